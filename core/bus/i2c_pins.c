@@ -1,0 +1,202 @@
+/* I2C from SCL and SDA. The level of an acknowledge never decides what the chip takes: a module whose
+ * D2 is not tied to D1 acknowledges nothing, and one vendor's routine never lets go of SDA. */
+#include "core/bus/decoders.h"
+
+enum { BYTE_BITS = 8, ACK_BIT = 9 };
+
+/* The I2C specification has fast-mode inputs ignore spikes under 50 ns. */
+#define SPIKE (50 * NANOSECOND)
+
+void i2c_pins_start(pins_t *pins)
+{
+    pins->i2c = (i2c_pins_t){
+        .rose = LONG_AGO, .fell = LONG_AGO, .data_at = LONG_AGO, .start_at = LONG_AGO, .stop_at = LONG_AGO};
+}
+
+static bool is_timed(const i2c_pins_t *bus)
+{
+    return (bus->phase == I2C_ADDRESS || bus->phase == I2C_OURS) && !bus->blurred;
+}
+
+static void end_transfer(pins_t *pins, ps_t at)
+{
+    i2c_pins_t *bus = &pins->i2c;
+    /* The rising edge before a STOP or a repeated START has been counted as a bit. */
+    if (bus->phase == I2C_OURS && bus->bits > 1 && !bus->reading) {
+        pins_emit_fault(pins, at, FAULT_PARTIAL_BYTE, bus->bits - 1);
+    }
+    bus->bits = 0;
+    bus->blurred = false;
+}
+
+static void start_condition(pins_t *pins, ps_t at)
+{
+    i2c_pins_t *bus = &pins->i2c;
+    end_transfer(pins, at);
+    stopwatch_note(&pins->stopwatch, bus->phase == I2C_IDLE ? T_IDLE : T_SSTART,
+                   bus->phase == I2C_IDLE ? bus->stop_at : bus->rose, at);
+    bus->phase = I2C_ADDRESS;
+    bus->reading = false;
+    bus->start_at = at;
+    bus->rose = bus->data_at = LONG_AGO;
+}
+
+static void stop_condition(pins_t *pins, ps_t at)
+{
+    i2c_pins_t *bus = &pins->i2c;
+    if (bus->phase == I2C_IDLE) {
+        return;
+    }
+    if (is_timed(bus)) {
+        stopwatch_note(&pins->stopwatch, T_SSTOP, bus->rose, at);
+    }
+    end_transfer(pins, at);
+    pins_emit(pins, (event_t){EVENT_END, .at = at});
+    bus->phase = I2C_IDLE;
+    bus->stop_at = at;
+}
+
+static void take_byte(pins_t *pins, ps_t at, uint8_t byte, bool nacked)
+{
+    i2c_pins_t *bus = &pins->i2c;
+    if (bus->phase == I2C_ADDRESS) {
+        bus->phase = is_display_address(byte >> 1) ? I2C_OURS : I2C_THEIRS;
+        bus->reading = byte & 1;
+        pins_emit(pins, (event_t){EVENT_BEGIN, .at = bus->start_at, .value = byte >> 1,
+                                  .reading = bus->reading, .nacked = nacked});
+    } else if (bus->reading) {
+        pins_emit(pins, (event_t){EVENT_READ, .at = at, .count = 1});
+    } else {
+        pins_emit_byte(pins, at, byte, false);
+    }
+}
+
+/* When SCL falls together with a START's SDA, either the sampling is too coarse to part them, or SCL
+ * only dipped and its return is no clock. A dip is much shorter than the low time that follows it. */
+static void settle_blur(pins_t *pins, ps_t low)
+{
+    i2c_pins_t *bus = &pins->i2c;
+    if (bus->bits == 0) {
+        bus->first_low = low;
+        return;
+    }
+    if (2 * bus->first_low < low) {
+        bus->bits = 0;
+        pins_emit_fault(pins, bus->start_at, FAULT_GLITCH, 0);
+    } else {
+        stopwatch_note(&pins->stopwatch, T_HSTART, bus->start_at, bus->start_at);
+    }
+    bus->blurred = false;
+    bus->rose = LONG_AGO;
+}
+
+static void clock_rises(pins_t *pins, ps_t at, bool sda)
+{
+    i2c_pins_t *bus = &pins->i2c;
+    if (bus->blurred) {
+        settle_blur(pins, at - bus->fell);
+    }
+    if (is_timed(bus)) {
+        stopwatch_note(&pins->stopwatch, T_CYCLE, bus->rose, at);
+        stopwatch_note(&pins->stopwatch, T_LOW, bus->fell, at);
+        if (bus->bits < BYTE_BITS && !bus->reading) {
+            stopwatch_note(&pins->stopwatch, T_SD, bus->data_at, at);
+        }
+    }
+    bus->rose = at;
+    bus->shift = bus->shift << 1 | sda;
+    if (++bus->bits == ACK_BIT) {
+        bus->bits = 0;
+        take_byte(pins, at, (uint8_t)(bus->shift >> 1), sda);
+    }
+}
+
+static void clock_falls(pins_t *pins, ps_t at)
+{
+    i2c_pins_t *bus = &pins->i2c;
+    const bool first = bus->rose == LONG_AGO;
+    if (is_timed(bus)) {
+        stopwatch_note(&pins->stopwatch, first ? T_HSTART : T_HIGH, first ? bus->start_at : bus->rose, at);
+    }
+    bus->fell = at;
+    /* Around the acknowledge, and in a read, it may be the chip that moves SDA. */
+    bus->holding = bus->bits > 0 && bus->bits < BYTE_BITS && !bus->reading;
+}
+
+static void data_changes(pins_t *pins, ps_t at)
+{
+    i2c_pins_t *bus = &pins->i2c;
+    if (bus->holding && is_timed(bus)) {
+        stopwatch_note(&pins->stopwatch, T_HD, bus->fell, at);
+        stopwatch_note_longest(&pins->stopwatch, T_HD_MAX, bus->fell, at);
+    }
+    bus->holding = false;
+    bus->data_at = at;
+}
+
+/* SDA that changes in the same sample as SCL is data, and changed while SCL was low. */
+static void decode(pins_t *pins, ps_t at, uint32_t levels)
+{
+    i2c_pins_t *bus = &pins->i2c;
+    const uint32_t changed = levels ^ pins->levels;
+    if (changed & PINS_POWER_AND_RESET) {
+        pins_power_and_reset(pins, at, levels);
+    }
+    pins->levels = levels;
+    if ((changed & (PIN_CLOCK | PIN_DATA)) == PIN_DATA && levels & PIN_CLOCK) {
+        (levels & PIN_DATA ? stop_condition : start_condition)(pins, at);
+    } else if (bus->phase != I2C_IDLE) {
+        if (changed & ~levels & PIN_CLOCK) {
+            clock_falls(pins, at);
+        }
+        if (changed & PIN_DATA) {
+            data_changes(pins, at);
+        }
+        if (changed & levels & PIN_CLOCK) {
+            clock_rises(pins, at, levels & PIN_DATA);
+        }
+    } else if ((changed & ~levels & (PIN_CLOCK | PIN_DATA)) == (PIN_CLOCK | PIN_DATA)) {
+        start_condition(pins, at);
+        bus->blurred = true;
+        bus->fell = at;
+    }
+}
+
+void i2c_pins_feed(pins_t *pins, const sample_t *samples, size_t count)
+{
+    i2c_pins_t *bus = &pins->i2c;
+    const ps_t spike = MIN(SPIKE, pins->setup->cycle / 8); /* a simulation may clock at any rate */
+    for (const sample_t *sample = samples; sample < samples + count; sample++) {
+        if (bus->has_held && sample->at - bus->held.at < spike && sample->levels == pins->levels &&
+            !((bus->held.levels ^ pins->levels) & PINS_POWER_AND_RESET)) {
+            if (bus->phase != I2C_IDLE && (bus->held.levels | pins->levels) & PIN_CLOCK) {
+                pins_emit_fault(pins, bus->held.at, FAULT_GLITCH, 0);
+            }
+            bus->has_held = false;
+            continue;
+        }
+        if (bus->has_held) {
+            decode(pins, bus->held.at, (uint32_t)bus->held.levels);
+        }
+        bus->held = *sample;
+        bus->has_held = true;
+    }
+}
+
+void i2c_pins_flush(pins_t *pins)
+{
+    if (pins->i2c.has_held) {
+        pins->i2c.has_held = false;
+        decode(pins, pins->i2c.held.at, (uint32_t)pins->i2c.held.levels);
+    }
+}
+
+/* A capture may end between a byte's last bit and its acknowledge. */
+void i2c_pins_finish(pins_t *pins)
+{
+    i2c_pins_flush(pins);
+    if (pins->i2c.bits == BYTE_BITS && pins->i2c.phase == I2C_OURS) {
+        pins->i2c.bits = 0;
+        take_byte(pins, pins->i2c.rose, (uint8_t)pins->i2c.shift, false);
+    }
+}

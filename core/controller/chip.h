@@ -1,0 +1,57 @@
+/* One controller, as a plain value: copying it is a snapshot. Its only pointers lead to constant tables.
+ *
+ * Call chip_run_until() first, so that rows already scanned keep the old picture, then apply the input. */
+#ifndef CORE_CONTROLLER_CHIP_H
+#define CORE_CONTROLLER_CHIP_H
+
+#include "core/controller/controller.h"
+
+/* What differs between two modules with the same chip. */
+typedef struct {
+    ps_t turn_on_delay; /* tAF */
+    double clock_factor;
+    uint8_t phase_clocks; /* for each count in the phase registers */
+} chip_traits_t;
+
+typedef struct {
+    uint8_t slot;    /* the position in the frame that is being driven */
+    ps_t due;        /* when the next slot begins */
+    ps_t period;     /* of a slot, by the present registers */
+    uint64_t frame;  /* frames begun */
+    ps_t outputs_at; /* when SEG and COM come on */
+} scan_t;
+
+typedef struct {
+    uint32_t scroll_frames; /* since the last step */
+    uint64_t scroll_steps;
+    uint8_t lift; /* rows by which the scroll area has moved up */
+    uint64_t fade_frames;
+} motion_t;
+
+struct chip {
+    const controller_t *controller;
+    chip_traits_t traits;
+    ps_t now;
+    uint8_t reg[REG_COUNT];
+    instruction_t instruction; /* being received, or else the last one */
+    uint8_t read_latch;
+    uint8_t modify_column;
+    scan_t scan;
+    motion_t motion;
+    uint8_t gddram[GDDRAM_MAX];
+    stamp_t stamps[GDDRAM_MAX];
+};
+
+typedef enum { DECODE_LOCKED, DECODE_UNKNOWN, DECODE_PENDING, DECODE_DONE } decode_t;
+
+void chip_init(chip_t *chip, const controller_t *controller, chip_traits_t traits);
+void chip_reset(chip_t *chip); /* RES#, which leaves RAM alone */
+decode_t chip_command(chip_t *chip, uint8_t byte);
+uint8_t chip_status(const chip_t *chip);
+
+static inline bool chip_outputs_on(const chip_t *chip)
+{
+    return chip->reg[REG_DISPLAY_ON] && chip->now >= chip->scan.outputs_at;
+}
+
+#endif

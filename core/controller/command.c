@@ -1,0 +1,142 @@
+#include "core/controller/command.h"
+
+#include <stdio.h>
+#include <string.h>
+
+enum { HEX_WIDTH = 2, BITS_WIDTH = 8 };
+
+static bool is_hex(const char *token)
+{
+    return token[HEX_WIDTH] == ' ' || token[HEX_WIDTH] == '\0';
+}
+
+static const char *next_token(const char *token)
+{
+    token += is_hex(token) ? HEX_WIDTH : BITS_WIDTH;
+    return *token ? token + 1 : NULL;
+}
+
+static uint8_t hex_value(const char *token)
+{
+    const int high = token[0] <= '9' ? token[0] - '0' : token[0] - 'A' + 10;
+    const int low = token[1] <= '9' ? token[1] - '0' : token[1] - 'A' + 10;
+    return (uint8_t)(high << 4 | low);
+}
+
+static int field_of(char symbol)
+{
+    return symbol >= 'a' && symbol < 'a' + COMMAND_FIELDS_MAX ? symbol - 'a' : -1;
+}
+
+static bool fits(const char *token, uint8_t byte)
+{
+    if (is_hex(token)) {
+        return byte == hex_value(token);
+    }
+    for (int i = 0; i < BITS_WIDTH; i++) {
+        const bool bit = byte & 0x80 >> i;
+        if (bit ? token[i] == '0' || token[i] == 'x' : token[i] == '1') {
+            return false;
+        }
+    }
+    return true;
+}
+
+bool command_matches(const command_t *command, uint8_t opcode)
+{
+    return fits(command->pattern, opcode);
+}
+
+uint8_t command_length(const command_t *command)
+{
+    uint8_t length = 0;
+    for (const char *token = command->pattern; token; token = next_token(token)) {
+        length++;
+    }
+    return length;
+}
+
+int command_field(const command_t *command, reg_t reg)
+{
+    for (int i = 0; i < COMMAND_FIELDS_MAX && command->fields[i].reg; i++) {
+        if (command->fields[i].reg == reg) {
+            return i;
+        }
+    }
+    return -1;
+}
+
+static void gather_bits(instruction_t *it, const char *token, uint8_t byte)
+{
+    for (int i = 0; i < BITS_WIDTH; i++) {
+        const int field = field_of(token[i]);
+        if (field >= 0) {
+            it->values[field] = (uint8_t)(it->values[field] << 1 | (byte >> (7 - i) & 1));
+            it->lettered |= (uint16_t)(1U << field);
+        }
+    }
+}
+
+void instruction_unpack(instruction_t *it)
+{
+    memset(it->values, 0, sizeof it->values);
+    it->off_pattern = it->out_of_range = it->lettered = 0;
+    const char *token = it->command->pattern;
+    for (unsigned i = 0; token; i++, token = next_token(token)) {
+        it->off_pattern |= (uint16_t)(fits(token, it->bytes[i]) ? 0 : 1U << i);
+        if (!is_hex(token)) {
+            gather_bits(it, token, it->bytes[i]);
+        }
+    }
+    for (unsigned i = 0; i < COMMAND_FIELDS_MAX && it->command->fields[i].reg; i++) {
+        const field_t *field = &it->command->fields[i];
+        const uint8_t value = it->lettered >> i & 1 ? it->values[i] ^ field->inverted : field->preset;
+        it->values[i] = value;
+        if (value < field->min || (field->max && value > field->max)) {
+            it->out_of_range |= (uint16_t)(1U << i);
+        }
+    }
+}
+
+/* Takes each field's bits from the low end, so it runs through the token backwards. */
+static uint8_t scatter_bits(const char *token, uint8_t values[COMMAND_FIELDS_MAX])
+{
+    unsigned byte = 0;
+    for (int i = BITS_WIDTH - 1; i >= 0; i--) {
+        const int field = field_of(token[i]);
+        const unsigned bit = field >= 0 ? values[field] & 1U : token[i] == '1';
+        byte |= bit << (7 - i);
+        if (field >= 0) {
+            values[field] >>= 1;
+        }
+    }
+    return (uint8_t)byte;
+}
+
+instruction_t instruction_pack(const command_t *command, const uint8_t reg[REG_COUNT])
+{
+    instruction_t it = {.command = command};
+    for (unsigned i = 0; i < COMMAND_FIELDS_MAX; i++) {
+        it.values[i] = reg[command->fields[i].reg] ^ command->fields[i].inverted;
+    }
+    for (const char *token = command->pattern; token; token = next_token(token)) {
+        it.bytes[it.count++] = is_hex(token) ? hex_value(token) : scatter_bits(token, it.values);
+    }
+    it.length = it.count;
+    instruction_unpack(&it);
+    return it;
+}
+
+void instruction_describe(const controller_t *controller, const instruction_t *it, char *text, size_t size)
+{
+    const char *separator = ": ";
+    snprintf(text, size, "%s", it->command->name);
+    for (unsigned i = 0; it->lettered >> i; i++) {
+        const reg_t reg = it->command->fields[i].reg;
+        const words_t label = register_label(controller, reg);
+        const bool labelled = it->lettered != 1 && reg < REG_GREY1 && strcmp(label.s, it->command->name) != 0;
+        append(text, size, "%s%s%s%s", separator, labelled ? label.s : "", labelled ? " " : "",
+               register_text(controller, reg, it->values[i]).s);
+        separator = reg < REG_GREY1 ? ", " : " ";
+    }
+}

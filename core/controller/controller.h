@@ -1,0 +1,85 @@
+/* What makes one chip differ from the next, as data. Each has a file of its own. */
+#ifndef CORE_CONTROLLER_CONTROLLER_H
+#define CORE_CONTROLLER_CONTROLLER_H
+
+#include "core/bus/bus.h"
+#include "core/controller/command.h"
+#include "core/controller/ram.h"
+
+enum { CONTROLLER_TABLES = 3, OSCILLATOR_SETTINGS = 16 };
+
+/* An argument outside the datasheet that working drivers send. */
+typedef struct {
+    uint8_t opcode, position, value;
+} quirk_t;
+
+typedef struct {
+    uint16_t output_mv;
+    uint16_t vbat_min_mv; /* 0: the module's whole VBAT range will do */
+} pump_level_t;
+
+/* The limits that change with the logic supply. */
+typedef struct {
+    const timing_table_t *timing[BUS_COUNT];
+    ps_t reset_pulse;
+} grade_t;
+
+struct controller {
+    const char *id;
+    const char *name;
+    const char *usual_module;
+    const command_t *tables[CONTROLLER_TABLES]; /* each ends in an empty row; the first match counts */
+    const quirk_t *quirks;                      /* ends in an empty row */
+    uint8_t reset[REG_COUNT];
+
+    const ram_layout_t *ram;
+    uint8_t columns, pages; /* of RAM bytes */
+    uint8_t column_mask;    /* the width of the column counter */
+    uint8_t coms;
+
+    uint16_t oscillator_khz[OSCILLATOR_SETTINGS];
+    uint8_t drive_clocks; /* a row lasts phase 1 + phase 2 + this + the widest grey pulse */
+    uint16_t scroll_frames[8];
+    bool scroll_limits_undocumented; /* the datasheet calls the column limits dummy bytes */
+
+    uint8_t contrast_bias; /* segment current goes with contrast plus this */
+    uint8_t internal_iref_ua[2];
+    pump_level_t pump[4];
+
+    uint8_t status_off; /* the status bit that says that the display is off */
+    uint8_t i2c_status; /* added on I2C, where modules are reported to answer with an id */
+    bool i2c_reads_ram;
+
+    grade_t grade;
+    grade_t low_voltage_grade;
+    uint16_t low_voltage_below_mv;
+};
+
+extern const controller_t ssd1306, ssd1315, ssd1309, sh1106, ssd1327;
+
+enum { CONTROLLER_COUNT = 5 };
+extern const controller_t *const controllers[CONTROLLER_COUNT];
+
+/* NULL if this chip has no such opcode. */
+const command_t *controller_command(const controller_t *controller, uint8_t opcode);
+
+/* The command that can give `reg` this value; NULL if the chip has none. */
+const command_t *controller_setter(const controller_t *controller, reg_t reg, uint8_t value);
+
+/* The bytes that give `reg` its value in `wanted`, such as "DA 02". Empty if there are none. */
+words_t controller_bytes_for(const controller_t *controller, reg_t reg, const uint8_t wanted[REG_COUNT]);
+
+bool controller_tolerates(const controller_t *controller, uint8_t opcode, unsigned position, uint8_t value);
+const grade_t *controller_grade(const controller_t *controller, int32_t logic_mv);
+
+static inline unsigned controller_segs(const controller_t *controller)
+{
+    return (unsigned)controller->columns * controller->ram->segs_per_byte;
+}
+
+static inline uint8_t controller_top_level(const controller_t *controller)
+{
+    return (uint8_t)((1U << controller->ram->bits) - 1);
+}
+
+#endif

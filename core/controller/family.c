@@ -1,0 +1,78 @@
+/* SSD1306 rev 1.5, table 9-1, as far as its relatives agree with it. */
+#include "core/controller/family.h"
+
+void effect_load_column(chip_t *chip, const instruction_t *instruction)
+{
+    (void)instruction;
+    chip->reg[REG_COLUMN] = chip->reg[REG_COLUMN_START];
+}
+
+void effect_load_page(chip_t *chip, const instruction_t *instruction)
+{
+    (void)instruction;
+    chip->reg[REG_PAGE] = chip->reg[REG_PAGE_START];
+}
+
+/* Documented for page mode only, but silicon obeys in every mode and u8g2 relies on it.
+ * Assumed: the other nibble comes from the live pointer, and the window stays. */
+void effect_load_nibble(chip_t *chip, const instruction_t *instruction)
+{
+    const unsigned shift = command_sets(instruction->command, REG_COLUMN_HIGH) ? 4 : 0;
+    const unsigned column = (chip->reg[REG_COLUMN] & 0xF0U >> shift) | (unsigned)instruction->values[0]
+                                                                           << shift;
+    chip->reg[REG_COLUMN] = (uint8_t)(column & chip->controller->column_mask);
+}
+
+/* clang-format off */
+const command_t page_commands[] = {
+    {"0000aaaa",    "column, low nibble",  {{REG_COLUMN_LOW}}, effect_load_nibble},
+    {"00010aaa",    "column, high nibble", {{REG_COLUMN_HIGH}}, effect_load_nibble},
+    {"01aaaaaa",    "start line",          {{REG_START_LINE}}},
+    {"81 aaaaaaaa", "contrast",            {{REG_CONTRAST}}},
+    {"1010000a",    "segment remap",       {{REG_SEG_REMAP}}},
+    {"A4",          "show RAM",            {SET(REG_ALL_ON, 0)}},
+    {"A5",          "light every pixel",   {SET(REG_ALL_ON, 1)}},
+    {"A6",          "normal display",      {SET(REG_INVERSE, 0)}},
+    {"A7",          "inverse display",     {SET(REG_INVERSE, 1)}},
+    {"AE",          "display off",         {SET(REG_DISPLAY_ON, 0)}},
+    {"AF",          "display on",          {SET(REG_DISPLAY_ON, 1)}},
+    {"10110aaa",    "page",                {{REG_PAGE}}},
+    {"D3 xxaaaaaa", "display offset",      {{REG_OFFSET}}},
+    {"D5 bbbbaaaa", "display clock",       {{REG_DIVIDER}, {REG_OSCILLATOR}}},
+    {"E3",          "no operation"},
+    {NULL},
+};
+
+const command_t window_commands[] = {
+    {"20 xxxxxxaa",          "addressing mode", {{REG_ADDRESSING, .max = ADDRESSING_PAGE}},
+                             .flags = COMMAND_KEEPS},
+    {"21 xaaaaaaa xbbbbbbb", "column window",   {{REG_COLUMN_START}, {REG_COLUMN_END}}, effect_load_column},
+    {"22 xxxxxaaa xxxxxbbb", "page window",     {{REG_PAGE_START}, {REG_PAGE_END}}, effect_load_page},
+    SCROLL_SWITCH,
+    {"A3 xxaaaaaa xbbbbbbb", "vertical scroll area", {{REG_FIXED_ROWS}, {REG_AREA_ROWS, .max = 64}}},
+    /* Ratios under 16 are declared invalid, but greyscale libraries depend on them working. */
+    {"A8 xxaaaaaa",          "multiplex ratio", {{REG_MUX, .min = 15}}},
+    {"1100a000",             "COM scan",        {{REG_COM_REVERSE}}},
+    {"D9 bbbbaaaa",          "phase lengths",   {{REG_PHASE1, .min = 1}, {REG_PHASE2, .min = 1}}},
+    {"DA 00ba0010",          "COM pins",        {{REG_COM_ALTERNATE}, {REG_COM_SWAP}}},
+    {NULL},
+};
+/* clang-format on */
+
+const quirk_t ssd1306_driver_quirks[] = {
+    {0x20, 1, 0x10}, /* stm32-ssd1306, which read binary 10 as hex */
+    {0x22, 2, 0xFF}, /* Adafruit */
+    {0x22, 2, 0x3F}, /* ssd1306xled */
+    {0x26, 6, 0xFF}, /* the SSD1306's dummy byte */
+    {0x27, 6, 0xFF},
+    {0xDA, 1, 0x00}, /* Wisevision's N091 */
+    {0xDB, 1, 0x40}, /* Adafruit, u8g2 and the N091 */
+    {0},
+};
+
+/* clang-format off */
+const timing_table_t solomon_i2c = {{
+    [T_CYCLE] = 2500, [T_HSTART] = 600, [T_HD] = 300, [T_SD] = 100, [T_SSTART] = 600, [T_SSTOP] = 600,
+    [T_IDLE] = 1300, [T_R] = 300, [T_F] = 300,
+}};
+/* clang-format on */

@@ -1,0 +1,55 @@
+/* What the chips' tables share. Only the files that define a controller include this. */
+#ifndef CORE_CONTROLLER_FAMILY_H
+#define CORE_CONTROLLER_FAMILY_H
+
+#include "core/controller/chip.h"
+#include "core/controller/motion.h"
+
+extern const command_t page_commands[];   /* every 1-bit chip */
+extern const command_t window_commands[]; /* the 1-bit chips of Solomon Systech */
+extern const quirk_t ssd1306_driver_quirks[];
+extern const timing_table_t solomon_i2c;
+
+void effect_load_column(chip_t *chip, const instruction_t *instruction);
+void effect_load_nibble(chip_t *chip, const instruction_t *instruction);
+void effect_load_page(chip_t *chip, const instruction_t *instruction);
+
+/* clang-format off */
+#define SET(name, value) {name, .preset = (value)}
+
+#define SCROLL_PAGES {REG_SCROLL_FIRST_PAGE}, {REG_SCROLL_INTERVAL}, {REG_SCROLL_LAST_PAGE}
+#define SCROLL_COLUMNS {REG_SCROLL_FIRST_COLUMN}, {REG_SCROLL_LAST_COLUMN}
+
+/* Each pair of opcodes differs only in direction, so one macro writes both rows. */
+#define SCROLL_SIDEWAYS(arguments)                                                                  \
+    {"26 " arguments, "scroll right", {SCROLL_PAGES, SCROLL_COLUMNS, SET(REG_SCROLL_LEFT, 0),       \
+                                       SET(REG_SCROLL_SIDEWAYS, 1), SET(REG_SCROLL_ROWS, 0)}},      \
+    {"27 " arguments, "scroll left",  {SCROLL_PAGES, SCROLL_COLUMNS, SET(REG_SCROLL_LEFT, 1),       \
+                                       SET(REG_SCROLL_SIDEWAYS, 1), SET(REG_SCROLL_ROWS, 0)}}
+
+#define SCROLL_DIAGONAL(arguments, ...)                                                             \
+    {"29 " arguments, "scroll up and right", {__VA_ARGS__, SET(REG_SCROLL_LEFT, 0)}},               \
+    {"2A " arguments, "scroll up and left",  {__VA_ARGS__, SET(REG_SCROLL_LEFT, 1)}}
+
+#define SCROLL_ONCE(arguments, flags)                                                               \
+    {"2C " arguments, "scroll one column right",                                                    \
+     {{REG_SCROLL_FIRST_PAGE}, {REG_SCROLL_LAST_PAGE}, SCROLL_COLUMNS, SET(REG_SCROLL_LEFT, 0)},    \
+     motion_scroll_once, COMMAND_TRANSIENT | (flags)},                                              \
+    {"2D " arguments, "scroll one column left",                                                     \
+     {{REG_SCROLL_FIRST_PAGE}, {REG_SCROLL_LAST_PAGE}, SCROLL_COLUMNS, SET(REG_SCROLL_LEFT, 1)},    \
+     motion_scroll_once, COMMAND_TRANSIENT | (flags)}
+
+#define SCROLL_SWITCH                                                                               \
+    {"2E", "stop scrolling",  {SET(REG_SCROLLING, 0)}, motion_restart_scroll},                      \
+    {"2F", "start scrolling", {SET(REG_SCROLLING, 1)}, motion_restart_scroll}
+
+#define FADE_AND_ZOOM                                                                               \
+    {"23 xxaabbbb", "fade", {{REG_FADE}, {REG_FADE_INTERVAL}}, motion_restart_fade},                \
+    {"D6 0000000a", "zoom", {{REG_ZOOM}}}
+
+#define RESET_128X64                                                                                \
+    [REG_ADDRESSING] = ADDRESSING_PAGE, [REG_PAGE_END] = 7, [REG_MUX] = 63, [REG_COM_ALTERNATE] = 1, \
+    [REG_PHASE1] = 2, [REG_PHASE2] = 2, [REG_AREA_ROWS] = 64
+/* clang-format on */
+
+#endif

@@ -1,0 +1,24 @@
+/* What the chip does by itself as frames pass: scrolling and fading. */
+#ifndef CORE_CONTROLLER_MOTION_H
+#define CORE_CONTROLLER_MOTION_H
+
+#include "core/controller/chip.h"
+
+/* Costs the same for any number of frames. */
+void motion_pass_frames(chip_t *chip, uint64_t frames);
+
+/* The line of RAM that vertical scrolling shows in the place of `line`. */
+unsigned motion_lift_line(const chip_t *chip, unsigned line);
+
+/* What fading leaves of the segment current, from 1 to 0. */
+double motion_fade(const chip_t *chip);
+
+/* Whether the glass will change with no further input. */
+bool motion_active(const chip_t *chip);
+
+/* Effects for the command tables. */
+void motion_restart_scroll(chip_t *chip, const instruction_t *instruction);
+void motion_restart_fade(chip_t *chip, const instruction_t *instruction);
+void motion_scroll_once(chip_t *chip, const instruction_t *instruction);
+
+#endif

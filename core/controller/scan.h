@@ -1,0 +1,30 @@
+/* The row scan: which line of RAM is on which COM pin, and when. It jumps, and never ticks. */
+#ifndef CORE_CONTROLLER_SCAN_H
+#define CORE_CONTROLLER_SCAN_H
+
+#include "core/controller/chip.h"
+
+enum { NOT_SCANNED = -1 };
+
+/* The same time reached in any number of calls gives the same state. */
+void chip_run_until(chip_t *chip, ps_t time);
+
+void scan_start(chip_t *chip);
+void scan_retime(chip_t *chip); /* after a change of registers */
+
+unsigned scan_row_clocks(const chip_t *chip); /* K */
+unsigned scan_drive_clocks(const chip_t *chip, unsigned level);
+ps_t scan_frame_period(const chip_t *chip);
+ps_t scan_next_frame(const chip_t *chip);
+
+/* The COM pin that line `line` of `coms` hangs on; the chip and the glass each have such a layout. */
+unsigned com_pin(unsigned line, unsigned coms, bool alternate, bool swap);
+
+unsigned scan_pin_of_slot(const controller_t *controller, const uint8_t reg[REG_COUNT], unsigned slot);
+int scan_slot_of_pin(const controller_t *controller, const uint8_t reg[REG_COUNT], unsigned pin);
+
+/* The line of RAM that a slot shows, and the level that it gives each SEG pin. */
+unsigned scan_line(const chip_t *chip, unsigned slot);
+void scan_levels(const chip_t *chip, unsigned slot, uint8_t levels[SEG_MAX]);
+
+#endif

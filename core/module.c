@@ -1,0 +1,98 @@
+#include "core/module.h"
+
+#include "core/controller/scan.h"
+#include "core/panel/light.h"
+
+const char *const supply_ids[SUPPLY_COUNT] = {"internal", "external"};
+const char *const colour_ids[COLOUR_COUNT] = {"white", "blue", "yellow", "yellow-blue"};
+
+static void wire_rows(glass_t *glass, unsigned coms)
+{
+    for (size_t pin = 0; pin < COM_MAX; pin++) {
+        glass->row_of_pin[pin] = NO_ROW;
+    }
+    for (int32_t y = 0; y < glass->height; y++) {
+        const unsigned line = (unsigned)(glass->com_first + glass->com_step * y);
+        const unsigned pin = com_pin(line, coms, glass->com_alternate, glass->com_swap);
+        glass->pin_of_row[y] = (uint8_t)pin;
+        glass->row_of_pin[pin] = (int16_t)y;
+    }
+}
+
+static void calibrate(module_t *module, supply_mode_t *mode)
+{
+    chip_t chip;
+    chip_init(&chip, module->controller, module->traits);
+    for (size_t i = 0; i < mode->init_length; i++) {
+        chip_command(&chip, mode->init[i]);
+    }
+    mode->reference_drive = light_drive(module, mode, &chip, controller_top_level(module->controller));
+}
+
+void module_complete(module_t *module)
+{
+    wire_rows(&module->glass, module->controller->coms);
+    for (size_t i = 0; i < SUPPLY_COUNT; i++) {
+        if (module->modes[i].available) {
+            calibrate(module, &module->modes[i]);
+        }
+    }
+}
+
+bool module_has_bus(const module_t *module, bus_t bus)
+{
+    for (size_t i = 0; i < module->bus_count; i++) {
+        if (module->buses[i] == bus) {
+            return true;
+        }
+    }
+    return false;
+}
+
+words_t module_buses_text(const module_t *module)
+{
+    words_t text = {""};
+    for (size_t i = 0; i < module->bus_count; i++) {
+        append(text.s, sizeof text.s, "%s%s", i ? ", " : "", bus_ids[module->buses[i]]);
+    }
+    return text;
+}
+
+ps_t controller_limit(const module_t *module, bus_t bus, figure_t figure, int32_t logic_mv)
+{
+    return controller_grade(module->controller, logic_mv)->timing[bus]->ns[figure] * NANOSECOND;
+}
+
+ps_t module_limit(const module_t *module, bus_t bus, figure_t figure, int32_t logic_mv)
+{
+    if (module->own_timing[bus] >> figure & 1) {
+        return module->timing[bus].ns[figure] * NANOSECOND;
+    }
+    return controller_limit(module, bus, figure, logic_mv);
+}
+
+ps_t strictest_limit(const module_t *module, bus_t bus, figure_t figure, int32_t logic_mv)
+{
+    const ps_t a = module_limit(module, bus, figure, logic_mv);
+    const ps_t b = controller_limit(module, bus, figure, logic_mv);
+    return figure_info[figure].maximum && a && b ? MIN(a, b) : MAX(a, b);
+}
+
+int32_t voltage_nominal(const voltage_range_t *range)
+{
+    return range->typical_mv ? range->typical_mv : (range->min_mv + range->max_mv) / 2;
+}
+
+const voltage_range_t *setup_rail(const setup_t *setup, rail_t rail)
+{
+    return rail == RAIL_LOGIC ? &setup->module.logic : &setup->module.modes[setup->supply].rail;
+}
+
+const char *setup_rail_name(const setup_t *setup, rail_t rail)
+{
+    if (rail == RAIL_PANEL) {
+        return setup->supply == SUPPLY_INTERNAL ? "VBAT" : "VCC";
+    }
+    /* A chip that makes its own VDD calls its logic supply VCI. */
+    return controller_setter(setup->module.controller, REG_REGULATOR_OFF, 0) ? "VCI" : "VDD";
+}

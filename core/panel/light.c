@@ -1,0 +1,111 @@
+#include "core/panel/light.h"
+
+#include "core/controller/motion.h"
+#include "core/controller/scan.h"
+
+#include <math.h>
+
+/* Assumed: what a chip with no reference current at all manages. Users call it "very dim". */
+static const double no_iref_ua = 1.0;
+
+/* Assumed: the share of the all-lit current that scanning and the pump take with nothing lit. */
+static const double idle_share = 0.03;
+
+/* SSD1306 8.8. Without a reference the contrast setting is reported to do nothing. */
+static double segment_current(const module_t *module, const supply_mode_t *mode, const chip_t *chip)
+{
+    const controller_t *controller = module->controller;
+    const bool internal = module->has_internal_iref && chip->reg[REG_IREF_INTERNAL];
+    const double iref = internal ? controller->internal_iref_ua[chip->reg[REG_IREF_HIGH]] : mode->iref_ua;
+    const double contrast = (chip->reg[REG_CONTRAST] + controller->contrast_bias) / 256.0;
+    return iref > 0 ? iref * (module->contrast_floor + (1 - module->contrast_floor) * contrast) : no_iref_ua;
+}
+
+/* Light from the pre-charge phase, and the sag of an overloaded pump, are left out. */
+double light_drive(const module_t *module, const supply_mode_t *mode, const chip_t *chip, unsigned level)
+{
+    const unsigned row = scan_row_clocks(chip);
+    const double duty = MIN(scan_drive_clocks(chip, level), row) / (row * (chip->reg[REG_MUX] + 1.0));
+    return segment_current(module, mode, chip) * duty * motion_fade(chip);
+}
+
+void light_levels(const machine_t *machine, float light[GREY_LEVELS])
+{
+    const module_t *module = &machine->setup->module;
+    const supply_mode_t *mode = &module->modes[machine->setup->supply];
+    const unsigned top = machine_lit(machine) ? controller_top_level(module->controller) : 0;
+    for (unsigned level = 0; level < GREY_LEVELS; level++) {
+        light[level] = level <= top
+                           ? (float)(light_drive(module, mode, &machine->chip, level) / mode->reference_drive)
+                           : 0;
+    }
+}
+
+void light_glow(glow_t *glow, const machine_t *machine, const picture_t *picture)
+{
+    float light[GREY_LEVELS];
+    light_levels(machine, light);
+    glow->width = picture->width;
+    glow->height = picture->height;
+    for (unsigned y = 0; y < picture->height; y++) {
+        for (unsigned x = 0; x < picture->width; x++) {
+            glow->light[y][x] = light[picture->level[y][x]];
+        }
+    }
+}
+
+double light_typical_cd_m2(const setup_t *setup)
+{
+    const supply_mode_t *mode = &setup->module.modes[setup->supply];
+    return mode->luminance_cd_m2 > 0 ? mode->luminance_cd_m2 : mode->luminance_min_cd_m2;
+}
+
+double light_cd_m2(const machine_t *machine)
+{
+    float light[GREY_LEVELS];
+    light_levels(machine, light);
+    return light[controller_top_level(machine->chip.controller)] * light_typical_cd_m2(machine->setup);
+}
+
+double light_supply_ma(const machine_t *machine, const glow_t *glow)
+{
+    const module_t *module = &machine->setup->module;
+    if (!machine_lit(machine)) {
+        return machine_rail_present(machine) ? module->panel_sleep_ua[0] / 1000 : 0;
+    }
+    double sum = 0;
+    for (unsigned y = 0; y < glow->height; y++) {
+        for (unsigned x = 0; x < glow->width; x++) {
+            sum += glow->light[y][x];
+        }
+    }
+    const double load = sum / (glow->width * glow->height);
+    return module->modes[machine->setup->supply].current_ma[0] * (idle_share + (1 - idle_share) * load);
+}
+
+double light_logic_ma(const machine_t *machine)
+{
+    const module_t *module = &machine->setup->module;
+    if (!machine_powered(machine)) {
+        return 0;
+    }
+    return (machine->chip.reg[REG_DISPLAY_ON] ? module->logic_ua[0] : module->logic_sleep_ua[0]) / 1000;
+}
+
+/* A power law between the table's neighbouring points, brightest first. Outside the table, life is
+ * assumed to go inversely with luminance: the tables are too short to extend their own slope. */
+double light_half_life_hours(const module_t *module, double cd_m2)
+{
+    const double *at = module->lifetime_cd_m2;
+    const double *hours = module->lifetime_hours;
+    if (module->lifetime_count == 0 || cd_m2 <= 0) {
+        return 0;
+    }
+    size_t i = 0;
+    while (i + 1 < module->lifetime_count && cd_m2 <= at[i + 1]) {
+        i++;
+    }
+    const bool inside = cd_m2 < at[i] && i + 1 < module->lifetime_count;
+    const double slope = inside ? log(hours[i + 1] / hours[i]) / log(at[i] / at[i + 1]) : 1;
+    return hours[i] * pow(at[i] / cd_m2, slope);
+}

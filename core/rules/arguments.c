@@ -1,0 +1,136 @@
+/* Arguments that the command table does not allow. */
+#include "core/rules/families.h"
+
+static bool is_tolerated(const rules_t *rules, const instruction_t *it)
+{
+    for (unsigned i = 1; i < it->length; i++) {
+        const bool suspect = it->off_pattern >> i & 1 || (it->out_of_range && it->length == 2);
+        if (suspect && !controller_tolerates(controller_of(rules), it->bytes[0], i, it->bytes[i])) {
+            return false;
+        }
+    }
+    return !it->out_of_range || it->length == 2;
+}
+
+/* The same command as the chip understands it. */
+static instruction_t as_taken(const instruction_t *it)
+{
+    uint8_t reg[REG_COUNT] = {0};
+    for (size_t i = 0; i < COMMAND_FIELDS_MAX; i++) {
+        reg[it->command->fields[i].reg] = it->values[i];
+    }
+    return instruction_pack(it->command, reg);
+}
+
+static void hint_range(const rules_t *rules, finding_t *finding, const instruction_t *it)
+{
+    const controller_t *controller = controller_of(rules);
+    switch (it->command->fields[0].reg) {
+    case REG_MUX:
+        finding_hint(finding, "the argument is the number of rows less one: %s for this glass",
+                     bytes_to_set(rules, REG_MUX, (uint8_t)(module_of(rules)->glass.height - 1)).s);
+        break;
+    case REG_COLUMN_START:
+    case REG_COLUMN_HIGH:
+        finding_hint(finding, "columns run from 00 to %02X, first to last%s", controller->columns - 1,
+                     controller->ram->segs_per_byte > 1 ? ", and each is a pair of pixels: halve x" : "");
+        break;
+    case REG_PAGE_START:
+        finding_hint(finding, "%ss run from 00 to %02X, first to last%s", controller->ram->page_name,
+                     controller->pages - 1,
+                     controller->ram->lines_per_page > 1 ? ", and each is eight rows of pixels" : "");
+        break;
+    case REG_ADDRESSING:
+        finding_hint(finding, "00 is horizontal, 01 is vertical and 02 is page addressing");
+        break;
+    case REG_GREY1:
+        finding_hint(finding, "send 15 rising widths, none over 3F, or B9 for the linear table");
+        break;
+    default:
+        finding_hint(finding, "`oledsim modules %s` lists the bits of each command", module_of(rules)->id);
+    }
+}
+
+static void say_flaw(const rules_t *rules, finding_t *finding, const instruction_t *it)
+{
+    const controller_t *controller = controller_of(rules);
+    if (it->out_of_range) {
+        const int i = __builtin_ctz(it->out_of_range);
+        const field_t *field = &it->command->fields[i];
+        const bool low = it->values[i] < field->min;
+        finding_say(finding, "%s gives %s the value %u; the %s that the %s allows is %u",
+                    instruction_text(it).s, register_label(controller, field->reg).s, it->values[i],
+                    low ? "least" : "most", controller->name, low ? field->min : field->max);
+        return;
+    }
+    const instruction_t taken = as_taken(it);
+    char meaning[128];
+    instruction_describe(controller, &taken, meaning, sizeof meaning);
+    if (it->command->flags & COMMAND_EXACT) {
+        finding_say(finding, "%s is not a valid %s setting", instruction_text(it).s, it->command->name);
+    } else {
+        finding_say(finding, "%s has bits that do not belong, and acts as %s (%s)", instruction_text(it).s,
+                    instruction_text(&taken).s, meaning);
+    }
+}
+
+static finding_t *report_argument(rules_t *rules, const instruction_t *it, severity_t severity)
+{
+    finding_t *finding =
+        report_as(rules, RULE_ARGUMENT_RANGE, severity, it->bytes[0], 0, &rules->commands.opcode_place);
+    if (finding) {
+        hint_range(rules, finding, it);
+    }
+    return finding;
+}
+
+/* SSD1327 table 8-1. The first width may be 0, as it is in the chip's own linear table. */
+static int first_grey_not_rising(const instruction_t *it)
+{
+    for (int i = 1; it->command->fields[0].reg == REG_GREY1 && i < GREY_LEVELS - 1; i++) {
+        if (it->values[i] <= it->values[i - 1]) {
+            return i;
+        }
+    }
+    return 0;
+}
+
+/* A window is used by the data that follows it, so only other settings can be put right unseen. */
+static void forgive(rules_t *rules, const instruction_t *it)
+{
+    finding_t *earlier = findings_find(&rules->findings, RULE_ARGUMENT_RANGE, it->bytes[0]);
+    if (earlier && rules->last_lit < earlier->place.at && !it->command->effect) {
+        earlier->severity = SEVERITY_NOTE;
+    }
+}
+
+void arguments_check(rules_t *rules)
+{
+    const instruction_t *it = &rules->machine->chip.instruction;
+    const reg_t first = it->command->fields[0].reg;
+    const int grey = first_grey_not_rising(it);
+    const bool flawed = it->off_pattern || it->out_of_range;
+    const bool tolerated = flawed && is_tolerated(rules, it);
+    if (command_sets(it->command, REG_SCROLL_LEFT)) {
+        return; /* scroll.c has these */
+    }
+    if (grey) {
+        finding_say(report_argument(rules, it, SEVERITY_WARNING),
+                    "the grey table does not rise: level %d is %u clocks wide, level %d is %u", grey,
+                    it->values[grey - 1], grey + 1, it->values[grey]);
+    } else if ((first == REG_COLUMN_START || first == REG_PAGE_START) && it->values[0] > it->values[1] &&
+               !flawed) {
+        finding_say(report_argument(rules, it, SEVERITY_WARNING), "%s: the %s ends before it starts",
+                    instruction_text(it).s, it->command->name);
+    } else if (flawed) {
+        finding_t *finding = report_argument(rules, it, tolerated ? SEVERITY_NOTE : SEVERITY_WARNING);
+        if (finding) {
+            say_flaw(rules, finding, it);
+        }
+        if (tolerated && first != REG_ADDRESSING) {
+            finding_hint(finding, "widely used drivers send this, and it does no harm");
+        }
+    } else if (rules->findings.raised & RULE_BIT(RULE_ARGUMENT_RANGE)) {
+        forgive(rules, it);
+    }
+}

@@ -1,0 +1,157 @@
+/* The bus as a whole: whether the module has it, its clock, its bit order, and what the pins showed. */
+#include "core/rules/families.h"
+#include "core/rules/timing.h"
+
+void bus_begin(rules_t *rules)
+{
+    const setup_t *setup = setup_of(rules);
+    const ps_t cycle = rules->event->step;
+    if (!rules->bus.announced && !module_has_bus(&setup->module, setup->bus)) {
+        finding_t *it = report(rules, RULE_BUS_NOT_AVAILABLE);
+        finding_say(it, "%s does not bring out %s", setup->module.id, bus_info[setup->bus].title);
+        finding_hint(it, "use one of its buses (%s), or another module", module_buses_text(&setup->module).s);
+    }
+    rules->bus.announced = true;
+    const int32_t logic_mv =
+        machine_powered(rules->machine) ? rules->machine->rail_mv[RAIL_LOGIC] : INT32_MAX;
+    if (cycle && cycle < strictest_limit(&setup->module, setup->bus, T_CYCLE, logic_mv)) {
+        timing_say_too_fast(report_as(rules, RULE_CLOCK_TOO_FAST, SEVERITY_WARNING, 0, -cycle, NULL), setup,
+                            cycle, logic_mv);
+    }
+}
+
+/* ---- Bit order ---- */
+
+static uint8_t reversed(uint8_t byte)
+{
+    unsigned result = 0;
+    for (unsigned i = 0; i < 8; i++) {
+        result = result << 1 | (byte >> i & 1U);
+    }
+    return (uint8_t)result;
+}
+
+/* An opcode of a close relative is a sign of the wrong driver, not of the wrong bit order. */
+static bool is_garbage(const controller_t *controller, uint8_t opcode)
+{
+    for (size_t i = 0; i < CONTROLLER_COUNT; i++) {
+        if (controllers[i]->ram == controller->ram && controller_command(controllers[i], opcode)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Reversed bytes are decoded only once the plain ones have proved to be nonsense. */
+static size_t clean_prefix(const controller_t *controller, const uint8_t *bytes, size_t count, bool *flawed)
+{
+    size_t at = 0;
+    while (at < count) {
+        const command_t *command = controller_command(controller, bytes[at]);
+        *flawed = !command;
+        if (!command || at + command_length(command) > count) {
+            break;
+        }
+        at += command_length(command);
+    }
+    return at;
+}
+
+void bus_command_byte(rules_t *rules)
+{
+    bus_watch_t *bus = &rules->bus;
+    const uint8_t byte = rules->event->bytes[0];
+    if (!bus_is_spi(setup_of(rules)->bus) || bus->mirrored_count == sizeof bus->mirrored) {
+        return;
+    }
+    if (rules->machine->step.kind == STEP_UNKNOWN && !bus->garbage &&
+        is_garbage(controller_of(rules), byte)) {
+        bus->garbage = true;
+        bus->garbage_place = place_of(rules->event);
+    }
+    bus->mirrored[bus->mirrored_count++] = reversed(byte);
+}
+
+/* Judges the command bytes since the last break. Many drivers raise CS# after every byte, and half of
+ * all single bytes reverse into something, so short runs are kept until more has come. */
+void bus_break(rules_t *rules, bool for_good)
+{
+    enum { ENOUGH = 3, SHOWN = 8 };
+    bus_watch_t *bus = &rules->bus;
+    if (!for_good && bus->garbage && bus->mirrored_count < ENOUGH) {
+        return;
+    }
+    if (bus->garbage && bus->mirrored_count > 1) {
+        bool flawed = false;
+        const size_t clean = clean_prefix(controller_of(rules), bus->mirrored, bus->mirrored_count, &flawed);
+        const bool whole = clean == bus->mirrored_count || bus->mirrored_count == sizeof bus->mirrored;
+        if (!flawed && !whole && !for_good) {
+            return;
+        }
+        finding_t *it = !flawed && whole ? report_at(rules, RULE_SPI_BIT_ORDER, &bus->garbage_place) : NULL;
+        finding_say(it, "these bytes are not commands, but with their bits reversed they are: %s%s",
+                    bytes_text(bus->mirrored, MIN(clean, SHOWN)).s, clean > SHOWN ? " ..." : "");
+        finding_hint(it, "set the SPI peripheral to MSB first before each transfer; another device's driver "
+                         "may have changed it");
+    }
+    bus->mirrored_count = 0;
+    bus->garbage = false;
+}
+
+/* ---- Faults seen at the pins ---- */
+
+static void say_partial_byte(finding_t *it, bus_t bus, int32_t bits)
+{
+    finding_say(it, "%s after %d bit%s of a byte, which %s lost",
+                bus == BUS_I2C ? "the transfer ends" : "CS# rises", bits, plural((uint64_t)bits),
+                bits == 1 ? "is" : "are");
+    if (bus == BUS_I2C) {
+        finding_hint(it, "send eight bits and an acknowledge clock before a STOP or START, and change SDA "
+                         "only while SCL is low");
+    } else if (bits == 1) {
+        finding_hint(
+            it, "there is one clock too many, which shifts the bytes after it: let SCLK settle at its idle "
+                "level before CS# falls");
+    } else {
+        finding_hint(
+            it,
+            "raise CS# only when the peripheral is no longer busy; an empty transmit buffer is too early");
+    }
+}
+
+void bus_fault(rules_t *rules)
+{
+    static const rule_t rule_of[] = {
+        [FAULT_PARTIAL_BYTE] = RULE_PARTIAL_BYTE,     [FAULT_DC_RACE] = RULE_SPI_DC_RACE,
+        [FAULT_NOT_SELECTED] = RULE_SPI_NOT_SELECTED, [FAULT_GLITCH] = RULE_BUS_GLITCH,
+        [FAULT_DAMAGED_LOG] = RULE_RECORDING_DAMAGED,
+    };
+    const event_t *event = rules->event;
+    finding_t *it = report(rules, rule_of[event->fault]);
+    switch (event->fault) {
+    case FAULT_PARTIAL_BYTE: say_partial_byte(it, setup_of(rules)->bus, event->value); break;
+    case FAULT_DC_RACE:
+        finding_say(it, "D/C changes after bit %d of a byte; the chip takes its level at the eighth",
+                    event->value);
+        finding_hint(
+            it,
+            "change D/C only when the peripheral is no longer busy; an empty transmit buffer is too early");
+        break;
+    case FAULT_NOT_SELECTED:
+        finding_say(it, "SCLK runs for %d clocks, but CS# never goes low, so the chip hears nothing",
+                    event->value);
+        finding_hint(it, "drive CS# low during each transfer, or tie it to ground; check the pin number and "
+                         "that it is an output");
+        break;
+    case FAULT_GLITCH:
+        finding_say(it, "a glitch on the bus had to be ignored to decode this transfer");
+        finding_hint(it, "shorten the wires and the probe's ground lead; if the real display misbehaves, it "
+                         "sees this too");
+        break;
+    case FAULT_DAMAGED_LOG:
+        finding_say(it, "%s, so the picture may differ from the real one", event->text);
+        finding_hint(
+            it, "lower the baud rate or make `putchar` wait for room, and keep other output from cutting in");
+        break;
+    }
+}

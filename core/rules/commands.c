@@ -1,0 +1,190 @@
+/* The command stream: opcodes that this chip lacks, and commands that fall out of step. */
+#include "core/rules/families.h"
+
+#include <string.h>
+
+enum { START_SCROLL = 0x2F };
+
+static void remember(uint8_t list[8], size_t *count, uint8_t opcode)
+{
+    if (*count < 8 && !memchr(list, opcode, *count)) {
+        list[(*count)++] = opcode;
+    }
+}
+
+void commands_pending(rules_t *rules)
+{
+    if (rules->machine->chip.instruction.count == 1) {
+        rules->commands.opcode_place = place_of(rules->event);
+        rules->commands.data_reported = false;
+    }
+}
+
+/* ---- Another chip's commands ---- */
+
+/* Whether `other` would make good sense of these bytes, where this chip does not. */
+static bool is_native(const controller_t *other, const instruction_t *sent)
+{
+    instruction_t it = *sent;
+    it.command = controller_command(other, it.bytes[0]);
+    if (!it.command || (sent->command && command_length(it.command) != sent->length)) {
+        return false;
+    }
+    if (it.count < command_length(it.command)) {
+        return true;
+    }
+    instruction_unpack(&it);
+    return !it.off_pattern && !it.out_of_range &&
+           !(sent->command && command_sets(it.command, sent->command->fields[0].reg));
+}
+
+static bool vote(rules_t *rules, const instruction_t *sent)
+{
+    command_watch_t *commands = &rules->commands;
+    bool any = false;
+    for (size_t i = 0; i < CONTROLLER_COUNT; i++) {
+        /* On the 1-bit chips nearly every byte under 80 is an opcode, which proves nothing to a grey one. */
+        const bool telling = controllers[i]->ram == controller_of(rules)->ram || sent->bytes[0] >= 0x80;
+        if (telling && is_native(controllers[i], sent)) {
+            commands->votes[i]++;
+            any = true;
+        }
+    }
+    if (any) {
+        remember(commands->foreign, &commands->foreign_count, sent->bytes[0]);
+        report_as(rules, RULE_OTHER_CONTROLLER, SEVERITY_WARNING, 0, 0, &commands->opcode_place);
+    }
+    return any;
+}
+
+static void name_other_controller(rules_t *rules, finding_t *it)
+{
+    const command_watch_t *commands = &rules->commands;
+    size_t best = 0;
+    for (size_t i = 1; i < CONTROLLER_COUNT; i++) {
+        best = commands->votes[i] > commands->votes[best] ? i : best;
+    }
+    const controller_t *other = controllers[best];
+    finding_say(it, "%s %s meant for an %s, but this module has an %s",
+                bytes_text(commands->foreign, commands->foreign_count).s,
+                commands->foreign_count == 1 ? "is" : "are", other->name, controller_of(rules)->name);
+    finding_hint(it, "use a driver for the %s; or, as these are %s commands, try `--module %s`",
+                 controller_of(rules)->name, other->name, other->usual_module);
+}
+
+/* ---- Swallowed commands ---- */
+
+/* Bytes under 80 are too common as arguments to raise suspicion, but for the scroll switches. */
+static const command_t *as_opcode(const rules_t *rules, uint8_t byte)
+{
+    return byte >= 0x80 || (byte | 1) == START_SCROLL ? controller_command(controller_of(rules), byte) : NULL;
+}
+
+static void report_swallow(rules_t *rules, const instruction_t *eater, unsigned position,
+                           const place_t *place)
+{
+    const unsigned wanted = eater->length - 1U;
+    finding_t *it = report_as(rules, RULE_ARGUMENT_MISSING, SEVERITY_WARNING, eater->bytes[0], 0, place);
+    finding_say(it, "%02X (%s) takes %u argument%s, and seems to swallow the command %02X (%s)",
+                eater->bytes[0], eater->command->name, wanted, plural(wanted), eater->bytes[position],
+                as_opcode(rules, eater->bytes[position])->name);
+    finding_hint(it, "%u argument%s missing between %02X and %02X", wanted - position + 1,
+                 wanted == position ? " is" : "s are", eater->bytes[0], eater->bytes[position]);
+}
+
+static bool check_own_arguments(rules_t *rules, const instruction_t *it)
+{
+    for (unsigned i = 1; i < it->length; i++) {
+        const bool odd = it->off_pattern >> i & 1 &&
+                         !controller_tolerates(controller_of(rules), it->bytes[0], i, it->bytes[i]);
+        /* A scroll set-up written for the SSD1306 is one or two bytes short on its relatives. */
+        const bool short_scroll = command_sets(it->command, REG_SCROLL_LEFT) && it->length == 8 && i >= 6 &&
+                                  it->bytes[i] == START_SCROLL && controller_of(rules)->ram == &ram_pages &&
+                                  (i == 6 || it->bytes[6] == 0xFF);
+        if ((odd || short_scroll) && as_opcode(rules, it->bytes[i])) {
+            report_swallow(rules, it, i, &rules->commands.opcode_place);
+            return true;
+        }
+    }
+    return false;
+}
+
+void commands_whole(rules_t *rules)
+{
+    const instruction_t *it = &rules->machine->chip.instruction;
+    if (!check_own_arguments(rules, it) && it->off_pattern) {
+        vote(rules, it);
+    }
+    if (it->command->flags & COMMAND_LATE_DIE) {
+        finding_t *note =
+            report_as(rules, RULE_OTHER_CONTROLLER, SEVERITY_NOTE, 1, 0, &rules->commands.opcode_place);
+        finding_say(note, "%02X (%s) exists only on later dies of the %s", it->bytes[0], it->command->name,
+                    controller_of(rules)->name);
+        finding_hint(note, "most modules accept it, but try it on each batch that you buy");
+    }
+    rules->commands.last = *it;
+    rules->commands.last_place = rules->commands.opcode_place;
+}
+
+void commands_unknown(rules_t *rules)
+{
+    command_watch_t *commands = &rules->commands;
+    const instruction_t *last = &commands->last;
+    const instruction_t *sent = &rules->machine->chip.instruction;
+    commands_pending(rules);
+    /* The stray byte may be the argument of a command that the one before took as its own. */
+    const bool stray = last->command && last->length > 1 && as_opcode(rules, last->bytes[last->length - 1]);
+    const bool maybe_foreign = !stray || sent->bytes[0] >= 0x80 || (sent->bytes[0] & 0xF0) == 0x20;
+    if (!(maybe_foreign && vote(rules, sent)) && stray &&
+        !findings_find(&rules->findings, RULE_ARGUMENT_MISSING, last->bytes[0])) {
+        report_swallow(rules, last, last->length - 1U, &commands->last_place);
+    }
+    remember(commands->unknown, &commands->unknown_count, sent->bytes[0]);
+    report(rules, RULE_UNKNOWN_COMMAND);
+    commands->last.command = NULL;
+}
+
+void commands_data(rules_t *rules)
+{
+    const instruction_t *waiting = &rules->machine->chip.instruction;
+    rules->commands.last.command = NULL;
+    if (!instruction_pending(waiting) || rules->commands.data_reported) {
+        return;
+    }
+    rules->commands.data_reported = true;
+    finding_t *it = report(rules, RULE_ARGUMENT_AS_DATA);
+    finding_say(it, "%02X is sent as data while %02X (%s) waits for its argument", rules->event->bytes[0],
+                waiting->bytes[0], waiting->command->name);
+    finding_hint(it, "send arguments as commands too, %s; colour displays do it the other way",
+                 setup_of(rules)->bus == BUS_I2C ? "after control byte 00" : "with D/C low");
+}
+
+void commands_locked(rules_t *rules)
+{
+    finding_t *it = report_transfer(rules, RULE_COMMAND_LOCKED, 0);
+    if (it) {
+        finding_say(it, "the chip was locked %s, and ignores this", place_text(&rules->set_by[REG_LOCK]).s);
+        finding_hint(it, "unlock it with %s first", bytes_to_set(rules, REG_LOCK, 0).s);
+    }
+}
+
+void commands_finish(rules_t *rules)
+{
+    const command_watch_t *commands = &rules->commands;
+    const instruction_t *waiting = &rules->machine->chip.instruction;
+    finding_t *it = findings_find(&rules->findings, RULE_UNKNOWN_COMMAND, 0);
+    finding_say(it, "the %s has no command%s %s", controller_of(rules)->name, plural(commands->unknown_count),
+                bytes_text(commands->unknown, commands->unknown_count).s);
+    finding_hint(it, "remove it, or look for a missing opcode or argument just before it; `oledsim decode` "
+                     "shows how each byte is read");
+    name_other_controller(rules, findings_find(&rules->findings, RULE_OTHER_CONTROLLER, 0));
+    if (instruction_pending(waiting)) {
+        const unsigned missing = (unsigned)(waiting->length - waiting->count);
+        it = report_as(rules, RULE_ARGUMENT_MISSING, SEVERITY_WARNING, waiting->bytes[0], 0,
+                       &commands->opcode_place);
+        finding_say(it, "the input ends while %02X (%s) still waits for %u argument%s", waiting->bytes[0],
+                    waiting->command->name, missing, plural(missing));
+        finding_hint(it, "send all %d; until then the chip takes every command as one of them",
+                     waiting->length - 1);
+    }
+}

@@ -1,0 +1,64 @@
+/* What the rules found, with repeats folded, and what they could not decide. */
+#ifndef CORE_RULES_FINDINGS_H
+#define CORE_RULES_FINDINGS_H
+
+#include "core/event.h"
+#include "core/rules/catalogue.h"
+
+enum { FINDINGS_MAX = 96, UNCHECKED_MAX = RULE_COUNT + 24 };
+
+typedef struct {
+    ps_t at;
+    uint64_t line;
+    char source[80];
+} place_t;
+
+typedef struct {
+    rule_t rule;
+    severity_t severity;
+    rule_t cause; /* the rule of the finding that this one follows from, or RULE_NONE */
+    uint64_t key; /* findings of one rule fold together if their keys are equal */
+    uint64_t count;
+    int64_t worst;
+    place_t place;
+    const char *symbol;
+    char message[256];
+    char hint[256];
+} finding_t;
+
+typedef struct {
+    rule_t rule;
+    const char *symbol;
+    char reason[160];
+} unchecked_t;
+
+typedef struct {
+    size_t count, unchecked_count;
+    rule_set_t raised;
+    finding_t list[FINDINGS_MAX];
+    unchecked_t unchecked[UNCHECKED_MAX];
+} findings_t;
+
+place_t place_of(const event_t *event);
+
+/* "on line 12", or "at 0.011000 s" in a capture. */
+words_t place_text(const place_t *place);
+
+void findings_clear(findings_t *findings);
+finding_t *findings_find(findings_t *findings, rule_t rule, uint64_t key);
+
+/* Counts one occurrence. Returns the finding if it wants words and a place: when it is new, more severe,
+ * or `worst` is greater than before. Otherwise returns NULL. */
+finding_t *findings_raise(findings_t *findings, rule_t rule, severity_t severity, uint64_t key,
+                          int64_t worst);
+
+/* Both accept NULL. */
+void finding_say(finding_t *finding, const char *format, ...) PRINTF_LIKE(2, 3);
+void finding_hint(finding_t *finding, const char *format, ...) PRINTF_LIKE(2, 3);
+
+void findings_unchecked(findings_t *findings, rule_t rule, const char *symbol, const char *reason);
+
+/* Drops the allowed rules, and puts each cause before what follows from it, the gravest first. */
+void findings_arrange(findings_t *findings, rule_set_t allowed);
+
+#endif

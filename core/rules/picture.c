@@ -1,0 +1,114 @@
+/* What is on show: noise, data from before a remap, a test mode, or too little light. */
+#include "core/panel/picture.h"
+#include "core/rules/families.h"
+
+typedef struct {
+    unsigned pixels;
+    unsigned left, right, top, bottom;
+} region_t;
+
+typedef bool cell_test_t(const chip_t *chip, size_t cell);
+
+static bool is_unwritten(const chip_t *chip, size_t cell)
+{
+    return chip->stamps[cell] == 0;
+}
+
+/* Blank bytes look the same either way round. */
+static bool is_from_other_remap(const chip_t *chip, size_t cell)
+{
+    const stamp_t remap = STAMP_SEG_REMAP | STAMP_NIBBLE_REMAP;
+    return chip->stamps[cell] && chip->gddram[cell] && (chip->stamps[cell] ^ ram_remap_stamp(chip)) & remap;
+}
+
+static bool any_cell(const chip_t *chip, cell_test_t *test)
+{
+    for (size_t cell = 0; cell < (size_t)chip->controller->columns * chip->controller->pages; cell++) {
+        if (test(chip, cell)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static region_t on_show(const rules_t *rules, cell_test_t *test)
+{
+    const chip_t *chip = &rules->machine->chip;
+    const glass_t *glass = &module_of(rules)->glass;
+    region_t region = {0, SEG_MAX, 0, COM_MAX, 0};
+    if (chip->reg[REG_ALL_ON] || chip->reg[REG_ALL_OFF] || !machine_supplied(rules->machine) ||
+        !any_cell(chip, test)) {
+        return region;
+    }
+    for (unsigned y = 0; y < (unsigned)glass->height; y++) {
+        const pixel_source_t row = picture_source(rules->machine, 0, y);
+        for (unsigned x = 0; row.scanned && x < (unsigned)glass->width; x++) {
+            if (test(chip, chip->controller->ram->locate(chip, glass_seg(glass, x), row.line).cell)) {
+                region = (region_t){region.pixels + 1, MIN(region.left, x), MAX(region.right, x),
+                                    MIN(region.top, y), y};
+            }
+        }
+    }
+    return region;
+}
+
+bool judge_noise(const rules_t *rules, finding_t *draft)
+{
+    const glass_t *glass = &module_of(rules)->glass;
+    const region_t noise = on_show(rules, is_unwritten);
+    if (noise.pixels == 0) {
+        return false;
+    }
+    draft->place = rules->set_by[REG_DISPLAY_ON];
+    if (noise.pixels == (unsigned)(glass->width * glass->height)) {
+        finding_say(draft, "the display is on before RAM is written, and RAM holds random dots");
+    } else {
+        finding_say(draft,
+                    "%u pixels between (%u, %u) and (%u, %u) show RAM that was never written, as random dots",
+                    noise.pixels, noise.left, noise.top, noise.right, noise.bottom);
+    }
+    const unsigned margin = glass_lowest_seg(glass) / controller_of(rules)->ram->segs_per_byte;
+    if (margin && noise.right - noise.left < glass_lowest_seg(glass)) {
+        finding_hint(draft, "this glass starts at column %u: add that to every column address", margin);
+    } else {
+        finding_hint(draft, "clear all of RAM before AF");
+    }
+    return true;
+}
+
+bool judge_remap(const rules_t *rules, finding_t *draft)
+{
+    if (on_show(rules, is_from_other_remap).pixels == 0) {
+        return false;
+    }
+    draft->place = rules->set_by[rules->is_set[REG_SEG_REMAP] ? REG_SEG_REMAP : REG_DISPLAY_ON];
+    finding_say(
+        draft,
+        "the segment remap changed, but what was drawn before it is still on show, and is not mirrored");
+    finding_hint(draft, "the remap acts only on later writes: send the whole picture again after it");
+    return true;
+}
+
+bool judge_iref(const rules_t *rules, finding_t *draft)
+{
+    const module_t *module = module_of(rules);
+    if (module->modes[setup_of(rules)->supply].iref_ua > 0 || registers_of(rules)[REG_IREF_INTERNAL]) {
+        return false;
+    }
+    draft->place = rules->set_by[rules->is_set[REG_IREF_INTERNAL] ? REG_IREF_INTERNAL : REG_DISPLAY_ON];
+    finding_say(draft,
+                "this module has no IREF resistor and the internal reference is off, so it is very dim");
+    finding_hint(draft, "send AD 30 before AF, or AD 10 for less current");
+    return true;
+}
+
+bool judge_all_on(const rules_t *rules, finding_t *draft)
+{
+    if (!registers_of(rules)[REG_ALL_ON]) {
+        return false;
+    }
+    draft->place = rules->set_by[REG_ALL_ON];
+    finding_say(draft, "A5 leaves every pixel lit, whatever RAM holds");
+    finding_hint(draft, "send A4 to show RAM");
+    return true;
+}
