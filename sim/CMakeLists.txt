@@ -1,0 +1,35 @@
+find_package(PNG REQUIRED)
+pkg_check_modules(CJSON REQUIRED IMPORTED_TARGET libcjson)
+
+file(GLOB profiles CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/models/*.json)
+add_custom_command(OUTPUT builtin_profiles.c DEPENDS ${profiles} cmake/embed_profiles.cmake
+  COMMAND ${CMAKE_COMMAND} -DMODELS=${PROJECT_SOURCE_DIR}/models -DOUTPUT=builtin_profiles.c
+          -P ${CMAKE_CURRENT_SOURCE_DIR}/cmake/embed_profiles.cmake)
+
+# What the public library needs, which is neither libzip nor giflib.
+file(GLOB bench CONFIGURE_DEPENDS base/*.c profile/*.c)
+list(APPEND bench simulation.c expect.c input/feed.c input/wiring.c
+     output/image.c output/glass.c output/png.c output/golden.c output/narrator.c output/trace_writer.c)
+list(TRANSFORM bench PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/ REGEX "^[^/]")
+add_library(oledsim_bench STATIC ${bench} ${CMAKE_CURRENT_BINARY_DIR}/builtin_profiles.c)
+oledsim_target(oledsim_bench)
+target_link_libraries(oledsim_bench PUBLIC oledsim_core PNG::PNG PkgConfig::CJSON Threads::Threads)
+
+if(NOT OLEDSIM_PROGRAMS)
+  return()
+endif()
+
+# The rest: every input format, animation and the reports.
+find_package(GIF REQUIRED)
+pkg_check_modules(LIBZIP REQUIRED libzip)
+execute_process(COMMAND ${CMAKE_OBJDUMP} -p ${LIBZIP_LINK_LIBRARIES} OUTPUT_VARIABLE dump)
+string(REGEX REPLACE ".*SONAME +([^\n]+).*" "\\1" libzip_soname "${dump}")
+
+file(GLOB_RECURSE rest CONFIGURE_DEPENDS *.c)
+list(REMOVE_ITEM rest ${bench})
+list(FILTER rest EXCLUDE REGEX "/sim/library/[^/]*$")
+add_library(oledsim_sim STATIC ${rest})
+oledsim_target(oledsim_sim)
+target_include_directories(oledsim_sim PUBLIC ${LIBZIP_INCLUDE_DIRS})
+target_compile_definitions(oledsim_sim PRIVATE LIBZIP_SONAME="${libzip_soname}")
+target_link_libraries(oledsim_sim PUBLIC oledsim_bench GIF::GIF ${CMAKE_DL_LIBS})

@@ -1,0 +1,217 @@
+#include "sim/base/stream.h"
+
+#include "sim/base/serial.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <poll.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+/* Room for the longest line and one more chunk, which conversion can double. Untouched pages cost nothing. */
+enum { CAPACITY = LINE_LIMIT + 3 * STREAM_CHUNK };
+
+static bool give_up(stream_t *stream, const char *cause)
+{
+    stream->failed = stream->ended = true;
+    return FAIL(stream->problem, "%s: %s", stream->name, cause);
+}
+
+bool stream_blame(stream_t *stream)
+{
+    if (!stream->failed) {
+        problem_locate(stream->problem, "%s:%" PRIu64, stream->name, MAX(stream->line, 1));
+    }
+    stream->failed = stream->ended = true;
+    return false;
+}
+
+bool stream_progress(stream_t *stream, double done)
+{
+    return !stream->options.progress || stream->options.progress(stream->options.context, done) ||
+           give_up(stream, "stopped");
+}
+
+static bool told_to_end(const stream_t *stream)
+{
+    if (!stream->options.end_fd) {
+        return false;
+    }
+    struct pollfd fds[] = {{stream->fd, POLLIN, 0}, {*stream->options.end_fd, POLLIN, 0}};
+    while (poll(fds, COUNT_OF(fds), -1) < 0 && errno == EINTR) {
+    }
+    return fds[1].revents;
+}
+
+static size_t read_some(stream_t *stream, char *to, size_t room)
+{
+    if (!stream_progress(stream, stream->size ? (double)stream->position / (double)stream->size : -1)) {
+        return 0;
+    }
+    ssize_t count = 0;
+    do {
+        count = told_to_end(stream) ? 0 : read(stream->fd, to, room);
+    } while (count < 0 && (errno == EINTR || (errno == EAGAIN && stream->options.end_fd)));
+    /* A serial port that is unplugged reads as EIO. */
+    if (count < 0 && !(stream->terminal && errno == EIO)) {
+        give_up(stream, strerror(errno));
+    }
+    stream->ended = count <= 0;
+    stream->position += (uint64_t)MAX(count, 0);
+    return (size_t)MAX(count, 0);
+}
+
+static void convert(stream_t *stream)
+{
+    char *from = stream->raw;
+    char *to = stream->buffer + stream->end;
+    size_t room = CAPACITY - stream->end;
+    const bool stuck = iconv(stream->converter, &from, &stream->raw_length, &to, &room) == (size_t)-1;
+    if (stuck && (errno == EILSEQ || stream->ended)) {
+        give_up(stream, "the text is marked as UTF-16 or UTF-32, but is damaged or cut off");
+    }
+    memmove(stream->raw, from, stream->raw_length);
+    stream->end = (size_t)(to - stream->buffer);
+}
+
+bool stream_fill(stream_t *stream)
+{
+    const size_t unread = stream->end - stream->start;
+    memmove(stream->buffer, stream->buffer + stream->start, unread);
+    stream->start = 0;
+    stream->end = unread;
+    while (stream->end == unread && !stream->ended) {
+        if (unread > LINE_LIMIT + STREAM_CHUNK) {
+            give_up(stream, "the text is past the limit of 1 MiB");
+        } else if (stream->converting) {
+            stream->raw_length +=
+                read_some(stream, stream->raw + stream->raw_length, STREAM_CHUNK - stream->raw_length);
+            convert(stream);
+        } else {
+            stream->end += read_some(stream, stream->buffer + stream->end, STREAM_CHUNK);
+        }
+    }
+    memset(stream->buffer + stream->end, 0, STREAM_SLACK);
+    return stream->end > unread && !stream->failed;
+}
+
+/* Text without a mark shows itself as UTF-16 by its zero bytes, since it starts in ASCII. */
+static const char *encoding_of(span_t head, size_t *mark)
+{
+    static const struct {
+        const char *name, *mark;
+        size_t length;
+    } marks[] = {
+        {NULL, "\xEF\xBB\xBF", 3},   {"UTF-32LE", "\xFF\xFE\0\0", 4}, {"UTF-32BE", "\0\0\xFE\xFF", 4},
+        {"UTF-16LE", "\xFF\xFE", 2}, {"UTF-16BE", "\xFE\xFF", 2},
+    };
+    for (size_t i = 0; i < COUNT_OF(marks); i++) {
+        if (head.length >= marks[i].length && memcmp(head.at, marks[i].mark, marks[i].length) == 0) {
+            *mark = marks[i].length;
+            return marks[i].name;
+        }
+    }
+    const char *c = head.at;
+    if (head.length >= 4 && c[0] && !c[1] && c[2] && !c[3]) {
+        return "UTF-16LE";
+    }
+    return head.length >= 4 && !c[0] && c[1] && !c[2] && c[3] ? "UTF-16BE" : NULL;
+}
+
+static bool detect_encoding(stream_t *stream)
+{
+    while (stream->end < 4 && stream_fill(stream)) {
+    }
+    const char *encoding = stream->terminal ? NULL : encoding_of(stream_unread(stream), &stream->start);
+    if (!encoding) {
+        return !stream->failed;
+    }
+    stream->raw = malloc(STREAM_CHUNK + STREAM_SLACK);
+    stream->converter = iconv_open("UTF-8", encoding);
+    stream->converting = (intptr_t)stream->converter != -1;
+    if (!stream->raw || !stream->converting) {
+        return give_up(stream, strerror(errno));
+    }
+    stream->raw_length = stream->end - stream->start;
+    memcpy(stream->raw, stream->buffer + stream->start, stream->raw_length);
+    stream->start = stream->end = 0;
+    convert(stream);
+    memset(stream->buffer + stream->end, 0, STREAM_SLACK);
+    return !stream->failed;
+}
+
+bool stream_open(stream_t *stream, const char *path, const stream_options_t *options, problem_t *problem)
+{
+    const bool standard = strcmp(path, "-") == 0;
+    *stream = (stream_t){.name = standard ? "<stdin>" : path, .problem = problem};
+    stream->options = options ? *options : (stream_options_t){NULL};
+    /* With somebody to wake it, a FIFO is opened without waiting for its writer. */
+    const int flags = O_RDONLY | O_CLOEXEC | O_NOCTTY | (stream->options.end_fd ? O_NONBLOCK : 0);
+    stream->fd = standard ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0) : open(path, flags);
+    struct stat status;
+    if (stream->fd < 0 || fstat(stream->fd, &status) < 0 ||
+        !(stream->buffer = malloc(CAPACITY + STREAM_SLACK))) {
+        return give_up(stream, strerror(errno));
+    }
+    stream->regular = S_ISREG(status.st_mode);
+    stream->size = stream->regular ? (uint64_t)status.st_size : 0;
+    stream->terminal = !standard && S_ISCHR(status.st_mode) && isatty(stream->fd);
+    if (stream->terminal && !serial_configure(stream->fd, stream->options.baud)) {
+        return give_up(stream, "the serial port does not take this baud rate");
+    }
+    return detect_encoding(stream);
+}
+
+void stream_close(stream_t *stream)
+{
+    if (stream->converting) {
+        iconv_close(stream->converter);
+    }
+    if (stream->fd >= 0) {
+        close(stream->fd);
+    }
+    free(stream->buffer);
+    free(stream->raw);
+}
+
+/* The length of the next line, reading as much as it takes. */
+static size_t find_line_end(stream_t *stream)
+{
+    size_t length = 0;
+    for (;;) {
+        const span_t unread = stream_unread(stream);
+        length += strcspn(unread.at + length, "\r\n");
+        if (length < unread.length && !unread.at[length] && stream->lenient) {
+            stream->buffer[stream->start + length] = '?';
+        } else if (length < unread.length || length > LINE_LIMIT || !stream_fill(stream)) {
+            return length;
+        }
+    }
+}
+
+char *stream_line(stream_t *stream, size_t *length)
+{
+    if (stream->after_cr && (stream->start < stream->end || stream_fill(stream))) {
+        stream->start += stream->buffer[stream->start] == '\n';
+    }
+    *length = find_line_end(stream);
+    if (stream->failed || stream->start == stream->end) {
+        return NULL;
+    }
+    char *line = stream->buffer + stream->start;
+    const bool terminated = *length < stream->end - stream->start;
+    stream->line++;
+    if (*length > LINE_LIMIT || (terminated && !line[*length])) {
+        problem_set(stream->problem, *length > LINE_LIMIT ? "the line is past the limit of 1 MiB"
+                                                          : "a NUL byte: this is not text");
+        stream_blame(stream);
+        return NULL;
+    }
+    stream->after_cr = line[*length] == '\r';
+    stream->start += *length + terminated;
+    line[*length] = '\0';
+    return line;
+}

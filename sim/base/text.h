@@ -1,0 +1,56 @@
+/* Users' text: comparing it, guessing what it meant, and showing it safely. */
+#ifndef SIM_BASE_TEXT_H
+#define SIM_BASE_TEXT_H
+
+#include "core/units.h"
+
+#include <stdio.h>
+
+enum { PATH_SIZE = 4096 };
+
+/* Part of a longer string. */
+typedef struct {
+    const char *at;
+    size_t length;
+} span_t;
+
+/* For printf's %.*s, cut to a length that suits a message. */
+#define SPAN(span) (int)MIN((span).length, 60), (span).at
+
+span_t span_of(const char *text);
+span_t span_trim(span_t span);
+
+/* All of these ignore letter case. */
+bool span_is(span_t span, const char *word);
+bool span_starts(span_t span, const char *prefix);
+bool span_ends(span_t span, const char *suffix);
+const char *span_find(span_t span, const char *word);
+int span_index(span_t span, const char *const *list, size_t count); /* or -1 */
+int span_in(span_t span, const char *list);                         /* among "a|b|c", or -1 */
+
+/* The length of the white space character at `at`, no-break spaces included; 0 if there is none. */
+size_t space_length(const char *at);
+
+/* Finds the nearest right word: offer each candidate, then ask for "; did you mean `x`?". */
+typedef struct {
+    span_t wrong;
+    char best[64];
+    size_t distance;
+} guess_t;
+
+void guess_offer(guess_t *guess, const char *candidate);
+words_t guess_text(const guess_t *guess); /* empty if nothing is near */
+words_t guess_among(span_t wrong, const char *const *list, size_t count);
+
+/* Copies text as valid UTF-8, taking stray bytes as Windows-1252. The caller frees it; NULL if out of memory.
+ */
+char *text_repaired(const char *text);
+
+/* The same, with control characters spelt out as \n or \x1B, so that no terminal or parser obeys them. */
+char *text_plain(const char *text);
+void print_plain(FILE *out, const char *text);
+
+/* `name` if it is absolute, else `name` in the folder of `file`. */
+void path_beside(char path[PATH_SIZE], const char *file, span_t name);
+
+#endif

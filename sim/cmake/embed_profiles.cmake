@@ -1,0 +1,10 @@
+# Writes the profiles in MODELS into the C file OUTPUT, as arrays of bytes.
+file(GLOB profiles ${MODELS}/*.json)
+set(code "#include \"sim/profile/profile.h\"\n\nconst builtin_profile_t builtin_profiles[] = {\n")
+foreach(profile IN LISTS profiles)
+  get_filename_component(id ${profile} NAME_WLE)
+  file(READ ${profile} hex HEX)
+  string(REGEX REPLACE "(..)" "'\\\\x\\1'," bytes ${hex})
+  string(APPEND code "    {\"${id}\", (const char[]){${bytes}0}},\n")
+endforeach()
+file(WRITE ${OUTPUT} "${code}};\nconst size_t builtin_profile_count = COUNT_OF(builtin_profiles);\n")

@@ -1,0 +1,98 @@
+/* The I2C decoder's text from sigrok-cli ("i2c-1: Data write: 40") and PulseView's annotation export.
+ * It has no sample rate, so the bytes are given the bus's usual time. */
+#include "sim/base/quantity.h"
+#include "sim/input/readers.h"
+
+#include <string.h>
+
+typedef struct {
+    feed_t *feed;
+    bool addressing; /* an address waits for its ACK or NACK */
+    bool reading;
+    uint8_t address;
+} annotations_t;
+
+/* What follows the sample range, if there is one. */
+static span_t without_range(span_t line)
+{
+    line = span_trim(line);
+    const size_t range = MIN(strspn(line.at, "0123456789-"), line.length);
+    return span_trim((span_t){line.at + range, line.length - range});
+}
+
+static bool is_i2c(span_t line)
+{
+    return span_starts(line, "i2c-") || span_starts(line, "I2C: ") ||
+           span_starts(line, "I\xC2\xB2"
+                             "C") ||
+           span_starts(line, "I\xB2"
+                             "C");
+}
+
+bool annotations_recognise(span_t line)
+{
+    line = without_range(line);
+    return (is_i2c(line) || span_starts(line, "spi-") || span_starts(line, "SPI: MOSI")) &&
+           span_find(line, ": ");
+}
+
+/* An address line begins a transfer: PulseView can list the Start after it. */
+static bool settle_address(annotations_t *it, bool nacked)
+{
+    if (!it->addressing) {
+        return true;
+    }
+    it->addressing = false;
+    it->feed->nacked = nacked;
+    return feed_begin(it->feed, it->address, it->reading);
+}
+
+static bool take_annotation(annotations_t *it, span_t line)
+{
+    const char *address = span_find(line, "Address write: ");
+    address = address ? address : span_find(line, "Address read: ");
+    const bool data = span_find(line, "Data write: ") || span_find(line, "Data read: ");
+    uint8_t byte = 0;
+    if (!address && !data) {
+        if (span_ends(line, "ACK")) {
+            return settle_address(it, span_ends(line, "NACK"));
+        }
+        return !span_ends(line, "Stop") || (settle_address(it, false) && feed_end(it->feed));
+    }
+    if (!span_ends((span_t){line.at, line.length - 2}, ": ") ||
+        !scan_byte((span_t){line.at + line.length - 2, 2}, &byte)) {
+        return FAIL(it->feed->problem, "the line does not end in a hex byte; is the file cut off?");
+    }
+    if (!settle_address(it, false)) {
+        return false;
+    }
+    if (address) {
+        *it = (annotations_t){it->feed, true, span_find(line, "read: ") != NULL,
+                              byte > 0x7F || is_display_address(byte >> 1) ? byte >> 1 : byte};
+        return true;
+    }
+    return !it->feed->in_transfer ||
+           (it->reading ? feed_read(it->feed, NULL, 1, false) : feed_write(it->feed, &byte, 1, false));
+}
+
+bool read_annotations(feed_t *feed, stream_t *stream)
+{
+    annotations_t annotations = {feed};
+    span_t line;
+    feed->setup.capture = feed->setup.clock_unknown = feed->setup.res_unseen = true;
+    wiring_put(&feed->given, SETTING_BUS, BUS_I2C);
+    feed_note(feed, "I2C bytes from sigrok's annotations, which have no times");
+    while ((line.at = stream_line(stream, &line.length))) {
+        feed->line = stream->line;
+        line = without_range(line);
+        line.length -= span_ends(line, "\"");
+        if (span_starts(line, "spi") && !feed->started) {
+            return STREAM_FAIL(
+                stream, "SPI annotations do not show D/C; save the capture as .sr, or export it as VCD");
+        }
+        if (is_i2c(line) && !take_annotation(&annotations, line)) {
+            return stream_blame(stream);
+        }
+    }
+    return !stream->failed && settle_address(&annotations, false);
+}

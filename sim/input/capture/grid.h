@@ -1,0 +1,19 @@
+/* Infers the sample period of a capture that does not state one: the coarsest grid that holds all edges. */
+#ifndef SIM_INPUT_CAPTURE_GRID_H
+#define SIM_INPUT_CAPTURE_GRID_H
+
+#include "core/bus/pins.h"
+
+typedef struct {
+    ps_t rounding; /* the last digit of the file's times */
+    ps_t last;
+    ps_t divisor;
+    uint32_t possible, shown; /* a bit for each rate whose period is not a round number */
+    ps_t recent[256];         /* intervals that have been tried */
+} grid_t;
+
+void grid_init(grid_t *grid, ps_t rounding);
+void grid_add(grid_t *grid, const sample_t *edges, size_t count);
+ps_t grid_period(const grid_t *grid);
+
+#endif

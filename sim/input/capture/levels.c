@@ -1,0 +1,125 @@
+/* A table of pin levels: a row for each change, or for each sample. */
+#include "sim/base/quantity.h"
+#include "sim/input/capture/capture.h"
+#include "sim/input/capture/table.h"
+
+typedef struct {
+    table_t *table;
+    capture_t *capture;
+    int columns[CHANNELS_MAX];
+    unsigned count;
+    uint64_t rows;
+    sample_t last;
+    bool collided; /* two rows had one time, so a spreadsheet has cut their digits */
+    sample_clock_t clock;
+    double stretch;
+} levels_t;
+
+/* sigrok-cli labels every column "logic", and names the channels in a comment. */
+static void name_channels(levels_t *levels)
+{
+    const table_t *table = levels->table;
+    const char *listed = table->channel_list;
+    for (size_t column = 0; column < table->header.count && levels->count < CHANNELS_MAX; column++) {
+        span_t name = table->header.cells[column];
+        if ((int)column == table->time_column || name.length == 0) {
+            continue;
+        }
+        if (span_is(name, "logic")) {
+            name = (span_t){listed, strcspn(listed, ",")};
+            listed += name.length + (listed[name.length] != '\0');
+        }
+        levels->columns[levels->count] = (int)column;
+        capture_name(levels->capture, levels->count++, span_trim(name));
+    }
+}
+
+/* X is no data, and leaves the level as it was. */
+static bool read_cells(levels_t *levels, uint64_t *result)
+{
+    table_t *table = levels->table;
+    *result = levels->last.levels;
+    for (unsigned channel = 0; channel < levels->count; channel++) {
+        const span_t cell = table_cell(table, levels->columns[channel]);
+        const int level = cell.length == 1 && (*cell.at | 1) == '1'
+                              ? *cell.at & 1
+                              : span_in(cell, "false|true|0.0|1.0|0,0|1,0|0.00|1.00|0,00|1,00|low|high");
+        const uint64_t bit = UINT64_C(1) << channel;
+        if (level >= 0) {
+            *result = level & 1 ? *result | bit : *result & ~bit;
+        } else if (levels->rows == 0 && !span_is(cell, "X")) {
+            levels->capture->channels.present &= ~bit; /* a column of notes or of volts */
+        } else if (!span_is(cell, "X") && levels->capture->channels.present & bit) {
+            return STREAM_FAIL(table->stream, "%s is `%.*s`, not 0 or 1%s",
+                               levels->capture->channels.names[channel], SPAN(cell),
+                               cell.length ? "" : "; is the file cut off?");
+        }
+    }
+    return true;
+}
+
+static bool read_time(levels_t *levels, ps_t *time)
+{
+    table_t *table = levels->table;
+    if (table->time_column == NO_COLUMN) {
+        *time = sample_time(&levels->clock, MIN(levels->rows, levels->clock.last_index));
+        return levels->rows <= levels->clock.last_index ||
+               STREAM_FAIL(table->stream, "this is past " TIME_LIMIT_TEXT);
+    }
+    if (!table_time(table, time)) {
+        return false;
+    }
+    *time = levels->stretch > 1 ? (ps_t)MIN((double)*time * levels->stretch, (double)TIME_LIMIT) : *time;
+    return *time >= levels->last.at ||
+           STREAM_FAIL(table->stream, "time goes back to %.*s; were the rows sorted?",
+                       SPAN(table_cell(table, table->time_column)));
+}
+
+static bool read_row(levels_t *levels)
+{
+    sample_t sample;
+    if (!read_time(levels, &sample.at) || !read_cells(levels, &sample.levels)) {
+        return false;
+    }
+    const bool changed = levels->rows++ == 0 || sample.levels != levels->last.levels;
+    if (sample.at > levels->last.at && levels->collided) {
+        levels->capture->least_period =
+            MAX(levels->capture->least_period, MIN(sample.at - levels->last.at, MILLISECOND));
+    }
+    levels->collided = sample.at == levels->last.at && levels->rows > 1 && (changed || levels->collided);
+    levels->last = sample;
+    return !changed || capture_push(levels->capture, sample.at, sample.levels);
+}
+
+static void take_rate(levels_t *levels)
+{
+    const table_t *table = levels->table;
+    grid_init(&levels->capture->grid, MIN(NANOSECOND, MAX(table->time_unit, 1)));
+    if (table->hertz <= 0) {
+        return;
+    }
+    levels->clock = sample_clock(table->hertz);
+    levels->capture->stated_period = levels->clock.whole + (levels->clock.fraction > 0);
+    /* sigrok-cli steps its time column by a period cut to whole units: 41 ns at 24 MHz. */
+    if (*table->channel_list && table->time_unit && table->time_unit < SECOND &&
+        levels->clock.whole >= table->time_unit) {
+        const ps_t cut = levels->clock.whole - levels->clock.whole % table->time_unit;
+        levels->stretch = (double)SECOND / table->hertz / (double)cut;
+    }
+}
+
+bool read_levels(table_t *table)
+{
+    levels_t levels = {table, capture_new(table->feed)};
+    bool good = levels.capture;
+    if (good) {
+        name_channels(&levels);
+        take_rate(&levels);
+    }
+    while (good && table_next(table)) {
+        good = read_row(&levels);
+    }
+    good = good && !table->stream->failed && capture_finish(levels.capture, levels.last.at);
+    capture_free(levels.capture);
+    return good;
+}

@@ -1,0 +1,46 @@
+/* CSV as analysers write it and as spreadsheets save it again. */
+#ifndef SIM_INPUT_CAPTURE_TABLE_H
+#define SIM_INPUT_CAPTURE_TABLE_H
+
+#include "sim/base/stream.h"
+#include "sim/input/feed.h"
+
+enum { CELLS_MAX = 80, NO_COLUMN = -1 };
+
+typedef struct {
+    span_t cells[CELLS_MAX];
+    size_t count;
+} row_t;
+
+typedef struct {
+    feed_t *feed;
+    stream_t *stream;
+    char delimiter;
+    char header_text[4096];
+    row_t header;
+    row_t row;
+    bool row_waiting;        /* the table had no header, so its first row is already read */
+    char channel_list[1024]; /* from a comment */
+    double hertz;            /* from a comment */
+
+    int time_column;
+    ps_t time_unit; /* 0 if the column counts samples */
+    bool has_origin;
+    int64_t origin_seconds;
+    ps_t origin;
+} table_t;
+
+/* False at the end, and on failure. Blank rows and comments are passed over. */
+bool table_next(table_t *table);
+
+/* The column with one of these names, "a|b", compared by their letters and digits alone. */
+int table_column(const table_t *table, const char *names);
+span_t table_cell(const table_t *table, int column); /* empty if there is none */
+
+/* The row's time. A table that starts before zero, or on a date, is moved to start at zero. */
+bool table_time(table_t *table, ps_t *time);
+
+bool read_levels(table_t *table);
+bool read_analyzer(table_t *table);
+
+#endif

@@ -1,0 +1,252 @@
+/* Value Change Dump (IEEE 1364): the changes that follow the header. */
+#include "sim/input/capture/vcd.h"
+#include "sim/base/quantity.h"
+#include "sim/input/readers.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* The longest token that the fast loop takes, with room to look past it. */
+enum { MARGIN = 64 };
+
+typedef enum { LEVEL_NONE, LEVEL_LOW, LEVEL_HIGH, LEVEL_UNKNOWN } level_t;
+
+/* z is an I2C line that its resistor pulls up. */
+static const uint8_t level_of[256] = {
+    ['0'] = LEVEL_LOW,     ['L'] = LEVEL_LOW,     ['l'] = LEVEL_LOW,     ['1'] = LEVEL_HIGH,
+    ['H'] = LEVEL_HIGH,    ['h'] = LEVEL_HIGH,    ['z'] = LEVEL_HIGH,    ['Z'] = LEVEL_HIGH,
+    ['x'] = LEVEL_UNKNOWN, ['X'] = LEVEL_UNKNOWN, ['u'] = LEVEL_UNKNOWN, ['U'] = LEVEL_UNKNOWN,
+    ['w'] = LEVEL_UNKNOWN, ['W'] = LEVEL_UNKNOWN, ['-'] = LEVEL_UNKNOWN,
+};
+
+static bool is_blank(char c)
+{
+    return (uint8_t)c <= ' ';
+}
+
+span_t vcd_token(vcd_t *vcd)
+{
+    stream_t *stream = vcd->stream;
+    size_t length = 0;
+    do {
+        for (const char *c = stream->buffer + stream->start; length == 0 && *c && is_blank(*c);
+             c++, stream->start++) {
+            stream->line += *c == '\n';
+        }
+        while (!is_blank(stream->buffer[stream->start + length])) {
+            length++;
+        }
+    } while (stream->start + length == stream->end && stream_fill(stream));
+    if (length == 0 && stream->start < stream->end) {
+        problem_set(stream->problem, "a NUL byte: this is not text");
+        stream_blame(stream);
+    }
+    stream->start += length;
+    return (span_t){stream->buffer + stream->start - length, stream->failed ? 0 : length};
+}
+
+/* ---- Values ---- */
+
+/* A line that is unknown keeps its level, so x makes no edge. */
+static void set_level(vcd_t *vcd, uint64_t channels, level_t level)
+{
+    vcd->given |= channels;
+    if (level != LEVEL_UNKNOWN) {
+        vcd->levels = level == LEVEL_HIGH ? vcd->levels | channels : vcd->levels & ~channels;
+    }
+}
+
+/* Bits are given from the left, and a short value is extended with 0, or with its x or z. */
+static bool set_value(vcd_t *vcd, span_t bits, span_t id)
+{
+    bool known = !vcd->all_kept;
+    for (const vcd_signal_t *signal = vcd->signals; signal < vcd->signals + vcd->signal_count; signal++) {
+        if (*signal->id != *id.at || strlen(signal->id) != id.length ||
+            memcmp(signal->id, id.at, id.length) != 0) {
+            continue;
+        }
+        known = true;
+        for (unsigned i = 0; i < signal->width; i++) {
+            const char fill = *bits.at == '1' ? '0' : *bits.at;
+            const level_t level = level_of[(uint8_t)(i < bits.length ? bits.at[bits.length - 1 - i] : fill)];
+            if (level == LEVEL_NONE) {
+                return STREAM_FAIL(vcd->stream, "`%.*s` is not a value", SPAN(bits));
+            }
+            set_level(vcd, UINT64_C(1) << (signal->channel + i), level);
+        }
+    }
+    return known || STREAM_FAIL(vcd->stream, "no $var declares the id `%.*s`", SPAN(id));
+}
+
+/* Wokwi may give no starting values. A line's first change then shows what it was before. */
+static void backdate(vcd_t *vcd)
+{
+    capture_t *capture = vcd->capture;
+    const uint64_t late = vcd->given & ~vcd->given_before;
+    for (size_t i = 0; i < capture->count && !capture->decoding; i++) {
+        capture->samples[i].levels &= ~(late & vcd->levels);
+    }
+    vcd->pushed &= ~(late & vcd->levels);
+    vcd->given_before = vcd->given;
+}
+
+/* All the changes of one time apply together. */
+static inline bool push_levels(vcd_t *vcd)
+{
+    const uint64_t levels = vcd->levels & vcd->capture->wanted;
+    if (vcd->given != vcd->given_before) {
+        backdate(vcd);
+    }
+    if (levels == vcd->pushed && vcd->any_pushed) {
+        return true;
+    }
+    vcd->pushed = levels;
+    vcd->any_pushed = true;
+    return capture_push(vcd->capture, vcd->now, levels);
+}
+
+static bool set_time(vcd_t *vcd, span_t digits)
+{
+    uint64_t ticks = 0;
+    ps_t time = 0;
+    if (!scan_unsigned(digits, 10, &ticks) && strspn(digits.at, "0123456789") < MAX(digits.length, 1)) {
+        return STREAM_FAIL(vcd->stream, "`#%.*s` is not a time", SPAN(digits));
+    }
+    if (digits.length > 19 || __builtin_mul_overflow(ticks / vcd->ticks_per_ps, vcd->tick, &time) ||
+        time > TIME_LIMIT) {
+        return STREAM_FAIL(vcd->stream, "`#%.*s` is past " TIME_LIMIT_TEXT, SPAN(digits));
+    }
+    if (time < vcd->now) {
+        return STREAM_FAIL(vcd->stream, "time goes back to #%.*s; is the file cut off?", SPAN(digits));
+    }
+    const bool good = time == vcd->now || push_levels(vcd);
+    vcd->now = time;
+    return good;
+}
+
+static bool take_vector(vcd_t *vcd, span_t token)
+{
+    char bits[CHANNELS_MAX];
+    const bool binary = (*token.at | 0x20) == 'b';
+    const size_t length = MIN(token.length - 1, sizeof bits);
+    memcpy(bits, token.at + token.length - length, length); /* reading the id may move the token */
+    const span_t id = vcd_token(vcd);
+    if (id.length == 0 || length == 0) {
+        return STREAM_FAIL(vcd->stream, "a value lacks its bits or its id; is the file cut off?");
+    }
+    return !binary || set_value(vcd, (span_t){bits, length}, id);
+}
+
+static bool take_token(vcd_t *vcd, span_t token)
+{
+    const span_t rest = {token.at + 1, token.length - 1};
+    if (*token.at == '#') {
+        return set_time(vcd, rest);
+    }
+    if (span_is(token, "$comment")) {
+        return vcd_skip_block(vcd);
+    }
+    if (span_in(token, "$dumpvars|$dumpall|$dumpon|$dumpoff|$end|\xEF\xBB\xBF") >= 0) {
+        return true;
+    }
+    if (strchr("bBrRsS", *token.at)) {
+        return take_vector(vcd, token);
+    }
+    if (level_of[(uint8_t)*token.at] == LEVEL_NONE || rest.length == 0) {
+        return STREAM_FAIL(vcd->stream, "`%.*s` is neither a time nor a value change%s", SPAN(token),
+                           span_starts(token, "<<<<") ? ": the file has a merge conflict"
+                           : rest.length              ? ""
+                                                      : "; is the file cut off?");
+    }
+    return set_value(vcd, (span_t){token.at, 1}, rest);
+}
+
+/* ---- The fast loop ---- */
+
+/* Takes up to eight decimal digits at once. Returns how many there were. */
+static inline unsigned take_digits(const char *at, uint64_t *value)
+{
+    static const uint32_t powers[] = {1, 10, 100, 1000, 10000, 100000, 1000000, 10000000, 100000000};
+    const uint64_t ones = UINT64_C(0x0101010101010101);
+    uint64_t word = load_le64(at) ^ '0' * ones;
+    const uint64_t others = (word | ((word & 0x7F * ones) + (0x80 - 10) * ones)) & 0x80 * ones;
+    const unsigned count = others ? (unsigned)__builtin_ctzll(others) / 8 : 8;
+    word = count ? word << 8 * (8 - count) : 0;
+    word = (word * 10 + (word >> 8)) & UINT64_C(0x00FF00FF00FF00FF);
+    word = (word * 100 + (word >> 16)) & UINT64_C(0x0000FFFF0000FFFF);
+    *value = *value * powers[count] + (uint32_t)(word * 10000 + (word >> 32));
+    return count;
+}
+
+/* Takes times and changes of one-character ids, which is nearly all of a capture, and stops at anything else.
+ */
+static bool run_fast(vcd_t *vcd)
+{
+    stream_t *stream = vcd->stream;
+    const char *at = stream->buffer + stream->start;
+    const char *end = stream->buffer + (stream->end > MARGIN ? stream->end - MARGIN : 0);
+    const uint64_t last_tick = vcd->ticks_per_ps == 1 ? (uint64_t)(TIME_LIMIT / vcd->tick) : 0;
+    uint64_t lines = 0;
+    bool good = true;
+    while (at < end && good) {
+        const char c = *at;
+        const uint64_t channels = vcd->short_ids[(uint8_t)at[1]];
+        if ((c | 1) == '1' && channels && is_blank(at[2]) && at[2]) {
+            set_level(vcd, channels, c == '1' ? LEVEL_HIGH : LEVEL_LOW);
+            lines += at[2] == '\n';
+            at += 3;
+        } else if (c == '#') {
+            uint64_t ticks = 0;
+            unsigned digits = take_digits(at + 1, &ticks);
+            digits += digits == 8 ? take_digits(at + 9, &ticks) : 0;
+            const char after = at[1 + digits];
+            if (!digits || !is_blank(after) || !after || ticks > last_tick ||
+                (ps_t)ticks * vcd->tick < vcd->now) {
+                break;
+            }
+            good = (ps_t)ticks * vcd->tick == vcd->now || push_levels(vcd);
+            vcd->now = (ps_t)ticks * vcd->tick;
+            lines += after == '\n';
+            at += 2 + digits;
+        } else if (c && is_blank(c)) {
+            lines += *at++ == '\n';
+        } else {
+            break;
+        }
+    }
+    stream->line += lines;
+    stream->start = (size_t)(at - stream->buffer);
+    return good;
+}
+
+static bool read_changes(vcd_t *vcd)
+{
+    for (;;) {
+        if (!run_fast(vcd)) {
+            return false;
+        }
+        const span_t token = vcd_token(vcd);
+        if (token.length == 0) {
+            return !vcd->stream->failed && push_levels(vcd);
+        }
+        if (!take_token(vcd, token)) {
+            return false;
+        }
+    }
+}
+
+bool read_vcd(feed_t *feed, stream_t *stream)
+{
+    vcd_t *vcd = calloc(1, sizeof *vcd);
+    capture_t *capture = capture_new(feed);
+    bool good = (vcd && capture) || FAIL(feed->problem, "out of memory");
+    if (good) {
+        vcd->stream = stream;
+        vcd->capture = capture;
+        stream->line = 1;
+        good = vcd_read_header(vcd) && read_changes(vcd) && capture_finish(capture, vcd->now);
+    }
+    capture_free(capture);
+    free(vcd);
+    return good;
+}

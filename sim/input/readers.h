@@ -1,0 +1,24 @@
+/* A reader for each format. Each takes a stream at its start and sends all of it to the feed. */
+#ifndef SIM_INPUT_READERS_H
+#define SIM_INPUT_READERS_H
+
+#include "sim/base/stream.h"
+#include "sim/input/feed.h"
+
+typedef bool input_reader_t(feed_t *feed, stream_t *stream);
+
+input_reader_t read_trace;
+input_reader_t read_recording; /* the serial recorder's lines, among other output */
+input_reader_t read_listing;   /* C */
+input_reader_t read_vcd;
+input_reader_t read_table;       /* CSV of levels, or of an analyzer's bytes */
+input_reader_t read_annotations; /* sigrok-cli and PulseView */
+input_reader_t read_archive;     /* sigrok .sr and DSView .dsl */
+
+#define RECORDER_MARKER "@oled "
+
+/* Each says whether a line could only belong to its format. */
+bool table_recognises(span_t line);
+bool annotations_recognise(span_t line);
+
+#endif

@@ -1,0 +1,27 @@
+/* The trace language. */
+#ifndef SIM_INPUT_TRACE_H
+#define SIM_INPUT_TRACE_H
+
+#include "sim/base/stream.h"
+#include "sim/input/feed.h"
+
+typedef struct {
+    feed_t *feed;
+    stream_t *stream;
+    bool forgiving;    /* lines may have been lost, so what depends on them is let pass */
+    const char *at;    /* the next character */
+    const char *blame; /* what an error points at */
+    bool any_statement;
+    bool writing, data; /* the transfer that `+` would continue */
+    ps_t clock;         /* the time that `at` and `wait` alone have reached */
+    uint64_t first_event_line;
+    char module[PATH_SIZE];
+} trace_t;
+
+/* Runs the statement that starts at `from`, within `line`. */
+bool trace_statement(trace_t *trace, const char *line, const char *from);
+
+/* Whether a line begins as a statement does. */
+bool trace_recognises(span_t line);
+
+#endif

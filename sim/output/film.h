@@ -1,0 +1,43 @@
+/* Animation: a GIF at true speed, or a PNG of each distinct picture. */
+#ifndef SIM_OUTPUT_FILM_H
+#define SIM_OUTPUT_FILM_H
+
+#include "sim/output/image.h"
+#include "sim/simulation.h"
+
+typedef struct {
+    const char *path;
+    appearance_t appearance;
+    bool own_colour; /* else the module's */
+    ps_t from, to;   /* `to` is NEVER for the whole input */
+} film_plan_t;
+
+typedef struct gif gif_t;
+typedef struct frames frames_t;
+
+/* Each attaches itself to the simulation; NULL on a problem. A GIF is finished after simulation_run_out(). */
+gif_t *gif_new(const film_plan_t *plan, simulation_t *simulation, problem_t *problem);
+bool gif_finish(gif_t *gif);
+void gif_free(gif_t *gif);
+
+frames_t *frames_new(const film_plan_t *plan, simulation_t *simulation, problem_t *problem);
+void frames_free(frames_t *frames);
+
+/* What both take at each visit. */
+typedef struct {
+    film_plan_t plan;
+    sampler_t sampler;
+    problem_t *problem;
+    uint64_t visits;
+    uint64_t hash;
+    sight_t sight;
+    image_t image;
+} camera_t;
+
+void camera_attach(camera_t *camera, const film_plan_t *plan, simulation_t *simulation, problem_t *problem);
+
+/* Looks at the glass and sets `hash`. Fails once the film is too long. */
+bool camera_look(camera_t *camera, const simulation_t *simulation);
+bool camera_develop(camera_t *camera, const simulation_t *simulation);
+
+#endif

@@ -1,0 +1,68 @@
+/* A PNG of each distinct picture, taken as each frame of the scan ends, and named by when it first showed. */
+#include "sim/output/film.h"
+#include "sim/output/png.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+/* More than a camera's visits, so the set never fills. */
+enum { SEEN_SLOTS = 1 << 17 };
+
+struct frames {
+    camera_t camera;
+    unsigned count;
+    uint64_t seen[SEEN_SLOTS];
+};
+
+static bool is_new(frames_t *frames, uint64_t hash)
+{
+    size_t slot = (size_t)(hash >> 32) % SEEN_SLOTS;
+    for (hash |= 1; frames->seen[slot]; slot = (slot + 1) % SEEN_SLOTS) {
+        if (frames->seen[slot] == hash) {
+            return false;
+        }
+    }
+    frames->seen[slot] = hash;
+    return true;
+}
+
+static bool visit(void *context, const simulation_t *simulation)
+{
+    frames_t *frames = context;
+    camera_t *camera = &frames->camera;
+    char path[PATH_SIZE];
+    if (!camera_look(camera, simulation)) {
+        return false;
+    }
+    if (!is_new(frames, camera->hash)) {
+        return true;
+    }
+    if (frames->count == 0 && mkdir(camera->plan.path, 0777) < 0 && errno != EEXIST) {
+        return FAIL(camera->problem, "%s: cannot make this folder: %s", camera->plan.path, strerror(errno));
+    }
+    snprintf(path, sizeof path, "%s/%05u-%.3fs.png", camera->plan.path, ++frames->count,
+             seconds(simulation->machine.chip.now));
+    return camera_develop(camera, simulation) && png_save(&camera->image, path, camera->problem);
+}
+
+frames_t *frames_new(const film_plan_t *plan, simulation_t *simulation, problem_t *problem)
+{
+    frames_t *frames = calloc(1, sizeof *frames);
+    if (!frames) {
+        problem_set(problem, "out of memory");
+        return NULL;
+    }
+    frames->camera.sampler = (sampler_t){.visit = visit, .context = frames};
+    camera_attach(&frames->camera, plan, simulation, problem);
+    return frames;
+}
+
+void frames_free(frames_t *frames)
+{
+    if (frames) {
+        image_free(&frames->camera.image);
+    }
+    free(frames);
+}

@@ -1,0 +1,162 @@
+/* A looping GIF. A frame is written only when the next one differs, and then only the part that changed. */
+#include "sim/base/outfile.h"
+#include "sim/output/film.h"
+
+#include <gif_lib.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Delays count hundredths of a second, and browsers slow down any under two. */
+#define CENTISECOND (10 * MILLISECOND)
+#define FRAME_TIME (2 * CENTISECOND)
+
+struct gif {
+    camera_t camera;
+    outfile_t out;
+    GifFileType *file;
+    image_t shown; /* the frame that waits to learn how long it lasts */
+    crop_t changed;
+    ps_t shown_at;
+    uint64_t shown_hash;
+};
+
+static int write_bytes(GifFileType *file, const GifByteType *bytes, int count)
+{
+    return (int)fwrite(bytes, 1, (size_t)count, file->UserData);
+}
+
+static bool cannot_write(const gif_t *gif)
+{
+    return FAIL(gif->camera.problem, "%s: cannot write it: the disk is full, or memory is",
+                gif->camera.plan.path);
+}
+
+static bool write_header(gif_t *gif, const image_t *image)
+{
+    static const uint8_t for_ever[] = {1, 0, 0};
+    GifColorType colours[COUNT_OF(image->palette)];
+    for (size_t i = 0; i < COUNT_OF(colours); i++) {
+        colours[i] = (GifColorType){image->palette[i].r, image->palette[i].g, image->palette[i].b};
+    }
+    const ColorMapObject map = {.ColorCount = COUNT_OF(colours), .BitsPerPixel = 8, .Colors = colours};
+    if (!(gif->file = EGifOpen(gif->out.file, write_bytes, NULL))) {
+        return false;
+    }
+    EGifSetGifVersion(gif->file, true);
+    return EGifPutScreenDesc(gif->file, (int)image->width, (int)image->height, 8, 0, &map) &&
+           EGifPutExtensionLeader(gif->file, APPLICATION_EXT_FUNC_CODE) &&
+           EGifPutExtensionBlock(gif->file, 11, "NETSCAPE2.0") &&
+           EGifPutExtensionBlock(gif->file, sizeof for_ever, for_ever) && EGifPutExtensionTrailer(gif->file);
+}
+
+static bool write_frame(gif_t *gif, crop_t part, int delay)
+{
+    const GraphicsControlBlock control = {DISPOSE_DO_NOT, false, delay, NO_TRANSPARENT_COLOR};
+    GifByteType extension[4];
+    bool good =
+        EGifPutExtension(gif->file, GRAPHICS_EXT_FUNC_CODE, (int)EGifGCBToExtension(&control, extension),
+                         extension) &&
+        EGifPutImageDesc(gif->file, (int)part.x, (int)part.y, (int)part.width, (int)part.height, false, NULL);
+    for (unsigned y = part.y; good && y < part.y + part.height; y++) {
+        good = EGifPutLine(gif->file, gif->shown.pixels + (size_t)y * gif->shown.width + part.x,
+                           (int)part.width);
+    }
+    return good;
+}
+
+/* A delay holds eleven minutes at most; a longer one repeats a single pixel. */
+static bool write_shown(gif_t *gif, ps_t until)
+{
+    ps_t left = MAX(until - gif->shown_at, FRAME_TIME) / CENTISECOND;
+    for (crop_t part = gif->changed; left > 0; left -= UINT16_MAX, part = (crop_t){0, 0, 1, 1}) {
+        if (!write_frame(gif, part, (int)MIN(left, UINT16_MAX))) {
+            return cannot_write(gif);
+        }
+    }
+    return true;
+}
+
+static crop_t difference(const image_t *a, const image_t *b)
+{
+    unsigned left = a->width;
+    unsigned right = 0;
+    unsigned top = a->height;
+    unsigned bottom = 0;
+    for (unsigned y = 0; y < a->height; y++) {
+        for (unsigned x = 0; x < a->width; x++) {
+            if (a->pixels[(size_t)y * a->width + x] != b->pixels[(size_t)y * a->width + x]) {
+                left = MIN(left, x);
+                right = MAX(right, x + 1);
+                top = MIN(top, y);
+                bottom = y + 1;
+            }
+        }
+    }
+    return bottom ? (crop_t){left, top, right - left, bottom - top} : (crop_t){0};
+}
+
+static bool visit(void *context, const simulation_t *simulation)
+{
+    gif_t *gif = context;
+    camera_t *camera = &gif->camera;
+    const ps_t now = simulation->machine.chip.now;
+    if (!camera_look(camera, simulation)) {
+        return false;
+    }
+    if (gif->file && (camera->hash == gif->shown_hash || now + FRAME_TIME > camera->sampler.until)) {
+        return true;
+    }
+    if (!camera_develop(camera, simulation)) {
+        return false;
+    }
+    const image_t image = camera->image;
+    const crop_t changed =
+        gif->file ? difference(&image, &gif->shown) : (crop_t){0, 0, image.width, image.height};
+    gif->shown_hash = camera->hash;
+    if (changed.width == 0) {
+        return true;
+    }
+    const bool good = gif->file ? write_shown(gif, now) : write_header(gif, &image) || cannot_write(gif);
+    camera->image = gif->shown;
+    gif->shown = image;
+    gif->changed = changed;
+    gif->shown_at = now;
+    return good;
+}
+
+gif_t *gif_new(const film_plan_t *plan, simulation_t *simulation, problem_t *problem)
+{
+    gif_t *gif = calloc(1, sizeof *gif);
+    if (!gif || !outfile_open(&gif->out, plan->path, problem)) {
+        problem_set(problem, "out of memory");
+        free(gif);
+        return NULL;
+    }
+    gif->camera.sampler = (sampler_t){.interval = FRAME_TIME, .visit = visit, .context = gif};
+    camera_attach(&gif->camera, plan, simulation, problem);
+    return gif;
+}
+
+bool gif_finish(gif_t *gif)
+{
+    if (!write_shown(gif, gif->camera.sampler.until)) {
+        return false;
+    }
+    const bool closed = EGifCloseFile(gif->file, NULL);
+    gif->file = NULL;
+    return (closed || cannot_write(gif)) && outfile_commit(&gif->out, gif->camera.problem);
+}
+
+void gif_free(gif_t *gif)
+{
+    if (!gif) {
+        return;
+    }
+    if (gif->file) {
+        EGifCloseFile(gif->file, NULL);
+    }
+    outfile_discard(&gif->out);
+    image_free(&gif->shown);
+    image_free(&gif->camera.image);
+    free(gif);
+}

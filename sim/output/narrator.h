@@ -1,0 +1,44 @@
+/* Turns a machine's steps back into trace statements, each with what the chip made of it. */
+#ifndef SIM_OUTPUT_NARRATOR_H
+#define SIM_OUTPUT_NARRATOR_H
+
+#include "core/machine.h"
+
+typedef enum { TOLD_COMMAND, TOLD_DATA, TOLD_TROUBLE, TOLD_OTHER } told_t;
+
+typedef struct {
+    told_t kind;
+    ps_t from, until;
+    uint64_t line;
+    uint32_t author;     /* of its last step */
+    char statement[300]; /* empty for a remark */
+    char comment[200];
+} narration_t;
+
+typedef struct {
+    void (*tell)(void *context, const narration_t *narration);
+    void *context;
+    size_t bytes_per_line;
+
+    narration_t line;
+    bool line_open, reading_line;
+    size_t line_items;
+    step_kind_t line_kind;
+    bool line_data;
+    uint8_t byte;
+    uint64_t repeats; /* of `byte`, not yet written */
+    uint64_t reads;
+
+    uint8_t address;
+    bool in_transfer; /* as a replay of the statements so far would be */
+    i2c_port_t port;  /* before the present step */
+} narrator_t;
+
+/* Call after each machine_step(), which must take one byte at a time. */
+void narrator_step(narrator_t *narrator, const machine_t *machine, const event_t *event);
+
+/* Ends the present line; and, for a statement of the caller's own, the transfer. */
+void narrator_flush(narrator_t *narrator);
+void narrator_interrupt(narrator_t *narrator);
+
+#endif

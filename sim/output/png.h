@@ -1,0 +1,12 @@
+/* Writing PNG files, whole or not at all. */
+#ifndef SIM_OUTPUT_PNG_H
+#define SIM_OUTPUT_PNG_H
+
+#include "sim/output/image.h"
+
+/* 8-bit greyscale if the image is grey, else RGB. */
+bool png_save(const image_t *image, const char *path, problem_t *problem);
+
+bool png_save_exact(const picture_t *picture, const char *path, problem_t *problem);
+
+#endif

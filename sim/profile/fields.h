@@ -1,0 +1,27 @@
+/* The fields of a profile. */
+#ifndef SIM_PROFILE_FIELDS_H
+#define SIM_PROFILE_FIELDS_H
+
+#include "sim/profile/profile.h"
+
+#include <cjson/cJSON.h>
+
+enum { INIT_P = 0x100 };
+
+/* A module while its profiles are being laid over one another. */
+typedef struct {
+    module_t module;
+    uint16_t init[INIT_MAX]; /* bytes, or INIT_P for the supply mode's own */
+    size_t init_length;
+    uint8_t init_p[SUPPLY_COUNT];
+    unsigned open_layers;
+    char culprit[128]; /* the path of the field that a problem is about */
+} draft_t;
+
+void draft_init(draft_t *draft);
+bool draft_apply(draft_t *draft, const cJSON *profile, problem_t *problem);
+
+/* Checks that the fields make sense together, and completes the module. */
+bool draft_finish(draft_t *draft, problem_t *problem);
+
+#endif

@@ -1,0 +1,159 @@
+#include "sim/profile/profile.h"
+
+#include "sim/base/stream.h"
+#include "sim/profile/fields.h"
+
+#include <string.h>
+
+enum { PROFILE_FORMAT = 1, PROFILE_LIMIT = 1 << 20, DEPTH_LIMIT = 8 };
+
+/* One profile of a chain. */
+typedef struct {
+    const char *name;
+    span_t text;
+    unsigned depth;
+} layer_t;
+
+static bool load(draft_t *draft, const char *reference, unsigned depth, problem_t *problem);
+
+bool profile_is_file(span_t reference)
+{
+    return span_ends(reference, ".json") || memchr(reference.at, '/', reference.length);
+}
+
+static unsigned line_at(span_t text, const char *at)
+{
+    unsigned line = 1;
+    for (const char *c = text.at; c < at; c++) {
+        line += *c == '\n' || (*c == '\r' && c[1] != '\n');
+    }
+    return line;
+}
+
+/* cJSON keeps no places, so the field is found again by its keys. */
+static bool blame_field(const layer_t *layer, const char *field, problem_t *problem)
+{
+    const problem_t cause = *problem;
+    const char *at = layer->text.at;
+    for (const char *key = field; *key; key += *key == '.') {
+        const size_t length = strcspn(key, ".");
+        const char *found = strstr(at, words("\"%.*s\"", (int)length, key).s);
+        at = found ? found : at;
+        key += length;
+    }
+    *problem->text = '\0';
+    return FAIL(problem, "%s:%u: `%s` %s", layer->name, line_at(layer->text, at), field, cause.text);
+}
+
+/* NOLINTNEXTLINE(misc-no-recursion): bounded by DEPTH_LIMIT */
+static bool load_parent(draft_t *draft, const layer_t *layer, const cJSON *parent, problem_t *problem)
+{
+    char path[PATH_SIZE];
+    if (!cJSON_IsString(parent) || layer->depth > DEPTH_LIMIT) {
+        problem_set(problem, cJSON_IsString(parent)
+                                 ? "is past the limit of 8 profiles deep; does one extend itself?"
+                                 : "must be a module id or a file name");
+        return blame_field(layer, "extends", problem);
+    }
+    const span_t name = span_of(parent->valuestring);
+    path_beside(path, profile_is_file(name) ? layer->name : "", name);
+    if (load(draft, path, layer->depth, problem)) {
+        return true;
+    }
+    if (!profile_is_file(name)) {
+        problem_locate(problem, "is wrong");
+        blame_field(layer, "extends", problem);
+    }
+    return false;
+}
+
+static void name_after(module_t *module, const layer_t *layer)
+{
+    const char *slash = strrchr(layer->name, '/');
+    span_t stem = span_of(slash ? slash + 1 : layer->name);
+    stem.length -= span_ends(stem, ".json") ? strlen(".json") : 0;
+    snprintf(module->id, sizeof module->id, "%.*s", (int)stem.length, stem.at);
+}
+
+/* NOLINTNEXTLINE(misc-no-recursion) */
+static bool apply_layer(draft_t *draft, const layer_t *layer, const cJSON *json, problem_t *problem)
+{
+    const cJSON *format = cJSON_GetObjectItemCaseSensitive(json, "format");
+    const cJSON *parent = cJSON_GetObjectItemCaseSensitive(json, "extends");
+    if (format && !(cJSON_IsNumber(format) && format->valuedouble == PROFILE_FORMAT)) {
+        problem_set(problem, "must be %d; a later format needs a later oledsim", PROFILE_FORMAT);
+        return blame_field(layer, "format", problem);
+    }
+    if (parent && !load_parent(draft, layer, parent, problem)) {
+        return false;
+    }
+    name_after(&draft->module, layer);
+    return draft_apply(draft, json, problem) || blame_field(layer, draft->culprit, problem);
+}
+
+/* NOLINTNEXTLINE(misc-no-recursion) */
+static bool parse_layer(draft_t *draft, const layer_t *layer, problem_t *problem)
+{
+    const char *end = layer->text.at;
+    cJSON *json = cJSON_ParseWithOpts(layer->text.at, &end, true);
+    bool good = cJSON_IsObject(json) && strlen(layer->text.at) == layer->text.length;
+    if (!good) {
+        problem_set(problem,
+                    "%s:%u: this is not a JSON object; look for a comment, or a missing or trailing comma",
+                    layer->name, line_at(layer->text, end));
+    }
+    const bool outermost = draft->open_layers++ == 0;
+    good = good && apply_layer(draft, layer, json, problem);
+    cJSON_Delete(json);
+    return good &&
+           (!outermost || draft_finish(draft, problem) || blame_field(layer, draft->culprit, problem));
+}
+
+/* NOLINTNEXTLINE(misc-no-recursion) */
+static bool load_file(draft_t *draft, const char *path, unsigned depth, problem_t *problem)
+{
+    stream_t stream;
+    bool good = stream_open(&stream, path, NULL, problem);
+    while (good && stream.position <= PROFILE_LIMIT && stream_fill(&stream)) {
+    }
+    if (stream.position > PROFILE_LIMIT) {
+        good = FAIL(problem, "%s: the profile is past the limit of 1 MiB", path);
+    }
+    good = good && !stream.failed &&
+           parse_layer(draft, &(layer_t){path, stream_unread(&stream), depth + 1}, problem);
+    stream_close(&stream);
+    return good;
+}
+
+/* `depth` counts users' files only, so that the built-in profiles may be rearranged. */
+/* NOLINTNEXTLINE(misc-no-recursion) */
+static bool load(draft_t *draft, const char *reference, unsigned depth, problem_t *problem)
+{
+    guess_t guess = {span_of(reference)};
+    if (profile_is_file(guess.wrong)) {
+        return load_file(draft, reference, depth, problem);
+    }
+    for (const builtin_profile_t *it = builtin_profiles; it < builtin_profiles + builtin_profile_count;
+         it++) {
+        if (span_is(guess.wrong, it->id)) {
+            return parse_layer(draft, &(layer_t){it->id, span_of(it->json), 0}, problem);
+        }
+    }
+    for (size_t i = 0; i < CONTROLLER_COUNT; i++) {
+        guess_offer(&guess, controllers[i]->usual_module);
+    }
+    for (size_t i = 0; i < builtin_profile_count; i++) {
+        guess_offer(&guess, builtin_profiles[i].id);
+    }
+    return FAIL(problem, "there is no module `%.*s`%s", SPAN(guess.wrong),
+                *guess.best ? guess_text(&guess).s : "; `oledsim modules` lists them");
+}
+
+bool profile_load(module_t *module, const char *reference, problem_t *problem)
+{
+    draft_t draft;
+    draft_init(&draft);
+    const bool good = load(&draft, reference, 0, problem);
+    *module = draft.module;
+    return good;
+}

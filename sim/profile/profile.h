@@ -1,0 +1,25 @@
+/* Module profiles: the built-in ones, and users' JSON files. */
+#ifndef SIM_PROFILE_PROFILE_H
+#define SIM_PROFILE_PROFILE_H
+
+#include "core/module.h"
+#include "sim/base/problem.h"
+#include "sim/base/text.h"
+
+#define DEFAULT_MODULE "ssd1306-128x64"
+
+typedef struct {
+    const char *id;
+    const char *json;
+} builtin_profile_t;
+
+/* Generated from models/, in order of id. */
+extern const builtin_profile_t builtin_profiles[];
+extern const size_t builtin_profile_count;
+
+/* Whether a reference names a file rather than a built-in id. */
+bool profile_is_file(span_t reference);
+
+bool profile_load(module_t *module, const char *reference, problem_t *problem);
+
+#endif

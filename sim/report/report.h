@@ -1,0 +1,45 @@
+/* The verdict on one or many inputs, as text, JSON, JUnit XML or GitHub annotations. */
+#ifndef SIM_REPORT_REPORT_H
+#define SIM_REPORT_REPORT_H
+
+#include "sim/stats.h"
+
+typedef enum { REPORT_TEXT, REPORT_JSON, REPORT_JUNIT, REPORT_GITHUB, REPORT_COUNT } report_format_t;
+
+typedef struct {
+    const feed_t *feed;
+    const outcome_t *outcome; /* NULL if the input could not be run: feed->problem says why */
+    const stats_t *stats;     /* optional */
+    bool show_timing;
+    severity_t fail_on;
+} result_t;
+
+typedef struct {
+    report_format_t format;
+    FILE *out;
+    bool colour;
+    size_t inputs, failures, errors;
+    bool broken;
+    FILE *body; /* JUnit's totals come before its cases, which wait here */
+} report_t;
+
+extern const char *const report_ids[REPORT_COUNT];
+
+bool report_begin(report_t *report, problem_t *problem);
+void report_add(report_t *report, const result_t *result);
+bool report_end(report_t *report, problem_t *problem);
+
+bool result_passed(const result_t *result);
+
+/* ---- Between the formats ---- */
+
+void text_result(FILE *out, bool colour, const result_t *result);
+void text_timing(FILE *out, const timing_report_t *timing);
+void text_stats(FILE *out, const stats_t *stats, const setup_t *setup);
+void json_result(FILE *out, const result_t *result);
+void junit_result(FILE *out, const result_t *result);
+void github_result(FILE *out, const result_t *result);
+
+extern const char *const timing_verdict_ids[];
+
+#endif

@@ -1,0 +1,72 @@
+/* The tables of --timing and --stats. */
+#include "sim/report/report.h"
+
+#include <inttypes.h>
+
+const char *const timing_verdict_ids[] = {
+    [TIMING_PASS] = "pass",         [TIMING_FAIL] = "fail",         [TIMING_TOO_COARSE] = "too-coarse",
+    [TIMING_NOT_SEEN] = "not-seen", [TIMING_ANALOGUE] = "analogue",
+};
+
+static words_t verdict_text(const timing_row_t *row)
+{
+    switch (row->verdict) {
+    case TIMING_PASS: return words("pass");
+    case TIMING_FAIL:
+        return words("FAIL, %" PRIu64 " time%s, worst at %s", row->count, plural(row->count),
+                     instant_text(row->at).s);
+    case TIMING_TOO_COARSE: return words("unchecked: sample at %s", rate_text(row->period_needed).s);
+    case TIMING_NOT_SEEN: return words("did not occur");
+    default: return words("unchecked: analogue");
+    }
+}
+
+void text_timing(FILE *out, const timing_report_t *timing)
+{
+    static const char format[] = "  %-8s %-23s %12s %11s %11s  %s\n";
+    if (timing->count == 0) {
+        fputs("\n  No timing table: the input has bytes, not pin levels.\n", out);
+        return;
+    }
+    fputc('\n', out);
+    fprintf(out, format, "symbol", "", "limit", "worst seen", "margin", "verdict");
+    for (const timing_row_t *row = timing->rows; row < timing->rows + timing->count; row++) {
+        const figure_info_t *info = &figure_info[row->figure];
+        const bool seen = row->verdict <= TIMING_TOO_COARSE;
+        fprintf(out, format, info->symbol, info->meaning,
+                words("%s %s", info->maximum ? "<=" : ">=", time_text(row->limit).s).s,
+                seen ? time_text(row->worst).s : "-",
+                seen ? words("%s%s", row->margin < 0 ? "" : "+", time_text(row->margin).s).s : "-",
+                verdict_text(row).s);
+    }
+    fprintf(out, "  Each interval is uncertain by %s.\n", time_text(timing->resolution).s);
+}
+
+void text_stats(FILE *out, const stats_t *stats, const setup_t *setup)
+{
+    static const char format[] = "  %-18s %s\n";
+    const char *rail = setup_rail_name(setup, RAIL_PANEL);
+    fputc('\n', out);
+    fprintf(out, format, "duration", words("%.6g s", stats->duration_s).s);
+    fprintf(out, format, "updates",
+            stats->updates_hz > 0 ? words("%" PRIu64 ", %.3g a second", stats->updates, stats->updates_hz).s
+                                  : words("%" PRIu64, stats->updates).s);
+    fprintf(out, format, "bus load",
+            stats->bus_load < 0 ? "unknown: the input has no clock rate"
+                                : words("%.1f %%", 100 * stats->bus_load).s);
+    fprintf(out, format, "unchanged bytes", words("%.1f %% of the data", 100 * stats->unchanged_share).s);
+    fprintf(out, format, words("current from %s", rail).s,
+            words("%.3g mA mean, %.3g mA peak", stats->mean_ma, stats->peak_ma).s);
+    fprintf(out, format, "charge used", words("%.3g mAh", stats->charge_mah).s);
+    fprintf(out, format, "most-worn pixel",
+            stats->half_life_hours > 0
+                ? words("(%u, %u), %.3g cd/m2 on average: half as bright after %.0f hours of this",
+                        stats->worn_x, stats->worn_y, stats->worn_cd_m2, stats->half_life_hours)
+                      .s
+            : stats->worn_cd_m2 > 0 ? "unknown: the profile has no lifetime table"
+                                    : "none is ever lit");
+    fputs(
+        "  Current, charge and wear are estimates: the datasheet's all-lit current and its lifetime table,\n"
+        "  scaled by the lit pixels and their drive, once a frame.\n",
+        out);
+}

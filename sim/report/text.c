@@ -1,0 +1,167 @@
+/* Findings as a good compiler prints them. */
+#include "sim/report/report.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+#define BOLD "\033[1m"
+#define DIM "\033[2m"
+#define RESET "\033[0m"
+
+typedef struct {
+    FILE *out;
+    bool colour;
+    const char *name;
+} page_t;
+
+static const char *const severity_styles[SEVERITY_COUNT] = {"\033[1;32m", "\033[1;36m", "\033[1;35m",
+                                                            "\033[1;31m"};
+
+static void styled(const page_t *page, const char *style, const char *text)
+{
+    fputs(page->colour ? style : "", page->out);
+    print_plain(page->out, text);
+    fputs(page->colour ? RESET : "", page->out);
+}
+
+/* A CI runner would obey a line that starts with :: or ##. */
+static void print_name(const page_t *page)
+{
+    const span_t name = span_trim(span_of(page->name));
+    styled(page, BOLD, span_starts(name, "::") || span_starts(name, "##") ? "./" : "");
+    styled(page, BOLD, page->name);
+}
+
+static void print_words(const page_t *page, const finding_t *it)
+{
+    styled(page, severity_styles[it->severity], words("%s:", severity_ids[it->severity]).s);
+    fputc(' ', page->out);
+    styled(page, it->cause == RULE_NONE ? BOLD : "", it->message);
+    if (it->count > 1) {
+        fprintf(page->out, " (%" PRIu64 " times)", it->count);
+    }
+    fprintf(page->out, " [%s]\n", rule_info[it->rule].id);
+}
+
+static void print_finding(const page_t *page, const finding_t *it)
+{
+    const place_t *place = &it->place;
+    if (it->cause != RULE_NONE) {
+        fprintf(page->out, "  and so, %s: ", place_text(place).s);
+        print_words(page, it);
+        return;
+    }
+    print_name(page);
+    styled(page, BOLD,
+           place->line ? words(":%" PRIu64 ": ", place->line).s : words(": %s: ", place_text(place).s).s);
+    print_words(page, it);
+    if (*place->source) {
+        styled(page, DIM, words("%5" PRIu64 " | ", place->line).s);
+        print_plain(page->out, place->source);
+        fputc('\n', page->out);
+    }
+    styled(page, severity_styles[SEVERITY_NONE], "  hint:");
+    fputc(' ', page->out);
+    print_plain(page->out, it->hint);
+    fputc('\n', page->out);
+}
+
+/* One line for each reason. */
+static void print_unchecked(const page_t *page, const findings_t *findings)
+{
+    const unchecked_t *end = findings->unchecked + findings->unchecked_count;
+    for (const unchecked_t *it = findings->unchecked; it < end; it++) {
+        char line[1024] = "  unchecked:";
+        const unchecked_t *first = findings->unchecked;
+        while (strcmp(first->reason, it->reason) != 0) {
+            first++;
+        }
+        for (const unchecked_t *same = it; first == it && same < end; same++) {
+            if (strcmp(same->reason, it->reason) == 0) {
+                append(line, sizeof line, "%s %s", same == it ? "" : ",",
+                       same->symbol ? same->symbol : rule_info[same->rule].id);
+            }
+        }
+        if (first == it) {
+            append(line, sizeof line, " (%s)", it->reason);
+            styled(page, DIM, line);
+            fputc('\n', page->out);
+        }
+    }
+}
+
+static void print_notes(const page_t *page, const feed_t *feed)
+{
+    char line[sizeof feed->notes + 8];
+    for (const char *note = feed->notes; *note; note += *note == '\n') {
+        const int length = (int)strcspn(note, "\n");
+        snprintf(line, sizeof line, "  input: %.*s", length, note);
+        styled(page, DIM, line);
+        fputc('\n', page->out);
+        note += length;
+    }
+}
+
+static void print_summary(FILE *out, bool colour, const result_t *result)
+{
+    const page_t page = {out, colour, result->feed->name};
+    const findings_t *findings = &result->outcome->rules.findings;
+    const setup_t *setup = &result->feed->setup;
+    const bool passed = result_passed(result);
+    size_t counts[SEVERITY_COUNT] = {0};
+    for (size_t i = 0; i < findings->count; i++) {
+        counts[findings->list[i].severity]++;
+    }
+    print_name(&page);
+    fputs(": ", out);
+    styled(&page, severity_styles[passed ? SEVERITY_NONE : SEVERITY_ERROR], passed ? "passed" : "failed");
+    fputs(" on ", out);
+    print_plain(out, setup->module.id);
+    fputs(setup->module_assumed ? " (assumed; name yours with --module)" : "", out);
+    for (severity_t severity = SEVERITY_ERROR; severity > SEVERITY_NONE; severity--) {
+        if (counts[severity]) {
+            fprintf(out, ", %zu %s%s", counts[severity], severity_ids[severity], plural(counts[severity]));
+        }
+    }
+    fputc('\n', out);
+}
+
+static void print_panel(FILE *out, const outcome_t *outcome)
+{
+    const panel_figures_t *panel = &outcome->panel;
+    const machine_t *machine = &outcome->machine;
+    fprintf(out, "  %" PRIu64 " command byte%s, %" PRIu64 " data byte%s; ", machine->command_bytes,
+            plural(machine->command_bytes), machine->data_bytes, plural(machine->data_bytes));
+    if (panel->on) {
+        fprintf(out, "lit at %.1f Hz, about %.0f cd/m2 and %.1f mA\n", panel->frame_hz,
+                panel->luminance_cd_m2, panel->supply_ma);
+    } else {
+        fprintf(out, "dark: %s\n",
+                !machine_powered(machine)           ? "the logic supply is off"
+                : machine->chip.reg[REG_DISPLAY_ON] ? "no panel supply"
+                                                    : "the display is off");
+    }
+}
+
+/* An input that could not be run has its message on standard error. */
+void text_result(FILE *out, bool colour, const result_t *result)
+{
+    const page_t page = {out, colour, result->feed->name};
+    if (!result->outcome) {
+        return;
+    }
+    const findings_t *findings = &result->outcome->rules.findings;
+    for (size_t i = 0; i < findings->count; i++) {
+        print_finding(&page, &findings->list[i]);
+    }
+    print_summary(out, colour, result);
+    print_panel(out, result->outcome);
+    print_notes(&page, result->feed);
+    print_unchecked(&page, findings);
+    if (result->show_timing) {
+        text_timing(out, &result->outcome->timing);
+    }
+    if (result->stats) {
+        text_stats(out, result->stats, &result->feed->setup);
+    }
+}
