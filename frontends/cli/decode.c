@@ -1,0 +1,45 @@
+/* oledsim decode: any input as a trace, or as a waveform. */
+#include "frontends/cli/verbs.h"
+#include "sim/output/trace_writer.h"
+#include "sim/output/vcd_writer.h"
+
+#include <stdlib.h>
+
+typedef struct {
+    feed_t feed;
+    trace_writer_t trace;
+    vcd_writer_t vcd;
+} decoder_t;
+
+static bool decode(decoder_t *decoder, const options_t *options, FILE *out, problem_t *problem)
+{
+    feed_init(&decoder->feed, options->operands[0], &options->wiring, problem);
+    feed_connect(&decoder->feed, options->vcd ? vcd_writer_sink(&decoder->vcd, out)
+                                              : trace_writer_sink(&decoder->trace, out));
+    if (!replay(&decoder->feed, options)) {
+        return false;
+    }
+    if (options->vcd) {
+        vcd_writer_finish(&decoder->vcd);
+    } else {
+        trace_writer_finish(&decoder->trace);
+    }
+    return true;
+}
+
+exit_status_t verb_decode(const options_t *options)
+{
+    problem_t problem = {""};
+    outfile_t out = {NULL};
+    decoder_t *decoder = calloc(1, sizeof *decoder);
+    bool good = decoder || FAIL(&problem, "oledsim: out of memory");
+    if (options->output) {
+        good = good && outfile_open(&out, options->output, &problem) &&
+               decode(decoder, options, out.file, &problem) && outfile_commit(&out, &problem);
+    } else {
+        good = good && decode(decoder, options, stdout, &problem);
+    }
+    outfile_discard(&out);
+    free(decoder);
+    return finish_output(good ? EXIT_PASSED : complain(&problem));
+}

@@ -1,0 +1,49 @@
+/* oledsim explain. */
+#include "frontends/cli/verbs.h"
+
+#include <string.h>
+
+enum { WIDTH = 96, INDENT = 14 };
+
+static void print_wrapped(const char *label, const char *text)
+{
+    for (printf("%-*s", INDENT, label); strlen(text) > WIDTH - INDENT; printf("%*s", INDENT, "")) {
+        const char *space = memrchr(text, ' ', WIDTH - INDENT);
+        printf("%.*s\n", (int)(space - text), text);
+        text = space + 1;
+    }
+    puts(text);
+}
+
+static void list_rules(void)
+{
+    for (rule_t rule = 0; rule < RULE_COUNT; rule++) {
+        const rule_info_t *info = &rule_info[rule];
+        if (rule_family(rule)) {
+            printf("%s%s\n", rule ? "\n" : "", rule_family(rule));
+        }
+        const char *stop = strstr(info->meaning, ". ");
+        printf("  %-23s %-8s %.*s\n", info->id, severity_ids[info->severity],
+               stop ? (int)(stop + 1 - info->meaning) : -1, info->meaning);
+    }
+}
+
+exit_status_t verb_explain(const options_t *options)
+{
+    problem_t problem = {""};
+    rule_t rule = RULE_NONE;
+    if (options->operand_count == 0) {
+        list_rules();
+    } else if (parse_rule(span_of(options->operands[0]), &rule, &problem)) {
+        const rule_info_t *info = &rule_info[rule];
+        printf("%s (%s)\n\n", info->id, severity_ids[info->severity]);
+        print_wrapped("Fires when:", info->meaning);
+        print_wrapped("On hardware:", info->hardware);
+        print_wrapped("Source:", info->source);
+        printf("\nTo silence it, give `--allow %s`, or put `allow %s` in the trace.\n", info->id, info->id);
+    } else {
+        problem_locate(&problem, "oledsim");
+        return complain(&problem);
+    }
+    return finish_output(EXIT_PASSED);
+}

@@ -1,0 +1,66 @@
+/* oledsim run, and the replay that the other commands share with it. */
+#include "frontends/cli/verbs.h"
+#include "frontends/common/process.h"
+#include "sim/input/input.h"
+
+#include <sys/stat.h>
+#include <time.h>
+#include <unistd.h>
+
+typedef struct {
+    double next; /* when to show it next, in seconds */
+    bool shown, on_terminal;
+} progress_t;
+
+static double wall_seconds(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
+}
+
+/* This comes before each read, so it also keeps the output of a live input flowing. */
+static bool show_progress(void *context, double done)
+{
+    progress_t *progress = context;
+    if (done < 0) {
+        fflush(stdout);
+    } else if (progress->on_terminal && wall_seconds() >= progress->next) {
+        fprintf(stderr, "\rreading: %.0f %% ", 100 * done);
+        progress->next = wall_seconds() + 0.1;
+        progress->shown = true;
+    }
+    return true;
+}
+
+bool replay(feed_t *feed, const options_t *options)
+{
+    const bool alone = options->operand_count == 1;
+    const bool listing = options->verb == VERB_DECODE && !options->output && isatty(STDOUT_FILENO);
+    progress_t progress = {wall_seconds() + 0.5, false, alone && !listing && isatty(STDERR_FILENO)};
+    stream_options_t stream = {alone ? show_progress : NULL, &progress, .baud = options->baud};
+    struct stat status;
+    int end_fd = -1;
+    if (alone && stat(feed->name, &status) == 0 && S_ISCHR(status.st_mode)) {
+        end_fd = catch_interrupt();
+        stream.end_fd = &end_fd;
+        fputs(progress.on_terminal ? "listening; Ctrl-C ends the recording\n" : "", stderr);
+    }
+    const bool done = input_read(feed, &stream);
+    fputs(progress.shown ? "\r\033[K" : "", stderr);
+    return done;
+}
+
+job_t *judge(const options_t *options, const char *input)
+{
+    job_t *job = job_new(options, input);
+    if (job && !*job->problem.text && replay(&job->feed, options)) {
+        job_conclude(job);
+    }
+    return job;
+}
+
+exit_status_t verb_run(const options_t *options)
+{
+    return verdict_on(judge(options, options->operands[0]), options);
+}

@@ -1,0 +1,205 @@
+#include "frontends/common/job.h"
+
+#include "sim/expect.h"
+#include "sim/input/input.h"
+#include "sim/output/png.h"
+#include "sim/output/terminal.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { PNG_GLASS_SCALE = 8, FILM_GLASS_SCALE = 4, DIFF_SCALE = 4 };
+
+static bool take_picture(void *context, const simulation_t *simulation)
+{
+    sight_seen(&((job_t *)context)->sight_at, simulation->retina, &simulation->machine);
+    return true;
+}
+
+static film_plan_t plan_film(const options_t *options, const char *path, style_t style)
+{
+    return (film_plan_t){path, options_appearance(options, style, FILM_GLASS_SCALE, NULL),
+                         options->colour != UNSET, options->from == NEVER ? 0 : options->from, options->to};
+}
+
+static void attach_samplers(job_t *job)
+{
+    const options_t *options = job->options;
+    if (options->at != NEVER) {
+        job->at = (sampler_t){options->at,          options->at,           .interval = 1,
+                              .needs_retina = true, .visit = take_picture, .context = job};
+        simulation_add(&job->simulation, &job->at);
+    }
+    if (options->gif) {
+        const film_plan_t plan = plan_film(options, options->gif, STYLE_GLASS);
+        job->gif = gif_new(&plan, &job->simulation, &job->problem);
+    }
+    if (options->frames) {
+        const film_plan_t plan = plan_film(options, options->frames, STYLE_EXACT);
+        job->frames = frames_new(&plan, &job->simulation, &job->problem);
+    }
+    if (options->stats && (job->meter = calloc(1, sizeof *job->meter))) {
+        meter_attach(job->meter, &job->simulation);
+    } else if (options->stats) {
+        problem_set(&job->problem, "out of memory");
+    }
+}
+
+job_t *job_new(const options_t *options, const char *name)
+{
+    job_t *job = calloc(1, sizeof *job);
+    if (!job) {
+        return NULL;
+    }
+    job->options = options;
+    job->result =
+        (result_t){&job->feed, .show_timing = options->timing, .fail_on = (severity_t)(options->fail_on + 1)};
+    job->simulation.accept_goldens = options->accept;
+    job->simulation.golden = options->diff ? &job->golden : NULL;
+    feed_init(&job->feed, name, &options->wiring, &job->problem);
+    feed_connect(&job->feed, simulation_sink(&job->simulation));
+    attach_samplers(job);
+    return job;
+}
+
+void job_free(job_t *job)
+{
+    if (job) {
+        gif_free(job->gif);
+        frames_free(job->frames);
+        free(job->meter);
+        simulation_free(&job->simulation);
+    }
+    free(job);
+}
+
+/* ---- The end ---- */
+
+static const sight_t *sight_of(const job_t *job)
+{
+    return job->options->at == NEVER ? &job->outcome.sight : &job->sight_at;
+}
+
+static bool save_pictures(job_t *job)
+{
+    const options_t *options = job->options;
+    const glass_t *glass = &job->feed.setup.module.glass;
+    const appearance_t appearance = options_appearance(options, STYLE_EXACT, PNG_GLASS_SCALE, glass);
+    problem_t *problem = &job->problem;
+    image_t image = {0};
+    bool good = !options->png || (image_render(&image, &sight_of(job)->picture, &sight_of(job)->glow, glass,
+                                               appearance, problem) &&
+                                  png_save(&image, options->png, problem));
+    good = good && (!options->diff || (golden_diff(&job->golden, &image,
+                                                   options->scale ? options->scale : DIFF_SCALE, problem) &&
+                                       png_save(&image, options->diff, problem)));
+    image_free(&image);
+    return good && (!job->gif || gif_finish(job->gif));
+}
+
+static bool compare_golden(job_t *job)
+{
+    const options_t *options = job->options;
+    const place_t place = {options->at == NEVER ? job->outcome.machine.chip.now : options->at};
+    if (!options->expect) {
+        return !options->diff || job->simulation.has_golden ||
+               FAIL(&job->problem, "%s: --diff needs --expect, or an `expect picture` line", job->feed.name);
+    }
+    return expect_golden(&job->outcome.rules.findings, &place, &sight_of(job)->picture, options->expect,
+                         options->accept, &job->golden, &job->problem);
+}
+
+/* A recording in which nothing reached the display, and no rule can say why, proves nothing. */
+static bool has_something_to_judge(const job_t *job)
+{
+    const outcome_t *outcome = &job->outcome;
+    bool any = !job->feed.setup.capture || outcome->machine.command_bytes + outcome->machine.data_bytes > 0;
+    for (size_t i = 0; i < outcome->rules.findings.count; i++) {
+        any |= outcome->rules.findings.list[i].severity == SEVERITY_ERROR;
+    }
+    return any || input_lacks_display(&job->feed);
+}
+
+bool job_conclude(job_t *job)
+{
+    const options_t *options = job->options;
+    simulation_conclude(&job->simulation, &job->outcome);
+    /* A film runs on until the eye has settled too. */
+    const ps_t settled = job->outcome.machine.chip.now;
+    const ps_t end =
+        MAX(settled + PERSISTENCE + 40 * MILLISECOND, options->from == NEVER ? 0 : options->from);
+    if (job->meter) {
+        job->meter->sampler.until = settled;
+    }
+    if (!has_something_to_judge(job) || !simulation_run_out(&job->simulation, end) || !compare_golden(job) ||
+        !save_pictures(job)) {
+        return false;
+    }
+    if (job->meter) {
+        job->stats = meter_read(job->meter, &job->simulation);
+        job->result.stats = &job->stats;
+    }
+    findings_arrange(&job->outcome.rules.findings, options->allowed | job->feed.allowed);
+    job->result.outcome = &job->outcome;
+    return true;
+}
+
+/* ---- The verdict ---- */
+
+bool verdict_open(verdict_t *verdict, const options_t *options)
+{
+    problem_t problem = {""};
+    *verdict = (verdict_t){{(report_format_t)options->report, stdout}};
+    verdict->draw = options->verb != VERB_CHECK &&
+                    (options->output ? strcmp(options->output, "-") != 0 : options->report == REPORT_TEXT);
+    bool good = !options->output || outfile_open(&verdict->file, options->output, &problem);
+    verdict->report.out = options->output ? verdict->file.file : stdout;
+    verdict->report.colour = good && terminal_of(verdict->report.out).colours != COLOURS_NONE;
+    good = good && report_begin(&verdict->report, &problem);
+    if (!good) {
+        outfile_discard(&verdict->file);
+        complain(&problem);
+    }
+    return good;
+}
+
+void verdict_add(verdict_t *verdict, const job_t *job)
+{
+    const options_t *options = job->options;
+    const exit_status_t status = !job->result.outcome          ? complain(&job->problem)
+                                 : result_passed(&job->result) ? EXIT_PASSED
+                                                               : EXIT_FINDINGS;
+    verdict->status = MAX(verdict->status, status);
+    if (verdict->draw && job->result.outcome) {
+        const glass_t *glass = &job->feed.setup.module.glass;
+        terminal_draw(stdout, terminal_of(stdout), &sight_of(job)->picture, glass,
+                      options_appearance(options, STYLE_GLASS, 1, glass).colour);
+    }
+    report_add(&verdict->report, &job->result);
+}
+
+exit_status_t verdict_close(verdict_t *verdict)
+{
+    problem_t problem = {""};
+    /* A text report with nothing in it does not replace an earlier one. */
+    const bool nothing =
+        verdict->report.errors == verdict->report.inputs && verdict->report.format == REPORT_TEXT;
+    const bool good = report_end(&verdict->report, &problem) &&
+                      (!verdict->file.file || nothing || outfile_commit(&verdict->file, &problem));
+    outfile_discard(&verdict->file);
+    return finish_output(good ? verdict->status : complain(&problem));
+}
+
+exit_status_t verdict_on(job_t *job, const options_t *options)
+{
+    verdict_t verdict;
+    exit_status_t status = EXIT_TROUBLE;
+    if (!job) {
+        complain(&(problem_t){"oledsim: out of memory"});
+    } else if (verdict_open(&verdict, options)) {
+        verdict_add(&verdict, job);
+        status = verdict_close(&verdict);
+    }
+    job_free(job);
+    return status;
+}

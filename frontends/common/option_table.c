@@ -1,0 +1,100 @@
+#include "frontends/common/option_table.h"
+
+const char *const verb_ids[VERB_COUNT] = {"run",  "check", "view",    "decode",
+                                          "exec", "avr",   "modules", "explain"};
+
+const verb_info_t verb_info[VERB_COUNT] = {
+    [VERB_RUN] = {"INPUT", "Replay it, draw the panel and print the findings", 1, 1},
+    [VERB_CHECK] = {"INPUT...", "The same verdict with no drawing, for CI", 1, SIZE_MAX},
+    [VERB_VIEW] = {"INPUT", "Open it in the debugger's window", 1, 1},
+    [VERB_DECODE] = {"INPUT", "Print the traffic as a trace, each command explained", 1, 1},
+    [VERB_EXEC] = {"-- PROGRAM...", "Run a Linux program whose I2C or SPI device is the panel", 1, SIZE_MAX},
+    [VERB_AVR] = {"FIRMWARE", "Run an AVR ELF or HEX file wired to the panel", 1, 1},
+    [VERB_MODULES] = {"[ID]", "List the modules, or describe one", 0, 1},
+    [VERB_EXPLAIN] = {"[RULE]", "List the rules, or explain one", 0, 1},
+};
+
+enum {
+    RUN = 1 << VERB_RUN,
+    CHECK = 1 << VERB_CHECK,
+    VIEW = 1 << VERB_VIEW,
+    DECODE = 1 << VERB_DECODE,
+    AVR = 1 << VERB_AVR,
+    LIVE = 1 << VERB_EXEC | AVR,
+    JUDGE = RUN | CHECK | LIVE,
+    REPLAY = JUDGE | VIEW | DECODE,
+    ALL = (1 << VERB_COUNT) - 1,
+};
+
+#define AT(member) offsetof(options_t, member)
+
+/* clang-format off */
+const option_t option_table[] = {
+    {"module",  "ID|FILE.json", REPLAY, OPT_TEXT, AT(wiring.module), "the module (default: the trace's, else ssd1306-128x64)"},
+    {"bus",     "BUS",  REPLAY, OPT_SETTING, SETTING_BUS, "i2c, spi4, spi3, 6800 or 8080"},
+    {"rate",    "RATE", REPLAY, OPT_SETTING, SETTING_RATE, "the bus clock, such as 400kHz"},
+    {"address", "3C|3D", REPLAY, OPT_SETTING, SETTING_ADDRESS, "the I2C address that SA0 selects"},
+    {"supply",  "internal|external", REPLAY, OPT_SETTING, SETTING_SUPPLY, "the charge pump, or a VCC from outside"},
+    {"start",   "cold|warm", REPLAY, OPT_SETTING, SETTING_START, "warm: the initialisation ran before the input began"},
+    {"pin",     "ROLE=CHANNEL", REPLAY, OPT_PIN, 0, "scl sda sclk mosi cs dc res wr rd e rw d0..d7 data vdd vbat vcc"},
+    {"baud",    "N", RUN | CHECK | VIEW | DECODE, OPT_NUMBER, AT(baud), "for a serial port (default 115200)", 4000000},
+    {"mcu",     "NAME", AVR, OPT_TEXT, AT(mcu), "the microcontroller (default atmega328p)"},
+    {"clock",   "RATE", AVR, OPT_RATE, AT(clock), "its clock (default 16MHz)"},
+    {"for",     "TIME", AVR, OPT_TIME, AT(duration), "how long to run (default 3s; with --view, until it closes)"},
+    {"view",    NULL,   LIVE, OPT_FLAG, AT(view), "show it live in the window"},
+    {"record",  "FILE", LIVE, OPT_TEXT, AT(record), "save the traffic as a trace"},
+    {"vcd",     NULL,   DECODE, OPT_FLAG, AT(vcd), "write a waveform instead"},
+    {"png",     "FILE", JUDGE, OPT_TEXT, AT(png), "save the picture"},
+    {"gif",     "FILE", JUDGE, OPT_TEXT, AT(gif), "save an animation at true speed"},
+    {"frames",  "DIR",  JUDGE, OPT_TEXT, AT(frames), "save a PNG of each distinct picture"},
+    {"style",   "exact|glass", JUDGE | VIEW, OPT_CHOICE, AT(style), "levels, or what an eye sees (default: exact; glass for a GIF)", STYLE_COUNT, style_ids},
+    {"scale",   "N",    JUDGE | VIEW, OPT_NUMBER, AT(scale), "picture pixels to a pixel of the glass", SCALE_MAX},
+    {"colour",  "NAME", JUDGE | VIEW, OPT_CHOICE, AT(colour), "white, blue, yellow or yellow-blue", COLOUR_COUNT, colour_ids},
+    {"at",      "TIME", JUDGE | VIEW, OPT_TIME, AT(at), "the picture at that time, each row as last scanned"},
+    {"from",    "TIME", JUDGE, OPT_TIME, AT(from), "where --gif and --frames begin"},
+    {"to",      "TIME", JUDGE, OPT_TIME, AT(to), "where they end"},
+    {"expect",  "FILE.png", JUDGE | VIEW, OPT_TEXT, AT(expect), "fail unless the picture equals this golden one"},
+    {"diff",    "FILE", JUDGE, OPT_TEXT, AT(diff), "save a picture of where it does not"},
+    {"accept",  NULL,   JUDGE, OPT_FLAG, AT(accept), "write the golden pictures from this run"},
+    {"timing",  NULL,   JUDGE, OPT_FLAG, AT(timing), "print every timing figure with its margin"},
+    {"stats",   NULL,   JUDGE, OPT_FLAG, AT(stats), "print update rate, bus load, current and wear"},
+    {"report",  "FORMAT", JUDGE, OPT_CHOICE, AT(report), "text, json, junit or github", REPORT_COUNT, report_ids},
+    {"output",  "FILE", JUDGE | DECODE, OPT_TEXT, AT(output), "write there instead of to standard output", .letter = 'o'},
+    {"fail-on", "LEVEL", JUDGE, OPT_CHOICE, AT(fail_on), "error (default), warning or note", SEVERITY_COUNT - 1, severity_ids + 1},
+    {"allow",   "RULE", JUDGE | VIEW, OPT_RULE, 0, "do not report this rule; may be repeated"},
+    {"jobs",    "N",    CHECK, OPT_NUMBER, AT(jobs), "inputs at a time (default: one for each core)", 256, .letter = 'j'},
+    {"help",    NULL,   ALL, OPT_FLAG, AT(help), "this page", .letter = 'h'},
+};
+/* clang-format on */
+
+const size_t option_count = COUNT_OF(option_table);
+
+void print_overview(FILE *out)
+{
+    fputs("oledsim shows what a small OLED module would show, and says why.\n\nusage: oledsim COMMAND "
+          "[options] ...\n\n",
+          out);
+    for (verb_t verb = 0; verb < VERB_COUNT; verb++) {
+        fprintf(out, "  %-20s %s\n", words("%s %s", verb_ids[verb], verb_info[verb].operands).s,
+                verb_info[verb].summary);
+    }
+    fputs("\nINPUT is a trace, a C listing, a logic-analyser capture (.sr, .dsl, VCD, CSV), a serial log or "
+          "port,\n"
+          "or - for standard input. The exit status is 0 if it passed, 1 on a finding, and 2 if it could not "
+          "run.\n\n"
+          "`oledsim COMMAND --help` lists a command's options; `oledsim --version` gives the version.\n",
+          out);
+}
+
+void print_help(FILE *out, verb_t verb)
+{
+    fprintf(out, "usage: oledsim %s [options] %s\n%s.\n\n", verb_ids[verb], verb_info[verb].operands,
+            verb_info[verb].summary);
+    for (const option_t *it = option_table; it < option_table + option_count; it++) {
+        if (it->verbs >> verb & 1) {
+            const words_t letter = it->letter ? words("-%c, ", it->letter) : (words_t){""};
+            fprintf(out, "  %-27s %s\n",
+                    words("%s--%s %s", letter.s, it->name, it->argument ? it->argument : "").s, it->help);
+        }
+    }
+}

@@ -1,0 +1,220 @@
+#include "frontends/common/options.h"
+
+#include "frontends/common/option_table.h"
+#include "sim/base/outfile.h"
+#include "sim/base/quantity.h"
+#include "sim/profile/profile.h"
+
+#include <errno.h>
+#include <getopt.h>
+#include <string.h>
+
+enum { FIRST_CODE = 256, OPTIONS_MAX = 48 };
+
+exit_status_t complain(const problem_t *problem)
+{
+    fflush(stdout);
+    print_plain(stderr, problem->text);
+    fputc('\n', stderr);
+    return EXIT_TROUBLE;
+}
+
+exit_status_t finish_output(exit_status_t status)
+{
+    problem_t problem = {""};
+    if (fflush(stdout) == 0 && !ferror(stdout)) {
+        return status;
+    }
+    problem_set(&problem, "oledsim: cannot write standard output: %s", strerror(errno));
+    return complain(&problem);
+}
+
+appearance_t options_appearance(const options_t *options, style_t style, unsigned glass_scale,
+                                const glass_t *glass)
+{
+    appearance_t it = {options->style == UNSET ? style : (style_t)options->style};
+    it.style = options->style == UNSET && options->colour != UNSET ? STYLE_GLASS : it.style;
+    it.scale = options->scale ? options->scale : it.style == STYLE_GLASS ? glass_scale : 1;
+    it.colour = options->colour != UNSET ? (colour_t)options->colour : glass ? glass->colour : COLOUR_WHITE;
+    return it;
+}
+
+/* ---- One option ---- */
+
+static bool allow_rules(options_t *options, const char *list, problem_t *problem)
+{
+    for (const char *at = list;; at++) {
+        const span_t name = {at, strcspn(at, ",")};
+        rule_t rule = RULE_NONE;
+        if (!parse_rule(name, &rule, problem)) {
+            return false;
+        }
+        options->allowed |= RULE_BIT(rule);
+        at += name.length;
+        if (!*at) {
+            return true;
+        }
+    }
+}
+
+static bool parse_number(const option_t *option, span_t text, unsigned *number, problem_t *problem)
+{
+    uint64_t value = 0;
+    const bool valid = scan_unsigned(text, 10, &value) && value >= 1 && value <= option->limit;
+    *number = (unsigned)value;
+    return valid || FAIL(problem, "`%.*s` is not a number from 1 to %zu", SPAN(text), option->limit);
+}
+
+static bool apply(options_t *options, const option_t *option, const char *argument, problem_t *problem)
+{
+    void *target = (char *)options + option->target;
+    const span_t text = span_of(argument ? argument : "");
+    switch (option->kind) {
+    case OPT_FLAG: return *(bool *)target = true;
+    case OPT_TEXT: *(const char **)target = text.at; return text.length > 0 || FAIL(problem, "it is empty");
+    case OPT_SETTING: return wiring_parse(&options->wiring, (setting_t)option->target, text, problem);
+    case OPT_PIN: return wiring_parse_pin(&options->wiring, text.at, problem);
+    case OPT_RULE: return allow_rules(options, text.at, problem);
+    case OPT_CHOICE: return parse_choice(text, "a choice", option->choices, option->limit, target, problem);
+    case OPT_NUMBER: return parse_number(option, text, target, problem);
+    case OPT_TIME: return parse_time(text, target, problem);
+    default: return parse_rate(text, target, problem);
+    }
+}
+
+static const option_t *option_for(int code)
+{
+    for (const option_t *it = option_table; it < option_table + option_count; it++) {
+        if (code == (it->letter ? it->letter : FIRST_CODE + (int)(it - option_table))) {
+            return it;
+        }
+    }
+    return NULL;
+}
+
+static bool unknown_option(const char *word, verb_t verb, problem_t *problem)
+{
+    const char *name = word + strspn(word, "-");
+    guess_t guess = {{name, strcspn(name, "=")}};
+    for (const option_t *it = option_table; it < option_table + option_count; it++) {
+        guess_offer(&guess, it->verbs >> verb & 1 ? it->name : "");
+    }
+    return *guess.best ? FAIL(problem, "there is no option `%s`; did you mean `--%s`?", word, guess.best)
+                       : FAIL(problem, "there is no option `%s`; `oledsim %s --help` lists them", word,
+                              verb_ids[verb]);
+}
+
+/* getopt takes any unambiguous abbreviation, which a later option could break; so we take none. */
+static bool is_abbreviated(const char *word, const option_t *option)
+{
+    return strncmp(word, "--", 2) == 0 && strcspn(word + 2, "=") != strlen(option->name);
+}
+
+static bool take_options(options_t *options, int argc, char **argv, problem_t *problem)
+{
+    struct option longs[OPTIONS_MAX] = {{NULL}};
+    for (size_t i = 0; i < option_count; i++) {
+        const option_t *it = &option_table[i];
+        longs[i] = (struct option){it->name, it->argument ? required_argument : no_argument, NULL,
+                                   it->letter ? it->letter : FIRST_CODE + (int)i};
+    }
+    optind = 0;
+    /* The options of a program that is being run are its own. */
+    for (int code = 0;
+         (code = getopt_long(argc, argv, options->verb == VERB_EXEC ? "+:ho:j:" : ":ho:j:", longs, NULL)) !=
+         -1;) {
+        const option_t *option = option_for(code);
+        const char *word = argv[optind - 1 - (option && optarg == argv[optind - 1])];
+        if (code == ':') {
+            return FAIL(problem, "%s needs a value", word);
+        }
+        if (!option || is_abbreviated(word, option)) {
+            return unknown_option(!option && optopt > 0 && optopt < FIRST_CODE ? words("-%c", optopt).s
+                                                                               : word,
+                                  options->verb, problem);
+        }
+        if (!(option->verbs >> options->verb & 1)) {
+            return FAIL(problem, "--%s does not apply to `%s`", option->name, verb_ids[options->verb]);
+        }
+        if (!apply(options, option, optarg, problem)) {
+            problem_locate(problem, "--%s", option->name);
+            return false;
+        }
+    }
+    options->operands = argv + optind;
+    options->operand_count = (size_t)(argc - optind);
+    return true;
+}
+
+/* ---- The options together ---- */
+
+static bool check_outputs(const options_t *options, problem_t *problem)
+{
+    const char *const outputs[] = {options->png, options->gif, options->diff, options->output,
+                                   options->record};
+    const char *const read[] = {options->expect, options->wiring.module};
+    for (size_t i = 0; i < COUNT_OF(outputs); i++) {
+        const char *output = outputs[i];
+        for (size_t j = 0; output && j < options->operand_count + COUNT_OF(read) + i; j++) {
+            const size_t k = j - options->operand_count;
+            const char *other = j < options->operand_count ? options->operands[j]
+                                : k < COUNT_OF(read)       ? read[k]
+                                                           : outputs[k - COUNT_OF(read)];
+            if (other && same_file(other, output)) {
+                return FAIL(problem, "%s is named as an output, and also as an input or another output",
+                            output);
+            }
+        }
+        if (output && strcmp(output, "-") == 0 && output != options->output) {
+            return FAIL(problem,
+                        "standard output holds the report; give the picture or the trace a file name");
+        }
+        if (output && !outfile_possible(output, problem)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool check_together(const options_t *options, problem_t *problem)
+{
+    const verb_info_t *info = &verb_info[options->verb];
+    const bool pictures = options->png || options->gif || options->frames || options->diff ||
+                          (options->accept && options->expect);
+    module_t module;
+    if (options->operand_count < info->least || options->operand_count > info->most) {
+        return FAIL(problem, "%s; usage: oledsim %s [options] %s",
+                    options->operand_count ? "too many arguments" : "an argument is missing",
+                    verb_ids[options->verb], info->operands);
+    }
+    if (options->verb == VERB_CHECK && options->operand_count > 1 && pictures) {
+        return FAIL(problem, "a picture can be saved for one input only");
+    }
+    if ((options->from != NEVER || options->to != NEVER) && !options->gif && !options->frames) {
+        return FAIL(problem, "--from and --to go with --gif or --frames; for one picture, use --at");
+    }
+    if (options->from != NEVER && options->to <= options->from) {
+        return FAIL(problem, "--to must be later than --from");
+    }
+    return (!options->wiring.module || profile_load(&module, options->wiring.module, problem)) &&
+           check_outputs(options, problem);
+}
+
+bool options_parse(options_t *options, verb_t verb, int argc, char **argv, exit_status_t *status)
+{
+    problem_t problem = {""};
+    *options = (options_t){verb,          .style = UNSET, .colour = UNSET, .fail_on = SEVERITY_ERROR - 1,
+                           .at = NEVER,   .from = NEVER,  .to = NEVER,     .duration = NEVER,
+                           .clock = NEVER};
+    if (!take_options(options, argc, argv, &problem) ||
+        (!options->help && !check_together(options, &problem))) {
+        problem_locate(&problem, "oledsim");
+        *status = complain(&problem);
+        return false;
+    }
+    if (options->help) {
+        print_help(stdout, verb);
+        *status = finish_output(EXIT_PASSED);
+    }
+    return !options->help;
+}

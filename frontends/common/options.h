@@ -1,0 +1,54 @@
+/* The command line of every oledsim program. One table drives the parser and the help. */
+#ifndef FRONTENDS_COMMON_OPTIONS_H
+#define FRONTENDS_COMMON_OPTIONS_H
+
+#include "sim/output/film.h"
+#include "sim/report/report.h"
+
+typedef enum { EXIT_PASSED, EXIT_FINDINGS, EXIT_TROUBLE } exit_status_t;
+
+typedef enum {
+    VERB_RUN,
+    VERB_CHECK,
+    VERB_VIEW,
+    VERB_DECODE,
+    VERB_EXEC,
+    VERB_AVR,
+    VERB_MODULES,
+    VERB_EXPLAIN,
+    VERB_COUNT
+} verb_t;
+
+enum { UNSET = -1 };
+
+typedef struct {
+    verb_t verb;
+    wiring_t wiring;
+    const char *png, *gif, *frames, *diff, *expect, *output, *record, *mcu;
+    int style, colour, report, fail_on; /* an index into that option's choices, or UNSET */
+    unsigned scale, jobs, baud;         /* 0 if not given */
+    ps_t at, from, to, duration, clock; /* NEVER if not given */
+    rule_set_t allowed;
+    bool accept, timing, stats, vcd, view, help;
+    char **operands;
+    size_t operand_count;
+} options_t;
+
+extern const char *const verb_ids[VERB_COUNT];
+
+/* argv[0] is the verb's name. On a mistake or --help, prints and returns false with the exit status. */
+bool options_parse(options_t *options, verb_t verb, int argc, char **argv, exit_status_t *status);
+
+void print_overview(FILE *out);
+
+/* How pictures look, by the options or else by `style`'s defaults. */
+appearance_t options_appearance(const options_t *options, style_t style, unsigned glass_scale,
+                                const glass_t *glass);
+
+/* Prints a problem on standard error. Returns EXIT_TROUBLE. */
+exit_status_t complain(const problem_t *problem);
+
+/* Reports a failure to write standard output, which would otherwise pass unseen. */
+exit_status_t finish_output(exit_status_t status);
+
+#endif

@@ -1,0 +1,43 @@
+#include "frontends/common/process.h"
+
+#include <fcntl.h>
+#include <signal.h>
+#include <unistd.h>
+
+/* A signal handler can reach nothing else. */
+static int wake_fd = -1;
+static volatile sig_atomic_t interrupted;
+
+bool find_beside(char path[PATH_SIZE], const char *name)
+{
+    char self[PATH_SIZE] = "";
+    const bool known = readlink("/proc/self/exe", self, sizeof self - 1) > 0;
+    path_beside(path, self, span_of(name));
+    return known && access(path, R_OK) == 0;
+}
+
+static void on_interrupt(int number)
+{
+    (void)number;
+    interrupted = 1;
+    close(wake_fd); /* which makes the other end readable for good */
+    wake_fd = -1;
+}
+
+int catch_interrupt(void)
+{
+    int ends[2] = {-1, -1};
+    if (pipe2(ends, O_CLOEXEC) == 0) {
+        const struct sigaction action = {.sa_handler = on_interrupt,
+                                         .sa_flags = (int)(SA_RESETHAND | SA_RESTART)};
+        wake_fd = ends[1];
+        sigaction(SIGINT, &action, NULL);
+        sigaction(SIGTERM, &action, NULL);
+    }
+    return ends[0];
+}
+
+bool was_interrupted(void)
+{
+    return interrupted;
+}

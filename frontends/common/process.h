@@ -1,0 +1,16 @@
+/* This program among others: the ones installed beside it, and the user's Ctrl-C. */
+#ifndef FRONTENDS_COMMON_PROCESS_H
+#define FRONTENDS_COMMON_PROCESS_H
+
+#include "sim/base/problem.h"
+#include "sim/base/text.h"
+
+/* The path of a file, given relative to the folder of the running program. False if it is not there. */
+bool find_beside(char path[PATH_SIZE], const char *name);
+
+/* From now on SIGINT and SIGTERM only make the returned descriptor readable; a second one ends the program.
+ */
+int catch_interrupt(void);
+bool was_interrupted(void);
+
+#endif
