@@ -17,3 +17,18 @@ function(oledsim_program folder name)
 endfunction()
 
 oledsim_program(cli oledsim)
+
+# The viewer's state builds without SDL, so that it can be tested anywhere.
+file(GLOB sources CONFIGURE_DEPENDS viewer/state/*.c)
+add_library(oledsim_viewer_state STATIC ${sources})
+oledsim_target(oledsim_viewer_state)
+target_link_libraries(oledsim_viewer_state PUBLIC oledsim_common)
+
+pkg_check_modules(WINDOW QUIET IMPORTED_TARGET sdl2>=2.0.18 SDL2_ttf>=2.0.18 fontconfig)
+if(WINDOW_FOUND)
+  oledsim_program(viewer oledsim-view oledsim_viewer_state PkgConfig::WINDOW)
+  file(GLOB sources CONFIGURE_DEPENDS viewer/panes/*.c)
+  target_sources(oledsim_viewer PRIVATE ${sources})
+else()
+  message(STATUS "oledsim: leaving out `view`, which needs SDL2, SDL2_ttf and fontconfig")
+endif()

@@ -131,6 +131,10 @@ void instruction_describe(const controller_t *controller, const instruction_t *i
 {
     const char *separator = ": ";
     snprintf(text, size, "%s", it->command->name);
+    if (command_sets(it->command, REG_COLUMN_START) || command_sets(it->command, REG_PAGE_START)) {
+        append(text, size, ": %u to %u", it->values[0], it->values[1]);
+        return;
+    }
     for (unsigned i = 0; it->lettered >> i; i++) {
         const reg_t reg = it->command->fields[i].reg;
         const words_t label = register_label(controller, reg);

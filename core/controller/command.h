@@ -53,14 +53,13 @@ uint8_t command_length(const command_t *command);
 int command_field(const command_t *command, reg_t reg);
 
 /* Fills in the values and flaws of a whole instruction. */
-void instruction_unpack(instruction_t *instruction);
+void instruction_unpack(instruction_t *it);
 
 /* The instruction that gives a command's fields the values that they have in `reg`. */
 instruction_t instruction_pack(const command_t *command, const uint8_t reg[REG_COUNT]);
 
 /* Writes "multiplex ratio: 64 rows". */
-void instruction_describe(const controller_t *controller, const instruction_t *instruction, char *text,
-                          size_t size);
+void instruction_describe(const controller_t *controller, const instruction_t *it, char *text, size_t size);
 
 static inline bool command_sets(const command_t *command, reg_t reg)
 {

@@ -156,7 +156,7 @@ static uint8_t read_byte(chip_t *chip)
 static void turn(void *items, size_t size, size_t count, uint64_t by, bool down)
 {
     uint8_t spare[SEG_MAX * sizeof(stamp_t)];
-    const size_t places = (size_t)(by % count);
+    const size_t places = count ? (size_t)(by % count) : 0;
     const size_t tail = size * (down ? count - places : places);
     const size_t head = size * count - tail;
     memcpy(spare, (uint8_t *)items + head, tail);

@@ -135,10 +135,11 @@ static void drop_allowed(findings_t *findings, rule_set_t allowed)
 static bool explains(const finding_t *cause, const finding_t *effect)
 {
     /* These are dated by where they are best shown, which can be before or after their cause. */
-    const rule_set_t undated =
-        RULE_BIT(RULE_BUS_TIMING) | RULE_BIT(RULE_SPI_BIT_ORDER) | RULE_BIT(RULE_SUPPLY_RANGE) |
-        RULE_BIT(RULE_PARTIAL_BYTE) | RULE_BIT(RULE_SPI_DC_RACE) | RULE_BIT(RULE_DISPLAY_NEVER_ON) |
-        RULE_BIT(RULE_UNWRITTEN_RAM_SHOWN) | RULE_BIT(RULE_RESET_MISSING) | RULE_BIT(RULE_NO_PANEL_SUPPLY);
+    const rule_set_t undated = RULE_BIT(RULE_BUS_TIMING) | RULE_BIT(RULE_SPI_BIT_ORDER) |
+                               RULE_BIT(RULE_SUPPLY_RANGE) | RULE_BIT(RULE_PARTIAL_BYTE) |
+                               RULE_BIT(RULE_SPI_DC_RACE) | RULE_BIT(RULE_ARGUMENT_AS_DATA) |
+                               RULE_BIT(RULE_DISPLAY_NEVER_ON) | RULE_BIT(RULE_UNWRITTEN_RAM_SHOWN) |
+                               RULE_BIT(RULE_RESET_MISSING) | RULE_BIT(RULE_NO_PANEL_SUPPLY);
     const severity_t enough = cause->rule == RULE_BUS_TIMING ? SEVERITY_ERROR : SEVERITY_WARNING;
     return rule_info[effect->rule].follows & RULE_BIT(cause->rule) && cause->severity >= enough &&
            effect->severity > SEVERITY_NOTE &&

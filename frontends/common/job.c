@@ -109,17 +109,6 @@ static bool compare_golden(job_t *job)
                          options->accept, &job->golden, &job->problem);
 }
 
-/* A recording in which nothing reached the display, and no rule can say why, proves nothing. */
-static bool has_something_to_judge(const job_t *job)
-{
-    const outcome_t *outcome = &job->outcome;
-    bool any = !job->feed.setup.capture || outcome->machine.command_bytes + outcome->machine.data_bytes > 0;
-    for (size_t i = 0; i < outcome->rules.findings.count; i++) {
-        any |= outcome->rules.findings.list[i].severity == SEVERITY_ERROR;
-    }
-    return any || input_lacks_display(&job->feed);
-}
-
 bool job_conclude(job_t *job)
 {
     const options_t *options = job->options;
@@ -131,8 +120,8 @@ bool job_conclude(job_t *job)
     if (job->meter) {
         job->meter->sampler.until = settled;
     }
-    if (!has_something_to_judge(job) || !simulation_run_out(&job->simulation, end) || !compare_golden(job) ||
-        !save_pictures(job)) {
+    if (!input_has_display(&job->feed, &job->outcome.machine, &job->outcome.rules.findings) ||
+        !simulation_run_out(&job->simulation, end) || !compare_golden(job) || !save_pictures(job)) {
         return false;
     }
     if (job->meter) {

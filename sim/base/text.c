@@ -155,8 +155,7 @@ words_t guess_among(span_t wrong, const char *const *list, size_t count)
 
 /* ---- Showing ---- */
 
-/* The next character; a byte that begins no valid sequence stands for its Windows-1252 self. */
-static uint32_t next_character(const char **text)
+uint32_t text_next_character(const char **text)
 {
     static const uint16_t c1[] =
         u"\u20AC\uFFFD\u201A\u0192\u201E\u2026\u2020\u2021\u02C6\u2030\u0160\u2039\u0152\uFFFD\u017D\uFFFD"
@@ -198,7 +197,7 @@ static char *convert(const char *text, bool plain)
     char *result = malloc(4 * strlen(text) + 1);
     char *to = result;
     while (result && *text) {
-        const uint32_t code = next_character(&text);
+        const uint32_t code = text_next_character(&text);
         if (!plain || !is_unsafe(code)) {
             to = put_character(to, code);
         } else if (code == '\t') {

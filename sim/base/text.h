@@ -42,6 +42,9 @@ void guess_offer(guess_t *guess, const char *candidate);
 words_t guess_text(const guess_t *guess); /* empty if nothing is near */
 words_t guess_among(span_t wrong, const char *const *list, size_t count);
 
+/* Takes a character of UTF-8; a byte that begins no valid sequence stands for its Windows-1252 self. */
+uint32_t text_next_character(const char **text);
+
 /* Copies text as valid UTF-8, taking stray bytes as Windows-1252. The caller frees it; NULL if out of memory.
  */
 char *text_repaired(const char *text);

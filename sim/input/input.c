@@ -132,7 +132,7 @@ bool input_read(feed_t *feed, const stream_options_t *options)
     return done;
 }
 
-bool input_lacks_display(const feed_t *feed)
+static bool say_what_it_holds(const feed_t *feed)
 {
     enum { LISTED = 12 };
     char addresses[64] = "";
@@ -151,4 +151,13 @@ bool input_lacks_display(const feed_t *feed)
                 "3C or 3D",
                 feed->name, count > 1 ? "es" : "", addresses,
                 count > LISTED ? words(" and %u more", count - LISTED).s : "");
+}
+
+bool input_has_display(const feed_t *feed, const machine_t *machine, const findings_t *findings)
+{
+    bool any = !feed->setup.capture || machine->command_bytes + machine->data_bytes > 0;
+    for (size_t i = 0; i < findings->count; i++) {
+        any |= findings->list[i].severity == SEVERITY_ERROR;
+    }
+    return any || say_what_it_holds(feed);
 }

@@ -2,13 +2,16 @@
 #ifndef SIM_INPUT_INPUT_H
 #define SIM_INPUT_INPUT_H
 
+#include "core/machine.h"
+#include "core/rules/findings.h"
 #include "sim/base/stream.h"
 #include "sim/input/feed.h"
 
 /* Sends the input that feed->name names to the feed's sinks. A problem names the file. */
 bool input_read(feed_t *feed, const stream_options_t *options);
 
-/* Says what a capture holds in place of display traffic. Returns false. */
-bool input_lacks_display(const feed_t *feed);
+/* A capture in which nothing reached the display, and no rule can say why, proves nothing. Then this
+ * fails, and says what the capture does hold. */
+bool input_has_display(const feed_t *feed, const machine_t *machine, const findings_t *findings);
 
 #endif

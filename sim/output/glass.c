@@ -6,12 +6,12 @@
 enum { TONES = 2048, BANDS = 2 };
 
 /* The typical luminance maps to a little under white, so that a higher contrast still shows. */
-static const float exposure = 0.92F;
+static const float exposure = 1.15F;
 static const float knee = 0.75F;
 
 /* Assumed, to suit photographs: the halo in the cover glass, and the room's light on an unlit pixel. */
 static const float halo = 0.035F;
-static const float ambient = 0.0035F;
+static const float ambient = 0.0022F;
 
 typedef struct {
     double r, g, b;

@@ -23,6 +23,16 @@ void image_free(image_t *image)
     image->pixels = NULL;
 }
 
+rgb_t *image_colours(const image_t *image)
+{
+    const size_t count = (size_t)image->width * image->height;
+    rgb_t *colours = malloc(count * sizeof *colours);
+    for (size_t i = 0; colours && i < count; i++) {
+        colours[i] = image->palette[image->pixels[i]];
+    }
+    return colours;
+}
+
 bool image_exact(image_t *image, const picture_t *picture, unsigned scale, crop_t crop, problem_t *problem)
 {
     if (!image_resize(image, crop.width * scale, crop.height * scale, problem)) {

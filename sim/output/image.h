@@ -37,6 +37,9 @@ extern const char *const style_ids[STYLE_COUNT];
 bool image_resize(image_t *image, unsigned width, unsigned height, problem_t *problem);
 void image_free(image_t *image);
 
+/* The colour of each pixel. The caller frees it; NULL if out of memory. */
+rgb_t *image_colours(const image_t *image);
+
 bool image_exact(image_t *image, const picture_t *picture, unsigned scale, crop_t crop, problem_t *problem);
 bool image_glass(image_t *image, const glow_t *glow, const glass_t *glass, appearance_t appearance,
                  crop_t crop, problem_t *problem);

@@ -5,10 +5,35 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { REPEAT_MAX = 1 << 20 };
+enum { BYTES_PER_LINE = 24, REPEAT_MAX = 1 << 20 };
 
 #define SAY(narrator, ...) append((narrator)->line.statement, sizeof(narrator)->line.statement, __VA_ARGS__)
 #define EXPLAIN(narrator, ...) snprintf((narrator)->line.comment, sizeof(narrator)->line.comment, __VA_ARGS__)
+
+const char *step_text(step_kind_t kind)
+{
+    static const char *const texts[] = {
+        [STEP_ELSEWHERE] = "not for this module",
+        [STEP_UNPOWERED] = "lost: no logic supply",
+        [STEP_IN_RESET] = "lost: RES# is low",
+        [STEP_LOCKED] = "lost: commands are locked",
+        [STEP_NO_CORE] = "lost: the VDD regulator is off",
+        [STEP_UNKNOWN] = "not a command of this chip",
+        [STEP_RAM_READ] = "from RAM",
+        [STEP_STATUS_READ] = "the status",
+    };
+    return texts[kind];
+}
+
+const char *fault_text(fault_t fault)
+{
+    static const char *const texts[] = {
+        [FAULT_PARTIAL_BYTE] = "a byte is cut short",          [FAULT_DC_RACE] = "D/C changes inside a byte",
+        [FAULT_NOT_SELECTED] = "CS# never goes low",           [FAULT_GLITCH] = "a glitch",
+        [FAULT_DAMAGED_LOG] = "the recording is damaged here",
+    };
+    return texts[fault];
+}
 
 static void write_repeats(narrator_t *narrator)
 {
@@ -42,10 +67,10 @@ void narrator_interrupt(narrator_t *narrator)
     narrator->in_transfer = false;
 }
 
-static void open_line(narrator_t *narrator, const event_t *event, told_t kind, const char *start)
+static void open_line(narrator_t *narrator, const event_t *event, const char *start)
 {
     narrator_flush(narrator);
-    narrator->line = (narration_t){kind, event->at, event->at, event->line};
+    narrator->line = (narration_t){""};
     narrator->line_open = true;
     narrator->line_items = narrator->reads = 0;
     narrator->line_kind = STEP_OTHER;
@@ -60,11 +85,11 @@ static void open_byte_line(narrator_t *narrator, const machine_t *machine, const
 {
     const i2c_port_t port = narrator->port;
     if (machine->setup->bus != BUS_I2C) {
-        open_line(narrator, event, TOLD_OTHER, event->data ? "data" : "cmd");
+        open_line(narrator, event, event->data ? "data" : "cmd");
     } else if (narrator->in_transfer) {
-        open_line(narrator, event, TOLD_OTHER, "  +");
+        open_line(narrator, event, "  +");
     } else {
-        open_line(narrator, event, TOLD_OTHER, words("i2c %02X", narrator->address).s);
+        open_line(narrator, event, words("i2c %02X", narrator->address).s);
         if (!port.wants_control) {
             SAY(narrator, " %02X", (port.single ? CONTROL_CO : 0) | (port.data ? CONTROL_DC : 0));
         }
@@ -74,20 +99,10 @@ static void open_byte_line(narrator_t *narrator, const machine_t *machine, const
 
 static void explain_step(narrator_t *narrator, const machine_t *machine)
 {
-    static const char *const losses[] = {
-        [STEP_ELSEWHERE] = "not for this module",
-        [STEP_UNPOWERED] = "lost: no logic supply",
-        [STEP_IN_RESET] = "lost: RES# is low",
-        [STEP_LOCKED] = "lost: commands are locked",
-        [STEP_NO_CORE] = "lost: the VDD regulator is off",
-    };
     const controller_t *controller = machine->chip.controller;
     const instruction_t *instruction = &machine->chip.instruction;
     const step_t *step = &machine->step;
     narration_t *line = &narrator->line;
-    line->kind = step->kind == STEP_DATA                                    ? TOLD_DATA
-                 : step->kind == STEP_PENDING || step->kind == STEP_COMMAND ? TOLD_COMMAND
-                                                                            : TOLD_TROUBLE;
     if (step->kind == STEP_DATA) {
         EXPLAIN(narrator, "to %s %u, column %u", controller->ram->page_name, step->run.page,
                 step->run.column);
@@ -95,10 +110,8 @@ static void explain_step(narrator_t *narrator, const machine_t *machine)
         EXPLAIN(narrator, "%s, continued below", instruction->command->name);
     } else if (step->kind == STEP_COMMAND) {
         instruction_describe(controller, instruction, line->comment, sizeof line->comment);
-    } else if (step->kind == STEP_UNKNOWN) {
-        EXPLAIN(narrator, "not a command of the %s", controller->name);
     } else {
-        EXPLAIN(narrator, "%s", losses[step->kind]);
+        EXPLAIN(narrator, "%s", step_text(step->kind));
     }
 }
 
@@ -110,7 +123,7 @@ static bool continues_line(const narrator_t *narrator, const machine_t *machine,
         return false;
     }
     return so_far == STEP_OTHER || kind == so_far ||
-           (kind == STEP_CONTROL && narrator->line_items < narrator->bytes_per_line) ||
+           (kind == STEP_CONTROL && narrator->line_items < BYTES_PER_LINE) ||
            (so_far == STEP_PENDING && kind == STEP_COMMAND);
 }
 
@@ -131,10 +144,9 @@ static void tell_write(narrator_t *narrator, const machine_t *machine, const eve
     const step_kind_t kind = machine->step.kind;
     const bool bulk =
         kind != STEP_CONTROL && kind != STEP_PENDING && kind != STEP_COMMAND && kind != STEP_UNKNOWN;
-    const bool full = bulk && narrator->line_items + MIN(narrator->repeats, 3) >= narrator->bytes_per_line &&
+    const bool full = bulk && narrator->line_items + MIN(narrator->repeats, 3) >= BYTES_PER_LINE &&
                       *event->bytes != narrator->byte;
-    if (!continues_line(narrator, machine, event) || full ||
-        narrator->line_items > 2 * narrator->bytes_per_line) {
+    if (!continues_line(narrator, machine, event) || full || narrator->line_items > 2 * BYTES_PER_LINE) {
         open_byte_line(narrator, machine, event);
     }
     if (kind != STEP_CONTROL && (!bulk || narrator->line_kind != kind)) {
@@ -149,7 +161,7 @@ static void tell_read(narrator_t *narrator, const machine_t *machine, const even
     const bool i2c = machine->setup->bus == BUS_I2C;
     if (!narrator->line_open || !narrator->reading_line || narrator->line_data != event->data ||
         narrator->reads == REPEAT_MAX) {
-        open_line(narrator, event, TOLD_OTHER,
+        open_line(narrator, event,
                   i2c           ? words("i2c %02X read", narrator->address).s
                   : event->data ? "read data"
                                 : "read status");
@@ -164,7 +176,7 @@ static void tell_read(narrator_t *narrator, const machine_t *machine, const even
 static void tell_begin(narrator_t *narrator, const event_t *event)
 {
     narrator->address = (uint8_t)event->value;
-    open_line(narrator, event, TOLD_OTHER,
+    open_line(narrator, event,
               words("%s %02X%s", narrator->in_transfer ? "restart" : "i2c", narrator->address,
                     event->reading ? " read" : "")
                   .s);
@@ -198,20 +210,15 @@ static void say_power(narrator_t *narrator, const machine_t *machine, const even
 
 static void tell_other(narrator_t *narrator, const machine_t *machine, const event_t *event)
 {
-    static const char *const faults[] = {
-        [FAULT_PARTIAL_BYTE] = "a byte is cut short",          [FAULT_DC_RACE] = "D/C changes inside a byte",
-        [FAULT_NOT_SELECTED] = "CS# never goes low",           [FAULT_GLITCH] = "a glitch",
-        [FAULT_DAMAGED_LOG] = "the recording is damaged here",
-    };
     const bool remark = event->kind == EVENT_FAULT || event->kind == EVENT_EXPECT;
-    open_line(narrator, event, event->kind == EVENT_FAULT ? TOLD_TROUBLE : TOLD_OTHER, "");
+    open_line(narrator, event, "");
     narrator->in_transfer &= remark;
     switch (event->kind) {
     case EVENT_POWER: say_power(narrator, machine, event); break;
     case EVENT_RES: SAY(narrator, "res %d", event->value); break;
     case EVENT_STRAP: SAY(narrator, "address %02X", (unsigned)event->value); break;
     case EVENT_MARK: say_mark(narrator, event->text); break;
-    case EVENT_FAULT: EXPLAIN(narrator, "%s", faults[event->fault]); break;
+    case EVENT_FAULT: EXPLAIN(narrator, "%s", fault_text(event->fault)); break;
     default: EXPLAIN(narrator, "%s", event->source ? event->source : "an expectation"); break;
     }
 }
@@ -232,10 +239,6 @@ void narrator_step(narrator_t *narrator, const machine_t *machine, const event_t
     default: tell_other(narrator, machine, event); break;
     }
     narrator->port = machine->port;
-    if (narrator->line_open) {
-        narrator->line.until = event->at;
-        narrator->line.author = machine->author;
-    }
     if (kind == STEP_COMMAND || kind == STEP_UNKNOWN || (kind == STEP_OTHER && event->kind != EVENT_BEGIN)) {
         narrator_flush(narrator);
     }

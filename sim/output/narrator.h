@@ -4,13 +4,7 @@
 
 #include "core/machine.h"
 
-typedef enum { TOLD_COMMAND, TOLD_DATA, TOLD_TROUBLE, TOLD_OTHER } told_t;
-
 typedef struct {
-    told_t kind;
-    ps_t from, until;
-    uint64_t line;
-    uint32_t author;     /* of its last step */
     char statement[300]; /* empty for a remark */
     char comment[200];
 } narration_t;
@@ -18,7 +12,6 @@ typedef struct {
 typedef struct {
     void (*tell)(void *context, const narration_t *narration);
     void *context;
-    size_t bytes_per_line;
 
     narration_t line;
     bool line_open, reading_line;
@@ -40,5 +33,9 @@ void narrator_step(narrator_t *narrator, const machine_t *machine, const event_t
 /* Ends the present line; and, for a statement of the caller's own, the transfer. */
 void narrator_flush(narrator_t *narrator);
 void narrator_interrupt(narrator_t *narrator);
+
+/* What became of bytes that were neither a command nor data, and what a pin decoder saw. */
+const char *step_text(step_kind_t kind);
+const char *fault_text(fault_t fault);
 
 #endif

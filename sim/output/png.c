@@ -5,30 +5,33 @@
 #include <png.h>
 #include <stdlib.h>
 
-static rgb_t *expand(const image_t *image)
+static bool save(const void *pixels, png_image png, const char *path, problem_t *problem)
 {
-    const size_t count = (size_t)image->width * image->height;
-    rgb_t *colours = malloc(count * sizeof *colours);
-    for (size_t i = 0; colours && i < count; i++) {
-        colours[i] = image->palette[image->pixels[i]];
-    }
-    return colours;
-}
-
-bool png_save(const image_t *image, const char *path, problem_t *problem)
-{
-    png_image png = {.version = PNG_IMAGE_VERSION,
-                     .width = image->width,
-                     .height = image->height,
-                     .format = image->grey ? PNG_FORMAT_GRAY : PNG_FORMAT_RGB};
-    rgb_t *colours = image->grey ? NULL : expand(image);
-    const void *pixels = image->grey ? (const void *)image->pixels : colours;
     outfile_t out = {NULL};
+    png.version = PNG_IMAGE_VERSION;
     const bool saved = (pixels || FAIL(problem, "out of memory")) && outfile_open(&out, path, problem) &&
                        (png_image_write_to_stdio(&png, out.file, 0, pixels, 0, NULL) ||
                         FAIL(problem, "%s: cannot write it: %s", path, png.message)) &&
                        outfile_commit(&out, problem);
     outfile_discard(&out);
+    return saved;
+}
+
+bool png_save_rgb(const rgb_t *pixels, unsigned width, unsigned height, const char *path, problem_t *problem)
+{
+    return save(pixels, (png_image){.width = width, .height = height, .format = PNG_FORMAT_RGB}, path,
+                problem);
+}
+
+bool png_save(const image_t *image, const char *path, problem_t *problem)
+{
+    if (image->grey) {
+        return save(image->pixels,
+                    (png_image){.width = image->width, .height = image->height, .format = PNG_FORMAT_GRAY},
+                    path, problem);
+    }
+    rgb_t *colours = image_colours(image);
+    const bool saved = png_save_rgb(colours, image->width, image->height, path, problem);
     free(colours);
     return saved;
 }

@@ -7,6 +7,7 @@
 /* 8-bit greyscale if the image is grey, else RGB. */
 bool png_save(const image_t *image, const char *path, problem_t *problem);
 
+bool png_save_rgb(const rgb_t *pixels, unsigned width, unsigned height, const char *path, problem_t *problem);
 bool png_save_exact(const picture_t *picture, const char *path, problem_t *problem);
 
 #endif

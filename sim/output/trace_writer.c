@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-enum { COMMENT_COLUMN = 24, BYTES_PER_LINE = 24 };
+enum { COMMENT_COLUMN = 24 };
 
 /* A capture's transfers are never quite back to back; shorter gaps than this are not worth a line. */
 #define GAP_WORTH_KEEPING (100 * MICROSECOND)
@@ -34,7 +34,7 @@ static bool begin(void *context, const feed_t *feed)
     const char *quote = strpbrk(feed->module_reference, "#/") ? "\"" : "";
     writer->feed = feed;
     writer->cycle = setup->cycle;
-    writer->narrator = (narrator_t){write_line, writer, BYTES_PER_LINE};
+    writer->narrator = (narrator_t){write_line, writer};
     machine_init(&writer->machine, setup);
     fprintf(writer->out, "module %s", quote);
     print_plain(writer->out, feed->module_reference);

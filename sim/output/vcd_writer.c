@@ -92,10 +92,10 @@ static ps_t limit_of(const vcd_writer_t *writer, figure_t figure)
                : 0;
 }
 
-/* `share` of the cycle, or more if one of the figures asks for it. A clock that is too fast is left so. */
+/* `share` of the cycle, or more if one of the figures asks for it. */
 static ps_t phase(const vcd_writer_t *writer, ps_t share, const figure_t *figures)
 {
-    for (; *figures != T_CYCLE && writer->cycle >= limit_of(writer, T_CYCLE); figures++) {
+    for (; *figures != T_CYCLE; figures++) {
         share = MAX(share, limit_of(writer, *figures));
     }
     return whole_ticks(writer, share);
@@ -107,6 +107,7 @@ static void shape(vcd_writer_t *writer, ps_t cycle)
 {
     phases_t *it = &writer->phases;
     writer->cycle = cycle;
+    cycle = MAX(cycle, limit_of(writer, T_CYCLE));
     if (writer->setup->bus == BUS_I2C) {
         /* SCL is low for `tail` and `lead`, with SDA changing between them. */
         it->tail = whole_ticks(writer, MIN(cycle / 5, 500 * NANOSECOND));
@@ -188,7 +189,7 @@ static void parallel_access(vcd_writer_t *writer, unsigned byte, bool data, bool
 static void move_byte(vcd_writer_t *writer, const event_t *event)
 {
     const bool reading = event->kind == EVENT_READ;
-    const unsigned byte = reading ? writer->machine.last_read : *event->bytes;
+    const unsigned byte = event->bytes && !reading ? *event->bytes : writer->machine.last_read;
     if (bus_is_spi(writer->setup->bus)) {
         spi_word(writer, byte, event->data);
     } else if (bus_is_parallel(writer->setup->bus)) {

@@ -1,5 +1,5 @@
-/* Writes events as a waveform. At a legal clock rate it keeps every figure of the module and the controller,
- * running a little behind the trace where that takes longer. */
+/* Writes events as a waveform that keeps every figure of the module and the controller. Where that takes
+ * longer than the trace allows, or its clock is too fast, the waveform runs behind it. */
 #ifndef SIM_OUTPUT_VCD_WRITER_H
 #define SIM_OUTPUT_VCD_WRITER_H
 

@@ -188,6 +188,7 @@ static bool read_init(const field_spec_t *spec, const cJSON *value, void *to, pr
 }
 
 /* clang-format off */
+/* NOLINTBEGIN(bugprone-macro-parentheses): the arguments are names of members */
 #define AT(member) offsetof(draft_t, module.member)
 #define VOLTS(path, member)                                           \
     {path ".min",          read_volts, AT(member.min_mv), 0, 100},     \
@@ -204,6 +205,7 @@ static bool read_init(const field_spec_t *spec, const cJSON *value, void *to, pr
     {path ".luminance_cd_m2.typical", read_real, AT(modes[mode].luminance_cd_m2), 0, 1e6},     \
     {path ".iref_ua",                 read_real, AT(modes[mode].iref_ua), 0, 1000},            \
     {path ".init_p",                  read_byte, offsetof(draft_t, init_p[mode])}
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 static const field_spec_t fields[] = {
     {"id",                   read_text, AT(id), 0, sizeof(((module_t *)0)->id)},

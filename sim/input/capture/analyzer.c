@@ -150,8 +150,9 @@ static bool take_i2c_row(analyzer_t *analyzer, const i2c_row_t *row)
     if (!analyzer->held && !(analyzer->held = malloc(HELD_MAX * sizeof *analyzer->held))) {
         return REFUSE(analyzer, "out of memory");
     }
-    const i2c_row_t *before = analyzer->held_count ? &analyzer->held[analyzer->held_count - 1] : row;
-    analyzer->packets_count = row->has_byte && before->has_byte && row->packet != before->packet;
+    analyzer->packets_count =
+        row->has_byte && analyzer->last.has_byte && row->packet != analyzer->last.packet;
+    analyzer->last = row->has_byte ? *row : analyzer->last;
     analyzer->held[analyzer->held_count++] = *row;
     return (!analyzer->packets_count && analyzer->held_count < HELD_MAX) || release_rows(analyzer);
 }

@@ -21,9 +21,11 @@ typedef struct {
     problem_t *why;
 } search_t;
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): the first argument is declared here */
 #define EACH_CHANNEL(channel, set)                               \
     for (int channel = 0; (channel) < CHANNELS_MAX; (channel)++) \
         if ((set) >> (channel)&1)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 uint32_t role_pin(role_t role)
 {

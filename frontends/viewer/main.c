@@ -1,0 +1,245 @@
+/* oledsim view: the window and its event loop. It sleeps until something happens, unless it is playing. */
+#include "frontends/viewer/keys.h"
+#include "frontends/viewer/panes/panes.h"
+#include "frontends/viewer/watch.h"
+#include "sim/output/png.h"
+
+#include <errno.h>
+#include <unistd.h>
+
+enum { WIDTH = 1280, HEIGHT = 760, LEAST_WIDTH = 1024, LEAST_HEIGHT = 600, LEAST_PANEL = 128, FRAME_MS = 16 };
+enum { NEWS_LOADED = SDL_USEREVENT, NEWS_SAVED };
+
+typedef struct {
+    SDL_Window *window;
+    SDL_Renderer *renderer;
+    canvas_t canvas;
+    viewer_t *viewer;
+    watch_t *watch;
+    double density; /* the screen's pixels to one of the window's units */
+    double scale;   /* and to one of the layout's */
+    double desktop_scale;
+    bool news;
+} app_t;
+
+static void notify_loaded(void)
+{
+    SDL_PushEvent(&(SDL_Event){.type = NEWS_LOADED});
+}
+
+static void notify_saved(void)
+{
+    SDL_PushEvent(&(SDL_Event){.type = NEWS_SAVED});
+}
+
+static void open_input(app_t *app, const char *path)
+{
+    viewer_t *viewer = app->viewer;
+    viewer_open(viewer, path);
+    const char *const watched[WATCHED_FILES] = {viewer->path, viewer->options->expect,
+                                                viewer->options->wiring.module};
+    watch_stop(app->watch);
+    app->watch = viewer->rereadable ? watch_start(watched, notify_saved) : NULL;
+    char *name = text_plain(viewer->path);
+    char title[PATH_SIZE];
+    snprintf(title, sizeof title, "%s - oledsim", name ? name : "");
+    SDL_SetWindowTitle(app->window, title);
+    free(name);
+}
+
+/* ---- Events ---- */
+
+static void press_key(app_t *app, SDL_Keycode key)
+{
+    const action_t action = action_of_key(key);
+    if (action != ACT_COUNT) {
+        viewer_act(app->viewer, action);
+    }
+}
+
+static void point_at(app_t *app, int x, int y)
+{
+    viewer_point(app->viewer, (point_t){(int)(x * app->density), (int)(y * app->density)});
+}
+
+static void handle(app_t *app, const SDL_Event *event)
+{
+    viewer_t *viewer = app->viewer;
+    switch (event->type) {
+    case SDL_QUIT: viewer->quit = true; break;
+    case SDL_TEXTINPUT: press_key(app, *event->text.text); break;
+    case SDL_KEYDOWN:
+        if (event->key.keysym.sym < ' ' || event->key.keysym.sym > '~') {
+            press_key(app, event->key.keysym.sym);
+        }
+        break;
+    case SDL_MOUSEMOTION:
+        /* Only the latest place matters, and each may cost a seek. */
+        if (!SDL_HasEvent(SDL_MOUSEMOTION) || SDL_HasEvents(SDL_KEYDOWN, SDL_TEXTINPUT) ||
+            SDL_HasEvents(SDL_MOUSEBUTTONDOWN, SDL_MOUSEWHEEL)) {
+            point_at(app, event->motion.x, event->motion.y);
+        }
+        break;
+    case SDL_MOUSEBUTTONDOWN:
+        point_at(app, event->button.x, event->button.y);
+        viewer_press(viewer, event->button.button == SDL_BUTTON_LEFT);
+        break;
+    case SDL_MOUSEBUTTONUP: viewer_release(viewer); break;
+    case SDL_MOUSEWHEEL: viewer_wheel(viewer, event->wheel.y); break;
+    case SDL_DROPFILE:
+        open_input(app, event->drop.file);
+        SDL_free(event->drop.file);
+        break;
+    case NEWS_LOADED: app->news = true; break;
+    case NEWS_SAVED: viewer_load(viewer); break;
+    default: break;
+    }
+}
+
+/* ---- Drawing ---- */
+
+static void save_window(app_t *app)
+{
+    const metrics_t size = app->viewer->metrics;
+    const words_t name = viewer_free_name();
+    problem_t problem = {""};
+    rgb_t *pixels = calloc((size_t)size.width * (size_t)size.height, sizeof *pixels);
+    if (pixels && SDL_RenderReadPixels(app->renderer, NULL, SDL_PIXELFORMAT_RGB24, pixels,
+                                       size.width * (int)sizeof *pixels) < 0) {
+        problem_set(&problem, "cannot read the window: %s", SDL_GetError());
+    } else {
+        png_save_rgb(pixels, (unsigned)size.width, (unsigned)size.height, name.s, &problem);
+    }
+    free(pixels);
+    app->viewer->save_window = false;
+    viewer_saved(app->viewer, name.s, &problem);
+}
+
+/* X11 does not scale windows itself, so a dense screen is known by its resolution, or by GDK_SCALE. */
+static double desktop_scale(void)
+{
+    const char *given = getenv("GDK_SCALE");
+    float dpi = 0;
+    if (strcmp(SDL_GetCurrentVideoDriver(), "x11") != 0) {
+        return 1;
+    }
+    if (given && *given >= '1' && *given <= '4') {
+        return *given - '0';
+    }
+    return SDL_GetDisplayDPI(0, NULL, &dpi, NULL) == 0 && dpi >= 168 ? 2 : 1;
+}
+
+static void measure(app_t *app)
+{
+    viewer_t *viewer = app->viewer;
+    metrics_t metrics;
+    int width = 1;
+    SDL_GetWindowSize(app->window, &width, NULL);
+    SDL_GetRendererOutputSize(app->renderer, &metrics.width, &metrics.height);
+    app->density = (double)metrics.width / MAX(width, 1);
+    const double scale = app->density * app->desktop_scale;
+    if (SDL_fabs(scale - app->scale) > 0.1) {
+        canvas_close(&app->canvas);
+        canvas_open(&app->canvas, app->renderer, scale);
+        app->scale = scale;
+    }
+    metrics.letter = app->canvas.letter;
+    metrics.line = app->canvas.line;
+    viewer->cramped = !app->canvas.font || metrics.width < LEAST_WIDTH * scale * 0.9 ||
+                      metrics.height < LEAST_HEIGHT * scale * 0.9;
+    viewer_resize(viewer, metrics);
+}
+
+static void draw(app_t *app)
+{
+    measure(app);
+    draw_window(&app->canvas, app->viewer);
+    if (app->viewer->save_window) {
+        save_window(app);
+        draw_window(&app->canvas, app->viewer);
+    }
+    SDL_RenderPresent(app->renderer);
+}
+
+static void run(app_t *app)
+{
+    viewer_t *viewer = app->viewer;
+    for (Uint64 last = SDL_GetTicks64(); !viewer->quit;) {
+        const bool was_playing = viewer->playing;
+        SDL_Event event;
+        draw(app);
+        if (was_playing || viewer->status.state == LOAD_READING) {
+            SDL_Delay((Uint32)(FRAME_MS - MIN(SDL_GetTicks64() - last, FRAME_MS)));
+        }
+        for (bool more = was_playing ? SDL_PollEvent(&event) : SDL_WaitEvent(&event); more;
+             more = SDL_PollEvent(&event)) {
+            handle(app, &event);
+        }
+        if (app->news) {
+            app->news = false;
+            viewer_update(viewer);
+        }
+        const Uint64 now = SDL_GetTicks64();
+        viewer_tick(viewer, was_playing ? (double)(now - last) / 1000 : 0);
+        last = now;
+    }
+}
+
+/* ---- Starting ---- */
+
+/* With no display, SDL falls back on drivers that show nothing. */
+static bool start_video(problem_t *problem)
+{
+    SDL_SetHint(SDL_HINT_VIDEO_ALLOW_SCREENSAVER, "1");
+    SDL_SetHint(SDL_HINT_VIDEO_X11_NET_WM_BYPASS_COMPOSITOR, "0");
+    const bool chosen = getenv("SDL_VIDEODRIVER");
+    const bool possible = chosen || getenv("DISPLAY") || getenv("WAYLAND_DISPLAY");
+    return (possible && SDL_Init(SDL_INIT_VIDEO) == 0 &&
+            (chosen || span_in(span_of(SDL_GetCurrentVideoDriver()), "offscreen|dummy") < 0)) ||
+           FAIL(problem, "oledsim: there is no display to open a window on; `oledsim run` draws the panel in "
+                         "the terminal, or saves it with --png");
+}
+
+static bool open_window(app_t *app, problem_t *problem)
+{
+    SDL_Rect screen = {0, 0, WIDTH, HEIGHT};
+    app->desktop_scale = desktop_scale();
+    SDL_GetDisplayUsableBounds(0, &screen);
+    app->window = SDL_CreateWindow("oledsim", SDL_WINDOWPOS_CENTERED, SDL_WINDOWPOS_CENTERED,
+                                   MIN((int)(WIDTH * app->desktop_scale), screen.w),
+                                   MIN((int)(HEIGHT * app->desktop_scale), screen.h),
+                                   SDL_WINDOW_RESIZABLE | SDL_WINDOW_ALLOW_HIGHDPI | SDL_WINDOW_HIDDEN);
+    app->renderer = app->window ? SDL_CreateRenderer(app->window, -1, 0) : NULL;
+    if (!app->renderer) {
+        return FAIL(problem, "oledsim: cannot open a window: %s; `oledsim run` needs none", SDL_GetError());
+    }
+    SDL_SetWindowMinimumSize(app->window, LEAST_PANEL, LEAST_PANEL);
+    SDL_ShowWindow(app->window);
+    SDL_StartTextInput();
+    return true;
+}
+
+int main(int argc, char **argv)
+{
+    options_t options;
+    exit_status_t status = EXIT_PASSED;
+    if (!options_parse(&options, VERB_VIEW, argc, argv, &status)) {
+        return (int)status;
+    }
+    const char *path = options.operands[0];
+    problem_t problem = {""};
+    app_t app = {.viewer = viewer_new(&options, notify_loaded)};
+    if ((app.viewer || FAIL(&problem, "oledsim: out of memory")) &&
+        (strcmp(path, "-") == 0 || access(path, R_OK) == 0 ||
+         FAIL(&problem, "%s: %s", path, strerror(errno))) &&
+        start_video(&problem) && open_window(&app, &problem)) {
+        open_input(&app, path);
+        run(&app);
+        problem = app.viewer->error;
+    }
+    watch_stop(app.watch);
+    viewer_free(app.viewer);
+    canvas_close(&app.canvas);
+    SDL_Quit();
+    return (int)(*problem.text ? complain(&problem) : EXIT_PASSED);
+}

@@ -1,0 +1,69 @@
+/* Boxes, text and pictures on an SDL renderer. With no font, text is left out and the rest still works. */
+#ifndef FRONTENDS_VIEWER_PANES_CANVAS_H
+#define FRONTENDS_VIEWER_PANES_CANVAS_H
+
+#include "frontends/viewer/state/layout.h"
+#include "sim/output/image.h"
+
+#include <SDL.h>
+#include <SDL_ttf.h>
+
+/* RGBA. */
+typedef uint32_t ink_t;
+
+#define INK_BACKGROUND 0x15171CFFU
+#define INK_PANE 0x1E2128FFU
+#define INK_RAISED 0x2E333EFFU
+#define INK_FAINT 0x5C6473FFU
+#define INK_DIM 0x939BAAFFU
+#define INK_TEXT 0xDDE1E8FFU
+#define INK_BLACK 0x000000FFU
+#define INK_BLUE 0x5FB4FFFFU
+#define INK_GREEN 0x6FD68CFFU
+#define INK_AMBER 0xFFC257FFU
+#define INK_RED 0xFF6F6FFFU
+#define INK_VIOLET 0xC792EAFFU
+
+typedef struct {
+    uint32_t code;
+    SDL_Texture *texture;
+} letter_t;
+
+typedef struct {
+    SDL_Renderer *renderer;
+    TTF_Font *font;
+    int letter, line;
+    int stroke;
+    letter_t letters[512];
+    image_t image; /* for the panes to draw into */
+} canvas_t;
+
+/* `scale` is the screen's pixels to a usual one. */
+void canvas_open(canvas_t *canvas, SDL_Renderer *renderer, double scale);
+void canvas_close(canvas_t *canvas);
+
+void canvas_clip(canvas_t *canvas, const box_t *box); /* NULL for none */
+void canvas_fill(canvas_t *canvas, box_t box, ink_t ink);
+void canvas_outline(canvas_t *canvas, box_t box, ink_t ink); /* just outside the box */
+void canvas_image(canvas_t *canvas, box_t box);              /* canvas->image, stretched by a whole number */
+
+/* One line, cut short if it does not fit `box`. Returns its width. */
+int canvas_text(canvas_t *canvas, box_t box, ink_t ink, const char *text);
+int canvas_measure(const canvas_t *canvas, const char *text);
+
+/* Wrapped at spaces. Returns what is left of the box. */
+box_t canvas_paragraph(canvas_t *canvas, box_t box, ink_t ink, const char *text);
+
+void canvas_title(canvas_t *canvas, box_t pane, const char *title);
+
+static inline ink_t ink_faded(ink_t ink, unsigned alpha)
+{
+    return (ink & ~0xFFU) | alpha;
+}
+
+static inline box_t box_from(box_t box, int x)
+{
+    return (box_t){box.x + x, box.y, box.w - x, box.h};
+}
+
+#endif

@@ -1,0 +1,41 @@
+/* The findings, a line each, and the selected one in full. */
+#include "frontends/viewer/panes/panes.h"
+
+#include <inttypes.h>
+
+static void draw_row(canvas_t *canvas, box_t box, const finding_t *finding)
+{
+    const words_t place = finding->place.line ? words("line %" PRIu64, finding->place.line)
+                                              : words("%.4f s", seconds(finding->place.at));
+    box = (box_t){box.x + canvas->letter / 2, box.y, box.w - canvas->letter, box.h};
+    box.w -= canvas_text(canvas, box_from(box, box.w - canvas_measure(canvas, place.s)), INK_DIM, place.s) +
+             canvas->letter;
+    canvas_text(canvas, box, severity_ink(finding->severity), severity_ids[finding->severity]);
+    canvas_text(canvas, box_from(box, 8 * canvas->letter), finding->cause == RULE_NONE ? INK_TEXT : INK_DIM,
+                words("%s%s", finding->cause == RULE_NONE ? "" : "so ", rule_info[finding->rule].id).s);
+}
+
+void draw_findings(canvas_t *canvas, const viewer_t *viewer)
+{
+    const findings_t *findings = &viewer->status.findings;
+    const box_t pane = viewer->layout.findings;
+    box_t box = {pane.x, pane.y, pane.w, canvas->line};
+    canvas_title(canvas, pane, findings->count ? words("Findings: %zu", findings->count).s : "Findings");
+    canvas_fill(canvas, pane, INK_PANE);
+    if (findings->count == 0) {
+        const bool waiting = viewer->status.state == LOAD_READING && viewer->status.done >= 0;
+        canvas_text(canvas, box_from(box, canvas->letter / 2), waiting ? INK_DIM : INK_GREEN,
+                    waiting ? "still reading" : "none");
+        return;
+    }
+    for (size_t i = viewer_first_finding(viewer); i < findings->count && box.y < pane.y + pane.h;
+         i++, box.y += canvas->line) {
+        if (i == viewer->finding) {
+            canvas_fill(canvas, box, INK_RAISED);
+        }
+        draw_row(canvas, box, &findings->list[i]);
+    }
+    const finding_t *selected = &findings->list[viewer->finding];
+    box = canvas_paragraph(canvas, viewer->layout.finding_detail, INK_TEXT, selected->message);
+    canvas_paragraph(canvas, box, INK_GREEN, selected->hint);
+}

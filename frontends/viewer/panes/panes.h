@@ -1,0 +1,23 @@
+/* Each draws one part of the window from the viewer's state, and changes none of it. */
+#ifndef FRONTENDS_VIEWER_PANES_PANES_H
+#define FRONTENDS_VIEWER_PANES_PANES_H
+
+#include "frontends/viewer/panes/canvas.h"
+#include "frontends/viewer/state/wording.h"
+
+void draw_window(canvas_t *canvas, const viewer_t *viewer);
+
+void draw_glass(canvas_t *canvas, const viewer_t *viewer);
+void draw_ram(canvas_t *canvas, const viewer_t *viewer);
+void draw_registers(canvas_t *canvas, const viewer_t *viewer);
+void draw_commands(canvas_t *canvas, const viewer_t *viewer);
+void draw_findings(canvas_t *canvas, const viewer_t *viewer);
+void draw_timeline(canvas_t *canvas, const viewer_t *viewer);
+void draw_help(canvas_t *canvas, const viewer_t *viewer);
+
+static inline ink_t severity_ink(severity_t severity)
+{
+    return severity == SEVERITY_ERROR ? INK_RED : severity == SEVERITY_WARNING ? INK_AMBER : INK_BLUE;
+}
+
+#endif

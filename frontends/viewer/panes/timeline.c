@@ -1,0 +1,90 @@
+/* The transport buttons, and the whole input as a track: its traffic, marks and findings. */
+#include "frontends/viewer/panes/panes.h"
+
+#include <math.h>
+
+static void draw_buttons(canvas_t *canvas, const viewer_t *viewer)
+{
+    const words_t speed = viewer_speed(viewer) < 1 ? words("1/%.0f", 1 / viewer_speed(viewer))
+                                                   : words("%.0fx", viewer_speed(viewer));
+    const char *const labels[BUTTON_COUNT] = {
+        "<", viewer->playing ? "pause" : "play", ">", "-", speed.s, "+", "loop"};
+    for (button_t i = 0; i < BUTTON_COUNT; i++) {
+        box_t box = viewer->layout.buttons[i];
+        const bool lit = i == BUTTON_LOOP && viewer->looping;
+        canvas_fill(canvas, box, lit ? INK_BLUE : i == BUTTON_SPEED ? INK_PANE : INK_RAISED);
+        box.y += (box.h - canvas->line) / 2;
+        canvas_text(canvas, box_from(box, (box.w - canvas_measure(canvas, labels[i])) / 2),
+                    lit ? INK_BLACK : INK_TEXT, labels[i]);
+    }
+}
+
+static void draw_clock(canvas_t *canvas, const viewer_t *viewer)
+{
+    const box_t last = viewer->layout.buttons[BUTTON_COUNT - 1];
+    box_t box = {last.x + last.w + canvas->line, last.y + (last.h - canvas->line) / 2, viewer->layout.track.w,
+                 canvas->line};
+    box = box_from(box, canvas_text(canvas, box, INK_TEXT, instant_text(viewer->cursor).s));
+    canvas_text(canvas, box, INK_DIM,
+                words(" of %s", words("%.3f s", seconds(viewer->player.overview.end)).s).s);
+}
+
+/* Bars go by the square root of the bytes, so that a lone command shows beside a frame. */
+static void draw_traffic(canvas_t *canvas, const viewer_t *viewer)
+{
+    const overview_t *overview = &viewer->player.overview;
+    const box_t track = viewer->layout.track;
+    uint64_t most = 1;
+    for (size_t i = 0; i < TRAFFIC_BINS; i++) {
+        most = MAX(most, overview->traffic[i]);
+    }
+    for (ps_t i = 0; i < TRAFFIC_BINS; i++) {
+        if (overview->traffic[i]) {
+            const int left = viewer_track_x(viewer, i * overview->bin);
+            const int height =
+                MAX((int)(sqrt((double)overview->traffic[i] / (double)most) * (track.h - canvas->line)),
+                    3 * canvas->stroke);
+            const int width = MAX(viewer_track_x(viewer, i * overview->bin + MIN(overview->bin, DAY)) - left,
+                                  canvas->stroke);
+            canvas_fill(canvas, (box_t){left, track.y + track.h - height, width, height}, 0x3F7FB5FFU);
+        }
+    }
+}
+
+static void draw_marks(canvas_t *canvas, const viewer_t *viewer)
+{
+    const overview_t *overview = &viewer->player.overview;
+    const box_t track = viewer->layout.track;
+    for (size_t i = 0; i < overview->mark_count; i++) {
+        const int x = viewer_track_x(viewer, overview->marks[i].at);
+        const int next = i + 1 < overview->mark_count ? viewer_track_x(viewer, overview->marks[i + 1].at)
+                                                      : track.x + track.w;
+        const int room = next - x - canvas->letter;
+        canvas_fill(canvas, (box_t){x, track.y, canvas->stroke, track.h}, ink_faded(INK_VIOLET, 160));
+        canvas_text(
+            canvas,
+            (box_t){x + canvas->letter / 2, track.y, room < 4 * canvas->letter ? 0 : room, canvas->line},
+            INK_VIOLET, overview->marks[i].text);
+    }
+}
+
+void draw_timeline(canvas_t *canvas, const viewer_t *viewer)
+{
+    const findings_t *findings = &viewer->status.findings;
+    const box_t track = viewer->layout.track;
+    const int n = canvas->stroke;
+    draw_buttons(canvas, viewer);
+    draw_clock(canvas, viewer);
+    canvas_fill(canvas, track, INK_PANE);
+    draw_traffic(canvas, viewer);
+    draw_marks(canvas, viewer);
+    for (size_t i = findings->count; i-- > 0;) {
+        const box_t flag = {viewer_track_x(viewer, findings->list[i].place.at) - 3 * n,
+                            track.y + track.h - 4 * n, 7 * n, 7 * n};
+        canvas_fill(canvas, flag, severity_ink(findings->list[i].severity));
+        canvas_outline(canvas, flag, INK_BACKGROUND);
+    }
+    canvas_fill(canvas,
+                (box_t){viewer_track_x(viewer, viewer->cursor) - n, track.y - 2 * n, 2 * n, track.h + 4 * n},
+                INK_TEXT);
+}

@@ -1,0 +1,81 @@
+/* The whole window: the panes, and the header, inspector and error banner around them. */
+#include "frontends/viewer/panes/panes.h"
+
+#include <string.h>
+
+static void draw_header(canvas_t *canvas, const viewer_t *viewer)
+{
+    static const char keys[] = "? keys";
+    const char *slash = strrchr(viewer->path, '/');
+    const sentence_t status = say_status(viewer);
+    box_t box = viewer->layout.header;
+    const int gap = 3 * canvas->letter;
+    box.w -= canvas_text(canvas, box_from(box, box.w - canvas_measure(canvas, keys)), INK_DIM, keys) + gap;
+    box.w -= canvas_text(canvas, box_from(box, MAX(box.w - canvas_measure(canvas, status.s), box.w / 3)),
+                         INK_AMBER, status.s) +
+             gap;
+    box = box_from(box, canvas_text(canvas, box, INK_TEXT,
+                                    strcmp(viewer->path, "-") == 0 ? "standard input"
+                                    : slash                        ? slash + 1
+                                                                   : viewer->path) +
+                            gap);
+    if (viewer->ready) {
+        const setup_t *setup = viewer_machine(viewer)->setup;
+        box = box_from(
+            box, canvas_text(canvas, box, INK_BLUE,
+                             words("%s%s", setup->module.id, setup->module_assumed ? " (assumed)" : "").s) +
+                     gap);
+        canvas_text(canvas, box, INK_DIM,
+                    words("%s%s%s", bus_info[setup->bus].title, setup->clock_unknown ? "" : " at ",
+                          setup->clock_unknown ? "" : rate_text(setup->cycle).s)
+                        .s);
+    }
+}
+
+static void draw_inspector(canvas_t *canvas, const viewer_t *viewer)
+{
+    const sentence_t pixel = say_pixel(viewer);
+    box_t box = box_from(viewer->layout.inspector, viewer->layout.rulers.x);
+    canvas_text(canvas, box, *pixel.s ? INK_TEXT : INK_FAINT,
+                *pixel.s ? pixel.s : "Point at a pixel to see who drew it; click to go there.");
+    box.y += canvas->line;
+    canvas_text(canvas, box, INK_AMBER, say_author(viewer).s);
+}
+
+static void draw_error(canvas_t *canvas, const viewer_t *viewer)
+{
+    const int pad = canvas->line / 2;
+    const int width = viewer->metrics.width - 6 * pad;
+    const int lines = canvas_measure(canvas, viewer->error.text) / MAX(width - 16 * canvas->letter, 1) + 1;
+    const box_t banner = {2 * pad, 2 * canvas->line, width + 2 * pad, lines * canvas->line + 2 * pad};
+    canvas_fill(canvas, banner, 0x4A1D22F0U);
+    canvas_outline(canvas, banner, INK_RED);
+    canvas_paragraph(canvas, (box_t){banner.x + pad, banner.y + pad, width, lines * canvas->line}, INK_TEXT,
+                     viewer->error.text);
+}
+
+void draw_window(canvas_t *canvas, const viewer_t *viewer)
+{
+    canvas_fill(canvas, (box_t){0, 0, viewer->metrics.width, viewer->metrics.height},
+                viewer->layout.panel_only ? INK_BLACK : INK_BACKGROUND);
+    if (viewer->ready) {
+        draw_glass(canvas, viewer);
+    }
+    if (!viewer->layout.panel_only) {
+        draw_header(canvas, viewer);
+    }
+    if (!viewer->layout.panel_only && viewer->ready) {
+        draw_inspector(canvas, viewer);
+        draw_ram(canvas, viewer);
+        draw_registers(canvas, viewer);
+        draw_commands(canvas, viewer);
+        draw_findings(canvas, viewer);
+        draw_timeline(canvas, viewer);
+    }
+    if (*viewer->error.text) {
+        draw_error(canvas, viewer);
+    }
+    if (viewer->help) {
+        draw_help(canvas, viewer);
+    }
+}

@@ -1,0 +1,153 @@
+/* What the keys and buttons do. */
+#include "frontends/viewer/state/viewer.h"
+#include "sim/output/png.h"
+#include "sim/profile/profile.h"
+
+#include <string.h>
+#include <unistd.h>
+
+appearance_t viewer_appearance(const viewer_t *viewer)
+{
+    const colour_t own = viewer_module(viewer)->glass.colour;
+    return (appearance_t){viewer->style, (unsigned)viewer_zoom_level(viewer),
+                          viewer->colour == UNSET ? own : (colour_t)viewer->colour};
+}
+
+words_t viewer_free_name(void)
+{
+    words_t name;
+    unsigned number = 1;
+    do {
+        name = words("oledsim-%u.png", number++);
+    } while (access(name.s, F_OK) == 0);
+    return name;
+}
+
+void viewer_saved(viewer_t *viewer, const char *name, const problem_t *problem)
+{
+    snprintf(viewer->message, sizeof viewer->message, *problem->text ? "%s" : "saved %s",
+             *problem->text ? problem->text : name);
+}
+
+/* An exact picture is saved at scale 1, so that it can serve as a golden one. */
+static void save_panel(viewer_t *viewer)
+{
+    const sight_t *sight = &viewer->player.sight;
+    const words_t name = viewer_free_name();
+    appearance_t appearance = viewer_appearance(viewer);
+    problem_t problem = {""};
+    image_t image = {0};
+    appearance.scale = appearance.style == STYLE_EXACT ? 1 : appearance.scale;
+    if (image_render(&image, &sight->picture, &sight->glow, &viewer_module(viewer)->glass, appearance,
+                     &problem)) {
+        png_save(&image, name.s, &problem);
+    }
+    image_free(&image);
+    viewer_saved(viewer, name.s, &problem);
+}
+
+static void reload(viewer_t *viewer)
+{
+    if (viewer->rereadable) {
+        viewer_load(viewer);
+    } else {
+        snprintf(viewer->message, sizeof viewer->message, "a live input cannot be read again");
+    }
+}
+
+static void switch_module(viewer_t *viewer, bool forward)
+{
+    const char *now = viewer->module ? viewer->module : viewer_module(viewer)->id;
+    size_t index = 0;
+    while (index + 1 < builtin_profile_count && strcmp(builtin_profiles[index].id, now) != 0) {
+        index++;
+    }
+    viewer->module =
+        builtin_profiles[(index + (forward ? 1 : builtin_profile_count - 1)) % builtin_profile_count].id;
+    viewer->measuring = false;
+    reload(viewer);
+}
+
+void viewer_show_finding(viewer_t *viewer, size_t index)
+{
+    if (index < viewer->status.findings.count) {
+        viewer->finding = index;
+        viewer->playing = false;
+        viewer_seek(viewer, viewer->status.findings.list[index].place.at);
+    }
+}
+
+/* The first press goes to the finding that is already selected. */
+static void step_finding(viewer_t *viewer, bool forward)
+{
+    const findings_t *findings = &viewer->status.findings;
+    if (findings->count) {
+        const bool there = viewer->cursor == findings->list[viewer->finding].place.at;
+        viewer_show_finding(viewer, (viewer->finding + (there ? forward ? 1 : findings->count - 1 : 0)) %
+                                        findings->count);
+    }
+}
+
+static void stride(viewer_t *viewer, action_t action)
+{
+    const unsigned index = action - ACT_PREVIOUS_COMMAND;
+    viewer->playing = false;
+    viewer_seek(viewer, player_stride(&viewer->player, (stride_t)(index / 2), index % 2));
+}
+
+static void act_on_machine(viewer_t *viewer, action_t action)
+{
+    const box_t pane = viewer->layout.glass;
+    const point_t middle = {pane.x + pane.w / 2, pane.y + pane.h / 2};
+    switch (action) {
+    case ACT_PLAY:
+        viewer->playing = !viewer->playing;
+        viewer_seek(viewer, viewer->playing && viewer->at_end ? 0 : viewer->cursor);
+        break;
+    case ACT_START:
+    case ACT_END: viewer_seek(viewer, action == ACT_START ? 0 : NEVER); break;
+    case ACT_PREVIOUS_FINDING:
+    case ACT_NEXT_FINDING: step_finding(viewer, action == ACT_NEXT_FINDING); break;
+    case ACT_ZOOM_OUT:
+    case ACT_ZOOM_IN: viewer_zoom(viewer, action == ACT_ZOOM_IN ? 1 : -1, middle); break;
+    case ACT_COLOUR:
+        viewer->colour = (int)(viewer_appearance(viewer).colour + 1) % COLOUR_COUNT;
+        viewer->style = STYLE_GLASS;
+        break;
+    case ACT_PREVIOUS_MODULE:
+    case ACT_NEXT_MODULE: switch_module(viewer, action == ACT_NEXT_MODULE); break;
+    case ACT_SAVE_PANEL: save_panel(viewer); break;
+    default: stride(viewer, action); break;
+    }
+}
+
+void viewer_act(viewer_t *viewer, action_t action)
+{
+    bool *const switches[ACT_COUNT] = {
+        [ACT_LOOP] = &viewer->looping,
+        [ACT_GRID] = &viewer->grid,
+        [ACT_DIFFERENCES] = &viewer->differences,
+        [ACT_PANEL_ONLY] = &viewer->panel_only,
+        [ACT_HELP] = &viewer->help,
+        [ACT_QUIT] = &viewer->quit,
+        [ACT_SAVE_WINDOW] = &viewer->save_window,
+        [ACT_ESCAPE] = viewer->help ? &viewer->help : &viewer->quit,
+    };
+    *viewer->message = '\0';
+    if (switches[action]) {
+        *switches[action] = !*switches[action];
+    } else if (action == ACT_SLOWER || action == ACT_FASTER) {
+        viewer_change_speed(viewer, action == ACT_FASTER);
+    } else if (action == ACT_STYLE) {
+        viewer->style = viewer->style == STYLE_EXACT ? STYLE_GLASS : STYLE_EXACT;
+    } else if (action == ACT_FIT) {
+        viewer->zoom = 0;
+        viewer->pan = (point_t){0, 0};
+    } else if (action == ACT_RELOAD) {
+        reload(viewer);
+    } else if (viewer->ready) {
+        act_on_machine(viewer, action);
+    }
+    viewer_resize(viewer, viewer->metrics);
+    viewer_inspect(viewer);
+}

@@ -1,0 +1,30 @@
+/* One reading of the input, on a thread of its own, so that the window stays alive through a long file
+ * and follows a pipe. */
+#ifndef FRONTENDS_VIEWER_STATE_DOCUMENT_H
+#define FRONTENDS_VIEWER_STATE_DOCUMENT_H
+
+#include "frontends/common/options.h"
+#include "sim/history/history.h"
+
+typedef enum { LOAD_READING, LOAD_DONE, LOAD_FAILED } load_state_t;
+
+typedef struct {
+    load_state_t state;
+    double done; /* from 0 to 1, or negative for a live input */
+    problem_t problem;
+    findings_t findings;
+} load_status_t;
+
+typedef struct document document_t;
+
+/* Called from the reading thread when there is news, and not again until the status has been fetched. */
+typedef void notify_t(void);
+
+/* `module` overrides the options' if it is not NULL. NULL if no thread can be had. */
+document_t *document_open(const options_t *options, const char *path, const char *module, notify_t *notify);
+void document_close(document_t *document);
+
+void document_status(document_t *document, load_status_t *status);
+history_t *document_history(const document_t *document);
+
+#endif

@@ -1,0 +1,132 @@
+#include "frontends/viewer/state/layout.h"
+
+#include "sim/output/image.h"
+
+/* In letters and lines. */
+enum {
+    LIST_LETTERS = 44,
+    WIDE_LIST_LETTERS = 60,
+    RULER_LETTERS = 4,
+    REGISTER_LETTERS = 26,
+    REGISTER_LINES = 16,
+    DETAIL_LINES = 7,
+    FINDING_LINES = 5
+};
+
+/* Each takes a strip off one side of `from`, and leaves a gap. */
+static box_t cut_top(box_t *from, int size, int gap)
+{
+    const box_t strip = {from->x, from->y, from->w, size};
+    *from = (box_t){from->x, from->y + size + gap, from->w, from->h - size - gap};
+    return strip;
+}
+
+static box_t cut_bottom(box_t *from, int size, int gap)
+{
+    from->h -= size + gap;
+    return (box_t){from->x, from->y + from->h + gap, from->w, size};
+}
+
+static box_t cut_left(box_t *from, int size, int gap)
+{
+    const box_t strip = {from->x, from->y, size, from->h};
+    *from = (box_t){from->x + size + gap, from->y, from->w - size - gap, from->h};
+    return strip;
+}
+
+static box_t cut_right(box_t *from, int size, int gap)
+{
+    from->w -= size + gap;
+    return (box_t){from->x + from->w + gap, from->y, size, from->h};
+}
+
+static box_t under_title(box_t box, metrics_t metrics)
+{
+    cut_top(&box, metrics.line, metrics.line / 4);
+    return box;
+}
+
+static int zoom_to_fit(int width, int height, int across, int down)
+{
+    return MAX(MIN(MIN(width / across, height / down), SCALE_MAX), 1);
+}
+
+static void place_glass(layout_t *layout, box_t room, metrics_t metrics, const glass_t *glass)
+{
+    layout->inspector = cut_bottom(&room, 2 * metrics.line, metrics.line / 4);
+    layout->glass = room;
+    layout->rulers = (point_t){RULER_LETTERS * metrics.letter, metrics.line * 5 / 4};
+    layout->fit_zoom =
+        zoom_to_fit(room.w - layout->rulers.x, room.h - layout->rulers.y, glass->width, glass->height);
+}
+
+/* Wide glass leaves room below it, and square glass beside it. */
+static void place_panels(layout_t *layout, box_t room, metrics_t metrics, const module_t *module)
+{
+    const int segs = (int)controller_segs(module->controller);
+    const int coms = module->controller->coms;
+    const int title = metrics.line * 5 / 4;
+    const int gap = metrics.line;
+    box_t side;
+    if (coms < segs) {
+        layout->ram_zoom =
+            zoom_to_fit(room.w - 2 * REGISTER_LETTERS * metrics.letter - gap, room.h / 4, segs, coms);
+        side = cut_bottom(
+            &room, title + MAX(layout->ram_zoom * coms + metrics.line, REGISTER_LINES / 2 * metrics.line),
+            gap / 2);
+        layout->ram = under_title(cut_left(&side, layout->ram_zoom * segs, gap), metrics);
+    } else {
+        const int lines = 2 * title + gap + (REGISTER_LINES / 2 + 1) * metrics.line;
+        layout->ram_zoom =
+            zoom_to_fit(room.w * 2 / 5, room.h - lines - REGISTER_LINES / 2 * metrics.line, segs, coms);
+        side = cut_right(&room, MAX(layout->ram_zoom * segs, (REGISTER_LETTERS + 6) * metrics.letter), gap);
+        layout->ram =
+            under_title(cut_top(&side, title + layout->ram_zoom * coms + metrics.line, gap / 2), metrics);
+    }
+    layout->registers = under_title(side, metrics);
+    place_glass(layout, room, metrics, &module->glass);
+}
+
+static void place_lists(layout_t *layout, box_t column, metrics_t metrics, size_t findings)
+{
+    const int lines = (int)MAX(MIN(findings, FINDING_LINES), 1);
+    if (findings) {
+        layout->finding_detail = cut_bottom(&column, DETAIL_LINES * metrics.line, metrics.line / 2);
+    }
+    layout->findings = under_title(
+        cut_bottom(&column, metrics.line * 5 / 4 + lines * metrics.line, metrics.line / 2), metrics);
+    layout->commands = under_title(column, metrics);
+}
+
+static void place_timeline(layout_t *layout, box_t strip, metrics_t metrics)
+{
+    static const int letters[BUTTON_COUNT] = {3, 7, 3, 3, 8, 3, 6};
+    box_t row = cut_top(&strip, metrics.line * 5 / 4, metrics.line / 4);
+    for (button_t i = 0; i < BUTTON_COUNT; i++) {
+        layout->buttons[i] = cut_left(&row, letters[i] * metrics.letter,
+                                      i == BUTTON_FORWARD || i == BUTTON_FASTER ? metrics.line : 2);
+    }
+    layout->track = strip;
+}
+
+layout_t layout_of(metrics_t metrics, const module_t *module, size_t findings, bool panel_only)
+{
+    const int margin = metrics.line * 3 / 4;
+    layout_t layout = {
+        .glass = {0, 0, metrics.width, metrics.height}, .fit_zoom = 1, .panel_only = panel_only};
+    box_t room = {margin, margin / 2, metrics.width - 2 * margin, metrics.height - margin * 3 / 2};
+    if (panel_only) {
+        layout.fit_zoom =
+            module ? zoom_to_fit(metrics.width, metrics.height, module->glass.width, module->glass.height)
+                   : 1;
+        return layout;
+    }
+    layout.header = cut_top(&room, metrics.line, margin);
+    if (module) {
+        place_timeline(&layout, cut_bottom(&room, metrics.line * 7 / 2, margin), metrics);
+        const int letters = MAX(MIN(room.w / metrics.letter * 3 / 10, WIDE_LIST_LETTERS), LIST_LETTERS);
+        place_lists(&layout, cut_right(&room, letters * metrics.letter, metrics.line), metrics, findings);
+        place_panels(&layout, room, metrics, module);
+    }
+    return layout;
+}

@@ -1,0 +1,48 @@
+/* Where each pane goes, in the screen's own pixels. */
+#ifndef FRONTENDS_VIEWER_STATE_LAYOUT_H
+#define FRONTENDS_VIEWER_STATE_LAYOUT_H
+
+#include "core/module.h"
+
+typedef struct {
+    int x, y, w, h;
+} box_t;
+
+typedef struct {
+    int x, y;
+} point_t;
+
+typedef struct {
+    int width, height; /* of the window */
+    int letter, line;  /* of the font */
+} metrics_t;
+
+typedef enum {
+    BUTTON_BACK,
+    BUTTON_PLAY,
+    BUTTON_FORWARD,
+    BUTTON_SLOWER,
+    BUTTON_SPEED,
+    BUTTON_FASTER,
+    BUTTON_LOOP,
+    BUTTON_COUNT
+} button_t;
+
+/* A pane's box is its content; its title goes on the line above. Hidden panes are empty. */
+typedef struct {
+    box_t header, glass, inspector, ram, registers, commands, findings, finding_detail, track;
+    box_t buttons[BUTTON_COUNT];
+    point_t rulers; /* what they take of the glass pane */
+    int fit_zoom, ram_zoom;
+    bool panel_only;
+} layout_t;
+
+/* `module` is NULL until there is one. */
+layout_t layout_of(metrics_t metrics, const module_t *module, size_t findings, bool panel_only);
+
+static inline bool box_holds(box_t box, point_t point)
+{
+    return point.x >= box.x && point.x < box.x + box.w && point.y >= box.y && point.y < box.y + box.h;
+}
+
+#endif

@@ -1,0 +1,219 @@
+/* Where things are on the screen, and what the mouse does to them. */
+#include "frontends/viewer/state/viewer.h"
+
+#include <stdlib.h>
+
+int viewer_zoom_level(const viewer_t *viewer)
+{
+    return viewer->zoom ? viewer->zoom : viewer->layout.fit_zoom;
+}
+
+/* The glass is centred in what the rulers leave of its pane. */
+box_t viewer_glass_box(const viewer_t *viewer)
+{
+    const glass_t *glass = &viewer_module(viewer)->glass;
+    const box_t pane = viewer->layout.glass;
+    const point_t rulers = viewer->layout.rulers;
+    const int zoom = viewer_zoom_level(viewer);
+    const int w = glass->width * zoom;
+    const int h = glass->height * zoom;
+    return (box_t){pane.x + (pane.w + rulers.x - w) / 2 + viewer->pan.x,
+                   pane.y + (pane.h + rulers.y - h) / 2 + viewer->pan.y, w, h};
+}
+
+int viewer_track_x(const viewer_t *viewer, ps_t time)
+{
+    const box_t track = viewer->layout.track;
+    return track.x + (int)(MIN((double)time / (double)viewer->player.overview.end, 1) * (track.w - 1));
+}
+
+uint64_t viewer_first_command(const viewer_t *viewer)
+{
+    const uint64_t rows =
+        (uint64_t)MAX(MIN(viewer->layout.commands.h / viewer->metrics.line, TAPE_ENTRIES), 1);
+    const uint64_t done = viewer->player.tape.entry_count;
+    const uint64_t last = MIN(done + rows / 2, viewer->player.ahead.entry_count);
+    return last > rows ? last - rows : 0;
+}
+
+size_t viewer_first_finding(const viewer_t *viewer)
+{
+    const size_t rows = (size_t)MAX(viewer->layout.findings.h / viewer->metrics.line, 1);
+    const size_t last = MIN(viewer->finding + rows / 2 + 1, viewer->status.findings.count);
+    return last > rows ? last - rows : 0;
+}
+
+static point_t nearest_pixel(const viewer_t *viewer, point_t at)
+{
+    const box_t box = viewer_glass_box(viewer);
+    const int zoom = viewer_zoom_level(viewer);
+    return (point_t){MAX(MIN(at.x - box.x, box.w - 1), 0) / zoom,
+                     MAX(MIN(at.y - box.y, box.h - 1), 0) / zoom};
+}
+
+/* ---- The inspector ---- */
+
+/* The RAM pane runs the same way as the glass, so that the two can be compared. */
+unsigned viewer_ram_seg(const viewer_t *viewer, unsigned x)
+{
+    const module_t *module = viewer_module(viewer);
+    return module->glass.seg_step > 0 ? x : controller_segs(module->controller) - 1 - x;
+}
+
+static void inspect_ram(viewer_t *viewer, hover_t *hover)
+{
+    const chip_t *chip = &viewer_machine(viewer)->chip;
+    const layout_t *layout = &viewer->layout;
+    const unsigned x = (unsigned)((viewer->mouse.x - layout->ram.x) / layout->ram_zoom);
+    const unsigned line = (unsigned)((viewer->mouse.y - layout->ram.y) / layout->ram_zoom);
+    hover->in_ram = x < controller_segs(chip->controller) && line < chip->controller->coms;
+    if (hover->in_ram) {
+        const unsigned seg = viewer_ram_seg(viewer, x);
+        hover->source = (pixel_source_t){seg, 0, true, line, chip->controller->ram->locate(chip, seg, line)};
+    }
+}
+
+void viewer_inspect(viewer_t *viewer)
+{
+    hover_t *hover = &viewer->hover;
+    *hover = (hover_t){false};
+    if (!viewer->ready) {
+        return;
+    }
+    if (box_holds(viewer->layout.glass, viewer->mouse) &&
+        box_holds(viewer_glass_box(viewer), viewer->mouse)) {
+        hover->on_glass = true;
+        hover->pixel = nearest_pixel(viewer, viewer->mouse);
+        hover->source =
+            picture_source(viewer_machine(viewer), (unsigned)hover->pixel.x, (unsigned)hover->pixel.y);
+    } else if (box_holds(viewer->layout.ram, viewer->mouse)) {
+        inspect_ram(viewer, hover);
+    }
+    hover->has_author =
+        hover->source.scanned && player_author(&viewer->player, hover->source.place.cell, &hover->author);
+}
+
+/* ---- Moving, pressing and turning ---- */
+
+static void scrub(viewer_t *viewer)
+{
+    const box_t track = viewer->layout.track;
+    const double share = (double)(viewer->mouse.x - track.x) / MAX(track.w - 1, 1);
+    viewer_seek(viewer, share >= 1 ? NEVER : (ps_t)(MAX(share, 0) * (double)viewer->player.overview.end));
+}
+
+/* Some of the glass always stays in its pane. */
+static void pan_by(viewer_t *viewer, int x, int y)
+{
+    const box_t box = viewer_glass_box(viewer);
+    viewer->pan.x = MAX(MIN(viewer->pan.x + x, box.w / 2), -box.w / 2);
+    viewer->pan.y = MAX(MIN(viewer->pan.y + y, box.h / 2), -box.h / 2);
+}
+
+void viewer_point(viewer_t *viewer, point_t at)
+{
+    const point_t before = viewer->mouse;
+    viewer->mouse = at;
+    if (!viewer->ready) {
+        return;
+    }
+    if (viewer->drag == DRAG_SCRUB) {
+        scrub(viewer);
+    } else if (viewer->drag == DRAG_PAN) {
+        pan_by(viewer, at.x - before.x, at.y - before.y);
+    } else if (viewer->drag == DRAG_MEASURE) {
+        viewer->corners[1] = nearest_pixel(viewer, at);
+        viewer->measuring |=
+            abs(at.x - viewer->pressed_at.x) + abs(at.y - viewer->pressed_at.y) > viewer->metrics.letter / 2;
+    }
+    viewer_inspect(viewer);
+}
+
+static void jump_to(viewer_t *viewer, ps_t time)
+{
+    viewer->playing = false;
+    viewer_seek(viewer, time);
+}
+
+static void press_elsewhere(viewer_t *viewer)
+{
+    static const action_t actions[BUTTON_COUNT] = {
+        ACT_PREVIOUS_COMMAND, ACT_PLAY, ACT_NEXT_COMMAND, ACT_SLOWER, ACT_COUNT, ACT_FASTER, ACT_LOOP};
+    const layout_t *layout = &viewer->layout;
+    const point_t at = viewer->mouse;
+    if (box_holds(layout->commands, at)) {
+        const entry_t *entry =
+            player_entry(&viewer->player, viewer_first_command(viewer) +
+                                              (uint64_t)((at.y - layout->commands.y) / viewer->metrics.line));
+        jump_to(viewer, entry ? entry->until : viewer->cursor);
+    } else if (box_holds(layout->findings, at)) {
+        viewer_show_finding(viewer, viewer_first_finding(viewer) +
+                                        (size_t)((at.y - layout->findings.y) / viewer->metrics.line));
+    } else if (viewer->hover.in_ram && viewer->hover.has_author) {
+        jump_to(viewer, viewer->hover.author.at);
+    }
+    for (button_t i = 0; i < BUTTON_COUNT; i++) {
+        if (box_holds(layout->buttons[i], at) && actions[i] != ACT_COUNT) {
+            viewer_act(viewer, actions[i]);
+        }
+    }
+}
+
+void viewer_press(viewer_t *viewer, bool main_button)
+{
+    viewer->pressed_at = viewer->mouse;
+    if (viewer->help || !viewer->ready) {
+        viewer->help = false;
+    } else if (box_holds(viewer->layout.glass, viewer->mouse)) {
+        viewer->drag = main_button ? DRAG_MEASURE : DRAG_PAN;
+        if (main_button) {
+            viewer->measuring = false;
+            viewer->corners[0] = viewer->corners[1] = nearest_pixel(viewer, viewer->mouse);
+        }
+    } else if (box_holds(viewer->layout.track, viewer->mouse)) {
+        viewer->drag = DRAG_SCRUB;
+        scrub(viewer);
+    } else if (main_button) {
+        press_elsewhere(viewer);
+    }
+}
+
+void viewer_release(viewer_t *viewer)
+{
+    if (viewer->drag == DRAG_MEASURE && !viewer->measuring && viewer->hover.has_author) {
+        jump_to(viewer, viewer->hover.author.at);
+    }
+    viewer->drag = DRAG_NONE;
+}
+
+/* The point of the glass that is under `about` stays there. */
+void viewer_zoom(viewer_t *viewer, int change, point_t about)
+{
+    const box_t before = viewer_glass_box(viewer);
+    const int old = viewer_zoom_level(viewer);
+    viewer->zoom = MAX(MIN(old + change * (1 + old / 8), SCALE_MAX), 1);
+    const box_t after = viewer_glass_box(viewer);
+    pan_by(viewer, about.x - after.x - (about.x - before.x) * viewer->zoom / old,
+           about.y - after.y - (about.y - before.y) * viewer->zoom / old);
+    if (viewer->zoom <= viewer->layout.fit_zoom) {
+        viewer->pan = (point_t){0, 0};
+    }
+}
+
+void viewer_wheel(viewer_t *viewer, int notches)
+{
+    const bool up = notches > 0;
+    if (!viewer->ready || notches == 0) {
+        return;
+    }
+    if (box_holds(viewer->layout.glass, viewer->mouse)) {
+        viewer_zoom(viewer, up ? 1 : -1, viewer->mouse);
+        viewer_inspect(viewer);
+    } else if (box_holds(viewer->layout.findings, viewer->mouse)) {
+        viewer_act(viewer, up ? ACT_PREVIOUS_FINDING : ACT_NEXT_FINDING);
+    } else if (box_holds(viewer->layout.track, viewer->mouse)) {
+        viewer_act(viewer, up ? ACT_PREVIOUS_FRAME : ACT_NEXT_FRAME);
+    } else {
+        viewer_act(viewer, up ? ACT_PREVIOUS_COMMAND : ACT_NEXT_COMMAND);
+    }
+}

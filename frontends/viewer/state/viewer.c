@@ -1,0 +1,156 @@
+/* Loading, reloading and moving through time. */
+#include "frontends/viewer/state/viewer.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+static const double speeds[] = {0.0001, 0.001, 0.01, 0.1, 0.5, 1, 2, 10, 100};
+enum { NORMAL_SPEED = 5 };
+
+viewer_t *viewer_new(const options_t *options, notify_t *notify)
+{
+    viewer_t *viewer = calloc(1, sizeof *viewer);
+    if (viewer) {
+        viewer->options = options;
+        viewer->notify = notify;
+        viewer->speed = NORMAL_SPEED;
+        viewer->style = options->style == UNSET ? STYLE_GLASS : (style_t)options->style;
+        viewer->colour = options->colour;
+        viewer->zoom = (int)options->scale;
+        viewer->differences = true;
+        viewer->mouse = (point_t){-1, -1};
+        viewer->metrics = (metrics_t){1, 1, 1, 1};
+    }
+    return viewer;
+}
+
+void viewer_free(viewer_t *viewer)
+{
+    if (viewer) {
+        document_close(viewer->coming);
+        document_close(viewer->shown);
+    }
+    free(viewer);
+}
+
+double viewer_speed(const viewer_t *viewer)
+{
+    return speeds[viewer->speed];
+}
+
+void viewer_change_speed(viewer_t *viewer, bool faster)
+{
+    viewer->speed = faster ? MIN(viewer->speed + 1, COUNT_OF(speeds) - 1) : MAX(viewer->speed, 1) - 1;
+}
+
+void viewer_resize(viewer_t *viewer, metrics_t metrics)
+{
+    viewer->metrics = metrics;
+    viewer->layout = layout_of(metrics, viewer->ready ? viewer_module(viewer) : NULL,
+                               viewer->status.findings.count, viewer->panel_only || viewer->cramped);
+}
+
+/* ---- Time ---- */
+
+static void compare_golden(viewer_t *viewer)
+{
+    problem_t problem = {""};
+    const char *path = viewer->options->expect;
+    viewer->has_golden =
+        path && golden_compare(&viewer->golden, &viewer->player.sight.picture, path, &problem);
+    if (path && !viewer->has_golden) {
+        snprintf(viewer->message, sizeof viewer->message, "%s", problem.text);
+    }
+}
+
+void viewer_seek(viewer_t *viewer, ps_t time)
+{
+    if (!viewer->ready) {
+        return;
+    }
+    viewer->at_end = time >= viewer->player.overview.end;
+    viewer->cursor = MAX(MIN(time, viewer->player.overview.end), 0);
+    player_seek(&viewer->player, viewer->cursor);
+    compare_golden(viewer);
+    viewer_inspect(viewer);
+}
+
+void viewer_tick(viewer_t *viewer, double wall_seconds)
+{
+    if (!viewer->playing || !viewer->ready) {
+        return;
+    }
+    const ps_t end = viewer->player.overview.end;
+    const ps_t time = viewer->cursor + (ps_t)(MIN(wall_seconds, 1) * viewer_speed(viewer) * (double)SECOND);
+    viewer->playing = time < end || viewer->looping;
+    viewer_seek(viewer, viewer->looping ? time % end : time);
+}
+
+/* ---- Loading ---- */
+
+void viewer_load(viewer_t *viewer)
+{
+    document_close(viewer->coming);
+    viewer->coming = document_open(viewer->options, viewer->path, viewer->module, viewer->notify);
+    viewer->coming_status.done = 0;
+    if (!viewer->coming) {
+        problem_set(&viewer->error, "%s: cannot start a thread to read it", viewer->path);
+    }
+}
+
+void viewer_open(viewer_t *viewer, const char *path)
+{
+    struct stat status;
+    const bool first = !*viewer->path;
+    snprintf(viewer->path, sizeof viewer->path, "%s", path);
+    viewer->rereadable = strcmp(path, "-") != 0 && (stat(path, &status) < 0 || S_ISREG(status.st_mode));
+    viewer->module = NULL;
+    viewer->at_end = !first || viewer->options->at == NEVER;
+    viewer->cursor = viewer->at_end ? 0 : viewer->options->at;
+    viewer->playing = viewer->measuring = false;
+    viewer->finding = 0;
+    viewer_load(viewer);
+}
+
+static void show(viewer_t *viewer)
+{
+    const bool waiting = viewer->status.state == LOAD_READING && !viewer->at_end;
+    const ps_t wanted = viewer->at_end ? NEVER : viewer->cursor;
+    viewer->ready = player_follow(&viewer->player, document_history(viewer->shown));
+    viewer->finding = MIN(viewer->finding, MAX(viewer->status.findings.count, 1) - 1);
+    viewer_resize(viewer, viewer->metrics);
+    viewer_seek(viewer, wanted);
+    if (waiting && viewer->at_end) {
+        viewer->at_end = false; /* the time that was asked for has not been read yet */
+        viewer->cursor = wanted;
+    }
+}
+
+void viewer_update(viewer_t *viewer)
+{
+    if (viewer->coming) {
+        document_status(viewer->coming, &viewer->coming_status);
+        const load_state_t state = viewer->coming_status.state;
+        /* With nothing good to keep, or with a live input, it is shown as it comes. */
+        if (state == LOAD_DONE || !viewer->ready || !viewer->rereadable) {
+            document_close(viewer->shown);
+            viewer->shown = viewer->coming;
+            viewer->player.history = NULL;
+            viewer->coming = NULL;
+            *viewer->error.text = '\0';
+        } else if (state == LOAD_FAILED) {
+            viewer->error = viewer->coming_status.problem;
+            document_close(viewer->coming);
+            viewer->coming = NULL;
+            return;
+        }
+    }
+    if (viewer->shown && !viewer->coming) {
+        document_status(viewer->shown, &viewer->status);
+        if (viewer->status.state == LOAD_FAILED) {
+            viewer->error = viewer->status.problem;
+        }
+        show(viewer);
+    }
+}

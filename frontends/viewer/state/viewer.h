@@ -1,0 +1,141 @@
+/* The debugger's state, and everything that can be done to it. Nothing here knows of SDL. */
+#ifndef FRONTENDS_VIEWER_STATE_VIEWER_H
+#define FRONTENDS_VIEWER_STATE_VIEWER_H
+
+#include "frontends/viewer/state/document.h"
+#include "frontends/viewer/state/layout.h"
+#include "sim/history/player.h"
+
+typedef enum {
+    ACT_PLAY,
+    ACT_SLOWER,
+    ACT_FASTER,
+    ACT_LOOP,
+    ACT_START,
+    ACT_END,
+    ACT_PREVIOUS_COMMAND,
+    ACT_NEXT_COMMAND,
+    ACT_PREVIOUS_TRANSFER,
+    ACT_NEXT_TRANSFER,
+    ACT_PREVIOUS_FRAME,
+    ACT_NEXT_FRAME,
+    ACT_PREVIOUS_FINDING,
+    ACT_NEXT_FINDING,
+    ACT_ZOOM_OUT,
+    ACT_ZOOM_IN,
+    ACT_FIT,
+    ACT_STYLE,
+    ACT_COLOUR,
+    ACT_GRID,
+    ACT_DIFFERENCES,
+    ACT_PANEL_ONLY,
+    ACT_PREVIOUS_MODULE,
+    ACT_NEXT_MODULE,
+    ACT_RELOAD,
+    ACT_SAVE_PANEL,
+    ACT_SAVE_WINDOW,
+    ACT_HELP,
+    ACT_ESCAPE,
+    ACT_QUIT,
+    ACT_COUNT
+} action_t;
+
+typedef enum { DRAG_NONE, DRAG_MEASURE, DRAG_PAN, DRAG_SCRUB } drag_t;
+
+/* The pixel under the mouse, on the glass or in RAM. */
+typedef struct {
+    bool on_glass, in_ram;
+    point_t pixel;
+    pixel_source_t source;
+    bool has_author;
+    authorship_t author;
+} hover_t;
+
+typedef struct {
+    const options_t *options;
+    notify_t *notify;
+    char path[PATH_SIZE];
+    bool rereadable;
+    const char *module; /* chosen with a key */
+
+    document_t *shown;
+    document_t *coming; /* a reload, which replaces `shown` only if it succeeds */
+    load_status_t status, coming_status;
+    bool ready; /* there is a machine to look at */
+    problem_t error;
+    char message[160];
+
+    player_t player;
+    ps_t cursor;
+    bool at_end; /* and stays there as more arrives */
+    bool playing, looping;
+    size_t speed;
+    size_t finding;
+
+    style_t style;
+    int colour;
+    bool grid, differences, panel_only, help, quit, save_window;
+    bool cramped; /* no font, or too small a window for more than the panel */
+    bool has_golden;
+    golden_t golden;
+    metrics_t metrics;
+    layout_t layout;
+    int zoom; /* 0 fits the pane */
+    point_t pan;
+
+    point_t mouse, pressed_at;
+    drag_t drag;
+    hover_t hover;
+    bool measuring;
+    point_t corners[2];
+} viewer_t;
+
+/* NULL if out of memory. */
+viewer_t *viewer_new(const options_t *options, notify_t *notify);
+void viewer_free(viewer_t *viewer);
+
+void viewer_open(viewer_t *viewer, const char *path);
+void viewer_load(viewer_t *viewer);   /* reads the input again */
+void viewer_update(viewer_t *viewer); /* after `notify` */
+void viewer_resize(viewer_t *viewer, metrics_t metrics);
+void viewer_seek(viewer_t *viewer, ps_t time);
+void viewer_tick(viewer_t *viewer, double wall_seconds);
+
+void viewer_act(viewer_t *viewer, action_t action);
+void viewer_show_finding(viewer_t *viewer, size_t index);
+double viewer_speed(const viewer_t *viewer);
+void viewer_change_speed(viewer_t *viewer, bool faster);
+appearance_t viewer_appearance(const viewer_t *viewer);
+
+/* The first of oledsim-1.png, oledsim-2.png and so on that does not exist. */
+words_t viewer_free_name(void);
+void viewer_saved(viewer_t *viewer, const char *name, const problem_t *problem);
+
+/* ---- The mouse ---- */
+
+void viewer_point(viewer_t *viewer, point_t at);
+void viewer_inspect(viewer_t *viewer); /* what is under the mouse now */
+void viewer_press(viewer_t *viewer, bool main_button);
+void viewer_release(viewer_t *viewer);
+void viewer_wheel(viewer_t *viewer, int notches);
+void viewer_zoom(viewer_t *viewer, int change, point_t about);
+
+/* Where things are on the screen. The glass may reach outside its pane. */
+box_t viewer_glass_box(const viewer_t *viewer);
+int viewer_zoom_level(const viewer_t *viewer);
+unsigned viewer_ram_seg(const viewer_t *viewer, unsigned x); /* and back */
+int viewer_track_x(const viewer_t *viewer, ps_t time);
+uint64_t viewer_first_command(const viewer_t *viewer);
+size_t viewer_first_finding(const viewer_t *viewer);
+
+static inline const machine_t *viewer_machine(const viewer_t *viewer)
+{
+    return &viewer->player.tape.machine;
+}
+
+static inline const module_t *viewer_module(const viewer_t *viewer)
+{
+    return &viewer->player.history->setup.module;
+}
+
+#endif

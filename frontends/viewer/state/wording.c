@@ -1,0 +1,224 @@
+#include "frontends/viewer/state/wording.h"
+
+#include "core/controller/scan.h"
+#include "sim/output/narrator.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define ADD(sentence, ...) append((sentence).s, sizeof(sentence).s, __VA_ARGS__)
+
+/* ---- The inspector ---- */
+
+/* The column is the address under which the byte was written, or else would be now. */
+static void add_address(sentence_t *text, const chip_t *chip, ram_place_t place)
+{
+    const controller_t *controller = chip->controller;
+    const stamp_t stamp = chip->stamps[place.cell] ? chip->stamps[place.cell] : ram_remap_stamp(chip);
+    const unsigned position = place.cell % controller->columns;
+    ADD(*text, "%s %u, column %u, ", controller->ram->page_name, place.cell / controller->columns,
+        stamp & STAMP_SEG_REMAP ? controller->columns - 1 - position : position);
+    if (controller->ram->bits == 1) {
+        ADD(*text, "bit %u", place.shift);
+    } else {
+        ADD(*text, "%s nibble", (place.shift != 0) != ((stamp & STAMP_NIBBLE_REMAP) != 0) ? "high" : "low");
+    }
+}
+
+sentence_t say_pixel(const viewer_t *viewer)
+{
+    const hover_t *hover = &viewer->hover;
+    sentence_t text = {""};
+    if (hover->on_glass) {
+        ADD(text, "x %d, y %d   SEG%u, COM%u   ", hover->pixel.x, hover->pixel.y, hover->source.seg,
+            hover->source.com);
+    } else if (hover->in_ram) {
+        ADD(text, "RAM   SEG%u   ", hover->source.seg);
+    }
+    if (hover->source.scanned) {
+        add_address(&text, &viewer_machine(viewer)->chip, hover->source.place);
+    }
+    return text;
+}
+
+sentence_t say_author(const viewer_t *viewer)
+{
+    const hover_t *hover = &viewer->hover;
+    const chip_t *chip = &viewer_machine(viewer)->chip;
+    const ram_place_t place = hover->source.place;
+    const point_t *corners = viewer->corners;
+    sentence_t text = {""};
+    if (viewer->measuring) {
+        ADD(text, "%d x %d pixels, from (%d, %d) to (%d, %d)", abs(corners[0].x - corners[1].x) + 1,
+            abs(corners[0].y - corners[1].y) + 1, MIN(corners[0].x, corners[1].x),
+            MIN(corners[0].y, corners[1].y), MAX(corners[0].x, corners[1].x),
+            MAX(corners[0].y, corners[1].y));
+    } else if (hover->has_author) {
+        ADD(text, "level %d, written ",
+            chip->gddram[place.cell] >> place.shift & controller_top_level(chip->controller));
+        ADD(text, "%sat %s", hover->author.line ? words("on line %" PRIu64 " ", hover->author.line).s : "",
+            instant_text(hover->author.at).s);
+    } else if (hover->source.scanned) {
+        ADD(text, "%s",
+            chip->stamps[place.cell] ? "cleared before the input began"
+                                     : "never written: this is power-up noise");
+    } else if (hover->on_glass) {
+        ADD(text, "this row is not scanned: see the multiplex and offset");
+    }
+    return text;
+}
+
+/* ---- Registers ---- */
+
+static words_t say_display(const machine_t *machine)
+{
+    const uint8_t *reg = machine->chip.reg;
+    if (!machine_powered(machine) || machine->in_reset) {
+        return words(machine_powered(machine) ? "in reset" : "unpowered");
+    }
+    if (!reg[REG_DISPLAY_ON]) {
+        return words("off%s", reg[REG_LOCK] ? ", locked" : "");
+    }
+    return words("%s", !machine_supplied(machine) ? "on, no supply"
+                       : !machine_lit(machine)    ? "turning on"
+                       : reg[REG_LOCK]            ? "on, locked"
+                                                  : "on");
+}
+
+static words_t say_pump(const machine_t *machine)
+{
+    const chip_t *chip = &machine->chip;
+    if (!controller_setter(chip->controller, REG_PUMP, 1) || !chip->reg[REG_PUMP]) {
+        return words(controller_setter(chip->controller, REG_PUMP, 1) ? "off" : "none");
+    }
+    const bool running = chip->reg[REG_DISPLAY_ON] && machine_rail_present(machine);
+    return words("%s, %s", running ? "running" : "ready",
+                 register_text(chip->controller, REG_PUMP_LEVEL, chip->reg[REG_PUMP_LEVEL]).s);
+}
+
+static words_t say_showing(const uint8_t *reg)
+{
+    const char *what = reg[REG_ALL_ON]    ? "all on"
+                       : reg[REG_ALL_OFF] ? "all off"
+                       : reg[REG_INVERSE] ? "RAM, inverse"
+                                          : "RAM";
+    return words("%s%s", what, reg[REG_ZOOM] ? ", zoom" : "");
+}
+
+static words_t say_motion(const uint8_t *reg)
+{
+    const char *fade = reg[REG_FADE] == FADE_BLINK ? "blink" : reg[REG_FADE] == FADE_OUT ? "fade" : "";
+    if (!reg[REG_SCROLLING]) {
+        return words("%s", *fade ? fade : "none");
+    }
+    return words("%s%s %s", reg[REG_SCROLL_ROWS] ? "up " : "",
+                 !reg[REG_SCROLL_SIDEWAYS] ? ""
+                 : reg[REG_SCROLL_LEFT]    ? "left"
+                                           : "right",
+                 fade);
+}
+
+static words_t say_rail(const machine_t *machine, rail_t rail)
+{
+    return machine->rail_mv[rail]
+               ? words("%s%s", volts_text(machine->rail_mv[rail]).s, machine->rails_given ? "" : " assumed")
+               : words("off");
+}
+
+void say_registers(const viewer_t *viewer, register_row_t rows[REGISTER_ROWS])
+{
+    const machine_t *machine = viewer_machine(viewer);
+    const controller_t *controller = machine->chip.controller;
+    const uint8_t *reg = machine->chip.reg;
+    const bool *is = viewer->player.tape.changed;
+    const char *page = controller->ram->page_name;
+#define TEXT(name) register_text(controller, name, reg[name])
+    const register_row_t all[REGISTER_ROWS] = {
+        {"display", say_display(machine), is[REG_DISPLAY_ON] || is[REG_LOCK]},
+        {setup_rail_name(machine->setup, RAIL_LOGIC), say_rail(machine, RAIL_LOGIC)},
+        {setup_rail_name(machine->setup, RAIL_PANEL), say_rail(machine, RAIL_PANEL)},
+        {"pump", say_pump(machine), is[REG_PUMP] || is[REG_PUMP_LEVEL]},
+        {"frames", words("%.1f Hz", 1 / seconds(scan_frame_period(&machine->chip))),
+         is[REG_DIVIDER] || is[REG_OSCILLATOR] || is[REG_PHASE1] || is[REG_PHASE2] || is[REG_GREY15]},
+        {"contrast", words("%u of 255", reg[REG_CONTRAST]), is[REG_CONTRAST]},
+        {"showing", say_showing(reg), is[REG_ALL_ON] || is[REG_ALL_OFF] || is[REG_INVERSE] || is[REG_ZOOM]},
+        {"motion", say_motion(reg), is[REG_SCROLLING] || is[REG_FADE]},
+        {"addressing", TEXT(REG_ADDRESSING), is[REG_ADDRESSING]},
+        {"pointer", words("%s %u, col %u", page, reg[REG_PAGE], reg[REG_COLUMN]),
+         is[REG_PAGE] || is[REG_COLUMN]},
+        {"window",
+         words("%c%u-%u, c%u-%u", *page, reg[REG_PAGE_START], reg[REG_PAGE_END], reg[REG_COLUMN_START],
+               reg[REG_COLUMN_END]),
+         is[REG_PAGE_START] || is[REG_PAGE_END] || is[REG_COLUMN_START] || is[REG_COLUMN_END]},
+        {"multiplex", TEXT(REG_MUX), is[REG_MUX]},
+        {"start line", words("%u, offset %u", reg[REG_START_LINE], reg[REG_OFFSET]),
+         is[REG_START_LINE] || is[REG_OFFSET]},
+        {"SEG remap", words("%s%s", TEXT(REG_SEG_REMAP).s, reg[REG_NIBBLE_REMAP] ? ", nibbles" : ""),
+         is[REG_SEG_REMAP] || is[REG_NIBBLE_REMAP]},
+        {"COM scan", TEXT(REG_COM_REVERSE), is[REG_COM_REVERSE]},
+        {"COM pins", words("%s%s", TEXT(REG_COM_ALTERNATE).s, reg[REG_COM_SWAP] ? ", swap" : ""),
+         is[REG_COM_ALTERNATE] || is[REG_COM_SWAP]},
+    };
+#undef TEXT
+    memcpy(rows, all, sizeof all);
+}
+
+/* ---- The command list ---- */
+
+words_t say_entry_bytes(const entry_t *entry)
+{
+    static const char *const keywords[] = {
+        [EVENT_POWER] = "power", [EVENT_RES] = "res",   [EVENT_STRAP] = "address", [EVENT_WRITE] = "bytes",
+        [EVENT_READ] = "read",   [EVENT_FAULT] = "bus", [EVENT_MARK] = "mark"};
+    if (entry->step == STEP_COMMAND || entry->step == STEP_UNKNOWN) {
+        const instruction_t *it = &entry->instruction;
+        return it->count > 3 ? words("%s ..", bytes_text(it->bytes, 2).s) : instruction_text(it);
+    }
+    return words("%s", entry->step == STEP_DATA ? "data" : keywords[entry->event]);
+}
+
+sentence_t say_entry(const viewer_t *viewer, const entry_t *entry)
+{
+    const machine_t *machine = viewer_machine(viewer);
+    const controller_t *controller = machine->chip.controller;
+    sentence_t text = {""};
+    if (entry->step == STEP_COMMAND) {
+        instruction_describe(controller, &entry->instruction, text.s, sizeof text.s);
+    } else if (entry->step == STEP_DATA) {
+        ADD(text, "%" PRIu64 " to %s %u, column %u", entry->count, controller->ram->page_name,
+            entry->start.page, entry->start.column);
+    } else if (entry->step != STEP_OTHER) {
+        ADD(text, "%s%s", entry->count > 1 ? words("%" PRIu64 ", ", entry->count).s : "",
+            step_text(entry->step));
+    } else if (entry->event == EVENT_POWER) {
+        ADD(text, "%s %s", setup_rail_name(machine->setup, entry->rail),
+            entry->value ? volts_text(entry->value).s : "off");
+    } else if (entry->event == EVENT_RES || entry->event == EVENT_STRAP) {
+        ADD(text, "%s",
+            entry->event == EVENT_STRAP ? words("%02X", (unsigned)entry->value).s
+            : entry->value              ? "RES# high"
+                                        : "RES# low");
+    } else {
+        ADD(text, "%s", entry->event == EVENT_FAULT ? fault_text(entry->fault) : entry->text);
+    }
+    return text;
+}
+
+sentence_t say_status(const viewer_t *viewer)
+{
+    const load_status_t *status = viewer->coming ? &viewer->coming_status : &viewer->status;
+    const golden_t *golden = &viewer->golden;
+    sentence_t text = {""};
+    if (*viewer->message) {
+        ADD(text, "%s", viewer->message);
+    } else if (viewer->coming || status->state == LOAD_READING) {
+        ADD(text, "%s", status->done < 0 ? "live" : words("reading: %.0f %%", 100 * status->done).s);
+    } else if (viewer->has_golden && golden->scale == 0) {
+        ADD(text, "the golden picture is %ux%u", golden->width, golden->height);
+    } else if (viewer->has_golden) {
+        ADD(text, "%s the golden picture",
+            golden->count ? words("%u pixels differ from", golden->count).s : "equals");
+    }
+    return text;
+}

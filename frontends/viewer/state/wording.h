@@ -1,0 +1,31 @@
+/* What the panes say. */
+#ifndef FRONTENDS_VIEWER_STATE_WORDING_H
+#define FRONTENDS_VIEWER_STATE_WORDING_H
+
+#include "frontends/viewer/state/viewer.h"
+
+enum { REGISTER_ROWS = 16 };
+
+typedef struct {
+    char s[256];
+} sentence_t;
+
+typedef struct {
+    const char *label;
+    words_t value;
+    bool changed;
+} register_row_t;
+
+/* The inspector's two lines: where the pixel is, and who drew it. */
+sentence_t say_pixel(const viewer_t *viewer);
+sentence_t say_author(const viewer_t *viewer);
+
+void say_registers(const viewer_t *viewer, register_row_t rows[REGISTER_ROWS]);
+
+/* An entry of the command list: its bytes or keyword, and its meaning. */
+words_t say_entry_bytes(const entry_t *entry);
+sentence_t say_entry(const viewer_t *viewer, const entry_t *entry);
+
+sentence_t say_status(const viewer_t *viewer);
+
+#endif

@@ -1,0 +1,15 @@
+/* Notices when files are saved, at no cost in between. */
+#ifndef FRONTENDS_VIEWER_WATCH_H
+#define FRONTENDS_VIEWER_WATCH_H
+
+#include "frontends/viewer/state/document.h"
+
+enum { WATCHED_FILES = 3 };
+
+typedef struct watch watch_t;
+
+/* Paths may be NULL. `saved` is called from another thread. NULL if the system cannot watch. */
+watch_t *watch_start(const char *const paths[WATCHED_FILES], notify_t *saved);
+void watch_stop(watch_t *watch);
+
+#endif

@@ -1,0 +1,154 @@
+#include "sim/history/player.h"
+
+#include "core/controller/scan.h"
+
+/* Looking ahead gives up after this many steps, so that traffic for other devices cannot stall it. */
+enum { STEPS_AHEAD = 1 << 17, ENTRIES_AHEAD = TAPE_ENTRIES - 2 };
+
+bool player_follow(player_t *player, history_t *history)
+{
+    if (history != player->history) {
+        player->reader.length = 0;
+    }
+    player->history = history;
+    player->tape.index = player->spare.index = 0;
+    history_overview(history, &player->overview);
+    player->reader.size = player->overview.size;
+    return player->overview.started;
+}
+
+/* Takes one step if it comes no later than `until`. */
+static bool step(player_t *player, tape_t *tape, ps_t until, retina_t *retina)
+{
+    event_t event;
+    const uint64_t next = history_read(player->history, &player->reader, tape->offset, &event);
+    if (!next || (tape->taken && !event_consume(&event, tape->taken)) || event.at > until) {
+        return false;
+    }
+    if (retina) {
+        retina_watch(retina, &tape->machine, event.at);
+    }
+    const size_t count =
+        tape_step(tape, &event, MIN(until + 1, retina ? retina_deadline(&tape->machine) : NEVER));
+    tape->taken = count < event.count ? tape->taken + count : 0;
+    if (tape->taken == 0) {
+        tape->offset = next;
+        tape->index++;
+    }
+    return true;
+}
+
+static void look_ahead(player_t *player)
+{
+    tape_t *ahead = &player->ahead;
+    *ahead = player->tape;
+    for (size_t i = 0; i < STEPS_AHEAD && ahead->entry_count < player->tape.entry_count + ENTRIES_AHEAD &&
+                       step(player, ahead, NEVER - 1, NULL);
+         i++) {
+    }
+}
+
+/* Rows are watched only over the last stretch, which is all that an eye would remember. */
+void player_seek(player_t *player, ps_t time)
+{
+    tape_t *tape = &player->tape;
+    chip_t *chip = &tape->machine.chip;
+    const ps_t stretch = 2 * PERSISTENCE + (tape->index ? 2 * scan_frame_period(chip) : 0);
+    if (tape->index == 0 || time < chip->now || time - chip->now > stretch) {
+        const ps_t from = time - stretch;
+        history_rewind(player->history, tape, from, UINT32_MAX, player->reader.size);
+        while (step(player, tape, from, NULL)) {
+        }
+        chip_run_until(chip, from);
+        retina_prime(&player->retina, &tape->machine);
+    }
+    while (step(player, tape, time, &player->retina)) {
+    }
+    retina_watch(&player->retina, &tape->machine, time);
+    sight_seen(&player->sight, &player->retina, &tape->machine);
+    look_ahead(player);
+}
+
+const entry_t *player_entry(const player_t *player, uint64_t number)
+{
+    const entry_t *whole = tape_entry(&player->ahead, number);
+    return whole ? whole : tape_entry(&player->tape, number);
+}
+
+static ps_t next_command(const player_t *player, ps_t now, bool forward)
+{
+    const entry_t *entry = NULL;
+    uint64_t number = player->tape.entry_count - (player->tape.entry_count > 0);
+    for (; (entry = player_entry(player, number)); number = forward ? number + 1 : number - 1) {
+        if (forward ? entry->until > now : entry->until < now) {
+            return entry->until;
+        }
+    }
+    return forward ? NEVER : 0;
+}
+
+static ps_t next_transfer(player_t *player, ps_t now, bool forward)
+{
+    const ps_t *ends = player->tape.transfer_ends;
+    if (!forward) {
+        return ends[0] < now ? ends[0] : ends[1];
+    }
+    tape_t *tape = &player->spare;
+    *tape = player->tape;
+    while (tape->transfer_ends[0] <= now && step(player, tape, NEVER - 1, NULL)) {
+    }
+    return tape->transfer_ends[0] > now ? tape->transfer_ends[0] : NEVER;
+}
+
+/* A frame stops just before the next begins, when every row has been scanned. */
+static ps_t next_frame(const chip_t *chip, bool forward)
+{
+    const ps_t period = scan_frame_period(chip);
+    const ps_t end = chip->reg[REG_DISPLAY_ON] ? scan_next_frame(chip) - 1 : chip->now;
+    if (forward) {
+        return end > chip->now ? end : end + period;
+    }
+    return MIN(end - period, chip->now - 1);
+}
+
+ps_t player_stride(player_t *player, stride_t stride, bool forward)
+{
+    const chip_t *chip = &player->tape.machine.chip;
+    const ps_t time = stride == STRIDE_COMMAND    ? next_command(player, chip->now, forward)
+                      : stride == STRIDE_TRANSFER ? next_transfer(player, chip->now, forward)
+                                                  : next_frame(chip, forward);
+    return MAX(MIN(time, player->overview.end), 0);
+}
+
+/* The event is replayed a byte at a time until it stamps the cell; a byte that has since been scrolled
+ * elsewhere is dated by the event's end. */
+bool player_author(player_t *player, size_t cell, authorship_t *authorship)
+{
+    const stamp_t stamp = player->tape.machine.chip.stamps[cell];
+    const uint32_t index = stamp >> STAMP_AUTHOR_SHIFT;
+    const ps_t now = player->tape.machine.chip.now;
+    tape_t *tape = &player->spare;
+    event_t event;
+    if (index == 0) {
+        return false;
+    }
+    tape->index = tape->index < index ? tape->index : 0;
+    history_rewind(player->history, tape, now, index, player->reader.size);
+    while (tape->index < index && step(player, tape, now, NULL)) {
+    }
+    if (!history_read(player->history, &player->reader, tape->offset, &event)) {
+        return false;
+    }
+    *authorship = (authorship_t){event.line, MIN(event_end(&event), now)};
+    for (ps_t at = event.at; tape->index == index && step(player, tape, MIN(at, now), NULL);
+         at += tape->machine.step.count ? event.step : 0) {
+        const machine_t *machine = &tape->machine;
+        const ram_run_t run = machine->step.run;
+        if (machine->step.kind == STEP_DATA &&
+            (size_t)run.page * machine->chip.controller->columns + ram_mirror(&machine->chip, run.column) ==
+                cell) {
+            authorship->at = machine->chip.now;
+        }
+    }
+    return true;
+}

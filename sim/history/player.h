@@ -1,0 +1,42 @@
+/* Seeks in a history: a checkpoint, plus replay. */
+#ifndef SIM_HISTORY_PLAYER_H
+#define SIM_HISTORY_PLAYER_H
+
+#include "sim/history/history.h"
+#include "sim/simulation.h"
+
+typedef enum { STRIDE_COMMAND, STRIDE_TRANSFER, STRIDE_FRAME } stride_t;
+
+typedef struct {
+    history_t *history;
+    overview_t overview;
+    history_reader_t reader;
+    tape_t tape;  /* at the cursor */
+    tape_t ahead; /* a little past it, for the commands to come */
+    tape_t spare;
+    retina_t retina;
+    sight_t sight;
+} player_t;
+
+/* Where and when a byte of RAM was written. */
+typedef struct {
+    uint64_t line;
+    ps_t at;
+} authorship_t;
+
+/* Takes up a history, or what has been published of it since. False until it has begun. Seek next. */
+bool player_follow(player_t *player, history_t *history);
+
+/* Everything up to and including `time` has then happened. */
+void player_seek(player_t *player, ps_t time);
+
+/* The time of the next stop from the cursor, either way. */
+ps_t player_stride(player_t *player, stride_t stride, bool forward);
+
+/* An entry of the command list near the cursor, or NULL. The latest is number tape.entry_count - 1. */
+const entry_t *player_entry(const player_t *player, uint64_t number);
+
+/* False if the input has not written this byte. */
+bool player_author(player_t *player, size_t cell, authorship_t *authorship);
+
+#endif
