@@ -8,12 +8,22 @@ add_custom_command(OUTPUT builtin_profiles.c DEPENDS ${profiles} cmake/embed_pro
 
 # What the public library needs, which is neither libzip nor giflib.
 file(GLOB bench CONFIGURE_DEPENDS base/*.c profile/*.c)
-list(APPEND bench simulation.c expect.c input/feed.c input/wiring.c
+list(APPEND bench simulation.c expect.c input/feed.c input/wiring.c input/wire.c input/trace.c
      output/image.c output/glass.c output/png.c output/golden.c output/narrator.c output/trace_writer.c)
 list(TRANSFORM bench PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/ REGEX "^[^/]")
 add_library(oledsim_bench STATIC ${bench} ${CMAKE_CURRENT_BINARY_DIR}/builtin_profiles.c)
 oledsim_target(oledsim_bench)
 target_link_libraries(oledsim_bench PUBLIC oledsim_core PNG::PNG PkgConfig::CJSON Threads::Threads)
+
+# Shared, so that none of the names above can clash with a firmware's own.
+file(GLOB library CONFIGURE_DEPENDS library/*.c)
+add_library(oledsim SHARED ${library})
+add_library(oledsim::oledsim ALIAS oledsim)
+oledsim_target(oledsim)
+set_target_properties(oledsim PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
+target_include_directories(oledsim PUBLIC
+  $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(oledsim PRIVATE oledsim_bench)
 
 if(NOT OLEDSIM_PROGRAMS)
   return()

@@ -103,7 +103,7 @@ const rule_info_t rule_info[RULE_COUNT] = {
         "The I2C decoder had to recover from a spike, or from SCL dipping during a START.",
         "It is often crosstalk at the probe. If the chip sees it too, a transfer is lost.",
         "The I2C specification's spike suppression (50 ns)"},
-    [RULE_I2C_ADDRESS] = {"i2c-address", SEVERITY_ERROR, 0,
+    [RULE_I2C_ADDRESS] = {"i2c-address", SEVERITY_ERROR, R(INPUT_WHILE_UNPOWERED) | R(TRAFFIC_IN_RESET),
         "Display traffic goes to another address and none to the module. Scans and other devices are silent.",
         "The chip answers at 3C, or at 3D with SA0 high, and ignores the rest.",
         "SSD1306 rev 1.5, 8.1.5"},

@@ -137,6 +137,16 @@ static void watch_end(rules_t *rules)
     }
 }
 
+/* A master that gives up at the NACK sends no bytes to be lost, but the cause is the same. */
+static void watch_refusal(rules_t *rules)
+{
+    if (rules->event->nacked && !machine_powered(rules->machine)) {
+        power_lost_bytes(rules);
+    } else if (rules->event->nacked && rules->machine->in_reset) {
+        reset_lost_bytes(rules);
+    }
+}
+
 static void watch_begin(rules_t *rules)
 {
     const bool i2c = setup_of(rules)->bus == BUS_I2C;
@@ -148,6 +158,7 @@ static void watch_begin(rules_t *rules)
     if (!i2c || rules->machine->port.addressed) {
         bus_begin(rules);
         reset_transfer(rules);
+        watch_refusal(rules);
     }
 }
 

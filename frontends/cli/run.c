@@ -4,20 +4,12 @@
 #include "sim/input/input.h"
 
 #include <sys/stat.h>
-#include <time.h>
 #include <unistd.h>
 
 typedef struct {
     double next; /* when to show it next, in seconds */
     bool shown, on_terminal;
 } progress_t;
-
-static double wall_seconds(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
-}
 
 /* This comes before each read, so it also keeps the output of a live input flowing. */
 static bool show_progress(void *context, double done)

@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { PNG_GLASS_SCALE = 8, FILM_GLASS_SCALE = 4, DIFF_SCALE = 4 };
+enum { PNG_GLASS_SCALE = 8, FILM_GLASS_SCALE = 4 };
 
 static bool take_picture(void *context, const simulation_t *simulation)
 {
@@ -90,9 +90,7 @@ static bool save_pictures(job_t *job)
     bool good = !options->png || (image_render(&image, &sight_of(job)->picture, &sight_of(job)->glow, glass,
                                                appearance, problem) &&
                                   png_save(&image, options->png, problem));
-    good = good && (!options->diff || (golden_diff(&job->golden, &image,
-                                                   options->scale ? options->scale : DIFF_SCALE, problem) &&
-                                       png_save(&image, options->diff, problem)));
+    good = good && (!options->diff || golden_save_diff(&job->golden, options->scale, options->diff, problem));
     image_free(&image);
     return good && (!job->gif || gif_finish(job->gif));
 }

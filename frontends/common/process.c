@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <signal.h>
+#include <time.h>
 #include <unistd.h>
 
 /* A signal handler can reach nothing else. */
@@ -40,4 +41,19 @@ int catch_interrupt(void)
 bool was_interrupted(void)
 {
     return interrupted;
+}
+
+double wall_seconds(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
+}
+
+void sleep_until(double wall)
+{
+    const double left = wall - wall_seconds();
+    if (left > 0) {
+        nanosleep(&(struct timespec){(time_t)left, (long)((left - (double)(time_t)left) * 1e9)}, NULL);
+    }
 }

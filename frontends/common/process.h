@@ -13,4 +13,8 @@ bool find_beside(char path[PATH_SIZE], const char *name);
 int catch_interrupt(void);
 bool was_interrupted(void);
 
+/* A steady clock, for progress and for keeping pace with a window. */
+double wall_seconds(void);
+void sleep_until(double wall);
+
 #endif

@@ -1,11 +1,15 @@
 #include "sim/output/golden.h"
 
+#include "sim/output/png.h"
+
 #include <png.h>
 #include <stdlib.h>
 #include <string.h>
 
 /* Editors round colours on the way through; grey levels are 17 apart. */
 enum { TOLERANCE = 8 };
+
+enum { DIFF_SCALE = 4 };
 
 const rgb_t golden_colours[3] = {[PIXEL_TOO_DARK] = {255, 64, 64}, [PIXEL_TOO_BRIGHT] = {64, 255, 96}};
 
@@ -68,7 +72,7 @@ bool golden_compare(golden_t *golden, const picture_t *picture, const char *path
     return read || FAIL(problem, "%s: cannot read this golden picture: %s", path, png.message);
 }
 
-bool golden_diff(const golden_t *golden, image_t *image, unsigned scale, problem_t *problem)
+static bool draw_diff(const golden_t *golden, image_t *image, unsigned scale, problem_t *problem)
 {
     enum { FIRST_COLOUR = 128, DIMMED = 3 };
     const picture_t *picture = &golden->picture;
@@ -85,4 +89,13 @@ bool golden_diff(const golden_t *golden, image_t *image, unsigned scale, problem
         }
     }
     return true;
+}
+
+bool golden_save_diff(const golden_t *golden, unsigned scale, const char *path, problem_t *problem)
+{
+    image_t image = {0};
+    const bool saved =
+        draw_diff(golden, &image, scale ? scale : DIFF_SCALE, problem) && png_save(&image, path, problem);
+    image_free(&image);
+    return saved;
 }

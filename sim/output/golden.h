@@ -17,8 +17,8 @@ typedef struct {
 /* False only if the file cannot be read. */
 bool golden_compare(golden_t *golden, const picture_t *picture, const char *path, problem_t *problem);
 
-/* The picture dimmed, with missing light in red and extra light in green. */
-bool golden_diff(const golden_t *golden, image_t *image, unsigned scale, problem_t *problem);
+/* The picture dimmed, with missing light in red and extra light in green. A scale of 0 is the usual one. */
+bool golden_save_diff(const golden_t *golden, unsigned scale, const char *path, problem_t *problem);
 
 extern const rgb_t golden_colours[3];
 

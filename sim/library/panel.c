@@ -1,0 +1,97 @@
+/* Opening, recording and closing. */
+#include "sim/library/panel.h"
+
+#include "sim/input/trace.h"
+#include "sim/profile/profile.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static bool read_setup(oledsim_t *panel, const char *setup)
+{
+    stream_t stream = {.name = "setup", .problem = &panel->refusal};
+    trace_t trace = {.feed = &panel->feed, .stream = &stream};
+    for (const char *at = setup; *at; at += *at != '\0') {
+        const span_t line = span_trim((span_t){at, strcspn(at, ";\n")});
+        char text[256];
+        snprintf(text, sizeof text, "%.*s", (int)line.length, line.at);
+        stream.line++;
+        if (line.length >= sizeof text || (line.length && span_in((span_t){text, strcspn(text, " \t")},
+                                                                  "bus|address|supply|start|allow") < 0)) {
+            return FAIL(&panel->refusal, "setup: `%.*s` is not a bus, address, supply, start or allow line",
+                        SPAN(line));
+        }
+        if (!trace_statement(&trace, text, text)) {
+            return false;
+        }
+        at += strcspn(at, ";\n");
+    }
+    panel->feed.line = 0;
+    return true;
+}
+
+/* The feed starts only with the first traffic, but a setup that it would refuse should fail now. */
+static bool would_start(const oledsim_t *panel)
+{
+    feed_t trial = panel->feed;
+    trial.sink_count = 0;
+    return feed_start(&trial);
+}
+
+oledsim_t *oledsim_open(const char *module, const char *setup, char *error, size_t error_size)
+{
+    oledsim_t *panel = calloc(1, sizeof *panel);
+    if (panel) {
+        feed_init(&panel->feed, "", &(wiring_t){NULL}, &panel->refusal);
+        feed_connect(&panel->feed, simulation_sink(&panel->simulation));
+        wire_init(&panel->wire, &panel->feed, &panel->simulation.machine);
+        panel->pin_moved_at = LONG_AGO;
+        if (feed_state_module(&panel->feed, span_of(module ? module : DEFAULT_MODULE)) &&
+            read_setup(panel, setup ? setup : "") && would_start(panel)) {
+            return panel;
+        }
+    }
+    if (error && error_size) {
+        snprintf(error, error_size, "%s", panel ? panel->refusal.text : "out of memory");
+    }
+    free(panel);
+    return NULL;
+}
+
+oledsim_status_t oledsim_close(oledsim_t *panel)
+{
+    bool good = true;
+    if (!panel) {
+        return OLEDSIM_OK;
+    }
+    if (panel->record.file) {
+        good = wire_sync(&panel->wire);
+        if (good) {
+            trace_writer_finish(&panel->writer);
+            good = outfile_commit(&panel->record, fresh_problem(panel));
+        }
+        outfile_discard(&panel->record);
+    }
+    simulation_free(&panel->simulation);
+    free(panel);
+    return status_of(good);
+}
+
+const char *oledsim_error(const oledsim_t *panel)
+{
+    return *panel->refusal.text ? panel->refusal.text : *panel->problem.text ? panel->problem.text : NULL;
+}
+
+oledsim_status_t oledsim_record(oledsim_t *panel, const char *path)
+{
+    problem_t *problem = fresh_problem(panel);
+    if (panel->feed.started || panel->record.file) {
+        return status_of(FAIL(problem, "oledsim_record() must come once, before any traffic or result"));
+    }
+    snprintf(panel->record_path, sizeof panel->record_path, "%s", path);
+    if (!outfile_open(&panel->record, panel->record_path, problem)) {
+        return OLEDSIM_ERROR;
+    }
+    feed_connect(&panel->feed, trace_writer_sink(&panel->writer, panel->record.file));
+    return OLEDSIM_OK;
+}

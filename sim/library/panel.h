@@ -1,0 +1,40 @@
+/* What is behind the public header's opaque type. */
+#ifndef SIM_LIBRARY_PANEL_H
+#define SIM_LIBRARY_PANEL_H
+
+#include "sim/base/outfile.h"
+#include "sim/include/oledsim.h"
+#include "sim/input/wire.h"
+#include "sim/output/trace_writer.h"
+#include "sim/simulation.h"
+
+struct oledsim {
+    problem_t refusal; /* of traffic, which is final */
+    problem_t problem; /* of the last other call that failed */
+    feed_t feed;
+    wire_t wire;
+    ps_t pin_moved_at;
+    simulation_t simulation;
+
+    bool concluded;
+    outcome_t outcome;
+    oledsim_finding_t findings[FINDINGS_MAX];
+
+    char record_path[PATH_SIZE];
+    outfile_t record;
+    trace_writer_t writer;
+};
+
+/* Clears the way for a call that may fail without spoiling the panel. */
+static inline problem_t *fresh_problem(oledsim_t *panel)
+{
+    *panel->problem.text = '\0';
+    return &panel->problem;
+}
+
+static inline oledsim_status_t status_of(bool done)
+{
+    return done ? OLEDSIM_OK : OLEDSIM_ERROR;
+}
+
+#endif

@@ -1,0 +1,82 @@
+/* Pixels, pictures and findings. */
+#include "sim/library/panel.h"
+#include "sim/output/png.h"
+
+static bool conclude(oledsim_t *panel)
+{
+    findings_t *findings = &panel->outcome.rules.findings;
+    if (panel->concluded) {
+        return true;
+    }
+    if (*panel->refusal.text || !wire_sync(&panel->wire)) {
+        return false;
+    }
+    simulation_conclude(&panel->simulation, &panel->outcome);
+    findings_arrange(findings, panel->feed.allowed);
+    for (size_t i = 0; i < findings->count; i++) {
+        const finding_t *it = &findings->list[i];
+        panel->findings[i] = (oledsim_finding_t){rule_info[it->rule].id,
+                                                 (oledsim_severity_t)it->severity,
+                                                 it->message,
+                                                 it->hint,
+                                                 (uint64_t)(it->place.at / NANOSECOND),
+                                                 it->count};
+    }
+    return panel->concluded = true;
+}
+
+int oledsim_width(const oledsim_t *panel)
+{
+    return panel->feed.setup.module.glass.width;
+}
+
+int oledsim_height(const oledsim_t *panel)
+{
+    return panel->feed.setup.module.glass.height;
+}
+
+int oledsim_pixel(oledsim_t *panel, int x, int y)
+{
+    const bool inside = x >= 0 && x < oledsim_width(panel) && y >= 0 && y < oledsim_height(panel);
+    return inside && conclude(panel) ? panel->outcome.sight.picture.level[y][x] : -1;
+}
+
+oledsim_status_t oledsim_save_png(oledsim_t *panel, const char *path)
+{
+    return status_of(conclude(panel) &&
+                     png_save_exact(&panel->outcome.sight.picture, path, fresh_problem(panel)));
+}
+
+int oledsim_compare_png(oledsim_t *panel, const char *path, const char *diff_path)
+{
+    problem_t *problem = fresh_problem(panel);
+    golden_t golden;
+    if (!conclude(panel) || !golden_compare(&golden, &panel->outcome.sight.picture, path, problem)) {
+        return -1;
+    }
+    if (golden.scale == 0) {
+        problem_set(problem, "%s is %ux%u, but the glass is %dx%d", path, golden.width, golden.height,
+                    oledsim_width(panel), oledsim_height(panel));
+        return -1;
+    }
+    return !diff_path || golden_save_diff(&golden, 0, diff_path, problem) ? (int)golden.count : -1;
+}
+
+int oledsim_count_findings(oledsim_t *panel, oledsim_severity_t least)
+{
+    int count = 0;
+    if (!conclude(panel)) {
+        return -1;
+    }
+    for (size_t i = 0; i < panel->outcome.rules.findings.count; i++) {
+        count += panel->findings[i].severity >= least;
+    }
+    return count;
+}
+
+const oledsim_finding_t *oledsim_finding(oledsim_t *panel, int index)
+{
+    return conclude(panel) && index >= 0 && (size_t)index < panel->outcome.rules.findings.count
+               ? &panel->findings[index]
+               : NULL;
+}

@@ -1,0 +1,125 @@
+/* The calls that a driver's bus layer makes. */
+#include "sim/library/panel.h"
+
+/* Whether the panel still takes traffic; if so, its results are about to change. */
+static bool ready(oledsim_t *panel)
+{
+    panel->concluded = false;
+    return !*panel->refusal.text;
+}
+
+static oledsim_status_t i2c_begin(oledsim_t *panel, uint8_t address, bool reading)
+{
+    bool acknowledged = false;
+    if (!ready(panel) || (address > 0x7F && !FAIL(&panel->refusal, "%02X is not a 7-bit address", address)) ||
+        !wire_i2c_begin(&panel->wire, address, reading, &acknowledged)) {
+        return OLEDSIM_ERROR;
+    }
+    return acknowledged ? OLEDSIM_OK : OLEDSIM_NACK;
+}
+
+oledsim_status_t oledsim_i2c_write(oledsim_t *panel, uint8_t address, const uint8_t *bytes, size_t count)
+{
+    const oledsim_status_t status = i2c_begin(panel, address, false);
+    return status ? status
+                  : status_of(feed_write(&panel->feed, bytes, count, false) && feed_end(&panel->feed));
+}
+
+oledsim_status_t oledsim_i2c_write_control(oledsim_t *panel, uint8_t address, uint8_t control,
+                                           const uint8_t *bytes, size_t count)
+{
+    feed_t *feed = &panel->feed;
+    const oledsim_status_t status = i2c_begin(panel, address, false);
+    return status ? status
+                  : status_of(feed_write(feed, &control, 1, false) && feed_write(feed, bytes, count, false) &&
+                              feed_end(feed));
+}
+
+oledsim_status_t oledsim_i2c_read(oledsim_t *panel, uint8_t address, uint8_t *bytes, size_t count)
+{
+    const oledsim_status_t status = i2c_begin(panel, address, true);
+    return status ? status
+                  : status_of(feed_read(&panel->feed, bytes, count, false) && feed_end(&panel->feed));
+}
+
+oledsim_status_t oledsim_spi_write(oledsim_t *panel, const uint8_t *bytes, size_t count)
+{
+    return status_of(ready(panel) && wire_spi(&panel->wire, bytes, count));
+}
+
+static oledsim_status_t transfer(oledsim_t *panel, const uint8_t *bytes, size_t count, bool data)
+{
+    feed_t *feed = &panel->feed;
+    return status_of(ready(panel) && wire_start(&panel->wire) && feed_open(feed, data) &&
+                     feed_write(feed, bytes, count, data) && feed_end(feed));
+}
+
+oledsim_status_t oledsim_command(oledsim_t *panel, const uint8_t *bytes, size_t count)
+{
+    return transfer(panel, bytes, count, false);
+}
+
+oledsim_status_t oledsim_data(oledsim_t *panel, const uint8_t *bytes, size_t count)
+{
+    return transfer(panel, bytes, count, true);
+}
+
+static const struct {
+    uint32_t mask;
+    bus_t bus; /* that the pin shows, or BUS_COUNT */
+} pins[] = {
+    [OLEDSIM_RES] = {PIN_RES, BUS_COUNT},  [OLEDSIM_DC] = {PIN_DC, BUS_COUNT},
+    [OLEDSIM_CS] = {PIN_CS, BUS_COUNT},    [OLEDSIM_SCL] = {PIN_CLOCK, BUS_I2C},
+    [OLEDSIM_SDA] = {PIN_DATA, BUS_I2C},   [OLEDSIM_SCLK] = {PIN_CLOCK, BUS_SPI4},
+    [OLEDSIM_MOSI] = {PIN_DATA, BUS_SPI4}, [OLEDSIM_WR] = {PIN_WR, BUS_8080},
+    [OLEDSIM_RD] = {PIN_RD, BUS_8080},     [OLEDSIM_E] = {PIN_RD, BUS_6800},
+    [OLEDSIM_RW] = {PIN_WR, BUS_6800},     [OLEDSIM_D0_TO_D7] = {PINS_PARALLEL, BUS_8080},
+};
+
+oledsim_status_t oledsim_pin(oledsim_t *panel, oledsim_pin_t pin, int level)
+{
+    wire_t *wire = &panel->wire;
+    if (!ready(panel) ||
+        ((size_t)pin >= COUNT_OF(pins) && !FAIL(&panel->refusal, "there is no pin %d", (int)pin)) ||
+        (pins[pin].bus != BUS_COUNT && !wire_use(wire, pins[pin].bus))) {
+        return OLEDSIM_ERROR;
+    }
+    const uint32_t levels = pin == OLEDSIM_D0_TO_D7 ? (uint32_t)level : level ? UINT32_MAX : 0;
+    if (!((levels ^ wire->levels) & pins[pin].mask)) {
+        return OLEDSIM_OK;
+    }
+    const bool banging = wire->clocked || pins[pin].bus != BUS_COUNT;
+    if (banging && pin != OLEDSIM_RES && panel->pin_moved_at == panel->feed.now &&
+        !wire_wait(wire, panel->feed.cycle)) {
+        return OLEDSIM_ERROR;
+    }
+    panel->pin_moved_at = panel->feed.now;
+    return status_of(wire_set(wire, pins[pin].mask, levels));
+}
+
+int oledsim_sda(const oledsim_t *panel)
+{
+    return !panel->wire.acknowledging && (!panel->feed.started || panel->wire.levels & PIN_DATA);
+}
+
+oledsim_status_t oledsim_power(oledsim_t *panel, oledsim_rail_t rail, int millivolts)
+{
+    const bool valid = (unsigned)rail < RAIL_COUNT && millivolts >= OLEDSIM_TYPICAL && millivolts <= 1000000;
+    return status_of(
+        ready(panel) &&
+        (valid || FAIL(&panel->refusal, "rail %d cannot be set to %d mV", (int)rail, millivolts)) &&
+        wire_event(&panel->wire, (event_t){EVENT_POWER, .rail = (rail_t)rail, .value = millivolts}));
+}
+
+oledsim_status_t oledsim_delay(oledsim_t *panel, uint64_t nanoseconds)
+{
+    return status_of(
+        ready(panel) &&
+        wire_wait(&panel->wire, (ps_t)MIN(nanoseconds, (uint64_t)(NEVER / NANOSECOND)) * NANOSECOND));
+}
+
+oledsim_status_t oledsim_mark(oledsim_t *panel, const char *text)
+{
+    return status_of(ready(panel) &&
+                     wire_event(&panel->wire, (event_t){EVENT_MARK, .text = text ? text : ""}));
+}
