@@ -17,6 +17,10 @@ function(oledsim_program folder name)
 endfunction()
 
 oledsim_program(cli oledsim)
+add_dependencies(programs oledsim)
+install(FILES recorder/oledsim_recorder.h TYPE INCLUDE)
+install(FILES cli/install/oledsim.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+install(FILES cli/install/completion.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions RENAME oledsim)
 
 # The viewer's state builds without SDL, so that it can be tested anywhere.
 file(GLOB sources CONFIGURE_DEPENDS viewer/state/*.c)

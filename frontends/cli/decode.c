@@ -13,7 +13,7 @@ typedef struct {
 
 static bool decode(decoder_t *decoder, const options_t *options, FILE *out, problem_t *problem)
 {
-    feed_init(&decoder->feed, options->operands[0], &options->wiring, problem);
+    options_feed(options, &decoder->feed, options->operands[0], problem);
     feed_connect(&decoder->feed, options->vcd ? vcd_writer_sink(&decoder->vcd, out)
                                               : trace_writer_sink(&decoder->trace, out));
     if (!replay(&decoder->feed, options)) {

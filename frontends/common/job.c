@@ -56,7 +56,7 @@ job_t *job_new(const options_t *options, const char *name)
         (result_t){&job->feed, .show_timing = options->timing, .fail_on = (severity_t)(options->fail_on + 1)};
     job->simulation.accept_goldens = options->accept;
     job->simulation.golden = options->diff ? &job->golden : NULL;
-    feed_init(&job->feed, name, &options->wiring, &job->problem);
+    options_feed(options, &job->feed, name, &job->problem);
     feed_connect(&job->feed, simulation_sink(&job->simulation));
     attach_samplers(job);
     return job;
@@ -126,7 +126,7 @@ bool job_conclude(job_t *job)
         job->stats = meter_read(job->meter, &job->simulation);
         job->result.stats = &job->stats;
     }
-    findings_arrange(&job->outcome.rules.findings, options->allowed | job->feed.allowed);
+    findings_arrange(&job->outcome.rules.findings, job->feed.allowed);
     job->result.outcome = &job->outcome;
     return true;
 }

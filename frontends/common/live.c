@@ -83,7 +83,6 @@ live_t *live_open(const options_t *options, const char *name)
         return NULL;
     }
     live->job = job;
-    job->feed.allowed = options->allowed;
     wire_init(&live->wire, &job->feed, &job->simulation.machine);
     if (options->record && outfile_open(&live->record, options->record, &job->problem)) {
         feed_connect(&job->feed, trace_writer_sink(&live->recorder, live->record.file));

@@ -39,6 +39,20 @@ appearance_t options_appearance(const options_t *options, style_t style, unsigne
     return it;
 }
 
+static void list_outputs(const options_t *options, const char *outputs[FEED_OUTPUTS])
+{
+    const char *const all[FEED_OUTPUTS] = {options->png, options->gif, options->diff, options->output,
+                                           options->record};
+    memcpy(outputs, all, sizeof all);
+}
+
+void options_feed(const options_t *options, feed_t *feed, const char *name, problem_t *problem)
+{
+    feed_init(feed, name, &options->wiring, problem);
+    feed->allowed = options->allowed;
+    list_outputs(options, feed->outputs);
+}
+
 /* ---- One option ---- */
 
 static bool allow_rules(options_t *options, const char *list, problem_t *problem)
@@ -148,28 +162,35 @@ static bool take_options(options_t *options, int argc, char **argv, problem_t *p
 
 /* ---- The options together ---- */
 
+static bool is_among(const char *path, const char *const *list, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        if (list[i] && same_file(list[i], path)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static bool check_outputs(const options_t *options, problem_t *problem)
 {
-    const char *const outputs[] = {options->png, options->gif, options->diff, options->output,
-                                   options->record};
-    const char *const read[] = {options->expect, options->wiring.module};
-    for (size_t i = 0; i < COUNT_OF(outputs); i++) {
+    const char *const inputs[] = {options->expect, options->wiring.module};
+    const char *outputs[FEED_OUTPUTS];
+    list_outputs(options, outputs);
+    for (size_t i = 0; i < FEED_OUTPUTS; i++) {
         const char *output = outputs[i];
-        for (size_t j = 0; output && j < options->operand_count + COUNT_OF(read) + i; j++) {
-            const size_t k = j - options->operand_count;
-            const char *other = j < options->operand_count ? options->operands[j]
-                                : k < COUNT_OF(read)       ? read[k]
-                                                           : outputs[k - COUNT_OF(read)];
-            if (other && same_file(other, output)) {
-                return FAIL(problem, "%s is named as an output, and also as an input or another output",
-                            output);
-            }
+        if (!output) {
+            continue;
         }
-        if (output && strcmp(output, "-") == 0 && output != options->output) {
+        if (is_among(output, (const char *const *)options->operands, options->operand_count) ||
+            is_among(output, inputs, COUNT_OF(inputs)) || is_among(output, outputs, i)) {
+            return FAIL(problem, "%s is named as an output, and also as an input or another output", output);
+        }
+        if (strcmp(output, "-") == 0 && output != options->output) {
             return FAIL(problem,
                         "standard output holds the report; give the picture or the trace a file name");
         }
-        if (output && !outfile_possible(output, problem)) {
+        if (!outfile_possible(output, problem)) {
             return false;
         }
     }

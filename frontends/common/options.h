@@ -39,6 +39,9 @@ extern const char *const verb_ids[VERB_COUNT];
 /* argv[0] is the verb's name. On a mistake or --help, prints and returns false with the exit status. */
 bool options_parse(options_t *options, verb_t verb, int argc, char **argv, exit_status_t *status);
 
+/* A feed for one input, with the wiring that the options give. */
+void options_feed(const options_t *options, feed_t *feed, const char *name, problem_t *problem);
+
 void print_overview(FILE *out);
 
 /* How pictures look, by the options or else by `style`'s defaults. */

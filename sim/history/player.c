@@ -48,24 +48,41 @@ static void look_ahead(player_t *player)
     }
 }
 
-/* Rows are watched only over the last stretch, which is all that an eye would remember. */
-void player_seek(player_t *player, ps_t time)
+static void watch_until(player_t *player, ps_t time)
+{
+    while (step(player, &player->tape, time, &player->retina)) {
+    }
+    retina_watch(&player->retina, &player->tape.machine, time);
+}
+
+/* Watches rows only over the last `stretch`. Returns whether that was enough to see each of them scanned. */
+static bool approach(player_t *player, ps_t time, ps_t stretch)
 {
     tape_t *tape = &player->tape;
     chip_t *chip = &tape->machine.chip;
-    const ps_t stretch = 2 * PERSISTENCE + (tape->index ? 2 * scan_frame_period(chip) : 0);
-    if (tape->index == 0 || time < chip->now || time - chip->now > stretch) {
-        const ps_t from = time - stretch;
-        history_rewind(player->history, tape, from, UINT32_MAX, player->reader.size);
-        while (step(player, tape, from, NULL)) {
+    const ps_t from = time - stretch;
+    history_rewind(player->history, tape, from, UINT32_MAX, player->reader.size);
+    while (step(player, tape, from, NULL)) {
+    }
+    chip_run_until(chip, from);
+    retina_prime(&player->retina, &tape->machine);
+    const uint64_t frame = chip->scan.frame;
+    watch_until(player, time);
+    return from <= 0 || !chip->reg[REG_DISPLAY_ON] || chip->scan.frame >= frame + 2;
+}
+
+void player_seek(player_t *player, ps_t time)
+{
+    const ps_t now = player->tape.machine.chip.now;
+    ps_t stretch = 2 * PERSISTENCE;
+    if (player->tape.index && time >= now && time - now <= stretch) {
+        watch_until(player, time);
+    } else {
+        while (!approach(player, time, stretch)) {
+            stretch *= 4;
         }
-        chip_run_until(chip, from);
-        retina_prime(&player->retina, &tape->machine);
     }
-    while (step(player, tape, time, &player->retina)) {
-    }
-    retina_watch(&player->retina, &tape->machine, time);
-    sight_seen(&player->sight, &player->retina, &tape->machine);
+    sight_seen(&player->sight, &player->retina, &player->tape.machine);
     look_ahead(player);
 }
 

@@ -1,6 +1,7 @@
 #include "sim/input/feed.h"
 
 #include "core/bus/i2c_port.h"
+#include "sim/base/outfile.h"
 #include "sim/base/quantity.h"
 #include "sim/profile/profile.h"
 
@@ -45,11 +46,22 @@ static bool load_module(feed_t *feed, const char *reference)
     return true;
 }
 
+bool feed_may_read(const feed_t *feed, const char *path)
+{
+    for (size_t i = 0; i < FEED_OUTPUTS; i++) {
+        if (feed->outputs[i] && same_file(path, feed->outputs[i])) {
+            return FAIL(feed->problem, "%s is named as an output, and also as an input", path);
+        }
+    }
+    return true;
+}
+
 bool feed_state_module(feed_t *feed, span_t reference)
 {
     char path[PATH_SIZE];
     path_beside(path, profile_is_file(reference) ? feed->name : "", reference);
-    return feed->given.module || load_module(feed, path);
+    return (!profile_is_file(reference) || feed_may_read(feed, path)) &&
+           (feed->given.module || load_module(feed, path));
 }
 
 static int64_t setting(const feed_t *feed, setting_t which, int64_t otherwise)

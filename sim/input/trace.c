@@ -116,7 +116,8 @@ static bool state(trace_t *trace, setting_t setting, const char *keyword)
         return before.value[setting] == feed->stated.value[setting] ||
                REFUSE(trace, "this contradicts the earlier `%s` line", keyword);
     }
-    return !feed->started || trace->forgiving || too_late(trace, keyword);
+    const bool same_bus = setting == SETTING_BUS && feed->stated.value[setting] == feed->setup.bus;
+    return !feed->started || same_bus || trace->forgiving || too_late(trace, keyword);
 }
 
 static bool run_format(trace_t *trace)
@@ -392,6 +393,7 @@ static bool expect_picture(trace_t *trace)
     const span_t name = rest(trace);
     path_beside(path, trace->feed->name, name);
     return (name.length > 0 || REFUSE(trace, "the name of a PNG file is missing")) &&
+           feed_may_read(trace->feed, path) &&
            feed_now(trace->feed, (event_t){EVENT_EXPECT, .expect = EXPECT_PICTURE, .text = path});
 }
 

@@ -30,8 +30,7 @@ static bool publish(document_t *document, load_state_t state, double done)
     const bool kept = history_publish(document->history);
     if (judged) {
         simulation_conclude(&document->simulation, &document->outcome);
-        findings_arrange(&document->outcome.rules.findings,
-                         document->options->allowed | document->feed.allowed);
+        findings_arrange(&document->outcome.rules.findings, document->feed.allowed);
     }
     pthread_mutex_lock(&document->lock);
     document->status.state = kept ? state : LOAD_FAILED;
@@ -90,7 +89,7 @@ document_t *document_open(const options_t *options, const char *path, const char
     document->history = history_new();
     pthread_mutex_init(&document->lock, NULL);
     snprintf(document->path, sizeof document->path, "%s", path);
-    feed_init(&document->feed, document->path, &options->wiring, &document->problem);
+    options_feed(options, &document->feed, document->path, &document->problem);
     document->feed.given.module = module ? module : options->wiring.module;
     feed_connect(&document->feed, simulation_sink(&document->simulation));
     feed_connect(&document->feed, history_sink(document->history));

@@ -1,0 +1,243 @@
+/* Each byte-level rule, on either side of its limit. */
+#include "tests/support/support.h"
+
+#define PULSE "res 0\nwait 1ms\nres 1\nwait 1ms\n"
+#define UP "power vdd on\npower vbat on\nwait 100ms\n" PULSE
+#define EO "module eo12864e3-wgu8\n"
+#define GREY "module ssd1327-128x128\n"
+#define SMALL "module ssd1306-72x40\n"
+#define SHORT "module ssd1306-128x32\n" INIT "cmd A8 1F DA 02\n" CLEAR ON
+#define SCROLL "cmd 26 00 00 00 07 00 FF 2F\n"
+#define AGAIN "cmd AE D5 80 A8 3F D3 00 8D 14 20 00 C8 DA 12\n"
+#define N SEVERITY_NOTE
+#define W SEVERITY_WARNING
+#define E SEVERITY_ERROR
+
+/* The trace is `before`, then either `bad` or `good`, then `after`. */
+/* clang-format off */
+static const struct {
+    const char *rule;
+    severity_t severity;
+    const char *before, *bad, *good, *after, *hint;
+} cases[] = {
+    {"no-panel-supply", E, "cmd A1 C8 ", "8D 10", "8D 14", " AF", "send 8D 14 before AF"},
+    {"no-panel-supply", E, "power vdd on\n", "", "power vbat on\n", LIT, "turn VBAT on"},
+    {"no-panel-supply", E, LIT "cmd AE 8D 10\nwait 1s\n", "", "cmd 8D 14\n", ON "cmd AE"},
+    {"no-panel-supply", E, LIT, PULSE, "", ON, "repeat the whole initialisation"},
+    {"no-panel-supply", W, ON, "wait 101ms\n", "wait 99ms\n", LIT},
+    {"display-never-on", E, INIT CLEAR, "", ON, "", "end the initialisation with AF"},
+    {"display-never-on", E, "", "", "start warm\n", "cmd B0\ndata 01", "--start warm"},
+    {"display-never-on", E, INIT "cmd 81", "", " 7F", " AF", "argument of 81"},
+    {"display-never-on", E, LIT PULSE, "data 01", "", ""},
+    {"pump-order", W, "cmd ", "AF 8D 14", "8D 14 AF", "", "before AF"},
+    {"pump-order", W, LIT, "cmd 8D 10 AE", "cmd AE 8D 10", "", "after AE"},
+    {"pump-with-external-vcc", W, "supply external\ncmd ", "8D 14", "8D 10", " AF"},
+    {"pump-with-external-vcc", W, "module sh1106-128x64\nsupply external\ncmd ", "", "AD 8A", " AF", "AD 8A"},
+    {"supply-range", W, "power vdd ", "3.31V", "3.3V", "\ncmd AE"},
+    {"supply-range", W, EO "power vdd on\npower vbat ", "3.49V", "3.5V", "\ncmd AE"},
+    {"supply-range", W, EO "power vdd on\npower vbat 2V\nwait 1ms\n", "cmd AE\n", "", "power vbat on\ncmd AE"},
+    {"supply-range", W, LIT "power vbat ", "4.3V", "4.2V", "\nwait 1ms"},
+    {"supply-range", E, "power vdd ", "4.01V", "4V", ""},
+    {"supply-range", E, "module n091-2832tswfg05\npower vdd on\npower vbat ", "4.4V", "4.3V", ""},
+    {"supply-range", W, "module zjy042-7240tswpg01\npower vdd on\npower vbat ", "3.79V", "3.8V", "\ncmd 8D 95 AF", "8D 14"},
+    {"power-up-order", E, "power vbat on\n", "wait 1ns\n", "", "power vdd on"},
+    {"power-up-order", E, GREY "power vci ", "1.6V", "1.65V", "\npower vcc on"},
+    {"power-down-order", E, UP LIT, "", "cmd AE\n", "power vbat off"},
+    {"power-down-order", E, UP LIT "cmd AE\n", "", "power vbat off\n", "power vdd off"},
+    {"power-down-order", E, UP LIT, "", "cmd AE\n", "power vdd off\npower vbat off"},
+    {"power-up-delay", W, EO "bus spi4\npower vdd on\ncmd 8D 14\npower vbat on\nwait ", "99.9ms", "100ms", "\n" ON},
+    {"power-up-delay", W, "power vdd on\n", ON, "", "power vbat on"},
+    {"power-down-delay", W, EO UP LIT "cmd AE\nwait 1s\npower vbat off\nwait ", "99.9ms", "100ms", "\npower vdd off"},
+    {"power-down-delay", W, UP LIT "cmd AE 8D 10\nwait ", "90ms", "100ms", "\npower vbat off\nwait 5ms\npower vdd off"},
+    {"input-while-unpowered", E, "power vdd ", "1.64V", "1.65V", "\ncmd AE"},
+    {"input-while-unpowered", E, GREY "cmd AB ", "00", "01", "\ndata 00", "AB 01"},
+    {"reset-missing", W, "power vdd on\n", "", PULSE, "cmd AE"},
+    {"reset-missing", W, "res 0\nwait 1ms\n", "res 1\npower vdd on\n", "power vdd on\nwait 3us\nres 1\n", "cmd AE"},
+    {"reset-missing", W, UP LIT "power vdd off\npower vdd on\n", "", PULSE, "cmd AE"},
+    {"reset-too-short", W, "res 0\nwait ", "2.999us", "3us", "\nres 1\ncmd AE"},
+    {"reset-too-short", W, GREY "res 0\nwait ", "99us", "100us", "\nres 1\ncmd AE"},
+    {"reset-too-short", W, "module sh1106-128x64\npower vdd ", "2.3V", "2.4V", "\nres 0\nwait 5us\nres 1"},
+    {"reset-too-short", W, "res 0\nres 1\n", "", PULSE, "cmd AE"},
+    {"traffic-in-reset", E, "res 0\n", "", "res 1\n", "cmd AE"},
+    {"traffic-too-soon", N, "res 0\nwait 1ms\nres 1\nwait ", "2.999us", "3us", "\ncmd AE"},
+    {"traffic-too-soon", N, "power vdd on\nwait ", "9.99ms", "10ms", "\ncmd AE"},
+    {"traffic-too-soon", N, "module ssd1315-128x64\npower vdd on\nwait ", "19.9ms", "20ms", "\ncmd AE"},
+    {"traffic-too-soon", N, GREY "power vci on\nwait ", "299ms", "300ms", "\ncmd AE"},
+    {"bus-not-available", E, "module n091-2832tswfg05\nbus ", "i2c", "spi4", "\ncmd AE", "spi4"},
+    {"bus-not-available", E, "module rb132-2896gswhg01\nbus ", "spi3", "8080", "\ncmd AE"},
+    {"clock-too-fast", W, "bus i2c ", "401kHz", "400kHz", "\ncmd AE", "400 kHz"},
+    {"clock-too-fast", W, "module n091-2832tswfg05\nbus spi4 ", "2.01MHz", "2MHz", "\ncmd AE"},
+    {"clock-too-fast", W, "module rb132-2896gswhg01\nbus spi4 ", "6.3MHz", "6.25MHz", "\ncmd AE"},
+    {"clock-too-fast", W, "bus 8080 1MHz\ncmd AE\nbus 8080 ", "3.34MHz", "3.33MHz", "\ncmd AE"},
+    {"i2c-address", E, "i2c 3D 00 AE\n", "", "cmd AE", "", "--address 3D"},
+    {"i2c-address", E, "i2c ", "78", "48", " 40 01", "7-bit form, 3C"},
+    {"i2c-address", E, "i2c 1E 00 ", "AE", "70", "", "give it 78"},
+    {"i2c-address", E, "i2c 3D", " 00 AE", "", "\ni2c 3C"},
+    {"i2c-control-byte", E, "i2c 3C ", "", "00 ", "AE AF", "00 before commands"},
+    {"i2c-control-byte", E, "i2c 3C", " AF", " 00", ""},
+    {"i2c-control-byte", E, "i2c 3C 80 81 ", "", "80 ", "7F", "repeat 80"},
+    {"i2c-write-truncated", W, LIT "cmd 21 00 7F 22 00 07\ndata 00*", "31", "30", ""},
+    {"i2c-write-truncated", W, LIT "cmd 22 00 00 21 00 ", "1F", "1E", "\ndata 00*31"},
+    {"i2c-write-truncated", W, "cmd B0 00 10\ndata 00*127\n", "", "data 00\n", "cmd B1 00 10\ndata 00*127"},
+    {"spi-bit-order", W, "bus spi4\ncmd ", "75 AB 01 15 FC", "AE D5 80 A8 3F", ""},
+    {"spi-bit-order", W, "bus spi4\ncmd ", "AB\ncmd 01\ncmd F5", "FF\ncmd 01\ncmd F5", ""},
+    {"unknown-command", W, "cmd ", "E4", "E3", ""},
+    {"other-controller", W, "cmd ", "AD 8B", "AD 30", "", "--module sh1106-128x64"},
+    {"other-controller", W, "module sh1106-128x64\ncmd ", "8D 14", "AD 8B", "", "--module ssd1306-128x64"},
+    {"other-controller", W, "cmd ", "FD 12 AB 01 BC 08", "FF", "", "--module ssd1327-128x128"},
+    {"other-controller", N, "", "", "module ssd1315-128x64\n", "cmd 2C 00 00 01 07 00 7F"},
+    {"argument-range", W, "cmd A8 ", "0E", "0F", "", "A8 3F for this glass"},
+    {"argument-range", W, "cmd A8 ", "40", "3F", ""},
+    {"argument-range", W, "cmd 20 ", "03", "02", "", "horizontal"},
+    {"argument-range", W, "cmd D9 ", "F0", "F1", ""},
+    {"argument-range", W, "cmd 22 ", "03 02", "02 02", ""},
+    {"argument-range", W, "module sh1106-128x64\ncmd AD ", "8C", "8A", ""},
+    {"argument-range", W, GREY "cmd 15 00 ", "40", "3F", "", "pair of pixels"},
+    {"argument-range", W, GREY "cmd B8 00 01 02 03 04 05 06 07 08 09 0A 0B 0C 0D ", "0D", "0E", ""},
+    {"argument-range", N, "cmd DB ", "40", "30", ""},
+    {"argument-range", N, "cmd ", "A8 00 ", "", "A8 3F AF"},
+    {"argument-as-data", E, "cmd 81\n", "data", "cmd", " 7F"},
+    {"argument-missing", W, "cmd 21 00", "", " 7F", ""},
+    {"argument-missing", W, "cmd A8 ", "", "3F ", "D3 00"},
+    {"argument-missing", W, "cmd D5 ", "", "80 ", "A8 3F"},
+    {"argument-missing", W, "module ssd1315-128x64\ncmd 29 01 00 00 07 01 ", "", "00 7F ", "2F 40"},
+    {"command-locked", E, GREY "cmd FD 16 ", "", "FD 12 ", "AF", "FD 12"},
+    {"command-locked", E, "module ssd1309-128x64\ncmd FD ", "16", "12", "\ndata 00"},
+    {"glass-mismatch", E, SHORT "cmd DA ", "12", "02", "", "`DA 02`"},
+    {"glass-mismatch", E, LIT "cmd A8 ", "3E", "3F", "", "`A8 3F`"},
+    {"glass-mismatch", E, LIT "cmd DA ", "32", "12", "", "`DA 12`"},
+    {"glass-mismatch", E, SHORT "cmd A8 3F ", "C8", "C0", ""},
+    {"glass-mismatch", E, GREY_LIT "cmd A0 ", "11", "42", "", "`A0 51`"},
+    {"glass-mismatch", W, LIT "cmd D3 ", "01", "00", "", "`D3 00`"},
+    {"glass-mismatch", W, "module ssd1327-128x96\ncmd A8 5F A0 42 A2 ", "20", "60", " AF", "`A2 60`"},
+    {"glass-mismatch", W, INIT "cmd DA 02 AF\nwait ", "110ms", "90ms", "\ncmd DA 12"},
+    {"write-off-glass", W, SMALL "cmd 20 00 21 ", "1B", "1C", " 63\ndata 01 02", "column 28"},
+    {"write-off-glass", W, SMALL "cmd 20 00\ndata FF*1023 ", "81", "FF", ""},
+    {"write-off-glass", W, SHORT "cmd 22 04 07\ndata 01 02\n", "", "cmd 60", ""},
+    {"page-wrap", W, "data 00*", "129", "128", "", "20 00"},
+    {"page-wrap", W, "module sh1106-128x64\ncmd 02\ndata 00*", "131", "130", "", "page addressing only"},
+    {"stale-pointer", W, LIT "data 00*300\n" AGAIN, "", "cmd 21 00 7F 22 00 07\n", "data 01"},
+    {"stale-pointer", W, LIT "cmd 21 08 0F\ndata 00*64\n", "", PULSE, AGAIN "cmd 00 10 B0\ndata 01"},
+    {"unwritten-ram-shown", W, INIT "data 00*", "1023", "1024", "\n" ON},
+    {"unwritten-ram-shown", W, "module sh1106-128x64\ncmd A1 A8 00 D3 3F C8 ", "00", "02", "\ndata 00*128\n" ON, "column 2"},
+    {"unwritten-ram-shown", N, INIT, ON, "", CLEAR ON},
+    {"remap-without-redraw", W, LIT "data 01\ncmd A0\n", "", CLEAR, ""},
+    {"remap-without-redraw", W, LIT "data 01\ncmd A0\nwait ", "1.1s", "0.9s", "\n" CLEAR},
+    {"write-while-scrolling", E, LIT SCROLL, "", "cmd 2E\n", "data 01"},
+    {"write-while-scrolling", E, "bus 6800\n" LIT SCROLL "read ", "data", "status", ""},
+    {"scroll-setup", W, LIT SCROLL, "", "cmd 2E\n", SCROLL},
+    {"scroll-setup", W, LIT, "", "cmd 27 00 00 00 07 00 FF\n", "cmd 2F"},
+    {"scroll-setup", W, "cmd 26 00 ", "04", "03", " 00 03 00 FF"},
+    {"scroll-setup", W, "cmd 26 ", "01", "00", " 00 00 07 00 FF"},
+    {"scroll-setup", W, SHORT, "", "cmd A3 00 20\n", "cmd 29 00 00 00 03 01 2F", "A3 00 20"},
+    {"iref-missing", W, SMALL "cmd A8 27 8D 14 AD ", "00", "10", " AF"},
+    {"iref-missing", W, "module ", "zjy042-7240tswpg01", "ssd1315-128x64", "\n" LIT},
+    {"all-pixels-on", W, LIT "cmd A5\nwait 5s\n", "", "cmd A4", ""},
+    {"burn-in", N, LIT "data 01\nwait ", "10min", "9.9min", ""},
+    {"burn-in", N, LIT "data 01\nwait 6min\ncmd 21 00 7F\ndata ", "01", "02", "\nwait 6min"},
+    {"burn-in", N, LIT "data 01\n", "", SCROLL, "wait 1h"},
+    {"dark-but-on", N, LIT, "", "cmd AE\n", "wait 10min"},
+    {"expectation", E, LIT "data 01\nexpect pixel 0 0 ", "0", "1", ""},
+    {"expectation", E, "cmd 81 20\nexpect contrast ", "21", "20", "", "line 1"},
+    {"expectation", E, "read status\nexpect read ", "06", "46", ""},
+};
+/* clang-format on */
+
+static const job_t *run_case(int i, const char *middle)
+{
+    char text[1024];
+    snprintf(text, sizeof text, "%s%s%s\n", cases[i].before, middle, cases[i].after);
+    return run_text(text, "");
+}
+
+START_TEST(a_rule_fires_just_past_its_limit_and_not_before)
+{
+    const finding_t *finding = finding_of(run_case(_i, cases[_i].bad), cases[_i].rule);
+    ck_assert_msg(finding && finding->severity == cases[_i].severity, "%s: got severity %d", cases[_i].rule,
+                  finding ? (int)finding->severity : 0);
+    ck_assert(*finding->message && *finding->hint && finding->place.line);
+    ck_assert_msg(!cases[_i].hint || strstr(finding->hint, cases[_i].hint), "%s", finding->hint);
+    finding = finding_of(run_case(_i, cases[_i].good), cases[_i].rule);
+    ck_assert_msg(!finding, "false alarm: %s", finding ? finding->message : "");
+}
+END_TEST
+
+START_TEST(the_cause_comes_first_and_repeats_fold)
+{
+    const findings_t *findings =
+        &run_text("bus spi4\ncmd DB 40 8D\ndata 14\ncmd E3 81\ndata 7F\ncmd 7F AF", "")
+             ->outcome.rules.findings;
+    ck_assert(findings->list[0].rule == RULE_ARGUMENT_AS_DATA && findings->list[0].count == 2 &&
+              findings->list[0].place.line == 3);
+    ck_assert(finding_of(run_text("i2c 3C 8D 14\ncmd AF", ""), "no-panel-supply")->cause ==
+              RULE_I2C_CONTROL_BYTE);
+    const finding_t *worst =
+        finding_of(run_text("bus i2c 500kHz\ncmd AE\nbus i2c 1MHz\ncmd AE\nbus i2c 800kHz\ncmd AE", ""),
+                   "clock-too-fast");
+    ck_assert(worst->count == 3 && worst->place.line == 4 && strstr(worst->message, "1 MHz") &&
+              strcmp(worst->symbol, "tcycle") == 0);
+}
+END_TEST
+
+START_TEST(what_cannot_be_decided_is_listed)
+{
+    ck_assert(is_unchecked(run_text(LIT, ""), "power-up-order", NULL));
+    ck_assert(is_unchecked(run_text(LIT, ""), "bus-timing", NULL));
+    ck_assert(!is_unchecked(run_text(UP LIT, ""), "power-up-order", NULL));
+    const job_t *job = run_text("res 0\nwait ?\nres 1\n" LIT, "");
+    ck_assert(is_unchecked(job, "reset-too-short", NULL) && !finding_of(job, "reset-too-short"));
+}
+END_TEST
+
+START_TEST(a_rule_can_be_allowed_and_the_bar_moved)
+{
+    ck_assert(!result_passed(&run_text("cmd A5 AF", "")->result));
+    ck_assert(result_passed(&run_text("allow no-panel-supply\ncmd A5 AF", "")->result));
+    ck_assert(!result_passed(&run_text("cmd A5 AF", "--allow no-panel-supply --fail-on warning")->result));
+    ck_assert(result_passed(
+        &run_text("cmd A5 AF", "--allow no-panel-supply,all-pixels-on --fail-on note")->result));
+}
+END_TEST
+
+START_TEST(a_flood_of_findings_leaves_room_for_every_rule)
+{
+    builder_t trace;
+    builder_open(&trace);
+    for (int i = 0; i < 500; i++) {
+        fputs("expect contrast 00\n", trace.file);
+    }
+    fputs("cmd AF", trace.file);
+    const job_t *job = run_text(builder_close(&trace), "");
+    uint64_t total = 0;
+    free(trace.text);
+    for (size_t i = 0; i < job->outcome.rules.findings.count; i++) {
+        total += job->outcome.rules.findings.list[i].rule == RULE_EXPECTATION
+                     ? job->outcome.rules.findings.list[i].count
+                     : 0;
+    }
+    ck_assert(total == 500 && finding_of(job, "no-panel-supply"));
+}
+END_TEST
+
+/* Putting the cause first relies on this. */
+START_TEST(no_rule_follows_from_itself)
+{
+    for (rule_t rule = 0; rule < RULE_COUNT; rule++) {
+        rule_set_t causes = rule_info[rule].follows;
+        for (unsigned i = 0; i < RULE_COUNT * RULE_COUNT; i++) {
+            causes |= causes & RULE_BIT(i % RULE_COUNT) ? rule_info[i % RULE_COUNT].follows : 0;
+        }
+        ck_assert_msg(!(causes & RULE_BIT(rule)), "%s", rule_info[rule].id);
+    }
+}
+END_TEST
+
+void add_tests(TCase *tests)
+{
+    ADD_TABLE(tests, a_rule_fires_just_past_its_limit_and_not_before, cases);
+    tcase_add_test(tests, the_cause_comes_first_and_repeats_fold);
+    tcase_add_test(tests, what_cannot_be_decided_is_listed);
+    tcase_add_test(tests, a_rule_can_be_allowed_and_the_bar_moved);
+    tcase_add_test(tests, a_flood_of_findings_leaves_room_for_every_rule);
+    tcase_add_test(tests, no_rule_follows_from_itself);
+}

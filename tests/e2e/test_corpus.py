@@ -1,0 +1,40 @@
+"""Real drivers, real bug reports, and the project's own traces."""
+import re
+
+from harness import *
+
+DATA = ROOT / "tests/data"
+
+
+class Corpus(Case):
+    def test_drivers_give_their_pictures_before_and_after_decoding(self):
+        traces = sorted(DATA.glob("drivers/*.trace"))
+        self.assertGreater(len(traces), 10)
+        for trace in traces:
+            self.oledsim("decode", trace, "-o", "decoded.trace")
+            self.oledsim("decode", trace, "--vcd", "-o", "decoded.vcd")
+            for form in trace, "decoded.trace", "decoded.vcd":
+                with self.subTest(trace=trace.name, form=str(form)):
+                    self.oledsim("check", form, "--png", "out.png")
+                    self.assertTrue(pixels("out.png") == pixels(trace.with_suffix(".png")))
+
+    def test_each_bug_is_named_first_and_its_cure_is_quiet(self):
+        for line in (DATA / "bugs/cases.tsv").read_text().splitlines()[1:]:
+            name, rules, _ = line.split("\t")
+            with self.subTest(name):
+                bad = self.result("check", DATA / f"bugs/{name}.bad.trace", "--fail-on", "note", status=1)
+                self.assertIn(bad["findings"][0]["rule"], rules.split(","))
+                self.assertEqual(self.result("check", DATA / f"bugs/{name}.good.trace")["findings"], [])
+
+    def test_each_mistake_has_the_finding_that_it_says(self):
+        for trace in TRACES.glob("mistakes/*"):
+            with self.subTest(trace.name):
+                result = self.result("check", trace, "--fail-on", "warning", status=1)
+                self.assertEqual(result["findings"][0]["rule"], re.search(r"Finding: (\S+)", trace.read_text())[1])
+
+    def test_demos_and_start_ups_are_careful(self):
+        inputs = [path for folder in ("demos", "vendors", "captures") for path in (TRACES / folder).iterdir()]
+        self.assertIn(f"{len(inputs)} passed", self.oledsim("check", "--fail-on", "warning", *inputs).out)
+
+
+main()

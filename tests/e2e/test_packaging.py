@@ -1,0 +1,57 @@
+"""The installed product, moved elsewhere, and the library as other projects take it in."""
+from harness import *
+
+EXAMPLE = ROOT / "docs/example"
+
+
+class Packaging(Case):
+    def build_example(self, *options):
+        shutil.copytree(EXAMPLE, "example")
+        self.call("cmake", "-S", "example", "-B", "built", *options)
+        self.call("cmake", "--build", "built", "-j", 2)
+        self.assertIn("100%", self.call("built/display_test").out)
+
+    def test_an_installation_can_be_moved(self):
+        self.call("cmake", "--install", BUILD, "--prefix", "first")
+        os.rename("first", "moved here")
+        prefix = Path("moved here").resolve()
+        program = prefix / "bin/oledsim"
+        self.call(program, "run", self.write("a.trace", pattern_trace()), "--png", "run.png")
+        self.call(program, "exec", "--png", "exec.png", "--", BUILD / "tests/spi_client", "v2", "0")
+        self.assertTrue(pixels("run.png") == pixels("exec.png") == as_pixels(pattern()))
+        for path in "share/man/man1/oledsim.1", "include/oledsim_recorder.h":
+            self.assertTrue((prefix / path).exists(), path)
+        complete = f'. "{prefix}/share/bash-completion/completions/oledsim"; COMP_WORDS=("{program}" run $1 $2); COMP_CWORD=$(($# + 1)); _oledsim; echo $COMPREPLY'
+        self.assertEqual(self.call("bash", "-c", complete, "-", "--fail").out, "--fail-on\n")
+        self.assertEqual(self.call("bash", "-c", complete, "-", "--module", "zjy").out, "zjy042-7240tswpg01\n")
+        self.build_example(f"-DCMAKE_PREFIX_PATH={prefix}")
+
+        os.rename(prefix, "third")
+        library = next(Path("third").resolve().rglob("liboledsim.so.0"))
+        flags = self.call("pkg-config", "--cflags", "--libs", "oledsim", env={**os.environ, "PKG_CONFIG_PATH": str(library.parent / "pkgconfig")}).out
+        self.write("a.cpp", '#include <oledsim.h>\nint main() { return oledsim_width(oledsim_open("ssd1306-72x40", nullptr, nullptr, 0)); }')
+        self.call("c++", "-Wall", "-Wpedantic", "-Werror", "a.cpp", *flags.split(), f"-Wl,-rpath,{library.parent}")
+        self.call("./a.out", status=72)
+
+    def test_the_library_exports_its_header_and_nothing_else(self):
+        exported = {line.split()[-1] for line in self.call("nm", "-D", "--defined-only", BUILD / "liboledsim.so").out.splitlines()}
+        self.assertEqual({name for name in exported if f"{name}(" not in (ROOT / "sim/include/oledsim.h").read_text()}, set())
+        self.assertNotRegex(self.call("objdump", "-p", OLEDSIM).out, "SDL|simavr")
+
+    @needs("git")
+    def test_fetch_content_builds_only_the_library(self):
+        shutil.copytree(ROOT, "origin", ignore=shutil.ignore_patterns(".git", "build*"))
+        for words in "init -q -b main", "add .", "-c user.name=test -c user.email=test@example.org commit -qm copy":
+            self.call("git", "-C", "origin", *words.split())
+        self.build_example(f"-DOLEDSIM_GIT=file://{os.path.abspath('origin')}")
+        self.assertNotRegex(Path("built/CMakeCache.txt").read_text(), "SDL|LIBZIP|GIF_")
+
+    @needs("dpkg-shlibdeps")
+    def test_a_debian_package_is_built(self):
+        self.call("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", os.getcwd())
+        package = next(Path().glob("*.deb"))
+        self.assertIn("./usr/bin/oledsim\n", self.call("dpkg-deb", "--contents", package).out)
+        self.assertRegex(self.call("dpkg-deb", "--field", package, "Depends").out, "libzip.*libpng")
+
+
+main()

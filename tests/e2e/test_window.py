@@ -1,0 +1,103 @@
+"""The real window, under Xvfb, driven by xdotool and judged by screenshots."""
+from PIL import ImageChops, ImageGrab
+
+from harness import *
+
+DARK = bytes(128 * 64)
+
+
+class NoDisplay(Case):
+    @needs("oledsim-view")
+    def test_the_error_points_to_run(self):
+        self.assert_refused("`oledsim run`", "view", TRACES / "demos/night.trace", env={})
+
+
+@needs("Xvfb", "xdotool", "oledsim-view")
+class Window(Case):
+    def setUp(self):
+        super().setUp()
+        server = self.start("Xvfb", "-displayfd", 1, "-screen", 0, "1024x600x24", "-nolisten", "tcp", stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+        self.addCleanup(lambda: (server.terminate(), server.wait()))
+        self.display = ":" + server.stdout.readline().decode().strip()
+        # What graphics drivers leave allocated at exit is not ours.
+        self.variables = {**os.environ, "DISPLAY": self.display, "SDL_VIDEODRIVER": "x11", "ASAN_OPTIONS": "detect_leaks=0"}
+
+    def xdo(self, *words):
+        return self.call("xdotool", *words, env=self.variables).out
+
+    def open(self, *arguments, **more):
+        self.viewer = self.start(OLEDSIM, *arguments, env=self.variables, **more)
+        self.xdo("windowfocus", "--sync", self.xdo("search", "--sync", "--onlyvisible", "--name", "oledsim").split()[0], "mousemove", 1, 1)
+
+    def screen(self):
+        return ImageGrab.grab(xdisplay=self.display)
+
+    def panel(self):
+        """With the panel alone, the glass fills the width at eight times."""
+        return self.screen().convert("L").crop((0, 44, 1024, 556)).resize((128, 64), Image.NEAREST).point(lambda v: 255 * (v > 128)).tobytes()
+
+    def expect_panel(self, wanted, what):
+        self.wait_for(lambda: self.panel() == wanted, what)
+
+    def has_colour(self, colour):
+        return colour in (it for _, it in self.screen().getcolors(1 << 20))
+
+    def test_the_edit_loop_and_time_travel(self):
+        self.open("view", self.write("a.trace", pattern_trace()), "--style", "exact")
+        self.wait_for(lambda: self.has_colour((0x3F, 0x7F, 0xB5)), "traffic on the timeline")
+        debugger = self.screen()
+        self.xdo("mousemove", 300, 150)
+        self.wait_for(lambda: ImageChops.difference(debugger, self.screen()).crop((0, 300, 680, 380)).getbbox(), "the inspector")
+        self.xdo("key", "p")
+        self.expect_panel(as_pixels(pattern()), "the pattern")
+        self.xdo("key", "Home")
+        self.expect_panel(DARK, "the start")
+        self.xdo("key", "space")
+        self.expect_panel(as_pixels(pattern()), "playing to the end")
+        self.xdo("click", 1)
+        self.expect_panel(DARK, "the write, which came before AF")
+        self.xdo("key", "End")
+        self.write("a.trace", "start warm\ndata FF*1024\n")
+        self.expect_panel(as_pixels([0xFF] * 1024), "the reload")
+        self.write("a.trace", "start warm\noops\n")
+        self.wait_for(lambda: self.has_colour((0xFF, 0x6F, 0x6F)), "the error's banner")
+        self.assertEqual(self.panel()[128 * 8:], as_pixels([0xFF] * 1024)[128 * 8:])
+        os.rename(self.write("new", pattern_trace()), "a.trace")
+        self.expect_panel(as_pixels(pattern()), "a save by renaming")
+        self.xdo("key", "s")
+        self.wait_for(Path("oledsim-1.png").exists, "the screenshot")
+        self.assertTrue(pixels("oledsim-1.png") == as_pixels(pattern()))
+        self.xdo("key", "question", "Escape")
+        self.expect_panel(as_pixels(pattern()), "Escape to close only the help")
+        self.xdo("key", "q")
+        self.assertEqual(self.viewer.wait(60), 0)
+
+    def test_a_paused_window_stops_waking_up(self):
+        def switches():
+            return [line for path in Path(f"/proc/{self.viewer.pid}/task").glob("*/status") for line in path.read_text().splitlines() if "ctxt" in line]
+        self.open("view", TRACES / "demos/night.trace")
+        self.wait_for(lambda: (switches(), time.sleep(1))[0] == switches(), "a second with no wake-up")
+
+    def test_a_pipe_is_followed_and_no_font_is_needed(self):
+        self.variables["FONTCONFIG_FILE"] = os.path.abspath(self.write("fonts.conf", "<fontconfig/>"))
+        os.mkfifo("pipe")
+        self.open("view", "pipe")
+        with open("pipe", "w", buffering=1) as pipe:
+            pipe.write(pattern_trace())
+            self.expect_panel(as_pixels(pattern()), "the first part")
+            pipe.write("cmd AE\n")
+            self.expect_panel(DARK, "the second part")
+            self.xdo("key", "Escape")
+            self.assertEqual(self.viewer.wait(60), 0)
+
+    def test_a_running_program_is_shown_live(self):
+        self.open("exec", "--view", "--", "sh", "-c", f"{BUILD}/tests/spi_client v2 0; read line", stdin=subprocess.PIPE, stdout=subprocess.DEVNULL)
+        self.wait_for(lambda: self.has_colour((0x3F, 0x7F, 0xB5)), "traffic on the timeline")
+        self.xdo("key", "p")
+        self.expect_panel(as_pixels(pattern()), "the pattern")
+        self.xdo("key", "q")
+        self.viewer.communicate(b"\n", 60)
+        self.assertEqual(self.viewer.returncode, 0)
+
+
+main()

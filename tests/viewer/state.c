@@ -1,0 +1,249 @@
+/* The debugger's state and actions, with no window. */
+#include "frontends/viewer/state/wording.h"
+#include "tests/support/support.h"
+
+#include <semaphore.h>
+#include <unistd.h>
+
+/* At 1 MHz a byte takes 8 us. */
+#define TRACE                                                                                                \
+    "bus spi4 1MHz\nstart warm\nat 1ms\ncmd 21 08 0F 22 01 01\ndata 00 00 04\nmark drawn\nat 100ms\ncmd 81 " \
+    "20\nat 200ms\ncmd FF\n"
+
+static sem_t news;
+static options_t options = {VERB_VIEW, .style = UNSET, .colour = UNSET, .at = NEVER};
+static viewer_t *viewer;
+static char folder[] = "/tmp/oledsim-test-XXXXXX";
+
+static void notify(void)
+{
+    sem_post(&news);
+}
+
+static void settle(void)
+{
+    while (viewer->coming || viewer->status.state == LOAD_READING) {
+        sem_wait(&news);
+        viewer_update(viewer);
+    }
+}
+
+static void save(const char *text)
+{
+    FILE *file = fopen("a.trace", "w");
+    fputs(text, file);
+    fclose(file);
+}
+
+static void set_up(void)
+{
+    ck_assert(mkdtemp(folder) && chdir(folder) == 0);
+    sem_init(&news, 0, 0);
+    save(TRACE);
+    viewer = viewer_new(&options, notify);
+    viewer_resize(viewer, (metrics_t){1024, 600, 7, 16});
+    viewer_open(viewer, "a.trace");
+    settle();
+}
+
+static void tear_down(void)
+{
+    viewer_free(viewer);
+    unlink("a.trace");
+    unlink("oledsim-1.png");
+    rmdir(folder);
+}
+
+static void point_at_pixel(int x, int y)
+{
+    const box_t box = viewer_glass_box(viewer);
+    viewer_point(viewer,
+                 (point_t){box.x + x * viewer_zoom_level(viewer), box.y + y * viewer_zoom_level(viewer)});
+}
+
+static void click(box_t box, int row)
+{
+    viewer_point(viewer, (point_t){box.x + box.w / 2, box.y + row * 16 + 2});
+    viewer_press(viewer, true);
+    viewer_release(viewer);
+}
+
+START_TEST(a_pixel_knows_who_drew_it)
+{
+    point_at_pixel(10, 10);
+    ck_assert_str_eq(say_pixel(viewer).s, "x 10, y 10   SEG117, COM58   page 1, column 10, bit 2");
+    ck_assert_str_eq(say_author(viewer).s, "level 1, written on line 5 at 0.001072 s");
+    viewer_press(viewer, true);
+    viewer_release(viewer);
+    ck_assert_int_eq(viewer->cursor, 1072 * MICROSECOND);
+    point_at_pixel(0, 0);
+    ck_assert_str_eq(say_author(viewer).s, "cleared before the input began");
+    viewer_point(viewer, (point_t){viewer->layout.ram.x + 9 * viewer->layout.ram_zoom,
+                                   viewer->layout.ram.y + 8 * viewer->layout.ram_zoom});
+    ck_assert(strstr(say_pixel(viewer).s, "page 1, column 9, bit 0") &&
+              viewer->hover.author.at == 1064 * MICROSECOND);
+}
+END_TEST
+
+START_TEST(dragging_measures_and_zoom_keeps_the_pixel_under_the_mouse)
+{
+    point_at_pixel(20, 30);
+    viewer_press(viewer, true);
+    point_at_pixel(11, 33);
+    viewer_release(viewer);
+    ck_assert_str_eq(say_author(viewer).s, "10 x 4 pixels, from (11, 30) to (20, 33)");
+    ck_assert(viewer->at_end);
+    viewer_wheel(viewer, 1);
+    viewer_wheel(viewer, 1);
+    ck_assert(viewer->zoom == viewer->layout.fit_zoom + 2 && viewer->hover.pixel.x == 11 &&
+              viewer->hover.pixel.y == 33);
+    const int x = viewer_glass_box(viewer).x;
+    viewer_press(viewer, false);
+    viewer_point(viewer, (point_t){viewer->mouse.x + 30, viewer->mouse.y});
+    ck_assert_int_eq(viewer_glass_box(viewer).x, x + 30);
+}
+END_TEST
+
+START_TEST(steps_go_either_way)
+{
+    static const struct {
+        action_t action;
+        ps_t microseconds;
+    } steps[] = {
+        {ACT_START, 0},
+        {ACT_NEXT_COMMAND, 1024},
+        {ACT_NEXT_COMMAND, 1048},
+        {ACT_NEXT_COMMAND, 1072},
+        {ACT_PREVIOUS_COMMAND, 1048},
+        {ACT_NEXT_TRANSFER, 1072},
+        {ACT_NEXT_TRANSFER, 100016},
+        {ACT_PREVIOUS_TRANSFER, 1072},
+        {ACT_NEXT_FRAME, 9340},
+        {ACT_NEXT_FRAME, 18681},
+        {ACT_PREVIOUS_FRAME, 9340},
+        {ACT_NEXT_FINDING, 200008},
+    };
+    for (size_t i = 0; i < COUNT_OF(steps); i++) {
+        viewer_act(viewer, steps[i].action);
+        ck_assert_int_eq(viewer->cursor / MICROSECOND, steps[i].microseconds);
+    }
+}
+END_TEST
+
+START_TEST(lists_and_track_jump_and_registers_show_the_change)
+{
+    register_row_t rows[REGISTER_ROWS];
+    click(viewer->layout.commands, 4);
+    say_registers(viewer, rows);
+    ck_assert_str_eq(say_entry(viewer, player_entry(&viewer->player, 4)).s, "contrast: 32");
+    for (size_t i = 0; i < REGISTER_ROWS; i++) {
+        ck_assert_int_eq(rows[i].changed, strcmp(rows[i].value.s, "32 of 255") == 0);
+    }
+    click(viewer->layout.findings, 0);
+    ck_assert_int_eq(viewer->cursor, 200008 * MICROSECOND);
+    click(viewer->layout.track, 0);
+    ck_assert_double_eq_tol((double)viewer->cursor / (double)viewer->player.overview.end, 0.5, 0.002);
+}
+END_TEST
+
+START_TEST(playing_keeps_its_speed_and_loops)
+{
+    click(viewer->layout.buttons[BUTTON_PLAY], 0);
+    viewer_tick(viewer, 0.1);
+    viewer_act(viewer, ACT_SLOWER);
+    viewer_tick(viewer, 0.1);
+    ck_assert_int_eq(viewer->cursor, 150 * MILLISECOND);
+    viewer_act(viewer, ACT_LOOP);
+    viewer_tick(viewer, 0.3);
+    ck_assert(viewer->playing && viewer->cursor == 300 * MILLISECOND - viewer->player.overview.end);
+    viewer_act(viewer, ACT_LOOP);
+    viewer_tick(viewer, 1);
+    ck_assert(!viewer->playing && viewer->at_end);
+}
+END_TEST
+
+START_TEST(a_reload_keeps_the_view_and_an_error_keeps_the_picture)
+{
+    viewer_seek(viewer, 50 * MILLISECOND);
+    viewer_act(viewer, ACT_ZOOM_IN);
+    const int zoom = viewer->zoom;
+    save(TRACE "oops");
+    viewer_act(viewer, ACT_RELOAD);
+    settle();
+    ck_assert(strstr(viewer->error.text, "a.trace:11:1") && viewer->player.sight.picture.level[10][10] == 1);
+    save("start warm\ndata 01\nwait 1s");
+    viewer_load(viewer);
+    settle();
+    ck_assert(!*viewer->error.text && viewer->player.sight.picture.level[0][0] == 1 &&
+              viewer->cursor == 50 * MILLISECOND && viewer->zoom == zoom);
+    viewer_act(viewer, ACT_NEXT_MODULE);
+    settle();
+    ck_assert_str_eq(viewer_module(viewer)->id, "ssd1306-64x32");
+}
+END_TEST
+
+START_TEST(a_saved_picture_serves_as_a_golden_one)
+{
+    viewer_act(viewer, ACT_STYLE);
+    viewer_act(viewer, ACT_SAVE_PANEL);
+    ck_assert_str_eq(say_status(viewer).s, "saved oledsim-1.png");
+    options.expect = "oledsim-1.png";
+    viewer_act(viewer, ACT_START);
+    ck_assert(viewer->golden.count == 1 && viewer->golden.verdict[10][10] == PIXEL_TOO_DARK);
+}
+END_TEST
+
+START_TEST(a_pipe_is_followed_as_it_comes)
+{
+    int ends[2];
+    ck_assert(pipe(ends) == 0 && write(ends[1], "start warm\ndata 01\n", 19) == 19);
+    viewer_open(viewer, words("/proc/self/fd/%d", ends[0]).s);
+    for (unsigned x = 0; x < 2; x++) {
+        while (viewer->coming || !viewer->ready || !viewer->player.sight.picture.level[0][x]) {
+            sem_wait(&news);
+            viewer_update(viewer);
+        }
+        ck_assert(write(ends[1], "data 01\n", 8) == 8);
+    }
+    ck_assert_str_eq(say_status(viewer).s, "live");
+}
+END_TEST
+
+START_TEST(panes_never_overlap_from_1024_by_600_up)
+{
+    static const char *const modules[] = {"sh1106-128x64", "n091-2832tswfg05", "zjy042-7240tswpg01",
+                                          "ssd1327-128x128"};
+    static const metrics_t screens[] = {{1024, 600, 7, 16}, {1280, 760, 8, 16}, {3840, 2160, 14, 32}};
+    for (size_t i = 0; i < COUNT_OF(modules) * COUNT_OF(screens); i++) {
+        const metrics_t screen = screens[i % COUNT_OF(screens)];
+        const module_t *module =
+            &run_text(words("module %s", modules[i / COUNT_OF(screens)]).s, "")->feed.setup.module;
+        const layout_t it = layout_of(screen, module, 9, false);
+        const box_t boxes[] = {it.header,   it.glass,    it.inspector,      it.ram,  it.registers,
+                               it.commands, it.findings, it.finding_detail, it.track};
+        ck_assert(it.fit_zoom >= 2 && it.registers.h >= 8 * screen.line);
+        for (const box_t *a = boxes; a < boxes + COUNT_OF(boxes); a++) {
+            ck_assert(a->w > 0 && a->h > 0 && a->x >= 0 && a->y >= 0 && a->x + a->w <= screen.width &&
+                      a->y + a->h <= screen.height);
+            for (const box_t *b = boxes; b < a; b++) {
+                ck_assert(a->x >= b->x + b->w || b->x >= a->x + a->w || a->y >= b->y + b->h ||
+                          b->y >= a->y + a->h);
+            }
+        }
+    }
+}
+END_TEST
+
+void add_tests(TCase *tests)
+{
+    tcase_add_checked_fixture(tests, set_up, tear_down);
+    tcase_add_test(tests, a_pixel_knows_who_drew_it);
+    tcase_add_test(tests, dragging_measures_and_zoom_keeps_the_pixel_under_the_mouse);
+    tcase_add_test(tests, steps_go_either_way);
+    tcase_add_test(tests, lists_and_track_jump_and_registers_show_the_change);
+    tcase_add_test(tests, playing_keeps_its_speed_and_loops);
+    tcase_add_test(tests, a_reload_keeps_the_view_and_an_error_keeps_the_picture);
+    tcase_add_test(tests, a_saved_picture_serves_as_a_golden_one);
+    tcase_add_test(tests, a_pipe_is_followed_as_it_comes);
+    tcase_add_test(tests, panes_never_overlap_from_1024_by_600_up);
+}
