@@ -24,6 +24,22 @@ foreach(source IN LISTS suites)
   add_test(NAME ${name} COMMAND ${name})
 endforeach()
 
+pkg_check_modules(ZIP REQUIRED IMPORTED_TARGET libzip)
+add_library(fuzz_targets STATIC fuzz/targets.c fuzz/files.c fuzz/hardware.c)
+oledsim_test_target(fuzz_targets oledsim_common PkgConfig::ZIP)
+if(TARGET oledsim_avr)
+  target_sources(fuzz_targets PRIVATE ../frontends/avr/firmware.c)
+  target_compile_definitions(fuzz_targets PRIVATE HAVE_AVR)
+  target_link_libraries(fuzz_targets PRIVATE elf)
+endif()
+add_executable(fuzz_replay fuzz/replay.c)
+oledsim_test_target(fuzz_replay test_support fuzz_targets)
+add_test(NAME fuzz_replay COMMAND fuzz_replay)
+
+# These two are built on request, by `./dev fuzz` with clang and by `./dev bench`.
+add_executable(fuzzer EXCLUDE_FROM_ALL fuzz/libfuzzer.c)
+oledsim_test_target(fuzzer fuzz_targets -fsanitize=fuzzer)
+
 add_executable(docs_example ../docs/example/display.c ../docs/example/display_test.c)
 oledsim_test_target(docs_example oledsim PkgConfig::CHECK)
 add_test(NAME docs_example COMMAND docs_example)

@@ -162,13 +162,20 @@ static void decode(pins_t *pins, ps_t at, uint32_t levels)
     }
 }
 
+/* Two samples with one time come from a file with too few digits, and say nothing of the pulse's width. */
+static bool ends_spike(const pins_t *pins, const sample_t *sample, ps_t spike)
+{
+    const sample_t *held = &pins->i2c.held;
+    return sample->at - held->at < spike && sample->at > held->at && sample->levels == pins->levels &&
+           !((held->levels ^ pins->levels) & PINS_POWER_AND_RESET);
+}
+
 void i2c_pins_feed(pins_t *pins, const sample_t *samples, size_t count)
 {
     i2c_pins_t *bus = &pins->i2c;
     const ps_t spike = MIN(SPIKE, pins->setup->cycle / 8); /* a simulation may clock at any rate */
     for (const sample_t *sample = samples; sample < samples + count; sample++) {
-        if (bus->has_held && sample->at - bus->held.at < spike && sample->levels == pins->levels &&
-            !((bus->held.levels ^ pins->levels) & PINS_POWER_AND_RESET)) {
+        if (bus->has_held && ends_spike(pins, sample, spike)) {
             if (bus->phase != I2C_IDLE && (bus->held.levels | pins->levels) & PIN_CLOCK) {
                 pins_emit_fault(pins, bus->held.at, FAULT_GLITCH, 0);
             }

@@ -115,11 +115,17 @@ static void explain_step(narrator_t *narrator, const machine_t *machine)
     }
 }
 
+/* I2C has no D/C#, so there the events' level means nothing. */
+static bool dc_changed(const narrator_t *narrator, const machine_t *machine, const event_t *event)
+{
+    return machine->setup->bus != BUS_I2C && narrator->line_data != event->data;
+}
+
 static bool continues_line(const narrator_t *narrator, const machine_t *machine, const event_t *event)
 {
     const step_kind_t kind = machine->step.kind;
     const step_kind_t so_far = narrator->line_kind;
-    if (!narrator->line_open || narrator->reading_line || narrator->line_data != event->data) {
+    if (!narrator->line_open || narrator->reading_line || dc_changed(narrator, machine, event)) {
         return false;
     }
     return so_far == STEP_OTHER || kind == so_far ||
@@ -159,7 +165,7 @@ static void tell_write(narrator_t *narrator, const machine_t *machine, const eve
 static void tell_read(narrator_t *narrator, const machine_t *machine, const event_t *event)
 {
     const bool i2c = machine->setup->bus == BUS_I2C;
-    if (!narrator->line_open || !narrator->reading_line || narrator->line_data != event->data ||
+    if (!narrator->line_open || !narrator->reading_line || dc_changed(narrator, machine, event) ||
         narrator->reads == REPEAT_MAX) {
         open_line(narrator, event,
                   i2c           ? words("i2c %02X read", narrator->address).s

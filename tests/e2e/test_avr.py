@@ -50,7 +50,7 @@ class Avr(Case):
     def test_arduinos_wire(self):
         core, wire = ARDUINO / "cores/arduino", ARDUINO / "libraries/Wire/src"
         flags = FLAGS + ["-DARDUINO=10807", "-DDECIMAL_DIG=__DECIMAL_DIG__", "-ffunction-sections", "-w", f"-I{core}", f"-I{wire}", f"-I{ARDUINO}/variants/standard"]
-        sources = [core / name for name in "main.cpp wiring.c wiring_digital.c hooks.c HardwareSerial.cpp HardwareSerial0.cpp Print.cpp abi.cpp".split()]
+        sources = [core / name for name in "main.cpp wiring.c wiring_digital.c hooks.c HardwareSerial.cpp HardwareSerial0.cpp Print.cpp".split()]
         self.call("avr-gcc", *flags, "-c", *sources, wire / "Wire.cpp", wire / "utility/twi.c")
         for hertz in 100000, 400000:
             self.call("avr-gcc", *flags, f"-DCLOCK={hertz}", FIRMWARE / "sketch.cpp", *Path().glob("*.o"), "-Wl,--gc-sections", "-o", "sketch.elf")

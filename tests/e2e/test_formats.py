@@ -44,8 +44,8 @@ def sigrok(samples, names, size=1, chunks=12, rate="1 MHz", first=0):
     data = b"".join((stuck | sum(bit << first + i for i, bit in enumerate(row))).to_bytes(size, "little") for row in samples)
     step = -(-len(samples) // max(chunks, 1)) * size
     members = {f"logic-1-{i + 1}": data[i * step:(i + 1) * step] for i in reversed(range(chunks))} or {"logic-1": data}
-    probes = "".join(f" probe{first + i + 1} = {name}\n" for i, name in enumerate(names))
-    return archive("in.sr", {**members, "version": "2", "metadata": f"[device 1]\ncapturefile=logic-1\nsamplerate={rate}\n{probes}unitsize={size}\n"})
+    probes = "".join(f"probe{first + i + 1}={name}\n" for i, name in enumerate(names))
+    return archive("in.sr", {**members, "version": "2", "metadata": f"[device 1]\ncapturefile=logic-1\ntotal probes={first + len(names)}\nsamplerate={rate}\n{probes}unitsize={size}\n"})
 
 
 class Archives(Case):

@@ -1,0 +1,120 @@
+/* Whatever reaches the connector, it makes no difference whether it comes in one piece or in many.
+ * An input's first byte chooses the module, and its second the bus. */
+#include "core/bus/pins.h"
+#include "sim/profile/profile.h"
+#include "tests/fuzz/fuzz.h"
+
+#include <string.h>
+
+enum { PREAMBLE = 2, SAMPLES = 2048 };
+
+typedef bool sender_t(feed_t *feed, fuzz_input_t input, size_t piece);
+
+static bool send_write(feed_t *feed, const uint8_t *bytes, size_t count, bool data, size_t piece)
+{
+    bool good = true;
+    for (size_t i = 0; good && i < count; i += piece) {
+        good = feed_write(feed, bytes + i, MIN(piece, count - i), data);
+    }
+    return good;
+}
+
+/* The top three bits of a byte say what happens, and the rest how much. */
+static bool send_bytes(feed_t *feed, fuzz_input_t input, size_t piece)
+{
+    static const uint8_t block[32 * 64] = {0xFF, 0x81, 0x18};
+    enum { COMMANDS, DATA, BLOCK, RAW, READ, WAIT, POWER, RES };
+    bool good = true;
+    for (size_t i = 0; good && i < input.size; i++) {
+        const unsigned kind = input.bytes[i] >> 5;
+        const unsigned amount = input.bytes[i] & 31;
+        const size_t count = MIN(amount, input.size - i - 1);
+        switch (kind) {
+        case COMMANDS:
+        case DATA:
+        case RAW:
+            good = (kind == RAW ? feed_end(feed) && feed_begin(feed, feed->address, false)
+                                : feed_open(feed, kind == DATA)) &&
+                   send_write(feed, input.bytes + i + 1, count, kind == DATA, piece);
+            i += count;
+            break;
+        case BLOCK:
+            good = feed_open(feed, true) && send_write(feed, block, (size_t)amount * 64, true, piece);
+            break;
+        case READ:
+            good = !bus_info[feed->setup.bus].reads ||
+                   (feed_begin(feed, feed->address, true) && feed_read(feed, NULL, amount / 2, amount & 1));
+            break;
+        case WAIT: good = feed_wait(feed, MICROSECOND << amount); break;
+        case POWER: good = feed_power(feed, (rail_t)(amount & 1), (int32_t)(amount / 2 * 1100)); break;
+        default: good = feed_now(feed, (event_t){EVENT_RES, .value = (int32_t)amount & 1});
+        }
+    }
+    return good && feed_end(feed);
+}
+
+/* A byte is a pin to turn over, and in its top three bits the time since the one before. */
+static bool send_pins(feed_t *feed, fuzz_input_t input, size_t piece)
+{
+    static const ps_t nanoseconds[] = {0, 1, 20, 100, 700, 1300, 5000, 50000000};
+    static const uint32_t all_pins = 2 * PIN_PANEL - 1;
+    static sample_t samples[SAMPLES];
+    static pins_t pins;
+    const size_t count = MIN(input.size + 1, SAMPLES);
+    samples[0] = (sample_t){0, pins_idle_levels(feed->setup.bus)};
+    for (size_t i = 1; i < count; i++) {
+        const uint8_t byte = input.bytes[i - 1];
+        samples[i] = (sample_t){samples[i - 1].at + nanoseconds[byte >> 5] * NANOSECOND,
+                                samples[i - 1].levels ^ 1U << (byte & 31) % 17};
+    }
+    pins_init(&pins, &feed->setup, all_pins, feed_emit, feed);
+    bool good = true;
+    for (size_t i = 0; good && i < count; i += piece) {
+        good = pins_feed(&pins, samples + i, MIN(piece, count - i));
+    }
+    good = good && pins_finish(&pins);
+    feed->has_pins = true;
+    feed->stopwatch = pins.stopwatch;
+    return good;
+}
+
+static job_t *run(fuzz_input_t input, sender_t *send, size_t piece)
+{
+    job_t *job = fuzz_job("fuzz", builtin_profiles[input.bytes[0] % builtin_profile_count].id, false);
+    wiring_put(&job->feed.given, SETTING_BUS, input.bytes[1] % BUS_COUNT);
+    wiring_put(&job->feed.given, SETTING_START, input.bytes[1] >> 7);
+    REQUIRE(feed_start(&job->feed) &&
+            send(&job->feed, (fuzz_input_t){input.bytes + PREAMBLE, input.size - PREAMBLE}, piece) &&
+            fuzz_conclude(job));
+    return job;
+}
+
+static bool compare_pieces(fuzz_input_t input, sender_t *send)
+{
+    if (input.size < PREAMBLE) {
+        return false;
+    }
+    job_t *whole = run(input, send, SAMPLES);
+    job_t *pieces = run(input, send, 1 + input.size % 3);
+    const outcome_t *a = &whole->outcome;
+    const outcome_t *b = &pieces->outcome;
+    REQUIRE(a->machine.chip.now == b->machine.chip.now);
+    REQUIRE(memcmp(a->machine.chip.reg, b->machine.chip.reg, REG_COUNT) == 0);
+    REQUIRE(memcmp(a->machine.chip.gddram, b->machine.chip.gddram, GDDRAM_MAX) == 0);
+    REQUIRE(result_passed(&whole->result) == result_passed(&pieces->result));
+    job_free(whole);
+    job_free(pieces);
+    return true;
+}
+
+bool fuzz_bytes(fuzz_input_t input, input_reader_t *reader)
+{
+    (void)reader;
+    return compare_pieces(input, send_bytes);
+}
+
+bool fuzz_pins(fuzz_input_t input, input_reader_t *reader)
+{
+    (void)reader;
+    return compare_pieces(input, send_pins);
+}

@@ -1,0 +1,66 @@
+#include "tests/fuzz/fuzz.h"
+
+#include <cjson/cJSON.h>
+#include <string.h>
+
+const fuzz_target_t fuzz_targets[] = {
+    {"any", fuzz_reader},
+    {"trace", fuzz_reader, read_trace},
+    {"listing", fuzz_reader, read_listing},
+    {"recording", fuzz_reader, read_recording},
+    {"vcd", fuzz_reader, read_vcd},
+    {"table", fuzz_reader, read_table},
+    {"annotations", fuzz_reader, read_annotations},
+    {"archive", fuzz_archive, read_archive},
+    {"profile", fuzz_profile},
+#ifdef HAVE_AVR
+    {"firmware", fuzz_firmware},
+#endif
+    {"bytes", fuzz_bytes},
+    {"pins", fuzz_pins},
+    {NULL},
+};
+
+job_t *fuzz_job(const char *input, const char *module, bool with_light)
+{
+    static options_t options;
+    static char *arguments[8];
+    exit_status_t status = EXIT_PASSED;
+    const char *const given[] = {"run", input, "--timing", "--stats", "--at=150ms"};
+    const size_t count = COUNT_OF(given) - (with_light ? 0 : 2);
+    memcpy(arguments, given, count * sizeof *given);
+    arguments[count] = NULL;
+    REQUIRE(options_parse(&options, VERB_RUN, (int)count, arguments, &status));
+    options.wiring.module = module;
+    return job_new(&options, input);
+}
+
+static void check_report(const job_t *job, report_format_t format)
+{
+    char *text = NULL;
+    size_t size = 0;
+    problem_t problem = {""};
+    report_t report = {format, open_memstream(&text, &size)};
+    REQUIRE(report_begin(&report, &problem));
+    report_add(&report, &job->result);
+    REQUIRE(report_end(&report, &problem) && fclose(report.out) == 0);
+    for (size_t i = 0; i < size; i++) {
+        REQUIRE((uint8_t)text[i] >= ' ' || text[i] == '\n' || text[i] == '\t');
+    }
+    if (format == REPORT_JSON) {
+        cJSON *json = cJSON_Parse(text);
+        REQUIRE(json);
+        cJSON_Delete(json);
+    }
+    free(text);
+}
+
+bool fuzz_conclude(job_t *job)
+{
+    const bool good = !*job->problem.text && job_conclude(job);
+    REQUIRE(good || *job->problem.text);
+    for (report_format_t format = 0; format < REPORT_COUNT; format++) {
+        check_report(job, format);
+    }
+    return good;
+}
