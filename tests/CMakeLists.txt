@@ -36,9 +36,19 @@ add_executable(fuzz_replay fuzz/replay.c)
 oledsim_test_target(fuzz_replay test_support fuzz_targets)
 add_test(NAME fuzz_replay COMMAND fuzz_replay)
 
-# These two are built on request, by `./dev fuzz` with clang and by `./dev bench`.
+# It needs clang, so only `./dev fuzz` builds it.
 add_executable(fuzzer EXCLUDE_FROM_ALL fuzz/libfuzzer.c)
 oledsim_test_target(fuzzer fuzz_targets -fsanitize=fuzzer)
+
+add_custom_target(benchmarks)
+add_dependencies(benchmarks programs)
+foreach(name empty process library seek)
+  add_executable(bench_${name} bench/${name}.c)
+  oledsim_test_target(bench_${name})
+  add_dependencies(benchmarks bench_${name})
+endforeach()
+target_link_libraries(bench_library PRIVATE oledsim)
+target_link_libraries(bench_seek PRIVATE oledsim_sim)
 
 add_executable(docs_example ../docs/example/display.c ../docs/example/display_test.c)
 oledsim_test_target(docs_example oledsim PkgConfig::CHECK)

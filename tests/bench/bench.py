@@ -1,0 +1,104 @@
+"""bench.py BUILD [CAPTURE.sr...]: each figure beside its peer or baseline, from the same run."""
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import inputs
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = Path(sys.argv[1]).resolve()
+OLEDSIM = BUILD / "oledsim"
+CAPTURES = [Path(it).resolve() for it in sys.argv[2:]]
+
+
+def output(*command):
+    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
+def measure(runs, *command):
+    """Seconds and KiB. Status 1 is a finding, and as much work as a pass."""
+    took, memory, status = output(BUILD / "tests/bench_process", str(runs), *command).split()
+    if int(status) > (command[0] == OLEDSIM):
+        sys.exit(f"{command} gave status {status}")
+    return float(took), int(memory)
+
+
+def time_text(seconds):
+    unit, scale = next((it for it in [("s", 1), ("ms", 1e3), ("us", 1e6)] if seconds * it[1] >= 1), ("ns", 1e9))
+    return f"{seconds * scale:.3g} {unit}"
+
+
+def row(work, ours, peer, theirs, limit, note=""):
+    """A limit under 1 is shown as a speed-up."""
+    ratio = f"{theirs / ours:.1f}x faster" if limit < 1 else f"{ours / theirs:.2f}x the time"
+    goal = f"{1 / limit:.0f}x" if limit < 1 else f"{limit:g}x"
+    verdict = "met" if ours / theirs <= limit else "MISSED"
+    print(f"{work:<36}{time_text(ours):>9}  {peer:<18}{time_text(theirs):>9}  {ratio:>16}  {goal:>5} {verdict:<7}{note}", flush=True)
+
+
+def against(work, ours, runs, command, limit):
+    if shutil.which(command[0]):
+        row(work, ours, Path(command[0]).name, measure(runs, *command)[0], limit)
+    else:
+        print(f"{work:<36}{time_text(ours):>9}  skipped: {command[0]} is not installed")
+
+
+def captures():
+    for capture in [inputs.i2c_archive(Path("i2c.sr"), 90), inputs.spi_archive(Path("spi.sr"), 90), *CAPTURES]:
+        # sigrok-cli is given the channels that we found by ourselves.
+        found = dict(word.strip(",;").split("=") for word in subprocess.run([OLEDSIM, "check", capture], capture_output=True, text=True).stdout.split() if "=" in word)
+        decoder = (["i2c:scl={scl}:sda={sda}".format(**found), "-A", "i2c=address-write:data-write"] if "scl" in found else
+                   ["spi:clk={sclk}:mosi={mosi}:cs={cs}".format(**found), "-A", "spi=mosi-data"])
+        ours = measure(15, OLEDSIM, "run", capture, "--png", "out.png")[0]
+        against(capture.name, ours, 1, ["sigrok-cli", "-i", capture, "-P", *decoder], 1 / 30)
+        against(capture.name, ours, 15, ["unzip", "-p", capture], 1.5)
+
+
+def waveform(path, frames):
+    output(OLEDSIM, "decode", inputs.trace("waveform.trace", frames), "--vcd", "-o", path)
+    return path
+
+
+def big_waveform():
+    path = waveform("big.vcd", 370)
+    against(f"SPI VCD of {os.path.getsize(path) / 1e6:.0f} MB", measure(5, OLEDSIM, "run", path)[0], 3, ["vcd2fst", path, "out.fst"], 1 / 3)
+
+
+def library():
+    for module, size in ("ssd1306-128x64", "1024"), ("ssd1327-128x128", "8192"):
+        ours, plain = map(float, output(BUILD / "tests/bench_library", module, size).split())
+        row(f"library, a byte to {module}", ours, "a plain loop", plain, 2)
+
+
+def start_up():
+    init = min((ROOT / "traces/vendors").glob("*.trace"))
+    row("check on one init trace", measure(500, OLEDSIM, "check", init)[0], "an empty program", measure(500, BUILD / "tests/bench_empty")[0], 5)
+
+
+def long_waits():
+    def scroll(wait):
+        return measure(300, OLEDSIM, "check", inputs.text("scroll.trace", ["start warm", "data 5A*99", "cmd 29 00 00 00 07 01 2F", f"wait {wait}"]))[0]
+    row("scroll and wait 2000h", scroll("2000h"), "wait 1s", scroll("1s"), 1.1)
+
+
+def seeking():
+    path = inputs.trace("long.trace", 30 * 600)
+    row("slowest seek in ten minutes", float(output(BUILD / "tests/bench_seek", path)), "replay", measure(3, OLEDSIM, "check", path)[0], 1 / 10)
+
+
+def scaling():
+    for name, make, frames in [("trace", inputs.trace, 2000), ("C listing", inputs.listing, 100), ("annotations", inputs.annotations, 100),
+                               ("CSV", inputs.table, 10), ("VCD", waveform, 40), ("sigrok archive", inputs.spi_archive, 90)]:
+        (short, small), (long, large) = (measure(7, OLEDSIM, "check", make("scaled", n)) for n in (frames, 10 * frames))
+        flat = large < min(small + 1024, 32 << 10)
+        row(f"{name}, ten times as long", long, "the short one", short, 11, f"{small / 1024:.1f} and {large / 1024:.1f} MB {'met' if flat else 'MISSED'}")
+
+
+with tempfile.TemporaryDirectory() as scratch:
+    os.chdir(scratch)
+    print(f"{'work':<36}{'oledsim':>9}  {'peer or baseline':<27}  {'ratio':>16}  {'goal':>5}")
+    for benchmark in captures, big_waveform, library, start_up, long_waits, seeking, scaling:
+        benchmark()
