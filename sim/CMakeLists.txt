@@ -7,8 +7,8 @@ add_custom_command(OUTPUT builtin_profiles.c DEPENDS ${profiles} cmake/embed_pro
           -P ${CMAKE_CURRENT_SOURCE_DIR}/cmake/embed_profiles.cmake)
 
 # What the public library needs, which is neither libzip nor giflib.
-file(GLOB bench CONFIGURE_DEPENDS base/*.c profile/*.c)
-list(APPEND bench simulation.c expect.c input/feed.c input/wiring.c input/wire.c input/trace.c
+file(GLOB bench CONFIGURE_DEPENDS base/*.c profile/*.c input/trace/*.c)
+list(APPEND bench simulation.c expect.c input/feed.c input/wiring.c input/wire.c
      output/image.c output/glass.c output/png.c output/golden.c output/narrator.c output/trace_writer.c)
 list(TRANSFORM bench PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/ REGEX "^[^/]")
 add_library(oledsim_bench STATIC ${bench} ${CMAKE_CURRENT_BINARY_DIR}/builtin_profiles.c)

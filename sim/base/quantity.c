@@ -3,14 +3,6 @@
 #include <inttypes.h>
 #include <math.h>
 
-static unsigned digit_value(char c)
-{
-    if (c >= '0' && c <= '9') {
-        return (unsigned)(c - '0');
-    }
-    return (c | 0x20) >= 'a' && (c | 0x20) <= 'f' ? (unsigned)((c | 0x20) - 'a' + 10) : 16;
-}
-
 bool scan_unsigned(span_t text, unsigned base, uint64_t *value)
 {
     *value = 0;

@@ -5,6 +5,14 @@
 #include "sim/base/problem.h"
 #include "sim/base/text.h"
 
+/* Of a hex digit; 16 for any other character. It has no branch, which random data would defeat. */
+static inline unsigned digit_value(char c)
+{
+    const unsigned number = (unsigned)(c - '0');
+    const unsigned letter = (unsigned)((c | 0x20) - 'a');
+    return 16 - (number < 10) * (16 - number) - (letter < 6) * (6 - letter);
+}
+
 /* digits x 10^exponent */
 typedef struct {
     int64_t digits;

@@ -1,7 +1,7 @@
 #include "sim/input/input.h"
 
 #include "sim/input/readers.h"
-#include "sim/input/trace.h"
+#include "sim/input/trace/trace.h"
 
 #include <string.h>
 

@@ -6,7 +6,7 @@
  * (polynomial 07) of everything from the count to the space before the tilde. */
 #include "sim/base/quantity.h"
 #include "sim/input/readers.h"
-#include "sim/input/trace.h"
+#include "sim/input/trace/trace.h"
 
 #include <string.h>
 

@@ -1,7 +1,7 @@
 /* Opening, recording and closing. */
 #include "sim/library/panel.h"
 
-#include "sim/input/trace.h"
+#include "sim/input/trace/trace.h"
 #include "sim/profile/profile.h"
 
 #include <stdlib.h>

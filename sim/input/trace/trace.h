@@ -1,6 +1,6 @@
 /* The trace language. */
-#ifndef SIM_INPUT_TRACE_H
-#define SIM_INPUT_TRACE_H
+#ifndef SIM_INPUT_TRACE_TRACE_H
+#define SIM_INPUT_TRACE_TRACE_H
 
 #include "sim/base/stream.h"
 #include "sim/input/feed.h"

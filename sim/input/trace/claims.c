@@ -1,0 +1,83 @@
+/* Marks and expectations: what a trace says of itself, and the hardware never sees. */
+#include "sim/input/trace/statements.h"
+
+static bool run_mark(trace_t *trace)
+{
+    char text[256];
+    const span_t label = trace_rest(trace);
+    snprintf(text, sizeof text, "%.*s", (int)label.length, label.at);
+    return feed_now(trace->feed, (event_t){EVENT_MARK, .text = text});
+}
+
+static bool expect_picture(trace_t *trace)
+{
+    char path[PATH_SIZE];
+    const span_t name = trace_rest(trace);
+    path_beside(path, trace->feed->name, name);
+    return (name.length > 0 || REFUSE(trace, "the name of a PNG file is missing")) &&
+           feed_may_read(trace->feed, path) &&
+           feed_now(trace->feed, (event_t){EVENT_EXPECT, .expect = EXPECT_PICTURE, .text = path});
+}
+
+static bool expect_pixel(trace_t *trace)
+{
+    const module_t *module = &trace->feed->setup.module;
+    uint64_t x = 0;
+    uint64_t y = 0;
+    uint64_t level = 0;
+    return trace_number(trace, "x", 0, (uint64_t)module->glass.width - 1, &x) &&
+           trace_number(trace, "y", 0, (uint64_t)module->glass.height - 1, &y) &&
+           trace_number(trace, "the level", 0, controller_top_level(module->controller), &level) &&
+           feed_now(trace->feed, (event_t){EVENT_EXPECT, .expect = EXPECT_PIXEL, .x = (uint16_t)x,
+                                           .y = (uint16_t)y, .value = (int32_t)level});
+}
+
+/* A hex byte, or a word that the listing uses for the value, such as on or page. */
+static bool expect_register(trace_t *trace, reg_t reg)
+{
+    const char *start = trace->at;
+    const span_t word = trace_word(trace);
+    uint8_t value = 0;
+    while (value < 4 && !span_is(word, register_text(trace->feed->setup.module.controller, reg, value).s)) {
+        value++;
+    }
+    trace->at = value < 4 ? trace->at : start;
+    return (value < 4 || trace_byte(trace, &value)) &&
+           feed_now(trace->feed,
+                    (event_t){EVENT_EXPECT, .expect = EXPECT_REGISTER, .x = (uint16_t)reg, .value = value});
+}
+
+static bool run_expect(trace_t *trace)
+{
+    static const char *const subjects[] = {"picture", "pixel", "read"};
+    guess_t guess = {trace_word(trace)};
+    uint8_t byte = 0;
+    if (!feed_start(trace->feed)) {
+        return false;
+    }
+    switch (span_index(guess.wrong, subjects, COUNT_OF(subjects))) {
+    case 0: return expect_picture(trace);
+    case 1: return expect_pixel(trace);
+    case 2:
+        return trace_byte(trace, &byte) &&
+               feed_now(trace->feed, (event_t){EVENT_EXPECT, .expect = EXPECT_READ, .value = byte});
+    default: break;
+    }
+    for (reg_t reg = 0; reg < REG_COUNT; reg++) {
+        if (register_id(reg) && span_is(guess.wrong, register_id(reg))) {
+            return expect_register(trace, reg);
+        }
+        guess_offer(&guess, register_id(reg) ? register_id(reg) : "");
+    }
+    for (size_t i = 0; i < COUNT_OF(subjects); i++) {
+        guess_offer(&guess, subjects[i]);
+    }
+    return REFUSE(trace, "`%.*s` is not picture, pixel, read or a register%s", SPAN(guess.wrong),
+                  guess_text(&guess).s);
+}
+
+const statement_t claim_statements[] = {
+    {"mark", run_mark},
+    {"expect", run_expect},
+    {NULL},
+};

@@ -1,0 +1,112 @@
+/* The lines that say how the bench is wired. */
+#include "sim/input/trace/statements.h"
+
+#include <inttypes.h>
+
+enum { TRACE_FORMAT = 1 };
+
+static bool too_late(trace_t *trace, const char *keyword)
+{
+    return REFUSE(trace, "`%s` is a header line: put it above line %" PRIu64, keyword,
+                  trace->first_event_line);
+}
+
+/* A header line may come again if it says the same, as it does when recorded firmware restarts. */
+static bool state(trace_t *trace, setting_t setting, const char *keyword)
+{
+    feed_t *feed = trace->feed;
+    const wiring_t before = feed->stated;
+    if (!wiring_parse(&feed->stated, setting, trace_word(trace), feed->problem)) {
+        return false;
+    }
+    if (before.has[setting]) {
+        return before.value[setting] == feed->stated.value[setting] ||
+               REFUSE(trace, "this contradicts the earlier `%s` line", keyword);
+    }
+    const bool same_bus = setting == SETTING_BUS && feed->stated.value[setting] == feed->setup.bus;
+    return !feed->started || same_bus || trace->forgiving || too_late(trace, keyword);
+}
+
+static bool run_format(trace_t *trace)
+{
+    uint64_t format = 0;
+    return trace_number(trace, "the format", 1, UINT32_MAX, &format) &&
+           (format <= TRACE_FORMAT || REFUSE(trace, "format %" PRIu64 " needs a later oledsim", format));
+}
+
+static bool run_module(trace_t *trace)
+{
+    const span_t name = trace_rest(trace);
+    if (name.length == 0) {
+        return REFUSE(trace, "a module id is missing; `oledsim modules` lists them");
+    }
+    if (*trace->module) {
+        return span_is(name, trace->module) || REFUSE(trace, "this contradicts the earlier `module` line");
+    }
+    snprintf(trace->module, sizeof trace->module, "%.*s", (int)name.length, name.at);
+    if (trace->feed->started) {
+        return trace->forgiving || too_late(trace, "module");
+    }
+    return feed_state_module(trace->feed, name);
+}
+
+/* The rate may change between transfers. */
+static bool run_bus(trace_t *trace)
+{
+    feed_t *feed = trace->feed;
+    if (!feed_end(feed) || !state(trace, SETTING_BUS, "bus")) {
+        return false;
+    }
+    if (trace_at_end(trace)) {
+        return true;
+    }
+    if (!wiring_parse(&feed->stated, SETTING_RATE, trace_rest(trace), feed->problem)) {
+        return false;
+    }
+    if (feed->started && !feed->given.has[SETTING_RATE] &&
+        feed->stated.value[SETTING_BUS] == feed->setup.bus) {
+        feed->cycle = feed->stated.value[SETTING_RATE];
+    }
+    return true;
+}
+
+/* SA0 is a pin, so unlike the other header lines this one may come at any time. */
+static bool run_address(trace_t *trace)
+{
+    feed_t *feed = trace->feed;
+    if (!wiring_parse(&feed->stated, SETTING_ADDRESS, trace_word(trace), feed->problem)) {
+        return false;
+    }
+    if (!feed->started || feed->given.has[SETTING_ADDRESS]) {
+        return true;
+    }
+    feed->address = (uint8_t)feed->stated.value[SETTING_ADDRESS];
+    return feed_now(feed, (event_t){EVENT_STRAP, .value = feed->address});
+}
+
+static bool run_supply(trace_t *trace)
+{
+    return state(trace, SETTING_SUPPLY, "supply");
+}
+
+static bool run_start(trace_t *trace)
+{
+    return state(trace, SETTING_START, "start");
+}
+
+static bool run_allow(trace_t *trace)
+{
+    do {
+        rule_t rule = RULE_NONE;
+        if (!parse_rule(trace_word(trace), &rule, trace->feed->problem)) {
+            return false;
+        }
+        trace->feed->allowed |= RULE_BIT(rule);
+    } while (!trace_at_end(trace));
+    return true;
+}
+
+const statement_t header_statements[] = {
+    {"module", run_module}, {"bus", run_bus},     {"address", run_address}, {"supply", run_supply},
+    {"start", run_start},   {"allow", run_allow}, {"format", run_format},   {NULL},
+};

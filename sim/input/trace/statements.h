@@ -1,0 +1,31 @@
+/* Between the parts of the trace language. */
+#ifndef SIM_INPUT_TRACE_STATEMENTS_H
+#define SIM_INPUT_TRACE_STATEMENTS_H
+
+#include "sim/input/trace/trace.h"
+
+enum { REPEAT_LIMIT = 1 << 20 };
+
+#define REFUSE(trace, ...) FAIL((trace)->feed->problem, __VA_ARGS__)
+
+typedef struct {
+    const char *keyword;
+    bool (*run)(trace_t *trace);
+} statement_t;
+
+/* The last of each has no keyword. */
+extern const statement_t traffic_statements[], bench_statements[], claim_statements[], header_statements[];
+
+/* Skips what sets words apart, and says whether the statement has ended. */
+bool trace_at_end(trace_t *trace);
+
+/* The rest of the statement. In quotes, it may hold # and //. */
+span_t trace_rest(trace_t *trace);
+
+/* Each takes the next word, which an error then points at. */
+span_t trace_word(trace_t *trace);
+bool trace_choice(trace_t *trace, const char *what, const char *const *list, size_t count, int *index);
+bool trace_number(trace_t *trace, const char *what, uint64_t least, uint64_t most, uint64_t *value);
+bool trace_byte(trace_t *trace, uint8_t *byte);
+
+#endif

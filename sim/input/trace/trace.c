@@ -1,0 +1,97 @@
+#include "sim/base/quantity.h"
+#include "sim/input/readers.h"
+#include "sim/input/trace/statements.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+/* Each keyword that is passed over is offered to `guess`, if there is one. */
+static const statement_t *find_statement(span_t keyword, guess_t *guess)
+{
+    static const statement_t *const kinds[] = {traffic_statements, bench_statements, claim_statements,
+                                               header_statements};
+    for (size_t i = 0; i < COUNT_OF(kinds); i++) {
+        for (const statement_t *statement = kinds[i]; statement->keyword; statement++) {
+            if (span_is(keyword, statement->keyword)) {
+                return statement;
+            }
+            if (guess) {
+                guess_offer(guess, statement->keyword);
+            }
+        }
+    }
+    return NULL;
+}
+
+bool trace_recognises(span_t line)
+{
+    line = span_trim(line);
+    size_t length = 0;
+    while (length < line.length && !space_length(line.at + length)) {
+        length++;
+    }
+    const span_t after = span_trim((span_t){line.at + length, line.length - length});
+    return find_statement((span_t){line.at, length}, NULL) && after.length > 0 && !strchr("=([", *after.at) &&
+           *line.at != '+';
+}
+
+static bool expect_end(trace_t *trace)
+{
+    const span_t extra = trace_word(trace);
+    return extra.length == 0 || REFUSE(trace, "`%.*s` is one word too many", SPAN(extra));
+}
+
+static bool run_statement(trace_t *trace)
+{
+    guess_t guess = {trace_word(trace)};
+    uint8_t byte = 0;
+    const statement_t *statement = find_statement(guess.wrong, NULL);
+    if (statement) {
+        return statement->run(trace) && expect_end(trace);
+    }
+    if (scan_byte(guess.wrong, &byte)) {
+        return REFUSE(trace, "bytes need `cmd`, `data` or `+` in front of them");
+    }
+    find_statement(guess.wrong, &guess);
+    if (span_in(guess.wrong, "delay|sleep|command") >= 0) {
+        snprintf(guess.best, sizeof guess.best, "%s", span_is(guess.wrong, "command") ? "cmd" : "wait");
+    }
+    return REFUSE(trace, "`%.*s` is not a statement%s", SPAN(guess.wrong), guess_text(&guess).s);
+}
+
+bool trace_statement(trace_t *trace, const char *line, const char *from)
+{
+    feed_t *feed = trace->feed;
+    trace->at = from;
+    if (trace_at_end(trace)) {
+        return true;
+    }
+    trace->any_statement = true;
+    feed->line = trace->stream->line;
+    feed->source = trace->at;
+    trace->first_event_line = feed->started ? trace->first_event_line : feed->line;
+    const bool done = run_statement(trace);
+    feed->source = NULL;
+    if (!done) {
+        size_t column = 1;
+        for (const char *c = line; c < trace->blame; c++) {
+            column += (*c & 0xC0) != 0x80;
+        }
+        problem_locate(feed->problem, "%s:%" PRIu64 ":%zu", trace->stream->name, feed->line, column);
+        trace->stream->failed = true;
+    }
+    return done;
+}
+
+bool read_trace(feed_t *feed, stream_t *stream)
+{
+    trace_t trace = {.feed = feed, .stream = stream};
+    size_t length = 0;
+    for (const char *line = NULL; (line = stream_line(stream, &length));) {
+        if (!trace_statement(&trace, line, line)) {
+            return false;
+        }
+    }
+    return !stream->failed &&
+           (trace.any_statement || STREAM_FAIL(stream, "there are only comments and blank lines in it"));
+}

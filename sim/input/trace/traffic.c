@@ -1,0 +1,137 @@
+/* Writes and reads. */
+#include "sim/base/quantity.h"
+#include "sim/input/trace/statements.h"
+
+#include <string.h>
+
+enum { BLOCK = 4096 };
+
+/* Most of a long trace is "HH HH HH". Takes as many such bytes as fit, but never the last, which a repeat
+ * count may follow. */
+static size_t take_plain_bytes(trace_t *trace, uint8_t *bytes, size_t room)
+{
+    const char *at = trace->at;
+    size_t count = 0;
+    for (; count < room && digit_value(at[0]) < 16 && digit_value(at[1]) < 16 && at[2] == ' ' &&
+           digit_value(at[3]) < 16;
+         at += 3) {
+        bytes[count++] = (uint8_t)(digit_value(at[0]) << 4 | digit_value(at[1]));
+    }
+    trace->at = at;
+    return count;
+}
+
+static bool send_bytes(trace_t *trace)
+{
+    uint8_t block[BLOCK];
+    size_t used = 0;
+    while (!trace_at_end(trace)) {
+        uint8_t byte = 0;
+        uint64_t count = 1;
+        used += take_plain_bytes(trace, block + used, BLOCK - 1 - used);
+        if (!trace_byte(trace, &byte)) {
+            return false;
+        }
+        if (!trace_at_end(trace) && *trace->at == '*' &&
+            (trace->at++, !trace_number(trace, "a repeat count", 1, REPEAT_LIMIT, &count))) {
+            return false;
+        }
+        for (size_t some = 0; count > 0; count -= some) {
+            some = (size_t)MIN(count, BLOCK - used);
+            memset(block + used, byte, some);
+            used = (used + some) % BLOCK;
+            if (used == 0 && !feed_write(trace->feed, block, BLOCK, trace->data)) {
+                return false;
+            }
+        }
+    }
+    trace->writing = true;
+    return feed_write(trace->feed, block, used, trace->data);
+}
+
+static bool run_transfer(trace_t *trace, bool data)
+{
+    trace->data = data;
+    if (trace_at_end(trace)) {
+        trace->blame = trace->at;
+        return REFUSE(trace, "`%s` needs at least one byte", data ? "data" : "cmd");
+    }
+    return feed_open(trace->feed, data) && send_bytes(trace);
+}
+
+static bool run_cmd(trace_t *trace)
+{
+    return run_transfer(trace, false);
+}
+
+static bool run_data(trace_t *trace)
+{
+    return run_transfer(trace, true);
+}
+
+static bool run_more(trace_t *trace)
+{
+    if (!trace->feed->in_transfer || !trace->writing) {
+        return trace->forgiving ? (trace_rest(trace), true)
+                                : REFUSE(trace, "`+` continues a write, but none is under way");
+    }
+    return send_bytes(trace);
+}
+
+static bool next_read(trace_t *trace, bool data)
+{
+    uint64_t count = 1;
+    trace->writing = false;
+    return (trace_at_end(trace) || trace_number(trace, "the count", 0, REPEAT_LIMIT, &count)) &&
+           feed_read(trace->feed, NULL, (size_t)count, data);
+}
+
+static bool run_addressed(trace_t *trace)
+{
+    feed_t *feed = trace->feed;
+    uint8_t address = 0;
+    if (!feed_start(feed)) {
+        return false;
+    }
+    if (feed->setup.bus != BUS_I2C) {
+        return REFUSE(trace, "the bus is %s; use `cmd` and `data`, or say `bus i2c`",
+                      bus_ids[feed->setup.bus]);
+    }
+    if (!trace_byte(trace, &address)) {
+        return false;
+    }
+    if (address > 0x7F) {
+        return REFUSE(trace, "%02X is not a 7-bit address", address);
+    }
+    const char *bytes = trace->at;
+    if (span_is(trace_word(trace), "read")) {
+        return feed_begin(feed, address, true) && next_read(trace, false);
+    }
+    trace->at = bytes;
+    return feed_begin(feed, address, false) && send_bytes(trace);
+}
+
+static bool run_i2c(trace_t *trace)
+{
+    return feed_end(trace->feed) && run_addressed(trace);
+}
+
+static bool run_read(trace_t *trace)
+{
+    static const char *const kinds[] = {"status", "data"};
+    feed_t *feed = trace->feed;
+    int data = 0;
+    if (!trace_choice(trace, "something to read", kinds, COUNT_OF(kinds), &data) || !feed_start(feed)) {
+        return false;
+    }
+    if (!bus_info[feed->setup.bus].reads) {
+        return REFUSE(trace, "%s is write-only", bus_info[feed->setup.bus].title);
+    }
+    return feed_open(feed, data) && (feed->setup.bus != BUS_I2C || feed_begin(feed, feed->address, true)) &&
+           next_read(trace, data);
+}
+
+const statement_t traffic_statements[] = {
+    {"cmd", run_cmd},   {"data", run_data},         {"i2c", run_i2c}, {"+", run_more},
+    {"read", run_read}, {"restart", run_addressed}, {NULL},
+};
