@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { BYTES_PER_LINE = 24, REPEAT_MAX = 1 << 20 };
+enum { BYTES_PER_LINE = 24, ITEMS_MAX = 2 * BYTES_PER_LINE, REPEAT_MAX = 1 << 20 };
 
 #define SAY(narrator, ...) append((narrator)->line.statement, sizeof(narrator)->line.statement, __VA_ARGS__)
 #define EXPLAIN(narrator, ...) snprintf((narrator)->line.comment, sizeof(narrator)->line.comment, __VA_ARGS__)
@@ -152,7 +152,7 @@ static void tell_write(narrator_t *narrator, const machine_t *machine, const eve
         kind != STEP_CONTROL && kind != STEP_PENDING && kind != STEP_COMMAND && kind != STEP_UNKNOWN;
     const bool full = bulk && narrator->line_items + MIN(narrator->repeats, 3) >= BYTES_PER_LINE &&
                       *event->bytes != narrator->byte;
-    if (!continues_line(narrator, machine, event) || full || narrator->line_items > 2 * BYTES_PER_LINE) {
+    if (!continues_line(narrator, machine, event) || full || narrator->line_items > ITEMS_MAX) {
         open_byte_line(narrator, machine, event);
     }
     if (kind != STEP_CONTROL && (!bulk || narrator->line_kind != kind)) {

@@ -167,7 +167,7 @@ static const struct {
     const char *bus;
     ps_t time;
 } durations[] = {
-    {"i2c 100kHz", (1 + 9 * 12 + 1) * 10 * MICROSECOND},
+    {"i2c 100kHz", 10 * MICROSECOND *(1 + 9 * 12 + 1)},
     {"spi4 1MHz", 80 * MICROSECOND},
     {"spi3 1MHz", 90 * MICROSECOND},
     {"6800 1MHz", 10 * MICROSECOND},

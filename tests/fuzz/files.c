@@ -20,10 +20,12 @@ static const char *scratch(const char *suffix, const void *bytes, size_t size)
     return path;
 }
 
-/* A few repeat counts can ask for hours of honest work, which would pass for a hang. */
+/* A few repeat counts, or long scrolls under --stats, can ask for hours of honest work, which would pass for
+ * a hang. */
 typedef struct {
     feed_t *feed;
-    size_t bytes;
+    size_t spent;
+    ps_t last;
 } budget_t;
 
 static bool budget_begin(void *context, const feed_t *feed)
@@ -34,7 +36,9 @@ static bool budget_begin(void *context, const feed_t *feed)
 static bool budget_event(void *context, const event_t *event)
 {
     budget_t *budget = context;
-    return (budget->bytes += event->count) < 20000 || FAIL(budget->feed->problem, "enough");
+    budget->spent += event->count + (event->at - budget->last > SECOND ? 5000 : 0);
+    budget->last = event->at;
+    return budget->spent < 20000 || FAIL(budget->feed->problem, "enough");
 }
 
 static bool read_with(feed_t *feed, input_reader_t *reader)
@@ -69,7 +73,7 @@ static bool run_file(const char *path, input_reader_t *reader, size_t variant)
     size_t size = 0;
     FILE *out = open_memstream(&text, &size);
     const bool as_vcd = variant % 8 == 1;
-    job_t *job = fuzz_job(path, NULL, variant % 8 == 0);
+    job_t *job = fuzz_job(path, NULL, variant % 64 == 0);
     budget_t budget = {&job->feed};
     memset(&trace, 0, sizeof trace);
     memset(&vcd, 0, sizeof vcd);
