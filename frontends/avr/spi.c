@@ -17,7 +17,7 @@ enum {
 };
 enum { HALF_BITS = 16 };
 
-/* The datasheet's "SCK to out". */
+/* Assumed: how long after a clock edge MOSI moves. */
 #define OUTPUT_DELAY (10 * NANOSECOND)
 
 static void drive(board_t *board, ps_t time, uint32_t pin, bool high)

@@ -104,6 +104,7 @@ class Tables(Case):
             "dsview": "; Sample rate: 1 MHz\nTime(s), SCL, SDA\n" + "".join(f"{i / 1e6:g},{a},{b}\n" for i, (a, b) in rows),
             "waveforms": "#Digilent\n#Sample rate: 1e+06Hz\n\nTime (s)\tSCL\tSDA\n-1\tX\tX\n" + "".join(f"{i / 1e6}\t{a}\t{b}\n" for i, (a, b) in rows),
             "spreadsheet": 'My capture;;\n;;\n"Time [s]";"SCL";"SDA";notes\n' + "".join(f'"{i / 1e6:.6E}";{a};{b};\n'.replace(".", ",") for i, (a, b) in rows) + ";;\n",
+            "sigrok in a spreadsheet": '"; Channels (2/8): SCL";" SDA"\n"; Samplerate: 1\xa0MHz";\nlogic;logic\n' + "".join(f"{a};{b}\n" for a, b in i2c_samples()),
             "few digits": "Time [s],SCL,SDA\n" + "".join(f"{i / 1e6:.2E},{a},{b}\n" for i, (a, b) in rows),
         }
         for name, text in forms.items():
@@ -118,7 +119,7 @@ class Tables(Case):
         self.assertIn("grid of 41.67 ns", " ".join(self.assert_shows_pattern("run", self.write("in.csv", text))["notes"]))
 
     def test_damaged_tables(self):
-        for message, rows in (":3: SDA is `2`", "0,1,1\n1,1,2"), (":3: time goes back", "1,1,1\n0,1,0"), ("cut off", "0,1,1\n1,1"), ("not a time", "x,1,1"):
+        for message, rows in (":3: SDA is `2`", "0,1,1\n1,1,2"), (":3: time goes back", "1,1,1\n0,1,0"), ("cut off", "0,1,1\n1,1"), ("not a time", "x,1,1"), (":3: `#VALUE!`", "0,1,1\n#VALUE!,1,0"):
             self.assert_refused(message, "run", self.write("in.csv", "Time [s],SCL,SDA\n" + rows))
         self.assert_refused("neither times nor a sample rate", "run", self.write("in.csv", "logic,logic\n1,1\n"))
 
@@ -137,6 +138,7 @@ class Tables(Case):
                      header + export("0x3C", lambda byte: f"'{byte}' ({byte:#04x})", lambda n: 0), table, results, kingst):
             with self.subTest(text[:120]):
                 self.assert_shows_pattern("run", self.write("in.csv", text))
+        self.assert_refused("`Daten` is not a type", "run", self.write("in.csv", table.replace('"I2C","data"', '"I2C","Daten"')))
         self.assert_refused("not ASCII", "run", self.write("in.csv", header + "0,0,<,'174',Write,ACK\n"))
 
     def test_spi_analyzer_exports(self):

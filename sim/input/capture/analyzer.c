@@ -244,6 +244,11 @@ static bool read_table_row(analyzer_t *analyzer)
     if (span_in(type, spi ? "enable|disable" : "stop") >= 0) {
         return close_transfer(analyzer);
     }
+    /* Rows of other kinds are other analyzers', unless they have a cell that only ours fills. */
+    if (span_in(type, spi ? "result" : "address|data") < 0 &&
+        table_cell(table, spi ? analyzer->mosi : analyzer->ack).length > 0) {
+        return REFUSE(analyzer, "`%.*s` is not a type of row that the analyzer writes", SPAN(type));
+    }
     if (spi) {
         return !span_is(type, "result") || read_spi_word(analyzer);
     }

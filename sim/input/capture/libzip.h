@@ -1,5 +1,5 @@
 /* libzip, loaded when an archive is first met. It brings a cryptography library with it, and linking
- * that would triple the time that `oledsim check` takes on a trace. */
+ * that would add over half to the time that `oledsim check` takes on a trace. */
 #ifndef SIM_INPUT_CAPTURE_LIBZIP_H
 #define SIM_INPUT_CAPTURE_LIBZIP_H
 

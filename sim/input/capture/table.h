@@ -5,7 +5,7 @@
 #include "sim/base/stream.h"
 #include "sim/input/feed.h"
 
-enum { CELLS_MAX = 80, NO_COLUMN = -1 };
+enum { CELLS_MAX = 80, COMMENT_SIZE = 1024, NO_COLUMN = -1 };
 
 typedef struct {
     span_t cells[CELLS_MAX];
@@ -19,9 +19,9 @@ typedef struct {
     char header_text[4096];
     row_t header;
     row_t row;
-    bool row_waiting;        /* the table had no header, so its first row is already read */
-    char channel_list[1024]; /* from a comment */
-    double hertz;            /* from a comment */
+    bool row_waiting;                /* the table had no header, so its first row is already read */
+    char channel_list[COMMENT_SIZE]; /* from a comment */
+    double hertz;                    /* from a comment */
 
     int time_column;
     ps_t time_unit; /* 0 if the column counts samples */
