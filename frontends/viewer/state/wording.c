@@ -186,8 +186,8 @@ sentence_t say_entry(const viewer_t *viewer, const entry_t *entry)
     if (entry->step == STEP_COMMAND) {
         instruction_describe(controller, &entry->instruction, text.s, sizeof text.s);
     } else if (entry->step == STEP_DATA) {
-        ADD(text, "%" PRIu64 " to %s %u, column %u", entry->count, controller->ram->page_name,
-            entry->start.page, entry->start.column);
+        ADD(text, "%" PRIu64 " byte%s to %s %u, column %u", entry->count, entry->count == 1 ? "" : "s",
+            controller->ram->page_name, entry->start.page, entry->start.column);
     } else if (entry->step != STEP_OTHER) {
         ADD(text, "%s%s", entry->count > 1 ? words("%" PRIu64 ", ", entry->count).s : "",
             step_text(entry->step));
