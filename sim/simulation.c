@@ -38,9 +38,21 @@ void simulation_add(simulation_t *simulation, sampler_t *sampler)
     simulation->bytewise |= sampler->step != NULL;
 }
 
+/* Rows are scanned one by one only for a sampler that has yet to look. */
+static bool is_watched(const simulation_t *simulation)
+{
+    for (size_t i = 0; i < simulation->sampler_count; i++) {
+        const sampler_t *it = simulation->samplers[i];
+        if (it->needs_retina && it->next <= it->until) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static void run_until(simulation_t *simulation, ps_t time)
 {
-    if (simulation->retina) {
+    if (is_watched(simulation)) {
         retina_watch(simulation->retina, &simulation->machine, time);
     } else {
         chip_run_until(&simulation->machine.chip, time);
@@ -112,7 +124,7 @@ static void wake_samplers(simulation_t *simulation, ps_t time)
 static ps_t deadline(const simulation_t *simulation, const event_t *event)
 {
     const sampler_t *sampler = first_due(simulation, NEVER);
-    const ps_t row = simulation->retina ? retina_deadline(&simulation->machine) : NEVER;
+    const ps_t row = is_watched(simulation) ? retina_deadline(&simulation->machine) : NEVER;
     return simulation->bytewise ? event->at : MIN(sampler ? sampler->next + 1 : NEVER, row);
 }
 
