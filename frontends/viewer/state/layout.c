@@ -69,8 +69,8 @@ static void place_panels(layout_t *layout, box_t room, metrics_t metrics, const 
     const int gap = metrics.line;
     box_t side;
     if (coms < segs) {
-        layout->ram_zoom =
-            zoom_to_fit(room.w - 2 * REGISTER_LETTERS * metrics.letter - gap, room.h * 3 / 10, segs, coms);
+        layout->ram_zoom = zoom_to_fit(room.w - 2 * REGISTER_LETTERS * metrics.letter - gap,
+                                       MAX(room.h / 4, REGISTER_LINES / 2 * metrics.line), segs, coms);
         side = cut_bottom(
             &room, title + MAX(layout->ram_zoom * coms + metrics.line, REGISTER_LINES / 2 * metrics.line),
             gap / 2);
