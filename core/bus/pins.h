@@ -44,7 +44,6 @@ typedef struct {
     bool begun;
     bool raced;
     uint64_t unselected_clocks;
-    bool ever_selected;
     ps_t word_at, rose, fell, led, data_at, dc_at, selected_at;
     bool data_held, dc_held; /* unchanged since the last rising edge */
 } spi_pins_t;

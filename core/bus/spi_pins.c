@@ -13,8 +13,7 @@ void spi_pins_start(pins_t *pins)
                              .led = LONG_AGO,
                              .data_at = LONG_AGO,
                              .dc_at = LONG_AGO,
-                             .selected_at = LONG_AGO,
-                             .ever_selected = !(pins->levels & PIN_CS)};
+                             .selected_at = LONG_AGO};
 }
 
 static void take_word(pins_t *pins, ps_t at, bool dc)
@@ -119,7 +118,6 @@ static void decode_control(pins_t *pins, ps_t at, uint32_t levels)
         deselect(pins, at);
     } else if (changed & PIN_CS) {
         bus->selected_at = at;
-        bus->ever_selected = true;
     }
     if (changed & PIN_DC && pins->setup->bus == BUS_SPI4) {
         dc_changes(pins, at);
@@ -157,7 +155,7 @@ void spi_pins_feed(pins_t *pins, const sample_t *samples, size_t count)
 void spi_pins_finish(pins_t *pins)
 {
     const spi_pins_t *bus = &pins->spi;
-    if (!bus->ever_selected && bus->unselected_clocks >= word_bits(pins)) {
+    if (bus->rose == LONG_AGO && bus->unselected_clocks >= word_bits(pins)) {
         pins_emit_fault(pins, bus->data_at, FAULT_NOT_SELECTED,
                         (unsigned)MIN(bus->unselected_clocks, INT32_MAX));
     }

@@ -65,6 +65,10 @@ const quirk_t ssd1306_driver_quirks[] = {
     {0x22, 2, 0x3F}, /* ssd1306xled */
     {0x26, 6, 0xFF}, /* the SSD1306's dummy byte */
     {0x27, 6, 0xFF},
+    {0x26, 4, 0x0F}, /* Adafruit's example scrolls pages 00 to 0F */
+    {0x27, 4, 0x0F},
+    {0x29, 4, 0x0F},
+    {0x2A, 4, 0x0F},
     {0xDA, 1, 0x00}, /* Wisevision's N091 */
     {0xDB, 1, 0x40}, /* Adafruit, u8g2 and the N091 */
     {0},

@@ -95,6 +95,35 @@ static int first_grey_not_rising(const instruction_t *it)
     return 0;
 }
 
+/* Values that fit their fields, but not each other or the chip. */
+static bool check_sense(rules_t *rules, const instruction_t *it)
+{
+    const reg_t first = it->command->fields[0].reg;
+    const uint8_t *reg = registers_of(rules);
+    const int grey = first_grey_not_rising(it);
+    if (grey) {
+        finding_say(report_argument(rules, it, SEVERITY_WARNING),
+                    "the grey table does not rise: level %d is %u clocks wide, level %d is %u", grey,
+                    it->values[grey - 1], grey + 1, it->values[grey]);
+    } else if (first == REG_GREY1 && reg[REG_GREY15] <= reg[REG_PHASE1] + reg[REG_PHASE2]) {
+        finding_say(report_argument(rules, it, SEVERITY_WARNING),
+                    "level 15 is %u clocks wide, but must be wider than the two phases, which take %d",
+                    reg[REG_GREY15], reg[REG_PHASE1] + reg[REG_PHASE2]);
+    } else if (it->off_pattern || it->out_of_range) {
+        return false;
+    } else if ((first == REG_COLUMN_START || first == REG_PAGE_START) && it->values[0] > it->values[1]) {
+        finding_say(report_argument(rules, it, SEVERITY_WARNING), "%s: the %s ends before it starts",
+                    instruction_text(it).s, it->command->name);
+    } else if (first == REG_PUMP && !controller_of(rules)->pump[reg[REG_PUMP_LEVEL]].output_mv) {
+        finding_say(report_argument(rules, it, SEVERITY_WARNING),
+                    "%s asks for a pump voltage that the %s does not have", instruction_text(it).s,
+                    controller_of(rules)->name);
+    } else {
+        return false;
+    }
+    return true;
+}
+
 /* A window is used by the data that follows it, so only other settings can be put right unseen. */
 static void forgive(rules_t *rules, const instruction_t *it)
 {
@@ -107,27 +136,17 @@ static void forgive(rules_t *rules, const instruction_t *it)
 void arguments_check(rules_t *rules)
 {
     const instruction_t *it = &rules->machine->chip.instruction;
-    const reg_t first = it->command->fields[0].reg;
-    const int grey = first_grey_not_rising(it);
-    const bool flawed = it->off_pattern || it->out_of_range;
-    const bool tolerated = flawed && is_tolerated(rules, it);
-    if (command_sets(it->command, REG_SCROLL_LEFT)) {
-        return; /* scroll.c has these */
+    /* scroll.c has the scroll set-ups. */
+    if (command_sets(it->command, REG_SCROLL_LEFT) || check_sense(rules, it)) {
+        return;
     }
-    if (grey) {
-        finding_say(report_argument(rules, it, SEVERITY_WARNING),
-                    "the grey table does not rise: level %d is %u clocks wide, level %d is %u", grey,
-                    it->values[grey - 1], grey + 1, it->values[grey]);
-    } else if ((first == REG_COLUMN_START || first == REG_PAGE_START) && it->values[0] > it->values[1] &&
-               !flawed) {
-        finding_say(report_argument(rules, it, SEVERITY_WARNING), "%s: the %s ends before it starts",
-                    instruction_text(it).s, it->command->name);
-    } else if (flawed) {
+    if (it->off_pattern || it->out_of_range) {
+        const bool tolerated = is_tolerated(rules, it);
         finding_t *finding = report_argument(rules, it, tolerated ? SEVERITY_NOTE : SEVERITY_WARNING);
         if (finding) {
             say_flaw(rules, finding, it);
         }
-        if (tolerated && first != REG_ADDRESSING) {
+        if (tolerated && it->command->fields[0].reg != REG_ADDRESSING) {
             finding_hint(finding, "widely used drivers send this, and it does no harm");
         }
     } else if (rules->findings.raised & RULE_BIT(RULE_ARGUMENT_RANGE)) {

@@ -138,7 +138,7 @@ void bus_fault(rules_t *rules)
             "change D/C only when the peripheral is no longer busy; an empty transmit buffer is too early");
         break;
     case FAULT_NOT_SELECTED:
-        finding_say(it, "SCLK runs for %d clocks, but CS# never goes low, so the chip hears nothing",
+        finding_say(it, "SCLK runs for %d clocks, but CS# is high for them all, so the chip hears nothing",
                     event->value);
         finding_hint(it, "drive CS# low during each transfer, or tie it to ground; check the pin number and "
                          "that it is an output");

@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-enum { START_SCROLL = 0x2F };
+enum { START_SCROLL = 0x2F, CHARGE_PUMP = 0x8D, PUMP_ON = 0x14, PAGE_EIGHT = 0xB8 };
 
 static void remember(uint8_t list[8], size_t *count, uint8_t opcode)
 {
@@ -109,9 +109,22 @@ static bool check_own_arguments(rules_t *rules, const instruction_t *it)
     return false;
 }
 
+/* 8D is a fine contrast and 14 a fine column, but not one after the other with the pump left off. */
+static void check_swallowed_pump(rules_t *rules, const instruction_t *it)
+{
+    const instruction_t *last = &rules->commands.last;
+    if (it->bytes[0] == PUMP_ON && last->command && last->length > 1 &&
+        last->bytes[last->length - 1] == CHARGE_PUMP && as_opcode(rules, CHARGE_PUMP) &&
+        !rules->is_set[REG_PUMP] && !registers_of(rules)[REG_PUMP] &&
+        !findings_find(&rules->findings, RULE_ARGUMENT_MISSING, last->bytes[0])) {
+        report_swallow(rules, last, last->length - 1U, &rules->commands.last_place);
+    }
+}
+
 void commands_whole(rules_t *rules)
 {
     const instruction_t *it = &rules->machine->chip.instruction;
+    check_swallowed_pump(rules, it);
     if (!check_own_arguments(rules, it) && it->off_pattern) {
         vote(rules, it);
     }
@@ -134,7 +147,9 @@ void commands_unknown(rules_t *rules)
     commands_pending(rules);
     /* The stray byte may be the argument of a command that the one before took as its own. */
     const bool stray = last->command && last->length > 1 && as_opcode(rules, last->bytes[last->length - 1]);
-    const bool maybe_foreign = !stray || sent->bytes[0] >= 0x80 || (sent->bytes[0] & 0xF0) == 0x20;
+    /* A loop that runs one page too far is likelier than a lone grey table. */
+    const bool maybe_foreign = (sent->bytes[0] != PAGE_EIGHT || commands->foreign_count > 0) &&
+                               (!stray || sent->bytes[0] >= 0x80 || (sent->bytes[0] & 0xF0) == 0x20);
     if (!(maybe_foreign && vote(rules, sent)) && stray &&
         !findings_find(&rules->findings, RULE_ARGUMENT_MISSING, last->bytes[0])) {
         report_swallow(rules, last, last->length - 1U, &commands->last_place);
@@ -177,6 +192,9 @@ void commands_finish(rules_t *rules)
                 bytes_text(commands->unknown, commands->unknown_count).s);
     finding_hint(it, "remove it, or look for a missing opcode or argument just before it; `oledsim decode` "
                      "shows how each byte is read");
+    if (commands->unknown[0] == PAGE_EIGHT) {
+        finding_hint(it, "B8 would be page 8, but the pages are B0 to B7: does a loop run one too far?");
+    }
     name_other_controller(rules, findings_find(&rules->findings, RULE_OTHER_CONTROLLER, 0));
     if (instruction_pending(waiting)) {
         const unsigned missing = (unsigned)(waiting->length - waiting->count);

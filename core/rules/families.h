@@ -114,5 +114,6 @@ bool judge_noise(const rules_t *rules, finding_t *draft);
 bool judge_remap(const rules_t *rules, finding_t *draft);
 bool judge_iref(const rules_t *rules, finding_t *draft);
 bool judge_all_on(const rules_t *rules, finding_t *draft);
+bool judge_all_off(const rules_t *rules, finding_t *draft);
 
 #endif

@@ -1,6 +1,8 @@
 /* I2C addresses and control bytes. */
 #include "core/rules/families.h"
 
+#include <string.h>
+
 enum {
     SCAN_ADDRESSES = 8,
     ADDRESS_SHIFTED_DOWN = I2C_ADDRESS_SA0_LOW >> 1,
@@ -12,19 +14,32 @@ static bool is_shifted_up(uint8_t address)
     return (address & ~3) == ADDRESS_SHIFTED_UP;
 }
 
-/* The display's own addresses and the reserved ones need little proof. Any other may be a real device,
- * so there the bytes must look like the start of an initialisation. */
-static bool looks_like_display_traffic(const i2c_watch_t *i2c)
+/* A bit for each opcode that nearly every initialisation holds. */
+static unsigned hallmark(uint8_t byte)
 {
-    static const uint8_t openers[] = {0xAE, 0xAF, 0x8D, 0xA8, 0xD5};
-    if (i2c->length < 2 || i2c->reading || i2c->head[0] & CONTROL_RESERVED) {
+    static const uint8_t opcodes[] = {0xAE, 0xAF, 0x8D, 0xA8, 0xD5, 0xDA, 0xFD};
+    const uint8_t *found = memchr(opcodes, byte, sizeof opcodes);
+    return found ? 1U << (found - opcodes) : 0;
+}
+
+/* The display's own addresses and the reserved ones need little proof. Any other may be a real device, 1E
+ * a compass, so there the bytes must look like an initialisation. */
+static bool looks_like_display_traffic(i2c_watch_t *i2c)
+{
+    if (i2c->length == 0 || i2c->reading) {
         return false;
     }
-    bool opens = false;
-    for (size_t i = 0; i < COUNT_OF(openers); i++) {
-        opens |= i2c->head[1] == openers[i] && !(i2c->head[0] & CONTROL_DC);
+    const bool controlled = i2c->length > 1 && !(i2c->head[0] & CONTROL_RESERVED);
+    if (is_display_address(i2c->address) || is_shifted_up(i2c->address)) {
+        return controlled || hallmark(i2c->head[0]);
     }
-    return opens || is_display_address(i2c->address) || is_shifted_up(i2c->address);
+    if (!controlled || i2c->head[0] & CONTROL_DC || !hallmark(i2c->head[1])) {
+        return false;
+    }
+    for (size_t i = 1; i < MIN(i2c->length, sizeof i2c->head); i++) {
+        i2c->hallmarks |= hallmark(i2c->head[i]);
+    }
+    return __builtin_popcount(i2c->hallmarks) >= (i2c->address == ADDRESS_SHIFTED_DOWN ? 1 : 2);
 }
 
 void i2c_begin(rules_t *rules)

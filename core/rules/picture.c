@@ -14,11 +14,21 @@ static bool is_unwritten(const chip_t *chip, size_t cell)
     return chip->stamps[cell] == 0;
 }
 
-/* Blank bytes look the same either way round. */
+/* A blank byte does, and so does one that equals its mirror image. */
+static bool looks_the_same_remapped(const chip_t *chip, size_t cell)
+{
+    const size_t columns = chip->controller->columns;
+    const uint8_t byte = chip->gddram[cell];
+    const uint8_t opposite = chip->gddram[cell - cell % columns + columns - 1 - cell % columns];
+    return !byte ||
+           (byte == opposite && (chip->controller->ram->segs_per_byte == 1 || byte >> 4 == (byte & 0x0F)));
+}
+
 static bool is_from_other_remap(const chip_t *chip, size_t cell)
 {
     const stamp_t remap = STAMP_SEG_REMAP | STAMP_NIBBLE_REMAP;
-    return chip->stamps[cell] && chip->gddram[cell] && (chip->stamps[cell] ^ ram_remap_stamp(chip)) & remap;
+    return chip->stamps[cell] && (chip->stamps[cell] ^ ram_remap_stamp(chip)) & remap &&
+           !looks_the_same_remapped(chip, cell);
 }
 
 static bool any_cell(const chip_t *chip, cell_test_t *test)
@@ -59,8 +69,10 @@ bool judge_noise(const rules_t *rules, finding_t *draft)
     if (noise.pixels == 0) {
         return false;
     }
-    draft->place = rules->set_by[REG_DISPLAY_ON];
-    if (noise.pixels == (unsigned)(glass->width * glass->height)) {
+    const bool moved = registers_of(rules)[REG_START_LINE] &&
+                       rules->set_by[REG_START_LINE].at > rules->set_by[REG_DISPLAY_ON].at;
+    draft->place = rules->set_by[moved ? REG_START_LINE : REG_DISPLAY_ON];
+    if (noise.pixels == (unsigned)(glass->width * glass->height) && !moved) {
         finding_say(draft, "the display is on before RAM is written, and RAM holds random dots");
     } else {
         finding_say(draft,
@@ -110,5 +122,17 @@ bool judge_all_on(const rules_t *rules, finding_t *draft)
     draft->place = rules->set_by[REG_ALL_ON];
     finding_say(draft, "A5 leaves every pixel lit, whatever RAM holds");
     finding_hint(draft, "send A4 to show RAM");
+    return true;
+}
+
+bool judge_all_off(const rules_t *rules, finding_t *draft)
+{
+    if (!registers_of(rules)[REG_ALL_OFF]) {
+        return false;
+    }
+    draft->place = rules->set_by[REG_ALL_OFF];
+    finding_say(draft, "on the %s, A6 leaves every pixel dark, whatever RAM holds",
+                controller_of(rules)->name);
+    finding_hint(draft, "send A4 to show RAM; A6 means normal display only on the 1-bit chips");
     return true;
 }

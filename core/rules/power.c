@@ -104,7 +104,9 @@ static void check_cut_while_on(rules_t *rules, rail_t rail)
 {
     if (rules->machine->step.before[REG_DISPLAY_ON]) {
         finding_t *it = report(rules, RULE_POWER_DOWN_ORDER);
-        finding_say(it, "%s is cut with the display on", name_of(rules, rail));
+        const int32_t left = rules->machine->rail_mv[rail];
+        finding_say(it, "%s %s with the display on", name_of(rules, rail),
+                    left ? words("falls to %s, under its minimum,", volts_text(left).s).s : "is cut");
         finding_hint(it, "send AE, turn %s off, wait %s, then turn %s off", name_of(rules, RAIL_PANEL),
                      time_text(module_of(rules)->off_delay).s, name_of(rules, RAIL_LOGIC));
     }
@@ -268,7 +270,10 @@ bool judge_panel_supply(const rules_t *rules, finding_t *draft)
     const char *start = "display turned on with no panel supply";
     draft->place = rules->set_by[REG_DISPLAY_ON];
     if (!machine_rail_present(rules->machine)) {
-        finding_say(draft, "%s: %s is off", start, name_of(rules, RAIL_PANEL));
+        const bool cut = rules->power.rail_place[RAIL_PANEL].at > draft->place.at;
+        draft->place = cut ? rules->power.rail_place[RAIL_PANEL] : draft->place;
+        finding_say(draft, "%s: %s is off", cut ? "the display is left on with no panel supply" : start,
+                    name_of(rules, RAIL_PANEL));
         finding_hint(draft, "turn %s on %s before AF", name_of(rules, RAIL_PANEL),
                      time_text(module_of(rules)->on_delay).s);
     } else if (module_of(rules)->vcc_from_gpio) {

@@ -65,6 +65,9 @@ void reset_pin(rules_t *rules)
     } else if (machine_powered(rules->machine)) {
         const bool is_short = too_soon(rules, RULE_RESET_TOO_SHORT, reset->fell, shortest_pulse(rules));
         reset->short_pulse = is_short ? rules->event->at - reset->fell.at : NOT_SHORT;
+        if (rules->last_lit > reset->logic_up.at) {
+            check_missing(rules); /* this pulse comes too late for what has been on show */
+        }
         reset->missing = reset->missing && is_short;
         reset->rose = moment_now(rules);
         reset->rose_place = place_of(rules->event);

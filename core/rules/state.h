@@ -47,7 +47,8 @@ typedef struct {
     uint8_t address;
     bool open, nacked, reading;
     uint64_t length; /* bytes in this transfer after the address */
-    uint8_t head[2];
+    uint8_t head[16];
+    unsigned hallmarks; /* of an initialisation, in transfers to other addresses */
     uint8_t previous_control;
     bool suspect_control; /* its first byte is bad, but may be a probe with nothing after it */
     bool reached;         /* some payload has reached the module */
@@ -83,6 +84,7 @@ typedef struct {
     bool wrapped, wrap_reported;
     uint64_t hidden_by_column, hidden_by_row; /* bytes other than 00 that the glass cannot show */
     ram_area_t glass;
+    bool by_page; /* placed by the page and column commands, in horizontal mode */
     bool windowed, window_done, at_glass_edge;
     bool in_transfer;
     uint64_t transfers;
@@ -109,7 +111,7 @@ typedef struct {
     finding_t draft;
 } condition_t;
 
-enum { CONDITION_COUNT = 7 };
+enum { CONDITION_COUNT = 8 };
 
 typedef struct {
     ps_t next, last;

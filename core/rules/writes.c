@@ -24,8 +24,9 @@ static unsigned last_visible_page(const rules_t *rules)
 
 static bool was_initialised_again(const write_watch_t *writes)
 {
-    static const reg_t settings[] = {REG_MUX,   REG_OFFSET, REG_DIVIDER,       REG_PHASE1,
-                                     REG_VCOMH, REG_PUMP,   REG_COM_ALTERNATE, REG_COM_REVERSE};
+    static const reg_t settings[] = {REG_MUX,       REG_OFFSET,    REG_DIVIDER,       REG_PHASE1,
+                                     REG_VCOMH,     REG_PUMP,      REG_COM_ALTERNATE, REG_COM_REVERSE,
+                                     REG_SEG_REMAP, REG_ADDRESSING};
     enum { ENOUGH = 4 };
     size_t count = 0;
     for (size_t i = 0; i < COUNT_OF(settings); i++) {
@@ -62,6 +63,26 @@ static void check_stale(rules_t *rules)
 
 /* ---- page-wrap ---- */
 
+enum { SH1106_MARGIN = 2 };
+
+static void hint_sh1106_margin(finding_t *it)
+{
+    finding_hint(it, "column 2 is where an SH1106's glass starts: start at column 0, or try `--module %s`",
+                 sh1106.usual_module);
+}
+
+/* u8g2 places its pages in horizontal mode, where the same mistake spills into the next page. */
+static void judge_spill(rules_t *rules)
+{
+    const burst_t *burst = &rules->writes.burst;
+    if (burst->by_page && burst->first_column == SH1106_MARGIN &&
+        burst->bytes == controller_of(rules)->columns) {
+        finding_t *it = report_at(rules, RULE_PAGE_WRAP, &burst->place);
+        finding_say(it, "a whole page is written from column 2, so its last two bytes begin the next page");
+        hint_sh1106_margin(it);
+    }
+}
+
 static void report_wrap(rules_t *rules)
 {
     const burst_t *burst = &rules->writes.burst;
@@ -75,10 +96,8 @@ static void report_wrap(rules_t *rules)
     if (!controller_setter(controller, REG_ADDRESSING, ADDRESSING_HORIZONTAL)) {
         finding_hint(it, "the %s has page addressing only: set the page and column before each page",
                      controller->name);
-    } else if (burst->first_column == 2) {
-        finding_hint(it,
-                     "column 2 is where an SH1106's glass starts: start at column 0, or try `--module %s`",
-                     sh1106.usual_module);
+    } else if (burst->first_column == SH1106_MARGIN) {
+        hint_sh1106_margin(it);
     } else {
         finding_hint(
             it,
@@ -180,11 +199,15 @@ static void open_burst(rules_t *rules, ram_run_t run)
     unsigned first = 0;
     unsigned last = 0;
     visible_columns(rules, &first, &last);
+    const uint8_t *reg = registers_of(rules);
+    /* Drivers with no frame buffer use a window as a cursor, and leave it open to the right. */
+    const bool cursor = run.column > first && reg[REG_COLUMN_END] >= last;
     writes->burst = (burst_t){
         .first_column = run.column,
         .first_byte = rules->event->bytes[0],
         .uniform = true,
-        .windowed = writes->set[REG_COLUMN_START] && registers_of(rules)[REG_ADDRESSING] != ADDRESSING_PAGE,
+        .by_page = writes->set[REG_COLUMN_LOW] && reg[REG_ADDRESSING] == ADDRESSING_HORIZONTAL,
+        .windowed = writes->set[REG_COLUMN_START] && reg[REG_ADDRESSING] != ADDRESSING_PAGE && !cursor,
         .glass = {(uint8_t)first, (uint8_t)last, 0, (uint8_t)last_visible_page(rules)},
         .place = place_of(rules->event),
     };
@@ -197,6 +220,7 @@ static void close_burst(rules_t *rules, bool finished)
 {
     if (rules->writes.burst.bytes) {
         judge_hidden(rules);
+        judge_spill(rules);
         if (finished) {
             judge_truncation(rules);
         }
@@ -257,7 +281,8 @@ void writes_command(rules_t *rules)
     writes->set[REG_PAGE] |= page;
     writes->commands_since_data = true;
     /* RAM out of view is a second buffer, or a ticker's, if the view is ever moved. */
-    writes->rows_move |= reg[REG_START_LINE] != 0 || (reg[REG_SCROLLING] && reg[REG_SCROLL_ROWS]) ||
+    writes->rows_move |= (reg[REG_DISPLAY_ON] && reg[REG_START_LINE]) ||
+                         (reg[REG_SCROLLING] && reg[REG_SCROLL_ROWS]) ||
                          (writes->any_data && reg[REG_OFFSET] != rules->machine->step.before[REG_OFFSET]);
     writes->columns_move |= reg[REG_SCROLLING] || command->flags & COMMAND_TRANSIENT;
 }
