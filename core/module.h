@@ -78,6 +78,7 @@ typedef struct {
     supply_t supply;
     bool warm;
     bool capture;                             /* a recording, which may begin and end anywhere */
+    bool commands_only;                       /* the input is of a kind that cannot hold data */
     bool clock_unknown;                       /* `cycle` is a guess */
     bool rail_unseen[RAIL_COUNT], res_unseen; /* a capture has no channel for it */
     ps_t resolution;                          /* how uncertain an interval is */

@@ -25,8 +25,10 @@ bool expect_golden(findings_t *findings, const place_t *place, const picture_t *
     }
     if (accept) {
         const bool stands = !missing && golden_matches(golden);
-        return stands ||
-               (png_save_exact(picture, path, problem) && golden_compare(golden, picture, path, problem));
+        const bool good = stands || (png_save_exact(picture, path, problem) &&
+                                     golden_compare(golden, picture, path, problem));
+        golden->written = !stands;
+        return good;
     }
     if (golden_matches(golden)) {
         return true;
@@ -35,6 +37,8 @@ bool expect_golden(findings_t *findings, const place_t *place, const picture_t *
     if (golden->scale == 0) {
         finding_say(it, "%.150s is %ux%u, but the glass is %ux%u", path, golden->width, golden->height,
                     picture->width, picture->height);
+    } else if (golden->coloured) {
+        finding_say(it, "%.150s is in colour, but a golden picture is in the `exact` style", path);
     } else {
         finding_say(it, "%u pixel%s from %.150s, between (%u, %u) and (%u, %u)", golden->count,
                     golden->count == 1 ? " differs" : "s differ", path, golden->left, golden->top,
@@ -57,6 +61,7 @@ static bool expect_picture(simulation_t *simulation, const event_t *event, const
         golden_t golden;
         const bool tried = expect_golden(findings, place, &picture, event->text, simulation->accept_goldens,
                                          &golden, simulation->feed->problem);
+        simulation->goldens_written += tried && golden.written;
         if (tried && simulation->golden && !(simulation->has_golden && !golden_matches(simulation->golden))) {
             *simulation->golden = golden;
             simulation->has_golden = true;

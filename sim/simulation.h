@@ -35,6 +35,7 @@ struct simulation {
     bool accept_goldens;
     golden_t *golden; /* if not NULL, gets the first comparison that fails, else the last */
     bool has_golden;
+    unsigned goldens_written;
     sampler_t *samplers[SAMPLERS_MAX];
     size_t sampler_count;
     bool bytewise;

@@ -224,5 +224,9 @@ const rule_info_t rule_info[RULE_COUNT] = {
         "An `expect` line or `--expect` fails.",
         "The glass would not show what you said it should.",
         "Your own trace or golden picture"},
+    [RULE_PROGRAM_FAILED] = {"program-failed", SEVERITY_ERROR, R(I2C_ADDRESS),
+        "The program under `oledsim exec` ends with a status other than 0.",
+        "The glass keeps what it was last sent.",
+        "The program's own output"},
 };
 /* clang-format on */

@@ -56,6 +56,7 @@ typedef enum {
     RULE_BURN_IN,
     RULE_DARK_BUT_ON,
     RULE_EXPECTATION,
+    RULE_PROGRAM_FAILED,
     RULE_COUNT,
     RULE_NONE = RULE_COUNT
 } rule_t;

@@ -80,7 +80,14 @@ bool judge_noise(const rules_t *rules, finding_t *draft)
                     noise.pixels, noise.left, noise.top, noise.right, noise.bottom);
     }
     const unsigned margin = glass_lowest_seg(glass) / controller_of(rules)->ram->segs_per_byte;
-    if (margin && noise.right - noise.left < glass_lowest_seg(glass)) {
+    if (setup_of(rules)->commands_only) {
+        draft->severity = SEVERITY_NOTE;
+        finding_hint(draft, "an array holds no display data; the firmware should clear RAM before this AF");
+    } else if (rules->machine->data_bytes == 0 && rules->machine->command_bytes > (uint64_t)glass->width) {
+        finding_hint(draft, "no byte arrives as display data: %s",
+                     setup_of(rules)->bus == BUS_I2C ? "send it after control byte 40"
+                                                     : "is D/C ever raised?");
+    } else if (margin && noise.right - noise.left < glass_lowest_seg(glass)) {
         finding_hint(draft, "this glass starts at column %u: add that to every column address", margin);
     } else {
         finding_hint(draft, "clear all of RAM before AF");

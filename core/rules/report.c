@@ -65,5 +65,8 @@ words_t bytes_to_set(const rules_t *rules, reg_t reg, uint8_t value)
     uint8_t wanted[REG_COUNT];
     memcpy(wanted, registers_of(rules), sizeof wanted);
     wanted[reg] = value;
+    if (reg == REG_PUMP) {
+        wanted[REG_PUMP_LEVEL] = 0; /* a stray bit must not raise the voltage that is advised */
+    }
     return controller_bytes_for(controller_of(rules), reg, wanted);
 }

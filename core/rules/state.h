@@ -72,6 +72,7 @@ typedef struct {
     bool ever_on, on_since_reset, data_since_reset, configured;
     bool used; /* since the last reset */
     bool restarted;
+    bool opens_as_data; /* the first byte was AE, but not a command */
     place_t first_place, last_place, restart_place, swallowed_place;
     uint8_t swallowed_by; /* an opcode whose last argument was AF, or 0 */
 } wake_watch_t;

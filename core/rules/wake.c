@@ -1,7 +1,7 @@
 /* Whether the display is ever turned on, and if not, the likeliest reason. */
 #include "core/rules/families.h"
 
-enum { DISPLAY_ON = 0xAF };
+enum { DISPLAY_OFF = 0xAE, DISPLAY_ON = 0xAF };
 
 void wake_command(rules_t *rules)
 {
@@ -28,6 +28,7 @@ void wake_data(rules_t *rules)
     wake_watch_t *wake = &rules->wake;
     if (!wake->used) {
         wake->first_place = wake->last_place = place_of(rules->event);
+        wake->opens_as_data = rules->event->bytes[0] == DISPLAY_OFF;
     }
     wake->used = wake->data_since_reset = true;
 }
@@ -50,6 +51,10 @@ static void explain_first_start(rules_t *rules, finding_t *it)
     if (wake->swallowed_by) {
         finding_hint(it, "send AF; the one %s is taken as the argument of %02X",
                      place_text(&wake->swallowed_place).s, wake->swallowed_by);
+    } else if (wake->opens_as_data) {
+        finding_hint(it, "the first byte, AE, arrives as data: send commands %s",
+                     setup_of(rules)->bus == BUS_I2C ? "after control byte 00, not 40"
+                                                     : "with D/C low, and data with it high");
     } else if (!wake->configured && !rules->reset.any_pulse && !rules->machine->rails_given) {
         finding_hint(
             it, "there is no initialisation here: if the recording began after it, use `--start warm`; else "

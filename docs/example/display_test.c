@@ -12,7 +12,9 @@ void board_i2c_write(uint8_t address, uint8_t control, const uint8_t *bytes, siz
 
 START_TEST(a_pixel_lands_where_it_is_put)
 {
-    panel = oledsim_open("ssd1306-128x64", "bus i2c 400kHz", NULL, 0);
+    char error[256] = "";
+    panel = oledsim_open("ssd1306-128x64", "bus i2c 400kHz", error, sizeof error);
+    ck_assert_msg(panel, "%s", error);
     display_start();
     display_set(5, 20);
     display_show();

@@ -66,7 +66,8 @@ static bool connect_pad(board_t *board, role_t role, const char *name)
     if (index >= COUNT_OF(board->ports) || !port_irq(&wanted, 0) || role >= ROLE_VDD) {
         return FAIL(board->feed->problem,
                     role >= ROLE_VDD ? "--pin %s=%s: `avr` has no supply pins for the %s"
-                                     : "--pin %s=%s: name a pin of the %s, such as PB2",
+                                     : "--pin %s=%s: name a port pin of the %s, such as PB2; an Uno's 0 to 7 "
+                                       "are PD0 to PD7, and its 8 to 13 are PB0 to PB5",
                     role_ids[role], name, board->avr->mmcu);
     }
     port_t *port = &board->ports[index];

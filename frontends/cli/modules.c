@@ -88,7 +88,7 @@ static void describe(setup_t *setup)
 static bool list_modules(module_t *module, problem_t *problem)
 {
     for (size_t i = 0; i < builtin_profile_count; i++) {
-        if (!profile_load(module, builtin_profiles[i].id, problem)) {
+        if (!profile_load(module, builtin_profiles[i].id, NULL, problem)) {
             return false;
         }
         printf("%-19s %-8s %-8s %-28s %s\n", module->id, module->controller->name,
@@ -102,7 +102,7 @@ exit_status_t verb_modules(const options_t *options)
 {
     problem_t problem = {""};
     setup_t setup = {.bus = BUS_I2C};
-    if (!(options->operand_count ? profile_load(&setup.module, options->operands[0], &problem)
+    if (!(options->operand_count ? profile_load(&setup.module, options->operands[0], NULL, &problem)
                                  : list_modules(&setup.module, &problem))) {
         problem_locate(&problem, "oledsim");
         return complain(&problem);

@@ -122,6 +122,13 @@ bool job_conclude(job_t *job)
         !simulation_run_out(&job->simulation, end) || !compare_golden(job) || !save_pictures(job)) {
         return false;
     }
+    if (options->accept) {
+        const unsigned written = job->simulation.goldens_written + (options->expect && job->golden.written);
+        feed_note(&job->feed, "--accept wrote %u golden picture%s", written, plural(written));
+    }
+    if (job->frames && frames_strays(job->frames)) {
+        feed_note(&job->feed, "%s also holds pictures that this run did not write", options->frames);
+    }
     if (job->meter) {
         job->stats = meter_read(job->meter, &job->simulation);
         job->result.stats = &job->stats;
@@ -157,6 +164,7 @@ void verdict_add(verdict_t *verdict, const job_t *job)
                                  : result_passed(&job->result) ? EXIT_PASSED
                                                                : EXIT_FINDINGS;
     verdict->status = MAX(verdict->status, status);
+    verdict->clashed |= job->feed.outputs.clashed;
     if (verdict->draw && job->result.outcome) {
         const glass_t *glass = &job->feed.setup.module.glass;
         terminal_draw(stdout, terminal_of(stdout), &sight_of(job)->picture, glass,
@@ -171,8 +179,9 @@ exit_status_t verdict_close(verdict_t *verdict)
     /* A text report with nothing in it does not replace an earlier one. */
     const bool nothing =
         verdict->report.errors == verdict->report.inputs && verdict->report.format == REPORT_TEXT;
-    const bool good = report_end(&verdict->report, &problem) &&
-                      (!verdict->file.file || nothing || outfile_commit(&verdict->file, &problem));
+    const bool good =
+        report_end(&verdict->report, &problem) &&
+        (!verdict->file.file || nothing || verdict->clashed || outfile_commit(&verdict->file, &problem));
     outfile_discard(&verdict->file);
     return finish_output(good ? verdict->status : complain(&problem));
 }

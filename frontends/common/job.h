@@ -34,6 +34,7 @@ typedef struct {
     report_t report;
     outfile_t file;
     bool draw;
+    bool clashed; /* an input has named one of the outputs */
     exit_status_t status;
 } verdict_t;
 

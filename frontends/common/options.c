@@ -8,6 +8,7 @@
 #include <errno.h>
 #include <getopt.h>
 #include <string.h>
+#include <sys/stat.h>
 
 enum { FIRST_CODE = 256, OPTIONS_MAX = 48 };
 
@@ -39,18 +40,16 @@ appearance_t options_appearance(const options_t *options, style_t style, unsigne
     return it;
 }
 
-static void list_outputs(const options_t *options, const char *outputs[FEED_OUTPUTS])
+static outputs_t outputs_of(const options_t *options)
 {
-    const char *const all[FEED_OUTPUTS] = {options->png, options->gif, options->diff, options->output,
-                                           options->record};
-    memcpy(outputs, all, sizeof all);
+    return (outputs_t){{options->png, options->gif, options->diff, options->output, options->record}};
 }
 
 void options_feed(const options_t *options, feed_t *feed, const char *name, problem_t *problem)
 {
     feed_init(feed, name, &options->wiring, problem);
     feed->allowed = options->allowed;
-    list_outputs(options, feed->outputs);
+    feed->outputs = outputs_of(options);
 }
 
 /* ---- One option ---- */
@@ -174,16 +173,14 @@ static bool is_among(const char *path, const char *const *list, size_t count)
 
 static bool check_outputs(const options_t *options, problem_t *problem)
 {
-    const char *const inputs[] = {options->expect, options->wiring.module};
-    const char *outputs[FEED_OUTPUTS];
-    list_outputs(options, outputs);
-    for (size_t i = 0; i < FEED_OUTPUTS; i++) {
-        const char *output = outputs[i];
+    const outputs_t outputs = outputs_of(options);
+    for (size_t i = 0; i < OUTPUTS_MAX; i++) {
+        const char *output = outputs.paths[i];
         if (!output) {
             continue;
         }
         if (is_among(output, (const char *const *)options->operands, options->operand_count) ||
-            is_among(output, inputs, COUNT_OF(inputs)) || is_among(output, outputs, i)) {
+            is_among(output, &options->expect, 1) || is_among(output, outputs.paths, i)) {
             return FAIL(problem, "%s is named as an output, and also as an input or another output", output);
         }
         if (strcmp(output, "-") == 0 && output != options->output) {
@@ -203,6 +200,8 @@ static bool check_together(const options_t *options, problem_t *problem)
     const bool pictures = options->png || options->gif || options->frames || options->diff ||
                           (options->accept && options->expect);
     module_t module;
+    struct stat status;
+    outputs_t outputs = outputs_of(options);
     if (options->operand_count < info->least || options->operand_count > info->most) {
         return FAIL(problem, "%s; usage: oledsim %s [options] %s",
                     options->operand_count ? "too many arguments" : "an argument is missing",
@@ -214,10 +213,13 @@ static bool check_together(const options_t *options, problem_t *problem)
     if ((options->from != NEVER || options->to != NEVER) && !options->gif && !options->frames) {
         return FAIL(problem, "--from and --to go with --gif or --frames; for one picture, use --at");
     }
+    if (options->frames && stat(options->frames, &status) == 0 && !S_ISDIR(status.st_mode)) {
+        return FAIL(problem, "%s: --frames needs a folder, and this is a file", options->frames);
+    }
     if (options->from != NEVER && options->to <= options->from) {
         return FAIL(problem, "--to must be later than --from");
     }
-    return (!options->wiring.module || profile_load(&module, options->wiring.module, problem)) &&
+    return (!options->wiring.module || profile_load(&module, options->wiring.module, &outputs, problem)) &&
            check_outputs(options, problem);
 }
 

@@ -32,6 +32,17 @@ static int supervise(kernel_t *kernel, pid_t program, int signals)
     return interruptions ? 0 : WIFEXITED(status) ? WEXITSTATUS(status) : KILLED_BY_SIGNAL + WTERMSIG(status);
 }
 
+static void report_failure(job_t *job, int status)
+{
+    if (feed_start(&job->feed)) {
+        finding_t *it =
+            findings_raise(&job->simulation.rules.findings, RULE_PROGRAM_FAILED, SEVERITY_ERROR, 0, 0);
+        it->place = (place_t){job->feed.now};
+        finding_say(it, "the program failed, with status %d", status);
+        finding_hint(it, "its own output may say why");
+    }
+}
+
 int main(int argc, char **argv)
 {
     static kernel_t kernel;
@@ -59,7 +70,7 @@ int main(int argc, char **argv)
     }
     sigprocmask(SIG_UNBLOCK, &watched, NULL);
     if (status) {
-        feed_note(kernel.feed, "the program failed, with status %d", status);
+        report_failure(live->job, status);
     }
     verdict = live_close(live);
     return status && verdict != EXIT_TROUBLE ? status : (int)verdict;

@@ -148,3 +148,14 @@ bool outfile_commit(outfile_t *out, problem_t *problem)
     outfile_discard(out);
     return done;
 }
+
+bool outputs_spare(outputs_t *outputs, const char *path, problem_t *problem)
+{
+    for (size_t i = 0; outputs && i < OUTPUTS_MAX; i++) {
+        if (outputs->paths[i] && same_file(path, outputs->paths[i])) {
+            outputs->clashed = true;
+            return FAIL(problem, "%s is named as an output, and also as an input", path);
+        }
+    }
+    return true;
+}

@@ -22,6 +22,17 @@ bool outfile_possible(const char *path, problem_t *problem);
 /* Whether two paths lead to one regular file, or would once it exists. */
 bool same_file(const char *a, const char *b);
 
+enum { OUTPUTS_MAX = 5 };
+
+/* Files that will be written, so that no input may name them. */
+typedef struct {
+    const char *paths[OUTPUTS_MAX];
+    bool clashed; /* one did, so none may be written, not even a report that says so */
+} outputs_t;
+
+/* Fails if the path leads to one of the outputs, which may be NULL. */
+bool outputs_spare(outputs_t *outputs, const char *path, problem_t *problem);
+
 /* A nameless file in $TMPDIR. */
 FILE *scratch_file(problem_t *problem);
 

@@ -29,10 +29,11 @@ typedef enum {
 /* `module` is an id from `oledsim modules`, or the path of a profile. `setup` is NULL, or a trace's header
  * lines between semicolons: "bus spi4 8MHz; supply external; allow reset-missing". Without a `bus` line
  * the first traffic chooses the bus, at its highest legal rate.
- * On failure it returns NULL, and writes the reason to `error` unless `error_size` is 0. */
+ * On failure it returns NULL, and writes the reason to `error` unless `error_size` is 0.
+ * Every other call accepts that NULL, and fails. */
 oledsim_t *oledsim_open(const char *module, const char *setup, char *error, size_t error_size);
 
-/* Accepts NULL. Fails only if the trace of oledsim_record() cannot be written. */
+/* Fails only if the trace of oledsim_record() cannot be written. */
 oledsim_status_t oledsim_close(oledsim_t *panel);
 
 /* Why the last call that failed did so, or NULL. Drivers ignore what their bus layer returns, so once

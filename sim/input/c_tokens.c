@@ -22,7 +22,7 @@ bool c_is(const c_reader_t *c, const char *text)
     return strcmp(c->token.text, text) == 0;
 }
 
-static const c_macro_t *c_macro(const c_reader_t *c, const char *name)
+const c_macro_t *c_macro(const c_reader_t *c, const char *name)
 {
     for (size_t i = c->macro_count; i > 0; i--) {
         if (strcmp(c->macros[i - 1].name, name) == 0) {
@@ -238,6 +238,8 @@ static bool unary(c_reader_t *c, int64_t *value)
         *value = negate ? -*value : ~*value;
     } else if (c_is(c, "(")) {
         done = c_advance(c) && bracketed(c, value);
+    } else if (c_is(c, "_u") || c_is(c, "UINT8_C")) {
+        done = c_advance(c) && unary(c, value);
     } else if (c->token.kind == C_NAME) {
         done = named(c, value);
     } else {

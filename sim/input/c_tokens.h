@@ -37,6 +37,7 @@ bool c_expect(c_reader_t *c, const char *symbol);
 bool c_expression(c_reader_t *c, int64_t *value);
 
 bool c_is(const c_reader_t *c, const char *text);
+const c_macro_t *c_macro(const c_reader_t *c, const char *name); /* or NULL */
 void c_close(c_reader_t *c);
 
 #endif

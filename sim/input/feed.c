@@ -1,7 +1,6 @@
 #include "sim/input/feed.h"
 
 #include "core/bus/i2c_port.h"
-#include "sim/base/outfile.h"
 #include "sim/base/quantity.h"
 #include "sim/profile/profile.h"
 
@@ -36,7 +35,7 @@ void feed_note(feed_t *feed, const char *format, ...)
 
 static bool load_module(feed_t *feed, const char *reference)
 {
-    if (!profile_load(&feed->setup.module, reference, feed->problem)) {
+    if (!profile_load(&feed->setup.module, reference, &feed->outputs, feed->problem)) {
         feed->setup.module.controller = NULL;
         return false;
     }
@@ -46,21 +45,11 @@ static bool load_module(feed_t *feed, const char *reference)
     return true;
 }
 
-bool feed_may_read(const feed_t *feed, const char *path)
-{
-    for (size_t i = 0; i < FEED_OUTPUTS; i++) {
-        if (feed->outputs[i] && same_file(path, feed->outputs[i])) {
-            return FAIL(feed->problem, "%s is named as an output, and also as an input", path);
-        }
-    }
-    return true;
-}
-
 bool feed_state_module(feed_t *feed, span_t reference)
 {
     char path[PATH_SIZE];
     path_beside(path, profile_is_file(reference) ? feed->name : "", reference);
-    return (!profile_is_file(reference) || feed_may_read(feed, path)) &&
+    return (!profile_is_file(reference) || outputs_spare(&feed->outputs, path, feed->problem)) &&
            (feed->given.module || load_module(feed, path));
 }
 

@@ -4,6 +4,7 @@
 #define SIM_INPUT_FEED_H
 
 #include "core/bus/stopwatch.h"
+#include "sim/base/outfile.h"
 #include "sim/input/wiring.h"
 
 typedef struct feed feed_t;
@@ -15,7 +16,7 @@ typedef struct {
     void *context;
 } sink_t;
 
-enum { FEED_SINKS = 3, FEED_OUTPUTS = 5 };
+enum { FEED_SINKS = 3 };
 
 struct feed {
     const char *name;
@@ -29,8 +30,8 @@ struct feed {
     setup_t setup;
     char module_reference[PATH_SIZE]; /* by which a trace anywhere could name it */
     rule_set_t allowed;
-    const char *outputs[FEED_OUTPUTS]; /* files that will be written, so that the input may not name them */
-    char notes[512];                   /* what was chosen for the user, a line each */
+    outputs_t outputs;
+    char notes[512]; /* what was chosen for the user, a line each */
 
     ps_t now;
     ps_t cycle;
@@ -49,9 +50,6 @@ struct feed {
 void feed_init(feed_t *feed, const char *name, const wiring_t *given, problem_t *problem);
 void feed_connect(feed_t *feed, sink_t sink);
 void feed_note(feed_t *feed, const char *format, ...) PRINTF_LIKE(2, 3);
-
-/* Fails if a file that the input names is one of the outputs. */
-bool feed_may_read(const feed_t *feed, const char *path);
 
 /* Loads the module that the input names, unless the user has named one. */
 bool feed_state_module(feed_t *feed, span_t reference);

@@ -157,7 +157,8 @@ bool input_has_display(const feed_t *feed, const machine_t *machine, const findi
 {
     bool any = !feed->setup.capture || machine->command_bytes + machine->data_bytes > 0;
     for (size_t i = 0; i < findings->count; i++) {
-        any |= findings->list[i].severity == SEVERITY_ERROR;
+        /* Any two channels break some timing figure, if they are taken for a bus. */
+        any |= findings->list[i].severity == SEVERITY_ERROR && findings->list[i].rule != RULE_BUS_TIMING;
     }
     return any || say_what_it_holds(feed);
 }

@@ -1,21 +1,11 @@
 /* An initialisation pasted as C: one array of command bytes, or a run of calls with constant arguments.
  * Calls are known by their names. Whatever is not understood is refused, never skipped. */
 #include "sim/base/quantity.h"
+#include "sim/input/c_names.h"
 #include "sim/input/c_tokens.h"
 #include "sim/input/readers.h"
 
 #include <string.h>
-
-typedef enum {
-    CALL_UNKNOWN,
-    CALL_COMMAND,
-    CALL_DATA,
-    CALL_EITHER,
-    CALL_DELAY,
-    CALL_RES_LOW,
-    CALL_RES_HIGH,
-    CALL_PIN
-} call_t;
 
 typedef struct {
     feed_t *feed;
@@ -26,65 +16,6 @@ typedef struct {
 } listing_t;
 
 #define REFUSE(listing, ...) STREAM_FAIL((listing)->c.stream, __VA_ARGS__)
-
-/* ---- Names ---- */
-
-static bool has_part(span_t name, const char *parts)
-{
-    while (name.length > 0) {
-        const span_t part = {name.at, MIN(strcspn(name.at, "_"), name.length)};
-        if (span_in(part, parts) >= 0) {
-            return true;
-        }
-        const size_t used = MIN(part.length + 1, name.length);
-        name = (span_t){name.at + used, name.length - used};
-    }
-    return false;
-}
-
-static bool is_reset(span_t name)
-{
-    return has_part(name, "res|rst|reset|nres|nrst|resb");
-}
-
-static call_t call_of(span_t name)
-{
-    if (span_find(name, "delay") ||
-        span_in(name, "sleep_ms|sleep_us|msleep|usleep|wait_ms|wait_us|k_msleep") >= 0) {
-        return CALL_DELAY;
-    }
-    if (is_reset(name) && has_part(name, "clr|low|l|0|set|high|h|1")) {
-        return has_part(name, "clr|low|l|0") ? CALL_RES_LOW : CALL_RES_HIGH;
-    }
-    if (span_is(name, "digitalWrite")) {
-        return CALL_PIN;
-    }
-    const bool command = span_find(name, "cmd") || span_find(name, "command") || span_ends(name, "write_i") ||
-                         span_ends(name, "write_c") || span_ends(name, "write_com") ||
-                         span_ends(name, "writecom");
-    const bool data = span_find(name, "data") || span_ends(name, "write_d") || span_ends(name, "dat");
-    if (span_find(name, "read") || (command && data)) {
-        return CALL_UNKNOWN;
-    }
-    return command                      ? CALL_COMMAND
-           : data                       ? CALL_DATA
-           : span_ends(name, "wr_byte") ? CALL_EITHER
-                                        : CALL_UNKNOWN;
-}
-
-/* 0 if the name does not say: Arduino's delay() counts milliseconds, but the vendors' counts loops. */
-static ps_t delay_unit(span_t name)
-{
-    if (span_ends(name, "us") || span_ends(name, "microseconds") || span_in(name, "usleep|udelay") >= 0) {
-        return MICROSECOND;
-    }
-    const bool millis =
-        span_ends(name, "ms") || span_ends(name, "msleep") || span_in(name, "HAL_Delay|mdelay") >= 0;
-    /* delay_10ms(n) and its like count in steps that the name alone does not settle. */
-    return millis && strpbrk(name.at, "023456789") == NULL ? MILLISECOND : 0;
-}
-
-/* ---- Statements ---- */
 
 static void note_place(listing_t *listing)
 {
@@ -111,8 +42,8 @@ static bool next_value(listing_t *listing, int64_t most, int64_t *value)
 static bool next_flag(listing_t *listing, const char *no, const char *yes, int64_t *value)
 {
     const span_t name = span_of(listing->c.token.text);
-    if (listing->c.token.kind == C_NAME && (has_part(name, no) || has_part(name, yes))) {
-        *value = has_part(name, yes);
+    if (listing->c.token.kind == C_NAME && (c_name_has(name, no) || c_name_has(name, yes))) {
+        *value = c_name_has(name, yes);
         return c_advance(&listing->c);
     }
     return next_value(listing, 1, value);
@@ -123,15 +54,34 @@ static bool set_res(listing_t *listing, int64_t level)
     return sent(listing, feed_now(listing->feed, (event_t){EVENT_RES, .value = (int32_t)level}));
 }
 
+static bool take_res(listing_t *listing)
+{
+    int64_t level = span_in(span_of(listing->c.token.text), "GPIO_PIN_RESET|GPIO_PIN_SET");
+    return (level >= 0 ? c_advance(&listing->c) : next_flag(listing, "low|false", "high|true", &level)) &&
+           set_res(listing, level);
+}
+
+/* The second argument of OLED_WR_Byte(), which nearly every vendor defines as 0 for a command. */
+static bool next_kind(listing_t *listing, int64_t *data)
+{
+    const c_macro_t *command = c_macro(&listing->c, "OLED_CMD");
+    const bool reversed = listing->c.token.kind == C_NUMBER && command && strchr(command->body, '1');
+    const bool good = next_flag(listing, "cmd|command", "data|dat", data);
+    *data ^= reversed;
+    return good;
+}
+
 static bool call_write(listing_t *listing, span_t name, call_t call)
 {
     c_reader_t *c = &listing->c;
     int64_t value = 0;
     int64_t data = call == CALL_DATA;
     if (!next_value(listing, UINT8_MAX, &value) ||
-        (call == CALL_EITHER &&
-         !(c_expect(c, ",") && next_flag(listing, "cmd|command", "data|dat", &data)))) {
+        (call == CALL_EITHER && !(c_expect(c, ",") && next_kind(listing, &data)))) {
         return false;
+    }
+    if (call != CALL_EITHER && !strstr(listing->feed->notes, words("%s()", name.at).s)) {
+        feed_note(listing->feed, "%s() is read as sending %s", name.at, data ? "data" : "a command");
     }
     if (c_is(c, ",")) {
         return REFUSE(listing, "cannot tell what the second argument of %s() means; send one byte a call",
@@ -143,7 +93,7 @@ static bool call_write(listing_t *listing, span_t name, call_t call)
 
 static bool call_delay(listing_t *listing, span_t name)
 {
-    const ps_t unit = delay_unit(name);
+    const ps_t unit = c_name_delay_unit(name);
     int64_t count = 0;
     if (!next_value(listing, unit ? TIME_LIMIT / unit : INT64_MAX, &count)) {
         return false;
@@ -152,28 +102,34 @@ static bool call_delay(listing_t *listing, span_t name)
                               : feed_now(listing->feed, (event_t){EVENT_WAIT, .assumed = true}));
 }
 
-static bool call_pin(listing_t *listing)
+static bool call_pin(listing_t *listing, bool has_port)
 {
     c_reader_t *c = &listing->c;
-    int64_t level = 0;
-    if (!is_reset(span_of(c->token.text))) {
+    if (has_port && !(c_advance(c) && c_expect(c, ","))) {
+        return false;
+    }
+    if (!c_name_is_reset(span_of(c->token.text))) {
         return REFUSE(listing, "only the reset pin can be set here, not `%s`", c->token.text);
     }
-    return c_advance(c) && c_expect(c, ",") && next_flag(listing, "low", "high", &level) &&
-           set_res(listing, level);
+    return c_advance(c) && c_expect(c, ",") && take_res(listing);
 }
 
 static bool run_call(listing_t *listing, span_t name)
 {
-    const call_t call = call_of(name);
+    const call_t call = c_name_call(name);
+    listing->feed->setup.commands_only = false;
+    if (listing->had_array && span_find(name, "list")) {
+        return REFUSE(listing, "cannot follow %s(); leave it out, since the array counts as sent", name.at);
+    }
     switch (call) {
     case CALL_UNKNOWN:
         return REFUSE(listing,
                       "cannot follow %s(); put what it sends in its place, as write_i(), write_d(), "
-                      "delay_ms() and RES=",
+                      "delay_ms() and RES=, or leave it out",
                       name.at);
     case CALL_DELAY: return call_delay(listing, name);
-    case CALL_PIN: return call_pin(listing);
+    case CALL_PIN: return call_pin(listing, span_starts(name, "HAL"));
+    case CALL_RES: return take_res(listing);
     case CALL_RES_LOW:
     case CALL_RES_HIGH: return set_res(listing, call == CALL_RES_HIGH);
     default: return call_write(listing, name, call);
@@ -188,6 +144,7 @@ static bool run_array(listing_t *listing, bool braced)
         return REFUSE(listing, "a second array: cannot tell whether it holds commands or data");
     }
     listing->had_array = true;
+    listing->feed->setup.commands_only = !listing->had_event;
     for (bool first = true; !c_is(c, "}") && c->token.kind != C_END; first = false) {
         int64_t value = 0;
         note_place(listing);
@@ -226,7 +183,7 @@ static bool run_function(listing_t *listing, span_t name)
     if (!skip_past(listing, "(", ")") || c_is(c, ";")) {
         return !c->stream->failed;
     }
-    if (call_of(name) != CALL_UNKNOWN) {
+    if (c_name_call(name) != CALL_UNKNOWN) {
         feed_note(listing->feed, "%s() is taken to do what its name says; its body was not read", name.at);
         return c_expect(c, "{") && skip_past(listing, "{", "}");
     }
@@ -254,7 +211,7 @@ static bool take_names(listing_t *listing, c_token_t *name, unsigned *count)
 {
     c_reader_t *c = &listing->c;
     for (*count = 0; c->token.kind == C_NAME || c_is(c, "*") || c_is(c, ".");) {
-        if (span_in(span_of(c->token.text), "for|while|do|if|else|switch|goto|return") >= 0) {
+        if (span_in(span_of(c->token.text), "for|while|do|if|else|switch|goto") >= 0) {
             const bool loop = span_in(span_of(c->token.text), "for|while|do") >= 0;
             return REFUSE(listing, "cannot follow `%s`; %s", c->token.text,
                           loop ? "write the loop out, or use a trace, where `data 00*1024` repeats a byte"
@@ -274,7 +231,6 @@ static bool run_named(listing_t *listing)
     c_reader_t *c = &listing->c;
     c_token_t token = {C_END};
     unsigned names = 0;
-    int64_t level = 0;
     const bool typed =
         span_in(span_of(c->token.text), "void|static|extern|inline|int|unsigned|bool|uint8_t") >= 0;
     if (!take_names(listing, &token, &names)) {
@@ -290,9 +246,8 @@ static bool run_named(listing_t *listing)
     if (c_is(c, "(") && names == 1) {
         return c_advance(c) && run_call(listing, name) && c_expect(c, ")") && c_expect(c, ";");
     }
-    if (c_is(c, "=") && names == 1 && is_reset(name)) {
-        return c_advance(c) && next_flag(listing, "low", "high", &level) && set_res(listing, level) &&
-               c_expect(c, ";");
+    if (c_is(c, "=") && names == 1 && c_name_is_reset(name)) {
+        return c_advance(c) && take_res(listing) && c_expect(c, ";");
     }
     c->stream->line = listing->feed->line;
     return REFUSE(listing, "cannot follow `%s`: only calls, RES=0 or 1, and an array of bytes are understood",
@@ -306,10 +261,22 @@ static bool starts_value(const c_reader_t *c)
            (c->token.kind == C_NAME && *after && strchr(",}|+", *after));
 }
 
+/* Only as a function's last statement, where it changes nothing. */
+static bool run_return(listing_t *listing)
+{
+    c_reader_t *c = &listing->c;
+    return c_advance(c) && (c_is(c, ";") || c_advance(c)) && c_expect(c, ";") &&
+           ((c_is(c, "}") && listing->blocks <= 1) ||
+            REFUSE(listing, "this comes after `return`, and would never run"));
+}
+
 static bool run_statement(listing_t *listing)
 {
     c_reader_t *c = &listing->c;
     note_place(listing);
+    if (c_is(c, "return")) {
+        return run_return(listing);
+    }
     if (c_is(c, ";")) {
         return c_advance(c);
     }

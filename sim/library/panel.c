@@ -79,11 +79,17 @@ oledsim_status_t oledsim_close(oledsim_t *panel)
 
 const char *oledsim_error(const oledsim_t *panel)
 {
+    if (!panel) {
+        return "there is no panel: oledsim_open() failed, and its `error` says why";
+    }
     return *panel->refusal.text ? panel->refusal.text : *panel->problem.text ? panel->problem.text : NULL;
 }
 
 oledsim_status_t oledsim_record(oledsim_t *panel, const char *path)
 {
+    if (!panel) {
+        return OLEDSIM_ERROR;
+    }
     problem_t *problem = fresh_problem(panel);
     if (panel->feed.started || panel->record.file) {
         return status_of(FAIL(problem, "oledsim_record() must come once, before any traffic or result"));

@@ -4,10 +4,10 @@
 
 static bool conclude(oledsim_t *panel)
 {
-    findings_t *findings = &panel->outcome.rules.findings;
-    if (panel->concluded) {
-        return true;
+    if (!panel || panel->concluded) {
+        return panel;
     }
+    findings_t *findings = &panel->outcome.rules.findings;
     if (*panel->refusal.text || !wire_sync(&panel->wire)) {
         return false;
     }
@@ -27,12 +27,12 @@ static bool conclude(oledsim_t *panel)
 
 int oledsim_width(const oledsim_t *panel)
 {
-    return panel->feed.setup.module.glass.width;
+    return panel ? panel->feed.setup.module.glass.width : 0;
 }
 
 int oledsim_height(const oledsim_t *panel)
 {
-    return panel->feed.setup.module.glass.height;
+    return panel ? panel->feed.setup.module.glass.height : 0;
 }
 
 int oledsim_pixel(oledsim_t *panel, int x, int y)
@@ -49,9 +49,12 @@ oledsim_status_t oledsim_save_png(oledsim_t *panel, const char *path)
 
 int oledsim_compare_png(oledsim_t *panel, const char *path, const char *diff_path)
 {
+    if (!conclude(panel)) {
+        return -1;
+    }
     problem_t *problem = fresh_problem(panel);
     golden_t golden;
-    if (!conclude(panel) || !golden_compare(&golden, &panel->outcome.sight.picture, path, problem)) {
+    if (!golden_compare(&golden, &panel->outcome.sight.picture, path, problem)) {
         return -1;
     }
     if (golden.scale == 0) {

@@ -4,8 +4,10 @@
 /* Whether the panel still takes traffic; if so, its results are about to change. */
 static bool ready(oledsim_t *panel)
 {
-    panel->concluded = false;
-    return !*panel->refusal.text;
+    if (panel) {
+        panel->concluded = false;
+    }
+    return panel && !*panel->refusal.text;
 }
 
 static oledsim_status_t i2c_begin(oledsim_t *panel, uint8_t address, bool reading)
@@ -28,11 +30,10 @@ oledsim_status_t oledsim_i2c_write(oledsim_t *panel, uint8_t address, const uint
 oledsim_status_t oledsim_i2c_write_control(oledsim_t *panel, uint8_t address, uint8_t control,
                                            const uint8_t *bytes, size_t count)
 {
-    feed_t *feed = &panel->feed;
     const oledsim_status_t status = i2c_begin(panel, address, false);
     return status ? status
-                  : status_of(feed_write(feed, &control, 1, false) && feed_write(feed, bytes, count, false) &&
-                              feed_end(feed));
+                  : status_of(feed_write(&panel->feed, &control, 1, false) &&
+                              feed_write(&panel->feed, bytes, count, false) && feed_end(&panel->feed));
 }
 
 oledsim_status_t oledsim_i2c_read(oledsim_t *panel, uint8_t address, uint8_t *bytes, size_t count)
@@ -49,9 +50,8 @@ oledsim_status_t oledsim_spi_write(oledsim_t *panel, const uint8_t *bytes, size_
 
 static oledsim_status_t transfer(oledsim_t *panel, const uint8_t *bytes, size_t count, bool data)
 {
-    feed_t *feed = &panel->feed;
-    return status_of(ready(panel) && wire_start(&panel->wire) && feed_open(feed, data) &&
-                     feed_write(feed, bytes, count, data) && feed_end(feed));
+    return status_of(ready(panel) && wire_start(&panel->wire) && feed_open(&panel->feed, data) &&
+                     feed_write(&panel->feed, bytes, count, data) && feed_end(&panel->feed));
 }
 
 oledsim_status_t oledsim_command(oledsim_t *panel, const uint8_t *bytes, size_t count)
@@ -78,12 +78,12 @@ static const struct {
 
 oledsim_status_t oledsim_pin(oledsim_t *panel, oledsim_pin_t pin, int level)
 {
-    wire_t *wire = &panel->wire;
     if (!ready(panel) ||
         ((size_t)pin >= COUNT_OF(pins) && !FAIL(&panel->refusal, "there is no pin %d", (int)pin)) ||
-        (pins[pin].bus != BUS_COUNT && !wire_use(wire, pins[pin].bus))) {
+        (pins[pin].bus != BUS_COUNT && !wire_use(&panel->wire, pins[pin].bus))) {
         return OLEDSIM_ERROR;
     }
+    wire_t *wire = &panel->wire;
     const uint32_t levels = pin == OLEDSIM_D0_TO_D7 ? (uint32_t)level : level ? UINT32_MAX : 0;
     if (!((levels ^ wire->levels) & pins[pin].mask)) {
         return OLEDSIM_OK;
@@ -99,7 +99,7 @@ oledsim_status_t oledsim_pin(oledsim_t *panel, oledsim_pin_t pin, int level)
 
 int oledsim_sda(const oledsim_t *panel)
 {
-    return !panel->wire.acknowledging && (!panel->feed.started || panel->wire.levels & PIN_DATA);
+    return !panel || (!panel->wire.acknowledging && (!panel->feed.started || panel->wire.levels & PIN_DATA));
 }
 
 oledsim_status_t oledsim_power(oledsim_t *panel, oledsim_rail_t rail, int millivolts)

@@ -21,6 +21,7 @@ bool gif_finish(gif_t *gif);
 void gif_free(gif_t *gif);
 
 frames_t *frames_new(const film_plan_t *plan, simulation_t *simulation, problem_t *problem);
+bool frames_strays(const frames_t *frames); /* whether the folder holds other PNGs too */
 void frames_free(frames_t *frames);
 
 /* What both take at each visit. */

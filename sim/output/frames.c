@@ -1,7 +1,9 @@
 /* A PNG of each distinct picture, taken as each frame of the scan ends, and named by when it first showed. */
+#include "sim/base/text.h"
 #include "sim/output/film.h"
 #include "sim/output/png.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
@@ -57,6 +59,19 @@ frames_t *frames_new(const film_plan_t *plan, simulation_t *simulation, problem_
     frames->camera.sampler = (sampler_t){.visit = visit, .context = frames};
     camera_attach(&frames->camera, plan, simulation, problem);
     return frames;
+}
+
+bool frames_strays(const frames_t *frames)
+{
+    DIR *folder = opendir(frames->camera.plan.path);
+    unsigned count = 0;
+    for (const struct dirent *entry = NULL; folder && (entry = readdir(folder));) {
+        count += span_ends(span_of(entry->d_name), "s.png");
+    }
+    if (folder) {
+        closedir(folder);
+    }
+    return count > frames->count;
 }
 
 void frames_free(frames_t *frames)

@@ -31,6 +31,9 @@ static pixel_verdict_t judge(const golden_t *golden, const uint8_t *rgba, unsign
 
 static void compare(golden_t *golden, const uint8_t *rgba)
 {
+    for (size_t i = 0; i < (size_t)golden->width * golden->height; i++) {
+        golden->coloured |= abs(rgba[4 * i] - rgba[4 * i + 2]) > TOLERANCE;
+    }
     for (unsigned y = 0; y < golden->picture.height; y++) {
         for (unsigned x = 0; x < golden->picture.width; x++) {
             golden->verdict[y][x] = (uint8_t)judge(golden, rgba, x, y);

@@ -12,6 +12,8 @@ typedef struct {
     unsigned count, left, top, right, bottom;
     picture_t picture;
     uint8_t verdict[COM_MAX][SEG_MAX];
+    bool coloured; /* the file has a pixel that is no grey */
+    bool written;  /* by --accept */
 } golden_t;
 
 /* False only if the file cannot be read. */

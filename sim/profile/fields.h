@@ -14,6 +14,7 @@ typedef struct {
     uint16_t init[INIT_MAX]; /* bytes, or INIT_P for the supply mode's own */
     size_t init_length;
     uint8_t init_p[SUPPLY_COUNT];
+    outputs_t *outputs;
     unsigned open_layers;
     char culprit[128]; /* the path of the field that a problem is about */
 } draft_t;

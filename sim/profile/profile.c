@@ -131,7 +131,8 @@ static bool load(draft_t *draft, const char *reference, unsigned depth, problem_
 {
     guess_t guess = {span_of(reference)};
     if (profile_is_file(guess.wrong)) {
-        return load_file(draft, reference, depth, problem);
+        return outputs_spare(draft->outputs, reference, problem) &&
+               load_file(draft, reference, depth, problem);
     }
     for (const builtin_profile_t *it = builtin_profiles; it < builtin_profiles + builtin_profile_count;
          it++) {
@@ -149,10 +150,11 @@ static bool load(draft_t *draft, const char *reference, unsigned depth, problem_
                 *guess.best ? guess_text(&guess).s : "; `oledsim modules` lists them");
 }
 
-bool profile_load(module_t *module, const char *reference, problem_t *problem)
+bool profile_load(module_t *module, const char *reference, outputs_t *outputs, problem_t *problem)
 {
     draft_t draft;
     draft_init(&draft);
+    draft.outputs = outputs;
     const bool good = load(&draft, reference, 0, problem);
     *module = draft.module;
     return good;

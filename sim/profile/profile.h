@@ -3,7 +3,7 @@
 #define SIM_PROFILE_PROFILE_H
 
 #include "core/module.h"
-#include "sim/base/problem.h"
+#include "sim/base/outfile.h"
 #include "sim/base/text.h"
 
 #define DEFAULT_MODULE "ssd1306-128x64"
@@ -20,6 +20,7 @@ extern const size_t builtin_profile_count;
 /* Whether a reference names a file rather than a built-in id. */
 bool profile_is_file(span_t reference);
 
-bool profile_load(module_t *module, const char *reference, problem_t *problem);
+/* No file of the chain may be one of the `outputs`, which may be NULL. */
+bool profile_load(module_t *module, const char *reference, outputs_t *outputs, problem_t *problem);
 
 #endif

@@ -69,12 +69,22 @@ static void begin_annotation(FILE *out, const char *level, const char *file, uin
     fprintf(out, "%s,title=%s::", line ? words(",line=%" PRIu64, line).s : "", title);
 }
 
+/* From "FILE:LINE: cause", or 0. */
+static uint64_t line_blamed(const feed_t *feed)
+{
+    const size_t length = strlen(feed->name);
+    const char *text = feed->problem->text;
+    return strncmp(text, feed->name, length) == 0 && text[length] == ':'
+               ? strtoull(text + length + 1, NULL, 10)
+               : 0;
+}
+
 void github_result(FILE *out, const result_t *result)
 {
     static const char *const levels[SEVERITY_COUNT] = {"debug", "notice", "warning", "error"};
     const char *file = result->feed->name;
     if (!result->outcome) {
-        begin_annotation(out, "error", file, 0, "oledsim could not run");
+        begin_annotation(out, "error", file, line_blamed(result->feed), "oledsim could not run");
         print_escaped(out, &github_message, result->feed->problem->text);
         fputc('\n', out);
         return;

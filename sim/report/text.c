@@ -1,4 +1,5 @@
 /* Findings as a good compiler prints them. */
+#include "sim/base/quantity.h"
 #include "sim/report/report.h"
 
 #include <inttypes.h>
@@ -135,11 +136,14 @@ static void print_panel(FILE *out, const outcome_t *outcome)
     if (panel->on) {
         fprintf(out, "lit at %.1f Hz, about %.0f cd/m2 and %.1f mA\n", panel->frame_hz,
                 panel->luminance_cd_m2, panel->supply_ma);
+    } else if (!machine_powered(machine) || machine->chip.reg[REG_DISPLAY_ON]) {
+        fprintf(out, "dark: %s\n", machine_powered(machine) ? "no panel supply" : "the logic supply is off");
+    } else if (outcome->rules.last_lit > 2 * MILLISECOND) {
+        const ps_t before = outcome->rules.last_lit / MILLISECOND - 1;
+        fprintf(out, "dark: the display is off; `--at %s` shows it before that\n",
+                time_literal(before * MILLISECOND).s);
     } else {
-        fprintf(out, "dark: %s\n",
-                !machine_powered(machine)           ? "the logic supply is off"
-                : machine->chip.reg[REG_DISPLAY_ON] ? "no panel supply"
-                                                    : "the display is off");
+        fputs("dark: the display is off\n", out);
     }
 }
 

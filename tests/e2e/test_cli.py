@@ -115,6 +115,17 @@ class Outputs(Case):
             self.assert_refused("also as an input", *arguments, "a.trace")
         self.assertEqual(Path("a.trace").read_text(), GOOD.read_text())
 
+    def test_no_report_is_written_over_a_profile_or_its_parent(self):
+        parent = '{"extends": "ssd1306-128x64"}'
+        self.write("parent.json", parent)
+        self.write("child.json", '{"extends": "parent.json"}')
+        for arguments in (self.write("a.trace", "module child.json\ncmd AF"),), (GOOD, "--module", "child.json"):
+            self.assert_refused("also as an input", "check", *arguments, "--report", "json", "-o", "parent.json")
+            self.assertEqual(Path("parent.json").read_text(), parent)
+
+    def test_an_annotation_names_the_line_that_could_not_be_read(self):
+        self.assertIn("file=a.trace,line=2,", self.oledsim("check", self.write("a.trace", "cmd AE\ncmd ZZ"), "--report", "github", status=2).out)
+
     def test_a_golden_or_a_profile_that_a_trace_names_is_an_input_too(self):
         self.oledsim("run", GOOD, "--png", "golden.png")
         self.write("board.json", '{"extends": "ssd1306-128x64"}')

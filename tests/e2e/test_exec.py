@@ -91,6 +91,7 @@ class Exec(Case):
     def test_output_and_failure_come_through(self):
         done = self.oledsim("exec", "--", "sh", "-c", "echo out; echo err >&2; exit 7", status=7)
         self.assertTrue(done.out.startswith("out\n") and done.err == "err\n")
+        self.assertEqual(self.rules(self.result("exec", "--", "sh", "-c", "exit 7", status=7), "error"), ["program-failed"])
         self.assertEqual(self.oledsim("exec", "--report", "json", "--", "echo", "aside").err, "aside\n")
         self.oledsim("exec", "--", "sh", "-c", "kill -USR1 $$", status=128 + signal.SIGUSR1)
         self.assert_refused("no such program", "exec", "--", "no-such-program")

@@ -45,12 +45,14 @@ class Goldens(Case):
         with Image.open("diff.png") as diff:
             self.assertTrue(diff.getpixel((0, 0))[0] == 255 and diff.getpixel((2, 2))[1] == 255)
         self.assertIn("but the glass is 128x32", self.oledsim("check", "a.trace", "--expect", "golden.png", "--module", "ssd1306-128x32", status=1).out)
+        self.oledsim("check", "a.trace", "--png", "glass.png", "--style", "glass")
+        self.assertIn("is in colour", self.oledsim("check", "a.trace", "--expect", "glass.png", status=1).out)
         self.assert_refused("a.trace: cannot read", "check", "a.trace", "--expect", "a.trace", "--accept")
 
     def test_a_trace_names_goldens_beside_it(self):
         os.mkdir("sub")
         self.write("sub/a.trace", "start warm\ndata 01\nexpect picture one.png\ndata 01\nexpect picture two.png\n")
-        self.oledsim("check", "sub/a.trace", "--accept")
+        self.assertIn("wrote 2 golden pictures", self.oledsim("check", "sub/a.trace", "--accept").out)
         shutil.copy("sub/two.png", "sub/one.png")
         findings = self.result("check", "sub/a.trace", "--diff", "diff.png", status=1)["findings"]
         self.assertEqual([finding["line"] for finding in findings], [3])
@@ -89,6 +91,12 @@ class Animation(Case):
     def test_frames_are_the_distinct_pictures(self):
         self.oledsim("check", "-", "--frames", "frames", input=b"start warm\nat 1s\ndata 01\nat 2s\ndata 01\nat 3s\ncmd AE\n")
         self.assertEqual([pixels(path).count(255) for path in sorted(Path("frames").iterdir())], [0, 1, 2])
+        self.assertIn("this run did not write", self.oledsim("check", "-", "--frames", "frames", input=b"start warm\n").out)
+
+    def test_a_display_that_was_turned_off_says_when_it_was_lit(self):
+        out = self.oledsim("check", self.write("a.trace", "start warm\ndata FF\nat 1s\ncmd AE")).out
+        self.oledsim("check", "a.trace", "--png", "out.png", "--at", out.split("`--at ")[1].split("`")[0])
+        self.assertEqual(pixels("out.png").count(255), 8)
 
 
 main()

@@ -171,8 +171,34 @@ START_TEST(errors_are_told_and_refused_traffic_is_final)
 }
 END_TEST
 
+START_TEST(a_panel_that_did_not_open_fails_every_call)
+{
+    oledsim_t *panel = oledsim_open("ssd1306", NULL, NULL, 0);
+    const int results[] = {oledsim_record(panel, "a"),
+                           oledsim_i2c_write(panel, 0x3C, on, 1),
+                           oledsim_i2c_write_control(panel, 0x3C, 0, on, 1),
+                           oledsim_i2c_read(panel, 0x3C, (uint8_t[1]){0}, 1),
+                           oledsim_spi_write(panel, on, 1),
+                           oledsim_command(panel, on, 1),
+                           oledsim_pin(panel, OLEDSIM_DC, 1),
+                           oledsim_power(panel, OLEDSIM_LOGIC_SUPPLY, 0),
+                           oledsim_delay(panel, 1),
+                           oledsim_mark(panel, "a"),
+                           oledsim_pixel(panel, 0, 0),
+                           oledsim_save_png(panel, "a"),
+                           oledsim_compare_png(panel, "a", NULL),
+                           oledsim_count_findings(panel, OLEDSIM_SEVERITY_NOTE)};
+    for (size_t i = 0; i < COUNT_OF(results); i++) {
+        ck_assert_int_eq(results[i], OLEDSIM_ERROR);
+    }
+    ck_assert(!oledsim_finding(panel, 0) && oledsim_sda(panel) &&
+              strstr(oledsim_error(panel), "oledsim_open()"));
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
+    tcase_add_test(tests, a_panel_that_did_not_open_fails_every_call);
     ADD_TABLE(tests, each_kind_of_bus_layer_draws_and_records, writers);
     tcase_add_test(tests, findings_and_reads_come_back);
     tcase_add_test(tests, pictures_are_saved_and_compared);

@@ -25,6 +25,9 @@ static const char *const spellings[] = {
     "write_i(0x81); /* two\nlines */ write_i(0132);",
     "#include <reg51.h>\n#define SET 0x81u\n#define LEVEL (0x50 | (5 << 1)) // ten\nvoid init(void);\nvoid "
     "init(void)\n{\n Write_Command(SET);\n display.sendCommand(LEVEL);\n}",
+    "int init(void) { HAL_GPIO_WritePin(OLED_Port, OLED_Reset_Pin, GPIO_PIN_RESET); OLED_W_RES(1);\n"
+    "send_cmd(_u(0x81)); send_cmd(0x5A); return 1; }",
+    "#define OLED_CMD 1\nOLED_WR_Byte(0x81, OLED_CMD); OLED_WR_Byte(0x5A, 1);",
     "#define A 0x81\n{A, (uint8_t)(200 - 10 * 11 % 256)}",
     "OLED_RES_Clr(); HAL_Delay(1); OLED_RES_Set();\nOLED_WR_Byte(0x81, OLED_CMD);\nOLED_WR_Byte(~0xA5 & "
     "0xFF, 0);",
@@ -82,6 +85,8 @@ static const struct { const char *text, *message; } mistakes[] = {
     {"i2c_cmd(0x3C, 0xAE);", "second argument"}, {"char a[] = {1};\nchar b[] = {2};", ":2: a second array"}, {"{0xAE, 0xAF", "expected `}`"},
     {"#define A A\nwrite_i(A);", "use itself"}, {"#define A 1 + 1\nwrite_i(A * 2);", "bracket"}, {"write_i(1 / 0);", "divides by zero"},
     {"write_i(09);", "not a C number"}, {"write_i(1); /* open", "inside a comment"}, {"void a() { write_i(1);", "closing"}, {"/* nothing */", "sends nothing"},
+    {"oled_clear_data(0);", "cannot follow oled_clear_data()"}, {"OLED_CMD_PIN(0);", "cannot follow"}, {"return 0;\nwrite_i(1);", "never run"},
+    {"char a[] = {1};\ncommandList(a, 1);", "counts as sent"},
     {"void a() { write_i(1); }\nvoid b() { }", "second function"}, {"digitalWrite(DC, LOW);", "only the reset pin"},
 };
 /* clang-format on */
@@ -99,7 +104,7 @@ START_TEST(limits_on_size_are_named)
     memcpy(big, (char[]){'c', 'm', 'd', ' ', 'A', 'E'}, 6);
     assert_refused(try_text(big, ""), ":1: the line is past the limit of 1 MiB");
     problem_t problem = {""};
-    ck_assert(!profile_load(&(module_t){""}, file_of(1, big, sizeof big - 1), &problem) &&
+    ck_assert(!profile_load(&(module_t){""}, file_of(1, big, sizeof big - 1), NULL, &problem) &&
               strstr(problem.text, "limit of 1 MiB"));
     big[1 << 20] = '\0';
     ck_assert_int_eq(run_text(big, "")->outcome.machine.command_bytes, 1);
@@ -117,6 +122,7 @@ START_TEST(a_listings_delays_and_options_count)
     job = run_text("RES=0;\ndelay(1000);\nRES=1;\ndelay(1000);\nwrite_i(0xAE);", "");
     ck_assert(!finding_of(job, "reset-too-short") && is_unchecked(job, "reset-too-short", NULL) &&
               is_unchecked(job, "traffic-too-soon", NULL));
+    ck_assert(severity_of(run_text("{0x8D, 0x14, 0xAF}", ""), "unwritten-ram-shown") == SEVERITY_NOTE);
     job = run_text("module sh1106-128x64\nbus spi4 8MHz\npower vdd on\npower vbat 3.3V\ncmd AF",
                    "--module rb132-2896gswhg01 --bus i2c");
     ck_assert(job->feed.cycle == 2500 * NANOSECOND && job->outcome.machine.rail_mv[RAIL_PANEL] == 15000);

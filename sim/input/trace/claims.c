@@ -15,7 +15,7 @@ static bool expect_picture(trace_t *trace)
     const span_t name = trace_rest(trace);
     path_beside(path, trace->feed->name, name);
     return (name.length > 0 || REFUSE(trace, "the name of a PNG file is missing")) &&
-           feed_may_read(trace->feed, path) &&
+           outputs_spare(&trace->feed->outputs, path, trace->feed->problem) &&
            feed_now(trace->feed, (event_t){EVENT_EXPECT, .expect = EXPECT_PICTURE, .text = path});
 }
 
