@@ -136,9 +136,10 @@ class Outputs(Case):
         self.assertEqual(Path("golden.png").read_bytes(), before)
 
     def test_a_full_disk_harms_nothing(self):
+        no_counts = {**os.environ, "GCOV_PREFIX": os.devnull}  # a coverage build would have its own files cut short
         for verb, option in ("run", "--png"), ("run", "--gif"), ("check", "-o"), ("decode", "-o"):
             self.write("old", "precious")
-            self.assert_refused("cannot write", verb, GOOD, option, "old", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (99, 99)))
+            self.assert_refused("cannot write", verb, GOOD, option, "old", env=no_counts, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (99, 99)))
             self.assertEqual((os.listdir(), Path("old").read_text()), (["old"], "precious"))
             self.assert_refused("No space left", verb, GOOD, option, "/dev/full")
         with open("/dev/full", "w") as full:
