@@ -18,7 +18,7 @@ void sight_seen(sight_t *sight, const retina_t *retina, const machine_t *machine
     retina_glow(retina, machine, &sight->glow);
 }
 
-panel_figures_t panel_figures(const machine_t *machine, const glow_t *glow)
+static panel_figures_t panel_figures(const machine_t *machine, const glow_t *glow)
 {
     const chip_t *chip = &machine->chip;
     return (panel_figures_t){

@@ -75,6 +75,4 @@ bool simulation_run_out(simulation_t *simulation, ps_t end);
 void sight_steady(sight_t *sight, const machine_t *machine);
 void sight_seen(sight_t *sight, const retina_t *retina, const machine_t *machine);
 
-panel_figures_t panel_figures(const machine_t *machine, const glow_t *glow);
-
 #endif

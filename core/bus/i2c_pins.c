@@ -7,6 +7,9 @@ enum { BYTE_BITS = 8, ACK_BIT = 9 };
 /* The I2C specification has fast-mode inputs ignore spikes under 50 ns. */
 #define SPIKE (50 * NANOSECOND)
 
+/* It also has them hold SDA for 300 ns, to bridge the time that SCL may take to fall. */
+#define BRIDGE (300 * NANOSECOND)
+
 void i2c_pins_start(pins_t *pins)
 {
     pins->i2c = (i2c_pins_t){
@@ -38,7 +41,7 @@ static void start_condition(pins_t *pins, ps_t at)
     bus->phase = I2C_ADDRESS;
     bus->reading = false;
     bus->start_at = at;
-    bus->rose = bus->data_at = LONG_AGO;
+    bus->rose = bus->data_at = bus->start_held_to = LONG_AGO;
 }
 
 static void stop_condition(pins_t *pins, ps_t at)
@@ -60,6 +63,10 @@ static void take_byte(pins_t *pins, ps_t at, uint8_t byte, bool nacked)
 {
     i2c_pins_t *bus = &pins->i2c;
     if (bus->phase == I2C_ADDRESS) {
+        /* Only now is it sure to have been a START, and not the board's supply coming or going. */
+        if (bus->start_held_to != LONG_AGO) {
+            stopwatch_note(&pins->stopwatch, T_HSTART, bus->start_at, bus->start_held_to);
+        }
         bus->phase = is_display_address(byte >> 1) ? I2C_OURS : I2C_THEIRS;
         bus->reading = byte & 1;
         pins_emit(pins, (event_t){EVENT_BEGIN, .at = bus->start_at, .value = byte >> 1,
@@ -114,9 +121,10 @@ static void clock_rises(pins_t *pins, ps_t at, bool sda)
 static void clock_falls(pins_t *pins, ps_t at)
 {
     i2c_pins_t *bus = &pins->i2c;
-    const bool first = bus->rose == LONG_AGO;
-    if (is_timed(bus)) {
-        stopwatch_note(&pins->stopwatch, first ? T_HSTART : T_HIGH, first ? bus->start_at : bus->rose, at);
+    if (is_timed(bus) && bus->rose == LONG_AGO) {
+        bus->start_held_to = at;
+    } else if (is_timed(bus)) {
+        stopwatch_note(&pins->stopwatch, T_HIGH, bus->rose, at);
     }
     bus->fell = at;
     /* Around the acknowledge, and in a read, it may be the chip that moves SDA. */
@@ -170,10 +178,26 @@ static bool ends_spike(const pins_t *pins, const sample_t *sample, ps_t spike)
            !((held->levels ^ pins->levels) & PINS_POWER_AND_RESET);
 }
 
+/* An analyser may see SDA move before a slow SCL has fallen, which is neither a START nor a STOP. Where a
+ * repeated START could stand, it is taken for one unless this bus has already shown such skew. */
+static bool ends_skew(pins_t *pins, const sample_t *sample, ps_t bridge)
+{
+    i2c_pins_t *bus = &pins->i2c;
+    if (sample->at - bus->held.at >= bridge || sample->at == bus->held.at ||
+        (bus->held.levels ^ pins->levels) != PIN_DATA || (sample->levels ^ bus->held.levels) != PIN_CLOCK ||
+        sample->levels & PIN_CLOCK || bus->phase == I2C_IDLE) {
+        return false;
+    }
+    const bool could_start = bus->bits == 1 && !(sample->levels & PIN_DATA);
+    bus->skewed |= !could_start;
+    return bus->skewed;
+}
+
 void i2c_pins_feed(pins_t *pins, const sample_t *samples, size_t count)
 {
     i2c_pins_t *bus = &pins->i2c;
     const ps_t spike = MIN(SPIKE, pins->setup->cycle / 8); /* a simulation may clock at any rate */
+    const ps_t bridge = MIN(BRIDGE, pins->setup->cycle / 8);
     for (const sample_t *sample = samples; sample < samples + count; sample++) {
         if (bus->has_held && ends_spike(pins, sample, spike)) {
             if (bus->phase != I2C_IDLE && (bus->held.levels | pins->levels) & PIN_CLOCK) {
@@ -182,7 +206,7 @@ void i2c_pins_feed(pins_t *pins, const sample_t *samples, size_t count)
             bus->has_held = false;
             continue;
         }
-        if (bus->has_held) {
+        if (bus->has_held && !ends_skew(pins, sample, bridge)) {
             decode(pins, bus->held.at, (uint32_t)bus->held.levels);
         }
         bus->held = *sample;

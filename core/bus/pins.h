@@ -32,8 +32,9 @@ typedef struct {
     unsigned bits, shift;
     bool reading;
     bool blurred; /* this START came together with a falling SCL */
+    bool skewed;  /* SDA has been seen to move just before SCL fell */
     ps_t first_low;
-    ps_t rose, fell, data_at, start_at, stop_at;
+    ps_t rose, fell, data_at, start_at, start_held_to, stop_at;
     bool holding;  /* SDA has not changed since SCL fell */
     sample_t held; /* the latest sample, until the next shows whether it was a spike */
     bool has_held;

@@ -107,6 +107,12 @@ const rule_info_t rule_info[RULE_COUNT] = {
         "Display traffic goes to another address and none to the module. Scans and other devices are silent.",
         "The chip answers at 3C, or at 3D with SA0 high, and ignores the rest.",
         "SSD1306 rev 1.5, 8.1.5"},
+    [RULE_I2C_NO_ACK] = {"i2c-no-ack", SEVERITY_WARNING, R(INPUT_WHILE_UNPOWERED) | R(TRAFFIC_IN_RESET),
+        "In a capture, the display leaves its address unacknowledged. It is a note if the display never "
+        "acknowledges, or only misses calls that come before its first.",
+        "A chip that answers at other times has missed those transfers. One whose D2 is not tied to D1 takes "
+        "everything, and acknowledges nothing. Bytes that follow are drawn as if they arrived.",
+        "SSD1306 rev 1.5, 8.1.5"},
     [RULE_I2C_CONTROL_BYTE] = {"i2c-control-byte", SEVERITY_ERROR, MISHEARD,
         "What stands where a control byte belongs has low bits set: it was left out, or 80 is followed by "
         "more than one byte.",

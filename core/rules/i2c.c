@@ -5,6 +5,7 @@
 
 enum {
     SCAN_ADDRESSES = 8,
+    INSISTENCE = 3, /* some scans try each address twice */
     ADDRESS_SHIFTED_DOWN = I2C_ADDRESS_SA0_LOW >> 1,
     ADDRESS_SHIFTED_UP = I2C_ADDRESS_SA0_LOW << 1, /* and the next three: SA0 and the R/W# bit */
 };
@@ -45,13 +46,14 @@ static bool looks_like_display_traffic(i2c_watch_t *i2c)
 void i2c_begin(rules_t *rules)
 {
     i2c_watch_t *i2c = &rules->i2c;
+    i2c->repeats = i2c->address == (rules->event->value & 0x7F) ? i2c->repeats + 1 : 1;
     i2c->address = (uint8_t)(rules->event->value & 0x7F);
     i2c->nacked = rules->event->nacked;
     i2c->reading = rules->event->reading;
     i2c->open = true;
     i2c->length = 0;
     i2c->seen[i2c->address / 64] |= UINT64_C(1) << i2c->address % 64;
-    if (!i2c->reached) {
+    if (!i2c->reached || i2c->nacked) {
         i2c->place = place_of(rules->event);
     }
 }
@@ -104,6 +106,20 @@ void i2c_bytes(rules_t *rules)
     i2c->length += step->count;
 }
 
+static void note_answer(i2c_watch_t *i2c)
+{
+    if (i2c->unanswered.address != i2c->address) {
+        i2c->unanswered =
+            (misaddressed_t){.address = i2c->address}; /* the display was found at its other one */
+        i2c->answered = i2c->lost = false;
+    }
+    if (i2c->nacked && i2c->unanswered.count++ == 0) {
+        i2c->unanswered = (misaddressed_t){1, i2c->address, i2c->place};
+    }
+    i2c->lost |= i2c->nacked && (i2c->answered || i2c->length > 0);
+    i2c->answered |= !i2c->nacked;
+}
+
 void i2c_end(rules_t *rules)
 {
     i2c_watch_t *i2c = &rules->i2c;
@@ -120,8 +136,15 @@ void i2c_end(rules_t *rules)
                            i2c->address == ADDRESS_SHIFTED_DOWN;
     if (!ours && looks_like_display_traffic(i2c) && i2c->stray.count++ == 0) {
         i2c->stray = (misaddressed_t){1, i2c->address, i2c->place};
-    } else if (i2c->nacked && i2c->length == 0 && near_miss && i2c->knock.count++ == 0) {
-        i2c->knock = (misaddressed_t){1, i2c->address, i2c->place};
+    } else if (i2c->nacked && i2c->length == 0 && near_miss) {
+        const bool insists = i2c->repeats == INSISTENCE && !i2c->insisted;
+        if (i2c->knock.count++ == 0 || insists) {
+            i2c->knock = (misaddressed_t){i2c->repeats, i2c->address, i2c->place};
+        }
+        i2c->insisted |= insists;
+    }
+    if (ours && !i2c->reading) {
+        note_answer(i2c);
     }
     i2c->open = i2c->suspect_control = false;
 }
@@ -147,14 +170,34 @@ static void hint_address(finding_t *it, uint8_t used, uint8_t wanted)
     }
 }
 
+static void report_unanswered(rules_t *rules)
+{
+    const i2c_watch_t *i2c = &rules->i2c;
+    const severity_t severity = i2c->answered && i2c->lost ? SEVERITY_WARNING : SEVERITY_NOTE;
+    finding_t *it = report_as(rules, RULE_I2C_NO_ACK, severity, 0, 0, &i2c->unanswered.place);
+    finding_say(it, "the display %s address %02X",
+                i2c->answered ? "does not always acknowledge" : "never acknowledges",
+                i2c->unanswered.address);
+    finding_hint(it, "%s",
+                 i2c->answered ? "look for a supply that is late or dips, a reset, or a loose wire; have the "
+                                 "driver check for NACK"
+                               : "if the real one is dark, check its address, supply and RES#; the picture "
+                                 "here assumes that it hears");
+    it->count = i2c->unanswered.count;
+}
+
 void i2c_finish(rules_t *rules)
 {
     const i2c_watch_t *i2c = &rules->i2c;
     const uint8_t wanted = rules->machine->port.address;
     const bool scan =
+        !i2c->insisted &&
         __builtin_popcountll(i2c->seen[0]) + __builtin_popcountll(i2c->seen[1]) >= SCAN_ADDRESSES;
     /* A master that gives up at the NACK leaves only its knocks, which a scan leaves too. */
     const misaddressed_t *miss = i2c->stray.count ? &i2c->stray : &i2c->knock;
+    if (i2c->reached && i2c->unanswered.count) {
+        report_unanswered(rules);
+    }
     if (i2c->reached || miss->count == 0 || (miss == &i2c->knock && scan)) {
         return;
     }

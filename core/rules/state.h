@@ -50,11 +50,15 @@ typedef struct {
     uint8_t head[16];
     unsigned hallmarks; /* of an initialisation, in transfers to other addresses */
     uint8_t previous_control;
-    bool suspect_control; /* its first byte is bad, but may be a probe with nothing after it */
-    bool reached;         /* some payload has reached the module */
-    uint64_t seen[2];     /* a bit for each address */
-    misaddressed_t stray; /* display traffic to another address */
-    misaddressed_t knock; /* a likely address that nobody acknowledged */
+    bool suspect_control;      /* its first byte is bad, but may be a probe with nothing after it */
+    bool reached;              /* some payload has reached the module */
+    uint64_t seen[2];          /* a bit for each address */
+    misaddressed_t stray;      /* display traffic to another address */
+    misaddressed_t knock;      /* a likely address that nobody acknowledged */
+    unsigned repeats;          /* transfers in a row to this address */
+    bool insisted;             /* on `knock`, as a scan does not */
+    misaddressed_t unanswered; /* the module's own address */
+    bool answered, lost;       /* ever; and a transfer that mattered was not */
     place_t place;
 } i2c_watch_t;
 

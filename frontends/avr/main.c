@@ -29,13 +29,20 @@ static void skip_sleep(avr_t *avr, avr_cycle_count_t cycles)
     (void)avr, (void)cycles;
 }
 
-static void on_serial(avr_irq_t *irq, uint32_t byte, void *console)
+typedef struct {
+    FILE *file;
+    bool line_open;
+} console_t;
+
+static void on_serial(avr_irq_t *irq, uint32_t byte, void *context)
 {
+    console_t *console = context;
     (void)irq;
-    fputc((int)byte, console);
+    fputc((int)byte, console->file);
+    console->line_open = byte != '\n';
 }
 
-static void connect_serial(avr_t *avr, FILE *console)
+static void connect_serial(avr_t *avr, console_t *console)
 {
     for (int name = '0'; name <= '3'; name++) {
         uint32_t flags = 0;
@@ -88,7 +95,6 @@ static bool make_avr(board_t *board, const options_t *options, firmware_t *firmw
         avr_ioctl(avr, AVR_IOCTL_EEPROM_SET,
                   &(avr_eeprom_desc_t){firmware->eeprom, 0, (uint32_t)firmware->eeprom_size});
     }
-    connect_serial(avr, live_console(options));
     feed_note(board->feed, "%s at %s", mcu, rate_text((ps_t)((double)SECOND / hertz)).s);
     return true;
 }
@@ -147,15 +153,18 @@ int main(int argc, char **argv)
     if (!live) {
         return EXIT_TROUBLE;
     }
+    console_t console = {live_console(&options)};
     board.wire = &live->wire;
     board.feed = &live->job->feed;
     if (firmware_load(&firmware, options.operands[0], board.feed->problem) &&
         make_avr(&board, &options, &firmware)) {
+        connect_serial(board.avr, &console);
         twi_connect(&board);
         spi_connect(&board);
         if (pads_connect(&board, &options.wiring)) {
             run(&board, live, &options);
         }
     }
+    fputs(console.line_open ? "\n" : "", console.file);
     return (int)live_close(live);
 }

@@ -109,6 +109,20 @@ bool live_show(live_t *live)
     return fflush(live->view) == 0 && poll(&closed, 1, 0) == 0;
 }
 
+static void report_silence(job_t *job)
+{
+    finding_t *it =
+        findings_raise(&job->simulation.rules.findings, RULE_DISPLAY_NEVER_ON, SEVERITY_WARNING, 0, 0);
+    it->place = (place_t){job->feed.now};
+    finding_say(it, "no command or data reached the panel");
+    finding_hint(it, "%s",
+                 job->options->verb == VERB_AVR
+                     ? "run for longer with --for, or name a bit-banged bus's pins with --pin; USI and a "
+                       "USART as SPI master are not modelled"
+                     : "the panel is on /dev/i2c-N and /dev/spidevB.C; a child that outlives the program is "
+                       "not waited for");
+}
+
 exit_status_t live_close(live_t *live)
 {
     job_t *job = live->job;
@@ -122,7 +136,7 @@ exit_status_t live_close(live_t *live)
         good = outfile_commit(&live->record, &job->problem);
     }
     if (good && job->simulation.machine.command_bytes + job->simulation.machine.data_bytes == 0) {
-        feed_note(&job->feed, "no command or data reached the panel");
+        report_silence(job);
     }
     if (good) {
         job_conclude(job);

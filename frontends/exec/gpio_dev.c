@@ -43,6 +43,21 @@ bool gpio_assign(kernel_t *kernel, const wiring_t *wiring, problem_t *problem)
     return kernel->cs_line == GPIO_NONE || wire_set(kernel->wire, PIN_CS, PIN_CS);
 }
 
+void gpio_note_dc(const kernel_t *kernel)
+{
+    char lines[64] = "";
+    if (!kernel->feed->started || kernel->feed->setup.bus != BUS_SPI4 || kernel->dc_line == GPIO_NONE ||
+        kernel->gpio_driven >> kernel->dc_line & 1) {
+        return;
+    }
+    for (int line = 0; line < GPIO_LINES; line++) {
+        append(lines, sizeof lines, "%s", kernel->gpio_driven >> line & 1 ? words(" %d", line).s : "");
+    }
+    feed_note(kernel->feed,
+              "D/C is taken to be GPIO %d, which the program never drives; say `--pin dc=N`%s%s",
+              kernel->dc_line, *lines ? ", one of" : "", lines);
+}
+
 /* ---- Lines. Masks and values count a request's lines, not the chip's. ---- */
 
 static int64_t set_values(kernel_t *kernel, const device_t *device, uint64_t mask, uint64_t values)
@@ -60,6 +75,7 @@ static int64_t set_values(kernel_t *kernel, const device_t *device, uint64_t mas
         if (!(device->output >> i & 1)) {
             return -EPERM;
         }
+        kernel->gpio_driven |= UINT64_C(1) << line;
         kernel->gpio_levels = (kernel->gpio_levels & ~(UINT64_C(1) << line)) | (uint64_t)high << line;
         if (!wire_set(kernel->wire, pin, high ? pin : 0)) {
             return -EIO;

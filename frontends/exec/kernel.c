@@ -2,6 +2,7 @@
 
 #include "frontends/common/process.h"
 
+#include <signal.h>
 #include <string.h>
 #include <sys/socket.h>
 #include <sys/un.h>
@@ -105,10 +106,8 @@ static int64_t run_driver(kernel_t *kernel, device_t *device, const call_t *call
     kernel_catch_up(kernel);
     const ps_t began = kernel->feed->now;
     const int64_t result = drivers[device->kind](kernel, device, call);
-    if (kernel->live->view) {
-        sleep_until(kernel->wall +
-                    seconds(kernel->feed->now - began)); /* so that what is watched has its true speed */
-    }
+    /* It blocks as the kernel's would, or a program that goes by the clock would send too much. */
+    sleep_until(kernel->wall + seconds(kernel->feed->now - began));
     kernel->wall = wall_seconds();
     return result;
 }
@@ -183,6 +182,9 @@ void kernel_serve(kernel_t *kernel, int other)
         } else {
             drain_devices(kernel);
         }
-        live_show(kernel->live);
+        if (!live_show(kernel->live) && !kernel->unwatched) {
+            kernel->unwatched = true;
+            raise(SIGTERM); /* closing the window ends the run */
+        }
     } while (other < 0 ? fds[1].revents && --last_calls : !fds[0].revents);
 }

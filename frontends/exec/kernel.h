@@ -46,6 +46,8 @@ typedef struct {
     const char *spi_node; /* the display's chip select, or NULL for all */
     int dc_line, res_line, cs_line;
     uint64_t gpio_levels;
+    uint64_t gpio_driven; /* the lines that have ever been set */
+    bool unwatched;       /* the window has been closed */
 } kernel_t;
 
 bool kernel_start(kernel_t *kernel, live_t *live);
@@ -64,6 +66,7 @@ device_t *open_lines_for_user(kernel_t *kernel, uint64_t address);
 typedef int64_t driver_t(kernel_t *kernel, device_t *device, const call_t *call);
 driver_t i2c_driver, spi_driver, gpio_chip_driver, gpio_lines_driver;
 
+void gpio_note_dc(const kernel_t *kernel); /* if the program never drove it */
 bool gpio_assign(kernel_t *kernel, const wiring_t *wiring, problem_t *problem);
 
 #endif

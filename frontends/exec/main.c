@@ -69,6 +69,7 @@ int main(int argc, char **argv)
     while (sigtimedwait(&watched, NULL, &(struct timespec){0}) > 0) {
     }
     sigprocmask(SIG_UNBLOCK, &watched, NULL);
+    gpio_note_dc(&kernel);
     if (status) {
         report_failure(live->job, status);
     }

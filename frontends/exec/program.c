@@ -84,6 +84,10 @@ static bool set_environment(const char *socket_name, problem_t *problem)
         const int fd = open(library, O_RDONLY | O_CLOEXEC);
         snprintf(library, sizeof library, "/proc/%ld/fd/%d", (long)getpid(), fd);
     }
+    /* ASan refuses to start behind a preloaded library, unless it is told not to mind. */
+    const char *asan = getenv("ASAN_OPTIONS");
+    snprintf(list, sizeof list, "verify_asan_link_order=0:%s", asan ? asan : "");
+    setenv("ASAN_OPTIONS", list, 1);
     const char *others = getenv("LD_PRELOAD");
     snprintf(list, sizeof list, "%s %s", others ? others : "", library);
     return (setenv("LD_PRELOAD", list, 1) == 0 && setenv(SOCKET_VARIABLE, socket_name, 1) == 0) ||

@@ -169,8 +169,9 @@ bool history_publish(history_t *history)
     }
     machine_t settled = history->head.machine;
     machine_settle(&settled);
-    history->draft.end =
-        settled.chip.now + (motion_active(&settled.chip) ? ENCORE : PERSISTENCE + MILLISECOND);
+    const bool moving = motion_active(&settled.chip);
+    history->draft.rest = settled.chip.now + (moving ? 0 : PERSISTENCE + MILLISECOND);
+    history->draft.end = history->draft.rest + (moving ? ENCORE : 0);
     history->draft.size = history->head.offset;
     pthread_mutex_lock(&history->lock);
     history->published = history->draft;

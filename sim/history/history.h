@@ -20,7 +20,8 @@ typedef struct {
 /* The whole input at a glance. */
 typedef struct {
     bool started;
-    ps_t end; /* when the picture has settled */
+    ps_t rest; /* when the picture has settled, and is the one that `run` gives */
+    ps_t end;  /* later than that, if it still moves */
     uint64_t size;
     ps_t bin;
     uint64_t traffic[TRAFFIC_BINS]; /* bytes */

@@ -77,7 +77,7 @@ typedef enum {
 /* Bit-banging is decoded and timed. Changes with no delay between them are put one clock cycle apart. */
 oledsim_status_t oledsim_pin(oledsim_t *panel, oledsim_pin_t pin, int level);
 
-/* The level on SDA, which the panel pulls low to acknowledge. */
+/* The level on SDA, which the panel pulls low to acknowledge. It does not answer bit-banged reads. */
 int oledsim_sda(const oledsim_t *panel);
 
 typedef enum { OLEDSIM_LOGIC_SUPPLY /* VDD or VCI */, OLEDSIM_PANEL_SUPPLY /* VBAT or VCC */ } oledsim_rail_t;

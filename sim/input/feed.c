@@ -125,18 +125,17 @@ static bool deliver(feed_t *feed, const event_t *event)
     return true;
 }
 
-/* In a capture, the display is whichever of its two addresses answers first. */
+/* In a capture, the display is whichever of its two addresses answers, and is then written to. */
 static bool notice_address(feed_t *feed, const event_t *begin)
 {
-    const unsigned address = (unsigned)begin->value & 0x7F;
+    const uint8_t address = begin->value & 0x7F;
     feed->addresses_seen[address / 64] |= UINT64_C(1) << address % 64;
-    if (feed->address_found || begin->nacked || !is_display_address(begin->value)) {
+    feed->address_answered = !feed->address_found && !begin->nacked && is_display_address(address);
+    if (!feed->address_answered || address == feed->address) {
         return true;
     }
-    feed->address_found = true;
-    feed_note(feed, "the display answers at address %02X", address);
-    return address == feed->address || deliver(feed, &(event_t){EVENT_STRAP, .at = begin->at,
-                                                                .value = begin->value, .line = begin->line});
+    feed->address = address;
+    return deliver(feed, &(event_t){EVENT_STRAP, .at = begin->at, .value = address, .line = begin->line});
 }
 
 bool feed_emit(void *context, const event_t *event)
@@ -147,6 +146,11 @@ bool feed_emit(void *context, const event_t *event)
     }
     if (event->kind == EVENT_BEGIN && feed->setup.bus == BUS_I2C && !notice_address(feed, event)) {
         return false;
+    }
+    if (feed->address_answered && event->kind == EVENT_WRITE) {
+        feed->address_found = true;
+        feed->address_answered = false;
+        feed_note(feed, "the display answers at address %02X", feed->address);
     }
     feed->now = MAX(feed->now, event_end(event));
     return deliver(feed, event);

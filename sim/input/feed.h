@@ -42,14 +42,22 @@ struct feed {
     const char *source;
 
     bool address_found;
+    bool address_answered; /* in the present transfer */
     uint64_t addresses_seen[2];
     bool has_pins;
+    bool rate_stated; /* else a simulator may simply have put its edges on a coarse grid */
     stopwatch_t stopwatch;
 };
 
 void feed_init(feed_t *feed, const char *name, const wiring_t *given, problem_t *problem);
 void feed_connect(feed_t *feed, sink_t sink);
 void feed_note(feed_t *feed, const char *format, ...) PRINTF_LIKE(2, 3);
+
+/* Whether a capture has too few samples to a clock to be sure of seeing every pulse. */
+static inline bool feed_is_undersampled(const feed_t *feed)
+{
+    return feed->has_pins && feed->rate_stated && 2 * feed->setup.cycle < 5 * feed->stopwatch.resolution;
+}
 
 /* Loads the module that the input names, unless the user has named one. */
 bool feed_state_module(feed_t *feed, span_t reference);

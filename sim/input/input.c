@@ -21,6 +21,9 @@ static const struct {
     {":10", "this is an Intel HEX file; use `oledsim avr` to run AVR firmware"},
     {"\x1F\x8B", "this is compressed with gzip; pipe it through zcat into `oledsim run -`"},
     {"\xD0\xCF\x11\xE0", "this is a spreadsheet; save it as CSV"},
+    {"Id,Time[", "this is DSView's decoded list; save the session as .dsl"},
+    {"write to 0x", "this is Logic 2's terminal view; export the data table, or the raw data, as CSV"},
+    {"i2cset ", "this is a shell script; run it with `oledsim exec -- sh FILE`"},
     {"%PDF", "this is a PDF; paste the listing into a text file"},
 };
 
@@ -160,5 +163,10 @@ bool input_has_display(const feed_t *feed, const machine_t *machine, const findi
         /* Any two channels break some timing figure, if they are taken for a bus. */
         any |= findings->list[i].severity == SEVERITY_ERROR && findings->list[i].rule != RULE_BUS_TIMING;
     }
-    return any || say_what_it_holds(feed);
+    if (!any) {
+        say_what_it_holds(feed);
+        append(feed->problem->text, sizeof feed->problem->text, "%s",
+               feed_is_undersampled(feed) ? "; it may be sampled too slowly for its clock" : "");
+    }
+    return any;
 }

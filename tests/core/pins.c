@@ -117,6 +117,51 @@ START_TEST(a_master_that_gives_up_at_the_nack_is_told_why)
 }
 END_TEST
 
+START_TEST(missing_acknowledges_are_weighed)
+{
+    wave_start("SCL=1 SDA=1");
+    wave_i2c(&now, "78 00 81 17", _i);
+    wave_i2c(&now, "78 00 81 18", false);
+    ck_assert_int_eq(severity_of(decoded(""), "i2c-no-ack"), _i ? SEVERITY_WARNING : SEVERITY_NOTE);
+}
+END_TEST
+
+START_TEST(after_a_scan_the_display_is_the_address_that_is_used)
+{
+    wave_start("SCL=1 SDA=1");
+    for (unsigned address = 0x30; address < 0x40; address++) {
+        wave_i2c(&now, words("%X", address << 1).s, address == 0x3D || (_i && address == 0x3C));
+    }
+    for (int i = 0; i < 3; i++) {
+        wave_i2c(&now, _i ? "7A 00 81 19" : "78", _i);
+    }
+    const job_t *job = decoded("");
+    ck_assert_int_eq(finding_of(job, "i2c-address") == NULL, _i);
+    ck_assert_int_eq(job->outcome.machine.command_bytes, _i ? 6 : 0);
+}
+END_TEST
+
+/* Each bit of SDA appears 100 ns before SCL is seen to fall; then the board is switched off. */
+START_TEST(neither_skew_nor_the_supply_going_is_a_start)
+{
+    static const unsigned bytes[] = {0x78, 0x00, 0x81, 0x9A};
+    wave_start(_i ? "SCL=1 SDA=1" : "D0=1 D1=1");
+    wave_at(now, 1, 0);
+    for (int i = 0; i <= 36; i++) {
+        now += 5000;
+        wave_at(now - 100, 1, i < 36 && (bytes[i / 9] << 1 >> (8 - i % 9) & 1));
+        wave_at(now, 0, 0);
+        wave_at(now += 5000, 0, 1);
+    }
+    wave_at(now += 5000, 1, 1);
+    wave_at(now += 50000, 1, 0);
+    wave_at(now + 100, 0, 0);
+    const job_t *job = decoded("--allow bus-timing");
+    assert_clean(job, 0x9A, 2);
+    ck_assert_int_le(severity_of(decoded(""), "bus-timing"), SEVERITY_NOTE);
+}
+END_TEST
+
 START_TEST(supply_and_reset_channels_drive_the_power_rules)
 {
     enum { RES = 2, VDD, VBAT };
@@ -223,8 +268,22 @@ START_TEST(reset_empties_the_shift_register)
 }
 END_TEST
 
+START_TEST(a_chip_select_that_is_active_high_selects_nothing)
+{
+    wave_start("SCLK=0 MOSI=0 CS=0 DC=0");
+    wave_at(now, 2, 1);
+    wave_spi(&now, "81 1B", 0);
+    wave_at(now + 1000, 2, 0);
+    ck_assert(finding_of(decoded(""), "spi-not-selected"));
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
+    tcase_add_test(tests, a_chip_select_that_is_active_high_selects_nothing);
+    tcase_add_loop_test(tests, missing_acknowledges_are_weighed, 0, 2);
+    tcase_add_loop_test(tests, after_a_scan_the_display_is_the_address_that_is_used, 0, 2);
+    tcase_add_loop_test(tests, neither_skew_nor_the_supply_going_is_a_start, 0, 2);
     tcase_add_test(tests, scans_other_devices_reads_and_stretching_are_silent);
     tcase_add_test(tests, a_routine_with_no_stop_and_no_acknowledge_works);
     tcase_add_test(tests, a_capture_may_begin_and_end_inside_a_transfer);

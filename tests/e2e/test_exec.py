@@ -88,6 +88,15 @@ class Exec(Case):
         result = self.result("exec", "--start", "warm", "--", "bash", "-c", r"printf '\x81\x10' > /dev/spidev0.0")
         self.assertEqual(result["traffic"]["command_bytes"], 2)
 
+    def test_a_transfer_blocks_for_its_time_on_the_bus(self):
+        began = time.monotonic()
+        result = self.result("exec", "--start", "warm", "--rate", "1kHz", "--", "bash", "-c", r"printf '\xe3%.0s' {1..25} > /dev/spidev0.0")
+        self.assertGreater(time.monotonic() - began, 25 * 8 / 1000)
+        self.assertIn("GPIO 24, which the program never drives", result["notes"][0])
+
+    def test_a_program_that_sends_nothing_is_warned_of(self):
+        self.assertEqual(self.rules(self.result("exec", "--", "true")), ["display-never-on"])
+
     def test_output_and_failure_come_through(self):
         done = self.oledsim("exec", "--", "sh", "-c", "echo out; echo err >&2; exit 7", status=7)
         self.assertTrue(done.out.startswith("out\n") and done.err == "err\n")

@@ -87,6 +87,12 @@ class Channels(Case):
         self.assert_refused("no channel `D9`. Its channels, with their edges, are D0 (2)", "run", capture, "--pin", "dc=D9")
         self.assert_refused("no D/C channel", "run", sigrok([row[1:] for row in spi_samples()], ["CS", "MOSI", "SCK", "RES"]))
 
+    def test_a_second_chip_select_is_asked_about_and_a_button_is_no_reset(self):
+        capture = sigrok([row[:4] + (1 - row[1],) for row in spi_samples()], ["DC", "CE0", "MOSI", "SCK", "CE1"])
+        self.assert_refused("Say `--pin cs=CE0` or `--pin cs=CE1`", "run", capture)
+        self.assert_shows_pattern("run", sigrok([row[:4] + (1,) for row in spi_samples()] + [(0, 1, 0, 0, 0), (0, 1, 0, 0, 1)], "ABCDF"))
+        self.assert_refused("SDA is stuck low", "run", sigrok([(1, 0)] * 9, ["SCL", "SDA"]))
+
     def test_the_display_may_come_long_after_other_traffic(self):
         others = i2c_samples([[1, 2, 3]] * 2000, 0x48)
         self.assert_refused("no display traffic: it holds I2C transfers to address 48", "run", sigrok([row + (0,) for row in others], "ABC"))
@@ -101,6 +107,7 @@ class Tables(Case):
             "logic 2": "Time [s],Channel 0,Channel 1\n" + "".join(f"{i / 1e6 - 0.01:.9f},{a},{b}\n" for i, (a, b) in rows),
             "logic 1": "Time[s], SCL, SDA\r\n" + "".join(f"{i / 1e6:.15f}, {a}, {b}\r\n" for i, (a, b) in rows),
             "iso": "Time [s],SCL,SDA\n" + "".join(f"2024-03-01T10:00:{59 + (i + 990000) // 10**6}.{(i + 990000) % 10**6:06}000+00:00,{a},{b}\n" for i, (a, b) in rows),
+            "since 1970": "Time [s],SCL,SDA\n" + "".join(f"1700000000.{i:06},{a},{b}\n" for i, (a, b) in rows),
             "dsview": "; Sample rate: 1 MHz\nTime(s), SCL, SDA\n" + "".join(f"{i / 1e6:g},{a},{b}\n" for i, (a, b) in rows),
             "waveforms": "#Digilent\n#Sample rate: 1e+06Hz\n\nTime (s)\tSCL\tSDA\n-1\tX\tX\n" + "".join(f"{i / 1e6}\t{a}\t{b}\n" for i, (a, b) in rows),
             "spreadsheet": 'My capture;;\n;;\n"Time [s]";"SCL";"SDA";notes\n' + "".join(f'"{i / 1e6:.6E}";{a};{b};\n'.replace(".", ",") for i, (a, b) in rows) + ";;\n",
@@ -190,7 +197,7 @@ class Waveforms(Case):
     @needs("sigrok-cli")
     def test_what_sigrok_writes_is_read(self):
         capture = sigrok(i2c_samples(), ["SCL", "SDA"], rate="1.5 MHz")
-        for options in ["-O vcd", "-O csv", "-O csv:label=channel", "-O csv:time=true:dedup=true", "-P i2c", "-P i2c --protocol-decoder-samplenum"]:
+        for options in ["-O vcd", "-O csv", "-O csv:label=channel", "-O csv:time=true:dedup=true", "-O csv:time=true:label=channel", "-P i2c", "-P i2c --protocol-decoder-samplenum"]:
             with self.subTest(options):
                 self.assert_shows_pattern("run", "-", input=self.call("sigrok-cli", "-i", capture, *options.split()).stdout)
 

@@ -104,6 +104,20 @@ START_TEST(dragging_measures_and_zoom_keeps_the_pixel_under_the_mouse)
 }
 END_TEST
 
+START_TEST(a_scroll_opens_on_the_picture_that_run_gives_and_plays_on)
+{
+    const char *trace = "start warm\ndata 01 02 03\ncmd 26 00 00 07 07 00 FF 2F\nwait 1s\n";
+    save(trace);
+    viewer_load(viewer);
+    settle();
+    const ps_t opened_at = viewer->cursor;
+    ck_assert(picture_hash(&viewer->player.sight.picture) == picture_hash(picture_of(run_text(trace, ""))));
+    viewer_act(viewer, ACT_PLAY);
+    viewer_tick(viewer, 0.5);
+    ck_assert_int_eq(viewer->cursor, opened_at + 500 * MILLISECOND);
+}
+END_TEST
+
 START_TEST(steps_go_either_way)
 {
     static const struct {
@@ -239,6 +253,7 @@ void add_tests(TCase *tests)
     tcase_add_checked_fixture(tests, set_up, tear_down);
     tcase_add_test(tests, a_pixel_knows_who_drew_it);
     tcase_add_test(tests, dragging_measures_and_zoom_keeps_the_pixel_under_the_mouse);
+    tcase_add_test(tests, a_scroll_opens_on_the_picture_that_run_gives_and_plays_on);
     tcase_add_test(tests, steps_go_either_way);
     tcase_add_test(tests, lists_and_track_jump_and_registers_show_the_change);
     tcase_add_test(tests, playing_keeps_its_speed_and_loops);

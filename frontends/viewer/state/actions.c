@@ -102,7 +102,8 @@ static void act_on_machine(viewer_t *viewer, action_t action)
     switch (action) {
     case ACT_PLAY:
         viewer->playing = !viewer->playing;
-        viewer_seek(viewer, viewer->playing && viewer->at_end ? 0 : viewer->cursor);
+        viewer_seek(viewer,
+                    viewer->playing && viewer->cursor >= viewer->player.overview.end ? 0 : viewer->cursor);
         break;
     case ACT_START:
     case ACT_END: viewer_seek(viewer, action == ACT_START ? 0 : NEVER); break;

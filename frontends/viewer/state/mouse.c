@@ -99,7 +99,8 @@ static void scrub(viewer_t *viewer)
 {
     const box_t track = viewer->layout.track;
     const double share = (double)(viewer->mouse.x - track.x) / MAX(track.w - 1, 1);
-    viewer_seek(viewer, share >= 1 ? NEVER : (ps_t)(MAX(share, 0) * (double)viewer->player.overview.end));
+    viewer_seek(viewer, share >= 1 ? viewer->player.overview.end
+                                   : (ps_t)(MAX(share, 0) * (double)viewer->player.overview.end));
 }
 
 /* Some of the glass always stays in its pane. */

@@ -70,7 +70,8 @@ void viewer_seek(viewer_t *viewer, ps_t time)
         return;
     }
     viewer->at_end = time >= viewer->player.overview.end;
-    viewer->cursor = MAX(MIN(time, viewer->player.overview.end), 0);
+    viewer->cursor =
+        time == NEVER ? viewer->player.overview.rest : MAX(MIN(time, viewer->player.overview.end), 0);
     player_seek(&viewer->player, viewer->cursor);
     compare_golden(viewer);
     viewer_inspect(viewer);

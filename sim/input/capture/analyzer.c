@@ -205,7 +205,7 @@ static bool read_spi_word(analyzer_t *analyzer)
     const feed_t *feed = analyzer->feed;
     const span_t mosi = table_cell(analyzer->table, analyzer->mosi);
     const span_t miso = table_cell(analyzer->table, analyzer->miso);
-    const bool wide = (span_starts(mosi, "0x") && mosi.length > 4 && miso.length == 0) ||
+    const bool wide = (span_starts(mosi, "0x") && mosi.length > 4 && !span_ends(miso, "FF")) ||
                       (feed->given.has[SETTING_BUS] && feed->given.value[SETTING_BUS] == BUS_SPI3);
     const bus_t bus = feed->started ? feed->setup.bus : wide ? BUS_SPI3 : BUS_SPI4;
     uint64_t word = 0;

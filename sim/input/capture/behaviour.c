@@ -24,6 +24,14 @@ static bool is_near_display(unsigned address)
            address == I2C_ADDRESS_SA0_LOW >> 1;
 }
 
+/* Whether SCL falls so soon after this sample that it was already on its way; see core/bus/i2c_pins.c. */
+static bool is_skew(block_t block, size_t i, int scl)
+{
+    const sample_t *at = &block.samples[i];
+    return i + 1 < block.count && !(at[1].levels & bit_of(scl)) &&
+           4 * (at[1].at - at->at) < at->at - at[-1].at;
+}
+
 i2c_trial_t try_i2c(block_t block, int scl, int sda)
 {
     enum { FRAME = 9, ADDRESS_BITS = 7 };
@@ -31,12 +39,18 @@ i2c_trial_t try_i2c(block_t block, int scl, int sda)
     unsigned clocks = 0;
     unsigned address = 0;
     bool open = false;
+    bool skewed = false;
     for (size_t i = 1; i < block.count; i++) {
         const uint64_t levels = block.samples[i].levels;
         const uint64_t changed = levels ^ block.samples[i - 1].levels;
         if (changed & levels & bit_of(scl)) {
             address = clocks++ < ADDRESS_BITS ? address << 1 | (levels >> sda & 1) : address;
         } else if (changed & bit_of(sda) && levels & bit_of(scl)) {
+            const bool could_start = clocks % FRAME == 1 && !(levels & bit_of(sda));
+            if (open && (skewed || !could_start) && is_skew(block, i, scl)) {
+                skewed = true;
+                continue;
+            }
             const bool whole = clocks > FRAME && clocks % FRAME == 1;
             trial.whole += open && whole;
             trial.broken += open && !whole && clocks > 1;
@@ -54,6 +68,7 @@ i2c_trial_t try_i2c(block_t block, int scl, int sda)
 
 static void end_frame(spi_trial_t *trial, unsigned clocks)
 {
+    trial->frames += clocks > 0;
     trial->frames_of_8 += clocks && clocks % 8 == 0;
     trial->frames_of_9 += clocks && clocks % 9 == 0;
 }
@@ -61,6 +76,7 @@ static void end_frame(spi_trial_t *trial, unsigned clocks)
 static void note_change(habit_t *habit, unsigned clocks, bool was_high)
 {
     *(was_high ? &habit->high : &habit->low) += clocks;
+    habit->before_change += habit->changes ? 0 : clocks;
     habit->inside_words += habit->changes++ && clocks % 8 && clocks % 9;
     habit->empty_pulses += was_high && clocks == 0;
 }

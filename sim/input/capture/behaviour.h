@@ -18,13 +18,14 @@ typedef struct {
 typedef struct {
     unsigned high, low; /* clocks at each level */
     unsigned changes;
-    unsigned inside_words; /* changes that are no whole number of words after the one before */
-    unsigned empty_pulses; /* high and low again with no clock between */
+    unsigned before_change; /* clocks before the first */
+    unsigned inside_words;  /* changes that are no whole number of words after the one before */
+    unsigned empty_pulses;  /* high and low again with no clock between */
 } habit_t;
 
 typedef struct {
     unsigned clocks;
-    unsigned frames_of_8, frames_of_9;
+    unsigned frames, frames_of_8, frames_of_9;
     habit_t habits[CHANNELS_MAX];
 } spi_trial_t;
 

@@ -197,6 +197,21 @@ bool capture_flush(capture_t *capture)
     return capture->decoding ? decode(capture, NULL, count) : search(capture, count, false);
 }
 
+/* What the timing rules cannot prove at this resolution, but the user should hear of. */
+static void note_doubts(feed_t *feed)
+{
+    const stopwatch_t *stopwatch = &feed->stopwatch;
+    const ps_t cycle = feed->setup.cycle;
+    const ps_t nearest = MIN(stopwatch->gauges[T_DSW].worst, stopwatch->gauges[T_DHW].worst);
+    if (feed_is_undersampled(feed)) {
+        feed_note(feed,
+                  "with so few samples to a clock, edges may be missing, and findings false: sample faster");
+    } else if (bus_is_spi(feed->setup.bus) && cycle >= 6 * stopwatch->resolution &&
+               nearest <= stopwatch->resolution) {
+        feed_note(feed, "MOSI moves as SCLK rises, as in SPI mode 1 or 2; the chip needs mode 0 or 3");
+    }
+}
+
 bool capture_finish(capture_t *capture, ps_t end)
 {
     feed_t *feed = capture->feed;
@@ -205,6 +220,7 @@ bool capture_finish(capture_t *capture, ps_t end)
         return false;
     }
     feed->has_pins = true;
+    feed->rate_stated = capture->stated_period > 0;
     feed->stopwatch = capture->pins.stopwatch;
     feed->stopwatch.resolution = resolution(capture);
     if (capture->stated_period) {
@@ -213,5 +229,6 @@ bool capture_finish(capture_t *capture, ps_t end)
         feed_note(feed, "no sample rate is stated; all edges lie on a grid of %s",
                   time_text(resolution(capture)).s);
     }
+    note_doubts(feed);
     return feed_emit(feed, &(event_t){EVENT_WAIT, .at = MAX(end, feed->now)});
 }

@@ -86,7 +86,9 @@ static void take_named(search_t *search, role_t role)
     const bool must_move = (role >= ROLE_SCL && role <= ROLE_MOSI) || role == ROLE_WR || role == ROLE_E;
     int best = 0;
     EACH_CHANNEL (channel, search->channels->present & ~search->pinned) {
-        const int rank = must_move && !search->edges[channel] ? 0 : name_rank(name_of(search, channel), role);
+        const bool moves = search->edges[channel];
+        const int fit = must_move && !moves ? 0 : name_rank(name_of(search, channel), role);
+        const int rank = fit ? 2 * fit + (moves && role == ROLE_CS) : 0;
         if (rank > best) {
             best = rank;
             search->named[role] = channel;
@@ -199,9 +201,11 @@ static detection_t unless_rivals(search_t *search, detection_t verdict)
 static detection_t find_parallel(search_t *search)
 {
     const int *named = search->named;
+    /* Pins that bear both their names, as in E(RD#), are told by which of them strobes. */
     const bool m6800 =
         may_be(search, BUS_6800) && named[ROLE_E] != NO_CHANNEL &&
-        (named[ROLE_RW] != NO_CHANNEL || named[ROLE_WR] == NO_CHANNEL || !may_be(search, BUS_8080));
+        (named[ROLE_WR] == NO_CHANNEL || !may_be(search, BUS_8080) ||
+         (named[ROLE_RW] != NO_CHANNEL && search->edges[named[ROLE_E]] > search->edges[named[ROLE_RW]]));
     if (!m6800 && !(may_be(search, BUS_8080) && named[ROLE_WR] != NO_CHANNEL)) {
         return DETECTED_NOTHING;
     }
@@ -315,7 +319,7 @@ static unsigned as_dc(const habit_t *habit)
 
 static unsigned as_res(const habit_t *habit)
 {
-    return habit->low <= 1 && habit->high && habit->changes <= 4;
+    return habit->low <= 1 && habit->changes <= 4 && 2 * habit->before_change < habit->high;
 }
 
 /* Gives a role that has no channel yet the one that behaves most like it. Returns another that does as well.
@@ -398,8 +402,24 @@ static detection_t find_spi(search_t *search)
     if (channel[ROLE_MOSI] == NO_CHANNEL) {
         return DETECTED_NOTHING;
     }
+    if (search->probe->by_behaviour && __builtin_popcountll(unclaimed(search)) > 4 &&
+        2 * (trial.frames_of_8 + trial.frames_of_9) < trial.frames) {
+        search->lack = words("no serial bus was found, and a parallel one needs its channels named");
+        return DETECTED_NOTHING;
+    }
     return other_dc == NO_CHANNEL ? choose_spi_width(search, &trial)
                                   : ambiguous(search, ROLE_DC, channel[ROLE_DC], other_dc);
+}
+
+static void note_stuck_line(search_t *search)
+{
+    EACH_CHANNEL (channel,
+                  search->block.count ? search->channels->present & ~search->block.samples[0].levels : 0) {
+        const char *name = name_of(search, channel);
+        if (!search->edges[channel] && (name_rank(name, ROLE_SCL) || name_rank(name, ROLE_SDA))) {
+            search->lack = words("%.16s is stuck low: check the pull-ups and the supply", name_leaf(name));
+        }
+    }
 }
 
 detection_t detect_bus(const channels_t *channels, const wiring_t *given, const sample_t *samples,
@@ -417,11 +437,13 @@ detection_t detect_bus(const channels_t *channels, const wiring_t *given, const 
         const probe_t i2c = *probe;
         search.pinned |= UINT64_C(1) << i2c.channel[ROLE_SCL] | UINT64_C(1) << i2c.channel[ROLE_SDA];
         const bool spi = find_spi(&search) == DETECTED_DISPLAY &&
-                         !(search.i2c_heard && probe->channel[ROLE_SCLK] == i2c.channel[ROLE_SCL]);
+                         !(search.i2c_heard && probe->channel[ROLE_SCLK] == i2c.channel[ROLE_SCL] &&
+                           search.named[ROLE_DC] == NO_CHANNEL);
         found = spi ? DETECTED_DISPLAY : DETECTED_OTHER_DEVICES;
         *probe = found == DETECTED_DISPLAY ? *probe : i2c;
     }
     found = found ? found : find_spi(&search);
+    note_stuck_line(&search);
     return found ? found
                  : explain(
                        &search, DETECTED_NOTHING,

@@ -46,9 +46,11 @@ static words_t next_word(const char **at)
     return word;
 }
 
-/* An n or b beside the word marks it as active low. */
+/* An n or b beside the word marks it as active low, and chip selects may be numbered. */
 static int alias_index(span_t word, const char *list)
 {
+    word.length -=
+        list == aliases[ROLE_CS] && word.length > 2 && isdigit((unsigned char)word.at[word.length - 1]);
     int index = span_in(word, list);
     if (index < 0 && word.length > 2 && (span_ends(word, "n") || span_ends(word, "b"))) {
         index = span_in((span_t){word.at, word.length - 1}, list);

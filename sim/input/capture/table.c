@@ -175,6 +175,20 @@ static bool scan_date(span_t cell, int64_t *seconds, decimal_t *fraction)
     return true;
 }
 
+/* 1700000000.000012500: seconds since 1970 are too many to count in picoseconds. */
+static bool scan_epoch(span_t cell, int64_t *seconds, decimal_t *fraction)
+{
+    enum { DIGITS = 10 };
+    uint64_t whole = 0;
+    if (cell.length <= DIGITS + 1 || !strchr(".,", cell.at[DIGITS]) ||
+        !scan_unsigned((span_t){cell.at, DIGITS}, 10, &whole)) {
+        return false;
+    }
+    *seconds = (int64_t)whole;
+    return scan_decimal((span_t){cell.at + DIGITS, cell.length - DIGITS}, true, fraction) ==
+           cell.length - DIGITS;
+}
+
 static bool scale(const table_t *table, decimal_t number, ps_t *time)
 {
     int64_t index = 0;
@@ -192,8 +206,9 @@ bool table_time(table_t *table, ps_t *time)
     const span_t cell = table_cell(table, table->time_column);
     decimal_t number;
     int64_t whole = 0;
-    const bool plain = cell.length && scan_decimal(cell, true, &number) == cell.length;
-    if (!plain && !scan_date(cell, &whole, &number)) {
+    const bool epoch = table->time_unit == SECOND && scan_epoch(cell, &whole, &number);
+    const bool plain = !epoch && cell.length && scan_decimal(cell, true, &number) == cell.length;
+    if (!plain && !epoch && !scan_date(cell, &whole, &number)) {
         return STREAM_FAIL(table->stream, "`%.*s` is not a time", SPAN(cell));
     }
     bool fits = scale(table, number, time);
@@ -281,6 +296,13 @@ static bool find_time(table_t *table)
     }
     if (table->time_unit == SECOND && span_find(table->header.cells[table->time_column], "\xB5s")) {
         table->time_unit = MICROSECOND;
+    }
+    /* With label=channel, sigrok-cli names no unit, and takes the largest in which a period is 1 or more. */
+    if (table->time_unit == SECOND && *table->channel_list &&
+        span_is(table->header.cells[table->time_column], "Time")) {
+        while (table->time_unit > 1 && (double)table->time_unit * table->hertz > (double)SECOND) {
+            table->time_unit /= 1000;
+        }
     }
     return table->time_unit || table->hertz > 0 ||
            STREAM_FAIL(table->stream, "the table has neither times nor a sample rate; export it with either");
