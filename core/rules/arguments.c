@@ -101,6 +101,7 @@ static bool check_sense(rules_t *rules, const instruction_t *it)
     const reg_t first = it->command->fields[0].reg;
     const uint8_t *reg = registers_of(rules);
     const int grey = first_grey_not_rising(it);
+    const bool fits = !it->off_pattern && !it->out_of_range;
     if (grey) {
         finding_say(report_argument(rules, it, SEVERITY_WARNING),
                     "the grey table does not rise: level %d is %u clocks wide, level %d is %u", grey,
@@ -109,12 +110,11 @@ static bool check_sense(rules_t *rules, const instruction_t *it)
         finding_say(report_argument(rules, it, SEVERITY_WARNING),
                     "level 15 is %u clocks wide, but must be wider than the two phases, which take %d",
                     reg[REG_GREY15], reg[REG_PHASE1] + reg[REG_PHASE2]);
-    } else if (it->off_pattern || it->out_of_range) {
-        return false;
-    } else if ((first == REG_COLUMN_START || first == REG_PAGE_START) && it->values[0] > it->values[1]) {
+    } else if (fits && (first == REG_COLUMN_START || first == REG_PAGE_START) &&
+               it->values[0] > it->values[1]) {
         finding_say(report_argument(rules, it, SEVERITY_WARNING), "%s: the %s ends before it starts",
                     instruction_text(it).s, it->command->name);
-    } else if (first == REG_PUMP && !controller_of(rules)->pump[reg[REG_PUMP_LEVEL]].output_mv) {
+    } else if (fits && first == REG_PUMP && !controller_of(rules)->pump[reg[REG_PUMP_LEVEL]].output_mv) {
         finding_say(report_argument(rules, it, SEVERITY_WARNING),
                     "%s asks for a pump voltage that the %s does not have", instruction_text(it).s,
                     controller_of(rules)->name);

@@ -214,7 +214,7 @@ const rule_info_t rule_info[RULE_COUNT] = {
         "The display is left in A5.",
         "Every pixel lights whatever RAM holds, and the module draws its highest current.",
         "SSD1306 rev 1.5, table 9-1"},
-[RULE_ALL_PIXELS_OFF] = {"all-pixels-off", SEVERITY_WARNING, LOST | R(OTHER_CONTROLLER),
+[RULE_ALL_PIXELS_OFF] = {"all-pixels-off", SEVERITY_WARNING, LOST,
         "An SSD1327 is left in A6, which on the other chips means normal display.",
         "Every pixel stays dark whatever RAM holds.",
         "SSD1327, table 8-1"},
