@@ -63,7 +63,7 @@ def waveform(path, frames):
 
 
 def big_waveform():
-    path = waveform("big.vcd", 370)
+    path = waveform("big.vcd", 375)
     against(f"SPI VCD of {os.path.getsize(path) / 1e6:.0f} MB", measure(5, OLEDSIM, "run", path)[0], 3, ["vcd2fst", path, "out.fst"], 1 / 3)
 
 
