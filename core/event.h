@@ -56,6 +56,15 @@ typedef struct {
 /* Takes an event; false asks the sender to stop. */
 typedef bool event_handler_t(void *context, const event_t *event);
 
+/* The first `count` bytes at most, for a machine that only follows the one that answers reads. */
+static inline event_t event_head(const event_t *event, size_t count)
+{
+    event_t head = *event;
+    head.count = MIN(head.count, count);
+    head.reply = NULL;
+    return head;
+}
+
 /* Drops the first `count` bytes of a WRITE or READ. Returns whether any are left. */
 static inline bool event_consume(event_t *event, size_t count)
 {

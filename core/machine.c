@@ -53,6 +53,11 @@ bool machine_supplied(const machine_t *machine)
     return machine_rail_present(machine) && (machine->setup->supply == SUPPLY_EXTERNAL || reg[REG_PUMP]);
 }
 
+bool machine_listening(const machine_t *machine)
+{
+    return machine_powered(machine) && !machine->in_reset;
+}
+
 bool machine_lit(const machine_t *machine)
 {
     return chip_outputs_on(&machine->chip) && machine_supplied(machine);

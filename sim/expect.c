@@ -8,11 +8,7 @@
 
 static finding_t *raise_at(findings_t *findings, const place_t *place)
 {
-    finding_t *it = findings_raise(findings, RULE_EXPECTATION, SEVERITY_ERROR, place->line, 0);
-    if (it) {
-        it->place = *place;
-    }
-    return it;
+    return findings_raise_at(findings, RULE_EXPECTATION, SEVERITY_ERROR, place->line, 0, *place);
 }
 
 bool expect_golden(findings_t *findings, const place_t *place, const picture_t *picture, const char *path,

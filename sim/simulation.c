@@ -26,7 +26,6 @@ static panel_figures_t panel_figures(const machine_t *machine, const glow_t *glo
         .frame_hz = chip->reg[REG_DISPLAY_ON] ? 1 / seconds(scan_frame_period(chip)) : 0,
         .luminance_cd_m2 = light_cd_m2(machine),
         .supply_ma = light_supply_ma(machine, glow),
-        .logic_ma = light_logic_ma(machine),
     };
 }
 

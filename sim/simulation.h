@@ -48,7 +48,7 @@ struct simulation {
 
 typedef struct {
     bool on;
-    double frame_hz, luminance_cd_m2, supply_ma, logic_ma;
+    double frame_hz, luminance_cd_m2, supply_ma;
 } panel_figures_t;
 
 /* What a simulation comes to, if its input ends now. */

@@ -83,15 +83,6 @@ double light_supply_ma(const machine_t *machine, const glow_t *glow)
     return module->modes[machine->setup->supply].current_ma[0] * (idle_share + (1 - idle_share) * load);
 }
 
-double light_logic_ma(const machine_t *machine)
-{
-    const module_t *module = &machine->setup->module;
-    if (!machine_powered(machine)) {
-        return 0;
-    }
-    return (machine->chip.reg[REG_DISPLAY_ON] ? module->logic_ua[0] : module->logic_sleep_ua[0]) / 1000;
-}
-
 /* A power law between the table's neighbouring points, brightest first. Outside the table, life is
  * assumed to go inversely with luminance: the tables are too short to extend their own slope. */
 double light_half_life_hours(const module_t *module, double cd_m2)

@@ -24,7 +24,6 @@ double light_typical_cd_m2(const setup_t *setup);
 
 double light_cd_m2(const machine_t *machine); /* of a fully lit pixel */
 double light_supply_ma(const machine_t *machine, const glow_t *glow);
-double light_logic_ma(const machine_t *machine);
 
 /* Hours until a pixel that is kept at this luminance has lost half of it; 0 if the profile doesn't say. */
 double light_half_life_hours(const module_t *module, double cd_m2);

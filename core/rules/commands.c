@@ -109,15 +109,28 @@ static bool check_own_arguments(rules_t *rules, const instruction_t *it)
     return false;
 }
 
+/* The last argument of the command before, if it reads as an opcode; else 0. */
+static uint8_t suspect_argument(const rules_t *rules)
+{
+    const instruction_t *last = &rules->commands.last;
+    const uint8_t byte = last->command && last->length > 1 ? last->bytes[last->length - 1] : 0;
+    return as_opcode(rules, byte) ? byte : 0;
+}
+
+static void blame_command_before(rules_t *rules)
+{
+    const instruction_t *last = &rules->commands.last;
+    if (!findings_find(&rules->findings, RULE_ARGUMENT_MISSING, last->bytes[0])) {
+        report_swallow(rules, last, last->length - 1U, &rules->commands.last_place);
+    }
+}
+
 /* 8D is a fine contrast and 14 a fine column, but not one after the other with the pump left off. */
 static void check_swallowed_pump(rules_t *rules, const instruction_t *it)
 {
-    const instruction_t *last = &rules->commands.last;
-    if (it->bytes[0] == PUMP_ON && last->command && last->length > 1 &&
-        last->bytes[last->length - 1] == CHARGE_PUMP && as_opcode(rules, CHARGE_PUMP) &&
-        !rules->is_set[REG_PUMP] && !registers_of(rules)[REG_PUMP] &&
-        !findings_find(&rules->findings, RULE_ARGUMENT_MISSING, last->bytes[0])) {
-        report_swallow(rules, last, last->length - 1U, &rules->commands.last_place);
+    if (it->bytes[0] == PUMP_ON && suspect_argument(rules) == CHARGE_PUMP && !rules->is_set[REG_PUMP] &&
+        !registers_of(rules)[REG_PUMP]) {
+        blame_command_before(rules);
     }
 }
 
@@ -142,17 +155,15 @@ void commands_whole(rules_t *rules)
 void commands_unknown(rules_t *rules)
 {
     command_watch_t *commands = &rules->commands;
-    const instruction_t *last = &commands->last;
     const instruction_t *sent = &rules->machine->chip.instruction;
     commands_pending(rules);
     /* The stray byte may be the argument of a command that the one before took as its own. */
-    const bool stray = last->command && last->length > 1 && as_opcode(rules, last->bytes[last->length - 1]);
+    const bool stray = suspect_argument(rules);
     /* A loop that runs one page too far is likelier than a lone grey table. */
     const bool maybe_foreign = (sent->bytes[0] != PAGE_EIGHT || commands->foreign_count > 0) &&
                                (!stray || sent->bytes[0] >= 0x80 || (sent->bytes[0] & 0xF0) == 0x20);
-    if (!(maybe_foreign && vote(rules, sent)) && stray &&
-        !findings_find(&rules->findings, RULE_ARGUMENT_MISSING, last->bytes[0])) {
-        report_swallow(rules, last, last->length - 1U, &commands->last_place);
+    if (!(maybe_foreign && vote(rules, sent)) && stray) {
+        blame_command_before(rules);
     }
     remember(commands->unknown, &commands->unknown_count, sent->bytes[0]);
     report(rules, RULE_UNKNOWN_COMMAND);

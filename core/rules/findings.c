@@ -78,6 +78,16 @@ finding_t *findings_raise(findings_t *findings, rule_t rule, severity_t severity
     return it;
 }
 
+finding_t *findings_raise_at(findings_t *findings, rule_t rule, severity_t severity, uint64_t key,
+                             int64_t worst, place_t place)
+{
+    finding_t *it = findings_raise(findings, rule, severity, key, worst);
+    if (it) {
+        it->place = place;
+    }
+    return it;
+}
+
 void finding_say(finding_t *finding, const char *format, ...)
 {
     va_list arguments;

@@ -52,6 +52,10 @@ finding_t *findings_find(findings_t *findings, rule_t rule, uint64_t key);
 finding_t *findings_raise(findings_t *findings, rule_t rule, severity_t severity, uint64_t key,
                           int64_t worst);
 
+/* The same, and gives it the place. */
+finding_t *findings_raise_at(findings_t *findings, rule_t rule, severity_t severity, uint64_t key,
+                             int64_t worst, place_t place);
+
 /* Both accept NULL. */
 void finding_say(finding_t *finding, const char *format, ...) PRINTF_LIKE(2, 3);
 void finding_hint(finding_t *finding, const char *format, ...) PRINTF_LIKE(2, 3);

@@ -105,7 +105,7 @@ static void check_recovery(rules_t *rules, moment_t since, ps_t needed, const ch
 void reset_transfer(rules_t *rules)
 {
     reset_watch_t *reset = &rules->reset;
-    if (!reset->fresh || rules->machine->in_reset || !machine_powered(rules->machine)) {
+    if (!reset->fresh || !machine_listening(rules->machine)) {
         return;
     }
     reset->fresh = false;

@@ -103,12 +103,11 @@ static void report_failure(findings_t *findings, const setup_t *setup, const tim
     const figure_info_t *info = &figure_info[row->figure];
     const int32_t logic_mv = voltage_nominal(&setup->module.logic);
     const bool cycle = row->figure == T_CYCLE;
-    finding_t *it = findings_raise(findings, cycle ? RULE_CLOCK_TOO_FAST : RULE_BUS_TIMING, row->severity,
-                                   row->figure, -row->worst);
+    finding_t *it = findings_raise_at(findings, cycle ? RULE_CLOCK_TOO_FAST : RULE_BUS_TIMING, row->severity,
+                                      row->figure, -row->worst, (place_t){row->at});
     if (!it) {
         return;
     }
-    it->place = (place_t){row->at};
     it->count = row->count;
     it->symbol = info->symbol;
     if (cycle) {

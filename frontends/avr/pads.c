@@ -100,9 +100,8 @@ bool pads_connect(board_t *board, const wiring_t *wiring)
     }
     for (role_t role = 0; role < ROLE_DATA; role++) {
         /* `--pin data=PD` is a whole port. */
-        const words_t bit = words("%s%u", wiring->pins[ROLE_DATA] ? wiring->pins[ROLE_DATA] : "", role);
-        const char *name =
-            !wiring->pins[role] && role <= ROLE_D7 && wiring->pins[ROLE_DATA] ? bit.s : wiring->pins[role];
+        words_t room;
+        const char *name = wiring_pin(wiring, role, false, &room);
         if (name && !connect_pad(board, role, name)) {
             return false;
         }

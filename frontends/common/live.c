@@ -111,9 +111,8 @@ bool live_show(live_t *live)
 
 static void report_silence(job_t *job)
 {
-    finding_t *it =
-        findings_raise(&job->simulation.rules.findings, RULE_DISPLAY_NEVER_ON, SEVERITY_WARNING, 0, 0);
-    it->place = (place_t){job->feed.now};
+    finding_t *it = findings_raise_at(&job->simulation.rules.findings, RULE_DISPLAY_NEVER_ON,
+                                      SEVERITY_WARNING, 0, 0, (place_t){job->feed.now});
     finding_say(it, "no command or data reached the panel");
     finding_hint(it, "%s",
                  job->options->verb == VERB_AVR

@@ -35,9 +35,8 @@ static int supervise(kernel_t *kernel, pid_t program, int signals)
 static void report_failure(job_t *job, int status)
 {
     if (feed_start(&job->feed)) {
-        finding_t *it =
-            findings_raise(&job->simulation.rules.findings, RULE_PROGRAM_FAILED, SEVERITY_ERROR, 0, 0);
-        it->place = (place_t){job->feed.now};
+        finding_t *it = findings_raise_at(&job->simulation.rules.findings, RULE_PROGRAM_FAILED,
+                                          SEVERITY_ERROR, 0, 0, (place_t){job->feed.now});
         finding_say(it, "the program failed, with status %d", status);
         finding_hint(it, "its own output may say why");
     }

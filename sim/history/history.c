@@ -125,7 +125,6 @@ static bool take_event(void *context, const event_t *event)
     history_t *history = context;
     overview_t *overview = &history->draft;
     event_t rest = *event;
-    rest.reply = NULL;
     if (event->kind == EVENT_EXPECT) {
         return true;
     }
@@ -135,8 +134,7 @@ static bool take_event(void *context, const event_t *event)
         snprintf(mark->text, sizeof mark->text, "%s", event->text);
     }
     do {
-        event_t part = rest;
-        part.count = MIN(part.count, RECORD_BYTES_MAX);
+        const event_t part = event_head(&rest, RECORD_BYTES_MAX);
         if (!append_record(history, &part)) {
             return false;
         }

@@ -137,9 +137,9 @@ bool c_advance(c_reader_t *c)
     c->token.kind = length == 0 ? C_SYMBOL : *c->at >= '0' && *c->at <= '9' ? C_NUMBER : C_NAME;
     if (length == 0) {
         length = (*c->at == '<' || *c->at == '>') && c->at[1] == *c->at ? 2 : 1;
-        while ((c->at[length] & 0xC0) == 0x80 && length < 4) {
-            length++; /* a whole character, for the message */
-        }
+        const char *end = c->at;
+        text_next_character(&end); /* a whole one, for the message */
+        length = MAX(length, (size_t)(end - c->at));
     }
     if (length >= C_NAME_SIZE) {
         return STREAM_FAIL(c->stream, "this word is past the limit of %d characters", C_NAME_SIZE - 1);

@@ -72,11 +72,6 @@ bool wire_event(wire_t *wire, event_t event)
 
 /* ---- Pins ---- */
 
-static bool is_listening(const wire_t *wire)
-{
-    return machine_powered(wire->machine) && !wire->machine->in_reset;
-}
-
 static bool decode(wire_t *wire)
 {
     const uint32_t levels = wire->acknowledging ? wire->levels & ~(uint32_t)PIN_DATA : wire->levels;
@@ -88,7 +83,7 @@ static bool will_acknowledge(const wire_t *wire)
 {
     const i2c_pins_t *bus = &wire->pins.i2c;
     const i2c_port_t *port = &wire->machine->port;
-    if (bus->bits != ADDRESS_BITS || !is_listening(wire)) {
+    if (bus->bits != ADDRESS_BITS || !machine_listening(wire->machine)) {
         return false;
     }
     return bus->phase == I2C_ADDRESS ? (bus->shift & UINT8_MAX) >> 1 == port->address
@@ -128,7 +123,7 @@ bool wire_i2c_begin(wire_t *wire, uint8_t address, bool reading, bool *acknowled
     if (!wire_use(wire, BUS_I2C)) {
         return false;
     }
-    *acknowledged = address == wire->machine->port.address && is_listening(wire);
+    *acknowledged = address == wire->machine->port.address && machine_listening(wire->machine);
     feed->nacked = !*acknowledged;
     const bool good = feed_begin(feed, address, reading);
     feed->nacked = false;

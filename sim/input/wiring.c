@@ -94,3 +94,13 @@ bool wiring_parse_pin(wiring_t *wiring, const char *text, problem_t *problem)
     wiring->pins[role] = equals + 1;
     return true;
 }
+
+const char *wiring_pin(const wiring_t *wiring, role_t role, bool indexed, words_t *room)
+{
+    const char *data = wiring->pins[ROLE_DATA];
+    if (wiring->pins[role] || role > ROLE_D7 || !data) {
+        return wiring->pins[role];
+    }
+    *room = words(indexed ? "%s[%u]" : "%s%u", data, role);
+    return room->s;
+}

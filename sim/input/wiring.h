@@ -54,6 +54,10 @@ bool wiring_parse(wiring_t *wiring, setting_t setting, span_t text, problem_t *p
 /* ROLE=CHANNEL; keeps a pointer into `text`. */
 bool wiring_parse_pin(wiring_t *wiring, const char *text, problem_t *problem);
 
+/* What the user has named for a role, or NULL. A data line may come from `data`, as NAME[3] if `indexed` and
+ * else as NAME3, and is then written in `room`. */
+const char *wiring_pin(const wiring_t *wiring, role_t role, bool indexed, words_t *room);
+
 /* One of `list`, or a message that names `what` and the nearest. */
 bool parse_choice(span_t text, const char *what, const char *const *list, size_t count, int *index,
                   problem_t *problem);

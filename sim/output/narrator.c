@@ -1,11 +1,13 @@
 #include "sim/output/narrator.h"
 
+#include "sim/input/trace/trace.h"
+
 #include <ctype.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
 
-enum { BYTES_PER_LINE = 24, ITEMS_MAX = 2 * BYTES_PER_LINE, REPEAT_MAX = 1 << 20 };
+enum { BYTES_PER_LINE = 24, ITEMS_MAX = 2 * BYTES_PER_LINE, COMMENT_COLUMN = 24 };
 
 #define SAY(narrator, ...) append((narrator)->line.statement, sizeof(narrator)->line.statement, __VA_ARGS__)
 #define EXPLAIN(narrator, ...) snprintf((narrator)->line.comment, sizeof(narrator)->line.comment, __VA_ARGS__)
@@ -48,6 +50,17 @@ static void write_repeats(narrator_t *narrator)
     narrator->repeats = 0;
 }
 
+static void write_line(FILE *out, const narration_t *line)
+{
+    print_plain(out, line->statement);
+    if (*line->comment) {
+        const int length = (int)strlen(line->statement);
+        fprintf(out, "%*s# ", length ? MAX(COMMENT_COLUMN - length, 1) : 0, "");
+        print_plain(out, line->comment);
+    }
+    fputc('\n', out);
+}
+
 void narrator_flush(narrator_t *narrator)
 {
     if (!narrator->line_open) {
@@ -58,7 +71,7 @@ void narrator_flush(narrator_t *narrator)
         SAY(narrator, " %" PRIu64, narrator->reads);
     }
     narrator->line_open = narrator->reading_line = false;
-    narrator->tell(narrator->context, &narrator->line);
+    write_line(narrator->out, &narrator->line);
 }
 
 void narrator_interrupt(narrator_t *narrator)
@@ -135,7 +148,7 @@ static bool continues_line(const narrator_t *narrator, const machine_t *machine,
 
 static void add_byte(narrator_t *narrator, uint8_t byte, bool may_repeat)
 {
-    if (!may_repeat || byte != narrator->byte || narrator->repeats == REPEAT_MAX) {
+    if (!may_repeat || byte != narrator->byte || narrator->repeats == REPEAT_LIMIT) {
         write_repeats(narrator);
     }
     narrator->byte = byte;
@@ -166,7 +179,7 @@ static void tell_read(narrator_t *narrator, const machine_t *machine, const even
 {
     const bool i2c = machine->setup->bus == BUS_I2C;
     if (!narrator->line_open || !narrator->reading_line || dc_changed(narrator, machine, event) ||
-        narrator->reads == REPEAT_MAX) {
+        narrator->reads == REPEAT_LIMIT) {
         open_line(narrator, event,
                   i2c           ? words("i2c %02X read", narrator->address).s
                   : event->data ? "read data"

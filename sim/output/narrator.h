@@ -4,14 +4,15 @@
 
 #include "core/machine.h"
 
+#include <stdio.h>
+
 typedef struct {
     char statement[300]; /* empty for a remark */
     char comment[200];
 } narration_t;
 
 typedef struct {
-    void (*tell)(void *context, const narration_t *narration);
-    void *context;
+    FILE *out;
 
     narration_t line;
     bool line_open, reading_line;

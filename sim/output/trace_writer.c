@@ -4,22 +4,8 @@
 
 #include <string.h>
 
-enum { COMMENT_COLUMN = 24 };
-
 /* A capture's transfers are never quite back to back; shorter gaps than this are not worth a line. */
 #define GAP_WORTH_KEEPING (100 * MICROSECOND)
-
-static void write_line(void *context, const narration_t *line)
-{
-    FILE *out = ((trace_writer_t *)context)->out;
-    print_plain(out, line->statement);
-    if (*line->comment) {
-        const int length = (int)strlen(line->statement);
-        fprintf(out, "%*s# ", length ? MAX(COMMENT_COLUMN - length, 1) : 0, "");
-        print_plain(out, line->comment);
-    }
-    fputc('\n', out);
-}
 
 static void write_bus(trace_writer_t *writer)
 {
@@ -34,7 +20,7 @@ static bool begin(void *context, const feed_t *feed)
     const char *quote = strpbrk(feed->module_reference, "#/") ? "\"" : "";
     writer->feed = feed;
     writer->cycle = setup->cycle;
-    writer->narrator = (narrator_t){write_line, writer};
+    writer->narrator = (narrator_t){writer->out};
     machine_init(&writer->machine, setup);
     fprintf(writer->out, "module %s", quote);
     print_plain(writer->out, feed->module_reference);
@@ -93,10 +79,8 @@ static bool take_event(void *context, const event_t *event)
 {
     trace_writer_t *writer = context;
     event_t rest = *event;
-    rest.reply = NULL;
     do {
-        event_t one = rest;
-        one.count = MIN(one.count, 1);
+        const event_t one = event_head(&rest, 1);
         keep_time(writer, &one);
         machine_step(&writer->machine, &one, NEVER);
         narrator_step(&writer->narrator, &writer->machine, &one);

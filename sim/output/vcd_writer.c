@@ -212,7 +212,7 @@ static void begin_transfer(vcd_writer_t *writer, const event_t *event)
         shape(writer, event->step);
     }
     if (writer->setup->bus == BUS_I2C) {
-        writer->acknowledged = machine->port.addressed && machine_powered(machine) && !machine->in_reset;
+        writer->acknowledged = machine->port.addressed && machine_listening(machine);
         i2c_condition(writer, false);
         i2c_byte(writer, (unsigned)event->value << 1 | event->reading);
         i2c_bit(writer, !writer->acknowledged);
@@ -272,10 +272,8 @@ static bool take_event(void *context, const event_t *event)
 {
     vcd_writer_t *writer = context;
     event_t rest = *event;
-    rest.reply = NULL;
     do {
-        event_t one = rest;
-        one.count = MIN(one.count, 1);
+        const event_t one = event_head(&rest, 1);
         machine_step(&writer->machine, &one, NEVER);
         take_step(writer, &one);
     } while (event_consume(&rest, 1));

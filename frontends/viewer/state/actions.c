@@ -72,8 +72,7 @@ void viewer_show_finding(viewer_t *viewer, size_t index)
 {
     if (index < viewer->status.findings.count) {
         viewer->finding = index;
-        viewer->playing = false;
-        viewer_seek(viewer, viewer->status.findings.list[index].place.at);
+        viewer_jump(viewer, viewer->status.findings.list[index].place.at);
     }
 }
 
@@ -91,8 +90,7 @@ static void step_finding(viewer_t *viewer, bool forward)
 static void stride(viewer_t *viewer, action_t action)
 {
     const unsigned index = action - ACT_PREVIOUS_COMMAND;
-    viewer->playing = false;
-    viewer_seek(viewer, player_stride(&viewer->player, (stride_t)(index / 2), index % 2));
+    viewer_jump(viewer, player_stride(&viewer->player, (stride_t)(index / 2), index % 2));
 }
 
 static void act_on_machine(viewer_t *viewer, action_t action)

@@ -30,6 +30,10 @@ static bool publish(document_t *document, load_state_t state, double done)
     const bool kept = history_publish(document->history);
     if (judged) {
         simulation_conclude(&document->simulation, &document->outcome);
+        if (state == LOAD_DONE && !input_has_display(&document->feed, &document->outcome.machine,
+                                                     &document->outcome.rules.findings)) {
+            state = LOAD_FAILED;
+        }
         findings_arrange(&document->outcome.rules.findings, document->feed.allowed);
     }
     pthread_mutex_lock(&document->lock);
@@ -58,13 +62,7 @@ static void *load(void *context)
 {
     document_t *document = context;
     const stream_options_t stream = {on_progress, document, &document->wake[0], document->options->baud};
-    bool good = input_read(&document->feed, &stream);
-    if (good) {
-        simulation_conclude(&document->simulation, &document->outcome);
-        good =
-            input_has_display(&document->feed, &document->outcome.machine, &document->outcome.rules.findings);
-    }
-    publish(document, good ? LOAD_DONE : LOAD_FAILED, 1);
+    publish(document, input_read(&document->feed, &stream) ? LOAD_DONE : LOAD_FAILED, 1);
     return NULL;
 }
 

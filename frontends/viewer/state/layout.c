@@ -8,7 +8,6 @@ enum {
     WIDE_LIST_LETTERS = 60,
     RULER_LETTERS = 4,
     REGISTER_LETTERS = 26,
-    REGISTER_LINES = 16,
     DETAIL_LINES = 7,
     FINDING_LINES = 5
 };
@@ -70,15 +69,15 @@ static void place_panels(layout_t *layout, box_t room, metrics_t metrics, const 
     box_t side;
     if (coms < segs) {
         layout->ram_zoom = zoom_to_fit(room.w - 2 * REGISTER_LETTERS * metrics.letter - gap,
-                                       MAX(room.h / 4, REGISTER_LINES / 2 * metrics.line), segs, coms);
+                                       MAX(room.h / 4, REGISTER_ROWS / 2 * metrics.line), segs, coms);
         side = cut_bottom(
-            &room, title + MAX(layout->ram_zoom * coms + metrics.line, REGISTER_LINES / 2 * metrics.line),
+            &room, title + MAX(layout->ram_zoom * coms + metrics.line, REGISTER_ROWS / 2 * metrics.line),
             gap / 2);
         layout->ram = under_title(cut_left(&side, layout->ram_zoom * segs, gap), metrics);
     } else {
-        const int lines = 2 * title + gap + (REGISTER_LINES / 2 + 1) * metrics.line;
+        const int lines = 2 * title + gap + (REGISTER_ROWS / 2 + 1) * metrics.line;
         layout->ram_zoom =
-            zoom_to_fit(room.w * 2 / 5, room.h - lines - REGISTER_LINES / 2 * metrics.line, segs, coms);
+            zoom_to_fit(room.w * 2 / 5, room.h - lines - REGISTER_ROWS / 2 * metrics.line, segs, coms);
         side = cut_right(&room, MAX(layout->ram_zoom * segs, (REGISTER_LETTERS + 6) * metrics.letter), gap);
         layout->ram =
             under_title(cut_top(&side, title + layout->ram_zoom * coms + metrics.line, gap / 2), metrics);

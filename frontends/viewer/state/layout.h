@@ -4,6 +4,8 @@
 
 #include "core/module.h"
 
+enum { REGISTER_ROWS = 16 };
+
 typedef struct {
     int x, y, w, h;
 } box_t;

@@ -130,12 +130,6 @@ void viewer_point(viewer_t *viewer, point_t at)
     viewer_inspect(viewer);
 }
 
-static void jump_to(viewer_t *viewer, ps_t time)
-{
-    viewer->playing = false;
-    viewer_seek(viewer, time);
-}
-
 static void press_elsewhere(viewer_t *viewer)
 {
     static const action_t actions[BUTTON_COUNT] = {
@@ -146,12 +140,12 @@ static void press_elsewhere(viewer_t *viewer)
         const entry_t *entry =
             player_entry(&viewer->player, viewer_first_command(viewer) +
                                               (uint64_t)((at.y - layout->commands.y) / viewer->metrics.line));
-        jump_to(viewer, entry ? entry->until : viewer->cursor);
+        viewer_jump(viewer, entry ? entry->until : viewer->cursor);
     } else if (box_holds(layout->findings, at)) {
         viewer_show_finding(viewer, viewer_first_finding(viewer) +
                                         (size_t)((at.y - layout->findings.y) / viewer->metrics.line));
     } else if (viewer->hover.in_ram && viewer->hover.has_author) {
-        jump_to(viewer, viewer->hover.author.at);
+        viewer_jump(viewer, viewer->hover.author.at);
     }
     for (button_t i = 0; i < BUTTON_COUNT; i++) {
         if (box_holds(layout->buttons[i], at) && actions[i] != ACT_COUNT) {
@@ -182,7 +176,7 @@ void viewer_press(viewer_t *viewer, bool main_button)
 void viewer_release(viewer_t *viewer)
 {
     if (viewer->drag == DRAG_MEASURE && !viewer->measuring && viewer->hover.has_author) {
-        jump_to(viewer, viewer->hover.author.at);
+        viewer_jump(viewer, viewer->hover.author.at);
     }
     viewer->drag = DRAG_NONE;
 }

@@ -77,6 +77,12 @@ void viewer_seek(viewer_t *viewer, ps_t time)
     viewer_inspect(viewer);
 }
 
+void viewer_jump(viewer_t *viewer, ps_t time)
+{
+    viewer->playing = false;
+    viewer_seek(viewer, time);
+}
+
 void viewer_tick(viewer_t *viewer, double wall_seconds)
 {
     if (!viewer->playing || !viewer->ready) {

@@ -99,6 +99,7 @@ void viewer_load(viewer_t *viewer);   /* reads the input again */
 void viewer_update(viewer_t *viewer); /* after `notify` */
 void viewer_resize(viewer_t *viewer, metrics_t metrics);
 void viewer_seek(viewer_t *viewer, ps_t time);
+void viewer_jump(viewer_t *viewer, ps_t time); /* and pauses there */
 void viewer_tick(viewer_t *viewer, double wall_seconds);
 
 void viewer_act(viewer_t *viewer, action_t action);

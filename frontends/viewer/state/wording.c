@@ -74,7 +74,7 @@ sentence_t say_author(const viewer_t *viewer)
 static words_t say_display(const machine_t *machine)
 {
     const uint8_t *reg = machine->chip.reg;
-    if (!machine_powered(machine) || machine->in_reset) {
+    if (!machine_listening(machine)) {
         return words(machine_powered(machine) ? "in reset" : "unpowered");
     }
     if (!reg[REG_DISPLAY_ON]) {

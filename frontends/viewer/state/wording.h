@@ -4,8 +4,6 @@
 
 #include "frontends/viewer/state/viewer.h"
 
-enum { REGISTER_ROWS = 16 };
-
 typedef struct {
     char s[256];
 } sentence_t;

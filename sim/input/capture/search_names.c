@@ -48,10 +48,9 @@ static void take_named(search_t *search, role_t role)
 
 bool search_read_names(search_t *search)
 {
-    const char *const *pins = search->given->pins;
     for (role_t role = 0; role < ROLE_DATA; role++) {
-        const words_t bit = words("%s[%u]", pins[ROLE_DATA] ? pins[ROLE_DATA] : "", role);
-        const char *wanted = !pins[role] && role <= ROLE_D7 && pins[ROLE_DATA] ? bit.s : pins[role];
+        words_t room;
+        const char *wanted = wiring_pin(search->given, role, true, &room);
         search->named[role] = search->rival[role] = NO_CHANNEL;
         if (wanted && !take_pinned(search, role, wanted)) {
             return false;

@@ -4,8 +4,6 @@
 
 #include "sim/input/trace/trace.h"
 
-enum { REPEAT_LIMIT = 1 << 20 };
-
 #define REFUSE(trace, ...) FAIL((trace)->feed->problem, __VA_ARGS__)
 
 typedef struct {

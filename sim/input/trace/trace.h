@@ -5,6 +5,8 @@
 #include "sim/base/stream.h"
 #include "sim/input/feed.h"
 
+enum { REPEAT_LIMIT = 1 << 20 };
+
 typedef struct {
     feed_t *feed;
     stream_t *stream;
