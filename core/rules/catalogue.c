@@ -180,7 +180,7 @@ const rule_info_t rule_info[RULE_COUNT] = {
         "The module's initialisation and wiring"},
     [RULE_PAGE_WRAP] = {"page-wrap", SEVERITY_WARNING, LOST,
         "In page mode, data runs past the end of a page and over the start of the same one; or in "
-        " horizontal mode, a page that is written from column 2 spills into the next.",
+        "horizontal mode, a page that is written from column 2 spills into the next.",
         "The page never advances by itself in this mode.",
         "SSD1306 rev 1.5, 10.1.3"},
     [RULE_STALE_POINTER] = {"stale-pointer", SEVERITY_WARNING, GARBLED,
