@@ -127,6 +127,13 @@ static words_t bit_name(const vcd_signal_t *signal, unsigned bit)
                               : words("%s[%d]", signal->name, signal->lowest + signal->step * (int)bit);
 }
 
+static bool is_named_by(const vcd_signal_t *signal, const char *wanted, role_t role)
+{
+    const words_t whole = words("%.*s", (int)strcspn(wanted, "["), wanted);
+    return name_matches(signal->name, wanted) || name_matches(signal->name, whole.s) ||
+           (role == ROLE_DATA && strstr(signal->name, words("%s[", wanted).s));
+}
+
 /* Signals that the user names come first, then telling names, then other scalars. */
 static int priority_of(const vcd_t *vcd, const vcd_signal_t *signal)
 {
@@ -134,10 +141,7 @@ static int priority_of(const vcd_t *vcd, const vcd_signal_t *signal)
     const words_t first_bit = bit_name(signal, 0);
     int best = signal->width == 1;
     for (role_t role = 0; role < ROLE_COUNT; role++) {
-        const char *wanted = given->pins[role];
-        const words_t whole = words("%.*s", wanted ? (int)strcspn(wanted, "[") : 0, wanted ? wanted : "");
-        if (wanted && (name_matches(signal->name, wanted) || name_matches(signal->name, whole.s) ||
-                       (role == ROLE_DATA && strstr(signal->name, words("%s[", wanted).s)))) {
+        if (given->pins[role] && is_named_by(signal, given->pins[role], role)) {
             return PINNED;
         }
         best = role < ROLE_DATA && (signal->width == 1 || role == ROLE_D0)
