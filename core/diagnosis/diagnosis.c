@@ -17,16 +17,18 @@ void diagnosis_init(diagnosis_t *diagnosis)
     journal_restart(&diagnosis->journal, NULL, NULL);
 }
 
-static rule_set_t sought(const findings_t *findings)
+/* Whether any finding wants a cause, other than those of the excused rules. None does if the input is in
+ * doubt. */
+static bool wants_search(const findings_t *findings, const rule_set_t *excused)
 {
-    rule_set_t rules = 0;
+    bool wanted = false;
     for (const finding_t *it = findings->list; it < findings->list + findings->count; it++) {
         if (finding_casts_doubt(it)) {
-            return 0;
+            return false;
         }
-        rules |= is_sought(it) ? RULE_BIT(it->rule) : 0;
+        wanted |= is_sought(it) && !excused->has[it->rule];
     }
-    return rules;
+    return wanted;
 }
 
 static cause_t *add_cause(diagnosis_t *diagnosis, cause_kind_t kind, const finding_t *finding)
@@ -94,7 +96,7 @@ static void test_stray(diagnosis_t *diagnosis, rule_t rule)
         if (rule == RULE_OTHER_CONTROLLER) {
             weigh_purpose(&search->survey, it);
         }
-        search->harmless |= RULE_BIT(rule);
+        search->harmless.has[rule] = true;
     }
 }
 
@@ -103,8 +105,9 @@ static void test_control_byte(diagnosis_t *diagnosis)
 {
     const findings_t *findings = &diagnosis->search.survey.findings;
     const finding_t *control = survey_finding(&diagnosis->search.survey, RULE_I2C_CONTROL_BYTE);
-    if (control && diagnosis->search.survey.reg[REG_DISPLAY_ON] &&
-        (sought(findings) & ~diagnosis->search.harmless) == RULE_BIT(RULE_I2C_CONTROL_BYTE)) {
+    rule_set_t excused = diagnosis->search.harmless;
+    excused.has[RULE_I2C_CONTROL_BYTE] = true;
+    if (control && diagnosis->search.survey.reg[REG_DISPLAY_ON] && !wants_search(findings, &excused)) {
         finding_t *it = &add_cause(diagnosis, CAUSE_HARMLESS, control)->finding;
         it->severity = SEVERITY_WARNING;
         finding_hint(it, "its top two bits happen to be right, and chips are reported to ignore the rest; "
@@ -122,14 +125,17 @@ static ps_t onset_of(const finding_t *finding)
                : finding->place.at;
 }
 
-/* Of the findings that the latest replay was rid of, the first among those of these rules. */
-static const finding_t *first_removed(const search_t *search, rule_set_t rules)
+typedef enum { AMONG_EVIDENCE, AMONG_HARM, AMONG_ONE_RULE } among_t;
+
+/* Of the findings that the latest replay was rid of, the first of one kind. */
+static const finding_t *first_removed(const search_t *search, among_t among, rule_t rule)
 {
     const findings_t *findings = &search->survey.findings;
     const finding_t *first = NULL;
     for (const finding_t *it = findings->list; it < findings->list + findings->count; it++) {
-        if (rules & RULE_BIT(it->rule) && search_removed(search, it) &&
-            (!first || onset_of(it) < onset_of(first))) {
+        const bool is_of_kind =
+            among == AMONG_ONE_RULE ? it->rule == rule : is_evidence(it->rule) == (among == AMONG_EVIDENCE);
+        if (is_of_kind && search_removed(search, it) && (!first || onset_of(it) < onset_of(first))) {
             first = it;
         }
     }
@@ -141,19 +147,20 @@ static void name_cause(diagnosis_t *diagnosis, const cure_t *cure, difference_t 
     const search_t *search = &diagnosis->search;
     const findings_t *findings = &search->survey.findings;
     const rule_t rule = cure->remedy->rule;
-    const finding_t *own =
-        first_removed(search, rule == RULE_STRAY_BYTE && cure->remedy->mark ? EVIDENCE : RULE_BIT(rule));
-    const finding_t *harm = first_removed(search, ~EVIDENCE);
+    const finding_t *own = first_removed(
+        search, rule == RULE_STRAY_BYTE && cure->remedy->mark ? AMONG_EVIDENCE : AMONG_ONE_RULE, rule);
+    const finding_t *harm = first_removed(search, AMONG_HARM, RULE_NONE);
     cause_t *cause = add_cause(
         diagnosis, CAUSE_NEW,
         own ? own : &(finding_t){rule, .cause = RULE_NONE, .key = diagnosis->cause_count + 1000, .count = 1});
     finding_t *it = &cause->finding;
     if (cure->remedy->explain) {
-        cure->remedy->explain(&search->survey, cure, harm ? harm : first_removed(search, EVIDENCE), it);
+        cure->remedy->explain(&search->survey, cure,
+                              harm ? harm : first_removed(search, AMONG_EVIDENCE, RULE_NONE), it);
         cause->reworded = true;
     }
     it->severity =
-        difference == OTHER_PICTURE && own && (EVIDENCE | RULE_BIT(RULE_SPI_BIT_ORDER)) & RULE_BIT(own->rule)
+        difference == OTHER_PICTURE && own && (is_evidence(own->rule) || own->rule == RULE_SPI_BIT_ORDER)
             ? SEVERITY_ERROR
             : SEVERITY_NONE;
     for (const finding_t *effect = findings->list; effect < findings->list + findings->count; effect++) {
@@ -172,12 +179,13 @@ static void examine(diagnosis_t *diagnosis, const setup_t *setup, ending_t endin
     replay->journal = &diagnosis->journal;
     replay->original = setup;
     replay->ending = ending;
-    replay->cure_count = replay->work = replay->scans = search->harmless = 0;
+    replay->cure_count = replay->work = replay->scans = 0;
+    search->harmless = (rule_set_t){0};
     memset(replay->marks, 0, diagnosis->journal.byte_count);
     search_survey(search);
     test_stray(diagnosis, RULE_UNKNOWN_COMMAND);
     test_stray(diagnosis, RULE_OTHER_CONTROLLER);
-    while (replay->cure_count < CURES_MAX - 1 && sought(&search->survey.findings) & ~search->harmless) {
+    while (replay->cure_count < CURES_MAX - 1 && wants_search(&search->survey.findings, &search->harmless)) {
         if (!search_run(search)) {
             test_control_byte(diagnosis);
             return;
@@ -204,7 +212,7 @@ bool diagnosis_has_work(diagnosis_t *diagnosis, const machine_t *machine, const 
     rules_finish(finished, settled, NULL, ENDING_OPEN);
     /* A long clear may still be under way. Unless an AF has gone astray, it is yet to come. */
     const bool asked = memchr(diagnosis->journal.bytes, DISPLAY_ON, diagnosis->journal.byte_count);
-    return sought(&finished->findings) & ~(asked ? 0 : RULE_BIT(RULE_DISPLAY_NEVER_ON));
+    return wants_search(&finished->findings, &(rule_set_t){{[RULE_DISPLAY_NEVER_ON] = !asked}});
 }
 
 void diagnosis_note(diagnosis_t *diagnosis, const machine_t *machine, const rules_t *rules,
@@ -227,15 +235,14 @@ void diagnosis_note(diagnosis_t *diagnosis, const machine_t *machine, const rule
 /* The rules whose findings the earlier stretches have already accounted for. */
 static rule_set_t explained(const diagnosis_t *diagnosis, findings_t *findings)
 {
-    rule_set_t rules = 0;
+    rule_set_t rules = {0};
     for (const cause_t *cause = diagnosis->causes; cause < diagnosis->causes + diagnosis->kept_count;
          cause++) {
         const finding_t *now = findings_find(findings, cause->finding.rule, cause->finding.key);
-        rules |= cause->kind == CAUSE_HARMLESS && now && now->amount > cause->finding.amount
-                     ? 0
-                     : RULE_BIT(cause->finding.rule);
+        const bool has_grown = cause->kind == CAUSE_HARMLESS && now && now->amount > cause->finding.amount;
+        rules.has[cause->finding.rule] |= !has_grown;
         for (size_t i = 0; i < cause->effect_count; i++) {
-            rules |= RULE_BIT(cause->effects[i].rule);
+            rules.has[cause->effects[i].rule] = true;
         }
     }
     return rules;
@@ -245,9 +252,10 @@ void diagnosis_explain(diagnosis_t *diagnosis, const setup_t *setup, ending_t en
                        rule_set_t allowed)
 {
     findings_drop(findings, allowed);
-    const rule_set_t wanted = sought(findings);
+    const bool wanted = wants_search(findings, &(rule_set_t){0});
+    const rule_set_t accounted_for = explained(diagnosis, findings);
     diagnosis->cause_count = diagnosis->kept_count;
-    if (wanted & ~explained(diagnosis, findings)) {
+    if (wants_search(findings, &accounted_for)) {
         examine(diagnosis, setup, ending);
     }
     findings_apply_causes(findings, diagnosis->causes, wanted ? diagnosis->cause_count : 0);

@@ -9,15 +9,15 @@ void findings_drop(findings_t *findings, rule_set_t allowed)
     size_t kept = 0;
     for (size_t i = 0; i < findings->count; i++) {
         finding_t *it = &findings->list[i];
-        it->cause = it->cause != RULE_NONE && allowed & RULE_BIT(it->cause) ? RULE_NONE : it->cause;
-        if (!(allowed & RULE_BIT(it->rule))) {
+        it->cause = allowed.has[it->cause] ? RULE_NONE : it->cause;
+        if (!allowed.has[it->rule]) {
             findings->list[kept++] = *it;
         }
     }
     findings->count = kept;
     kept = 0;
     for (size_t i = 0; i < findings->unchecked_count; i++) {
-        if (!(allowed & RULE_BIT(findings->unchecked[i].rule))) {
+        if (!allowed.has[findings->unchecked[i].rule]) {
             findings->unchecked[kept++] = findings->unchecked[i];
         }
     }

@@ -23,12 +23,15 @@ const family_slot_t family_slots[] = {
     {&wear_family, offsetof(rules_t, wear)},
 };
 
+_Static_assert(COUNT_OF(family_slots) == FAMILY_COUNT, "FAMILY_COUNT must count the families");
+
 static void tell(rules_t *rules, hook_t hook)
 {
     watch_t *watch = &rules->watch;
     watch->findings = &rules->findings;
-    for (unsigned left = rules->listeners[hook]; left; left &= left - 1) {
-        const family_slot_t *slot = &family_slots[__builtin_ctz(left)];
+    const listeners_t *listeners = &rules->listeners[hook];
+    for (size_t i = 0; i < listeners->count; i++) {
+        const family_slot_t *slot = &family_slots[listeners->slots[i]];
         watch->family = slot->family;
         watch->state = (char *)rules + slot->offset;
         slot->family->hooks[hook](watch);
@@ -42,7 +45,10 @@ void rules_init(rules_t *rules, const machine_t *machine)
     findings_clear(&rules->findings);
     for (size_t i = 0; i < COUNT_OF(family_slots); i++) {
         for (hook_t hook = 0; hook < HOOK_COUNT; hook++) {
-            rules->listeners[hook] |= (uint16_t)(family_slots[i].family->hooks[hook] ? 1U << i : 0);
+            listeners_t *listeners = &rules->listeners[hook];
+            if (family_slots[i].family->hooks[hook]) {
+                listeners->slots[listeners->count++] = (uint8_t)i;
+            }
         }
     }
     watch->machine = machine;
@@ -210,7 +216,7 @@ static void watch_end(rules_t *rules)
 static void watch_begin(rules_t *rules)
 {
     watch_t *watch = &rules->watch;
-    watch->told = 0;
+    watch->told = (rule_set_t){0};
     watch_end(rules); /* a repeated START has no STOP */
     ledger_begin(&watch->ledger, watch->event);
     tell(rules, ON_BEGIN);

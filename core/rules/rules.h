@@ -21,9 +21,17 @@
 #include "core/rules/families/wear.h"
 #include "core/rules/families/writes.h"
 
+enum { FAMILY_COUNT = 15 };
+
+/* The families that have one hook, by their places in family_slots. */
+typedef struct {
+    uint8_t count;
+    uint8_t slots[FAMILY_COUNT];
+} listeners_t;
+
 typedef struct {
     watch_t watch;
-    uint16_t listeners[HOOK_COUNT]; /* a bit for each family that has the hook */
+    listeners_t listeners[HOOK_COUNT];
     bus_state_t bus;
     i2c_state_t i2c;
     origin_state_t origin;

@@ -254,7 +254,7 @@ bool script_read(board_t *board, const char *path)
         reader_init(&reader, board, &stream);
         good = trace_read(&reader.trace);
     }
-    board->feed->allowed |= reader.feed.allowed;
+    rule_set_join(&board->feed->allowed, &reader.feed.allowed);
     board->script.length = reader.feed.now;
     stream_close(&stream);
     return good;

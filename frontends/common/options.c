@@ -64,7 +64,7 @@ static bool allow_rules(options_t *options, const char *list, problem_t *problem
         if (!parse_rule(name, &rule, problem)) {
             return false;
         }
-        options->allowed |= RULE_BIT(rule);
+        options->allowed.has[rule] = true;
         at += name.length;
         if (!*at) {
             return true;

@@ -102,7 +102,7 @@ void trace_writer_finish(trace_writer_t *writer)
 {
     disassembler_flush(&writer->disassembler);
     for (rule_t rule = 0; rule < RULE_COUNT; rule++) {
-        if (writer->feed->allowed & RULE_BIT(rule)) {
+        if (writer->feed->allowed.has[rule]) {
             fprintf(writer->out, "allow %s\n", rule_info(rule)->id);
         }
     }

@@ -200,7 +200,7 @@ static bool take_state(feed_t *feed, const char *at)
 {
     relay_state_t state;
     memcpy(&state, at, sizeof state);
-    feed->allowed |= state.allowed;
+    rule_set_join(&feed->allowed, &state.allowed);
     feed->cut_off = state.cut_off;
     feed->live = state.live;
     return true;

@@ -19,12 +19,18 @@ enum {
 
 bool is_sought(const finding_t *finding)
 {
-    const rule_set_t suspicious = RULE_BIT(RULE_ARGUMENT_MISSING) | RULE_BIT(RULE_UNKNOWN_COMMAND) |
-                                  RULE_BIT(RULE_OTHER_CONTROLLER) | RULE_BIT(RULE_SPI_BIT_ORDER) |
-                                  RULE_BIT(RULE_WINDOW_MISMATCH) | RULE_BIT(RULE_PAGE_WRAP) |
-                                  RULE_BIT(RULE_I2C_WRITE_TRUNCATED) | RULE_BIT(RULE_PICTURE_MIRRORED);
-    return finding->severity >= (suspicious & RULE_BIT(finding->rule) ? SEVERITY_WARNING : SEVERITY_ERROR) &&
-           rule_info(finding->rule)->layer == LAYER_BYTES;
+    static const rule_set_t sought_as_warnings = {{
+        [RULE_ARGUMENT_MISSING] = true,
+        [RULE_UNKNOWN_COMMAND] = true,
+        [RULE_OTHER_CONTROLLER] = true,
+        [RULE_SPI_BIT_ORDER] = true,
+        [RULE_WINDOW_MISMATCH] = true,
+        [RULE_PAGE_WRAP] = true,
+        [RULE_I2C_WRITE_TRUNCATED] = true,
+        [RULE_PICTURE_MIRRORED] = true,
+    }};
+    const severity_t least = sought_as_warnings.has[finding->rule] ? SEVERITY_WARNING : SEVERITY_ERROR;
+    return finding->severity >= least && rule_info(finding->rule)->layer == LAYER_BYTES;
 }
 
 static severity_t weight_of(const search_t *search, const finding_t *finding)
@@ -32,7 +38,7 @@ static severity_t weight_of(const search_t *search, const finding_t *finding)
     if (!finding || rule_info(finding->rule)->layer != LAYER_BYTES) {
         return SEVERITY_NONE;
     }
-    return search->harmless & RULE_BIT(finding->rule) ? SEVERITY_NOTE : finding->severity;
+    return search->harmless.has[finding->rule] ? SEVERITY_NOTE : finding->severity;
 }
 
 /* More than a few of these, or fewer, says nothing more. */
@@ -64,7 +70,7 @@ static uint64_t harm_of(const search_t *search, const rules_t *rules)
         const severity_t severity = weight_of(search, it);
         const uint64_t weight =
             severity == SEVERITY_ERROR && rule_info(it->rule)->dark ? HARM_DARK : weights[severity];
-        const bool telling = severity > SEVERITY_NOTE || (EVIDENCE & RULE_BIT(it->rule) && it->amount);
+        const bool telling = severity > SEVERITY_NOTE || (is_evidence(it->rule) && it->amount);
         harm += telling ? weight + MIN(it->amount + it->count, 1000) * weights[severity] / 2000 : 0;
     }
     return harm;
@@ -98,8 +104,8 @@ static severity_t allowance(const search_t *search, const cure_t *cure, bool *cu
         if (severity > SEVERITY_NOTE && search_removed(search, it)) {
             /* Any edit can hide the evidence of a slip, so only one that the evidence suggests is let cure
              * it. */
-            *cures |= it->rule == cure->remedy->rule ||
-                      (EVIDENCE & RULE_BIT(it->rule) ? cure->suggested : is_sought(it));
+            *cures |=
+                it->rule == cure->remedy->rule || (is_evidence(it->rule) ? cure->suggested : is_sought(it));
             if (severity == SEVERITY_ERROR && it->rule != cure->remedy->rule) {
                 allowed = MAX(allowed, rule_info(it->rule)->dark ? SEVERITY_ERROR : SEVERITY_WARNING);
             }

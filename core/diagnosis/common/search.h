@@ -7,10 +7,12 @@
 
 #include "core/diagnosis/common/survey.h"
 
-/* Rules that find the signs of a slip, rather than harm to the picture. */
-#define EVIDENCE                                                                                         \
-    (RULE_BIT(RULE_ARGUMENT_MISSING) | RULE_BIT(RULE_ARGUMENT_AS_DATA) | RULE_BIT(RULE_ARGUMENT_RANGE) | \
-     RULE_BIT(RULE_UNKNOWN_COMMAND) | RULE_BIT(RULE_OTHER_CONTROLLER))
+/* Whether a rule finds the signs of a slip, rather than harm to the picture. */
+static inline bool is_evidence(rule_t rule)
+{
+    return rule == RULE_ARGUMENT_MISSING || rule == RULE_ARGUMENT_AS_DATA || rule == RULE_ARGUMENT_RANGE ||
+           rule == RULE_UNKNOWN_COMMAND || rule == RULE_OTHER_CONTROLLER;
+}
 
 /* Whether a finding's cause is worth a search. */
 bool is_sought(const finding_t *finding);

@@ -6,7 +6,7 @@
 static void propose_controller(search_t *search)
 {
     const survey_t *survey = &search->survey;
-    const unsigned cost = search->harmless & RULE_BIT(RULE_OTHER_CONTROLLER) ? 10 : 0;
+    const unsigned cost = search->harmless.has[RULE_OTHER_CONTROLLER] ? 10 : 0;
     for (size_t i = 0; survey->meant_for && survey->journal->opening && i < CONTROLLER_COUNT; i++) {
         if (controllers[i] != survey->setup->module.controller) {
             search_try(search, (cure_t){.choice = (int32_t)i,

@@ -32,7 +32,8 @@ words_t place_text(const place_t *place)
 void findings_clear(findings_t *findings)
 {
     findings->count = findings->unchecked_count = 0;
-    findings->raised = findings->news = 0;
+    findings->news = 0;
+    findings->raised = (rule_set_t){0};
 }
 
 finding_t *findings_find(findings_t *findings, rule_t rule, uint64_t key)
@@ -66,7 +67,7 @@ finding_t *findings_raise(findings_t *findings, rule_t rule, severity_t severity
     if (!it) {
         it = &findings->list[findings->count++];
         *it = (finding_t){.rule = rule, .key = key, .cause = RULE_NONE};
-        findings->raised |= RULE_BIT(rule);
+        findings->raised.has[rule] = true;
     }
     it->count++;
     if (severity < it->severity || (severity == it->severity && worst <= it->worst)) {

@@ -8,7 +8,7 @@
 #include "core/base/event.h"
 #include "core/rules/common/rule.h"
 
-enum { FINDINGS_MAX = 96, UNCHECKED_MAX = RULE_COUNT + 24 };
+enum { FINDINGS_MAX = RULE_COUNT + 33, UNCHECKED_MAX = RULE_COUNT + 24 };
 
 typedef struct {
     ps_t at;

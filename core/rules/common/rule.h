@@ -78,8 +78,17 @@ typedef enum {
     RULE_NONE = RULE_COUNT
 } rule_t;
 
-typedef uint64_t rule_set_t;
-#define RULE_BIT(rule) ((rule_set_t)1 << (rule))
+/* All zeros is the empty set. RULE_NONE may be asked for, and is never in it. */
+typedef struct {
+    bool has[RULE_COUNT + 1];
+} rule_set_t;
+
+static inline void rule_set_join(rule_set_t *set, const rule_set_t *more)
+{
+    for (rule_t rule = 0; rule < RULE_COUNT; rule++) {
+        set->has[rule] |= more->has[rule];
+    }
+}
 
 /* Where a rule's faults lie. A fault in a later layer casts doubt on those in the earlier ones. */
 typedef enum {

@@ -29,8 +29,8 @@ finding_t *report(watch_t *watch, rule_t rule)
 
 finding_t *report_transfer(watch_t *watch, rule_t rule, uint64_t key)
 {
-    const bool told = watch->told & RULE_BIT(rule);
-    watch->told |= RULE_BIT(rule);
+    const bool told = watch->told.has[rule];
+    watch->told.has[rule] = true;
     return told ? NULL : report_as(watch, rule, usual_severity(watch, rule), key, 0, NULL);
 }
 

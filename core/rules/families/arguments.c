@@ -174,7 +174,7 @@ static void arguments_check(watch_t *watch)
         if (tolerated && it->command->fields[0].reg != REG_ADDRESSING) {
             finding_hint(finding, "widely used drivers send this too");
         }
-    } else if (watch->findings->raised & RULE_BIT(RULE_ARGUMENT_RANGE)) {
+    } else if (watch->findings->raised.has[RULE_ARGUMENT_RANGE]) {
         forgive(watch, it);
     }
 }

@@ -83,12 +83,13 @@ static void check_lost(watch_t *watch)
 
 static void check_stranger(watch_t *watch)
 {
-    const rule_set_t signs = RULE_BIT(RULE_UNKNOWN_COMMAND) | RULE_BIT(RULE_OTHER_CONTROLLER) |
-                             RULE_BIT(RULE_ARGUMENT_AS_DATA) | RULE_BIT(RULE_ARGUMENT_MISSING) |
-                             RULE_BIT(RULE_ARGUMENT_RANGE);
+    const bool *raised = watch->findings->raised.has;
+    const bool misread = raised[RULE_UNKNOWN_COMMAND] || raised[RULE_OTHER_CONTROLLER] ||
+                         raised[RULE_ARGUMENT_AS_DATA] || raised[RULE_ARGUMENT_MISSING] ||
+                         raised[RULE_ARGUMENT_RANGE];
     origin_state_t *state = watch->state;
     opening_hear(&state->opening, true, 0, watch->machine->data_bytes - state->data_bytes);
-    const char *stranger = watch->findings->raised & signs ? opening_stranger(&state->opening) : NULL;
+    const char *stranger = misread ? opening_stranger(&state->opening) : NULL;
     finding_t *it = stranger ? report_at(watch, RULE_OTHER_DEVICE, &state->first) : NULL;
     finding_say(
         it,

@@ -101,7 +101,7 @@ static bool run_allow(trace_t *trace)
         if (!parse_rule(trace_word(trace), &rule, trace->feed->problem)) {
             return false;
         }
-        trace->feed->allowed |= RULE_BIT(rule);
+        trace->feed->allowed.has[rule] = true;
     } while (!trace_at_end(trace));
     return true;
 }
