@@ -13,7 +13,7 @@ endfunction()
 
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
 
-add_library(test_support STATIC support/support.c support/wave.c)
+add_library(test_support STATIC support/support.c support/wave.c support/lines.c support/follow.c)
 oledsim_test_target(test_support oledsim_common PkgConfig::CHECK)
 
 file(GLOB suites CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} core/*.c sim/*.c viewer/*.c)

@@ -1,110 +1,12 @@
-/* Spoils working traces in one random way each, and counts how often a changed picture fails and how often
- * the first finding points at the spoilt place. docs/fidelity.md has the figures.
+/* Spoils working traces in one random way each, and counts how often a changed picture fails, how often
+ * the first finding points at the spoilt place, and what comes of following its hint. docs/fidelity.md has
+ * the figures.
  *
  * SPOILT_TRACES (a glob), SPOILT_SEED and SPOILT_ROUNDS try others; SPOILT_KEEP names a folder for the
  * misses. */
-#include "tests/support/support.h"
+#include "tests/support/lines.h"
 
 #include <glob.h>
-
-enum { LINES_MAX = 8192, BYTES_MAX = 1 << 16 };
-
-typedef enum { OTHER, COMMAND, DATA } line_kind_t;
-
-/* Each command byte has a line of its own, so that a finding's line says which byte it means. */
-typedef struct {
-    line_kind_t kind;
-    bool continues; /* the transfer of the line before */
-    const uint8_t *bytes;
-    size_t count;
-    char text[48];
-} line_t;
-
-typedef struct {
-    line_t lines[LINES_MAX];
-    size_t count;
-    size_t first, last; /* the lines that count as the spoilt place */
-} script_t;
-
-static uint8_t pool[BYTES_MAX];
-static size_t pool_used;
-
-/* ---- Reading and writing ---- */
-
-static size_t read_bytes(char *text)
-{
-    const size_t start = pool_used;
-    for (char *word = strtok(text, " \n"); word; word = strtok(NULL, " \n")) {
-        char *end = NULL;
-        const unsigned long value = strtoul(word, &end, 16);
-        const size_t repeats = *end == '*' ? strtoul(end + 1, NULL, 10) : 1;
-        memset(pool + pool_used, (int)value, repeats);
-        pool_used += repeats;
-    }
-    return pool_used - start;
-}
-
-static void add_transfer(script_t *script, line_kind_t kind, bool continues, const uint8_t *bytes,
-                         size_t count)
-{
-    for (size_t i = 0; i < count; i += kind == DATA ? count : 1) {
-        script->lines[script->count++] =
-            (line_t){kind, continues || i > 0, bytes + i, kind == DATA ? count : 1};
-    }
-}
-
-static void read_line(script_t *script, char *text)
-{
-    const uint8_t *bytes = pool + pool_used;
-    text[strcspn(text, "#\n")] = '\0';
-    if (strncmp(text, "i2c ", 4) == 0) {
-        const size_t count = read_bytes(text + 4);
-        const bool pairs = count > 2 && bytes[1] & 0x80;
-        for (size_t i = 1; i + 1 < count; i += pairs ? 2 : count) {
-            add_transfer(script, bytes[i] & 0x40 ? DATA : COMMAND, false, bytes + i + 1,
-                         pairs ? 1 : count - 2);
-        }
-    } else if (*text == '+') {
-        add_transfer(script, script->lines[script->count - 1].kind, true, bytes, read_bytes(text + 1));
-    } else if (strncmp(text, "cmd ", 4) == 0 || strncmp(text, "data ", 5) == 0) {
-        add_transfer(script, *text == 'c' ? COMMAND : DATA, false, bytes, read_bytes(text + 4));
-    } else if (*text) {
-        script->lines[script->count] = (line_t){OTHER};
-        snprintf(script->lines[script->count++].text, sizeof script->lines->text, "%s", text);
-    }
-}
-
-static void read_script(script_t *script, const char *path)
-{
-    FILE *file = fopen(path, "r");
-    char *text = NULL;
-    size_t size = 0;
-    script->count = pool_used = 0;
-    while (getline(&text, &size, file) > 0) {
-        read_line(script, text);
-    }
-    free(text);
-    fclose(file);
-}
-
-static char *script_text(const script_t *script)
-{
-    builder_t out;
-    line_kind_t open = OTHER;
-    builder_open(&out);
-    for (const line_t *it = script->lines; it < script->lines + script->count; it++) {
-        open = it->continues && it->kind == open ? open : OTHER;
-        fputs(it->count == 0 ? it->text : open != OTHER ? "+" : it->kind == DATA ? "data" : "cmd", out.file);
-        open = it->count ? it->kind : open;
-        for (size_t i = 0; i < it->count; i++) {
-            const char hex[] = {' ', "0123456789ABCDEF"[it->bytes[i] >> 4],
-                                "0123456789ABCDEF"[it->bytes[i] & 15], 0};
-            fputs(hex, out.file);
-        }
-        fputc('\n', out.file);
-    }
-    return builder_close(&out);
-}
 
 /* ---- Spoiling ---- */
 
@@ -136,7 +38,7 @@ static void splice(script_t *script, line_kind_t kind, uint64_t *seed, size_t re
     const size_t number = pick_line(script, kind, seed);
     line_t *line = &script->lines[number];
     const size_t at = random_below(seed, (uint32_t)line->count);
-    uint8_t *copy = pool + pool_used;
+    uint8_t *copy = script_room(line->count + 1);
     memcpy(copy, line->bytes, at);
     copy[at] = (uint8_t)random_below(seed, 256);
     memcpy(copy + at + added, line->bytes + at + removed, line->count - at - removed);
@@ -194,7 +96,7 @@ static const struct {
     void (*spoil)(script_t *script, line_kind_t kind, uint64_t *seed, size_t removed, size_t added);
     line_kind_t kind;
     size_t removed, added;
-    unsigned fails, points;
+    unsigned fails, points, restores;
 } spoilers[] = {
     {"drop a command byte",   splice,     COMMAND, 1, 0, 70, 50},
     {"add a command byte",    splice,     COMMAND, 0, 1, 75, 75},
@@ -232,39 +134,88 @@ static void keep_miss(const script_t *script, const char *text, const char *why,
 
 typedef struct {
     unsigned changed, failed, pointed;
+    unsigned restored,
+        misled; /* after the hint: the picture is back; or it is not, and yet the check passes */
 } counts_t;
+
+typedef struct {
+    const char *path;
+    int spoiler;
+    uint64_t picture;
+    script_t whole, spoilt, followed;
+} trial_t;
+
+static bool points_at_the_place(trial_t *trial, const job_t *job)
+{
+    const finding_t *first = job->outcome.rules.findings.list;
+    size_t from = trial->spoilt.first;
+    /* A command whose arguments go as data is cited at its opcode. */
+    while (first->rule == RULE_ARGUMENT_MISSING && job->feed.setup.module.controller->arguments_as_data &&
+           from > 0 && trial->whole.lines[from].kind == DATA) {
+        from--;
+    }
+    return first->place.line > from && first->place.line <= trial->spoilt.last + 1;
+}
+
+/* A hint that offers two cures does not mislead, since its reader has been told to choose. */
+static const char *count_hint(counts_t *tally, trial_t *trial, const job_t *job)
+{
+    const finding_t first = job->outcome.rules.findings.list[0];
+    script_t *followed = &trial->followed;
+    memcpy(followed->lines, trial->spoilt.lines, trial->spoilt.count * sizeof(line_t));
+    followed->count = trial->spoilt.count;
+    followed->first = trial->spoilt.first;
+    followed->last = trial->spoilt.last;
+    if (!follow_hint(followed, &trial->whole, &first, job->feed.setup.module.controller->arguments_as_data)) {
+        return "unrestored";
+    }
+    char *text = script_text(followed);
+    job = run_text(text, "");
+    free(text);
+    const bool restored = picture_hash(picture_of(job)) == trial->picture;
+    const bool misled = !restored && result_passed(&job->result) && !strstr(first.hint, "; or ");
+    tally->restored += restored;
+    tally->misled += misled;
+    return restored ? NULL : misled ? "misled" : "unrestored";
+}
+
+static void count_spoilt(counts_t *tally, trial_t *trial)
+{
+    char *text = script_text(&trial->spoilt);
+    const job_t *job = run_text(text, "");
+    const bool changed = picture_hash(picture_of(job)) != trial->picture;
+    const char *miss = changed ? "passed" : NULL;
+    tally->changed += changed;
+    if (changed && !result_passed(&job->result)) {
+        const bool pointed = points_at_the_place(trial, job);
+        tally->failed++;
+        tally->pointed += pointed;
+        miss = count_hint(tally, trial, job);
+        miss = pointed ? miss : "elsewhere";
+    }
+    if (miss) {
+        keep_miss(&trial->spoilt, text, miss, trial->path, trial->spoiler);
+    }
+    free(text);
+}
 
 static void try_trace(counts_t *tally, const char *path, int spoiler, uint64_t *seed)
 {
-    static script_t whole;
-    static script_t spoilt;
-    read_script(&whole, path);
-    char *text = script_text(&whole);
+    static trial_t trial;
+    trial.path = path;
+    trial.spoiler = spoiler;
+    read_script(&trial.whole, path);
+    char *text = script_text(&trial.whole);
     const job_t *job = run_text(text, "");
-    const uint64_t picture = picture_hash(picture_of(job));
+    trial.picture = picture_hash(picture_of(job));
     ck_assert_msg(result_passed(&job->result), "%s", path);
     free(text);
     for (unsigned long round = setting("SPOILT_ROUNDS", 2); round > 0; round--) {
-        memcpy(spoilt.lines, whole.lines, whole.count * sizeof(line_t));
-        spoilt.count = whole.count;
-        spoilers[spoiler].spoil(&spoilt, spoilers[spoiler].kind, seed, spoilers[spoiler].removed,
+        memcpy(trial.spoilt.lines, trial.whole.lines, trial.whole.count * sizeof(line_t));
+        trial.spoilt.count = trial.whole.count;
+        spoilers[spoiler].spoil(&trial.spoilt, spoilers[spoiler].kind, seed, spoilers[spoiler].removed,
                                 spoilers[spoiler].added);
-        job = run_text(text = script_text(&spoilt), "");
-        const uint64_t line = job->outcome.rules.findings.list[0].place.line;
-        const bool changed = picture_hash(picture_of(job)) != picture;
-        const bool failed = changed && !result_passed(&job->result);
-        /* A command whose arguments go as data is cited at its opcode. */
-        while (job->outcome.rules.findings.list[0].rule == RULE_ARGUMENT_MISSING &&
-               job->feed.setup.module.controller->arguments_as_data && spoilt.first > 0 &&
-               whole.lines[spoilt.first].kind == DATA) {
-            spoilt.first--;
-        }
-        const bool pointed = failed && line > spoilt.first && line <= spoilt.last + 1;
-        *tally = (counts_t){tally->changed + changed, tally->failed + failed, tally->pointed + pointed};
-        if (changed && !pointed) {
-            keep_miss(&spoilt, text, failed ? "elsewhere" : "passed", path, spoiler);
-        }
-        free(text);
+        count_spoilt(tally, &trial);
     }
 }
 
@@ -280,11 +231,15 @@ START_TEST(a_spoilt_picture_fails_at_the_spoilt_place)
     }
     globfree(&traces);
     ck_assert(tally.changed > 0);
-    printf("%-22s %5u changed the picture; %3u %% failed, %3u %% at the place\n", spoilers[_i].name,
-           tally.changed, 100 * tally.failed / tally.changed, 100 * tally.pointed / tally.changed);
+    printf(
+        "%-22s %5u changed the picture; %3u %% failed, %3u %% at the place, %3u %% restored, %2u %% misled\n",
+        spoilers[_i].name, tally.changed, 100 * tally.failed / tally.changed,
+        100 * tally.pointed / tally.changed, 100 * tally.restored / tally.changed,
+        100 * tally.misled / tally.changed);
     fflush(stdout);
     ck_assert_uint_ge(100 * tally.failed / tally.changed, spoilers[_i].fails);
     ck_assert_uint_ge(100 * tally.pointed / tally.changed, spoilers[_i].points);
+    ck_assert_uint_ge(100 * tally.restored / tally.changed, spoilers[_i].restores);
 }
 END_TEST
 
