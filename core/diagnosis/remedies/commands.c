@@ -1,30 +1,11 @@
 /* Remedies for a slip among the commands: a byte too many, too few or wrong, or a command left out.
  *
- * A cure here replaces `length` command bytes from number `at` by its text. Those that are tried are each
- * suspect command's own near misses, and whatever is within one byte of a command that would have
- * been right. */
-#include "core/diagnosis/common/search.h"
+ * The edits that are tried are each suspect command's own near misses, and whatever is within one byte of a
+ * command that would have been right. */
+#include "core/diagnosis/remedies/edit.h"
 #include "core/diagnosis/remedies/targets.h"
 
-#include <stdio.h>
 #include <string.h>
-
-/* The cure's `choice`. */
-typedef enum {
-    SLIP_ARGUMENTS,   /* the right command, with the wrong arguments */
-    SLIP_LEFT_OUT,    /* a whole command, before command byte `at` */
-    SLIP_NOT_PLACED,  /* likewise before the data at journal byte `at` */
-    SLIP_UNFINISHED,  /* likewise after the last command byte */
-    SLIP_SPARE,       /* a byte or a command too many */
-    SLIP_MISSING,     /* a byte of a command, which belongs before `at` */
-    SLIP_MISSING_END, /* or after it */
-    SLIP_WRONG,       /* an opcode */
-} slip_t;
-
-static uint8_t value_at(const survey_t *survey, size_t at)
-{
-    return survey->bytes[at].value;
-}
 
 static bool matches(const survey_t *survey, size_t at, const uint8_t *bytes, size_t count)
 {
@@ -34,82 +15,6 @@ static bool matches(const survey_t *survey, size_t at, const uint8_t *bytes, siz
         }
     }
     return true;
-}
-
-/* ---- Applying ---- */
-
-/* Whether the slip at `at` is made again at `other`: in the same command, and after the same byte if that is
- * all there is to it. */
-static bool recurs(const survey_t *survey, const cure_t *cure, size_t other)
-{
-    const size_t opcode = survey_opcode(survey, cure->at);
-    const size_t lead = cure->choice == SLIP_SPARE && opcode > 0 ? 1 : 0;
-    const size_t from = cure->at - opcode + lead;
-    const size_t length = cure->choice == SLIP_ARGUMENTS ? cure->length : MAX(cure->at - opcode, 1) + lead;
-    if (other < from || survey->bytes[other].position != survey->bytes[cure->at].position) {
-        return false;
-    }
-    for (size_t i = 0; i < length; i++) {
-        if (other - from + i >= survey->count ||
-            value_at(survey, other - from + i) != value_at(survey, cure->at - from + i)) {
-            return false;
-        }
-    }
-    return true;
-}
-
-static size_t count_recurrences(const survey_t *survey, const cure_t *cure)
-{
-    size_t count = 0;
-    for (size_t other = 0;
-         cure->choice != SLIP_NOT_PLACED && cure->choice != SLIP_UNFINISHED && other < survey->count;
-         other++) {
-        count += recurs(survey, cure, other);
-    }
-    return count;
-}
-
-static void mark_edit(const survey_t *survey, const cure_t *cure, uint8_t *marks, uint8_t number)
-{
-    const uint8_t insertion =
-        cure->text_length
-            ? number | (cure->choice == SLIP_MISSING_END || cure->choice == SLIP_UNFINISHED ? MARK_AFTER
-                                                                                            : MARK_BEFORE)
-            : 0;
-    if (cure->choice == SLIP_NOT_PLACED) {
-        marks[cure->at] |= insertion;
-        return;
-    }
-    for (size_t at = cure->everywhere ? 0 : cure->at; at < (cure->everywhere ? survey->count : cure->at + 1);
-         at++) {
-        if (at == cure->at || recurs(survey, cure, at)) {
-            marks[survey->bytes[at].offset] |= insertion;
-            for (size_t i = at; i < MIN(at + cure->length, survey->count); i++) {
-                marks[survey->bytes[i].offset] |= MARK_DROP;
-            }
-        }
-    }
-}
-
-/* ---- Proposing ---- */
-
-static void try_edit(search_t *search, slip_t slip, size_t at, size_t length, const uint8_t *text,
-                     size_t text_length, unsigned cost)
-{
-    cure_t cure = {.choice = (int32_t)slip,
-                   .at = at,
-                   .length = length,
-                   .text_length = (uint8_t)text_length,
-                   .cost = (uint8_t)(cost + 1)};
-    cure.suggested = slip == SLIP_MISSING_END || (slip == SLIP_MISSING && search->survey.bytes[at].flawed);
-    if (text_length) {
-        memcpy(cure.text, text, text_length);
-    }
-    search_try(search, cure);
-    if (count_recurrences(&search->survey, &cure) > 1) {
-        cure.everywhere = true;
-        search_try(search, cure);
-    }
 }
 
 /* A missing argument goes after the byte before it, since data or the end may come next. */
@@ -296,150 +201,7 @@ static void propose_edits(search_t *search)
     }
 }
 
-/* ---- Explaining ---- */
-
-/* "07 (column, low nibble: 7)" */
-static words_t meaning_of(const survey_t *survey, size_t at)
-{
-    const controller_t *controller = survey->setup->module.controller;
-    uint8_t bytes[COMMAND_BYTES_MAX];
-    char meaning[64] = "no command of this chip";
-    const instruction_t it =
-        controller_parse(controller, bytes, survey_values(survey, at, sizeof bytes, bytes));
-    if (it.command && !instruction_pending(&it)) {
-        instruction_describe(controller, &it, meaning, sizeof meaning);
-    } else if (it.command) {
-        snprintf(meaning, sizeof meaning, "%s", it.command->name);
-    }
-    return words("%s (%s)", survey_text(survey, at, MIN(MAX(it.count, 1), 3)).s, meaning);
-}
-
-/* The finding keeps its own words, and the cure leads its hint unless that gives the same bytes. */
-static void advise(finding_t *cause, const cure_t *cure, words_t advice)
-{
-    const finding_t old = *cause;
-    if ((cure->text_length == 1 && cure->choice == SLIP_ARGUMENTS) ||
-        !strstr(old.hint, bytes_text(cure->text, cure->text_length).s)) {
-        const bool general = old.rule == RULE_WINDOW_MISMATCH || old.rule == RULE_WRITE_OFF_GLASS ||
-                             old.rule == RULE_ARGUMENT_RANGE || old.rule == RULE_PAGE_WRAP;
-        finding_hint(cause, "%s%s%s%s", advice.s, cure->everywhere ? ", each time" : "", general ? "; " : "",
-                     general ? old.hint : "");
-    }
-}
-
-static void explain_command(const survey_t *survey, const cure_t *cure, finding_t *cause)
-{
-    const words_t text = bytes_text(cure->text, cure->text_length);
-    if (cure->choice == SLIP_ARGUMENTS) {
-        cause->place = survey_place(survey, cure->at);
-        advise(cause, cure,
-               words("send %s in the place of %s", text.s, survey_text(survey, cure->at, cure->length).s));
-        return;
-    }
-    const place_t place = cure->choice == SLIP_NOT_PLACED ? journal_place(survey->journal, cure->at)
-                                                          : survey_place(survey, cure->at);
-    advise(cause, cure,
-           words("send %s %s %s", text.s,
-                 cure->choice == SLIP_NOT_PLACED ? "before the data"
-                 : cure->choice == SLIP_LEFT_OUT ? "before the AF"
-                                                 : "after the commands",
-                 place_text(&place).s));
-}
-
-static void explain_spare(const survey_t *survey, const cure_t *cure, finding_t *cause)
-{
-    const size_t opcode = survey_opcode(survey, cure->at);
-    const words_t bytes = survey_text(survey, cure->at, cure->length);
-    if (opcode < cure->at) {
-        finding_say(cause, "%s is an extra byte, which makes the command %s", bytes.s,
-                    meaning_of(survey, opcode).s);
-    } else if (cure->at > 0 && survey->bytes[cure->at - 1].bursts == survey->bytes[cure->at].bursts) {
-        const size_t before = survey_opcode(survey, cure->at - 1);
-        finding_say(cause, "a stray byte after %s runs as the command %s",
-                    survey_text(survey, before, cure->at - before).s, meaning_of(survey, cure->at).s);
-    } else {
-        finding_say(cause, "a stray byte runs as the command %s", meaning_of(survey, cure->at).s);
-    }
-    finding_hint(cause,
-                 "leave out %s%s; if it is an argument, its command is missing, or takes fewer on this chip",
-                 bytes.s, cure->everywhere ? " each time" : "");
-}
-
-static void explain_missing(const survey_t *survey, const cure_t *cure, finding_t *cause)
-{
-    const size_t opcode = survey_opcode(survey, cure->at);
-    if (cure->choice == SLIP_MISSING) {
-        finding_say(cause, "the opcode %02X is missing, so its argument runs as the command %s",
-                    cure->text[0], meaning_of(survey, cure->at).s);
-        finding_hint(cause, "send %02X before %02X", cure->text[0], value_at(survey, cure->at));
-        return;
-    }
-    cause->rule = cause->rule == RULE_STRAY_BYTE ? RULE_ARGUMENT_MISSING : cause->rule;
-    finding_say(cause,
-                "an argument of %02X is missing, so it swallows the next command byte, and is taken as %s",
-                value_at(survey, opcode), meaning_of(survey, opcode).s);
-    finding_hint(cause, "send another argument, such as %02X, after %s", cure->text[0],
-                 survey_text(survey, opcode, cure->at - opcode + 1).s);
-}
-
-static void explain_edit(const survey_t *survey, const cure_t *cure, const finding_t *worst, finding_t *cause)
-{
-    if (cure->choice <= SLIP_UNFINISHED) {
-        *cause = *cause->message && cure->choice == SLIP_ARGUMENTS ? *cause : *worst;
-        explain_command(survey, cure, cause);
-        return;
-    }
-    const finding_t evidence = *cause;
-    cause->place = survey_place(survey, cure->at);
-    if (cure->choice == SLIP_SPARE) {
-        explain_spare(survey, cure, cause);
-    } else if (cure->choice == SLIP_WRONG) {
-        finding_say(cause, "%s stands where %02X belongs", meaning_of(survey, cure->at).s, cure->text[0]);
-        finding_hint(cause, "send %02X in the place of %02X", cure->text[0], value_at(survey, cure->at));
-    } else {
-        explain_missing(survey, cure, cause);
-    }
-    if (evidence.rule == RULE_ARGUMENT_MISSING || evidence.rule == RULE_OTHER_CONTROLLER) {
-        finding_say(cause, "%s", evidence.message);
-    }
-}
-
 const remedy_t command_remedies[] = {
     {RULE_STRAY_BYTE, propose_edits, mark_edit, .explain = explain_edit},
     {RULE_NONE},
 };
-
-/* ---- Strays ---- */
-
-static const command_t *command_elsewhere(const controller_t *own, const controller_t *likeliest,
-                                          uint8_t opcode)
-{
-    const command_t *command = controller_command(likeliest, opcode);
-    for (size_t i = 0; !command && i < CONTROLLER_COUNT; i++) {
-        command = controllers[i] == own ? NULL : controller_command(controllers[i], opcode);
-    }
-    return command;
-}
-
-/* Another chip's opcode brings as many arguments as it has there. */
-static void mark_strays(const survey_t *survey, const cure_t *cure, uint8_t *marks, uint8_t number)
-{
-    const controller_t *own = survey->setup->module.controller;
-    (void)number;
-    for (size_t at = 0, length = 1; at < survey->count; at += length) {
-        const command_byte_t *it = &survey->bytes[at];
-        const bool odd = it->position == 0 && (!it->known || it->flawed);
-        const command_t *foreign = odd && memchr(survey->foreign.list, it->value, survey->foreign.count)
-                                       ? command_elsewhere(own, survey->meant_for, it->value)
-                                       : NULL;
-        const bool stray =
-            cure->choice == RULE_OTHER_CONTROLLER ? foreign != NULL : odd && !it->known && !foreign;
-        length = foreign && !own->arguments_as_data ? command_length(foreign) : 1;
-        for (size_t i = at;
-             stray && i < MIN(at + length, survey->count) && survey->bytes[i].bursts == it->bursts; i++) {
-            marks[survey->bytes[i].offset] |= MARK_DROP;
-        }
-    }
-}
-
-const remedy_t stray_remedy = {RULE_NONE, .mark = mark_strays};
