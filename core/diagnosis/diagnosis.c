@@ -44,17 +44,13 @@ typedef enum { SAME_GLASS, OTHER_SETTINGS, OTHER_PICTURE } difference_t;
 /* Replays without the cure and then with it, and leaves it applied. */
 static difference_t compare(search_t *search, const cure_t *cure)
 {
-    replay_t *replay = &search->replay;
-    replay->watching = true;
-    replay_run(replay);
-    const uint64_t pictures = replay->pictures;
-    const uint64_t settings = replay->settings;
+    const look_t without = search_look(search);
     search_apply(search, cure);
-    replay_run(replay);
-    replay->watching = false;
-    return replay->pictures != pictures   ? OTHER_PICTURE
-           : replay->settings != settings ? OTHER_SETTINGS
-                                          : SAME_GLASS;
+    const look_t with = search_look(search);
+    if (with.pictures != without.pictures) {
+        return OTHER_PICTURE;
+    }
+    return with.settings != without.settings ? OTHER_SETTINGS : SAME_GLASS;
 }
 
 /* ---- Strays ---- */
@@ -142,34 +138,77 @@ static const finding_t *first_removed(const search_t *search, among_t among, rul
     return first;
 }
 
-static void name_cause(diagnosis_t *diagnosis, const cure_t *cure, difference_t difference)
+/* The finding that a cure is an answer to, if the rules have raised one. */
+static const finding_t *own_finding(const search_t *search, const cure_t *cure)
 {
-    const search_t *search = &diagnosis->search;
-    const findings_t *findings = &search->survey.findings;
-    const rule_t rule = cure->remedy->rule;
-    const finding_t *own = first_removed(
-        search, rule == RULE_STRAY_BYTE && cure->remedy->mark ? AMONG_EVIDENCE : AMONG_ONE_RULE, rule);
+    const bool is_edit = cure->remedy->rule == RULE_STRAY_BYTE && cure->remedy->mark;
+    return first_removed(search, is_edit ? AMONG_EVIDENCE : AMONG_ONE_RULE, cure->remedy->rule);
+}
+
+/* Puts into words the cure that the latest replay had. `key` is for a finding that is new. */
+static finding_t word_cure(const search_t *search, const cure_t *cure, uint64_t key)
+{
+    const finding_t *own = own_finding(search, cure);
     const finding_t *harm = first_removed(search, AMONG_HARM, RULE_NONE);
-    cause_t *cause = add_cause(
-        diagnosis, CAUSE_NEW,
-        own ? own : &(finding_t){rule, .cause = RULE_NONE, .key = diagnosis->cause_count + 1000, .count = 1});
-    finding_t *it = &cause->finding;
+    finding_t it = own ? *own : (finding_t){cure->remedy->rule, .cause = RULE_NONE, .key = key, .count = 1};
     if (cure->remedy->explain) {
         cure->remedy->explain(&search->survey, cure,
-                              harm ? harm : first_removed(search, AMONG_EVIDENCE, RULE_NONE), it);
-        cause->reworded = true;
+                              harm ? harm : first_removed(search, AMONG_EVIDENCE, RULE_NONE), &it);
     }
-    it->severity =
-        difference == OTHER_PICTURE && own && (is_evidence(own->rule) || own->rule == RULE_SPI_BIT_ORDER)
-            ? SEVERITY_ERROR
-            : SEVERITY_NONE;
+    return it;
+}
+
+/* Where two cures balance and give different pictures, only the firmware's author can choose. */
+static void offer_rival(finding_t *cause, const finding_t *rival)
+{
+    const finding_t best = *cause;
+    const int length = (int)strcspn(best.hint, ";:");
+    const int rival_length = (int)strcspn(rival->hint, ";:");
+    const bool elsewhere =
+        rival->place.at != best.place.at && !strstr(rival->hint, place_text(&rival->place).s);
+    if (length != rival_length || strncmp(best.hint, rival->hint, (size_t)length) != 0) {
+        finding_hint(cause, "%.*s; or %s%s%.*s. The traffic does not show which was meant", length, best.hint,
+                     elsewhere ? place_text(&rival->place).s : "", elsewhere ? ", " : "", rival_length,
+                     rival->hint);
+    }
+}
+
+static void note_effects(const search_t *search, cause_t *cause)
+{
+    const findings_t *findings = &search->survey.findings;
+    const finding_t *it = &cause->finding;
     for (const finding_t *effect = findings->list; effect < findings->list + findings->count; effect++) {
         if (effect->rule == it->rule && effect->key == it->key) {
             cause->kind = CAUSE_KNOWN;
+            cause->reworded = strcmp(effect->message, it->message) != 0;
+            cause->moved = effect->place.at != it->place.at;
         } else if (search_removed(search, effect) && cause->effect_count < EFFECTS_MAX) {
             cause->effects[cause->effect_count++] = (finding_id_t){effect->rule, effect->key};
         }
     }
+}
+
+/* Leaves the search's best cure applied. */
+static void name_cause(diagnosis_t *diagnosis)
+{
+    enum { FIRST_NEW_KEY = 1000 };
+    search_t *search = &diagnosis->search;
+    finding_t rival = {RULE_NONE};
+    if (search->rival.remedy) {
+        compare(search, &search->rival);
+        rival = word_cure(search, &search->rival, 0);
+        search_undo(search);
+    }
+    const difference_t difference = compare(search, &search->best);
+    const finding_t *own = own_finding(search, &search->best);
+    finding_t it = word_cure(search, &search->best, FIRST_NEW_KEY + diagnosis->cause_count);
+    /* The sign of a slip is only a warning, until its cure is seen to change the picture. */
+    const bool is_sign = own && (is_evidence(own->rule) || own->rule == RULE_SPI_BIT_ORDER);
+    it.severity = is_sign && difference == OTHER_PICTURE ? SEVERITY_ERROR : SEVERITY_NONE;
+    if (search->rival.remedy) {
+        offer_rival(&it, &rival);
+    }
+    note_effects(search, add_cause(diagnosis, CAUSE_NEW, &it));
 }
 
 static void examine(diagnosis_t *diagnosis, const setup_t *setup, ending_t ending)
@@ -190,7 +229,7 @@ static void examine(diagnosis_t *diagnosis, const setup_t *setup, ending_t endin
             test_control_byte(diagnosis);
             return;
         }
-        name_cause(diagnosis, &search->best, compare(search, &search->best));
+        name_cause(diagnosis);
         survey_take(&search->survey, replay);
     }
 }
@@ -210,7 +249,7 @@ bool diagnosis_has_work(diagnosis_t *diagnosis, const machine_t *machine, const 
     rules_copy(finished, rules);
     machine_settle(settled);
     rules_finish(finished, settled, NULL, ENDING_OPEN);
-    /* A long clear may still be under way. Unless an AF has gone astray, it is yet to come. */
+    /* If no AF has been sent so far, it may still come, so a dark display is no fault yet. */
     const bool asked = memchr(diagnosis->journal.bytes, DISPLAY_ON, diagnosis->journal.byte_count);
     return wants_search(&finished->findings, &(rule_set_t){{[RULE_DISPLAY_NEVER_ON] = !asked}});
 }

@@ -25,7 +25,7 @@ typedef enum {
 typedef struct {
     cause_kind_t kind;
     finding_t finding;
-    bool reworded;
+    bool reworded, moved; /* if not, the finding keeps the words or the place that the real traffic gave it */
     size_t effect_count;
     finding_id_t effects[EFFECTS_MAX];
 } cause_t;

@@ -26,6 +26,12 @@ void findings_drop(findings_t *findings, rule_set_t allowed)
 
 /* ---- Causes ---- */
 
+/* Why the glass is dark is always something that the traffic states. */
+static bool is_plain(const finding_t *finding)
+{
+    return finding->plain || rule_info(finding->rule)->dark;
+}
+
 /* An effect that is still there, and has no other cause. */
 static finding_t *free_effect(findings_t *findings, finding_id_t id)
 {
@@ -57,18 +63,22 @@ static void apply_cause(findings_t *findings, const cause_t *cause, unsigned pro
         return;
     }
     it->proof = proof;
+    it->of_noise = it->rule == RULE_UNWRITTEN_RAM_SHOWN || cause->kind == CAUSE_NEW;
     it->severity = MAX(it->severity, cause->finding.severity);
+    it->plain |= cause->finding.plain;
+    it->place = cause->moved ? cause->finding.place : it->place;
     if (cause->reworded) {
-        it->place = cause->finding.place;
         memcpy(it->message, cause->finding.message, sizeof it->message);
     }
     memcpy(it->hint, cause->finding.hint, sizeof it->hint);
     for (size_t i = 0; i < cause->effect_count; i++) {
         finding_t *effect = free_effect(findings, cause->effects[i]);
         if (effect) {
+            it->of_noise &= effect->rule == RULE_UNWRITTEN_RAM_SHOWN || effect->severity < SEVERITY_ERROR;
             effect->cause = it->rule;
             effect->cause_key = it->key;
             it->severity = MAX(it->severity, effect->severity);
+            it->plain |= is_plain(effect); /* what explains a plain fact takes its place */
             finding_hint(effect, "this goes away once the fault %s is put right", place_text(&it->place).s);
         }
     }
@@ -103,13 +113,22 @@ bool finding_casts_doubt(const finding_t *finding)
            (rule_info(finding->rule)->layer == LAYER_WIRE && finding->severity == SEVERITY_ERROR);
 }
 
-/* Lower is sooner. Noise is what almost any other fault leaves behind. */
+/* Lower is sooner: faults below the bytes, plain facts, causes in the order in which they were proved, and
+ * bare symptoms. Noise is last, with any cause that explains no more, since almost any other fault leaves it
+ * behind. */
 static unsigned tier_of(const finding_t *finding)
 {
+    enum { BELOW_BYTES, PLAIN, SYMPTOM = PLAIN + CAUSES_MAX + 1, NOISE };
     if (rule_info(finding->rule)->layer == LAYER_WIRE || rule_info(finding->rule)->layer == LAYER_BOARD) {
-        return 0;
+        return BELOW_BYTES;
     }
-    return finding->proof ? finding->proof : CAUSES_MAX + 1U + (finding->rule == RULE_UNWRITTEN_RAM_SHOWN);
+    if (is_plain(finding)) {
+        return PLAIN;
+    }
+    if (finding->proof && !finding->of_noise) {
+        return PLAIN + finding->proof;
+    }
+    return finding->rule == RULE_UNWRITTEN_RAM_SHOWN || finding->of_noise ? NOISE : SYMPTOM;
 }
 
 static bool outranks(const finding_t *a, const finding_t *b)

@@ -19,8 +19,9 @@ static void wire_rows(glass_t *glass, unsigned coms)
     }
 }
 
-/* Assumed: what a chip with no reference current at all manages. Users call it "very dim". */
-static const double no_iref_ua = 1.0;
+/* What a chip with no reference current at all manages. This gives 72x40 glass 30 % of its usual light, as is
+ * reported in rust-embedded-community/ssd1306 pull request 141. */
+static const double no_iref_ua = 6.3;
 
 /* What is left of the current at contrast 00. It is reported to vanish with DB 00, and to grow with VCOMH;
  * assumed: in proportion. The profile gives it for the level of reset. */

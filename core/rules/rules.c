@@ -16,6 +16,7 @@ const family_slot_t family_slots[] = {
     {&scroll_family, offsetof(rules_t, scroll)},
     {&writes_family, offsetof(rules_t, writes)},
     {&positions_family, offsetof(rules_t, positions)},
+    {&loop_family, offsetof(rules_t, loop)},
     {&flicker_family, offsetof(rules_t, flicker)},
     {&glass_family, offsetof(rules_t, glass)},
     {&picture_family, offsetof(rules_t, picture)},

@@ -11,6 +11,7 @@
 #include "core/rules/families/flicker.h"
 #include "core/rules/families/glass.h"
 #include "core/rules/families/i2c.h"
+#include "core/rules/families/loop.h"
 #include "core/rules/families/origin.h"
 #include "core/rules/families/picture.h"
 #include "core/rules/families/positions.h"
@@ -21,7 +22,7 @@
 #include "core/rules/families/wear.h"
 #include "core/rules/families/writes.h"
 
-enum { FAMILY_COUNT = 15 };
+enum { FAMILY_COUNT = 16 };
 
 /* The families that have one hook, by their places in family_slots. */
 typedef struct {
@@ -43,6 +44,7 @@ typedef struct {
     wake_state_t wake;
     writes_state_t writes;
     positions_state_t positions;
+    loop_state_t loop;
     flicker_state_t flicker;
     glass_state_t glass;
     picture_state_t picture;

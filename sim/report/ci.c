@@ -92,6 +92,9 @@ void github_result(FILE *out, const result_t *result)
     const findings_t *findings = &result->outcome->rules.findings;
     for (const finding_t *it = findings->list; it < findings->list + findings->count; it++) {
         const frame_t frame = sites_cite(result->feed->sites, it->place.line, file);
+        if (it->severity == SEVERITY_NOTE && result->fail_on > SEVERITY_NOTE) {
+            continue; /* nothing that an eye could see is worth a mark on every pull request */
+        }
         begin_annotation(out, levels[it->severity], frame.file, frame.line, rule_info(it->rule)->id);
         fputs(frame.line ? "" : words("%s: ", place_text(&it->place).s).s, out);
         print_escaped(out, &github_message, it->message);

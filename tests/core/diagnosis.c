@@ -43,6 +43,12 @@ static const struct {
         PAGE(3, "00 10", "data 01*63 FF") "cmd B1 08 11\n" SPRITE ON, "write-off-glass", 12, "add 32 to every column", "unwritten-ram-shown"},
     {SH1106 "cmd A1 C8\n" PAGES("00 10", "data FF 01*127") ON, "write-off-glass", 3, "send 02 in the place of 00, each time", "unwritten-ram-shown"},
 
+    /* Plain facts, which no edit that happens to balance may hide. */
+    {START CLEAR ON "res 0\nwait 1ms\nres 1\ncmd 00 10 40\n" FRAME, "display-never-on", 4, "resets the chip after it has been set up", "page-wrap"},
+    {SH1106 "data FF 00 FF 00 FF", "display-never-on", 2, "no initialisation", NULL},
+    {START "cmd 04\n" WINDOW FRAME, "display-never-on", 1, "end the initialisation with AF", NULL},
+    {"module sh1107-128x128\ncmd FD 12 AE A8 7F A1 00 A2 00 A0 51 AB 01 B9 15 00 3F 75 00 7F\ndata 00*8192\n" ON, "other-controller", 2, "for an SSD1327", "page-wrap"},
+
     /* Data. */
     {START WINDOW "data 01 02*99\n" ON, "window-mismatch", 3, "after 100 of the 1,024", "unwritten-ram-shown"},
     {START PAGES("00 10", "data 00*31") ON, "i2c-write-truncated", 3, "at most 31", "unwritten-ram-shown"},
@@ -63,7 +69,7 @@ static const struct {
     {"cmd AF A1 C8 20 00 8D 14\ncmd AE\n" FRAME, "display-never-on", 2, "left off by AE", NULL},
     {LIT "data 00*300\nwait 1s\n" START FRAME ON, "stale-pointer", 8, "send 21 00 7F 22 00 07", "window-mismatch"},
     {"cmd AE A1 C8 8D 14\n" PAGE(0, "00 10", "data 01*128") "cmd 00 10\ndata 02*128\n" PAGE(2, "00 10", "data 03*128") PAGE(3, "00 10", "data 04*128")
-        "cmd A8 1F DA 02 AF", "position-unused", 5, "B1", "unwritten-ram-shown"},
+        "cmd A8 1F DA 02 AF", "position-unused", 4, "send B1 before the 00", "unwritten-ram-shown"},
 };
 /* clang-format on */
 
@@ -98,6 +104,23 @@ START_TEST(a_stray_weighs_what_it_does_to_the_glass)
     ck_assert(severity_of(run_text(LIT "i2c 3C 7F 00*1024", ""), "i2c-control-byte") == SEVERITY_WARNING);
     ck_assert(!result_passed(&run_text("i2c 3C AE\ni2c 3C 8D\ni2c 3C 14", "")->result));
     ck_assert(severity_of(run_text(LIT "i2c 3C 81 20", ""), "i2c-control-byte") == SEVERITY_ERROR);
+}
+END_TEST
+
+START_TEST(two_cures_that_give_different_pictures_are_both_offered)
+{
+    const char *hint =
+        finding_of(run_text(LIT "cmd 21 00 3F 22 00 03\ndata 01 02*127", ""), "window-mismatch")->hint;
+    ck_assert_msg(strstr(hint, "send 21 00 1F") && strstr(hint, "; or ") &&
+                      strstr(hint, "does not show which"),
+                  "%s", hint);
+}
+END_TEST
+
+START_TEST(a_window_of_the_whole_glass_is_not_shrunk_round_too_few_bytes)
+{
+    const char *hint = run_text(START WINDOW "data 01 02*511\n" ON, "")->outcome.rules.findings.list->hint;
+    ck_assert_msg(strstr(hint, "send all 1,024") && !strstr(hint, "in the place of"), "%s", hint);
 }
 END_TEST
 
@@ -173,6 +196,8 @@ void add_tests(TCase *tests)
 {
     ADD_TABLE(tests, the_first_finding_is_the_one_whose_cure_works, causes);
     tcase_add_test(tests, a_stray_weighs_what_it_does_to_the_glass);
+    tcase_add_test(tests, two_cures_that_give_different_pictures_are_both_offered);
+    tcase_add_test(tests, a_window_of_the_whole_glass_is_not_shrunk_round_too_few_bytes);
     tcase_add_test(tests, faults_that_do_not_depend_on_each_other_stand_apart);
     tcase_add_test(tests, allowing_an_effect_silences_the_cause_that_was_found_for_it);
     tcase_add_test(tests, a_cause_is_found_anywhere_in_a_long_input);

@@ -50,7 +50,10 @@ START_TEST(light_goes_with_contrast_reference_and_duty)
     ck_assert_double_eq_tol(cd_m2(ZJY "cmd AD 10") / 430, 104.0 / 165, 0.02);
     ck_assert_double_eq_tol(cd_m2(ZJY "cmd A8 13") / 430, 2, 0.001);
     ck_assert_double_eq_tol(cd_m2(ZJY "cmd D9 11") / 430, (99.0 + 16) / (99 + 2), 0.001);
-    ck_assert_double_lt(cd_m2(ZJY "cmd AD 00"), 43);
+    /* About 30 %, by rust-embedded-community/ssd1306 pull request 141. */
+    ck_assert_double_eq_tol(cd_m2(ZJY "cmd AD 00") / 430, 0.3, 0.03);
+    /* An SSD1322 stays visible at contrast 00, by u8g2 issue 741. */
+    ck_assert_double_gt(cd_m2("module ssd1322-256x64\nstart warm\ncmd C1\ndata 00"), 1);
 }
 END_TEST
 

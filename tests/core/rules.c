@@ -18,6 +18,8 @@
 #define E SEVERITY_ERROR
 
 /* The trace is `before`, then either `bad` or `good`, then `after`. */
+#define GLYPH(high, low) "cmd B1 1" #high " 0" #low "\ndata 7E*8\n"
+
 /* clang-format off */
 static const struct {
     const char *rule;
@@ -114,8 +116,8 @@ static const struct {
     {"argument-range", N, "module sh1106-128x64\ncmd AD ", "8C", "8A", ""},
     {"argument-range", W, GREY "cmd 15 00 ", "40", "3F", "", "pair of pixels"},
     {"argument-range", W, GREY "cmd B8 00 01 02 03 04 05 06 07 08 09 0A 0B 0C 0D ", "0D", "0E", ""},
-    {"argument-range", N, "cmd DB ", "40", "30", ""},
-    {"argument-range", N, "cmd ", "A8 00 ", "", "A8 3F AF"},
+    {"argument-range", N, "cmd DB ", "31", "40", ""},
+    {"argument-range", N, "cmd ", "A8 01 ", "", "A8 3F AF"},
     {"argument-range", W, GREY_LIT "cmd B1 F1 B8 01 02 03 04 05 06 07 08 09 0A 0B 0C 0D 0E ", "10", "11", ""},
     {"argument-range", W, GREY_LIT "cmd B1 ", "EE", "ED", "", "shorten the phases"},
     {"argument-range", N, "cmd 21 00 ", "FF", "7F", ""},
@@ -136,7 +138,8 @@ static const struct {
     {"glass-mismatch", N, LIT "data 01\ncmd A8 ", "1F", "3F", ""},
     {"glass-mismatch", E, LIT "data 01\ncmd 48 21 00 7F\n", FRAME, "data 01", "", "`40`"},
     {"glass-mismatch", E, LIT "data 01\ncmd 48 ", "", "50", " 21 00 7F\n" FRAME},
-    {"picture-mirrored", W, LIT "cmd ", "A0", "A0 C0", "", "A1 before drawing"},
+    {"picture-mirrored", W, "cmd AE 20 00 8D 14 ", "C8", "C8 A1", "\n" CLEAR ON, "A1 before drawing"},
+    {"picture-mirrored", N, LIT "cmd ", "A0", "A0 C0", "", "mirrors it back"},
     {"picture-mirrored", N, LIT "data 01\ncmd ", "C0", "C8", "", "C8"},
     {"glass-mismatch", E, GREY_LIT "cmd A0 ", "11", "42", "", "`A0 51`"},
     {"glass-mismatch", E, LIT "cmd D3 ", "01", "00", "", "`D3 00`"},
@@ -158,13 +161,21 @@ static const struct {
     {"window-mismatch", E, LIT "cmd 21 00 7F ", "07", "", "\n" FRAME, "set the window"},
     {"window-mismatch", E, LIT "cmd 21 08 ", "10", "0F", " 22 00 01\ndata 01 02*15"},
     {"window-mismatch", E, LIT "cmd 21 08 0F 22 00 01\ndata 01 02*15\n", "data 03*8\ndata 04*8", "wait 6ms\ndata 03*16", ""},
-    {"window-mismatch", W, LIT "cmd 21 08 0F 22 00 0", "3", "2", "\ndata 01 02*15"},
+    {"window-mismatch", W, LIT "cmd 21 08 0F 22 00 0", "3", "1", "\ndata 01 02*15"},
+    {"window-mismatch", N, LIT "cmd 21 08 0F 22 00 0", "2", "1", "\ndata 01 02*15"},
+    {"window-mismatch", E, GREY_LIT "cmd 15 ", "14 1B", "0A 0D", " 75 02 05\ndata 01 02*15", "divide x by 2"},
     {"window-mismatch", E, LIT "cmd 21 78 08\ndata 01*", "9", "8", "", "not a width"},
     {"window-mismatch", E, LIT "data 55*1000 ", "01*24 55*1000 02*24", "01*24\n" FRAME, ""},
     {"window-mismatch", E, LIT "data 00*1024 01*", "1025", "1000", " 02"},
     {"position-unused", W, LIT "cmd ", "0E 11 21 00 7D", "21 00 7D 0E 11", "\ndata 01", "window first"},
     {"position-unused", W, LIT "cmd 21 08 ", "0F", "7F", " 21 10 17\ndata 01", "two tasks"},
-    {"position-unused", E, PAGED PAGE(0) PAGE(1) PAGE(2), PAGE(2), PAGE(3), PAGE(4) PAGE(5) PAGE(6) PAGE(7), "B3"},
+    {"position-unused", E, PAGED PAGE(0) PAGE(1) PAGE(2), PAGE(2), PAGE(3), PAGE(4) PAGE(5) PAGE(6) PAGE(7), "as the others"},
+    {"position-unused", E, LIT GLYPH(0, 0) GLYPH(0, 8), "cmd B1 00\ndata 7E*8\n", GLYPH(1, 0), GLYPH(1, 8) GLYPH(2, 0), "as the others"},
+    {"position-unused", E, LIT GLYPH(0, 0) GLYPH(2, 0), "cmd B1 E9 04\ndata 7E*8\n", GLYPH(4, 4), "", "as the write before"},
+    {"stray-byte", E, PAGED PAGE(0) PAGE(1) PAGE(2), "cmd 48\n", "cmd 81 10\n", PAGE(3) PAGE(4) PAGE(5) PAGE(6) PAGE(7), "between two frames"},
+    {"writes-interleaved", W, LIT GLYPH(6, 0) GLYPH(0, 0) "cmd B1 10 08\n", GLYPH(4, 0) "data 3C*8\n", "data 3C*8\n" GLYPH(4, 0), "", "hold a lock"},
+    {"write-off-glass", E, "module ssd1306-72x40\nstart warm\ncmd 21 00 7F 22 00 00\ndata ", "01*9 02*119", "AA*16 55*16 AA*16 55*16 AA*16 55*16 AA*16 55*16", ""},
+    {"i2c-control-byte", E, "", "i2c 3C 00\ni2c 3C AF", "i2c 3C 00 AF", "", "same transfer"},
     {"stale-pointer", N, "module ssd1315-128x64\n" INIT, "", "cmd 21 00 7F 22 00 07\n", CLEAR, "21 00 7F"},
     {"flicker", W, LIT "data 01\ncmd AE\nwait 1s\n", THRICE("cmd AF\nwait 40ms\ncmd AE\nwait 1s\n"), THRICE("cmd AF\nwait 60ms\ncmd AE\nwait 1s\n"), ""},
     {"flicker", W, LIT FRAME, THRICE("wait 1s\ncmd AE\n" FRAME ON), THRICE("wait 1s\n" FRAME), "", "leave it on"},

@@ -98,14 +98,14 @@ static const struct {
     size_t removed, added;
     unsigned fails, points, restores;
 } spoilers[] = {
-    {"drop a command byte",   splice,     COMMAND, 1, 0, 70, 50},
-    {"add a command byte",    splice,     COMMAND, 0, 1, 75, 75},
-    {"change a command byte", splice,     COMMAND, 1, 1, 75, 70},
-    {"drop a data byte",      splice,     DATA,    1, 0, 85, 85},
-    {"add a data byte",       splice,     DATA,    0, 1, 85, 85},
-    {"commands as data",      swap_dc,    COMMAND, 0, 0, 80, 80},
-    {"data as commands",      swap_dc,    DATA,    0, 0, 90, 90},
-    {"interleave two writes", interleave, DATA,    0, 0, 85, 80},
+    {"drop a command byte",   splice,     COMMAND, 1, 0, 80, 75, 70},
+    {"add a command byte",    splice,     COMMAND, 0, 1, 85, 85, 80},
+    {"change a command byte", splice,     COMMAND, 1, 1, 85, 80, 70},
+    {"drop a data byte",      splice,     DATA,    1, 0, 90, 90, 85},
+    {"add a data byte",       splice,     DATA,    0, 1, 90, 90, 85},
+    {"commands as data",      swap_dc,    COMMAND, 0, 0, 90, 85, 85},
+    {"data as commands",      swap_dc,    DATA,    0, 0, 90, 90, 85},
+    {"interleave two writes", interleave, DATA,    0, 0, 90, 90, 85},
 };
 /* clang-format on */
 

@@ -188,7 +188,7 @@ END_TEST
 /* The first byte after each module's own initialisation lands at the top left, and nothing is amiss. */
 START_TEST(every_built_in_module_starts_upright)
 {
-    ck_assert_uint_eq(builtin_profile_count, 5 + 18);
+    ck_assert_uint_eq(builtin_profile_count, 5 + 19);
     for (size_t i = 0; i < builtin_profile_count; i++) {
         const job_t *job = run_text(words("module %s\nstart warm\ndata 11 00", builtin_profiles[i].id).s, "");
         ck_assert_msg(picture_level(picture_of(job), 0, 0) == 1 && lit_count(job) == 2, "%s",

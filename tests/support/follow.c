@@ -159,7 +159,7 @@ static const struct {
 } forms[] = {
     {"^send " BYTES " in the place of " BYTES, replace},
     {"^leave out " BYTES, leave_out},
-    {"^send " BYTES " (before|after) the [a-zA-Z]+ on line ([0-9]+)", send_at_line},
+    {"^send " BYTES " (before|after) the [a-zA-Z0-9]+ on line ([0-9]+)", send_at_line},
     {"^send another argument, such as " BYTES, send_argument},
     {"^send " BYTES " before (AF|drawing)", send_in_start_up},
     {"^send " BYTES " before", send_before},

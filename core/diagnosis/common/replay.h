@@ -24,6 +24,14 @@ typedef struct {
 /* What an edit does to a byte. The low bits say which cure's text is meant. */
 typedef enum { MARK_CURE = 3, MARK_DROP = 4, MARK_FLIP = 8, MARK_BEFORE = 16, MARK_AFTER = 32 } mark_action_t;
 
+/* Why a cure is tried. Among many edits one will often remove a symptom by luck, so the weaker its grounds,
+ * the more it must explain. */
+typedef enum {
+    GROUNDS_SYMPTOM, /* it supplies or corrects what a finding says is lacking or wrong */
+    GROUNDS_SIGN, /* the bytes show a slip at that very place, such as a swallowed opcode or a broken habit */
+    GROUNDS_CHANCE, /* it alters bytes that look sound */
+} grounds_t;
+
 typedef struct replay replay_t;
 typedef struct remedy remedy_t;
 
@@ -36,8 +44,8 @@ typedef struct {
     uint8_t text_length;
     uint16_t filler; /* bytes of data to be put in, in the place of a text */
     bool everywhere; /* a slip in a routine is made each time that it runs */
-    bool suggested;  /* by a finding of evidence */
-    uint8_t cost;    /* of two cures that leave as little wrong, the cheaper is the likelier */
+    grounds_t grounds;
+    uint8_t cost; /* of two cures that leave as little wrong, the cheaper is the likelier */
 } cure_t;
 
 /* Optional: sees each step. `offset` is that of the step's first byte in the journal, or 0 if a cure
@@ -89,6 +97,7 @@ struct remedy {
     void (*rewrite)(replay_t *replay, const cure_t *cure, passing_t *byte);
     void (*finish)(replay_t *replay, const cure_t *cure);
     event_kind_t ignores; /* if not EVENT_WAIT, these events are left out */
+    bool only_counts;     /* its cure gets the number of bytes right, and cannot know their values */
 
     /* Puts the cause into words. `cause` is the finding of `rule` if the cure removed one, or else is empty;
      * `worst` is the gravest that it removed. */

@@ -1,7 +1,8 @@
 /* Searches for the change to the traffic that removes the most findings.
  *
  * A remedy (../remedies/) knows one kind of mistake, and proposes cures for it through search_try(). Each
- * cure is replayed, and the one that leaves the least wrong is taken as the cause. */
+ * cure is replayed. One is believed if it does more good than harm, explains more than it assumes, and
+ * changes the glass. Of those, the one that leaves the least wrong is taken as the cause. */
 #ifndef CORE_DIAGNOSIS_COMMON_SEARCH_H
 #define CORE_DIAGNOSIS_COMMON_SEARCH_H
 
@@ -11,11 +12,23 @@
 static inline bool is_evidence(rule_t rule)
 {
     return rule == RULE_ARGUMENT_MISSING || rule == RULE_ARGUMENT_AS_DATA || rule == RULE_ARGUMENT_RANGE ||
-           rule == RULE_UNKNOWN_COMMAND || rule == RULE_OTHER_CONTROLLER;
+           rule == RULE_UNKNOWN_COMMAND || rule == RULE_OTHER_CONTROLLER || rule == RULE_STRAY_BYTE;
 }
 
 /* Whether a finding's cause is worth a search. */
 bool is_sought(const finding_t *finding);
+
+enum { SHORTLIST_MAX = 6 };
+
+typedef struct {
+    cure_t cure;
+    uint64_t score;    /* lower is likelier */
+    bool needs_change; /* it is believed only if the glass changes */
+} candidate_cure_t;
+
+typedef struct {
+    uint64_t pictures, settings;
+} look_t;
 
 struct search {
     replay_t replay;
@@ -23,8 +36,10 @@ struct search {
     rule_set_t harmless; /* strays that the glass is the same without */
     uint64_t harm;       /* with no more cures */
     const remedy_t *proposing;
-    cure_t best; /* has no remedy, if none works */
-    uint64_t least;
+    candidate_cure_t shortlist[SHORTLIST_MAX]; /* the likeliest first */
+    size_t listed;
+    cure_t best;  /* has no remedy, if none is believed */
+    cure_t rival; /* likewise; it is nearly as likely, and gives another picture */
     uint8_t kept_marks[JOURNAL_BYTES];
 };
 
@@ -40,6 +55,9 @@ void search_try(search_t *search, cure_t cure);
 /* Adds a cure to the replay, and takes the latest away again. */
 void search_apply(search_t *search, const cure_t *cure);
 void search_undo(search_t *search);
+
+/* Replays with the cures that are applied, and gives hashes of what the glass shows at each pause. */
+look_t search_look(search_t *search);
 
 /* Whether the latest replay was rid of one of the survey's findings. */
 bool search_removed(const search_t *search, const finding_t *finding);

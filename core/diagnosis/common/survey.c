@@ -9,7 +9,7 @@ static bool wants_explaining(const finding_t *finding)
     return finding->severity > SEVERITY_NOTE && rule_info(finding->rule)->layer == LAYER_BYTES;
 }
 
-static bool is_cited(const survey_t *survey, ps_t from, ps_t until)
+bool survey_cites(const survey_t *survey, ps_t from, ps_t until)
 {
     for (const finding_t *it = survey->findings.list; it < survey->findings.list + survey->findings.count;
          it++) {
@@ -41,7 +41,7 @@ static void close_burst(survey_t *survey, const burst_t *burst)
     const bool first_picture = !summary->fill && pages_count(survey->drawn) == 0;
     survey->drawn = summary->fill ? survey->drawn : pages_union(survey->drawn, burst->inked);
     if (survey->suspect_count < SUSPECT_BURSTS &&
-        (number == 0 || first_picture || is_cited(survey, summary->at, summary->last_at))) {
+        (number == 0 || first_picture || survey_cites(survey, summary->at, summary->last_at))) {
         survey->suspect_numbers[survey->suspect_count] = number;
         survey->suspects[survey->suspect_count++] = *burst;
     }
@@ -72,6 +72,18 @@ static void note_command_byte(survey_t *survey, const machine_t *machine, size_t
     }
 }
 
+/* A few bytes of data that an SSD1322 does not let into RAM are arguments whose opcode has been lost. */
+static void note_orphans(survey_t *survey, const machine_t *machine, size_t offset)
+{
+    enum { MOST = 2 };
+    const size_t count = machine->step.count;
+    for (size_t i = 0; offset && count <= MOST && i < count && survey->count < SURVEY_BYTES; i++) {
+        survey->bytes[survey->count++] =
+            (command_byte_t){machine->chip.now, (uint16_t)(offset + i), (uint16_t)survey->burst_count,
+                             survey->journal->bytes[offset + i]};
+    }
+}
+
 static void observe(void *context, const replay_t *replay, size_t offset)
 {
     survey_t *survey = context;
@@ -85,6 +97,8 @@ static void observe(void *context, const replay_t *replay, size_t offset)
         note_data(survey, replay, offset);
     } else if (step_is_command_byte(&machine->step)) {
         note_command_byte(survey, machine, offset);
+    } else if (machine->step.kind == STEP_RAM_SHUT) {
+        note_orphans(survey, machine, offset);
     }
     if (machine->step.kind == STEP_COMMAND) {
         memcpy(survey->reg, machine->chip.reg, sizeof survey->reg);
@@ -103,7 +117,7 @@ static void mark_suspects(survey_t *survey)
             to++;
         }
         bool suspect = from == 0 || to == survey->count ||
-                       is_cited(survey, survey->bytes[from].at, survey->bytes[to - 1].at);
+                       survey_cites(survey, survey->bytes[from].at, survey->bytes[to - 1].at);
         for (size_t i = 0; i < survey->suspect_count; i++) {
             suspect |= bursts + 1 >= survey->suspect_numbers[i] && bursts <= survey->suspect_numbers[i] + 1;
         }

@@ -57,6 +57,9 @@ struct survey {
 /* Takes the findings of the replay that has just run, and runs it again to note what led to them. */
 void survey_take(survey_t *survey, replay_t *replay);
 
+/* Whether a finding that wants a cause has its place between two times. */
+bool survey_cites(const survey_t *survey, ps_t from, ps_t until);
+
 /* How many bytes the command at `at` has in the survey. */
 size_t survey_length(const survey_t *survey, size_t at);
 

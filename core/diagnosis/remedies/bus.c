@@ -43,12 +43,12 @@ static side_t side_by_content(replay_t *replay, const cure_t *cure, const passin
 
 /* ---- Control bytes ---- */
 
-typedef enum { CONTROL_LEFT_OUT, CONTROL_NEVER_SENT, CONTROL_ONCE } control_slip_t;
+typedef enum { CONTROL_LEFT_OUT, CONTROL_NEVER_SENT, CONTROL_ONCE, CONTROL_APART } control_slip_t;
 
 static void propose_control(search_t *search)
 {
     for (int32_t slip = CONTROL_LEFT_OUT;
-         slip <= CONTROL_ONCE && survey_finding(&search->survey, RULE_I2C_CONTROL_BYTE); slip++) {
+         slip <= CONTROL_APART && survey_finding(&search->survey, RULE_I2C_CONTROL_BYTE); slip++) {
         search_try(search, (cure_t){.choice = slip});
     }
 }
@@ -63,10 +63,27 @@ static bool has_bad_control(const passing_t *byte)
     return false;
 }
 
+/* A transfer of one control byte says what the next transfer holds. `side` is 0 while one is awaited. */
+static void rewrite_control_apart(int32_t *side, passing_t *byte)
+{
+    enum { WAITING = 8 };
+    if (byte->index == 0 && byte->begins && *side & WAITING) {
+        *side &= ~WAITING;
+    } else if (byte->index == 0 && byte->begins) {
+        const bool alone = byte->length == 1 && !(byte->value & CONTROL_RESERVED);
+        *side = alone ? WAITING | (byte->value & CONTROL_DC ? AS_DATA : AS_COMMAND) : 0;
+    }
+    byte->side = *side == AS_COMMAND || *side == AS_DATA ? (side_t)*side : byte->side;
+}
+
 static void rewrite_control(replay_t *replay, const cure_t *cure, passing_t *byte)
 {
     const uint8_t first = byte->transfer[0];
     int32_t *memory = &replay->memory[cure - replay->cures];
+    if (cure->choice == CONTROL_APART) {
+        rewrite_control_apart(memory, byte);
+        return;
+    }
     if (byte->index == 0 && byte->begins) {
         *memory = cure->choice == CONTROL_ONCE && has_bad_control(byte)
                       ? (first & CONTROL_DC ? AS_DATA : AS_COMMAND)
@@ -86,8 +103,8 @@ typedef enum { DC_INVERTED, DC_BY_CONTENT } dc_slip_t;
 
 static void propose_dc(search_t *search)
 {
-    search_try(search, (cure_t){.choice = DC_INVERTED, .cost = 1});
-    search_try(search, (cure_t){.choice = DC_BY_CONTENT, .cost = 9});
+    search_try(search, (cure_t){.choice = DC_INVERTED, .grounds = GROUNDS_CHANCE, .cost = 1});
+    search_try(search, (cure_t){.choice = DC_BY_CONTENT, .grounds = GROUNDS_CHANCE, .cost = 9});
 }
 
 static void rewrite_dc(replay_t *replay, const cure_t *cure, passing_t *byte)
@@ -308,6 +325,28 @@ static void explain_extras(const survey_t *survey, const cure_t *cure, const fin
             : "leave it out: control bytes belong to I2C, and on this bus D/C does their work");
 }
 
+/* ---- A reset after the start-up ---- */
+
+static void propose_no_restart(search_t *search)
+{
+    if (search->survey.ledger.restarted) {
+        search_try(search, (cure_t){0});
+    }
+}
+
+static void explain_restart(const survey_t *survey, const cure_t *cure, const finding_t *worst,
+                            finding_t *cause)
+{
+    (void)cure;
+    *cause = *cause->message ? *cause : *worst;
+    cause->plain = true;
+    cause->place = survey->ledger.restart_place;
+    finding_say(cause, "RES# resets the chip after it has been set up, and it is drawn on without the "
+                       "settings that it lost");
+    finding_hint(cause, "repeat the whole initialisation, AF included, after every reset; if another device "
+                        "shares RES#, reset only once, before either is set up");
+}
+
 const remedy_t bus_remedies[] = {
     {RULE_I2C_CONTROL_BYTE, propose_control, .rewrite = rewrite_control},
     {RULE_ARGUMENT_AS_DATA, propose_if_found, .rewrite = rewrite_arguments},
@@ -318,5 +357,6 @@ const remedy_t bus_remedies[] = {
     {RULE_STRAY_BYTE, propose_extras, .rewrite = rewrite_extras, .explain = explain_extras},
     {RULE_TRAFFIC_IN_RESET, propose_if_found, .ignores = EVENT_RES},
     {RULE_INPUT_WHILE_UNPOWERED, propose_if_found, .ignores = EVENT_POWER},
+    {RULE_DISPLAY_NEVER_ON, propose_no_restart, .ignores = EVENT_RES, .explain = explain_restart},
     {RULE_NONE},
 };

@@ -17,14 +17,6 @@ static bool matches(const survey_t *survey, size_t at, const uint8_t *bytes, siz
     return true;
 }
 
-/* A missing argument goes after the byte before it, since data or the end may come next. */
-static void try_missing(search_t *search, size_t at, uint8_t value, unsigned cost)
-{
-    const survey_t *survey = &search->survey;
-    const bool after = at == survey->count || survey->bytes[at].position > 0;
-    try_edit(search, after ? SLIP_MISSING_END : SLIP_MISSING, at - after, 0, &value, 1, cost);
-}
-
 /* Whether this reads like the argument of something else, or like nothing at all. */
 static bool is_loose(const survey_t *survey, size_t at)
 {
@@ -32,17 +24,44 @@ static bool is_loose(const survey_t *survey, size_t at)
            (!survey->bytes[at].known || value_at(survey, at) < 0x80);
 }
 
-/* A loose byte that drivers often send, or that this one sends again, is meant. */
-static bool is_accident(const survey_t *survey, size_t at)
+/* A command that drivers often send, or that this one sends again, is meant. */
+static bool is_habit(const survey_t *survey, size_t at)
 {
     static const uint8_t common[] = {0x00, 0x10, 0x2E, 0x2F, 0x40};
     size_t count = 0;
     for (size_t i = 0; i < survey->count; i++) {
         count += survey->bytes[i].position == 0 && value_at(survey, i) == value_at(survey, at);
     }
-    return survey->bytes[at].flawed ||
-           (is_loose(survey, at) && (!survey->bytes[at].known ||
-                                     (count == 1 && !memchr(common, value_at(survey, at), sizeof common))));
+    return survey->bytes[at].known && !survey->bytes[at].flawed &&
+           (count > 1 || memchr(common, value_at(survey, at), sizeof common));
+}
+
+static bool is_accident(const survey_t *survey, size_t at)
+{
+    return survey->bytes[at].flawed || (is_loose(survey, at) && !is_habit(survey, at));
+}
+
+static bool is_blamed(const survey_t *survey, size_t at)
+{
+    return survey_cites(survey, survey->bytes[at].at, survey->bytes[at].at);
+}
+
+/* The grounds for an edit of this byte: whether its command is one that the chip cannot make sense of. */
+static grounds_t grounds_at(const survey_t *survey, size_t at)
+{
+    const command_byte_t *opcode = &survey->bytes[survey_opcode(survey, at)];
+    return opcode->flawed || !opcode->known ? GROUNDS_SIGN : GROUNDS_CHANCE;
+}
+
+/* A missing argument goes after the byte before it, since data or the end may come next. */
+static void try_missing(search_t *search, size_t at, uint8_t value, unsigned cost)
+{
+    const survey_t *survey = &search->survey;
+    if (at == survey->count || survey->bytes[at].position > 0) {
+        try_edit(search, edit_of(SLIP_MISSING_END, at - 1, 0, &value, 1), GROUNDS_SIGN, cost);
+    } else {
+        try_edit(search, edit_of(SLIP_MISSING, at, 0, &value, 1), grounds_at(survey, at), cost);
+    }
 }
 
 /* Whether a command may have come to an end one byte sooner: data follows it, or its last byte could begin
@@ -68,8 +87,10 @@ static void try_near_misses(search_t *search, size_t at)
     const controller_t *controller = survey->setup->module.controller;
     const command_t *command = controller_command(controller, value_at(survey, at));
     const size_t length = survey_length(survey, at);
-    if (!command || length == 1 || !command_places(command) || survey->bytes[at].flawed) {
-        try_edit(search, SLIP_SPARE, at, length, NULL, 0, is_loose(survey, at) ? 2 : 5);
+    if (!command || length == 1 || !command_places(command)) {
+        const grounds_t grounds =
+            is_accident(survey, at) || is_blamed(survey, at) ? GROUNDS_SYMPTOM : GROUNDS_CHANCE;
+        try_edit(search, edit_of(SLIP_SPARE, at, length, NULL, 0), grounds, is_loose(survey, at) ? 2 : 5);
     }
     if (!command || command_length(command) == 1) {
         return;
@@ -77,7 +98,7 @@ static void try_near_misses(search_t *search, size_t at)
     const instruction_t usual = instruction_pack(command, survey->usual);
     const bool overlong = survey->bytes[at].flawed || is_loose(survey, at + length);
     for (size_t i = 0; i < length && overlong; i++) {
-        try_edit(search, SLIP_SPARE, at + i, 1, NULL, 0, 4);
+        try_edit(search, edit_of(SLIP_SPARE, at + i, 1, NULL, 0), grounds_at(survey, at), 4);
     }
     for (size_t i = MIN(length, usual.length - 1U); i > 0 && i + 3 > length && may_have_swallowed(survey, at);
          i--) {
@@ -104,12 +125,21 @@ static void try_lost_opcodes(search_t *search, size_t at)
             instruction_unpack(&it);
             const bool backwards = command_places(command) && it.values[0] > it.values[1];
             if (!it.out_of_range && !it.off_pattern && !backwards &&
-                (is_loose(survey, at + skip) || survey->bytes[at].flawed)) {
-                try_edit(search, skip ? SLIP_WRONG : SLIP_MISSING, at, skip, it.bytes, 1,
-                         command_places(command) ? 2 : 6);
+                (is_loose(survey, at + skip) || survey->bytes[at].flawed) &&
+                (!skip || !is_habit(survey, at))) {
+                try_edit(search, edit_of(skip ? SLIP_WRONG : SLIP_MISSING, at, skip, it.bytes, 1),
+                         grounds_at(survey, at), command_places(command) ? 2 : 6);
             }
         }
     }
+}
+
+/* Any loose byte could be turned into the AF that is lacking, so it takes a sign or a finding to choose one.
+ */
+static bool may_stand_for_switch(const survey_t *survey, const target_t *target, size_t at)
+{
+    return survey_length(survey, at) == 1 &&
+           (target->burst != NO_BURST || !survey->bytes[at].known || is_blamed(survey, at));
 }
 
 /* The edits of one byte that make the target begin at `at`. */
@@ -130,12 +160,17 @@ static void try_alignments(search_t *search, const target_t *target, size_t at)
         target->burst != NO_BURST || length == 1 || !survey->ledger.is_set[wanted->fields[0].reg];
     if (command && (command == wanted || (length == 1 && command_sets(command, wanted->fields[0].reg))) &&
         survey_length(survey, at) == length) {
-        try_edit(search, SLIP_ARGUMENTS, at, length, bytes, length,
-                 command_sets(wanted, REG_ADDRESSING) ? 3 : 1);
-    } else if (unsent && (length > 1 || survey_length(survey, at) == 1) &&
-               (is_accident(survey, at) || (length > 1 && target->burst == NO_BURST)) &&
+        /* A start-up begins with AE and its like on purpose, so a switch is likely to be wrong only if it is
+         * blamed. */
+        const bool is_meant = length == 1 && target->burst == NO_BURST && !is_blamed(survey, at);
+        const unsigned cost = command_sets(wanted, REG_ADDRESSING) ? 3 : 1;
+        try_edit(search, edit_of(SLIP_ARGUMENTS, at, length, bytes, length),
+                 is_meant ? GROUNDS_CHANCE : GROUNDS_SYMPTOM, cost + target->cost);
+    } else if (unsent && (length > 1 || may_stand_for_switch(survey, target, at)) &&
+               (is_accident(survey, at) ||
+                (length > 1 && target->burst == NO_BURST && !is_habit(survey, at))) &&
                matches(survey, at + 1, bytes + 1, length - 1)) {
-        try_edit(search, SLIP_WRONG, at, 1, bytes, 1,
+        try_edit(search, edit_of(SLIP_WRONG, at, 1, bytes, 1), grounds_at(survey, at),
                  !survey->bytes[at].known ? 1
                  : is_loose(survey, at)   ? 4
                                           : 6);
@@ -146,7 +181,7 @@ static void try_alignments(search_t *search, const target_t *target, size_t at)
             try_missing(search, at + i, bytes[i], 1);
         }
         if (i > 0 && matches(survey, at, bytes, i) && matches(survey, at + i + 1, bytes + i, length - i)) {
-            try_edit(search, SLIP_SPARE, at + i, 1, NULL, 0, 1);
+            try_edit(search, edit_of(SLIP_SPARE, at + i, 1, NULL, 0), GROUNDS_SYMPTOM, 1);
         }
     }
 }
@@ -156,22 +191,26 @@ static void try_insertions(search_t *search, const target_t *target)
 {
     enum { DISPLAY_ON = 0xAF };
     const survey_t *survey = &search->survey;
-    const unsigned cost = target->several ? 7 : target->length == 1 && target->burst != NO_BURST ? 4 : 6;
+    const bool is_one_move = target->length == 1 && target->burst != NO_BURST;
+    const unsigned cost = (is_one_move ? 4U : 6U) + target->several + target->cost;
     for (size_t i = 0; i < survey->suspect_count; i++) {
         const size_t number = survey->suspect_numbers[i];
         if (target->burst == number || (target->burst == NO_BURST && target->bytes[0] != DISPLAY_ON)) {
-            try_edit(search, SLIP_NOT_PLACED, survey->bursts[number].first, 0, target->bytes, target->length,
-                     cost);
+            try_edit(search,
+                     edit_of(SLIP_NOT_PLACED, survey->bursts[number].first, 0, target->bytes, target->length),
+                     GROUNDS_SYMPTOM, cost);
         }
     }
     for (size_t at = 0; at < survey->count && target->burst == NO_BURST; at++) {
         if (survey->bytes[at].suspect && survey->bytes[at].position == 0 &&
             value_at(survey, at) == DISPLAY_ON) {
-            try_edit(search, SLIP_LEFT_OUT, at, 0, target->bytes, target->length, cost - 1);
+            try_edit(search, edit_of(SLIP_LEFT_OUT, at, 0, target->bytes, target->length), GROUNDS_SYMPTOM,
+                     cost - 1);
         }
     }
     if (survey->count && target->burst == NO_BURST) {
-        try_edit(search, SLIP_UNFINISHED, survey->count - 1, 0, target->bytes, target->length, cost + 1);
+        try_edit(search, edit_of(SLIP_UNFINISHED, survey->count - 1, 0, target->bytes, target->length),
+                 GROUNDS_SYMPTOM, cost + 1);
     }
 }
 
@@ -179,6 +218,7 @@ static void propose_edits(search_t *search)
 {
     const survey_t *survey = &search->survey;
     targets_t targets;
+    propose_habits(search);
     targets_find(&targets, survey);
     for (const target_t *target = targets.list; target < targets.list + targets.count; target++) {
         for (size_t at = 0; at < survey->count && !target->several; at++) {

@@ -26,6 +26,15 @@ static size_t count_short(const survey_t *survey, uint32_t length, size_t *first
     return count;
 }
 
+static size_t count_pictures(const survey_t *survey)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < survey->burst_count; i++) {
+        count += !survey->bursts[i].fill;
+    }
+    return count;
+}
+
 /* Text is short too, but not every line of it alike, and a clear is never meant to be. */
 static void propose_padding(search_t *search)
 {
@@ -34,7 +43,9 @@ static void propose_padding(search_t *search)
         const burst_summary_t *burst = &survey->bursts[survey->suspect_numbers[i]];
         size_t first = 0;
         const size_t count = count_short(survey, burst->bytes, &first);
-        if (count > 1 || (count == 1 && (burst->fill || survey->suspects[i].placed & PLACED_WINDOW))) {
+        const bool framed = survey->suspects[i].placed & PLACED_WINDOW;
+        const bool is_usual = count > 1 && 2 * count >= count_pictures(survey);
+        if (is_usual || (count > 0 && (burst->fill || framed))) {
             search_try(search, (cure_t){.at = first, .length = burst->bytes, .cost = count > 1 ? 3 : 4});
         }
     }
@@ -271,11 +282,12 @@ typedef struct {
 } flips_t;
 
 /* `choice` is how many bytes the transfer has. */
-static void try_flip(search_t *search, const payload_t *payload, uint8_t cost)
+static void try_flip(search_t *search, const payload_t *payload, grounds_t grounds, uint8_t cost)
 {
     cure_t cure = {.choice = (int32_t)payload->length,
                    .at = payload->first,
                    .length = payload->end - payload->first,
+                   .grounds = grounds,
                    .cost = cost};
     memcpy(cure.text, payload->head, sizeof cure.text);
     search_try(search, cure);
@@ -301,7 +313,9 @@ static void try_as_commands(void *context, const payload_t *payload)
     /* A blank byte is a column command too, but is far likelier to be what it seems. */
     if (payload->length == 1 ? payload->head[0] != 0 : 4 * reading.odd < reading.commands) {
         flips->tried++;
-        try_flip(flips->search, payload, payload->length == 1 ? 2 : 0);
+        const bool is_sign = reading.odd == 0 && reading.settings > 0;
+        try_flip(flips->search, payload, is_sign ? GROUNDS_SIGN : GROUNDS_CHANCE,
+                 payload->length == 1 ? 2 : 0);
     }
 }
 
@@ -309,7 +323,7 @@ static void try_as_data(void *context, const payload_t *payload)
 {
     const reading_t reading = read_payload(context, payload);
     if (8 * reading.odd > reading.commands) {
-        try_flip(context, payload, payload->length == 1 ? 5 : 1);
+        try_flip(context, payload, GROUNDS_CHANCE, payload->length == 1 ? 5 : 2);
     }
 }
 
@@ -371,7 +385,7 @@ const remedy_t data_remedies[] = {
      .explain = explain_padding},
     {RULE_WRITES_INTERLEAVED, propose_turns, .rewrite = rewrite_turns, .finish = release,
      .explain = explain_turns},
-    {RULE_WINDOW_MISMATCH, propose_counts, mark_count, .explain = explain_count},
+    {RULE_WINDOW_MISMATCH, propose_counts, mark_count, .explain = explain_count, .only_counts = true},
     {RULE_DC_MISMATCH, propose_flips, mark_flip, .explain = explain_flip},
     {RULE_NONE},
 };

@@ -58,22 +58,23 @@ void mark_edit(const survey_t *survey, const cure_t *cure, uint8_t *marks, uint8
     }
 }
 
-void try_edit(search_t *search, slip_t slip, size_t at, size_t length, const uint8_t *text,
-              size_t text_length, unsigned cost)
+cure_t edit_of(slip_t slip, size_t at, size_t length, const uint8_t *text, size_t text_length)
 {
-    cure_t cure = {.choice = (int32_t)slip,
-                   .at = at,
-                   .length = length,
-                   .text_length = (uint8_t)text_length,
-                   .cost = (uint8_t)(cost + 1)};
-    cure.suggested = slip == SLIP_MISSING_END || (slip == SLIP_MISSING && search->survey.bytes[at].flawed);
+    cure_t cure = {.choice = (int32_t)slip, .at = at, .length = length, .text_length = (uint8_t)text_length};
     if (text_length) {
         memcpy(cure.text, text, text_length);
     }
-    search_try(search, cure);
-    if (count_recurrences(&search->survey, &cure) > 1) {
-        cure.everywhere = true;
-        search_try(search, cure);
+    return cure;
+}
+
+void try_edit(search_t *search, cure_t edit, grounds_t grounds, unsigned cost)
+{
+    edit.grounds = grounds;
+    edit.cost = (uint8_t)(cost + 1);
+    search_try(search, edit);
+    if (count_recurrences(&search->survey, &edit) > 1) {
+        edit.everywhere = true;
+        search_try(search, edit);
     }
 }
 
@@ -119,12 +120,14 @@ static void explain_command(const survey_t *survey, const cure_t *cure, finding_
     }
     const place_t place = cure->choice == SLIP_NOT_PLACED ? journal_place(survey->journal, cure->at)
                                                           : survey_place(survey, cure->at);
-    advise(cause, cure,
-           words("send %s %s %s", text.s,
-                 cure->choice == SLIP_NOT_PLACED ? "before the data"
-                 : cure->choice == SLIP_LEFT_OUT ? "before the AF"
-                                                 : "after the commands",
-                 place_text(&place).s));
+    words_t where = {"after the commands"};
+    if (cure->choice == SLIP_NOT_PLACED) {
+        where = words("before the data");
+    } else if (cure->choice == SLIP_LEFT_OUT) {
+        where = words("before the %02X", value_at(survey, cure->at));
+    }
+    cause->place = cure->grounds == GROUNDS_SIGN ? place : cause->place;
+    advise(cause, cure, words("send %s %s %s", text.s, where.s, place_text(&place).s));
 }
 
 static void explain_spare(const survey_t *survey, const cure_t *cure, finding_t *cause)

@@ -16,9 +16,13 @@ typedef enum {
     SLIP_WRONG,       /* an opcode */
 } slip_t;
 
+cure_t edit_of(slip_t slip, size_t at, size_t length, const uint8_t *text, size_t text_length);
+
 /* Tries it once; and if the same slip is made elsewhere, everywhere too. */
-void try_edit(search_t *search, slip_t slip, size_t at, size_t length, const uint8_t *text,
-              size_t text_length, unsigned cost);
+void try_edit(search_t *search, cure_t edit, grounds_t grounds, unsigned cost);
+
+/* Tries to make each suspect run of commands like the runs before and after it (habit.c). */
+void propose_habits(search_t *search);
 
 void mark_edit(const survey_t *survey, const cure_t *cure, uint8_t *marks, uint8_t number);
 void explain_edit(const survey_t *survey, const cure_t *cure, const finding_t *worst, finding_t *cause);

@@ -48,8 +48,9 @@ static void explain_controller(const survey_t *survey, const cure_t *cure, const
 {
     const controller_t *own = survey->setup->module.controller;
     const controller_t *other = controllers[cure->choice];
-    if (!*cause->message) {
-        cause->place = worst->place;
+    cause->place = *cause->message ? cause->place : worst->place;
+    cause->plain = survey->foreign.count > 1;
+    if (!*cause->message || other != survey->meant_for) {
         finding_say(cause, "this traffic is meant for an %s, but this module has an %s", other->name,
                     own->name);
     }

@@ -7,6 +7,7 @@ typedef struct {
     const controller_t *controller;
     uint8_t reg[REG_COUNT];
     size_t burst;
+    uint8_t cost;
 } finder_t;
 
 /* Appends the command that gives `reg` its wanted value, unless the chip has none or it is there already. */
@@ -29,7 +30,7 @@ static void append_setter(const finder_t *finder, target_t *target, reg_t reg)
 static void add(const finder_t *finder, const reg_t *regs)
 {
     targets_t *targets = finder->targets;
-    target_t target = {.burst = finder->burst};
+    target_t target = {.cost = finder->cost, .burst = finder->burst};
     for (; *regs; regs++) {
         append_setter(finder, &target, *regs);
     }
@@ -64,9 +65,11 @@ static void find_mode(finder_t *finder, const survey_t *survey)
     }
     for (unsigned mode = 0; mode <= ADDRESSING_PAGE; mode++) {
         if (mode != survey->reg[REG_ADDRESSING] && (mode == ADDRESSING_PAGE ? !frames : frames)) {
+            finder->cost = mode == ADDRESSING_VERTICAL ? 3 : 0; /* few drivers draw by columns */
             add_value(finder, REG_ADDRESSING, mode);
         }
     }
+    finder->cost = 0;
 }
 
 static void find_settings(finder_t *finder, const survey_t *survey)
@@ -91,10 +94,6 @@ static void find_settings(finder_t *finder, const survey_t *survey)
         }
     }
     find_mode(finder, survey);
-    for (reg_t flip = REG_SEG_REMAP; flip <= REG_COM_REVERSE && survey_finding(survey, RULE_PICTURE_MIRRORED);
-         flip += REG_COM_REVERSE - REG_SEG_REMAP) {
-        add_value(finder, flip, !survey->reg[flip]);
-    }
     reg_t wrong[COUNT_OF(geometry) + 1] = {REG_NONE};
     glass_fit(module, finder->reg);
     for (size_t i = 0, count = 0; i < COUNT_OF(geometry); i++) {
@@ -124,11 +123,13 @@ static void add_spans(finder_t *finder, reg_t start, unsigned first, unsigned la
     const int64_t starts[] = {first, (int64_t)last + 1 - (int64_t)count, glass_first};
     for (size_t i = 0; i < COUNT_OF(starts); i++) {
         if (count > 0 && starts[i] >= glass_first && starts[i] + (int64_t)count <= glass_last + 1) {
+            finder->cost = starts[i] == first ? 0 : 3; /* an end is wrong far more often than a start */
             finder->reg[start] = (uint8_t)starts[i];
             finder->reg[start + 1] = (uint8_t)((uint64_t)starts[i] + count - 1);
             add(finder, (const reg_t[]){start, REG_NONE});
         }
     }
+    finder->cost = 0;
 }
 
 static void find_windows(finder_t *finder, const burst_t *burst)
@@ -137,6 +138,11 @@ static void find_windows(finder_t *finder, const burst_t *burst)
     const area_t *glass = &burst->glass;
     const uint64_t bytes = burst->bytes + (burst->bytes % area_size(*glass) ? burst->before : 0);
     const uint64_t cells = bytes / glass->cell_bytes;
+    /* A window of just the glass is meant. To shrink it round too few bytes would only silence the check. */
+    if (memcmp(window, glass, sizeof *window) == 0 && bytes < area_size(*glass) &&
+        burst->placed & PLACED_WINDOW) {
+        return;
+    }
     const unsigned width = (uint8_t)(window->last_column - window->first_column) + 1U;
     const unsigned height = MAX(burst->size / glass->cell_bytes / width, 1);
     const unsigned shown = glass->last_page + 1U - MIN(window->first_page, glass->last_page);
@@ -182,11 +188,5 @@ void targets_find(targets_t *targets, const survey_t *survey)
             find_windows(&finder, burst);
         }
         find_cursors(&finder, burst);
-        /* The page that a frame leaves out is the one after the page before. */
-        const unsigned next =
-            finder.burst ? (survey->bursts[finder.burst - 1].page + 1U) % (burst->glass.last_page + 1U) : 0;
-        if (burst->page != next && burst->bytes == area_width(burst->glass)) {
-            add_value(&finder, REG_PAGE, next);
-        }
     }
 }

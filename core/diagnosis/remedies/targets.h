@@ -11,6 +11,7 @@ typedef struct {
     uint8_t bytes[CURE_TEXT_MAX];
     uint8_t length;
     bool several; /* it is more than one command */
+    uint8_t cost; /* 0 for the likeliest */
     size_t burst; /* that it would place, or NO_BURST for a setting */
 } target_t;
 

@@ -21,7 +21,9 @@ typedef struct {
     severity_t severity;
     rule_t cause; /* the rule of the finding that this one follows from, or RULE_NONE */
     uint64_t cause_key;
-    unsigned proof;  /* 1 for the cause whose cure leaves the least wrong, 2 for the next; 0 if it has none */
+    unsigned proof; /* 1 for the cause whose cure leaves the least wrong, 2 for the next; 0 if it has none */
+    bool plain;    /* the traffic states it outright, so it is read before any cause that had to be guessed */
+    bool of_noise; /* it is a cause, and the only error that follows from it is unwritten RAM */
     uint64_t amount; /* of harm, in the rule's own unit, by which two replays can be compared */
     uint64_t key;    /* findings of one rule fold together if their keys are equal */
     uint64_t count;
@@ -75,6 +77,13 @@ finding_t *findings_raise_at(findings_t *findings, rule_t rule, severity_t sever
             write_text(worded->field, sizeof worded->field, __VA_ARGS__); \
         }                                                                 \
     } while (false)
+
+static inline void finding_mark_plain(finding_t *finding)
+{
+    if (finding) {
+        finding->plain = true;
+    }
+}
 
 /* As snprintf(), for text that may be cut short. */
 void write_text(char *text, size_t size, const char *format, ...) PRINTF_LIKE(3, 4);

@@ -134,7 +134,11 @@ bool ledger_command(ledger_t *ledger, const machine_t *machine, const command_t 
     const uint8_t rival = places == PLACED_COLUMN          ? PLACED_COLUMN_WINDOW
                           : places == PLACED_COLUMN_WINDOW ? PLACED_COLUMN
                                                            : 0;
-    ledger->wasted += prelude->set[command->fields[0].reg] || prelude->placed & rival;
+    /* A start-up turns the display off, or blanks it, and then on again, so a plain switch is never wasted.
+     */
+    const bool is_switch = command->fields[0].reg >= REG_DISPLAY_ON &&
+                           command->fields[0].reg <= REG_INVERSE && machine->chip.instruction.length == 1;
+    ledger->wasted += (prelude->set[command->fields[0].reg] && !is_switch) || prelude->placed & rival;
     for (size_t i = 0; i < COMMAND_FIELDS_MAX && command->fields[i].reg; i++) {
         const reg_t it = command->fields[i].reg;
         ledger->set_by[it] = ledger->opcode_place;

@@ -4,8 +4,8 @@
 static const rule_info_t rules[] = {
     {RULE_ARGUMENT_RANGE, "argument-range", SEVERITY_WARNING,
         "An argument is out of range, a window ends before it starts, a grey table does not rise, or its top "
-        "level is no wider than the two phases. It is a note if only spare bits are wrong, if working drivers "
-        "send it, or if it is put right before the outputs come on.",
+        "level is no wider than the two phases. It is a note if only spare bits are wrong, or if it is "
+        "put right before the outputs come on. What widely used drivers send to good effect is silent.",
         "The chip keeps only the bits that fit the register.",
         "The controller's command table"},
 };
@@ -166,13 +166,14 @@ static void arguments_check(watch_t *watch)
     }
     if (it->off_pattern || it->out_of_range) {
         const bool tolerated = is_tolerated(watch, it);
+        if (tolerated && !(it->command->flags & COMMAND_KEEPS)) {
+            return; /* it is in a library, where its user could not mend it, and the chip does what was meant
+                     */
+        }
         finding_t *finding = report_argument(
             watch, it, tolerated || loses_nothing(watch, it) ? SEVERITY_NOTE : SEVERITY_WARNING);
         if (finding) {
             say_flaw(watch, finding, it);
-        }
-        if (tolerated && it->command->fields[0].reg != REG_ADDRESSING) {
-            finding_hint(finding, "widely used drivers send this too");
         }
     } else if (watch->findings->raised.has[RULE_ARGUMENT_RANGE]) {
         forgive(watch, it);

@@ -92,13 +92,16 @@ static bool is_native(const controller_t *other, const instruction_t *sent)
 static bool vote(watch_t *watch, const instruction_t *sent)
 {
     commands_state_t *commands = watch->state;
+    /* Only the first few opcodes vote, and each once. Later on, positions and pixels can be any chip's. */
+    const bool is_new = !memchr(commands->foreign.list, sent->bytes[0], commands->foreign.count) &&
+                        commands->foreign.count < sizeof commands->foreign.list;
     bool any = false;
     for (size_t i = 0; i < CONTROLLER_COUNT; i++) {
         /* On the 1-bit chips nearly every byte under 80 is an opcode, which proves nothing to a grey one. */
         const bool telling =
             controllers[i]->ram->bits == controller_of(watch)->ram->bits || sent->bytes[0] >= 0x80;
         if (telling && is_native(controllers[i], sent)) {
-            commands->votes[i]++;
+            commands->votes[i] += is_new;
             any = true;
         }
     }
@@ -305,6 +308,7 @@ static void commands_data(watch_t *watch)
     }
     own(watch)->data_reported = true;
     finding_t *it = report(watch, RULE_ARGUMENT_AS_DATA);
+    finding_mark_plain(it);
     finding_say(it, "%02X is sent as data while %02X (%s) waits for its argument", watch->event->bytes[0],
                 waiting->bytes[0], waiting->command->name);
     finding_hint(it, "send arguments as commands too, %s; colour displays do it the other way",
@@ -339,7 +343,7 @@ static void check_shut(watch_t *watch)
         finding_t *it = report_transfer(watch, RULE_RAM_NOT_OPEN, 0);
         finding_say(it, "%s with no %s before it, and is lost",
                     reading ? "RAM is read" : "display data is sent", reading ? "5D" : "5C");
-        finding_hint(it, "send %s after the window and any other command, just before the data",
+        finding_hint(it, "send %s before this, after the window and any other command",
                      reading ? "5D" : "5C");
     } else if (last->command) {
         finding_t *it = report_as(watch, RULE_RAM_NOT_OPEN, SEVERITY_NOTE, 1, 0, &watch->ledger.opcode_place);

@@ -2,19 +2,20 @@
 
 #include "core/controller/scan.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 /* clang-format off */
 static const rule_info_t rules[] = {
     {RULE_GLASS_MISMATCH, "glass-mismatch", SEVERITY_ERROR,
         "With this multiplex ratio, COM pin layout, offset or start line, the rows of the glass do not show the "
-        "picture that was written. Scrolling and page flipping are silent, and unused rows are a note. Glass with "
+        "picture that was written. Scrolling and page flipping are silent, and unused rows, or rows that are sent twice, are a note. Glass with "
         "dual COM lines that is driven without them is a warning.",
         "Rows come out dark, interleaved, squashed or shifted.",
         "SSD1306 rev 1.5, tables 10-1 to 10-3; the module's wiring"},
     {RULE_PICTURE_MIRRORED, "picture-mirrored", SEVERITY_WARNING,
         "The segment remap and the COM scan give a mirror image, whichever way up the glass is held. It is a "
-        "note if they are changed to that after a picture has been drawn.",
+        "note if the driver sets both, since it may mirror its picture in software; or sets one after it has drawn.",
         "Text reads backwards. That may be meant, for a display that is seen in a mirror.",
         "SSD1306 rev 1.5, 10.1.8 and 10.1.14; the module's wiring"},
 };
@@ -128,6 +129,43 @@ static const char *rows_word(const watch_t *watch)
     return module_of(watch)->glass.turned ? "columns" : "rows";
 }
 
+static bool are_lines_equal(const chip_t *chip, unsigned one, unsigned other)
+{
+    uint8_t levels[2][SEG_MAX] = {{0}};
+    chip->controller->ram->fetch(chip, one, levels[0]);
+    chip->controller->ram->fetch(chip, other, levels[1]);
+    return memcmp(levels[0], levels[1], sizeof levels[0]) == 0;
+}
+
+static bool is_line_blank(const chip_t *chip, unsigned line)
+{
+    uint8_t levels[SEG_MAX] = {0};
+    chip->controller->ram->fetch(chip, line, levels);
+    return memcmp(levels, (const uint8_t[SEG_MAX]){0}, sizeof levels) == 0;
+}
+
+/* Glass of 32 rows that is driven as if it had 64 shows every second line. Some drivers allow for that, and
+ * send each row twice, or a blank line after each. */
+static bool skips_only_spare_lines(const watch_t *watch)
+{
+    const chip_t *chip = &watch->machine->chip;
+    const glass_t *glass = &module_of(watch)->glass;
+    bool twice = true;
+    bool spaced = true;
+    for (int y = 0, previous = 0; y < (int)glass_rows(glass); y++) {
+        const int slot = scan_slot_of_pin(chip->controller, chip->reg, glass->pin_of_row[y]);
+        if (slot == NOT_SCANNED || (y > 0 && abs(slot - previous) != 2)) {
+            return false;
+        }
+        const unsigned line = scan_line(chip, (unsigned)slot);
+        twice = twice && are_lines_equal(chip, line, line ^ 1);
+        spaced = spaced && is_line_blank(chip, line ^ 1);
+        previous = slot;
+    }
+    /* Until there is a picture, the driver may yet allow for it. */
+    return ledger_has_picture(&watch->ledger) ? twice || spaced : watch->check.reason != CHECK_AT_END;
+}
+
 /* A driver may leave rows dark on purpose, to save current, but then it draws nothing on them. */
 static bool judge_order(const watch_t *watch, finding_t *draft)
 {
@@ -138,6 +176,18 @@ static bool judge_order(const watch_t *watch, finding_t *draft)
     if (rows.in_order && ledger_has_picture(&watch->ledger) &&
         shows_all(watch, rows, ledger_drawn(&watch->ledger))) {
         draft->severity = SEVERITY_NOTE;
+    }
+    /* A picture may be slid off the glass by one offset after another. The first step cannot yet be told from
+     * a slip. */
+    const unsigned moves = watch->ledger.ram.moves;
+    if (rows.in_order && (moves > 1 || (moves == 1 && watch->check.reason != CHECK_AT_END)) &&
+        watch->ledger.set_by[REG_OFFSET].at > watch->ledger.ram.first_drawn_at) {
+        return false;
+    }
+    if (skips_only_spare_lines(watch)) {
+        draft->severity = SEVERITY_NOTE;
+        describe(watch, draft, words("it shows only every second line, which the picture allows for"));
+        return true;
     }
     describe(watch, draft,
              rows.dark ? words("%d of its %u %s stay dark", rows.dark, glass_rows(&module_of(watch)->glass),
@@ -196,15 +246,18 @@ static bool judge_mirror(const watch_t *watch, finding_t *draft)
     }
     const place_t *set_by = watch->ledger.set_by;
     const ps_t set_at = MAX(set_by[REG_SEG_REMAP].at, set_by[REG_COM_REVERSE].at);
-    draft->severity = ledger_has_picture(&watch->ledger) && set_at > watch->ledger.ram.first_drawn_at
-                          ? SEVERITY_NOTE
-                          : SEVERITY_WARNING;
+    const bool *is_set = watch->ledger.is_set;
+    /* A driver may mirror its picture in software, so only a setting that is never made is a sign of a slip.
+     */
+    const bool half_set = is_set[REG_SEG_REMAP] != is_set[REG_COM_REVERSE];
+    const bool set_later = ledger_has_picture(&watch->ledger) && set_at > watch->ledger.ram.first_drawn_at;
+    draft->severity = half_set && !set_later ? SEVERITY_WARNING : SEVERITY_NOTE;
     const reg_t odd = backwards ? REG_SEG_REMAP : REG_COM_REVERSE;
     draft->place = watch->ledger.set_by[watch->ledger.is_set[odd] ? odd : REG_DISPLAY_ON];
     finding_say(draft, "the picture is mirrored %s",
                 backwards != module->glass.turned ? "left to right" : "top to bottom");
-    finding_hint(draft, "unless that is meant, send %s%s", bytes_to_set(watch, odd, !reg[odd]).s,
-                 backwards ? " before drawing" : "");
+    finding_hint(draft, "unless that is meant, or the driver mirrors it back, send %s%s",
+                 bytes_to_set(watch, odd, !reg[odd]).s, backwards ? " before drawing" : "");
     return true;
 }
 

@@ -83,7 +83,16 @@ static void i2c_begin(watch_t *watch)
 static void report_control(watch_t *watch, uint8_t byte, bool first, const place_t *place)
 {
     finding_t *it = report_at(watch, RULE_I2C_CONTROL_BYTE, place);
-    if (it && first) {
+    finding_mark_plain(it);
+    if (it && first && own(watch)->after_lone_control) {
+        finding_say(
+            it,
+            "the control byte is sent alone, and a STOP parts it from its bytes, so %02X is taken as another",
+            byte);
+        finding_hint(
+            it,
+            "send the control byte and its bytes in the same transfer, with no STOP or START between them");
+    } else if (it && first) {
         finding_say(it, "the transfer starts with %02X where a control byte belongs", byte);
         finding_hint(it, "put 00 before commands and 40 before display data");
     } else if (it) {
@@ -150,6 +159,7 @@ static void i2c_end(watch_t *watch)
     }
     end_suspicion(watch);
     const bool ours = transfer->address == watch->machine->port.address;
+    i2c->after_lone_control = ours && transfer->length == 1 && !(transfer->head[0] & CONTROL_RESERVED);
     const bool near_miss = is_display_address(transfer->address) || is_shifted_up(transfer->address) ||
                            transfer->address == ADDRESS_SHIFTED_DOWN;
     if (!ours && looks_like_display_traffic(i2c, transfer)) {

@@ -14,6 +14,7 @@ typedef struct {
     uint8_t previous_address;
     unsigned hallmarks; /* of an initialisation, in transfers to other addresses */
     uint8_t previous_control;
+    bool after_lone_control;   /* the transfer before was one control byte and nothing else */
     bool suspect_control;      /* its first byte is bad, but may be a probe with nothing after it */
     uint64_t seen[2];          /* a bit for each address */
     misaddressed_t stray;      /* display traffic to another address */

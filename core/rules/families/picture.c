@@ -15,7 +15,7 @@ static const rule_info_t rules[] = {
         "SSD1306 rev 1.5, 10.1.8"},
     {RULE_IREF_MISSING, "iref-missing", SEVERITY_WARNING,
         "The module has no IREF resistor and the internal reference is off.",
-        "The picture is very dim and contrast has no effect.",
+        "The picture is dim and contrast has no effect.",
         "SSD1315 rev 1.1, command AD; u8g2 issue 1047"},
     {RULE_ALL_PIXELS_ON, "all-pixels-on", SEVERITY_WARNING,
         "The display is left in A5. It is an error if that hides a picture that was sent since.",
@@ -176,8 +176,7 @@ static bool judge_iref(const watch_t *watch, finding_t *draft)
     }
     draft->place =
         watch->ledger.set_by[watch->ledger.is_set[REG_IREF_INTERNAL] ? REG_IREF_INTERNAL : REG_DISPLAY_ON];
-    finding_say(draft,
-                "this module has no IREF resistor and the internal reference is off, so it is very dim");
+    finding_say(draft, "this module has no IREF resistor and the internal reference is off, so it is dim");
     finding_hint(draft, "send AD 30 before AF, or AD 10 for less current");
     return true;
 }

@@ -4,7 +4,7 @@
 static const rule_info_t rules[] = {
     {RULE_WRITE_OFF_GLASS, "write-off-glass", SEVERITY_ERROR,
         "A picture is written where this glass never shows it. It is a warning if it only runs off the right "
-        "edge. Clearing, padding and double buffering are silent.",
+        "edge. Clearing, padding, test patterns and double buffering are silent.",
         "Small glass hangs on only some of the chip's pins.",
         "The module's initialisation and wiring"},
     {RULE_STALE_POINTER, "stale-pointer", SEVERITY_WARNING,
@@ -13,8 +13,8 @@ static const rule_info_t rules[] = {
         "Restarting the microcontroller does not reset the display, so the picture comes up shifted.",
         "Matiasus/SSD1306 issue 16; the ssd1306xled library's notes on the SSD1315"},
     {RULE_POSITION_UNUSED, "position-unused", SEVERITY_WARNING,
-        "A column or a window is set, and replaced by another before any data. It is an error if a frame "
-        "that is sent page by page leaves one out.",
+        "A column or a window is set, and replaced by another before any data. It is an error if one turn of "
+        "a drawing loop is out of step with the turns round it.",
         "The data lands where the later command says. 21 and 22 move the pointer as well as the window.",
         "SSD1306 rev 1.5, 10.1.4 and 10.1.5"},
 };
@@ -136,52 +136,47 @@ static void check_unused(watch_t *watch)
     }
 }
 
-/* ---- Out of turn ---- */
-
-static void report_skipped(watch_t *watch, const sweep_t *sweep)
-{
-    finding_t *it = report_loss(watch, RULE_POSITION_UNUSED, SEVERITY_ERROR, 1, 1, &sweep->stray_place);
-    finding_say(it, "a frame is sent page by page, but the bytes in page %u's turn go to page %u",
-                sweep->stray_turn, sweep->stray_page);
-    finding_hint(it, "send %s before them", bytes_to_set(watch, REG_PAGE, sweep->stray_turn).s);
-}
-
-static void follow_sweep(watch_t *watch, const burst_t *burst)
-{
-    enum { SHORTEST_SWEEP = 4 };
-    sweep_t *sweep = &own(watch)->sweep;
-    const unsigned pages = burst->glass.last_page + 1U;
-    const bool strip = burst->bytes == area_width(burst->glass) && pages_count(burst->pages) == 1 &&
-                       pages >= SHORTEST_SWEEP && controller_of(watch)->ram->bits == 1;
-    /* A driver that updates only its top pages starts again from page 0. */
-    if (!strip || burst->place.at - sweep->last_at >= GLANCE || (burst->page == 0 && sweep->length > 1) ||
-        sweep->strays > 1) {
-        sweep->length = sweep->strays = 0;
-    }
-    if (!strip) {
-        return;
-    }
-    if (burst->page != sweep->length && sweep->strays++ == 0) {
-        *sweep = (sweep_t){sweep->length, 1, burst->page, (uint8_t)sweep->length, burst->place};
-    }
-    sweep->last_at = burst->last_at;
-    if (++sweep->length == pages) {
-        if (sweep->strays == 1) {
-            report_skipped(watch, sweep);
-        }
-        sweep->length = sweep->strays = 0;
-    }
-}
-
 /* ---- Off the glass ---- */
+
+/* Whether a page of RAM repeats itself all the way across, or counts up evenly. */
+static bool is_page_pattern(const chip_t *chip, unsigned page)
+{
+    enum { LONGEST_PERIOD = 32 };
+    const unsigned columns = chip->controller->columns;
+    for (unsigned period = 1; period <= MIN(LONGEST_PERIOD, columns / 2); period++) {
+        const uint8_t rise = (uint8_t)(ram_value(chip, ram_cell(chip, period, page)) -
+                                       ram_value(chip, ram_cell(chip, 0, page)));
+        unsigned column = period;
+        while (column < columns &&
+               (uint8_t)(ram_value(chip, ram_cell(chip, column, page)) -
+                         ram_value(chip, ram_cell(chip, column - period, page))) == rise) {
+            column++;
+        }
+        if (column == columns) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* A test pattern over all of RAM loses nothing that the glass does not show as well. */
+static bool is_pattern(const watch_t *watch, pages_t pages)
+{
+    for (unsigned page = 0; page < controller_of(watch)->pages; page++) {
+        if (pages_has(&pages, page) && !is_page_pattern(&watch->machine->chip, page)) {
+            return false;
+        }
+    }
+    return true;
+}
 
 static void check_columns(watch_t *watch, const burst_t *burst)
 {
-    enum { SHORTEST_PADDING = 16 };
+    enum { SHORTEST_PADDING = 16, LONGEST_PROBE = 4 };
     finding_t *held = &own(watch)->hidden;
     const area_t *glass = &burst->glass;
     if (burst->hidden == 0 || burst_is_fill(burst) ||
-        (!burst->hidden_varies && burst->hidden >= SHORTEST_PADDING)) {
+        (!burst->hidden_varies && burst->hidden >= SHORTEST_PADDING) || is_pattern(watch, burst->pages)) {
         return;
     }
     const bool clipped = burst->column >= glass->first_column && burst->column <= glass->last_column &&
@@ -189,6 +184,9 @@ static void check_columns(watch_t *watch, const burst_t *burst)
                          burst->bytes != burst_goal(burst) + 1 && burst->bytes < area_width(*glass);
     const severity_t severity = clipped ? SEVERITY_WARNING : SEVERITY_ERROR;
     held->amount += burst->hidden;
+    if (burst->bytes == 1 && held->amount <= LONGEST_PROBE) {
+        return; /* a driver may write a few bytes and read them back, to tell which chip it has */
+    }
     held->count++;
     if (severity > held->severity) {
         held->severity = severity;
@@ -207,10 +205,16 @@ static void note_new_pages(watch_t *watch, const burst_t *burst)
 {
     positions_state_t *state = own(watch);
     const pages_t fresh = pages_without(watch->ledger.ram.drawn, state->drawn);
+    if (pages_count(state->patterned) > 0 && !is_pattern(watch, burst->inked)) {
+        state->patterned = pages_without(state->patterned, burst->inked);
+    }
     if (pages_count(fresh) == 0) {
         return;
     }
     const pages_t view = pages_in_view(module_of(watch), registers_of(watch));
+    if (is_pattern(watch, watch->ledger.ram.drawn)) {
+        state->patterned = pages_union(state->patterned, fresh);
+    }
     if (pages_count(pages_without(state->drawn, view)) == 0) {
         state->page_place = burst->place;
     }
@@ -222,7 +226,6 @@ static void check_burst(watch_t *watch)
     const burst_t *burst = &watch->ledger.closed;
     check_columns(watch, burst);
     note_new_pages(watch, burst);
-    follow_sweep(watch, burst);
     check_no_window(watch, burst);
 }
 
@@ -230,7 +233,7 @@ static void check_pages(watch_t *watch)
 {
     const ram_account_t *ram = &watch->ledger.ram;
     const controller_t *controller = controller_of(watch);
-    const pages_t lost = pages_without(ram->drawn, ram->shown);
+    const pages_t lost = pages_without(pages_without(ram->drawn, ram->shown), own(watch)->patterned);
     /* The flip that would show a second buffer may be all that a recording lacks. */
     if (pages_count(lost) == 0 || pages_count(ram->shown) == 0 ||
         (ram->moves > 1 && watch->ending != ENDING_WHOLE)) {

@@ -20,7 +20,7 @@ static void note_command(watch_t *watch)
 {
     wake_state_t *wake = own(watch);
     const bool *is_set = watch->ledger.is_set;
-    if (!wake->ever_on) {
+    if (!wake->ever_on && !(wake->configured && ledger_has_picture(&watch->ledger))) {
         /* Positions and start lines come with every picture, and are no part of the initialisation. */
         const command_t *command = watch->machine->chip.instruction.command;
         if (!watch->machine->data_bytes ||

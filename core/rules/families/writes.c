@@ -5,7 +5,7 @@ static const rule_info_t rules[] = {
     {RULE_WINDOW_MISMATCH, "window-mismatch", SEVERITY_ERROR,
         "A picture has more or fewer bytes than its window or page holds, or begins part of the way into it. A "
         "fill may overrun, and a window that is open to the right or below may be used as a cursor. It is a "
-        "warning where nothing is seen to be lost.",
+        "warning where nothing is seen to be lost, and a note if the window is one column or page too large.",
         "The pointer only counts bytes, so the rest of the picture is shifted, sheared or written over.",
         "SSD1306 rev 1.5, 10.1.3"},
     {RULE_PAGE_WRAP, "page-wrap", SEVERITY_ERROR,
@@ -22,7 +22,7 @@ static const rule_info_t rules[] = {
 /* clang-format on */
 
 /* Findings of one rule fold together only within a kind. */
-typedef enum { TOO_MANY, TOO_FEW, OFF_ORIGIN } imbalance_t;
+typedef enum { TOO_MANY, TOO_FEW, OFF_ORIGIN, IN_PIXELS } imbalance_t;
 
 /* A count that is this close to the right one is a slip: the narrowest letters are wider. */
 enum { NEAR = 2 };
@@ -282,7 +282,31 @@ static severity_t weigh_shortfall(const watch_t *watch, const burst_t *burst, ui
         /* It stops inside a row, so its rows are of another length than the window's. */
         return SEVERITY_ERROR;
     }
-    return framed && narrow && low && missing > line ? SEVERITY_WARNING : SEVERITY_NONE;
+    if (!framed || !narrow || !low) {
+        return SEVERITY_NONE;
+    }
+    return missing > line ? SEVERITY_WARNING : SEVERITY_NOTE;
+}
+
+/* On the grey chips a column address is two or four pixels. A window that is given in pixels is that many
+ * times too wide for its data. */
+static bool check_window_in_pixels(watch_t *watch, const burst_t *burst, uint64_t sent)
+{
+    const area_t *window = &burst->window;
+    const unsigned pixels = controller_of(watch)->ram->column_pixels;
+    if (pixels == 1 || !(burst->placed & PLACED_COLUMN_WINDOW) || sent * pixels != burst->size ||
+        burst_is_fill(burst) || window->first_column % pixels != 0 || area_columns(*window) % pixels != 0 ||
+        window->last_page >= burst->glass.last_page) {
+        return false;
+    }
+    finding_t *it = report_burst(watch, RULE_WINDOW_MISMATCH, SEVERITY_ERROR, IN_PIXELS, 1);
+    finding_mark_plain(it);
+    finding_say(it,
+                "%s bytes went into %s, as if its columns were given in pixels, but a column is %u pixels",
+                count_text(sent).s, window_text(watch, burst).s, pixels);
+    finding_hint(it, "divide x by %u for the first and last column: here they would be %u and %u", pixels,
+                 window->first_column / pixels, window->last_column / pixels);
+    return true;
 }
 
 static void check_shortfall(watch_t *watch, const burst_t *burst)
@@ -295,13 +319,18 @@ static void check_shortfall(watch_t *watch, const burst_t *burst)
         return;
     }
     const uint64_t sent = frame ? burst->bytes : total;
+    if (burst->closed != CLOSED_BY_CUT && check_window_in_pixels(watch, burst, sent)) {
+        return;
+    }
     const severity_t severity =
         burst->closed == CLOSED_BY_CUT ? SEVERITY_NONE : weigh_shortfall(watch, burst, sent, goal);
     if (severity == SEVERITY_NONE) {
         return;
     }
+    /* A fill that stops short may leave nothing behind, unless the others like it did not. */
+    const bool excused = burst_is_fill(burst) && goal != own(watch)->exact_goal;
     finding_t *it = report_burst(watch, RULE_WINDOW_MISMATCH,
-                                 burst_is_fill(burst) ? SEVERITY_WARNING : severity, TOO_FEW, goal - sent);
+                                 excused ? MIN(severity, SEVERITY_WARNING) : severity, TOO_FEW, goal - sent);
     finding_say(it, "%s bytes went into %s, and stop %s short of %s", count_text(sent).s,
                 goal > burst->line ? window_text(watch, burst).s
                                    : words("%s %u from column %u", controller_of(watch)->ram->page_name,
