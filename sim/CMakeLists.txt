@@ -22,7 +22,7 @@ execute_process(COMMAND ${CMAKE_OBJDUMP} -p ${LIBZIP_LINK_LIBRARIES} OUTPUT_VARI
 string(REGEX REPLACE ".*SONAME +([^\n]+).*" "\\1" LIBZIP_SONAME "${dump}")
 set(LIBZIP_SONAME ${LIBZIP_SONAME} PARENT_SCOPE)
 
-file(GLOB rest CONFIGURE_DEPENDS input/*.c input/source/*.c input/log/*.c input/capture/*.c search/*.c
+file(GLOB rest CONFIGURE_DEPENDS input/*.c input/common/*.c input/source/*.c input/log/*.c input/capture/*.c search/*.c
      history/*.c output/*.c report/*.c)
 add_library(oledsim_sim STATIC ${rest})
 oledsim_target(oledsim_sim)

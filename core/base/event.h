@@ -21,7 +21,7 @@ typedef enum {
     EVENT_MARK,    /* the user's label `text` */
     EVENT_EXPECT,  /* the user's claim `expect`; the hardware ignores it */
     EVENT_FINDING, /* of rule `value` and severity `x`, from a source that sees more than the connector;
-                      `text` has the message, a newline and the hint */
+                      `text` has the message, a newline and the hint. Those with the same `y` fold into one */
 } event_kind_t;
 
 typedef enum { RAIL_LOGIC, RAIL_PANEL, RAIL_COUNT } rail_t;

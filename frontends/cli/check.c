@@ -1,4 +1,4 @@
-/* oledsim check: many inputs over the cores, reported in the order in which they were given. */
+/* oledsim run and oledsim check: each run is judged, over the cores, and reported in the order given. */
 #include "frontends/cli/verbs.h"
 
 #include <pthread.h>
@@ -19,19 +19,16 @@ static void *work(void *context)
 {
     queue_t *queue = context;
     pthread_mutex_lock(&queue->lock);
-    while (queue->taken < queue->options->operand_count) {
+    while (queue->taken < options_run_count(queue->options)) {
         const size_t index = queue->taken++;
         pthread_mutex_unlock(&queue->lock);
-        job_t *job = judge(queue->options, queue->options->operands[index]);
+        const options_t run = options_for_run(queue->options, index);
+        job_t *job = judge(&run);
         pthread_mutex_lock(&queue->lock);
         while (queue->reported < index) {
             pthread_cond_wait(&queue->turn, &queue->lock);
         }
-        if (job) {
-            verdict_add(&queue->verdict, job);
-        } else {
-            queue->verdict.status = complain(&(problem_t){"oledsim: out of memory"});
-        }
+        verdict_add(&queue->verdict, job);
         job_free(job);
         queue->reported++;
         pthread_cond_broadcast(&queue->turn);
@@ -43,14 +40,14 @@ static void *work(void *context)
 static size_t worker_count(const options_t *options)
 {
     cpu_set_t cores;
-    if (options->accept || options->operand_count == 1) {
-        return 1; /* inputs may share a golden picture */
+    if (options->accept || options->verb != VERB_CHECK || options_run_count(options) == 1) {
+        return 1; /* inputs may share a golden picture, and what is drawn must come in order */
     }
     const size_t available = sched_getaffinity(0, sizeof cores, &cores) == 0 ? (size_t)CPU_COUNT(&cores) : 1;
-    return MIN(MIN(options->jobs ? options->jobs : available, options->operand_count), WORKERS_MAX);
+    return MIN(MIN(options->jobs ? options->jobs : available, options_run_count(options)), WORKERS_MAX);
 }
 
-exit_status_t verb_check(const options_t *options)
+exit_status_t verb_judge(const options_t *options)
 {
     queue_t queue = {options, .lock = PTHREAD_MUTEX_INITIALIZER, .turn = PTHREAD_COND_INITIALIZER};
     pthread_t helpers[WORKERS_MAX];

@@ -33,7 +33,8 @@ static void print(void *context, span_t text)
 
 sink_t console_sink(console_t *console, const options_t *options)
 {
-    *console = (console_t){console_of(options), options->verb == VERB_AVR};
+    *console =
+        (console_t){console_of(options), options->verb == VERB_AVR && options->report != REPORT_GITHUB};
     return (sink_t){.context = console, .serial = print};
 }
 

@@ -2,6 +2,7 @@
 #include "frontends/cli/verbs.h"
 #include "sim/decode/trace_writer.h"
 #include "sim/decode/vcd_writer.h"
+#include "sim/input/input.h"
 
 #include <stdlib.h>
 
@@ -9,13 +10,22 @@ typedef struct {
     feed_t feed;
     trace_writer_t trace;
     vcd_writer_t vcd;
+    bool has_traffic;
 } decoder_t;
+
+static bool note_traffic(void *context, const event_t *event)
+{
+    decoder_t *decoder = context;
+    decoder->has_traffic |= event->kind == EVENT_WRITE || event->kind == EVENT_FAULT;
+    return true;
+}
 
 static bool decode(decoder_t *decoder, const options_t *options, FILE *out, problem_t *problem)
 {
     options_feed(options, &decoder->feed, options->operands[0], problem);
     feed_connect(&decoder->feed, options->vcd ? vcd_writer_sink(&decoder->vcd, out)
                                               : trace_writer_sink(&decoder->trace, out));
+    feed_connect(&decoder->feed, (sink_t){.event = note_traffic, .context = decoder});
     const bool good = replay(&decoder->feed, options);
     feed_free(&decoder->feed);
     if (!good) {
@@ -26,7 +36,9 @@ static bool decode(decoder_t *decoder, const options_t *options, FILE *out, prob
     } else {
         trace_writer_finish(&decoder->trace);
     }
-    return true;
+    /* A capture of other devices is still worth decoding. One with nothing in it is not. */
+    return decoder->has_traffic ||
+           input_has_display(&decoder->feed, &decoder->trace.machine, &decoder->trace.rules.findings);
 }
 
 exit_status_t verb_decode(const options_t *options)

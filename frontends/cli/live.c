@@ -33,7 +33,8 @@ static int spawn_viewer(live_t *live, char *path, int input)
     words_t colour =
         options->colour == UNSET ? words("--") : words("--colour=%s", colour_ids[options->colour]);
     char standard_input[] = "-";
-    char *const arguments[] = {path, style.s, colour.s, standard_input, NULL};
+    char name[] = RELAYED_VIEW;
+    char *const arguments[] = {name, style.s, colour.s, standard_input, NULL};
     posix_spawn_file_actions_t actions;
     posix_spawn_file_actions_init(&actions);
     posix_spawn_file_actions_adddup2(&actions, input, STDIN_FILENO);
@@ -166,13 +167,23 @@ static void run(live_t *live, const options_t *options)
 exit_status_t verb_live(const options_t *options)
 {
     static live_t live;
-    int32_t status = 0;
-    if ((live.job = job_new(options, options->operands[0]))) {
-        run(&live, options);
-        status = live.job->feed.live.status;
+    verdict_t verdict;
+    int32_t status = 0; /* of the first program that fails */
+    if (!verdict_open(&verdict, options)) {
+        return EXIT_TROUBLE;
     }
-    const exit_status_t verdict = verdict_on(live.job, options);
+    for (size_t i = 0; i < options_run_count(options) && !interruption(); i++) {
+        const options_t one = options_for_run(options, i);
+        live = (live_t){job_new(&one, one.input)};
+        if (live.job) {
+            run(&live, &one);
+            status = status ? status : live.job->feed.live.status;
+        }
+        verdict_add(&verdict, live.job);
+        job_free(live.job);
+    }
+    const exit_status_t found = verdict_close(&verdict);
     while (live.viewer > 0 && waitpid(live.viewer, NULL, 0) < 0 && errno == EINTR) {
     }
-    return status && verdict != EXIT_TROUBLE ? (exit_status_t)status : verdict;
+    return status && found != EXIT_TROUBLE ? (exit_status_t)status : found;
 }

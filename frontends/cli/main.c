@@ -11,8 +11,8 @@ static const struct {
     exit_status_t (*run)(const options_t *options);
     const char *needs;
 } verbs[VERB_COUNT] = {
-    [VERB_RUN] = {verb_run},
-    [VERB_CHECK] = {verb_check},
+    [VERB_RUN] = {verb_judge},
+    [VERB_CHECK] = {verb_judge},
     [VERB_DECODE] = {verb_decode},
     [VERB_MODULES] = {verb_modules},
     [VERB_EXPLAIN] = {verb_explain},

@@ -1,4 +1,4 @@
-/* oledsim run, and the replay that the other commands share with it. */
+/* The reading of one input, which run, check and decode share. */
 #include "frontends/cli/console.h"
 #include "frontends/cli/verbs.h"
 #include "frontends/common/process.h"
@@ -28,7 +28,7 @@ static bool show_progress(void *context, double done)
 
 bool replay(feed_t *feed, const options_t *options)
 {
-    const bool alone = options->operand_count == 1;
+    const bool alone = options_run_count(options) == 1;
     const bool listing = options->verb == VERB_DECODE && !options->output && isatty(STDOUT_FILENO);
     progress_t progress = {wall_seconds() + 0.5, false, alone && !listing && isatty(STDERR_FILENO)};
     stream_options_t stream = {alone ? show_progress : NULL, &progress, .baud = options->baud};
@@ -48,16 +48,11 @@ bool replay(feed_t *feed, const options_t *options)
     return done;
 }
 
-job_t *judge(const options_t *options, const char *input)
+job_t *judge(const options_t *run)
 {
-    job_t *job = job_new(options, input);
-    if (job && !*job->problem.text && job_animation_fits(job) && replay(&job->feed, options)) {
+    job_t *job = job_new(run, run->input);
+    if (job && !*job->problem.text && job_animation_fits(job) && replay(&job->feed, run)) {
         job_conclude(job);
     }
     return job;
-}
-
-exit_status_t verb_run(const options_t *options)
-{
-    return verdict_on(judge(options, options->operands[0]), options);
 }

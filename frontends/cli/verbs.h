@@ -7,8 +7,7 @@
 
 #include "frontends/common/job.h"
 
-exit_status_t verb_run(const options_t *options);
-exit_status_t verb_check(const options_t *options);
+exit_status_t verb_judge(const options_t *options);
 exit_status_t verb_decode(const options_t *options);
 exit_status_t verb_live(const options_t *options);
 exit_status_t verb_modules(const options_t *options);
@@ -18,6 +17,6 @@ exit_status_t verb_explain(const options_t *options);
 bool replay(feed_t *feed, const options_t *options);
 
 /* A whole job; NULL if out of memory. */
-job_t *judge(const options_t *options, const char *input);
+job_t *judge(const options_t *run);
 
 #endif

@@ -13,9 +13,9 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-/* The child's arguments are --relay, the input's name, the module, and then the command line as the user gave
- * it. */
-enum { RELAY_FD = 3, INPUT_FD = 4, FIRST_SPARE_FD = 10, OWN_ARGUMENTS = 4 };
+/* The child's arguments are --relay, the input's name, the module, the script, and then the command line as
+ * the user gave it. */
+enum { RELAY_FD = 3, INPUT_FD = 4, FIRST_SPARE_FD = 10, OWN_ARGUMENTS = 5 };
 
 static const char *const names[HELPER_COUNT] = {"oledsim-source", "oledsim-avr", "oledsim-arm",
                                                 "oledsim-exec"};
@@ -42,11 +42,12 @@ static int spawn(pid_t *child, const feed_t *feed, helper_t program, int relay, 
     words_t verb = words(
         "%s", verb_ids[feed->delegate.dry_run && options->verb == VERB_VIEW ? VERB_CHECK : options->verb]);
     char *own[OWN_ARGUMENTS] = {path, flag, strdup(feed->name),
-                                strdup(feed->given.module ? feed->given.module : "")};
+                                strdup(feed->given.module ? feed->given.module : ""),
+                                strdup(options->script ? options->script : "")};
     char **arguments = calloc(OWN_ARGUMENTS + (size_t)options->argc + 1, sizeof *arguments);
     posix_spawn_file_actions_t actions;
     int error = ENOMEM;
-    if (arguments && own[2] && own[3] && find_beside(path, names[program])) {
+    if (arguments && own[2] && own[3] && own[4] && find_beside(path, names[program])) {
         memcpy(mempcpy(arguments, own, sizeof own), options->argv, (size_t)options->argc * sizeof *arguments);
         arguments[OWN_ARGUMENTS] = verb.s;
         posix_spawn_file_actions_init(&actions);
@@ -63,6 +64,7 @@ static int spawn(pid_t *child, const feed_t *feed, helper_t program, int relay, 
     }
     free(own[2]);
     free(own[3]);
+    free(own[4]);
     free(arguments);
     return error;
 }
@@ -129,7 +131,6 @@ delegate_t delegate_for(const options_t *options)
 
 bool delegated_open(delegated_t *it, int argc, char **argv)
 {
-    exit_status_t status = EXIT_TROUBLE;
     const int verb = argc > OWN_ARGUMENTS && strcmp(argv[1], "--relay") == 0
                          ? span_index(span_of(argv[OWN_ARGUMENTS]), verb_ids, VERB_COUNT)
                          : -1;
@@ -140,10 +141,12 @@ bool delegated_open(delegated_t *it, int argc, char **argv)
             "this program is part of oledsim; give the file to `oledsim run` or `oledsim check`"});
         return false;
     }
-    if (!options_parse(&it->options, (verb_t)verb, argc - OWN_ARGUMENTS, argv + OWN_ARGUMENTS, &status)) {
+    if (!options_read(&it->options, (verb_t)verb, argc - OWN_ARGUMENTS, argv + OWN_ARGUMENTS, &it->problem)) {
+        complain(&it->problem);
         return false;
     }
     it->options.wiring.module = *argv[3] ? argv[3] : NULL;
+    it->options.script = *argv[4] ? argv[4] : NULL;
     fcntl(RELAY_FD, F_SETFD, FD_CLOEXEC);
     signal(SIGPIPE, SIG_IGN);
     it->input = INPUT_FD;

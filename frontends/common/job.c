@@ -60,6 +60,8 @@ job_t *job_new(const options_t *options, const char *name)
     job->options = options;
     job->result =
         (result_t){&job->feed, .show_timing = options->timing, .fail_on = (severity_t)(options->fail_on + 1)};
+    job->result.script = options->script;
+    job->result.one_of_many = options->script_count > 1;
     job->simulation.goldens = (goldens_t){options->accept, options->diff ? &job->golden : NULL};
     options_feed(options, &job->feed, name, &job->problem);
     feed_connect(&job->feed, simulation_sink(&job->simulation));
@@ -195,6 +197,10 @@ bool verdict_open(verdict_t *verdict, const options_t *options)
 
 void verdict_add(verdict_t *verdict, const job_t *job)
 {
+    if (!job) {
+        verdict->status = complain(&(problem_t){"oledsim: out of memory"});
+        return;
+    }
     const options_t *options = job->options;
     const exit_status_t status = !job->result.outcome          ? complain(&job->problem)
                                  : result_passed(&job->result) ? EXIT_PASSED
@@ -220,18 +226,4 @@ exit_status_t verdict_close(verdict_t *verdict)
         (!verdict->file.file || nothing || verdict->clashed || outfile_commit(&verdict->file, &problem));
     outfile_discard(&verdict->file);
     return finish_output(good ? verdict->status : complain(&problem));
-}
-
-exit_status_t verdict_on(job_t *job, const options_t *options)
-{
-    verdict_t verdict;
-    exit_status_t status = EXIT_TROUBLE;
-    if (!job) {
-        complain(&(problem_t){"oledsim: out of memory"});
-    } else if (verdict_open(&verdict, options)) {
-        verdict_add(&verdict, job);
-        status = verdict_close(&verdict);
-    }
-    job_free(job);
-    return status;
 }

@@ -42,10 +42,7 @@ typedef struct {
 } verdict_t;
 
 bool verdict_open(verdict_t *verdict, const options_t *options);
-void verdict_add(verdict_t *verdict, const job_t *job);
+void verdict_add(verdict_t *verdict, const job_t *job); /* NULL: there was no memory for it */
 exit_status_t verdict_close(verdict_t *verdict);
-
-/* All three, for a single job, which it frees. */
-exit_status_t verdict_on(job_t *job, const options_t *options);
 
 #endif

@@ -45,7 +45,7 @@ const option_t option_table[] = {
     {"mcu",     "NAME", FILES | AVR, OPT_TEXT, AT(mcu), "the microcontroller (default: told from the firmware)"},
     {"clock",   "RATE", FILES | AVR, OPT_RATE, AT(clock), "its crystal (default: 16MHz on an AVR; else told from the firmware)"},
     {"for",     "TIME", REPLAY, OPT_TIME, AT(duration), "how long firmware runs (default: the script's length, else 3s; in the window, for ever)"},
-    {"script",  "FILE", REPLAY, OPT_TEXT, AT(script), "press buttons, add sensors and check the screen while firmware runs"},
+    {"script",  "FILE", REPLAY, OPT_SCRIPT, 0, "press buttons, add sensors and check the screen while firmware runs; each is a run of its own"},
     {"view",    NULL,   LIVE, OPT_FLAG, AT(view), "show it live in the window"},
     {"record",  "FILE", LIVE, OPT_TEXT, AT(record), "save the traffic as a trace"},
     {"vcd",     NULL,   DECODE, OPT_FLAG, AT(vcd), "write a waveform instead"},

@@ -13,6 +13,7 @@ typedef enum {
     OPT_SETTING,
     OPT_PIN,
     OPT_DEFINE,
+    OPT_SCRIPT,
     OPT_RULE,
     OPT_CHOICE,
     OPT_NUMBER,

@@ -46,6 +46,30 @@ static outputs_t outputs_of(const options_t *options)
     return (outputs_t){{options->png, options->gif, options->diff, options->output, options->record}};
 }
 
+static bool shows_one_run(const options_t *options)
+{
+    return options->verb == VERB_VIEW || options->verb == VERB_DECODE;
+}
+
+static size_t scripts_to_run(const options_t *options)
+{
+    return shows_one_run(options) ? 1 : MAX(options->script_count, 1);
+}
+
+size_t options_run_count(const options_t *options)
+{
+    return (options->verb == VERB_CHECK ? options->operand_count : 1) * scripts_to_run(options);
+}
+
+options_t options_for_run(const options_t *options, size_t index)
+{
+    const size_t scripts = scripts_to_run(options);
+    options_t run = *options;
+    run.input = options->operands[index / scripts];
+    run.script = scripts > 1 ? options->scripts[index % scripts] : options->script;
+    return run;
+}
+
 void options_feed(const options_t *options, feed_t *feed, const char *name, problem_t *problem)
 {
     feed_init(feed, name, &options->wiring, problem);
@@ -85,6 +109,15 @@ static bool add_define(options_t *options, const char *text, problem_t *problem)
     return true;
 }
 
+static bool add_script(options_t *options, span_t path, problem_t *problem)
+{
+    if (path.length == 0 || options->script_count == SCRIPTS_MAX) {
+        return FAIL(problem, "%s", path.length == 0 ? "it is empty" : "it is past the limit of 256");
+    }
+    options->script = options->scripts[options->script_count++] = path.at;
+    return true;
+}
+
 static bool parse_number(const option_t *option, span_t text, unsigned *number, problem_t *problem)
 {
     uint64_t value = 0;
@@ -103,12 +136,65 @@ static bool apply(options_t *options, const option_t *option, const char *argume
     case OPT_SETTING: return wiring_parse(&options->wiring, (setting_t)option->target, text, problem);
     case OPT_PIN: return wiring_parse_pin(&options->wiring, text.at, problem);
     case OPT_DEFINE: return add_define(options, text.at, problem);
+    case OPT_SCRIPT: return add_script(options, text, problem);
     case OPT_RULE: return allow_rules(options, text.at, problem);
     case OPT_CHOICE: return parse_choice(text, "a choice", option->choices, option->limit, target, problem);
     case OPT_NUMBER: return parse_number(option, text, target, problem);
     case OPT_TIME: return parse_time(text, target, problem);
     default: return parse_rate(text, target, problem);
     }
+}
+
+/* The options so far, each with its argument. */
+typedef struct {
+    size_t count;
+    struct {
+        const option_t *option;
+        const char *argument;
+    } list[OPTIONS_MAX + ROLE_COUNT + DEFINES_MAX];
+} given_t;
+
+/* Whether a second value takes the place of the first, rather than adding to it. */
+static bool replaces(const options_t *options, const option_t *option, const char *first, const char *second)
+{
+    switch (option->kind) {
+    case OPT_RULE: return false;
+    case OPT_SCRIPT: return shows_one_run(options);
+    case OPT_PIN:
+    case OPT_DEFINE:
+        return strcspn(first, "=") == strcspn(second, "=") &&
+               strncmp(first, second, strcspn(first, "=")) == 0;
+    default: return true;
+    }
+}
+
+/* The last value counts, and the user is told. To pass over a golden picture could make a failure pass. */
+static bool check_repeat(options_t *options, const option_t *option, const char *argument, given_t *given,
+                         problem_t *problem)
+{
+    size_t at = 0;
+    while (argument && at < given->count &&
+           !(given->list[at].option == option &&
+             replaces(options, option, given->list[at].argument, argument))) {
+        at++;
+    }
+    if (!argument || !replaces(options, option, argument, argument) || at == COUNT_OF(given->list)) {
+        return true;
+    }
+    const char *first = at < given->count ? given->list[at].argument : argument;
+    given->count = MAX(given->count, at + 1);
+    given->list[at].option = option;
+    given->list[at].argument = argument;
+    if (strcmp(first, argument) == 0) {
+        return true;
+    }
+    if (option->kind == OPT_TEXT && option->target == offsetof(options_t, expect)) {
+        return FAIL(problem, "it is given more than once, but a run ends in one picture; use `expect "
+                             "picture` lines for several");
+    }
+    append(options->unused, sizeof options->unused, "%s--%s is given more than once, so `%.60s` is not used",
+           *options->unused ? "; " : "", option->name, first);
+    return true;
 }
 
 static const option_t *option_for(int code)
@@ -147,6 +233,7 @@ static bool take_options(options_t *options, int argc, char **argv, problem_t *p
         longs[i] = (struct option){it->name, it->argument ? required_argument : no_argument, NULL,
                                    it->letter ? it->letter : FIRST_CODE + (int)i};
     }
+    given_t given = {0};
     optind = 0;
     /* The options of a program that is being run are its own. */
     for (int code = 0;
@@ -165,7 +252,8 @@ static bool take_options(options_t *options, int argc, char **argv, problem_t *p
         if (!(option->verbs >> options->verb & 1)) {
             return FAIL(problem, "--%s does not apply to `%s`", option->name, verb_ids[options->verb]);
         }
-        if (!apply(options, option, optarg, problem)) {
+        if (!check_repeat(options, option, optarg, &given, problem) ||
+            !apply(options, option, optarg, problem)) {
             problem_locate(problem, "--%s", option->name);
             return false;
         }
@@ -196,8 +284,8 @@ static bool check_outputs(const options_t *options, problem_t *problem)
             continue;
         }
         if (is_among(output, (const char *const *)options->operands, options->operand_count) ||
-            is_among(output, &options->expect, 1) || is_among(output, &options->script, 1) ||
-            is_among(output, outputs.paths, i)) {
+            is_among(output, &options->expect, 1) ||
+            is_among(output, options->scripts, options->script_count) || is_among(output, outputs.paths, i)) {
             return FAIL(problem, "%s is named as an output, and also as an input or another output", output);
         }
         if (strcmp(output, "-") == 0 && output != options->output) {
@@ -224,8 +312,11 @@ static bool check_together(const options_t *options, problem_t *problem)
                     options->operand_count ? "too many arguments" : "an argument is missing",
                     verb_ids[options->verb], info->operands);
     }
-    if (options->verb == VERB_CHECK && options->operand_count > 1 && pictures) {
-        return FAIL(problem, "a picture can be saved for one input only");
+    if (options_run_count(options) > 1 && (pictures || options->record || options->view)) {
+        return FAIL(problem, "%s for one input and one script only",
+                    options->view ? "the window is"
+                    : pictures    ? "a picture can be saved"
+                                  : "a trace can be saved");
     }
     if ((options->from != NEVER || options->to != NEVER) && !options->gif && !options->frames) {
         return FAIL(problem, "--from and --to go with --gif or --frames; for one picture, use --at");
@@ -256,6 +347,11 @@ bool options_parse(options_t *options, verb_t verb, int argc, char **argv, exit_
         problem_locate(&problem, "oledsim");
         *status = complain(&problem);
         return false;
+    }
+    if (*options->unused) {
+        fputs("oledsim: ", stderr);
+        print_plain(stderr, options->unused);
+        fputc('\n', stderr);
     }
     if (options->help) {
         print_help(stdout, verb);

@@ -22,12 +22,19 @@ typedef enum {
     VERB_COUNT
 } verb_t;
 
-enum { UNSET = -1, DEFINES_MAX = 32 };
+enum { UNSET = -1, DEFINES_MAX = 32, SCRIPTS_MAX = 256 };
+
+/* The name under which `exec --view` starts the window. No option can give it, so no user's pipe passes for a
+ * relay. */
+#define RELAYED_VIEW "oledsim-view (live)"
 
 typedef struct {
     verb_t verb;
     wiring_t wiring;
-    const char *png, *gif, *frames, *diff, *expect, *output, *record, *mcu, *entry, *board, *script;
+    const char *png, *gif, *frames, *diff, *expect, *output, *record, *mcu, *entry, *board;
+    const char *scripts[SCRIPTS_MAX];
+    size_t script_count;
+    const char *input, *script;       /* of this run; see options_for_run() */
     const char *defines[DEFINES_MAX]; /* NAME=VALUE */
     size_t define_count;
     int style, colour, report, fail_on; /* an index into that option's choices, or UNSET */
@@ -35,6 +42,8 @@ typedef struct {
     ps_t at, from, to, duration, clock; /* NEVER if not given */
     rule_set_t allowed;
     bool accept, timing, stats, vcd, view, help;
+    bool relayed;     /* the window's standard input is a relay */
+    char unused[256]; /* what was given twice, and is passed over */
     char **operands;
     size_t operand_count;
     int argc; /* the whole, from the verb on */
@@ -48,6 +57,10 @@ bool options_read(options_t *options, verb_t verb, int argc, char **argv, proble
 
 /* The same, but on a mistake or --help it prints, and returns false with the exit status. */
 bool options_parse(options_t *options, verb_t verb, int argc, char **argv, exit_status_t *status);
+
+/* Each input is run once with each script. The options of one such run name its input and its script. */
+size_t options_run_count(const options_t *options);
+options_t options_for_run(const options_t *options, size_t index);
 
 /* A feed for one input, with the wiring that the options give. */
 void options_feed(const options_t *options, feed_t *feed, const char *name, problem_t *problem);

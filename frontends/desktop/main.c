@@ -277,6 +277,7 @@ int main(int argc, char **argv)
     if (!options_parse(&options, VERB_VIEW, argc, argv, &status)) {
         return (int)status;
     }
+    options.relayed = strcmp(argv[0], RELAYED_VIEW) == 0;
     const char *path = options.operands[0];
     problem_t problem = {""};
     app_t app = {.viewer = viewer_new(&options, notify_loaded)};

@@ -20,6 +20,7 @@ typedef struct {
     const int *end_fd; /* when this becomes readable, the input ends */
     unsigned baud;
     bool keeps_fifo; /* a named pipe is read on after a writer has closed it */
+    bool is_relay;   /* another of oledsim's programs writes it (sim/pipeline/relay.h) */
 } stream_options_t;
 
 typedef struct {

@@ -221,13 +221,21 @@ static bool is_unsafe(uint32_t code)
            (code >= 0x2066 && code <= 0x2069) || code == 0xFFFE || code == 0xFFFF;
 }
 
+/* A CI runner obeys "##[" anywhere in a line, and "::" at its start. */
+static bool begins_ci_command(const char *at, const char *start)
+{
+    return strncmp(at, "##[", 3) == 0 || (at == start && strncmp(at, "::", 2) == 0);
+}
+
 static char *convert(const char *text, bool plain)
 {
     char *result = malloc(4 * strlen(text) + 1);
     char *to = result;
+    const char *start = span_trim(span_of(text)).at;
     while (result && *text) {
+        const bool is_command = begins_ci_command(text, start);
         const uint32_t code = text_next_character(&text);
-        if (!plain || !is_unsafe(code)) {
+        if (!plain || !(is_unsafe(code) || is_command)) {
             to = put_character(to, code);
         } else if (code == '\t') {
             *to++ = ' ';

@@ -59,7 +59,7 @@ char *text_repaired(const char *text);
 char *text_convert(span_t bytes, const char *encoding, size_t *length);
 
 /* As text_repaired(), with control characters spelt out as \n or \x1B, so that no terminal or parser obeys
- * them. */
+ * them. So is the first character of a CI runner's command. */
 char *text_plain(const char *text);
 void print_plain(FILE *out, const char *text);
 

@@ -232,8 +232,7 @@ static void say_power(disassembler_t *disassembler, const machine_t *machine, co
 
 static void tell_other(disassembler_t *disassembler, const machine_t *machine, const event_t *event)
 {
-    const bool remark =
-        event->kind == EVENT_FAULT || event->kind == EVENT_EXPECT || event->kind == EVENT_FINDING;
+    const bool remark = event->kind == EVENT_FAULT || event->kind == EVENT_EXPECT;
     open_line(disassembler, event, "");
     disassembler->in_transfer &= remark;
     switch (event->kind) {
@@ -242,7 +241,6 @@ static void tell_other(disassembler_t *disassembler, const machine_t *machine, c
     case EVENT_STRAP: SAY(disassembler, "address %02X", (unsigned)event->value); break;
     case EVENT_MARK: say_mark(disassembler, event->text); break;
     case EVENT_FAULT: EXPLAIN(disassembler, "%s", fault_text(event->fault)); break;
-    case EVENT_FINDING: EXPLAIN(disassembler, "%.*s", (int)strcspn(event->text, "\n"), event->text); break;
     default: EXPLAIN(disassembler, "%s", event->source ? event->source : "an expectation"); break;
     }
 }

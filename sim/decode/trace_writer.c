@@ -22,6 +22,7 @@ static bool begin(void *context, const feed_t *feed)
     writer->cycle = setup->cycle;
     writer->disassembler = (disassembler_t){writer->out};
     machine_init(&writer->machine, setup);
+    rules_init(&writer->rules, &writer->machine);
     fprintf(writer->out, "module %s", quote);
     print_plain(writer->out, feed->module_reference);
     fprintf(writer->out, "%s%s\n", quote, setup->module_assumed ? "   # assumed" : "");
@@ -79,10 +80,18 @@ static bool take_event(void *context, const event_t *event)
 {
     trace_writer_t *writer = context;
     event_t rest = *event;
+    if (event->kind == EVENT_FINDING) {
+        findings_take(&writer->rules.findings, event);
+        writer->unshown.has[event->value] = true;
+        return true;
+    }
+    if (event->kind == EVENT_BEGIN && event->nacked) {
+        writer->unshown.has[RULE_I2C_ADDRESS] = writer->unshown.has[RULE_I2C_NO_ACK] = true;
+    }
     do {
         const event_t one = event_head(&rest, 1);
         keep_time(writer, &one);
-        machine_step(&writer->machine, &one, NEVER);
+        rules_step(&writer->rules, &writer->machine, &one);
         disassembler_step(&writer->disassembler, &writer->machine, &one);
     } while (event_consume(&rest, 1));
     if (event->kind == EVENT_WAIT && event->assumed) {
@@ -98,9 +107,48 @@ sink_t trace_writer_sink(trace_writer_t *writer, FILE *out)
     return (sink_t){begin, take_event, writer};
 }
 
+static void write_quoted(FILE *out, const char *text)
+{
+    char copy[sizeof((finding_t){0}).hint];
+    snprintf(copy, sizeof copy, "%s", text);
+    for (char *quote = copy; (quote = strchr(quote, '"'));) {
+        *quote = '\'';
+    }
+    fputs(" \"", out);
+    print_plain(out, copy);
+    fputc('"', out);
+}
+
+/* Bytes cannot show a fault on the wire, in the recording or in the microcontroller, nor that more was to
+ * come. */
+static void write_what_bytes_lack(trace_writer_t *writer)
+{
+    const feed_t *feed = writer->feed;
+    const findings_t *findings = &writer->rules.findings;
+    const ending_t ending = rules_ending(&writer->rules, feed_ending(feed));
+    timing_report_t timing = {0};
+    if (feed->has_pins) {
+        timing_judge(&timing, &feed->setup, &feed->stopwatch);
+    }
+    machine_settle(&writer->machine);
+    rules_finish(&writer->rules, &writer->machine, feed->has_pins ? &timing : NULL, ending);
+    for (const finding_t *it = findings->list; it < findings->list + findings->count; it++) {
+        if (rule_info(it->rule)->layer >= LAYER_BOARD || writer->unshown.has[it->rule]) {
+            fprintf(writer->out, "seen %s %s", severity_ids[it->severity], rule_info(it->rule)->id);
+            write_quoted(writer->out, it->message);
+            write_quoted(writer->out, it->hint);
+            fputc('\n', writer->out);
+        }
+    }
+    if (ending != ENDING_WHOLE) {
+        fprintf(writer->out, "end %s\n", ending == ENDING_CUT ? "cut" : "open");
+    }
+}
+
 void trace_writer_finish(trace_writer_t *writer)
 {
     disassembler_flush(&writer->disassembler);
+    write_what_bytes_lack(writer);
     for (rule_t rule = 0; rule < RULE_COUNT; rule++) {
         if (writer->feed->allowed.has[rule]) {
             fprintf(writer->out, "allow %s\n", rule_info(rule)->id);

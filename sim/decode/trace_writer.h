@@ -1,10 +1,11 @@
 /* Writes events as a trace, for `oledsim decode` and for recording.
  *
  * Connect trace_writer_sink() to a feed, and call trace_writer_finish() at the end. The trace replays to
- * the same picture, and has each command explained in a comment. */
+ * the same picture and the same verdict, and has each command explained in a comment. */
 #ifndef SIM_DECODE_TRACE_WRITER_H
 #define SIM_DECODE_TRACE_WRITER_H
 
+#include "core/rules/rules.h"
 #include "sim/decode/disassembler.h"
 #include "sim/pipeline/feed.h"
 
@@ -12,6 +13,8 @@ typedef struct {
     FILE *out;
     const feed_t *feed;
     machine_t machine;
+    rules_t rules;      /* watch it, for the findings that the trace itself could not show */
+    rule_set_t unshown; /* further rules whose findings came from something that is not written */
     disassembler_t disassembler;
     ps_t clock, cycle; /* of a replay of what has been written */
     bool exact_next;   /* the next gap follows RES# or a rail, so it is kept however short */

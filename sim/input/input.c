@@ -1,9 +1,9 @@
 #include "sim/input/input.h"
 
 #include "sim/input/capture/binary.h"
+#include "sim/input/common/foreign.h"
 #include "sim/input/common/readers.h"
 #include "sim/input/firmware.h"
-#include "sim/input/foreign.h"
 #include "sim/input/trace/trace.h"
 #include "sim/pipeline/fit.h"
 #include "sim/pipeline/relay.h"
@@ -48,6 +48,9 @@ typedef struct {
 
 static input_reader_t *log_by_line(span_t line)
 {
+    if (i2c_tools_recognise(line)) {
+        return read_i2c_tools;
+    }
     if (span_starts(span_trim(line), "#")) {
         return NULL;
     }
@@ -76,6 +79,20 @@ static format_t format_by_line(span_t line, likeness_t *like)
     return format;
 }
 
+/* Only C has a preprocessor, so after its first line whatever looks foreign is in a comment. */
+static const char *other_language(span_t head)
+{
+    const char *advice = NULL;
+    while (head.length > 0) {
+        const span_t line = span_trim(span_take_line(&head));
+        if (has_magic(line, "#define ") || has_magic(line, "#include")) {
+            return NULL;
+        }
+        advice = advice ? advice : foreign_by_manner(line);
+    }
+    return advice;
+}
+
 /* A log may hold any line among its transfers, even one that begins as a trace's do, so it takes the whole
  * head to tell. A trace comes last, since its error says what is wrong with the first line. */
 static format_t format_by_head(span_t head, likeness_t like)
@@ -85,6 +102,10 @@ static format_t format_by_head(span_t head, likeness_t like)
     }
     if (hex_log_recognises(head)) {
         return (format_t){read_hex_log};
+    }
+    const char *language = like.trace ? NULL : other_language(head);
+    if (language) {
+        return (format_t){.advice = language};
     }
     if (strlen(head.at) < head.length && !like.c && !like.trace) {
         return (format_t){
@@ -99,6 +120,9 @@ static format_t format_of_text(span_t head, bool whole)
     likeness_t like = {false};
     if (span_find(head, RECORDER_MARKER) && !trace_recognises(head)) {
         return (format_t){read_recording};
+    }
+    if (span_find(head, ESPHOME_MARKER) && !trace_recognises(head)) {
+        return (format_t){read_esphome};
     }
     for (span_t rest = head; rest.length > 0;) {
         const span_t line = span_take_line(&rest);
@@ -121,8 +145,12 @@ static format_t format_of(const stream_t *stream, bool whole)
     if (has_magic(head, "PK\x03\x04") || has_magic(head, "PK\x05\x06")) {
         return (format_t){read_archive};
     }
-    if (has_magic(head, RELAY_MARK) && !stream->regular) {
+    if (stream->options.is_relay) {
         return (format_t){read_relay};
+    }
+    if (has_magic(head, RELAY_NAME)) {
+        return (format_t){.advice = "this is what oledsim's programs send each other, and is no input; save "
+                                    "a trace with `oledsim decode`"};
     }
     if (!stream->terminal && firmware_kind(head).format != IMAGE_NONE) {
         return (format_t){read_firmware};
@@ -177,6 +205,10 @@ static void enter_export(feed_t *feed)
 
 static input_reader_t *choose_reader(const feed_t *feed, stream_t *stream)
 {
+    if (foreign_by_name(feed->name)) {
+        problem_set(feed->problem, "%s", foreign_by_name(feed->name));
+        return NULL;
+    }
     input_reader_t *reader =
         feed->delegate.for_source || is_named_as_source(feed->name) ? read_source : sniff(stream);
     if (reader && feed->delegate.for_firmware && reader != read_firmware && reader != read_archive) {

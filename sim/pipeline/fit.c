@@ -12,9 +12,14 @@ enum { HARM_ERROR = 1000, HARM_WARNING = 100, HARM_STRAY = 10, STRAYS_MAX = 8, C
 typedef struct {
     const char *id;
     unsigned harm;
-    rule_t worst;      /* the rule that does the most of it */
-    unsigned distance; /* decides between equals */
+    rule_t worst; /* the rule that does the most of it */
     uint64_t picture;
+    int32_t width, height;
+    unsigned strays;     /* opcodes that its chip lacks */
+    unsigned left_edge;  /* the column at which its glass begins */
+    bool own_start_up;   /* its datasheet's initialisation was sent, setting for setting */
+    unsigned commonness; /* 0 is the commonest */
+    bool lacks_bus;
 } candidate_t;
 
 typedef struct {
@@ -26,15 +31,23 @@ typedef struct {
 
 /* ---- One module ---- */
 
+static bool is_stray(const finding_t *it)
+{
+    return it->rule == RULE_UNKNOWN_COMMAND || it->rule == RULE_OTHER_CONTROLLER;
+}
+
 static unsigned harm_of(const ranking_t *ranking, const finding_t *it)
 {
     const feed_t *feed = ranking->feed;
     const bool bus_known = feed->stated.has[SETTING_BUS] || feed->given.has[SETTING_BUS];
-    if (it->rule == RULE_UNKNOWN_COMMAND || it->rule == RULE_OTHER_CONTROLLER) {
+    if (is_stray(it)) {
         return HARM_STRAY * (unsigned)MIN(it->amount, STRAYS_MAX);
     }
     if (rule_info(it->rule)->layer != LAYER_BYTES && !(it->rule == RULE_BUS_NOT_AVAILABLE && bus_known)) {
         return 0;
+    }
+    if (it->rule == RULE_NO_PANEL_SUPPLY || it->rule == RULE_IREF_MISSING) {
+        return 0; /* a command that is never sent is no sign of a chip that does without it */
     }
     if (it->rule == RULE_UNWRITTEN_RAM_SHOWN && ranking->replay->machine.data_bytes == 0) {
         return 0; /* an initialisation alone */
@@ -45,29 +58,34 @@ static unsigned harm_of(const ranking_t *ranking, const finding_t *it)
     return it->severity == SEVERITY_ERROR ? HARM_ERROR : it->severity == SEVERITY_WARNING ? HARM_WARNING : 0;
 }
 
-/* A module whose own initialisation was sent comes first. Next are a controller's generic boards, whose ids
- * begin with its own, in the order of the controllers. */
-static unsigned distance_of(const replay_t *replay)
+static bool has_own_start_up(const replay_t *replay)
 {
     const module_t *module = &replay->setup.module;
     const supply_mode_t *mode = &module->modes[replay->setup.supply];
-    const bool generic = span_starts(span_of(module->id), module->controller->id);
     bool sent = true;
     for (size_t at = 0; at < mode->init_length;) {
         const instruction_t it =
             controller_parse(module->controller, mode->init + at, mode->init_length - at);
         for (size_t i = 0; it.command && i < COMMAND_FIELDS_MAX && it.command->fields[i].reg; i++) {
             const reg_t reg = it.command->fields[i].reg;
-            const bool passing = register_is_pointer(reg) || reg == REG_DISPLAY_ON || reg == REG_PUMP;
+            const bool passing = register_is_pointer(reg) || reg == REG_DISPLAY_ON;
             sent &= passing || replay->machine.chip.reg[reg] == it.values[i];
         }
         at += it.length;
     }
+    return sent;
+}
+
+/* Generic boards, whose ids begin with their controller's, come before vendors' parts. Within each, the order
+ * is that of the controllers. */
+static unsigned commonness_of(const module_t *module)
+{
+    const bool generic = span_starts(span_of(module->id), module->controller->id);
     unsigned order = 0;
     while (controllers[order] != module->controller) {
         order++;
     }
-    return (!sent * 2U + !generic) * CONTROLLER_COUNT + order;
+    return generic ? order : CONTROLLER_COUNT + order;
 }
 
 /* The rails are left out, since their voltages were chosen for another module. */
@@ -103,6 +121,8 @@ static candidate_t try_module(const ranking_t *ranking, const char *id)
     unsigned most = it.harm;
     for (const finding_t *finding = findings->list; finding < findings->list + findings->count; finding++) {
         const unsigned harm = harm_of(ranking, finding);
+        it.strays += is_stray(finding) ? (unsigned)finding->amount : 0;
+        it.lacks_bus |= finding->rule == RULE_BUS_NOT_AVAILABLE && harm > 0;
         it.harm += harm;
         it.worst = harm > most ? finding->rule : it.worst;
         most = MAX(most, harm);
@@ -110,7 +130,11 @@ static candidate_t try_module(const ranking_t *ranking, const char *id)
     picture_t picture;
     picture_scan(&picture, &replay->machine);
     it.picture = picture_hash(&picture);
-    it.distance = distance_of(replay);
+    it.width = setup.module.glass.width;
+    it.height = setup.module.glass.height;
+    it.left_edge = glass_area(&replay->machine).first_column;
+    it.own_start_up = has_own_start_up(replay);
+    it.commonness = commonness_of(&setup.module);
     return it;
 }
 
@@ -120,9 +144,43 @@ static int by_fit(const void *a, const void *b)
 {
     const candidate_t *first = a;
     const candidate_t *second = b;
-    return first->harm != second->harm           ? (first->harm > second->harm ? 1 : -1)
-           : first->distance != second->distance ? (first->distance > second->distance ? 1 : -1)
-                                                 : strcmp(first->id, second->id);
+    if (first->harm != second->harm) {
+        return first->harm > second->harm ? 1 : -1;
+    }
+    if (first->own_start_up != second->own_start_up) {
+        return first->own_start_up ? -1 : 1;
+    }
+    if (first->commonness != second->commonness) {
+        return first->commonness > second->commonness ? 1 : -1;
+    }
+    return strcmp(first->id, second->id);
+}
+
+/* Something that the traffic does, and would do only for this module. That a fault is harmless on it is none.
+ */
+static bool has_evidence(const candidate_t *it, const candidate_t *commonest)
+{
+    return it->strays < commonest->strays || it->left_edge != commonest->left_edge ||
+           (it->own_start_up && !commonest->own_start_up) || commonest->lacks_bus;
+}
+
+/* Puts first the best module of the best size for which there is evidence, or else the commonest of that
+ * size. */
+static void prefer_evidence(candidate_t *list, size_t count)
+{
+    size_t commonest = 0;
+    for (size_t i = 1; i < count; i++) {
+        const bool same_size = list[i].width == list[0].width && list[i].height == list[0].height;
+        commonest = same_size && list[i].commonness < list[commonest].commonness ? i : commonest;
+    }
+    size_t best = 0;
+    while (best < commonest && !(list[best].width == list[0].width && list[best].height == list[0].height &&
+                                 has_evidence(&list[best], &list[commonest]))) {
+        best++;
+    }
+    const candidate_t chosen = list[best];
+    memmove(&list[1], &list[0], best * sizeof *list);
+    list[0] = chosen;
 }
 
 static size_t rank(const ranking_t *ranking, candidate_t list[CANDIDATES_MAX])
@@ -132,6 +190,7 @@ static size_t rank(const ranking_t *ranking, candidate_t list[CANDIDATES_MAX])
         list[i] = try_module(ranking, builtin_profiles[i].id);
     }
     qsort(list, count, sizeof *list, by_fit);
+    prefer_evidence(list, count);
     return count;
 }
 
@@ -203,11 +262,11 @@ static void note_rivals(feed_t *feed, const candidate_t *list, size_t count, boo
 static void note_choice(feed_t *feed, const candidate_t *list, size_t count)
 {
     size_t equals = 1;
-    while (equals < count && list[equals].harm == list[0].harm) {
+    while (equals < count && list[equals].harm <= list[0].harm) {
         equals++;
     }
     feed_note(feed, "--module auto chose %s, on which a replay finds %s%s", list[0].id,
-              list[0].harm < HARM_WARNING ? "no fault in the picture" : "the least wrong",
+              list[0].harm < HARM_WARNING ? "the picture in its place" : "the least wrong",
               equals < count
                   ? words("; the next best, %s, has %s", list[equals].id, rule_info(list[equals].worst)->id).s
                   : "");

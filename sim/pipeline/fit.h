@@ -1,8 +1,8 @@
 /* Which built-in module some traffic was written for.
  *
  * The opening of the input is replayed against each module, with the rules watching. The one on which they
- * find the least wrong fits best. `--module auto` takes it; where the module was only assumed, a hint names
- * it. */
+ * find the least wrong fits best, but the commonest module of that size is left only on evidence. `--module
+ * auto` takes it; where the module was only assumed, a hint names it. */
 #ifndef SIM_PIPELINE_FIT_H
 #define SIM_PIPELINE_FIT_H
 

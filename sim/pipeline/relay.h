@@ -1,13 +1,14 @@
 /* Carries a feed from one oledsim program to another: from one that runs source or firmware, to the one that
  * reports or to the window. The records are plain structs, since both ends come from one build; they are no
- * format to be kept. */
+ * format to be kept. They are trusted too, so a relay is read only from a program that this one knows. */
 #ifndef SIM_PIPELINE_RELAY_H
 #define SIM_PIPELINE_RELAY_H
 
 #include "sim/base/stream.h"
 #include "sim/pipeline/feed.h"
 
-#define RELAY_MARK "oledsim relay " OLEDSIM_VERSION "\n"
+#define RELAY_NAME "oledsim relay "
+#define RELAY_MARK RELAY_NAME OLEDSIM_VERSION "\n"
 
 typedef struct {
     FILE *out;

@@ -182,21 +182,12 @@ static bool take_part(simulation_t *simulation, event_t rest)
     return true;
 }
 
-static void take_finding(simulation_t *simulation, const event_t *event)
-{
-    const int length = (int)strcspn(event->text, "\n");
-    finding_t *it = findings_raise_at(&simulation->rules.findings, (rule_t)event->value, (severity_t)event->x,
-                                      0, 0, place_of(event));
-    finding_say(it, "%.*s", length, event->text);
-    finding_hint(it, "%s", event->text + length + (event->text[length] != '\0'));
-}
-
 static bool take_event(void *context, const event_t *event)
 {
     simulation_t *simulation = context;
     event_t rest = *event;
     if (event->kind == EVENT_FINDING) {
-        take_finding(simulation, event);
+        findings_take(&simulation->rules.findings, event);
         return true;
     }
     do {

@@ -50,6 +50,10 @@ void junit_result(FILE *out, const result_t *result)
     const char *element = !result->outcome ? "error" : result_passed(result) ? "system-out" : "failure";
     fputs("<testcase classname=\"oledsim\" name=\"", out);
     print_escaped(out, &xml, result->feed->name);
+    if (result->one_of_many) {
+        fputs(" with ", out);
+        print_escaped(out, &xml, result->script);
+    }
     fprintf(out, "\">\n<%s", element);
     if (!result_passed(result)) {
         const finding_t *first = result->outcome ? result->outcome->rules.findings.list : NULL;

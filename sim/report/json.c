@@ -152,6 +152,7 @@ void json_result(FILE *out, const result_t *result)
     const feed_t *feed = result->feed;
     cJSON *object = cJSON_CreateObject();
     add_text(object, "input", feed->name);
+    add_text(object, "script", result->script);
     cJSON_AddItemToObject(object, "module",
                           feed->started ? text_item(feed->setup.module.id) : cJSON_CreateNull());
     cJSON_AddBoolToObject(object, "module_assumed", feed->setup.module_assumed);

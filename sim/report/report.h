@@ -15,6 +15,8 @@ typedef struct {
     const stats_t *stats;     /* optional */
     bool show_timing;
     severity_t fail_on;
+    const char *script; /* or NULL */
+    bool one_of_many;   /* the input is run with other scripts too, so its name alone will not do */
 } result_t;
 
 typedef struct {

@@ -26,14 +26,6 @@ static void styled(const page_t *page, const char *style, const char *text)
     fputs(page->colour ? RESET : "", page->out);
 }
 
-/* A CI runner would obey a line that starts with :: or ##. */
-static void print_name(const page_t *page)
-{
-    const span_t name = span_trim(span_of(page->name));
-    styled(page, BOLD, span_starts(name, "::") || span_starts(name, "##") ? "./" : "");
-    styled(page, BOLD, page->name);
-}
-
 static void print_words(const page_t *page, const finding_t *it)
 {
     styled(page, severity_styles[it->severity], words("%s:", severity_ids[it->severity]).s);
@@ -62,7 +54,7 @@ static void print_effect(const page_t *page, const finding_t *it, const char *fi
 static void print_finding(const page_t *page, const finding_t *it, frame_t frame)
 {
     const place_t *place = &it->place;
-    print_name(&(page_t){page->out, page->colour, frame.file});
+    styled(page, BOLD, frame.file);
     styled(page, BOLD,
            frame.line ? words(":%" PRIu32 ": ", frame.line).s : words(": %s: ", place_text(place).s).s);
     print_words(page, it);
@@ -123,7 +115,11 @@ static void print_summary(FILE *out, bool colour, const result_t *result)
     for (size_t i = 0; i < findings->count; i++) {
         counts[findings->list[i].severity]++;
     }
-    print_name(&page);
+    styled(&page, BOLD, page.name);
+    if (result->one_of_many) {
+        fputs(" with ", out);
+        print_plain(out, result->script);
+    }
     fputs(": ", out);
     styled(&page, severity_styles[passed ? SEVERITY_NONE : SEVERITY_ERROR], passed ? "passed" : "failed");
     fputs(" on ", out);

@@ -81,8 +81,11 @@ class Case(unittest.TestCase):
     def oledsim(self, *arguments, **more):
         return self.call(OLEDSIM, *arguments, **more)
 
+    def results(self, verb, *arguments, **more):
+        return json.loads(self.oledsim(verb, "--report", "json", *arguments, **more).out)["results"]
+
     def result(self, verb, *arguments, **more):
-        return json.loads(self.oledsim(verb, "--report", "json", *arguments, **more).out)["results"][0]
+        return self.results(verb, *arguments, **more)[0]
 
     def rules(self, result, *severities):
         return [finding["rule"] for finding in result["findings"] if finding["severity"] in (severities or ("warning", "error"))]

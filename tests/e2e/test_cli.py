@@ -29,7 +29,7 @@ class Commands(Case):
             ("did you mean `--module`", "run", GOOD, "--modul", "x"), ("needs a value", "run", GOOD, "--png"),
             ("`ssd1306-128x32`", "run", GOOD, "--module", "ssd1306-128x23"), ("does not apply", "decode", GOOD, "--png", "x"),
             ("from 1 to 32", "run", GOOD, "--scale", "0"), ("ROLE=CHANNEL", "run", GOOD, "--pin", "scl"),
-            ("100 days", "run", GOOD, "--at", "9999h"), ("one input only", "check", GOOD, BAD, "--png", "x.png"),
+            ("100 days", "run", GOOD, "--at", "9999h"), ("one input and one script only", "check", GOOD, BAD, "--png", "x.png"),
             ("later than", "run", GOOD, "--gif", "x", "--from", "2s", "--to", "1s"), ("No such file", "run", "nothing"),
             ("`burn-in`", "explain", "burnin"), ("--diff needs", "run", GOOD, "--diff", "x.png"),
         ]:

@@ -4,6 +4,7 @@ from waveforms import *
 
 # As a driver with a small buffer sends them.
 SHORT = [[0x00] + START] + [[0x40] + pattern()[i:i + 32] for i in range(0, 1024, 32)] + [[0x00, 0xAF]]
+NUMBERS = "23\n40\n80\n12 tasks\nMAC address: 78:21:84:AE:10:34\n3C:00:AE:12:34:56\nmac: 40:f5:20:ae:00:01\n"
 
 
 def joined(values, form="{:02X}", between=" "):
@@ -27,6 +28,13 @@ class Logs(Case):
             lambda n, it: f"writeto 60 {bytes(it)}",
             lambda n, it: f"tx: {bytes(it).hex()}",
             lambda n, it: f"[oled] {'DATA' if it[0] else 'CMD'}: {joined(it[1:])}",
+            lambda n, it: f"{it[0] >> 6} {joined(it[1:])}",
+            lambda n, it: "\n".join(f"{it[0] >> 6},{byte:#04x}" for byte in it[1:]),
+            lambda n, it: f"\x1b[0;38m[12:00:{n:02}][VV][i2c.arduino:176]: 0x3C TX {joined(it, between='')}\x1b[0m",
+            lambda n, it: f"[VV][i2c.idf:212]: 0x3C TX {joined(it, between='.')} ({len(it)})\n[VV][i2c.idf:183]: 0x76 RX 00.AE",
+            lambda n, it: "[VV][i2c:079]: Beginning Transmission to 0x3C:" + joined(it, "\n[VV][i2c:117]:     Writing {0:#010b} ({0:#04x})", ""),
+            lambda n, it: f"pi@pi:~ $ sudo /usr/sbin/i2cset -y 1 0x3c {joined(it, '{:#04x}')} i  # a block",
+            lambda n, it: f"i2ctransfer -y 1 w{len(it)}@60 {joined(it, '{}')} && sleep 0.01",
             lambda n, it: f"spi dc={it[0] >> 6} {joined(it[1:])}",
             lambda n, it: f"  app-9 [001] ..... 5.{n * 4000:06}: i2c_write: i2c-1 #0 a=03c f=0000 l={len(it)} [{joined(it, '{:02x}', '-')}]",
             lambda n, it: f"5.{n:02}: smbus_write: i2c-1 a=03c f=0000 c={it[0]:x} I2C_BLOCK_DATA l={len(it)} [{joined([len(it) - 1] + it[1:], '{:02x}', '-')}]",
@@ -35,9 +43,25 @@ class Logs(Case):
         ]
         for form in forms:
             text = "".join(form(n, it) + "\n" for n, it in enumerate(SHORT))
-            for chatter in "", "Booting 12 tasks\nstart of main\nFound a device at 0x3C, 64 rows\n":
+            for chatter in "", "Booting 12 tasks\nstart of main\nFound a device at 0x3C, 64 rows\n", NUMBERS:
                 with self.subTest(text[:90], chatter=chatter):
                     self.assertIn("read as", " ".join(self.assert_shows_pattern("run", self.write("in.txt", chatter + text + chatter))["notes"]))
+
+    def test_saleaes_list_without_its_header(self):
+        for start in "{:.6f},I2C,", "{:.6f}\tI2C\t", "I2C,", "":
+            cells = [cell for it in SHORT for cell in ["Setup Write to [0x78]"] + [f"'{byte}' ({byte:#04x})" for byte in it]]
+            text = "".join(start.format(i * 9e-5) + cell + " + ACK\n" for i, cell in enumerate(cells))
+            self.assert_shows_pattern("run", self.write("in.txt", text))
+
+    def test_the_modes_of_i2c_tools(self):
+        """The bytes are those of the tools' manual pages."""
+        for line, sent in [("i2cset -y 1 0x3c 0 0x7f81 w", "00 81 7F"), ("i2cset -y 1 0x3c 0x40 7 010 s", "40 02 07 08"),
+                           ("i2ctransfer -y 1 w4@0x3c 0x40 0xfe+", "40 FE FF 00"), ("i2ctransfer -y 1 w3@0x3c 0x40 5-", "40 05 04")]:
+            self.assertIn("i2c 3C " + sent + " ", self.oledsim("decode", self.write("in.txt", line + "\n")).out)
+
+    def test_a_failure_in_esphomes_log_belongs_to_the_transfer_before(self):
+        text = "[VV][i2c.arduino:176]: 0x3C TX 00AE\n[VV][i2c.arduino:190]: TX failed: not acknowledged: 2\n"
+        self.assertIn("i2c-no-ack", self.rules(self.result("run", self.write("in.txt", text), status=1), "note"))
 
     def test_a_dump_goes_on_over_lines_of_16(self):
         text = "".join(joined(([0x3C] + it)[i:i + 16]) + "\n" for it in TRANSFERS for i in range(0, len(it) + 1, 16))
@@ -63,6 +87,10 @@ class Logs(Case):
     def test_what_is_not_read_is_named_with_its_way_in(self):
         for way, content in [("fst2vcd", bytes(7) + b"\1\x49" + bytes(300)), ("fst2vcd", b"\xfe" + b"\1" * 16 + b"\x1f\x8b\x08"), ("Export data", b"\x7f\1\n\1\nData save2"),
                              ("exec -- sh", "#!/bin/bash\nsend() {\n  echo;\n}\n"), ("exec -- sh", "for b in 0xae; do sudo i2cset -y 1 0x3c 0 $b; done\n"),
+                             ("exec -- python3", "  self.command(0xFD, 0x12)\n  self.command(0xA0, 0x14, 0x11)\n"),
+                             ("a script", "oled.write_cmd(0xAE)  # off\noled.write_cmd(0x8D, 0x14)\n"),
+                             ("Rust", "const INIT: [u8; 2] = [0xAE, 0xAF];\n"), ("Rust", "i2c.write(0x3C, &[0x00, 0xAE])?;\n"),
+                             ("Lua", "local init = {0xAE, 0x8D, 0x14, 0xAF}\n"), ("end the line with `i`", "i2cset -y 1 0x3c 0 0x81 0x7f\n"),
                              ("exec -- python3", "# demo\nfrom machine import I2C\n"), ("device tree", '/ {\n  oled@3c {\n    compatible = "solomon,ssd1306";\n')]:
             self.assert_refused(way, "run", self.write("in", content))
 

@@ -7,7 +7,7 @@ ROOT = Path(__file__).resolve().parents[2]
 TRACE = "sim/input/trace/* sim/base/quantity.c sim/pipeline/wiring.c core/bus/bus.c core/controller/registers.c"
 CAPTURE = "sim/search/names.c sim/base/quantity.c sim/input/capture/"
 SOURCES = {
-    "any": "sim/input/*.c sim/input/log/* sim/input/trace/* sim/input/capture/table.c",
+    "any": "sim/input/*.c sim/input/common/*.c sim/input/log/* sim/input/trace/* sim/input/capture/table.c",
     "trace": TRACE, "recording": TRACE + " sim/input/common/readers.h", "library": TRACE,
     "script": TRACE + " frontends/board/script.c frontends/board/boards.c",
     "options": "frontends/common/option_table.c sim/base/quantity.c sim/pipeline/wiring.c core/bus/bus.c",
@@ -17,6 +17,7 @@ SOURCES = {
     "archive": CAPTURE + "s[ia][gl]*.c sim/input/capture/archive.c",
     "calls": "frontends/exec/paths.c", "firmware": "sim/input/firmware.c frontends/firmware/image.c",
     "annotations": "sim/input/log/annotations.c", "ftrace": "sim/input/log/ftrace.c",
+    "esphome": "sim/input/log/esphome.c", "i2c_tools": "sim/input/log/i2c_tools.c",
     "log": "sim/input/log/hex_l*.c", "bus_pirate": "sim/input/log/bus_pirate.c sim/input/log/hex_line.c",
 }
 EDGES = ["0", "-1", "255", "256", "65536", "4294967295", "9223372036854775807", "1e308", "1e-308", "0x", "\r\n",

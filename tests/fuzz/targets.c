@@ -16,6 +16,8 @@ const fuzz_target_t fuzz_targets[] = {
     {"log", fuzz_reader, read_hex_log},
     {"ftrace", fuzz_reader, read_ftrace},
     {"bus_pirate", fuzz_reader, read_bus_pirate},
+    {"esphome", fuzz_reader, read_esphome},
+    {"i2c_tools", fuzz_reader, read_i2c_tools},
     {"archive", fuzz_archive, read_archive},
     {"saleae", fuzz_saleae, read_saleae_export},
     {"kingst", fuzz_reader, read_kingst},

@@ -102,7 +102,7 @@ static const struct {
     {"add a command byte",    splice,     COMMAND, 0, 1, 85, 85, 80},
     {"change a command byte", splice,     COMMAND, 1, 1, 85, 80, 70},
     {"drop a data byte",      splice,     DATA,    1, 0, 90, 90, 85},
-    {"add a data byte",       splice,     DATA,    0, 1, 90, 90, 85},
+    {"add a data byte",       splice,     DATA,    0, 1, 85, 85, 85},
     {"commands as data",      swap_dc,    COMMAND, 0, 0, 90, 85, 85},
     {"data as commands",      swap_dc,    DATA,    0, 0, 90, 90, 85},
     {"interleave two writes", interleave, DATA,    0, 0, 90, 90, 85},

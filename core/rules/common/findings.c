@@ -89,6 +89,16 @@ finding_t *findings_raise_at(findings_t *findings, rule_t rule, severity_t sever
     return it;
 }
 
+void findings_take(findings_t *findings, const event_t *event)
+{
+    const int length = (int)strcspn(event->text, "\n");
+    const char *hint = event->text + length + (event->text[length] != '\0');
+    finding_t *it =
+        findings_raise_at(findings, (rule_t)event->value, (severity_t)event->x, event->y, 0, place_of(event));
+    finding_say(it, "%.*s", length, event->text);
+    finding_hint(it, "%s", hint);
+}
+
 void write_text(char *text, size_t size, const char *format, ...)
 {
     va_list arguments;

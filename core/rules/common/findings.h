@@ -65,6 +65,9 @@ finding_t *findings_raise(findings_t *findings, rule_t rule, severity_t severity
 finding_t *findings_raise_at(findings_t *findings, rule_t rule, severity_t severity, uint64_t key,
                              int64_t worst, place_t place);
 
+/* Raises the finding that an EVENT_FINDING brings. */
+void findings_take(findings_t *findings, const event_t *event);
+
 /* Both accept NULL, and then do not work out their arguments: a fault that repeats has no need of
  * new words. */
 #define finding_say(finding, ...) FINDING_WRITE(finding, message, __VA_ARGS__)

@@ -110,8 +110,12 @@ static void take_serial(void *context, span_t text)
 static void *load(void *context)
 {
     document_t *document = context;
-    const stream_options_t stream = {on_progress, document, document->threaded ? &document->wake[0] : NULL,
-                                     document->options->baud, !feed_wants_auto(&document->feed)};
+    const stream_options_t stream = {on_progress,
+                                     document,
+                                     document->threaded ? &document->wake[0] : NULL,
+                                     document->options->baud,
+                                     !feed_wants_auto(&document->feed),
+                                     document->options->relayed && strcmp(document->path, "-") == 0};
     publish(document, input_read(&document->feed, &stream) ? LOAD_DONE : LOAD_FAILED, 1);
     return NULL;
 }

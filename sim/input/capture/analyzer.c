@@ -310,7 +310,9 @@ static bool read_result_row(analyzer_t *analyzer)
 static bool read_row(analyzer_t *analyzer)
 {
     analyzer->line = analyzer->table->stream->line;
-    if (!table_time(analyzer->table, &analyzer->at)) {
+    if (analyzer->table->untimed) {
+        analyzer->at += 90 * MICROSECOND; /* a byte at 100 kHz */
+    } else if (!table_time(analyzer->table, &analyzer->at)) {
         return false;
     }
     if (analyzer->type != NO_COLUMN || analyzer->result != NO_COLUMN) {

@@ -137,6 +137,13 @@ static bool is_bare_i2c_row(const row_t *row)
            span_in(row->cells[5], "ack|nak") >= 0;
 }
 
+/* The same for Logic 1's list of results, which may have lost its times and its analyzer's name too. */
+static bool is_bare_result_row(const row_t *row)
+{
+    const span_t last = row->count > 0 ? row->cells[row->count - 1] : span_of("");
+    return row->count <= 3 && (span_starts(last, "Setup Write to [") || span_starts(last, "Setup Read to ["));
+}
+
 bool table_recognises(span_t line)
 {
     row_t row;
@@ -147,7 +154,7 @@ bool table_recognises(span_t line)
                span_starts(line, "; Samplerate:");
     }
     split_any(line, &row);
-    return is_header(&row) || is_bare_i2c_row(&row) || is_tektronix_row(&row);
+    return is_header(&row) || is_bare_i2c_row(&row) || is_bare_result_row(&row) || is_tektronix_row(&row);
 }
 
 bool table_next(table_t *table)
@@ -277,6 +284,18 @@ static void use_header(table_t *table, const char *text, char delimiter)
     table_split(span_of(table->header_text), delimiter, &table->header);
 }
 
+static void use_result_header(table_t *table)
+{
+    const size_t cells = table->row.count;
+    table->row_waiting = true;
+    table->untimed = !table_number(table->row.cells[0], &(double){0});
+    table->delimiter = cells == 1 ? ',' : table->delimiter;
+    use_header(
+        table,
+        words("%s%.*sDecoded Protocol Result", table->untimed ? "" : "Time [s]", (int)cells - 1, ",,").s,
+        ',');
+}
+
 /* Whatever stands above the header is a title. After sigrok's comments, any row is the header. */
 static bool find_header(table_t *table)
 {
@@ -291,6 +310,10 @@ static bool find_header(table_t *table)
         if (is_bare_i2c_row(&table->row)) {
             table->row_waiting = true;
             use_header(table, "Time [s],Packet ID,Address,Data,Read/Write,ACK/NAK", ',');
+            return true;
+        }
+        if (is_bare_result_row(&table->row)) {
+            use_result_header(table);
             return true;
         }
         if (is_tektronix_row(&table->row)) {
@@ -373,7 +396,7 @@ static bool find_time(table_t *table)
 bool table_open(table_t *table, feed_t *feed, stream_t *stream)
 {
     *table = (table_t){.feed = feed, .stream = stream};
-    stream->exported = find_header(table) && find_time(table);
+    stream->exported = find_header(table) && (table->untimed || find_time(table));
     return stream->exported;
 }
 

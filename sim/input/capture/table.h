@@ -27,6 +27,7 @@ typedef struct {
     char channel_list[COMMENT_SIZE]; /* from a comment */
     double hertz;                    /* from a comment */
 
+    bool untimed; /* only a list of decoded bytes may be */
     int time_column;
     ps_t time_unit; /* 0 if the column counts samples */
     bool has_origin;

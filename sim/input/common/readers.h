@@ -17,6 +17,8 @@ input_reader_t read_listing;   /* as much of C as needs no interpreter */
 input_reader_t read_hex_log;   /* a transfer on each line */
 input_reader_t read_ftrace;
 input_reader_t read_bus_pirate;
+input_reader_t read_esphome;
+input_reader_t read_i2c_tools;   /* i2cset and i2ctransfer */
 input_reader_t read_annotations; /* sigrok-cli and PulseView */
 input_reader_t read_vcd;
 input_reader_t read_table;   /* CSV of levels, of volts, or of an analyzer's bytes */
@@ -27,12 +29,14 @@ input_reader_t read_firmware;
 
 #define LISTING_TRUSTED "its body was not read"
 #define RECORDER_MARKER "@oled "
+#define ESPHOME_MARKER "[VV][i2c"
 
 /* Each says whether a line could only belong to its format. */
 bool table_recognises(span_t line);
 bool annotations_recognise(span_t line);
 bool ftrace_recognises(span_t line);
 bool bus_pirate_recognises(span_t line);
+bool i2c_tools_recognise(span_t line);
 
 /* These need more of the file than a line. */
 bool hex_log_recognises(span_t head);

@@ -110,14 +110,15 @@ static bool take_literal(parser_t *parser, span_t word)
     return true;
 }
 
-/* "00-af", "00:af" or "00af". In the head that could be a date or a time, unless it is long or has
+/* "00-af", "00:af", "00.af" or "00af". In the head that could be a date or a time, unless it is long or has
  * a letter. */
 static bool take_run(parser_t *parser, span_t word)
 {
-    enum { LONGEST_STAMP = 13 };
-    const size_t stride = word.length > 2 && strchr("-:", word.at[2]) ? 3 : 2;
-    const bool expected =
-        parser->in_bytes || parser->line->address != NOT_GIVEN || parser->line->data != NOT_GIVEN;
+    enum { LONGEST_STAMP = 13, MAC_LENGTH = 17 };
+    const size_t stride = word.length > 2 && strchr("-:.", word.at[2]) ? 3 : 2;
+    hex_line_t *line = parser->line;
+    const bool begun = parser->in_bytes || line->address != NOT_GIVEN;
+    const bool expected = begun || line->data != NOT_GIVEN;
     bool letter = false;
     for (size_t i = 0; i < word.length; i++) {
         if (i % stride == 2 ? word.at[i] != word.at[2] : digit_value(word.at[i]) == 16) {
@@ -131,6 +132,8 @@ static bool take_run(parser_t *parser, span_t word)
           word.length > LONGEST_STAMP)) {
         return false;
     }
+    line->like_mac = stride == 3 && word.length == MAC_LENGTH && !begun;
+    line->shape = stride == 3 ? line->shape * 31 + (uint8_t)word.at[2] : line->shape;
     for (size_t i = 0; i < word.length; i += stride) {
         add_byte(parser, 16 * digit_value(word.at[i]) + digit_value(word.at[i + 1]), word);
     }
@@ -276,6 +279,11 @@ static bool take_word(parser_t *parser, span_t word)
         line->stamped = true;
         return true;
     }
+    if (parser->style.column && line->data == NOT_GIVEN && !parser->in_bytes &&
+        span_in(word, "0|1|0:|1:") >= 0) {
+        line->data = *word.at == '1';
+        return true;
+    }
     const bool is_ack = parser->acks_as_words && span_is(word, "A");
     const bool is_label = !parser->in_bytes && line->data == NOT_GIVEN && span_in(word, "dc:|cd:") >= 0;
     if (!is_ack && !is_label &&
@@ -314,6 +322,13 @@ void log_begin(feed_t *feed, bus_t bus)
     feed->setup.capture = feed->setup.clock_unknown = feed->setup.res_unseen = true;
     if (bus != BUS_COUNT) {
         wiring_put(&feed->given, SETTING_BUS, bus);
+    }
+}
+
+void log_count_others(feed_t *feed, uint64_t lines)
+{
+    if (lines) {
+        feed_note(feed, "%s other line%s passed over", count_text(lines).s, lines == 1 ? " was" : "s were");
     }
 }
 

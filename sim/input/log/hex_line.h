@@ -16,6 +16,7 @@ typedef struct {
     layout_t layout;
     bool stamped; /* the first number on a line is a time or a count */
     bool decimal;
+    bool column; /* the label is the level of D/C, 0 or 1 */
 } log_style_t;
 
 enum { NOT_GIVEN = -1, LINE_BYTES_MAX = 1 << 16 };
@@ -29,7 +30,8 @@ typedef struct {
     bool stamped;
     bool elided;    /* it ends in "..." */
     bool bare;      /* the head has no word */
-    uint64_t shape; /* a hash of the head's words, which the lines of one printf() share */
+    bool like_mac;  /* six bytes joined by colons or dashes, as a network address is */
+    uint64_t shape; /* a hash of the head's words and the notation, which the lines of one printf() share */
     span_t broken;  /* a word among the bytes that is no byte */
     size_t count;
     uint8_t bytes[LINE_BYTES_MAX];
@@ -43,6 +45,9 @@ bool hex_line_send(const hex_line_t *line, feed_t *feed, bool data);
 
 /* Sets a feed up for a log, which has no clock and may begin anywhere. */
 void log_begin(feed_t *feed, bus_t bus);
+
+/* Notes how many lines were no traffic, if any. */
+void log_count_others(feed_t *feed, uint64_t lines);
 
 /* The 7-bit addresses 78 to 7B are reserved, so they can only be 8-bit ones. */
 static inline bool is_8_bit_address(unsigned address)

@@ -3,6 +3,7 @@
  * The head of the file is read in each style, and the one that gives the most sound transfers is kept. The
  * lines of one printf() have the same words, which tells them from whatever else the firmware prints. */
 #include "core/bus/i2c_port.h"
+#include "sim/input/common/foreign.h"
 #include "sim/input/common/readers.h"
 #include "sim/input/log/hex_line.h"
 #include "sim/input/trace/trace.h"
@@ -83,7 +84,7 @@ static void count_shape(survey_t *survey, uint64_t shape)
     }
 }
 
-/* Part of a C array, or a trace with its keyword mistyped, is no log. */
+/* Part of a program, or a trace with its keyword mistyped, is no log. */
 static bool is_other_text(span_t text, const hex_line_t *line, layout_t layout)
 {
     text = span_trim(text);
@@ -93,7 +94,8 @@ static bool is_other_text(span_t text, const hex_line_t *line, layout_t layout)
         layout == LAYOUT_CONTROL && line->bare && span_starts(code, "0x") && span_find(code, ",");
     return array || (code.length > 0 && strchr(";{}", code.at[code.length - 1])) ||
            (span_ends(code, ",") && span_starts(code, "0x") && layout != LAYOUT_ADDRESSED) ||
-           trace_is_mistyped(text) || (layout == LAYOUT_CONTROL && line->count > 0 && trace_recognises(text));
+           trace_is_mistyped(text) || (line->count > 0 && foreign_by_manner(text)) ||
+           (layout == LAYOUT_CONTROL && line->count > 0 && trace_recognises(text));
 }
 
 static survey_t survey_as(span_t head, log_style_t style, hex_line_t *line)
@@ -103,6 +105,9 @@ static survey_t survey_as(span_t head, log_style_t style, hex_line_t *line)
     for (unsigned lines = 0; head.length > 0 && lines < SURVEY_LINES;) {
         const span_t text = span_take_line(&head);
         hex_line_parse(line, text, style);
+        if (line->like_mac) {
+            continue;
+        }
         const bool other = is_other_text(text, line, style.layout) ||
                            (style.stamped && !line->stamped && is_sound(line, style.layout));
         const bool sound = is_sound(line, style.layout) && !other;
@@ -143,9 +148,17 @@ static unsigned evidence_of(const survey_t *survey)
 static survey_t survey_head(span_t head, hex_line_t *line)
 {
     static const log_style_t styles[] = {
-        {LAYOUT_ADDRESSED}, {LAYOUT_ADDRESSED, .stamped = true}, {LAYOUT_ADDRESSED, .decimal = true},
-        {LAYOUT_CONTROL},   {LAYOUT_CONTROL, .stamped = true},   {LAYOUT_CONTROL, .decimal = true},
-        {LAYOUT_LABELLED},  {LAYOUT_LABELLED, .stamped = true},  {LAYOUT_LABELLED, .decimal = true},
+        {LAYOUT_ADDRESSED},
+        {LAYOUT_ADDRESSED, .stamped = true},
+        {LAYOUT_ADDRESSED, .decimal = true},
+        {LAYOUT_CONTROL},
+        {LAYOUT_CONTROL, .stamped = true},
+        {LAYOUT_CONTROL, .decimal = true},
+        {LAYOUT_LABELLED},
+        {LAYOUT_LABELLED, .stamped = true},
+        {LAYOUT_LABELLED, .decimal = true},
+        {LAYOUT_LABELLED, .column = true},
+        {LAYOUT_LABELLED, .column = true, .stamped = true},
     };
     survey_t best = survey_as(head, styles[0], line);
     for (size_t i = 1; i < COUNT_OF(styles); i++) {
@@ -164,6 +177,16 @@ bool hex_log_recognises(span_t head)
 
 /* ---- Reading ---- */
 
+/* A reading or two that the firmware prints, such as "40", "23 55" or "12 tasks". A transfer has a control
+ * byte and more, or is long. */
+static bool is_numbers(const hex_line_t *line)
+{
+    enum { FEW = 4 };
+    const bool mistyped = line->broken.at && line->broken.length == 2;
+    const bool has_control = line->count > 0 && !(line->bytes[0] & CONTROL_RESERVED);
+    return line->count <= FEW && !(has_control && (line->count > 1 || mistyped));
+}
+
 /* Without an address or a label to mark it, one odd line that begins with 00 or 40 is taken for
  * other output. */
 static bool is_transfer(const hex_log_t *log)
@@ -173,12 +196,15 @@ static bool is_transfer(const hex_log_t *log)
     const size_t shape = find_shape(survey, line->shape);
     const unsigned alike = shape < survey->shape_count ? survey->shapes[shape].lines : 0;
     const bool has_bytes = line->count > 0 || line->broken.at;
+    if (line->like_mac && !alike) {
+        return false;
+    }
     switch (survey->style.layout) {
     case LAYOUT_ADDRESSED:
         return is_sound(line, LAYOUT_ADDRESSED) ||
                (alike && line->address != NOT_GIVEN && (has_bytes || line->nacked));
     case LAYOUT_CONTROL:
-        return has_bytes &&
+        return !is_numbers(line) &&
                (alike > 1 || (alike && (line->data != NOT_GIVEN || survey->sound == survey->shape_count)));
     default: return is_sound(line, LAYOUT_LABELLED) || (alike && has_bytes && line->data != NOT_GIVEN);
     }
@@ -262,11 +288,9 @@ static void say_how(const hex_log_t *log)
               style->layout != LAYOUT_ADDRESSED ? ""
               : log->eight_bit                  ? "an 8-bit "
                                                 : "a 7-bit ",
-              layouts[style->layout], log->survey.wrapped ? "; a line of 16 bytes goes on in the next" : "");
-    if (log->passed_over) {
-        feed_note(log->feed, "%s other line%s passed over", count_text(log->passed_over).s,
-                  log->passed_over == 1 ? " was" : "s were");
-    }
+              style->column ? "the level of D/C, and then commands or data" : layouts[style->layout],
+              log->survey.wrapped ? "; a line of 16 bytes goes on in the next" : "");
+    log_count_others(log->feed, log->passed_over);
 }
 
 bool read_hex_log(feed_t *feed, stream_t *stream)

@@ -1,5 +1,7 @@
-/* Marks and expectations: what a trace says of itself, and the hardware never sees. */
+/* Marks, expectations and the rest of what a trace says of itself, and the hardware never sees. */
 #include "sim/input/trace/statements.h"
+
+#include <string.h>
 
 static bool run_mark(trace_t *trace)
 {
@@ -80,8 +82,52 @@ static bool run_expect(trace_t *trace)
                   guess_text(&guess).s);
 }
 
+/* Text in straight quotes, with no escapes. */
+static bool take_quoted(trace_t *trace, span_t *text)
+{
+    trace_at_end(trace);
+    trace->blame = trace->at;
+    const char *end = *trace->at == '"' ? strchr(trace->at + 1, '"') : NULL;
+    if (!end) {
+        return REFUSE(trace, "the message and the hint each go in straight quotes");
+    }
+    *text = (span_t){trace->at + 1, (size_t)(end - trace->at - 1)};
+    trace->at = end + 1;
+    return true;
+}
+
+static bool run_seen(trace_t *trace)
+{
+    char text[sizeof(finding_t)];
+    int severity = 0;
+    rule_t rule = RULE_NONE;
+    span_t message = {""};
+    span_t hint = {""};
+    if (!trace_choice(trace, "a severity", severity_ids + 1, SEVERITY_COUNT - 1, &severity) ||
+        !parse_rule(trace_word(trace), &rule, trace->feed->problem) || !take_quoted(trace, &message) ||
+        !take_quoted(trace, &hint)) {
+        return false;
+    }
+    snprintf(text, sizeof text, "%.*s\n%.*s", (int)message.length, message.at, (int)hint.length, hint.at);
+    /* The first of a rule folds with whatever the rules find of it themselves. */
+    const uint16_t key = trace->seen.has[rule] ? (uint16_t)trace->feed->line : 0;
+    trace->seen.has[rule] = true;
+    return feed_now(trace->feed, (event_t){EVENT_FINDING, (int32_t)rule, .x = (uint16_t)(severity + 1),
+                                           .y = key, .text = text});
+}
+
+static bool run_end(trace_t *trace)
+{
+    static const char *const ways[] = {"open", "cut"};
+    int way = 0;
+    if (!trace_choice(trace, "an ending", ways, COUNT_OF(ways), &way)) {
+        return false;
+    }
+    trace->feed->open_ended = true;
+    trace->feed->cut_off = way == 1;
+    return true;
+}
+
 const statement_t claim_statements[] = {
-    {"mark", run_mark},
-    {"expect", run_expect},
-    {NULL},
+    {"seen", run_seen}, {"end", run_end}, {"mark", run_mark}, {"expect", run_expect}, {NULL},
 };

@@ -19,6 +19,7 @@ typedef struct {
     bool forgiving;         /* lines may have been lost, so what depends on them is let pass */
     const char *at;         /* the next character */
     const char *blame;      /* what an error points at */
+    rule_set_t seen;        /* the rules of its `seen` lines */
     bool any_statement;
     bool writing, data; /* the transfer that `+` would continue */
     ps_t clock;         /* the time that `at` and `wait` alone have reached */
