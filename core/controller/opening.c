@@ -61,30 +61,36 @@ static size_t flaws_for(const opening_t *opening, const controller_t *controller
     return flaws;
 }
 
-static long arguments_for(const stranger_t *stranger, uint8_t opcode)
+/* Reads the stranger's list once, since an opening asks about many opcodes. The first range that has an
+ * opcode counts. */
+static void count_arguments(const stranger_t *stranger, int16_t arguments[UINT8_MAX + 1])
 {
     char *end = NULL;
+    for (size_t opcode = 0; opcode <= UINT8_MAX; opcode++) {
+        arguments[opcode] = UNKNOWN;
+    }
     for (const char *at = stranger->commands; *at; at = end) {
         const long first = strtol(at, &end, 16);
         const long last = *end == '-' ? strtol(end + 1, &end, 16) : first;
-        const long arguments = *end == ':' ? strtol(end + 1, &end, 10) : 0;
-        if (opcode >= first && opcode <= last) {
-            return arguments;
+        const long count = *end == ':' ? strtol(end + 1, &end, 10) : 0;
+        for (long opcode = first; opcode <= last; opcode++) {
+            arguments[opcode] = (int16_t)(arguments[opcode] == UNKNOWN ? count : arguments[opcode]);
         }
     }
-    return UNKNOWN;
 }
 
 /* Data in the middle of a command is a flaw too. SIZE_MAX if too few different settings are made to tell. */
 static size_t flaws_for_stranger(const opening_t *opening, const stranger_t *stranger)
 {
     enum { FEWEST_SETTINGS = 6, SETTINGS_TO_A_FLAW = 12 };
+    int16_t counts[UINT8_MAX + 1];
+    count_arguments(stranger, counts);
     bool seen[UINT8_MAX + 1] = {false};
     size_t flaws = 0;
     size_t settings = 0;
     for (size_t at = 0; at < opening->count && flaws <= opening->count / SETTINGS_TO_A_FLAW; at++) {
         const uint8_t opcode = opening->bytes[at];
-        const long arguments = arguments_for(stranger, opcode);
+        const long arguments = counts[opcode];
         bool flawed = arguments == UNKNOWN;
         if (stranger->arguments_as_data) {
             flawed |= arguments != ANY_NUMBER && arguments != opening->followers[at];

@@ -67,6 +67,9 @@ typedef struct {
 
 static format_t format_by_line(span_t line, likeness_t *like)
 {
+    if (!like->c && !like->trace && span_starts(line, "I2C") && table_recognises(line)) {
+        return (format_t){read_table}; /* Saleae's rows can begin as a trace's do */
+    }
     if (!like->c && trace_is_sure(line)) {
         return (format_t){read_trace};
     }

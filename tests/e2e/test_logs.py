@@ -48,7 +48,7 @@ class Logs(Case):
                     self.assertIn("read as", " ".join(self.assert_shows_pattern("run", self.write("in.txt", chatter + text + chatter))["notes"]))
 
     def test_saleaes_list_without_its_header(self):
-        for start in "{:.6f},I2C,", "{:.6f}\tI2C\t", "I2C,", "":
+        for start in "{:.6f},I2C,", "{:.6f}\tI2C\t", "I2C,", "I2C\t", "":
             cells = [cell for it in SHORT for cell in ["Setup Write to [0x78]"] + [f"'{byte}' ({byte:#04x})" for byte in it]]
             text = "".join(start.format(i * 9e-5) + cell + " + ACK\n" for i, cell in enumerate(cells))
             self.assert_shows_pattern("run", self.write("in.txt", text))

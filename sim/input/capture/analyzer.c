@@ -289,22 +289,23 @@ static bool read_table_row(analyzer_t *analyzer)
 static bool read_result_row(analyzer_t *analyzer)
 {
     const span_t text = table_cell(analyzer->table, analyzer->result);
-    const char *plus = span_find(text, " + ");
-    const char *open = span_starts(text, "Setup") ? memchr(text.at, '[', text.length) : NULL;
+    const char *plus = memrchr(text.at, '+', text.length);
+    const span_t said = span_trim((span_t){text.at, plus ? (size_t)(plus - text.at) : 0});
+    const char *open = span_starts(said, "Setup") ? memchr(said.at, '[', said.length) : NULL;
     uint64_t value = 0;
     if (span_starts(text, "MOSI")) {
         return lacks_dc(analyzer);
     }
-    if (!plus || (open && plus < open + 2)) {
+    if (said.length == 0 || (open && !span_ends(said, "]"))) {
         return true;
     }
     if (!open) {
-        return parse_value(analyzer, (span_t){text.at, (size_t)(plus - text.at)}, UINT8_MAX, &value) &&
-               i2c_byte(analyzer, (uint8_t)value);
+        return parse_value(analyzer, said, UINT8_MAX, &value) && i2c_byte(analyzer, (uint8_t)value);
     }
-    return parse_value(analyzer, (span_t){open + 1, (size_t)(plus - open - 2)}, UINT8_MAX, &value) &&
-           close_transfer(analyzer) &&
-           begin_i2c(analyzer, value, true, span_starts(text, "Setup Read"), !span_ends(text, "+ ACK"));
+    const span_t address = {open + 1, (size_t)(said.at + said.length - open - 2)};
+    const bool nacked = !span_ends(text, "ACK") || span_ends(text, "NACK");
+    return parse_value(analyzer, address, UINT8_MAX, &value) && close_transfer(analyzer) &&
+           begin_i2c(analyzer, value, true, span_find(said, "Read"), nacked);
 }
 
 static bool read_row(analyzer_t *analyzer)
