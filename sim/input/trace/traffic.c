@@ -7,17 +7,19 @@
 enum { BLOCK = 4096 };
 
 /* Most of a long trace is "HH HH HH". Takes as many such bytes as fit, but never the last, which a repeat
- * count may follow. */
+ * count may follow. A table is quicker here than digit_value(); it holds each digit's value plus one. */
 static size_t take_plain_bytes(trace_t *trace, uint8_t *bytes, size_t room)
 {
-    const char *at = trace->at;
+    /* clang-format off */
+    static const uint8_t digits[UINT8_MAX + 1] = {
+        ['0'] = 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, ['A'] = 11, 12, 13, 14, 15, 16, ['a'] = 11, 12, 13, 14, 15, 16};
+    /* clang-format on */
+    const uint8_t *at = (const uint8_t *)trace->at;
     size_t count = 0;
-    for (; count < room && digit_value(at[0]) < 16 && digit_value(at[1]) < 16 && at[2] == ' ' &&
-           digit_value(at[3]) < 16;
-         at += 3) {
-        bytes[count++] = (uint8_t)(digit_value(at[0]) << 4 | digit_value(at[1]));
+    for (; count < room && digits[at[0]] && digits[at[1]] && at[2] == ' ' && digits[at[3]]; at += 3) {
+        bytes[count++] = (uint8_t)((digits[at[0]] - 1) << 4 | (digits[at[1]] - 1));
     }
-    trace->at = at;
+    trace->at = (const char *)at;
     return count;
 }
 
