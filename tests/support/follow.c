@@ -55,7 +55,7 @@ static bool stands_at(const script_t *script, size_t at, const uint8_t *bytes, s
     for (*end = at; *end < script->count && matched < count; ++*end) {
         const line_t *line = &script->lines[*end];
         if (line->count > count - matched ||
-            (line->count && memcmp(line->bytes, bytes + matched, line->count))) {
+            (line->count && memcmp(line->bytes, bytes + matched, line->count) != 0)) {
             return false;
         }
         matched += line->count;

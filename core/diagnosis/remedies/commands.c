@@ -142,6 +142,29 @@ static bool may_stand_for_switch(const survey_t *survey, const target_t *target,
            (target->burst != NO_BURST || !survey->bytes[at].known || is_blamed(survey, at));
 }
 
+/* A driver that makes a setting elsewhere has not lost the opcode for it here. */
+static bool is_unsent(const survey_t *survey, const target_t *target)
+{
+    const command_t *wanted = controller_command(survey->setup->module.controller, target->bytes[0]);
+    return target->burst != NO_BURST || target->length == 1 || !survey->ledger.is_set[wanted->fields[0].reg];
+}
+
+static void try_byte_more_or_less(search_t *search, const target_t *target, size_t at, bool same_command)
+{
+    const survey_t *survey = &search->survey;
+    const uint8_t *bytes = target->bytes;
+    const size_t length = target->length;
+    for (size_t i = 0; i < length; i++) {
+        if (matches(survey, at, bytes, i) && matches(survey, at + i, bytes + i + 1, length - i - 1) &&
+            (i == 0 ? is_unsent(survey, target) : same_command && may_have_swallowed(survey, at))) {
+            try_missing(search, at + i, bytes[i], 1);
+        }
+        if (i > 0 && matches(survey, at, bytes, i) && matches(survey, at + i + 1, bytes + i, length - i)) {
+            try_edit(search, edit_of(SLIP_SPARE, at + i, 1, NULL, 0), GROUNDS_SYMPTOM, 1);
+        }
+    }
+}
+
 /* The edits of one byte that make the target begin at `at`. */
 static void try_alignments(search_t *search, const target_t *target, size_t at)
 {
@@ -155,9 +178,7 @@ static void try_alignments(search_t *search, const target_t *target, size_t at)
     if (!opcode || matches(survey, at, bytes, length)) {
         return;
     }
-    /* A driver that makes a setting elsewhere has not lost the opcode for it here. */
-    const bool unsent =
-        target->burst != NO_BURST || length == 1 || !survey->ledger.is_set[wanted->fields[0].reg];
+    const bool unsent = is_unsent(survey, target);
     if (command && (command == wanted || (length == 1 && command_sets(command, wanted->fields[0].reg))) &&
         survey_length(survey, at) == length) {
         /* A start-up begins with AE and its like on purpose, so a switch is likely to be wrong only if it is
@@ -175,14 +196,8 @@ static void try_alignments(search_t *search, const target_t *target, size_t at)
                  : is_loose(survey, at)   ? 4
                                           : 6);
     }
-    for (size_t i = 0; i < length && length > 1; i++) {
-        if (matches(survey, at, bytes, i) && matches(survey, at + i, bytes + i + 1, length - i - 1) &&
-            (i == 0 ? unsent : command == wanted && may_have_swallowed(survey, at))) {
-            try_missing(search, at + i, bytes[i], 1);
-        }
-        if (i > 0 && matches(survey, at, bytes, i) && matches(survey, at + i + 1, bytes + i, length - i)) {
-            try_edit(search, edit_of(SLIP_SPARE, at + i, 1, NULL, 0), GROUNDS_SYMPTOM, 1);
-        }
+    if (length > 1) {
+        try_byte_more_or_less(search, target, at, command == wanted);
     }
 }
 
