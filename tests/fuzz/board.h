@@ -2,7 +2,7 @@
 #ifndef TESTS_FUZZ_BOARD_H
 #define TESTS_FUZZ_BOARD_H
 
-#include "frontends/board/board.h"
+#include "frontends/engines/board/board.h"
 #include "tests/fuzz/fuzz.h"
 
 /* It lasts until fuzz_board_close(), which ends the run as board_run() does and says whether all was well. */

@@ -1,8 +1,8 @@
 /* Whatever firmware does to a Cortex-M's registers, time goes on and nothing breaks. An
  * input's first byte chooses the family. */
-#include "frontends/arm/rp2040/rp2040.h"
-#include "frontends/arm/stm32/stm32.h"
-#include "frontends/board/board.h"
+#include "frontends/engines/arm/rp2040/rp2040.h"
+#include "frontends/engines/arm/stm32/stm32.h"
+#include "frontends/engines/board/board.h"
 #include "tests/fuzz/fuzz.h"
 
 enum { CODE = 0x200, STEP = 7 };

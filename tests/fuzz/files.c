@@ -1,5 +1,5 @@
 /* Whatever a file holds, it is read or refused with a reason; and what `decode` makes of it can be read. */
-#include "frontends/firmware/image.h"
+#include "frontends/engines/image/image.h"
 #include "sim/base/quantity.h"
 #include "sim/decode/trace_writer.h"
 #include "sim/decode/vcd_writer.h"

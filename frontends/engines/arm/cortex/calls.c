@@ -1,0 +1,61 @@
+/* The call stack, which is kept by watching calls and returns, so that it needs no unwinding tables. Each
+ * task of an RTOS has its own, and is known again by where its registers were stacked. */
+#include "frontends/engines/arm/cortex/cpu.h"
+
+/* Thumb-1's helpers for `switch` go back to LR plus an offset, and longjmp() goes past several callers. */
+void calls_follow(cpu_t *cpu, const code_block_t *last, uint32_t address)
+{
+    task_t *task = cpu->calls.task;
+    const unsigned floor = cpu->calls.floors[cpu->nesting];
+    if (last->kind & BLOCK_CALLS) {
+        task->returns[MIN(task->depth, CALL_DEPTH - 1)] = last->end;
+        task->depth += task->depth < CALL_DEPTH;
+        return;
+    }
+    unsigned depth = task->depth;
+    while (depth > floor && task->returns[depth - 1] != address) {
+        depth--;
+    }
+    task->depth =
+        depth > floor ? depth - 1 : task->depth - (last->kind & BLOCK_RETURNS && task->depth > floor);
+}
+
+void calls_enter_handler(cpu_t *cpu, uint32_t frame)
+{
+    calls_t *calls = &cpu->calls;
+    calls->floors[cpu->nesting] = calls->task->depth;
+    calls->task->frame = cpu->nesting == 1 ? frame : calls->task->frame;
+}
+
+void calls_leave_handler(cpu_t *cpu, uint32_t frame)
+{
+    calls_t *calls = &cpu->calls;
+    calls->task->depth = calls->floors[cpu->nesting];
+    if (cpu->nesting > 1 || calls->task->frame == frame) {
+        return;
+    }
+    for (size_t i = 0; i < MIN(calls->task_count, TASKS_MAX); i++) {
+        if (calls->tasks[i].frame == frame) {
+            calls->task = &calls->tasks[i];
+            return;
+        }
+    }
+    calls->task = &calls->tasks[calls->task_count++ % TASKS_MAX];
+    calls->task->depth = 0;
+}
+
+uint64_t mcu_site(void *context)
+{
+    mcu_t *mcu = context;
+    const cpu_t *cpu = mcu->cpu;
+    uint32_t calls[CALLS_MAX] = {cpu->block.address};
+    size_t count = 1;
+    if (!mcu->symbols || mcu->blamed_site) {
+        return mcu->blamed_site;
+    }
+    for (unsigned depth = cpu->calls.task->depth;
+         depth > cpu->calls.floors[cpu->nesting] && count < CALLS_MAX; depth--) {
+        calls[count++] = cpu->calls.task->returns[depth - 1] - 2;
+    }
+    return symbols_site(mcu->symbols, calls, count);
+}

@@ -1,0 +1,239 @@
+/* Runs a processor. Unicorn calls on_block() before each block, which is the only place where it may safely
+ * be stopped: from a register's callback, it would run the block again. */
+#include "frontends/engines/arm/cortex/cpu.h"
+
+#include <stdlib.h>
+
+/* ---- While Unicorn runs ---- */
+
+static void stop_before(cpu_t *cpu, uint32_t address)
+{
+    cpu->stopping = true;
+    cpu->block = (code_block_t){address, address};
+    uc_emu_stop(cpu->uc);
+}
+
+/* False if it has stopped. */
+static bool attend(cpu_t *cpu, uint32_t address)
+{
+    mcu_t *mcu = cpu->mcu;
+    if (cpu->block.kind & BLOCK_SIGNALS) {
+        cpu_signal(mcu);
+    }
+    if (address == cpu->idle.block || mcu->now >= cpu->idle.probe_at) {
+        idle_probe(cpu, address);
+    }
+    mcu_ring_alarms(mcu);
+    if (mcu->now >= mcu->limit || exception_ready(cpu)) {
+        stop_before(cpu, address);
+        return false;
+    }
+    mcu->attention = MIN(MIN(mcu->due, mcu->limit), cpu->idle.probe_at);
+    return true;
+}
+
+static void on_block(uc_engine *uc, uint64_t wide_address, uint32_t size, void *context)
+{
+    cpu_t *cpu = context;
+    mcu_t *mcu = cpu->mcu;
+    const uint32_t address = (uint32_t)wide_address;
+    code_block_t *block = &cpu->blocks[address / 2 % BLOCKS_CACHED];
+    (void)uc;
+    mcu->now += cpu->owed + (address == cpu->block.end ? 0 : mcu->branch_time);
+    cpu->owed = 0;
+    if (cpu->block.kind & cpu->heeded && address != cpu->block.end) {
+        calls_follow(cpu, &cpu->block, address);
+    }
+    if ((mcu->now >= mcu->attention || address == cpu->idle.block ||
+         cpu->block.kind & (BLOCK_UNMASKS | BLOCK_SIGNALS)) &&
+        !attend(cpu, address)) {
+        return;
+    }
+    if (block->address != address || block->end != address + size) {
+        *block = block_measure(mcu, address, size);
+    }
+    cpu->block = *block;
+    cpu->owed = block->cycles * mcu->period;
+    if (block->kind & BLOCK_IN_ROM) {
+        mcu->family->run_rom(cpu, address);
+    }
+}
+
+/* ---- When it has stopped by itself ---- */
+
+void cpu_fault(cpu_t *cpu, const char *what, const char *hint)
+{
+    mcu_t *mcu = cpu->mcu;
+    cpu->pc = cpu->block.address;
+    board_failed(mcu->board, mcu->now, "the firmware %s%s, which is a hard fault\n%s", what,
+                 symbols_unknown_place(mcu->symbols, cpu->pc).s, hint);
+    mcu->stopped = true;
+}
+
+#define BAD_POINTER \
+    "look for a bad pointer or a stack that overflows; or, if it is for another chip, name that with --mcu"
+
+static void take_trap(cpu_t *cpu)
+{
+    enum {
+        SVC = 2,
+        DATA_ABORT = 4,
+        BREAKPOINT = 7,
+        EXCEPTION_RETURN = 8,
+        NO_COPROCESSOR = 17,
+        INVALID_STATE = 18
+    };
+    switch (cpu->trap) {
+    case SVC: exception_enter(cpu, SV_CALL); break;
+    case EXCEPTION_RETURN: exception_return(cpu, cpu->pc | 1); break;
+    case BREAKPOINT: cpu->state = CPU_AT_BREAKPOINT; break;
+    case DATA_ABORT:
+        cpu_fault(cpu, "makes an unaligned access", "align the data, or copy it with memcpy()");
+        break;
+    case NO_COPROCESSOR:
+        cpu_fault(cpu, "uses an FPU that this chip lacks",
+                  "build it for this chip, or name another with --mcu");
+        break;
+    default: cpu_fault(cpu, words("jumps to %08X, where no code can run", cpu->pc).s, BAD_POINTER); break;
+    }
+}
+
+/* Unicorn stops after WFI, and calls WFE and YIELD invalid. Their wide forms end in 8001 to 8003. */
+static bool take_hint(cpu_t *cpu)
+{
+    enum { YIELD = 1, WFE, WFI };
+    const uint8_t *bytes = cpu->pc == cpu->block.end ? mcu_memory(cpu->mcu, cpu->pc - 2, 2) : NULL;
+    const unsigned hint = !bytes ? 0 : bytes[1] == 0xBF ? bytes[0] / 16U : bytes[1] == 0x80 ? bytes[0] : 0;
+    if (hint >= WFE && hint <= WFI && !exception_waiting(cpu) && !(hint == WFE && cpu->event)) {
+        cpu->state = hint == WFE ? CPU_WAITS_FOR_EVENT : CPU_WAITS_FOR_INTERRUPT;
+    }
+    cpu->event &= hint != WFE;
+    return hint >= YIELD && hint <= WFI;
+}
+
+static void take_error(cpu_t *cpu, uc_err error)
+{
+    if (error == UC_ERR_READ_UNMAPPED || error == UC_ERR_WRITE_UNMAPPED) {
+        cpu_fault(cpu,
+                  words("%s address %08X, where there is no memory",
+                        error == UC_ERR_READ_UNMAPPED ? "reads" : "writes", cpu->bad_address)
+                      .s,
+                  BAD_POINTER);
+    } else if (error == UC_ERR_INSN_INVALID) {
+        cpu_fault(cpu, "meets an instruction that this chip lacks", BAD_POINTER);
+    } else {
+        cpu_fault(cpu, words("jumps to %08X, where there is no code", cpu->pc).s, BAD_POINTER);
+    }
+}
+
+static void execute(cpu_t *cpu)
+{
+    mcu_t *mcu = cpu->mcu;
+    cpu->stopping = false;
+    cpu->trap = 0;
+    cpu->block = (code_block_t){cpu->block.address, cpu->pc};
+    mcu->attention = MIN(MIN(mcu->due, mcu->limit), cpu->idle.probe_at);
+    const uc_err error = uc_emu_start(cpu->uc, cpu->pc | 1, 0, 0, 0);
+    mcu->now += cpu->owed;
+    cpu->owed = 0;
+    cpu->pc = cpu->stopping ? cpu->block.address : cpu_get(cpu, UC_ARM_REG_PC);
+    if (cpu->block.kind & BLOCK_SIGNALS) {
+        cpu_signal(mcu);
+    }
+    if (cpu->trap) {
+        take_trap(cpu);
+    } else if (!cpu->stopping && !((error == UC_ERR_OK || error == UC_ERR_INSN_INVALID) && take_hint(cpu))) {
+        take_error(cpu, error);
+    }
+}
+
+void cpu_run(cpu_t *cpu)
+{
+    mcu_t *mcu = cpu->mcu;
+    mcu_stir(mcu);
+    for (mcu_ring_alarms(mcu); mcu->now < mcu->limit && !mcu->stopped; mcu_ring_alarms(mcu)) {
+        const unsigned exception = cpu->state == CPU_RUNNING ? exception_ready(cpu) : 0;
+        if (exception) {
+            exception_enter(cpu, exception);
+        } else if (cpu->state == CPU_RUNNING) {
+            execute(cpu);
+        } else {
+            mcu->now = MIN(mcu->limit, mcu->due);
+        }
+    }
+}
+
+/* ---- Waking and starting ---- */
+
+void cpu_wake(cpu_t *cpu)
+{
+    mcu_t *mcu = cpu->mcu;
+    if (cpu->state != CPU_WAITS_FOR_EVENT && cpu->state != CPU_WAITS_FOR_INTERRUPT) {
+        return;
+    }
+    cpu->state = CPU_RUNNING;
+    if (cpu != mcu->cpu) {
+        cpu->now = MAX(cpu->now, mcu->now);
+        mcu->limit = MIN(mcu->limit, mcu->now + TURN);
+        mcu->attention = MIN(mcu->attention, mcu->limit);
+    }
+}
+
+void cpu_signal(mcu_t *mcu)
+{
+    for (size_t i = 0; i < CPUS_MAX && mcu->cpus[i]; i++) {
+        cpu_t *cpu = mcu->cpus[i];
+        cpu->event = cpu->state != CPU_WAITS_FOR_EVENT;
+        if (!cpu->event) {
+            cpu_wake(cpu);
+        }
+    }
+}
+
+bool cpu_serves_bus(const cpu_t *cpu, const unit_t *unit)
+{
+    return cpu->nesting > 0 && cpu->handlers[cpu->nesting - 1] == FIRST_IRQ + unit->info.irqs[0];
+}
+
+void cpu_turn_off(cpu_t *cpu)
+{
+    unit_reset(cpu->scs);
+    cpu->state = CPU_OFF;
+    cpu->pending = cpu->active = (exceptions_t){{0}};
+    cpu->enabled = (exceptions_t){{(1U << FIRST_IRQ) - 1}};
+    cpu->nesting = 0;
+    memset(cpu->priorities, 0, sizeof cpu->priorities);
+}
+
+void cpu_start(cpu_t *cpu, uint32_t vectors, uint32_t stack, uint32_t entry)
+{
+    uc_context_restore(cpu->uc, cpu->fresh);
+    cpu_set(cpu, UC_ARM_REG_SP, stack & ~3U);
+    cpu_set(cpu, UC_ARM_REG_LR, UINT32_MAX);
+    cpu->scs->registers[VTOR / 4] = vectors;
+    cpu->pc = entry & ~1U;
+    cpu->block = (code_block_t){cpu->pc, cpu->pc};
+    cpu->idle = (idle_t){NO_BLOCK, .skipped_at = LONG_AGO, .counter_read_at = LONG_AGO};
+    cpu->heeded = cpu->mcu->symbols ? BLOCK_CALLS | BLOCK_JUMPS : 0;
+    cpu->calls.task = cpu->calls.tasks;
+    cpu->calls.task_count = 1;
+    cpu->calls.task->depth = 0;
+    cpu->state = CPU_WAITS_FOR_EVENT;
+    cpu_wake(cpu);
+}
+
+cpu_t *cpu_new(mcu_t *mcu)
+{
+    cpu_t *cpu = calloc(1, sizeof *cpu);
+    if (!cpu) {
+        return NULL;
+    }
+    cpu->mcu = mcu;
+    if (!unicorn_open(cpu, on_block) ||
+        !(cpu->scs = unit_new(mcu, (unit_info_t){"SCS", SCS_BASE, &scs_type}))) {
+        free(cpu);
+        return NULL;
+    }
+    cpu_turn_off(cpu);
+    return cpu;
+}

@@ -1,0 +1,156 @@
+/* Makes the chip, resets it, and shares its time out among the processors and the units' alarms. */
+#include "frontends/engines/arm/cortex/cpu.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* ---- Clocks and alarms ---- */
+
+void mcu_refresh(mcu_t *mcu, const unit_type_t *type)
+{
+    for (size_t i = 0; i < mcu->unit_count; i++) {
+        unit_t *unit = mcu->units[i];
+        if (unit->info.type && unit->info.type->refresh && (!type || unit->info.type == type) &&
+            unit_is_clocked(unit)) {
+            unit->info.type->refresh(unit);
+        }
+    }
+}
+
+static double within_reason(double hertz)
+{
+    return hertz >= 3e4 ? MIN(hertz, 5e8) : 3e4;
+}
+
+void mcu_set_clocks(mcu_t *mcu, double hertz, double first_bus, double second_bus, unsigned wait_states)
+{
+    enum { REFILL_CYCLES = 2 };
+    mcu->hertz = within_reason(hertz);
+    mcu->bus_hertz[0] = within_reason(first_bus);
+    mcu->bus_hertz[1] = within_reason(second_bus);
+    mcu->period = cycles_time(1, mcu->hertz);
+    mcu->branch_time = (REFILL_CYCLES + wait_states) * mcu->period;
+    mcu->engine.cycle_doubt = MIN(3 * mcu->period, MICROSECOND);
+    mcu_refresh(mcu, NULL);
+}
+
+/* Each unit sees the time of its own alarm, though the processor is a little past it. */
+void mcu_ring_alarms(mcu_t *mcu)
+{
+    const ps_t now = mcu->now;
+    while (mcu->due <= now) {
+        unit_t *first = mcu->units[0];
+        ps_t second = NEVER;
+        for (size_t i = 1; i < mcu->unit_count; i++) {
+            second = MIN(second, MAX(first->alarm, mcu->units[i]->alarm));
+            first = mcu->units[i]->alarm < first->alarm ? mcu->units[i] : first;
+        }
+        mcu->due = first->alarm <= now ? second : first->alarm;
+        if (first->alarm <= now) {
+            mcu->now = first->alarm;
+            first->alarm = NEVER;
+            first->info.type->ring(first);
+            mcu->now = now;
+            mcu_stir(mcu);
+        }
+    }
+}
+
+/* What DMA moves makes units ask again, which is not for them to serve in the middle of it. */
+void mcu_ask_dma(mcu_t *mcu)
+{
+    enum { ROUNDS_MAX = 64 };
+    mcu->dma_asked = true;
+    for (unsigned round = 0; !mcu->moving && mcu->dma_asked && round < ROUNDS_MAX; round++) {
+        mcu->dma_asked = false;
+        for (size_t i = 0; i < COUNT_OF(mcu->dmas) && mcu->dmas[i]; i++) {
+            if (mcu->dmas[i]->used) {
+                mcu->moving = mcu->dmas[i];
+                mcu->dmas[i]->info.type->serve(mcu->dmas[i]);
+                mcu->moving = NULL;
+            }
+        }
+    }
+}
+
+/* ---- Running ---- */
+
+void mcu_reboot(mcu_t *mcu)
+{
+    mcu->rebooting = true;
+    mcu->limit = mcu->attention = mcu->now;
+}
+
+static void reset(mcu_t *mcu)
+{
+    mcu->rebooting = false;
+    mcu->cpu = mcu->cpus[0];
+    for (size_t i = 0; i < mcu->unit_count; i++) {
+        unit_reset(mcu->units[i]);
+    }
+    for (size_t i = 0; i < CPUS_MAX && mcu->cpus[i]; i++) {
+        cpu_turn_off(mcu->cpus[i]);
+    }
+    cpu_start(mcu->cpu, mcu->vectors, mcu_load(mcu, mcu->vectors, 4), mcu_load(mcu, mcu->vectors + 4, 4));
+}
+
+/* Two processors that are both awake take turns over the same stretch of time. One that is alone runs on
+ * until it wakes the other. */
+static void take_turns(mcu_t *mcu, ps_t until)
+{
+    cpu_t *const *cpus = mcu->cpus;
+    const bool second_is_awake = cpus[1] && cpus[1]->state == CPU_RUNNING;
+    const bool swapped = second_is_awake && cpus[0]->state != CPU_RUNNING;
+    mcu->limit = second_is_awake && !swapped ? MIN(until, mcu->reached + TURN) : until;
+    for (size_t i = 0; i < CPUS_MAX && cpus[i] && !mcu->rebooting; i++) {
+        mcu->cpu = cpus[i ^ swapped];
+        mcu->now = MAX(mcu->cpu->now, mcu->reached);
+        cpu_run(mcu->cpu);
+        mcu->cpu->now = mcu->now;
+    }
+    mcu->cpu = cpus[0];
+    mcu->reached = mcu->limit;
+}
+
+bool mcu_run(void *context, ps_t until)
+{
+    mcu_t *mcu = context;
+    mcu_refresh(mcu, NULL);
+    while (mcu->reached < until && !mcu->stopped) {
+        take_turns(mcu, until);
+        if (mcu->rebooting) {
+            board_reboot(mcu->board, mcu->now);
+            mcu->reached = mcu->now += MILLISECOND; /* assumed: how long a reset takes */
+            reset(mcu);
+        }
+    }
+    return !mcu->stopped;
+}
+
+/* ---- Making ---- */
+
+bool mcu_make(mcu_t *mcu, const mcu_family_t *family, uint8_t *flash, problem_t *problem)
+{
+    bool good = true;
+    mcu->family = family;
+    mcu->due = NEVER;
+    mcu->last_write = mcu->last_read[0].at = mcu->last_read[1].at = LONG_AGO;
+    mcu->engine.line_count = family->line_count;
+    mcu->engine.line_name = family->line_name;
+    mcu->engine.input_changed = family->input_changed;
+    mcu->memories[MEMORY_FLASH] = flash;
+    for (memory_kind_t kind = MEMORY_RAM; kind < MEMORY_COUNT; kind++) {
+        good &= (mcu->memories[kind] = calloc(family->memories[kind].size + 1, 1)) != NULL;
+    }
+    if (!good || !units_make(mcu)) {
+        return FAIL(problem, "out of memory");
+    }
+    if (family->make_rom) {
+        family->make_rom(mcu->memories[MEMORY_ROM]);
+    }
+    if (!(mcu->cpus[0] = cpu_new(mcu))) {
+        return FAIL(problem, "Unicorn cannot make a Cortex-M; is memory short?");
+    }
+    reset(mcu);
+    return true;
+}

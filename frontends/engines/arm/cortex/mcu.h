@@ -1,0 +1,118 @@
+/* A microcontroller with one or two Cortex-M processors: its memory, its units and its time.
+ *
+ * The processor is Unicorn's (cpu.h). Its cycles are estimated, and everything else is timed by alarms that
+ * follow from the registers. */
+#ifndef FRONTENDS_ENGINES_ARM_CORTEX_MCU_H
+#define FRONTENDS_ENGINES_ARM_CORTEX_MCU_H
+
+#include "frontends/engines/arm/cortex/unit.h"
+#include "frontends/engines/image/symbols.h"
+
+typedef struct cpu cpu_t;
+
+typedef enum { CORTEX_M0, CORTEX_M3, CORTEX_M4 } cortex_t;
+typedef enum { MEMORY_FLASH, MEMORY_RAM, MEMORY_MORE_RAM, MEMORY_ROM, MEMORY_COUNT } memory_kind_t;
+
+typedef struct {
+    uint32_t base, size; /* the size is 0 if there is none */
+    uint32_t alias;      /* where it appears again; or NO_ALIAS */
+} memory_info_t;
+
+enum { NO_ALIAS = 1, IRQS_MAX = 112, UNITS_MAX = 192, UNIT_SLOTS = 512, CPUS_MAX = 2 };
+
+typedef struct {
+    const char *id; /* as --mcu begins */
+    const char *title;
+    cortex_t cortex;
+    const memory_info_t *memories;
+    const unit_info_t *units; /* ended by one with no name */
+    uint32_t gate_unit;
+    bool
+        has_aliases; /* the RP2040's: units are 4 KB, with three more views; and a set gate bit means reset */
+    size_t line_count;
+    words_t (*line_name)(void *mcu, line_t line);
+    void (*input_changed)(void *mcu, line_t line);
+    void (*blame)(mcu_t *mcu);                     /* may be NULL; as engine_t's */
+    void (*make_rom)(uint8_t *bytes);              /* may be NULL */
+    void (*run_rom)(cpu_t *cpu, uint32_t address); /* may be NULL; does the work of the function there */
+    const void *details;
+} mcu_family_t;
+
+typedef struct {
+    uint32_t address;
+    ps_t at;
+} last_read_t;
+
+struct mcu {
+    ps_t now;       /* of the processor that is running */
+    ps_t attention; /* until when it may run without looking up */
+    ps_t due;       /* the next alarm */
+    ps_t limit;     /* the end of its turn */
+    ps_t period, branch_time;
+    uint64_t memory_hash; /* comes back to the same value when RAM does */
+    uint32_t store_trace; /* the sum of the addresses that have been written */
+    cpu_t *cpu, *cpus[CPUS_MAX];
+
+    const mcu_family_t *family;
+    board_t *board;
+    engine_t engine;
+    symbols_t *symbols; /* or NULL */
+    uint8_t *memories[MEMORY_COUNT];
+    uint32_t vectors; /* of the program */
+    double crystal;   /* 0 if the user has not said */
+    double hertz, bus_hertz[2];
+
+    unit_t *units[UNITS_MAX], *slots[UNIT_SLOTS];
+    size_t unit_count;
+    uint8_t asserting[IRQS_MAX]; /* how many units hold each line high */
+    unit_t *dmas[2];
+    const unit_t *moving; /* the DMA controller that is at work */
+    bool dma_asked;
+
+    ps_t reached; /* by every processor */
+    bool stopped, rebooting;
+    bool has_set_up_pins;
+    uint64_t blamed_site;     /* 0 unless an earlier place is being reported */
+    last_read_t last_read[2]; /* in a thread, and in a handler */
+    ps_t last_write;
+};
+
+/* ---- mcu.c ---- */
+
+/* `flash` has the size that the family gives, and becomes the chip's. */
+bool mcu_make(mcu_t *mcu, const mcu_family_t *family, uint8_t *flash, problem_t *problem);
+bool mcu_run(void *context, ps_t until);
+
+/* An STM32's two APBs, or an RP2040's clk_sys and clk_peri. Each wait state slows a taken branch. */
+void mcu_set_clocks(mcu_t *mcu, double hertz, double first_bus, double second_bus, unsigned wait_states);
+void mcu_refresh(mcu_t *mcu, const unit_type_t *type); /* every unit, if that is NULL */
+void mcu_ring_alarms(mcu_t *mcu);
+void mcu_ask_dma(mcu_t *mcu); /* a unit may have begun to request it */
+void mcu_reboot(mcu_t *mcu);
+
+/* ---- bus.c ---- */
+
+/* NULL unless all of it is in one memory. */
+uint8_t *mcu_memory(const mcu_t *mcu, uint32_t address, uint32_t size);
+
+/* Memory or registers, as a processor or DMA sees them. */
+uint32_t mcu_load(mcu_t *mcu, uint32_t address, unsigned size);
+void mcu_store(mcu_t *mcu, uint32_t address, unsigned size, uint32_t value);
+
+/* ---- idle.c ---- */
+
+/* Something has happened, so the loop that the firmware is in may not go on as before. */
+void mcu_stir(mcu_t *mcu);
+
+/* It has read a counter that goes round in this time. */
+void mcu_read_counter(mcu_t *mcu, ps_t round);
+
+/* ---- trouble.c and calls.c, for the engine_t ---- */
+
+words_t mcu_polling(void *context);
+void mcu_blame(void *context);
+const char *mcu_unmodelled(void *context);
+uint64_t mcu_site(void *context);
+words_t mcu_register_name(mcu_t *mcu, uint32_t address);
+
+#endif

@@ -1,0 +1,118 @@
+/* What all units share: being found by address, their clock gates, alarms and interrupts. */
+#include "frontends/engines/arm/cortex/cpu.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+unit_t *unit_new(mcu_t *mcu, unit_info_t info)
+{
+    unit_t *unit = calloc(1, sizeof *unit + (info.type ? info.type->state_size : 0));
+    if (unit) {
+        *unit = (unit_t){mcu, info, unit + 1, .alarm = NEVER};
+        mcu->units[mcu->unit_count++] = unit;
+    }
+    return unit;
+}
+
+static unit_t **slot_of(mcu_t *mcu, uint32_t base)
+{
+    size_t index = (base * UINT32_C(0x9E3779B1) >> 20) % UNIT_SLOTS;
+    while (mcu->slots[index] && mcu->slots[index]->info.base != base) {
+        index = (index + 1) % UNIT_SLOTS;
+    }
+    return &mcu->slots[index];
+}
+
+/* Once there are too many, a stray pointer gets the last plain one again. */
+unit_t *unit_at(mcu_t *mcu, uint32_t address)
+{
+    if (address >> 12 == SCS_BASE >> 12) {
+        return mcu->cpu->scs;
+    }
+    const uint32_t base = address & (address >= PRIVATE_BUS     ? ~0xFFFU
+                                     : mcu->family->has_aliases ? ~0x3FFFU
+                                                                : ~0x3FFU);
+    unit_t **slot = slot_of(mcu, base);
+    if (!*slot && mcu->unit_count + CPUS_MAX < UNITS_MAX) {
+        *slot = unit_new(mcu, (unit_info_t){"", base});
+    }
+    return *slot ? *slot : *slot_of(mcu, ITM_BASE);
+}
+
+bool units_make(mcu_t *mcu)
+{
+    const unit_info_t *const tables[] = {mcu->family->units, debug_units};
+    size_t dmas = 0;
+    for (size_t i = 0; i < COUNT_OF(tables); i++) {
+        for (const unit_info_t *info = tables[i]; info->name; info++) {
+            unit_t *unit = *slot_of(mcu, info->base) = unit_new(mcu, *info);
+            if (!unit) {
+                return false;
+            }
+            if (info->type && info->type->serve) {
+                mcu->dmas[dmas++] = unit;
+            }
+        }
+    }
+    const unit_t *gates = *slot_of(mcu, mcu->family->gate_unit);
+    for (size_t i = 0; i < mcu->unit_count; i++) {
+        const unsigned gate = mcu->units[i]->info.gate;
+        mcu->units[i]->gate = gate ? &gates->registers[(gate >> 6) / 4] : NULL;
+    }
+    return true;
+}
+
+bool unit_is_clocked(const unit_t *unit)
+{
+    return !unit->gate || (*unit->gate >> unit->info.gate % 32 & 1) != unit->mcu->family->has_aliases;
+}
+
+void unit_reset(unit_t *unit)
+{
+    const unit_type_t *type = unit->info.type;
+    memset(unit->registers, 0, sizeof unit->registers);
+    memset(unit->state, 0, type ? type->state_size : 0);
+    unit->alarm = NEVER;
+    for (unsigned i = 0; i < UNIT_IRQS; i++) {
+        unit_interrupt(unit, i, false);
+    }
+    if (type && type->reset) {
+        type->reset(unit);
+    }
+}
+
+/* No unit is so quick that time could stand still. */
+void unit_set_alarm(unit_t *unit, ps_t at)
+{
+    mcu_t *mcu = unit->mcu;
+    unit->alarm = MAX(at, mcu->now + 10 * NANOSECOND);
+    mcu->due = MIN(mcu->due, unit->alarm);
+    mcu->attention = MIN(mcu->attention, mcu->due);
+}
+
+void unit_interrupt(unit_t *unit, unsigned which, bool asserted)
+{
+    mcu_t *mcu = unit->mcu;
+    const unsigned irq = unit->info.irqs[which];
+    if (asserted == (unit->asserted >> which & 1)) {
+        return;
+    }
+    unit->asserted ^= (uint8_t)(1U << which);
+    mcu->asserting[irq] = (uint8_t)(mcu->asserting[irq] + (asserted ? 1 : -1));
+    for (size_t i = 0; asserted && i < CPUS_MAX && mcu->cpus[i]; i++) {
+        if (!exceptions_have(mcu->cpus[i]->active, FIRST_IRQ + irq)) {
+            exception_pend(mcu->cpus[i], FIRST_IRQ + irq);
+        }
+    }
+}
+
+uint64_t unit_sender(unit_t *unit)
+{
+    mcu_t *mcu = unit->mcu;
+    if (mcu->moving) {
+        unit->site = mcu->moving->site;
+    } else if (mcu->symbols && (!unit->site || !cpu_serves_bus(mcu->cpu, unit))) {
+        unit->site = mcu_site(mcu);
+    }
+    return unit->site;
+}

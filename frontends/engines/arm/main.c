@@ -1,0 +1,96 @@
+/* oledsim-arm: runs STM32 and RP2040 firmware on Unicorn. That library is under the GPL, and only this
+ * program links it. */
+#include "frontends/engines/arm/identify.h"
+
+#include <stdlib.h>
+
+enum { SUPPLY_MV = 3300 };
+
+typedef struct {
+    delegated_t job;
+    program_t program;
+    mcu_t mcu;
+    const mcu_family_t *family;
+} emulator_t;
+
+static bool make(emulator_t *it)
+{
+    it->mcu.vectors = it->program.vectors;
+    it->mcu.engine.mcu = it->family->id;
+    return mcu_make(&it->mcu, it->family, it->program.flash, &it->job.problem);
+}
+
+/* Families differ in where a port is, and in which bit gives it a clock. Only on the right one do
+ * both agree. */
+static int sets_up_pins(void *context)
+{
+    emulator_t *it = context;
+    for (bool running = make(it); running && !it->mcu.has_set_up_pins && it->mcu.now < 2 * SECOND;) {
+        running = mcu_run(&it->mcu, it->mcu.reached + MILLISECOND);
+    }
+    return it->mcu.has_set_up_pins;
+}
+
+/* False if it is only the likeliest. */
+static bool find_family(emulator_t *it)
+{
+    const mcu_family_t *candidates[CANDIDATES_MAX] = {NULL};
+    const size_t count = program_candidates(&it->program, candidates, &it->job.problem);
+    for (size_t i = 0; i < count; i++) {
+        it->family = candidates[i];
+        if (count == 1 || board_try(it->mcu.board, sets_up_pins, it)) {
+            return true;
+        }
+    }
+    it->family = it->program.linked_at_zero ? NULL : candidates[0];
+    (void)(it->family || FAIL(&it->job.problem, OTHER_CORTEX ", " OTHER_WAYS_IN));
+    return false;
+}
+
+static bool prepare(emulator_t *it, const mcu_choice_t *choice)
+{
+    delegated_t *job = &it->job;
+    job->located = !program_load(&it->program, job->input, job->feed.name, &job->problem);
+    if (job->located) {
+        return false;
+    }
+    if (choice->hertz > 0 && (choice->hertz < 1e6 || choice->hertz > 50e6)) {
+        return FAIL(&job->problem,
+                    "--clock is the crystal's rate, from 1 to 50 MHz; the firmware sets the rest");
+    }
+    it->mcu.crystal = choice->hertz;
+    const bool sure = choice->mcu
+                          ? (it->family = family_named(choice->mcu, &it->program, &job->problem)) != NULL
+                          : find_family(it);
+    it->mcu.symbols = symbols_open(it->program.image.elf, &job->feed);
+    it->mcu.engine.site = it->mcu.symbols ? mcu_site : NULL;
+    if (!it->family || !make(it)) {
+        return false;
+    }
+    feed_note(&job->feed, "%s%s", it->family->title,
+              choice->mcu ? ""
+              : sure      ? ", told from its code"
+                     : " is a guess, since it sets up no pin as an F0, F1, F3, F4, L0 or L4 would; name the "
+                       "chip with --mcu");
+    return true;
+}
+
+int main(int argc, char **argv)
+{
+    static emulator_t it;
+    mcu_choice_t choice;
+    if (!delegated_open(&it.job, argc, argv)) {
+        return EXIT_TROUBLE;
+    }
+    it.mcu.engine = (engine_t){&it.mcu,
+                               .supply_mv = SUPPLY_MV,
+                               .run = mcu_run,
+                               .polling = mcu_polling,
+                               .blame = mcu_blame,
+                               .unmodelled = mcu_unmodelled};
+    it.mcu.board = board_open(&it.job, HELPER_ARM, &it.mcu.engine, &choice);
+    if (!prepare(&it, &choice)) {
+        delegated_close(&it.job);
+    }
+    board_run(it.mcu.board);
+}

@@ -1,0 +1,140 @@
+/* The SPI master (Arm PL022), with FIFOs of eight words. Nothing drives MISO, so it reads zeros. */
+#include "frontends/engines/arm/rp2040/rp2040.h"
+
+enum { CR0 = 0, CR1 = 4, DR = 8, SR = 12, CPSR = 16, IMSC = 20, RIS = 24, MIS = 28, DMACR = 36 };
+enum {
+    SPO = 1 << 6,
+    SPH = 1 << 7,
+    SSE = 2,
+    TFE = 1,
+    TNF = 2,
+    RNE = 4,
+    RFF = 8,
+    BSY = 16,
+    RXRIS = 4,
+    TXRIS = 8
+};
+enum { CSN = 1, SCK, TX, FIFO_DEPTH = 8 };
+
+typedef enum { DOING_NOTHING, DOING_WORD, DOING_PAUSE } doing_t;
+
+typedef struct {
+    line_t lines[TX + 1];
+    struct {
+        uint16_t value;
+        uint64_t site;
+    } queue[FIFO_DEPTH];
+    unsigned queued, received;
+    doing_t doing;
+} spi_t;
+
+static uint32_t pins_for(const unit_t *unit, unsigned signal)
+{
+    return 0x00110011U << (8 * unit_number(unit) + signal);
+}
+
+static ps_t half_cycle(const unit_t *unit)
+{
+    return cycles_time(MAX(REG(CPSR) & 0xFE, 2) * (field(REG(CR0), 8, 8) + 1) / 2.0,
+                       unit->mcu->bus_hertz[CLK_PERI]);
+}
+
+static void shift_out(unit_t *unit)
+{
+    spi_t *it = unit->state;
+    mcu_t *mcu = unit->mcu;
+    const spi_word_t word = {it->lines[SCK],   it->lines[TX],      mcu->now + half_cycle(unit),
+                             half_cycle(unit), it->queue[0].value, (uint8_t)MAX(field(REG(CR0), 0, 4) + 1, 4),
+                             REG(CR0) & SPO,   REG(CR0) & SPH,     false,
+                             it->queue[0].site};
+    pins_drive(mcu, it->lines[CSN], LEVEL_LOW);
+    if (word.clock == NO_LINE || word.data == NO_LINE) {
+        pins_report_none(unit, pins_for(unit, word.clock == NO_LINE ? SCK : TX),
+                         word.clock == NO_LINE ? "SCK" : "TX", "SPI");
+    } else {
+        board_spi(mcu->board, &word);
+    }
+    memmove(it->queue, it->queue + 1, --it->queued * sizeof *it->queue);
+    it->doing = DOING_WORD;
+    unit_set_alarm(unit, word.at + word.half_cycle * (2 * word.bits + 1));
+}
+
+static void update(unit_t *unit)
+{
+    const spi_t *it = unit->state;
+    if (it->queued && it->doing == DOING_NOTHING && REG(CR1) & SSE) {
+        shift_out(unit);
+    }
+    REG(SR) = (it->queued ? 0U : TFE) | (it->queued < FIFO_DEPTH ? TNF : 0U) | (it->received ? RNE : 0U) |
+              (it->received == FIFO_DEPTH ? RFF : 0U) | (it->queued || it->doing ? BSY : 0U);
+    REG(RIS) = (it->queued <= FIFO_DEPTH / 2 ? TXRIS : 0U) | (it->received >= FIFO_DEPTH / 2 ? RXRIS : 0U);
+    REG(MIS) = REG(RIS) & REG(IMSC);
+    unit_interrupt(unit, 0, REG(MIS));
+    if (REG(DMACR)) {
+        mcu_ask_dma(unit->mcu);
+    }
+}
+
+/* Its own CSn rises after every word, unless SPH is set and another follows. */
+static void ring(unit_t *unit)
+{
+    spi_t *it = unit->state;
+    const bool deselects =
+        it->doing == DOING_WORD && it->lines[CSN] != NO_LINE && !(it->queued && REG(CR0) & SPH);
+    it->received = MIN(it->received + (it->doing == DOING_WORD), FIFO_DEPTH);
+    it->doing = deselects ? DOING_PAUSE : DOING_NOTHING;
+    if (deselects) {
+        pins_drive(unit->mcu, it->lines[CSN], LEVEL_HIGH);
+        unit_set_alarm(unit, unit->mcu->now + half_cycle(unit));
+    }
+    update(unit);
+}
+
+static void drive_pins(unit_t *unit)
+{
+    spi_t *it = unit->state;
+    for (unsigned signal = CSN; signal <= TX; signal++) {
+        it->lines[signal] = pins_find(unit->mcu, pins_for(unit, signal), FUNCTION_SPI);
+    }
+    if (it->doing == DOING_NOTHING && REG(CR1) & SSE) {
+        pins_drive(unit->mcu, it->lines[CSN], LEVEL_HIGH);
+        pins_drive(unit->mcu, it->lines[SCK], level_of(REG(CR0) & SPO));
+    }
+}
+
+static uint32_t on_read(unit_t *unit, uint32_t offset)
+{
+    spi_t *it = unit->state;
+    if (offset == DR && it->received) {
+        it->received--;
+        mcu_stir(unit->mcu);
+        update(unit);
+    }
+    return offset == DR ? 0 : REG(offset);
+}
+
+static void on_write(unit_t *unit, write_t write)
+{
+    spi_t *it = unit->state;
+    if (write.offset == DR && it->queued < FIFO_DEPTH) {
+        it->queue[it->queued].value = (uint16_t)write.bits;
+        it->queue[it->queued++].site = unit_sender(unit);
+    } else if (write.offset <= CR1) {
+        drive_pins(unit);
+    }
+    update(unit);
+}
+
+static bool requests(unit_t *unit, bool to_unit)
+{
+    return REG(DMACR) >> to_unit & 1 && REG(SR) & (to_unit ? TNF : RNE);
+}
+
+const unit_type_t rp2040_spi_type = {"CR0 CR1 DR SR CPSR IMSC RIS MIS ICR DMACR",
+                                     sizeof(spi_t),
+                                     update,
+                                     on_read,
+                                     on_write,
+                                     ring,
+                                     drive_pins,
+                                     requests};

@@ -1,0 +1,144 @@
+/* DMA: the F4's streams, and the others' channels. One is served when the unit that its address names asks,
+ * so a driver that has chosen the wrong channel for that unit works here, though it would not on silicon. */
+#include "frontends/engines/arm/stm32/stm32.h"
+
+enum { CONTROL = 0, COUNT = 4, UNIT_ADDRESS = 8, MEMORY_ADDRESS = 12, CHANNELS_MAX_DMA = 8, ENABLE = 1 };
+
+/* Where things are: the registers by offset, and the rest by bit. */
+typedef struct {
+    uint8_t channels, first, stride, status_size;
+    uint8_t to_unit, between_memories, circular, unit_steps, memory_steps, unit_size, memory_size;
+    uint8_t half_enable, complete_enable;
+    uint8_t half_flags, complete_flags;
+} layout_t;
+
+static const layout_t channels = {7, 8, 20, 4, 4, 14, 5, 6, 7, 8, 10, 2, 1, 5, 3};
+static const layout_t streams = {8, 16, 24, 8, 6, 7, 8, 9, 10, 11, 13, 3, 4, 0x10, 0x20};
+
+typedef struct {
+    uint32_t totals[CHANNELS_MAX_DMA];
+} dma_t;
+
+static const layout_t *layout_of(const unit_t *unit)
+{
+    return series_of(unit) == SERIES_F4 ? &streams : &channels;
+}
+
+static uint32_t *channel_registers(unit_t *unit, unsigned channel)
+{
+    return &REG(layout_of(unit)->first + channel * layout_of(unit)->stride);
+}
+
+static uint32_t *flags_of(unit_t *unit, unsigned channel, unsigned *shift)
+{
+    static const uint8_t stream_shifts[] = {0, 6, 16, 22};
+    *shift = layout_of(unit) == &streams ? stream_shifts[channel % 4] : 4 * channel;
+    return &unit->registers[layout_of(unit) == &streams ? channel / 4 : 0];
+}
+
+static void update_interrupts(unit_t *unit)
+{
+    const layout_t *layout = layout_of(unit);
+    for (unsigned channel = 0, shift = 0; channel < layout->channels; channel++) {
+        const uint32_t control = *channel_registers(unit, channel);
+        const uint32_t flags = *flags_of(unit, channel, &shift);
+        unit_interrupt(unit, channel,
+                       flags >> shift &
+                           ((control >> layout->half_enable & 1 ? layout->half_flags & ~1U : 0) |
+                            (control >> layout->complete_enable & 1 ? layout->complete_flags & ~1U : 0)));
+    }
+}
+
+/* A stream's FIFO packs bytes into words, so that memory is read in the unit's size. */
+static void move_word(unit_t *unit, const uint32_t *it, uint32_t done)
+{
+    const layout_t *layout = layout_of(unit);
+    const unsigned unit_size = 1U << MIN(field(*it, layout->unit_size, 2), 2);
+    const unsigned memory_size =
+        layout == &streams ? unit_size : 1U << MIN(field(*it, layout->memory_size, 2), 2);
+    const uint32_t there = it[UNIT_ADDRESS / 4] + (*it >> layout->unit_steps & 1 ? done * unit_size : 0);
+    const uint32_t here = it[MEMORY_ADDRESS / 4] + (*it >> layout->memory_steps & 1 ? done * memory_size : 0);
+    if (*it >> layout->to_unit & 1) {
+        mcu_store(unit->mcu, there & ~(unit_size - 1), unit_size,
+                  mcu_load(unit->mcu, here & ~(memory_size - 1), memory_size));
+    } else {
+        mcu_store(unit->mcu, here & ~(memory_size - 1), memory_size,
+                  mcu_load(unit->mcu, there & ~(unit_size - 1), unit_size));
+    }
+}
+
+static bool is_asked(unit_t *unit, const uint32_t *it)
+{
+    const layout_t *layout = layout_of(unit);
+    if (!(*it & ENABLE) || it[COUNT / 4] == 0 || *it >> layout->between_memories & 1) {
+        return *it & ENABLE && it[COUNT / 4];
+    }
+    unit_t *other = unit_at(unit->mcu, it[UNIT_ADDRESS / 4]);
+    return other->info.type && other->info.type->requests && unit_is_clocked(other) &&
+           other->info.type->requests(other, *it >> layout->to_unit & 1);
+}
+
+static void serve_channel(unit_t *unit, unsigned channel)
+{
+    const layout_t *layout = layout_of(unit);
+    const uint32_t total = ((const dma_t *)unit->state)->totals[channel];
+    uint32_t *it = channel_registers(unit, channel);
+    unsigned shift = 0;
+    uint32_t *flags = flags_of(unit, channel, &shift);
+    for (uint32_t left = total; left > 0 && is_asked(unit, it); left--) {
+        unit->mcu->now += *it >> layout->between_memories & 1 ? unit->mcu->period : 0; /* it takes the bus */
+        move_word(unit, it, total - it[COUNT / 4]);
+        it[COUNT / 4] = (it[COUNT / 4] - 1) & UINT16_MAX;
+        *flags |= (it[COUNT / 4] == 0           ? layout->complete_flags
+                   : it[COUNT / 4] == total / 2 ? layout->half_flags
+                                                : 0U)
+                  << shift;
+        if (it[COUNT / 4] == 0) {
+            const bool goes_round = *it >> layout->circular & 1 && !(*it >> layout->between_memories & 1);
+            it[COUNT / 4] = goes_round ? total : 0;
+            *it &= goes_round || layout == &channels ? UINT32_MAX : ~(uint32_t)ENABLE;
+        }
+    }
+}
+
+static void serve(unit_t *unit)
+{
+    for (unsigned channel = 0; channel < layout_of(unit)->channels; channel++) {
+        if (*channel_registers(unit, channel) & ENABLE) {
+            serve_channel(unit, channel);
+        }
+    }
+    update_interrupts(unit);
+}
+
+/* A channel's first flag stands for the other three. */
+static void clear_flags(unit_t *unit, write_t write)
+{
+    const layout_t *layout = layout_of(unit);
+    REG(write.offset - layout->status_size) &=
+        ~(write.bits | (layout == &channels ? (write.bits & 0x11111111) * 15 : 0));
+    REG(write.offset) = 0;
+}
+
+static void on_write(unit_t *unit, write_t write)
+{
+    const layout_t *layout = layout_of(unit);
+    const unsigned channel = (write.offset - layout->first) / layout->stride;
+    const unsigned which = (write.offset - layout->first) % layout->stride;
+    if (write.offset < layout->status_size) {
+        REG(write.offset) = write.old;
+    } else if (write.offset < layout->first) {
+        clear_flags(unit, write);
+    } else if (channel < layout->channels && which == COUNT) {
+        ((dma_t *)unit->state)->totals[channel] = REG(write.offset) &= UINT16_MAX;
+    } else if (channel < layout->channels && which == CONTROL && write.bits & ~write.old & ENABLE) {
+        uint32_t *count = &REG(write.offset + COUNT);
+        *count = *count == 0 && layout == &streams ? ((const dma_t *)unit->state)->totals[channel] : *count;
+        unit->site = mcu_site(unit->mcu);
+    }
+    mcu_ask_dma(unit->mcu);
+}
+
+const unit_type_t dma_channels_type = {"ISR IFCR", sizeof(dma_t), .write = on_write, .serve = serve};
+const unit_type_t dma_streams_type = {"LISR HISR LIFCR HIFCR", sizeof(dma_t), .write = on_write,
+                                      .serve = serve};

@@ -1,0 +1,286 @@
+/* The ports: the F1's, and that of all the others. */
+#include "frontends/engines/arm/stm32/stm32.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { CRL = 0, CRH = 4, F1_IDR = 8, F1_ODR = 12, F1_BSRR = 16, F1_BRR = 20 };
+enum { MODER = 0, OTYPER = 4, PUPDR = 12, IDR = 16, ODR = 20, BSRR = 24, AFRL = 32, AFRH = 36, BRR = 40 };
+enum { AFIO_MAPR = 4, PORT_SIZE = 0x400 };
+
+typedef enum { MODE_INPUT, MODE_OUTPUT, MODE_FUNCTION, MODE_ANALOG } pin_mode_t;
+
+typedef struct {
+    uint8_t by_unit[PORT_PINS]; /* level_t */
+} port_t;
+
+typedef struct {
+    unsigned released; /* SWJ_CFG, which cannot be read back */
+} afio_t;
+
+static unit_t *port_of(mcu_t *mcu, line_t line)
+{
+    return unit_at(mcu, stm32_of(mcu)->first_port + line / PORT_PINS * (unsigned)PORT_SIZE);
+}
+
+static line_t first_line(const unit_t *unit)
+{
+    return (line_t)((unit->info.base - stm32_of(unit->mcu)->first_port) / PORT_SIZE * PORT_PINS);
+}
+
+words_t gpio_line_name(void *mcu, line_t line)
+{
+    (void)mcu;
+    return line < STM32_PORTS * PORT_PINS ? words("P%c%d", 'A' + line / PORT_PINS, line % PORT_PINS)
+                                          : words("%s", "");
+}
+
+/* ---- A pin's settings ---- */
+
+static unsigned f1_setting(const unit_t *unit, unsigned pin)
+{
+    return field(REG(pin < 8 ? CRL : CRH), pin % 8 * 4, 4);
+}
+
+static pin_mode_t mode_of(const unit_t *unit, unsigned pin)
+{
+    if (series_of(unit) != SERIES_F1) {
+        return (pin_mode_t)field(REG(MODER), 2 * pin, 2);
+    }
+    const unsigned setting = f1_setting(unit, pin);
+    return setting % 4 == 0 ? MODE_INPUT : setting & 8 ? MODE_FUNCTION : MODE_OUTPUT;
+}
+
+/* An F1 keeps PA15, PB3 and PB4 for JTAG until it is told not to. */
+static bool is_kept_for_jtag(mcu_t *mcu, line_t line)
+{
+    enum { PA15 = 15, PB3 = 19, PB4 = 20 };
+    if ((line != PA15 && line != PB3 && line != PB4) || stm32_of(mcu)->series != SERIES_F1) {
+        return false;
+    }
+    return ((const afio_t *)unit_at(mcu, stm32_of(mcu)->syscfg)->state)->released < (line == PB4 ? 1U : 2U);
+}
+
+static pad_t pad_of(const unit_t *unit, unsigned pin)
+{
+    static const level_t pulls[] = {LEVEL_FLOATING, LEVEL_HIGH, LEVEL_LOW, LEVEL_FLOATING};
+    const bool f1 = series_of(unit) == SERIES_F1;
+    const pin_mode_t mode = mode_of(unit, pin);
+    const bool high = REG(f1 ? F1_ODR : ODR) >> pin & 1;
+    const bool open_drain = f1 ? f1_setting(unit, pin) & 4 : REG(OTYPER) >> pin & 1;
+    const level_t pull = !f1                          ? pulls[field(REG(PUPDR), 2 * pin, 2)]
+                         : f1_setting(unit, pin) == 8 ? level_of(high)
+                                                      : LEVEL_FLOATING;
+    if (mode == MODE_INPUT || mode == MODE_ANALOG ||
+        is_kept_for_jtag(unit->mcu, (line_t)(first_line(unit) + pin))) {
+        return (pad_t){.pull = pull};
+    }
+    const level_t drive =
+        mode == MODE_OUTPUT ? level_of(high) : (level_t)((const port_t *)unit->state)->by_unit[pin];
+    return (pad_t){open_drain && drive == LEVEL_HIGH ? LEVEL_FLOATING : drive, pull, open_drain};
+}
+
+static void update_pads(const unit_t *unit, uint32_t pins)
+{
+    const mcu_t *mcu = unit->mcu;
+    for (pins &= UINT16_MAX; pins; pins &= pins - 1) {
+        const unsigned pin = (unsigned)__builtin_ctz(pins);
+        board_set_pad(mcu->board, mcu->now, (line_t)(first_line(unit) + pin), pad_of(unit, pin));
+    }
+    board_commit_pads(mcu->board);
+}
+
+/* ---- The registers ---- */
+
+static uint32_t on_read(unit_t *unit, uint32_t offset)
+{
+    return offset == (series_of(unit) == SERIES_F1 ? F1_IDR : IDR)
+               ? board_read_port(unit->mcu->board, first_line(unit), PORT_PINS)
+               : REG(offset);
+}
+
+/* The pins whose fields differ, in a register that has `width` bits for each. */
+static uint32_t pins_of_change(uint32_t changed, unsigned width)
+{
+    uint32_t pins = 0;
+    for (; changed; changed &= changed - 1) {
+        pins |= 1U << (unsigned)__builtin_ctz(changed) / width;
+    }
+    return pins;
+}
+
+static void configure(unit_t *unit, write_t write)
+{
+    const uint32_t changed = REG(write.offset) ^ write.old;
+    const bool by_nibbles = series_of(unit) == SERIES_F1 ? write.offset <= CRH : write.offset >= AFRL;
+    const uint32_t pins = by_nibbles ? pins_of_change(changed, 4) << (write.offset & 4 ? 8 : 0)
+                                     : pins_of_change(changed, write.offset == OTYPER ? 1 : 2);
+    bool any_function = false;
+    unit->mcu->has_set_up_pins |= changed && write.offset <= (by_nibbles ? CRH : MODER);
+    for (unsigned pin = 0; pin < PORT_PINS; pin++) {
+        any_function |= pins >> pin & 1 && mode_of(unit, pin) == MODE_FUNCTION;
+    }
+    update_pads(unit, pins);
+    if (any_function || unit_at(unit->mcu, 0x40013000)->used || unit_at(unit->mcu, 0x40003800)->used) {
+        mcu_refresh(unit->mcu, &spi_type);
+    }
+    if (any_function) {
+        mcu_refresh(unit->mcu, is_first_design(unit) ? &i2c_f1_type : &i2c_f0_type);
+    }
+}
+
+static void on_write(unit_t *unit, write_t write)
+{
+    const bool f1 = series_of(unit) == SERIES_F1;
+    const uint32_t odr = f1 ? F1_ODR : ODR;
+    const uint32_t before = write.offset == odr ? write.old : REG(odr);
+    if (write.offset == (f1 ? F1_BSRR : BSRR) || write.offset == (f1 ? F1_BRR : BRR)) {
+        const bool sets = write.offset == (f1 ? F1_BSRR : BSRR);
+        REG(odr) = (before & ~(write.bits >> (sets ? PORT_PINS : 0))) | (sets ? write.bits & UINT16_MAX : 0);
+        REG(write.offset) = 0;
+    } else if (write.offset != odr && REG(write.offset) != write.old) {
+        configure(unit, write);
+    }
+    if (REG(odr) != before) {
+        update_pads(unit, REG(odr) ^ before);
+    }
+    if (REG(odr) != before || REG(write.offset) != write.old) {
+        unit->mcu->last_write = unit->mcu->now;
+        mcu_stir(unit->mcu);
+    }
+}
+
+/* The low-power families start with their pins analog. */
+static void reset(unit_t *unit)
+{
+    const series_t series = series_of(unit);
+    REG(CRL) = series == SERIES_F1 ? 0x44444444 : series >= SERIES_L0 ? UINT32_MAX : 0;
+    REG(CRH) = series == SERIES_F1 ? 0x44444444 : 0;
+}
+
+static void write_afio(unit_t *unit, write_t write)
+{
+    afio_t *it = unit->state;
+    if (write.offset == AFIO_MAPR) {
+        it->released = MAX(it->released, field(write.bits, 24, 3));
+        REG(AFIO_MAPR) &= ~(7U << 24);
+        update_pads(port_of(unit->mcu, 0), UINT16_MAX);
+        update_pads(port_of(unit->mcu, PORT_PINS), UINT16_MAX);
+        mcu_refresh(unit->mcu, NULL);
+    }
+}
+
+const unit_type_t gpio_f1_type = {"CRL CRH IDR ODR BSRR BRR", sizeof(port_t), reset, on_read, on_write,
+                                  .stirs_itself = true};
+const unit_type_t gpio_type = {"MODER OTYPER OSPEEDR PUPDR IDR ODR BSRR LCKR AFR[0] AFR[1] BRR",
+                               sizeof(port_t),
+                               reset,
+                               on_read,
+                               on_write,
+                               .stirs_itself = true};
+const unit_type_t afio_type = {"EVCR MAPR", sizeof(afio_t), .write = write_afio};
+
+/* ---- For the other units ---- */
+
+typedef struct {
+    line_t line;
+    unsigned function;
+} option_t;
+
+static unsigned take_number(const char **at)
+{
+    unsigned number = 0;
+    for (++*at; **at >= '0' && **at <= '9'; ++*at) {
+        number = 10 * number + (unsigned)(**at - '0');
+    }
+    return number;
+}
+
+static bool next_option(const char **list, option_t *option)
+{
+    if (!*list || !**list) {
+        return false;
+    }
+    const unsigned port = (unsigned)(**list - 'A');
+    option->line = (line_t)(port * PORT_PINS + take_number(list));
+    option->function = take_number(list);
+    *list += **list == ' ';
+    return true;
+}
+
+/* Whether AFIO has moved one of an F1's units to its second set of pins. */
+static bool is_remapped(const unit_t *unit, const char *list)
+{
+    const unit_t *afio = unit_at(unit->mcu, stm32_of(unit->mcu)->syscfg);
+    bool remapped = false;
+    for (option_t it; next_option(&list, &it);) {
+        remapped |= it.function && afio->registers[AFIO_MAPR / 4] >> (it.function - 1) & 1;
+    }
+    return remapped;
+}
+
+line_t gpio_pin_of(const unit_t *unit, unsigned signal)
+{
+    const char *list = unit->info.pins[signal];
+    const bool f1 = series_of(unit) == SERIES_F1;
+    const bool remapped = f1 && is_remapped(unit, list);
+    for (option_t it; next_option(&list, &it);) {
+        const unit_t *port = port_of(unit->mcu, it.line);
+        const unsigned pin = it.line % PORT_PINS;
+        if (mode_of(port, pin) == MODE_FUNCTION &&
+            (f1 ? remapped == (it.function != 0) && !is_kept_for_jtag(unit->mcu, it.line)
+                : field(port->registers[AFRL / 4 + pin / 8], pin % 8 * 4, 4) == it.function)) {
+            return it.line;
+        }
+    }
+    return NO_LINE;
+}
+
+void gpio_report_no_pin(unit_t *unit, unsigned signal, const char *signal_name)
+{
+    enum { LISTED = 4 };
+    mcu_t *mcu = unit->mcu;
+    const char *list = unit->info.pins[signal];
+    char pins[160] = "";
+    words_t cause = words("%s", "");
+    option_t it;
+    for (unsigned i = 0; next_option(&list, &it); i++) {
+        const unit_t *port = port_of(mcu, it.line);
+        const words_t how = series_of(unit) != SERIES_F1
+                                ? words(" as AF%u", it.function)
+                                : words("%s", it.function ? " with AFIO's remap" : "");
+        if (i < LISTED) {
+            append(pins, sizeof pins, "%s%s%s", i ? " or " : "", gpio_line_name(mcu, it.line).s, how.s);
+        }
+        cause = port->ignored.any
+                    ? words("; %s was set up while it had no clock, so enable that first", port->info.name)
+                    : cause;
+    }
+    board_blocked(mcu->board, mcu->now,
+                  "%s sends, but no pin has been given its %s, so nothing leaves the chip\nput %s in "
+                  "alternate-function mode%s",
+                  unit->info.name, signal_name, pins, cause.s);
+}
+
+void gpio_drive(mcu_t *mcu, line_t line, level_t level)
+{
+    if (line != NO_LINE) {
+        const unit_t *unit = port_of(mcu, line);
+        ((port_t *)unit->state)->by_unit[line % PORT_PINS] = (uint8_t)level;
+        update_pads(unit, 1U << line % PORT_PINS);
+    }
+}
+
+void gpio_blame(mcu_t *mcu)
+{
+    for (unsigned line = 0; line < 2 * PORT_PINS; line++) {
+        if (is_kept_for_jtag(mcu, (line_t)line) &&
+            mode_of(port_of(mcu, (line_t)line), line % PORT_PINS) != MODE_INPUT) {
+            board_blocked(
+                mcu->board, mcu->now,
+                "%s is made an output while it still belongs to JTAG, so it never moves\nenable AFIO's "
+                "clock, and then release it: __HAL_AFIO_REMAP_SWJ_NOJTAG(), or GPIO_Remap_SWJ_JTAGDisable",
+                gpio_line_name(mcu, (line_t)line).s);
+        }
+    }
+}

@@ -1,0 +1,26 @@
+/* What both designs of I2C share: their pins. */
+#include "frontends/engines/arm/stm32/stm32.h"
+
+enum { SCL, SDA };
+
+void i2c_pull_up(unit_t *unit)
+{
+    for (unsigned signal = SCL; signal <= SDA; signal++) {
+        const line_t line = gpio_pin_of(unit, signal);
+        if (line != NO_LINE) {
+            board_pull_up(unit->mcu->board, line);
+        }
+    }
+}
+
+bool i2c_connect(unit_t *unit, i2c_master_t *master, ps_t cycle)
+{
+    master->scl = gpio_pin_of(unit, SCL);
+    master->sda = gpio_pin_of(unit, SDA);
+    master->cycle = cycle;
+    if (master->scl == NO_LINE || master->sda == NO_LINE) {
+        gpio_report_no_pin(unit, master->scl == NO_LINE ? SCL : SDA, master->scl == NO_LINE ? "SCL" : "SDA");
+        return false;
+    }
+    return true;
+}

@@ -1,0 +1,124 @@
+/* The USARTs, in both designs. All of them print to the board's serial port, and what is typed goes to the
+ * first that is listening. */
+#include "frontends/engines/arm/stm32/stm32.h"
+
+enum { RE = 4, TE = 8, DMAR = 1 << 6, DMAT = 1 << 7 };
+enum { IDLE = 1 << 4, RXNE = 1 << 5, TC = 1 << 6, TXE = 1 << 7, TEACK = 1 << 21, REACK = 1 << 22 };
+enum { RQR = 0x18, ICR = 0x20, RXFRQ = 8, FRAME_BITS = 10 };
+
+typedef struct {
+    uint8_t cr1, cr3, brr, status, rdr, tdr, enable;
+} layout_t;
+
+typedef struct {
+    uint32_t flags;
+    uint8_t received;
+    bool in_burst;
+    ps_t sent_at, hears_at;
+} usart_t;
+
+static const layout_t *layout_of(const unit_t *unit)
+{
+    static const layout_t layouts[] = {{0, 8, 0xC, 0x1C, 0x24, 0x28, 0}, {0xC, 0x14, 8, 0, 4, 4, 13}};
+    return &layouts[is_first_design(unit)];
+}
+
+static bool is_on(const unit_t *unit, uint32_t direction)
+{
+    const uint32_t control = REG(layout_of(unit)->cr1);
+    return control >> layout_of(unit)->enable & 1 && control & direction;
+}
+
+static ps_t frame_time(const unit_t *unit)
+{
+    const uint32_t setting = REG(layout_of(unit)->brr);
+    const double divisor = setting / (*unit->info.name == 'L' ? 256.0 : 1);
+    return MIN(cycles_time(FRAME_BITS * MAX(divisor, 8), apb_hertz(unit)), 10 * MILLISECOND);
+}
+
+/* A byte waits until the last has been read, so that slow firmware loses nothing. */
+static void listen(unit_t *unit)
+{
+    usart_t *it = unit->state;
+    mcu_t *mcu = unit->mcu;
+    if (!is_on(unit, RE) || mcu->now < it->hears_at || it->flags & RXNE) {
+        return;
+    }
+    const bool any = board_serial_waiting(mcu->board) > 0;
+    it->flags |= any ? RXNE : it->in_burst ? IDLE : 0;
+    it->in_burst = any;
+    if (any) {
+        it->received = board_serial_take(mcu->board);
+        it->hears_at = mcu->now + frame_time(unit);
+    }
+}
+
+static void update(unit_t *unit)
+{
+    usart_t *it = unit->state;
+    const ps_t now = unit->mcu->now;
+    const layout_t *layout = layout_of(unit);
+    it->flags |= !(it->flags & TXE) && now >= it->sent_at ? TXE | TC : 0;
+    listen(unit);
+    unit_set_alarm(unit,
+                   MIN(it->flags & TXE ? NEVER : it->sent_at, it->hears_at > now ? it->hears_at : NEVER));
+    unit_interrupt(unit, 0, it->flags & REG(layout->cr1) & (IDLE | RXNE | TC | TXE));
+    if (REG(layout->cr3) & (DMAR | DMAT)) {
+        mcu_ask_dma(unit->mcu);
+    }
+}
+
+static uint32_t on_read(unit_t *unit, uint32_t offset)
+{
+    usart_t *it = unit->state;
+    const uint8_t received = it->received;
+    if (offset == layout_of(unit)->status) {
+        return it->flags |
+               (is_first_design(unit) ? 0U : (is_on(unit, TE) ? TEACK : 0U) | (is_on(unit, RE) ? REACK : 0U));
+    }
+    if (offset != layout_of(unit)->rdr) {
+        return REG(offset);
+    }
+    it->flags &= ~(uint32_t)(is_first_design(unit) ? RXNE | IDLE : RXNE);
+    update(unit);
+    return received;
+}
+
+static void on_write(unit_t *unit, write_t write)
+{
+    usart_t *it = unit->state;
+    const layout_t *layout = layout_of(unit);
+    if (write.offset == layout->tdr && is_on(unit, TE)) {
+        board_serial_print(unit->mcu->board, (uint8_t)write.bits);
+        it->flags &= ~(uint32_t)(TXE | TC);
+        it->sent_at = unit->mcu->now + frame_time(unit);
+    } else if (is_first_design(unit)) {
+        it->flags &= write.offset == layout->status ? write.bits | ~(uint32_t)(TC | RXNE) : UINT32_MAX;
+    } else if (write.offset == ICR || write.offset == RQR) {
+        it->flags &= ~(write.offset == ICR ? write.bits & (IDLE | TC) : write.bits & RXFRQ ? RXNE : 0);
+        REG(write.offset) = 0;
+    }
+    update(unit);
+}
+
+static void reset(unit_t *unit)
+{
+    ((usart_t *)unit->state)->flags = TXE | TC;
+}
+
+static bool requests(unit_t *unit, bool to_unit)
+{
+    return REG(layout_of(unit)->cr3) & (to_unit ? DMAT : DMAR) &&
+           ((const usart_t *)unit->state)->flags & (to_unit ? TXE : RXNE) && is_on(unit, to_unit ? TE : RE);
+}
+
+const unit_type_t usart_f1_type = {
+    "SR DR BRR CR1 CR2 CR3", sizeof(usart_t), reset, on_read, on_write, update, update, requests};
+const unit_type_t usart_f0_type = {"CR1 CR2 CR3 BRR GTPR RTOR RQR ISR ICR RDR TDR",
+                                   sizeof(usart_t),
+                                   reset,
+                                   on_read,
+                                   on_write,
+                                   update,
+                                   update,
+                                   requests};

@@ -1,0 +1,274 @@
+/* The board from the inside. Engines include engine.h instead.
+ *
+ *   engine -> lines.c, spi.c, i2c.c -> activity -> wiring.c -> panel.c -> the feed
+ *
+ * Whatever the engine does becomes an activity. wiring.c keeps them in a log until the search has found which
+ * pins are the display's, then replays the log to panel.c, and from there on passes them straight through. */
+#ifndef FRONTENDS_ENGINES_BOARD_BOARD_H
+#define FRONTENDS_ENGINES_BOARD_BOARD_H
+
+#include "core/module/machine.h"
+#include "frontends/engines/board/boards.h"
+#include "frontends/engines/board/engine.h"
+#include "frontends/engines/board/script.h"
+#include "sim/search/search.h"
+
+typedef enum {
+    ACTIVITY_LINE,  /* `line` goes to the level `value` */
+    ACTIVITY_START, /* `line` is the peripheral's SCL in these four. `value` is the address byte */
+    ACTIVITY_WRITE,
+    ACTIVITY_READ,
+    ACTIVITY_STOP,
+    ACTIVITY_REBOOT,
+    ACTIVITY_SCRIPT, /* `site` is the number of a step that holds an event */
+} activity_kind_t;
+
+typedef struct {
+    ps_t at;
+    uint64_t site;
+    uint8_t kind, value;
+    line_t line;
+    uint32_t cycle; /* of a START, in picoseconds */
+} activity_t;
+
+/* ---- lines.c ---- */
+
+enum { NOT_DRIVEN = -1, PRESS_EITHER_WAY = -2 };
+
+typedef struct {
+    pad_t pad;
+    level_t wire;       /* as the chip and the I2C devices drive it */
+    int32_t outside_mv; /* as the script or a key does; or NOT_DRIVEN */
+    int32_t before_press;
+    bool pressed, held_low, pulled_up, ever_driven;
+    ps_t cycle;         /* of the latest word, if it is the clock of an SPI peripheral */
+    uint32_t suggested; /* a bit for each role */
+    uint32_t pins;      /* of the panel, once the wiring is known */
+} line_state_t;
+
+void lines_init(board_t *board);
+void line_drive_wire(board_t *board, ps_t at, line_t line, level_t level, uint64_t site);
+void line_hold_low(board_t *board, ps_t at, line_t line, bool low); /* by an I2C device */
+void line_refresh(board_t *board, line_t line);                     /* after its pull-up has changed */
+void line_set_outside(board_t *board, line_t line, int32_t millivolts);
+void line_press(board_t *board, line_t line, int32_t millivolts); /* or PRESS_EITHER_WAY */
+void line_release(board_t *board, line_t line);
+
+/* ---- spi.c ---- */
+
+enum { SHIFTERS = 4, SPI_CHANGES_MAX = 3 * 32 + 1 };
+
+typedef struct {
+    ps_t at;
+    bool is_data, high;
+} spi_change_t;
+
+typedef struct {
+    spi_word_t word;
+    unsigned step; /* twice the number of the next clock edge, plus 1 for the data after it */
+    ps_t next;
+} shifter_t;
+
+typedef struct {
+    shifter_t shifters[SHIFTERS];
+    size_t busy;
+    line_t clock, data; /* of the latest word */
+} spi_t;
+
+void spi_run_until(board_t *board, ps_t time);
+
+/* ---- i2c.c and i2c_lines.c ---- */
+
+enum { I2C_ADDRESSES = 128, RESPONDERS = 6 };
+
+typedef struct {
+    bool present, has_pointer;
+    uint8_t pointer;
+    uint8_t registers[256];
+    bool fixed[256]; /* by the script, so that firmware cannot change it */
+} i2c_device_t;
+
+typedef enum { HEARING_NOTHING, HEARING_ADDRESS, HEARING_WRITE, HEARING_READ } hearing_t;
+
+/* Follows a pair of pins that may be a bit-banged bus, and answers on it. */
+typedef struct {
+    line_t scl, sda;
+    bool confirmed; /* something has answered there */
+    hearing_t hearing;
+    unsigned clocks, shift;
+    uint8_t address, reply;
+    bool answering;
+    ps_t rose, cycle;
+} responder_t;
+
+typedef struct {
+    i2c_device_t devices[I2C_ADDRESSES];
+    responder_t responders[RESPONDERS];
+    size_t responder_count, replaced;
+    line_t last_fallen;
+    i2c_master_t likeliest; /* the peripheral that came nearest to calling the display */
+    bool any_call, near_miss;
+
+    uint64_t refusals[I2C_ADDRESSES];
+    line_t refused_on[I2C_ADDRESSES]; /* the latest SCL */
+    activity_t last_refusal;
+    uint8_t polled_address, polled_register;
+    uint64_t polls; /* of that register, in a row */
+} i2c_t;
+
+bool i2c_is_panel(const board_t *board, line_t scl, uint8_t address);
+bool i2c_answers(const board_t *board, line_t scl, uint8_t address);
+bool i2c_call(board_t *board, ps_t at, line_t scl, uint8_t address); /* likewise, and remembers it */
+void i2c_device_write(board_t *board, uint8_t address, uint8_t byte);
+uint8_t i2c_device_read(board_t *board, uint8_t address);
+void i2c_line_changed(board_t *board, ps_t at, line_t line);
+
+/* ---- wiring.c ---- */
+
+typedef struct {
+    bus_t bus;
+    line_t lines[ROLE_DATA];
+    ps_t cycle;
+    bool res_guessed;
+    const char *how; /* it was found */
+} connection_t;
+
+typedef struct {
+    bool settled;
+    bool is_pinned[ROLE_DATA];
+    connection_t pinned; /* by --pin and --board; the bus is BUS_COUNT if they do not imply one */
+    line_t usual_dc, usual_res;
+
+    activity_t *log;
+    size_t count, room;
+    size_t from, searched; /* the block that is being searched, and how much of it has been */
+    uint8_t at_start[LINES_MAX], at_from[LINES_MAX]; /* level_t */
+    uint64_t lines_hash;
+    unsigned same_lines; /* blocks in a row in which the same lines moved */
+    uint64_t sites_taken;
+
+    found_t found;
+    int32_t merit;
+    bool opens_well;
+    connection_t best;
+    bool has_assumed;
+    connection_t assumed; /* for want of a better */
+} wiring_state_t;
+
+connection_t connection_empty(bus_t bus);
+bool wiring_pin_down(board_t *board); /* reads --pin and the board's own wiring */
+void wiring_take(board_t *board, activity_t activity);
+void wiring_review(board_t *board, bool eager, bool last);
+void wiring_settle(board_t *board, connection_t connection);
+void wiring_settle_i2c(board_t *board, line_t scl, line_t sda, ps_t cycle);
+
+/* ---- log.c ---- */
+
+enum { SEARCH_BLOCK = 1 << 16 };
+
+typedef struct {
+    channels_t channels;
+    line_t lines[CHANNELS_MAX];
+    wiring_t given;
+    block_t block;
+} log_view_t;
+
+bool log_grow(board_t *board);
+void log_add(board_t *board, activity_t activity);
+
+/* The block from `wiring.from` up to `to`, as the search wants it. It lasts until the next call. */
+const log_view_t *log_view(const board_t *board, size_t to);
+void log_advance(board_t *board, size_t count);
+
+/* ---- panel.c ---- */
+
+typedef struct {
+    connection_t connection;
+    machine_t machine; /* a copy of the one that is judged, for its answers */
+    pins_t pins;
+    uint32_t levels;
+    ps_t at;
+    uint64_t site;
+    bool pending, decoding, replaying, res_armed;
+    bool drew; /* something other than a blank has reached RAM */
+    uint8_t last_read;
+} panel_t;
+
+sink_t panel_sink(board_t *board);
+bool panel_connect(board_t *board, const connection_t *connection);
+void panel_replay(board_t *board, const activity_t *log, size_t count, const uint8_t *levels);
+void panel_take(board_t *board, const activity_t *activity);
+bool panel_has_spi(const board_t *board, const spi_word_t *word); /* and nothing else on those pins */
+void panel_take_spi(board_t *board, const spi_change_t *changes, size_t count, uint64_t site);
+void panel_commit(board_t *board);
+uint8_t panel_peek(const board_t *board); /* what an I2C read would give */
+void panel_report(board_t *board, ps_t now, bool last);
+
+/* ---- no_picture.c ---- */
+
+typedef struct {
+    rule_t rule;
+    severity_t severity; /* SEVERITY_NONE if there is nothing to say */
+    ps_t at;
+    uint64_t site;
+    char text[512];
+} reason_t;
+
+/* Why nothing has been drawn. */
+reason_t no_picture_reason(board_t *board);
+void no_picture_report(board_t *board);
+
+/* ---- The whole ---- */
+
+enum { SERIAL_ROOM = 4096 };
+
+struct board {
+    delegated_t *job;
+    feed_t *feed;
+    engine_t *engine;
+    const board_info_t *info; /* or NULL */
+    ps_t now;                 /* at the end of the last slice */
+    bool running;
+
+    line_state_t lines[LINES_MAX + 1]; /* the last is NO_LINE, which nothing drives */
+    uint8_t levels[LINES_MAX / 8 + sizeof(uint32_t)];
+    ps_t polled_at[LINES_MAX / 8];
+    spi_t spi;
+    i2c_t i2c;
+    wiring_state_t wiring;
+    panel_t panel;
+    script_t script;
+
+    char printed[SERIAL_ROOM], typed[SERIAL_ROOM];
+    size_t printed_count, typed_from, typed_to;
+
+    uint64_t activities;
+    bool on_trial; /* this is a copy of the process, trying something out */
+    reason_t blocked, failure;
+};
+
+/* It starts from all zeros. */
+void board_init(board_t *board, delegated_t *job, engine_t *engine);
+void board_free(board_t *board);
+
+static inline uint64_t board_site(const board_t *board)
+{
+    return board->engine->site ? board->engine->site(board->engine->context) : 0;
+}
+
+static inline words_t board_line_name(const board_t *board, line_t line)
+{
+    return board->engine->line_name(board->engine->context, line);
+}
+
+static inline bool board_is_linux(const board_t *board)
+{
+    return board->engine->stop;
+}
+
+/* ---- serial.c ---- */
+
+void serial_type(board_t *board, span_t text);
+void serial_flush(board_t *board);
+
+#endif

@@ -1,0 +1,138 @@
+/* What an engine sees of the board.
+ *
+ * An engine is a processor with its peripherals, or a kernel. The board is everything round it: the pins with
+ * their pulls, the panel, other I2C devices, the serial port, the script and the window's keys. An engine's
+ * main() calls board_open(), fills in an engine_t, and calls board_run(). While it runs, it tells the board
+ * what its pins and bus peripherals do, with times that never go back by more than a byte. */
+#ifndef FRONTENDS_ENGINES_BOARD_ENGINE_H
+#define FRONTENDS_ENGINES_BOARD_ENGINE_H
+
+#include "frontends/common/delegate.h"
+
+typedef struct board board_t;
+
+/* A pin, numbered as the engine likes. The pins of a port are in a row, from a multiple of 8. */
+typedef uint16_t line_t;
+enum { LINES_MAX = 640, NO_LINE = LINES_MAX };
+
+typedef enum { LEVEL_FLOATING, LEVEL_LOW, LEVEL_HIGH } level_t;
+
+/* How the chip holds a pin. All zeros is an input. */
+typedef struct {
+    level_t drive, pull;
+    bool open_drain; /* so it must have a pull-up outside */
+} pad_t;
+
+typedef struct {
+    void *context;
+    const char *mcu;
+    size_t line_count;
+    int32_t supply_mv;
+    ps_t cycle_doubt; /* how far out the time of one access may be; 0 if cycles are counted exactly */
+
+    /* False once the firmware has stopped for good. */
+    bool (*run)(void *context, ps_t until);
+    words_t (*line_name)(void *context, line_t line); /* empty if there is no such pin */
+    void (*input_changed)(void *context, line_t line);
+
+    /* The rest may be NULL. */
+    uint64_t (*site)(void *context); /* the call stack, as an event's `line` (sim/pipeline/sites.h) */
+    words_t (*polling)(
+        void *context);           /* "is asleep"; or if it is stuck, "polls ...", "never ..." or "hits ..." */
+    void (*blame)(void *context); /* nothing is drawn: its last chance to call board_blocked() */
+    const char *(*unmodelled)(void *context); /* a part of the chip that firmware has used in vain; or NULL */
+
+    /* Only a kernel has these. Its time is the wall clock's, and it cannot be run twice. */
+    line_t (*find_line)(void *context, span_t name);
+    void (*stop)(void *context, int signal); /* 0 when the run is over, and the program must not outlast it */
+} engine_t;
+
+/* What the options say of the microcontroller, by --mcu and --clock or else by --board. */
+typedef struct {
+    const char *board, *mcu; /* or NULL */
+    double hertz;            /* or 0 */
+} mcu_choice_t;
+
+/* Neither returns if it fails, and board_run() never does. */
+board_t *board_open(delegated_t *job, helper_t kind, engine_t *engine, mcu_choice_t *choice);
+_Noreturn void board_run(board_t *board);
+
+/* Calls `trial` in a copy of the process, of which nothing is heard but the result, from 0 to 255. */
+int board_try(board_t *board, int (*trial)(void *context), void *context);
+
+/* ---- Pins ---- */
+
+static inline level_t level_of(bool high)
+{
+    return high ? LEVEL_HIGH : LEVEL_LOW;
+}
+
+/* Pins that change together are set one by one, and then committed. */
+void board_set_pad(board_t *board, ps_t at, line_t line, pad_t pad);
+void board_commit_pads(board_t *board);
+
+bool board_level(const board_t *board, line_t line);
+int32_t board_millivolts(const board_t *board, line_t line);
+
+/* Up to 32 pins, as firmware reads them. The board remembers that they were polled. */
+uint32_t board_read_port(board_t *board, line_t first, unsigned count);
+
+/* A line of an I2C peripheral, which a module's resistors would pull up. */
+void board_pull_up(board_t *board, line_t line);
+
+/* The peripheral that has this line gives it such a role. */
+void board_suggest(board_t *board, line_t line, role_t role);
+
+/* The wiring that tutorials use, for when the traffic does not show another. */
+void board_usual_wiring(board_t *board, line_t dc, line_t res);
+
+/* The chip has been reset, and its pins are inputs again. */
+void board_reboot(board_t *board, ps_t at);
+
+/* ---- SPI ---- */
+
+/* One word from an SPI peripheral. Its edges come at their true times, among those of CS# and D/C. */
+typedef struct {
+    line_t clock, data;
+    ps_t at, half_cycle;
+    uint32_t word;
+    uint8_t bits;
+    bool cpol, cpha, lsb_first;
+    uint64_t site; /* 0 for wherever the firmware is now */
+} spi_word_t;
+
+void board_spi(board_t *board, const spi_word_t *word);
+
+/* ---- I2C ---- */
+
+/* An I2C peripheral. The engine sets the first three fields. */
+typedef struct {
+    line_t scl, sda;
+    ps_t cycle;
+    uint64_t site; /* 0 for wherever the firmware is now */
+    uint8_t address;
+    bool open, answered;
+} i2c_master_t;
+
+/* `at` is when the START, the byte or the STOP began. The first says whether anything acknowledged. */
+bool board_i2c_start(board_t *board, i2c_master_t *master, ps_t at, uint8_t address, bool reading);
+void board_i2c_write(board_t *board, i2c_master_t *master, ps_t at, uint8_t byte);
+uint8_t board_i2c_read(board_t *board, i2c_master_t *master, ps_t at);
+void board_i2c_stop(board_t *board, i2c_master_t *master, ps_t at);
+
+/* ---- The serial port ---- */
+
+void board_serial_print(board_t *board, uint8_t byte);
+size_t board_serial_waiting(const board_t *board);
+uint8_t board_serial_take(board_t *board);
+
+/* ---- Trouble ---- */
+
+/* A peripheral was used in such a way that nothing left the chip. It is reported if nothing is drawn. `text`
+ * is a message, a newline and a hint. */
+void board_blocked(board_t *board, ps_t at, const char *text, ...) PRINTF_LIKE(3, 4);
+
+/* The firmware has crashed, or the program has failed. Likewise, but always reported. */
+void board_failed(board_t *board, ps_t at, const char *text, ...) PRINTF_LIKE(3, 4);
+
+#endif

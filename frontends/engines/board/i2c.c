@@ -1,0 +1,118 @@
+/* Who answers on I2C: the panel, and the script's devices. And the calls of an engine's I2C peripherals. */
+#include "frontends/engines/board/board.h"
+
+/* Until the wiring is known, the panel is on every I2C bus that the options allow. */
+bool i2c_is_panel(const board_t *board, line_t scl, uint8_t address)
+{
+    const wiring_t *given = &board->feed->given;
+    const connection_t *connection = board->wiring.settled ? &board->panel.connection : &board->wiring.pinned;
+    const line_t its_scl = connection->lines[ROLE_SCL];
+    if (address != (given->has[SETTING_ADDRESS] ? given->value[SETTING_ADDRESS] : I2C_ADDRESS_SA0_LOW)) {
+        return false;
+    }
+    return (connection->bus == BUS_I2C || connection->bus == BUS_COUNT) &&
+           (its_scl == scl || its_scl == NO_LINE);
+}
+
+bool i2c_answers(const board_t *board, line_t scl, uint8_t address)
+{
+    return i2c_is_panel(board, scl, address)
+               ? !board->wiring.settled || machine_listening(&board->panel.machine)
+               : board->i2c.devices[address].present;
+}
+
+bool i2c_call(board_t *board, ps_t at, line_t scl, uint8_t address)
+{
+    i2c_t *i2c = &board->i2c;
+    const bool answered = i2c_answers(board, scl, address);
+    i2c->devices[address].has_pointer = false;
+    if (!answered) {
+        i2c->refusals[address]++;
+        i2c->refused_on[address] = scl;
+        i2c->last_refusal =
+            (activity_t){at, board->panel.drew ? 0 : board_site(board), ACTIVITY_START, address};
+    }
+    return answered;
+}
+
+void i2c_device_write(board_t *board, uint8_t address, uint8_t byte)
+{
+    i2c_device_t *it = &board->i2c.devices[address];
+    if (it->has_pointer && !it->fixed[it->pointer]) {
+        it->registers[it->pointer] = byte;
+    }
+    it->pointer = it->has_pointer ? (uint8_t)(it->pointer + 1) : byte;
+    it->has_pointer = true;
+}
+
+uint8_t i2c_device_read(board_t *board, uint8_t address)
+{
+    i2c_t *i2c = &board->i2c;
+    i2c_device_t *it = &i2c->devices[address];
+    i2c->polls = i2c->polled_address == address && i2c->polled_register == it->pointer ? i2c->polls + 1 : 1;
+    i2c->polled_address = address;
+    i2c->polled_register = it->pointer;
+    return it->registers[it->pointer++];
+}
+
+/* ---- Peripherals ---- */
+
+static void tell(board_t *board, const i2c_master_t *master, activity_t activity)
+{
+    spi_run_until(board, activity.at);
+    activity.line = master->scl;
+    activity.site = master->site;
+    wiring_take(board, activity);
+}
+
+/* A scan only calls the panel's address. It takes a byte to show that the panel is meant. */
+static bool reaches_panel(board_t *board, const i2c_master_t *master)
+{
+    const bool is_panel = master->answered && i2c_is_panel(board, master->scl, master->address);
+    if (is_panel && !board->wiring.settled) {
+        wiring_settle_i2c(board, master->scl, master->sda, master->cycle);
+    }
+    return is_panel;
+}
+
+bool board_i2c_start(board_t *board, i2c_master_t *master, ps_t at, uint8_t address, bool reading)
+{
+    i2c_t *i2c = &board->i2c;
+    if (i2c_address_is_near(address) || !i2c->near_miss) {
+        i2c->likeliest = *master;
+    }
+    i2c->any_call = true;
+    i2c->near_miss |= i2c_address_is_near(address);
+    master->open = true;
+    master->address = address;
+    master->answered = i2c_call(board, at, master->scl, address);
+    tell(board, master,
+         (activity_t){at, .kind = ACTIVITY_START, .value = (uint8_t)(address << 1 | reading),
+                      .cycle = (uint32_t)MIN(master->cycle, UINT32_MAX)});
+    return master->answered;
+}
+
+void board_i2c_write(board_t *board, i2c_master_t *master, ps_t at, uint8_t byte)
+{
+    if (!reaches_panel(board, master) && master->answered) {
+        i2c_device_write(board, master->address, byte);
+    }
+    tell(board, master, (activity_t){at, .kind = ACTIVITY_WRITE, .value = byte});
+}
+
+uint8_t board_i2c_read(board_t *board, i2c_master_t *master, ps_t at)
+{
+    const bool is_panel = reaches_panel(board, master);
+    tell(board, master, (activity_t){at, .kind = ACTIVITY_READ});
+    return is_panel           ? board->panel.last_read
+           : master->answered ? i2c_device_read(board, master->address)
+                              : UINT8_MAX;
+}
+
+void board_i2c_stop(board_t *board, i2c_master_t *master, ps_t at)
+{
+    if (master->open) {
+        master->open = master->answered = false;
+        tell(board, master, (activity_t){at, .kind = ACTIVITY_STOP});
+    }
+}

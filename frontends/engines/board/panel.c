@@ -1,0 +1,282 @@
+/* The panel's connector: turns the activity on its pins, and on its I2C bus, into the feed's events. */
+#include "frontends/engines/board/board.h"
+
+/* ---- The copy of the machine ---- */
+
+static bool begin(void *context, const feed_t *feed)
+{
+    machine_init(&((panel_t *)context)->machine, &feed->setup);
+    return true;
+}
+
+static bool follow(void *context, const event_t *event)
+{
+    panel_t *panel = context;
+    event_t rest = *event;
+    do {
+        machine_step(&panel->machine, &rest, NEVER);
+        panel->drew |= panel->machine.step.kind == STEP_DATA
+                           ? rest.bytes && *rest.bytes
+                           : panel->machine.chip.reg[REG_ALL_ON] || panel->machine.chip.reg[REG_INVERSE];
+    } while (event_consume(&rest, panel->machine.step.count));
+    return true;
+}
+
+sink_t panel_sink(board_t *board)
+{
+    return (sink_t){begin, follow, &board->panel};
+}
+
+uint8_t panel_peek(const board_t *board)
+{
+    static machine_t copy;
+    if (!board->feed->started) {
+        return 0;
+    }
+    machine_copy(&copy, &board->panel.machine);
+    machine_step(&copy, &(event_t){EVENT_READ, .at = copy.chip.now, .count = 1}, NEVER);
+    return copy.last_read;
+}
+
+/* ---- Pins ---- */
+
+static uint64_t site_of(const board_t *board, uint64_t given)
+{
+    return given || board->panel.replaying ? given : board_site(board);
+}
+
+/* The decoder sees only what the firmware drives, so the board knows better who acknowledged. */
+static bool emit(void *context, const event_t *event)
+{
+    board_t *board = context;
+    panel_t *panel = &board->panel;
+    event_t it = *event;
+    it.at = MAX(it.at, board->feed->now);
+    it.line = it.kind == EVENT_END ? 0 : site_of(board, panel->site);
+    if (it.kind == EVENT_BEGIN && panel->connection.bus == BUS_I2C) {
+        it.nacked = !i2c_answers(board, panel->connection.lines[ROLE_SCL], (uint8_t)it.value);
+    } else if (it.kind == EVENT_BEGIN && !panel->replaying && panel->connection.lines[ROLE_SCLK] != NO_LINE) {
+        it.step = board->lines[panel->connection.lines[ROLE_SCLK]].cycle;
+    }
+    panel->res_armed &= it.kind != EVENT_WRITE || !panel->connection.res_guessed;
+    return feed_emit(board->feed, &it);
+}
+
+void panel_commit(board_t *board)
+{
+    panel_t *panel = &board->panel;
+    if (panel->pending && panel->decoding) {
+        pins_feed(&panel->pins, &(sample_t){panel->at, panel->levels}, 1);
+        pins_flush(&panel->pins);
+    }
+    panel->pending = false;
+}
+
+/* A floating pin is pulled high, but a floating SCLK makes no edge. A RES# that was only guessed may be an
+ * LED, so it counts only until the traffic begins. */
+static void take_level(board_t *board, const activity_t *activity)
+{
+    panel_t *panel = &board->panel;
+    uint32_t pins = board->lines[activity->line].pins & (panel->res_armed ? UINT32_MAX : ~(uint32_t)PIN_RES);
+    pins &= activity->value == LEVEL_FLOATING && bus_is_spi(panel->connection.bus) ? ~(uint32_t)PIN_CLOCK
+                                                                                   : UINT32_MAX;
+    const uint32_t levels = activity->value == LEVEL_LOW ? panel->levels & ~pins : panel->levels | pins;
+    if (levels == panel->levels) {
+        return;
+    }
+    if (activity->at > panel->at) {
+        panel_commit(board);
+        panel->at = activity->at;
+    }
+    panel->site = activity->site;
+    if (!panel->decoding && pins & PIN_RES) {
+        emit(board, &(event_t){EVENT_RES, (levels & PIN_RES) != 0, panel->at});
+    }
+    panel->levels = levels;
+    panel->pending = true;
+}
+
+/* ---- An SPI peripheral ---- */
+
+bool panel_has_spi(const board_t *board, const spi_word_t *word)
+{
+    return board->panel.decoding && !board->on_trial && !*board->feed->problem->text &&
+           board->lines[word->clock].pins == PIN_CLOCK && board->lines[word->data].pins == PIN_DATA;
+}
+
+void panel_take_spi(board_t *board, const spi_change_t *changes, size_t count, uint64_t site)
+{
+    panel_t *panel = &board->panel;
+    sample_t samples[SPI_CHANGES_MAX];
+    size_t used = 0;
+    panel_commit(board);
+    uint32_t last = panel->levels;
+    for (const spi_change_t *it = changes; it < changes + count; it++) {
+        const uint32_t pin = it->is_data ? PIN_DATA : PIN_CLOCK;
+        const uint32_t levels = (last & ~pin) | (it->high * pin);
+        samples[used] = (sample_t){MAX(it->at, panel->at), levels};
+        used += levels != last;
+        last = levels;
+    }
+    panel->levels = last;
+    panel->at = MAX(panel->at, changes[count - 1].at);
+    panel->site = site;
+    pins_feed(&panel->pins, samples, used);
+}
+
+/* ---- An I2C peripheral ---- */
+
+static void take_transfer(board_t *board, const activity_t *activity)
+{
+    feed_t *feed = board->feed;
+    const connection_t *connection = &board->panel.connection;
+    const uint8_t address = activity->value >> 1;
+    if (connection->bus != BUS_I2C || activity->line != connection->lines[ROLE_SCL] ||
+        (activity->kind != ACTIVITY_START && !feed->in_transfer)) {
+        return;
+    }
+    panel_commit(board);
+    feed->now = MAX(feed->now, activity->at);
+    feed->line = activity->kind == ACTIVITY_STOP ? 0 : site_of(board, activity->site);
+    if (activity->kind == ACTIVITY_START) {
+        feed->cycle = MAX(activity->cycle, 1);
+        feed->nacked = !i2c_answers(board, activity->line, address);
+        feed_begin(feed, address, activity->value & 1);
+    } else if (activity->kind == ACTIVITY_WRITE) {
+        feed_write(feed, &activity->value, 1, false);
+    } else if (activity->kind == ACTIVITY_READ) {
+        feed_read(feed, &board->panel.last_read, 1, false);
+    } else {
+        feed_end(feed);
+    }
+}
+
+/* CS# is about to float high, which drops the word that the reset has cut off. That is nobody's mistake. */
+static void take_reboot(board_t *board)
+{
+    panel_t *panel = &board->panel;
+    panel_commit(board);
+    panel->res_armed = true;
+    if (bus_is_spi(panel->connection.bus) && panel->connection.lines[ROLE_CS] != NO_LINE) {
+        panel->pins.spi.bits = 0;
+    }
+}
+
+void panel_take(board_t *board, const activity_t *activity)
+{
+    if (*board->feed->problem->text) {
+        return;
+    }
+    if (activity->kind == ACTIVITY_LINE) {
+        take_level(board, activity);
+    } else if (activity->kind == ACTIVITY_REBOOT) {
+        take_reboot(board);
+    } else if (activity->kind == ACTIVITY_SCRIPT) {
+        event_t event = board->script.steps[activity->site].event;
+        panel_commit(board);
+        event.at = MAX(activity->at, board->feed->now);
+        feed_emit(board->feed, &event);
+    } else {
+        take_transfer(board, activity);
+    }
+}
+
+/* ---- The beginning ---- */
+
+bool panel_connect(board_t *board, const connection_t *connection)
+{
+    panel_t *panel = &board->panel;
+    feed_t *feed = board->feed;
+    panel->connection = *connection;
+    panel->res_armed = true;
+    panel->levels = pins_idle_levels(connection->bus);
+    for (role_t role = 0; role < ROLE_DATA; role++) {
+        if (connection->lines[role] != NO_LINE) {
+            panel->levels |= board->lines[connection->lines[role]].pins |= role_pin(role);
+        }
+    }
+    wiring_put(&feed->stated, SETTING_BUS, connection->bus);
+    if (connection->cycle) {
+        wiring_put(&feed->stated, SETTING_RATE, connection->cycle);
+    }
+    if (!feed_start(feed)) {
+        return false;
+    }
+    pins_init(&panel->pins, &feed->setup, PIN_RES, emit, board);
+    return true;
+}
+
+/* As firmware sets its pins up one by one, they may make a stray clock or strobe, which the reset then
+ * undoes. Returns how much of the log that is. If RES# is not known, a pause is taken for it. */
+static size_t setting_up(const board_t *board, const activity_t *log, size_t count)
+{
+    enum { STRAY_CLOCKS = 2 };
+    const connection_t *it = &board->panel.connection;
+    const line_t clock = it->lines[probe_clock_role(it->bus)];
+    size_t length = 0;
+    unsigned clocks = 0;
+    ps_t last = 0;
+    for (size_t i = 0; i < count && clocks <= STRAY_CLOCKS && it->bus != BUS_I2C; i++) {
+        if (log[i].kind == ACTIVITY_LINE && board->lines[log[i].line].pins) {
+            const bool released = log[i].line == it->lines[ROLE_RES] && log[i].value == LEVEL_HIGH;
+            length = released                                                               ? i + 1
+                     : it->lines[ROLE_RES] == NO_LINE && log[i].at - last > MILLISECOND / 2 ? i
+                                                                                            : length;
+            clocks += log[i].line == clock && log[i].value == LEVEL_HIGH;
+            last = log[i].at;
+        }
+    }
+    return length;
+}
+
+void panel_replay(board_t *board, const activity_t *log, size_t count, const uint8_t *levels)
+{
+    panel_t *panel = &board->panel;
+    const size_t quiet = setting_up(board, log, count);
+    panel->replaying = true;
+    for (size_t line = 0; line < LINES_MAX; line++) {
+        take_level(board, &(activity_t){0, 0, ACTIVITY_LINE, levels[line], (line_t)line});
+    }
+    for (size_t i = 0; i <= count; i++) {
+        if (i == quiet) {
+            panel->decoding = panel->pending = true;
+            panel_commit(board);
+        }
+        if (i < count) {
+            panel_take(board, &log[i]);
+        }
+    }
+    panel_commit(board);
+    panel->replaying = false;
+}
+
+/* ---- Results ---- */
+
+/* A peripheral's own edges follow from its registers. Those that the processor makes rest on its cycle
+ * counts. */
+static uint64_t estimated_figures(const board_t *board)
+{
+    const connection_t *it = &board->panel.connection;
+    const bool by_peripheral = bus_is_spi(it->bus) && it->lines[ROLE_SCLK] != NO_LINE &&
+                               board->lines[it->lines[ROLE_SCLK]].suggested;
+    return !board->engine->cycle_doubt ? 0
+           : by_peripheral             ? 1U << T_AS | 1U << T_AH | 1U << T_CSS | 1U << T_CSH
+                                       : UINT64_MAX;
+}
+
+void panel_report(board_t *board, ps_t now, bool last)
+{
+    panel_t *panel = &board->panel;
+    feed_t *feed = board->feed;
+    if (!feed->started || *feed->problem->text) {
+        return;
+    }
+    if (last) {
+        pins_finish(&panel->pins);
+    }
+    feed->has_pins = panel->pins.stopwatch.gauges[T_CYCLE].worst != NEVER;
+    feed->stopwatch = panel->pins.stopwatch;
+    feed->stopwatch.estimated = estimated_figures(board);
+    feed->stopwatch.resolution = board->engine->cycle_doubt;
+    feed_emit(feed, &(event_t){EVENT_WAIT, .at = MAX(now, feed->now)});
+}

@@ -1,0 +1,95 @@
+/* Turns an SPI peripheral's words into edges. They are made only when time is seen to have passed, so the
+ * engine needs one timer for a word, and CS# or D/C that moves too soon still lands between the
+ * right bits. */
+#include "frontends/engines/board/board.h"
+
+/* Assumed: how long after a clock edge MOSI moves. */
+#define OUTPUT_DELAY (5 * NANOSECOND)
+
+/* Edge 0 is the start of the word, on which modes 0 and 2 put out their first bit. */
+static inline spi_change_t take_step(shifter_t *it)
+{
+    const spi_word_t *word = &it->word;
+    const unsigned edge = it->step / 2;
+    const unsigned bit = edge / 2;
+    const spi_change_t change = {it->next, it->step & 1,
+                                 it->step & 1
+                                     ? word->word >> (word->lsb_first ? bit : word->bits - 1 - bit) & 1
+                                     : (edge & 1) != word->cpol};
+    it->step += !(it->step & 1) && !((edge & 1) == word->cpha && bit < word->bits) ? 2 : 1;
+    it->next = word->at + it->step / 2 * word->half_cycle +
+               (it->step & 1 ? MIN(OUTPUT_DELAY, word->half_cycle / 2) : 0);
+    return change;
+}
+
+static bool is_done(const shifter_t *it)
+{
+    return it->step / 2 > 2U * it->word.bits;
+}
+
+/* This is most of an animation's work, so the panel is handed the rest of a word at once where it can be. */
+static void shift_until(board_t *board, shifter_t *it, ps_t time)
+{
+    const spi_word_t *word = &it->word;
+    spi_change_t changes[SPI_CHANGES_MAX];
+    size_t count = 0;
+    level_t levels[2] = {board->lines[word->clock].wire, board->lines[word->data].wire};
+    const bool direct = panel_has_spi(board, word);
+    do {
+        const spi_change_t *change = &changes[count];
+        changes[count++] = take_step(it);
+        levels[change->is_data] = level_of(change->high);
+    } while (direct && it->next <= time && !is_done(it));
+    if (direct) {
+        board->lines[word->clock].wire = levels[0];
+        board->lines[word->data].wire = levels[1];
+        panel_take_spi(board, changes, count, word->site);
+    } else {
+        line_drive_wire(board, changes->at, changes->is_data ? word->data : word->clock,
+                        level_of(changes->high), word->site);
+        panel_commit(board);
+    }
+}
+
+void spi_run_until(board_t *board, ps_t time)
+{
+    spi_t *spi = &board->spi;
+    while (spi->busy > 0) {
+        shifter_t *first = spi->shifters;
+        for (shifter_t *it = first + 1; it < spi->shifters + spi->busy; it++) {
+            first = it->next < first->next ? it : first;
+        }
+        if (first->next > time) {
+            return;
+        }
+        shift_until(board, first, time);
+        if (is_done(first)) {
+            *first = spi->shifters[--spi->busy];
+        }
+    }
+}
+
+void board_spi(board_t *board, const spi_word_t *word)
+{
+    spi_t *spi = &board->spi;
+    ps_t start = word->at;
+    for (const shifter_t *it = spi->shifters; it < spi->shifters + spi->busy; it++) {
+        if (it->word.clock == word->clock || spi->busy == SHIFTERS) {
+            start = MAX(start, it->word.at + (ps_t)2 * it->word.bits * it->word.half_cycle);
+        }
+    }
+    spi_run_until(board, start);
+    spi->clock = word->clock;
+    spi->data = word->data;
+    board->lines[word->clock].cycle = 2 * word->half_cycle;
+    board_suggest(board, word->clock, ROLE_SCLK);
+    board_suggest(board, word->data, ROLE_MOSI);
+    if (board->wiring.settled && !board->lines[word->clock].pins) {
+        board->activities++;
+        return;
+    }
+    shifter_t *it = &spi->shifters[spi->busy++];
+    *it = (shifter_t){*word, 0, start};
+    it->word.at = start;
+    it->word.site = word->site ? word->site : board_site(board);
+}

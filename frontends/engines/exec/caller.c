@@ -1,0 +1,72 @@
+/* The memory and the descriptors of the process whose call is being served. */
+#include "frontends/engines/exec/kernel.h"
+
+#include <fcntl.h>
+#include <linux/seccomp.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <sys/stat.h>
+#include <sys/uio.h>
+
+/* ---- Memory ---- */
+
+static struct iovec remote(uint64_t address, size_t size)
+{
+    return (struct iovec){(void *)(uintptr_t)address, size}; /* NOLINT(performance-no-int-to-ptr): not ours */
+}
+
+bool copy_from_user(kernel_t *kernel, void *to, uint64_t address, size_t size)
+{
+    const struct iovec theirs = remote(address, size);
+    if (kernel->raw) {
+        memcpy(to, kernel->raw, size);
+    }
+    return kernel->raw || size == 0 ||
+           process_vm_readv(kernel->caller, &(struct iovec){to, size}, 1, &theirs, 1, 0) == (ssize_t)size;
+}
+
+bool copy_to_user(kernel_t *kernel, uint64_t address, const void *from, size_t size)
+{
+    const struct iovec ours = remote((uintptr_t)from, size);
+    const struct iovec theirs = remote(address, size);
+    return size == 0 || process_vm_writev(kernel->caller, &ours, 1, &theirs, 1, 0) == (ssize_t)size;
+}
+
+/* ---- Descriptors ---- */
+
+static words_t callers_fd(const kernel_t *kernel, uint64_t fd)
+{
+    return words("/proc/%d/fd/%d", (int)kernel->caller, (int)fd);
+}
+
+/* A program whose limit is too low for a high one gets the lowest, like any other. */
+int64_t kernel_give(const kernel_t *kernel, int fd, int flags, bool high)
+{
+    struct seccomp_notif_addfd request = {kernel->call_id, SECCOMP_ADDFD_FLAG_SETFD, (uint32_t)fd,
+                                          FIRST_DEVICE_FD, (uint32_t)flags & O_CLOEXEC};
+    struct stat status;
+    while (high && request.newfd < FIRST_DEVICE_FD + DEVICES_MAX &&
+           lstat(callers_fd(kernel, request.newfd).s, &status) == 0) {
+        request.newfd++;
+    }
+    int given = high && request.newfd < FIRST_DEVICE_FD + DEVICES_MAX
+                    ? ioctl(kernel->listener, SECCOMP_IOCTL_NOTIF_ADDFD, &request)
+                    : -1;
+    if (given < 0) {
+        request.flags = request.newfd = 0;
+        given = ioctl(kernel->listener, SECCOMP_IOCTL_NOTIF_ADDFD, &request);
+    }
+    return given < 0 ? -errno : given;
+}
+
+device_t *kernel_device(kernel_t *kernel, uint64_t fd)
+{
+    struct stat status;
+    const bool is_socket = stat(callers_fd(kernel, fd).s, &status) == 0 && S_ISSOCK(status.st_mode);
+    for (device_t *it = kernel->devices; is_socket && it < kernel->devices + kernel->device_count; it++) {
+        if (it->inode == status.st_ino) {
+            return it;
+        }
+    }
+    return NULL;
+}

@@ -1,0 +1,193 @@
+/* The files that are not really there: the devices, what sysfs says of them, and what makes a
+ * Raspberry Pi. */
+#include "frontends/engines/exec/kernel.h"
+
+#include <dirent.h>
+#include <fcntl.h>
+#include <fnmatch.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <sys/sysmacros.h>
+#include <unistd.h>
+
+#define GPIO_MAJOR 4000 /* the real one is given out at boot, and this is nobody's */
+#define AS_TEXT(number) #number
+#define TEXT_OF(number) AS_TEXT(number)
+#define HOLDS(text) S_IFREG, text, sizeof(text) - 1
+#define PI_MODEL "Raspberry Pi 5 Model B Rev 1.0"
+#define PI_CORE(number)     \
+    "processor\t: " #number \
+    "\nBogoMIPS\t: 108.00\nCPU implementer\t: 0x41\nCPU architecture: 8\nCPU part\t: 0xd0b\n\n"
+
+typedef struct {
+    const char *pattern;
+    mode_t type;         /* 0 if it may not be opened, because it leads to real pins */
+    const char *content; /* or a link's target */
+    size_t size;
+    bool on_pi;
+    device_kind_t device;
+    unsigned major;
+} virtual_file_t;
+
+/* libgpiod 1 compares a chip's number with its `dev`, and libgpiod 2 follows `subsystem`. A Pi 5 is the one
+ * whose libraries use the GPIO character device. */
+/* clang-format off */
+static const virtual_file_t files[] = {
+    {"/dev/i2c-+([0-9])", S_IFCHR, .device = DEVICE_I2C, .major = 89},
+    {"/dev/spidev+([0-9]).+([0-9])", S_IFCHR, .device = DEVICE_SPI, .major = 153},
+    {"/dev/gpiochip+([0-9])", S_IFCHR, .device = DEVICE_GPIO_CHIP, .major = GPIO_MAJOR},
+    {"/dev/@(mem|gpiomem*)"},
+    {"/sys/class/gpio/@(export|gpio+([0-9])/*)"},
+    {"/sys/bus/gpio/devices/gpiochip+([0-9])/dev", S_IFREG},
+    {"/sys/dev/char/" TEXT_OF(GPIO_MAJOR) ":+([0-9])/subsystem", S_IFLNK, "/sys/bus/gpio", sizeof "/sys/bus/gpio" - 1},
+    {"/sys?(/bus|/bus/gpio|/dev|/dev/char|/dev/char/" TEXT_OF(GPIO_MAJOR) ":+([0-9]))", S_IFDIR},
+    {"/sys/module/spidev/parameters/bufsiz", HOLDS("4096\n")},
+    {"/@(proc/device-tree|sys/firmware/devicetree/base)?(/system)", S_IFDIR, .on_pi = true},
+    {"/@(proc/device-tree|sys/firmware/devicetree/base)/model", HOLDS(PI_MODEL "\0"), true},
+    {"/@(proc/device-tree|sys/firmware/devicetree/base)/compatible", HOLDS("raspberrypi,5-model-b\0brcm,bcm2712\0"), true},
+    {"/@(proc/device-tree|sys/firmware/devicetree/base)/system/linux,revision", HOLDS("\x00\xC0\x41\x70"), true},
+    {"/proc/cpuinfo", HOLDS(PI_CORE(0) PI_CORE(1) PI_CORE(2) PI_CORE(3)
+        "Hardware\t: BCM2835\nRevision\t: c04170\nSerial\t\t: 0000000000000000\nModel\t\t: " PI_MODEL "\n"), true},
+};
+/* clang-format on */
+
+static const virtual_file_t *find(const kernel_t *kernel, const char *path)
+{
+    const bool may_be =
+        strncmp(path, "/dev/", 5) == 0 || strncmp(path, "/sys", 4) == 0 || strncmp(path, "/proc/", 6) == 0;
+    for (const virtual_file_t *it = files; may_be && it < files + COUNT_OF(files); it++) {
+        if ((kernel->is_pi || !it->on_pi) && fnmatch(it->pattern, path, FNM_EXTMATCH) == 0) {
+            return it;
+        }
+    }
+    return NULL;
+}
+
+/* What follows a device's name: "0.1" of /dev/spidev0.1. */
+static const char *node_of(const char *path)
+{
+    const char *node = path + strlen(path);
+    while (strchr("0123456789.", node[-1])) {
+        node--;
+    }
+    return node;
+}
+
+/* ---- Opening ---- */
+
+static int64_t open_text(const kernel_t *kernel, const virtual_file_t *file, const char *path, int flags)
+{
+    const words_t number = file->content
+                               ? words("%s", "")
+                               : words("%d:%ld\n", GPIO_MAJOR, strtol(strpbrk(path, "0123456789"), NULL, 10));
+    const int fd = memfd_create("oledsim", MFD_CLOEXEC);
+    const bool made = pwrite(fd, file->content ? file->content : number.s,
+                             file->content ? file->size : strlen(number.s), 0) >= 0;
+    const int64_t result = made ? kernel_give(kernel, fd, flags, false) : -errno;
+    close(fd);
+    return result;
+}
+
+/* It gets a high descriptor, so that its listing comes to us. */
+static int64_t open_dev(kernel_t *kernel, int flags)
+{
+    const int fd = open("/dev", O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    const int64_t result = fd < 0 ? PASS_ON : kernel_give(kernel, fd, flags, true);
+    int *kept = result >= FIRST_DEVICE_FD && result < FIRST_DEVICE_FD + DEVICES_MAX
+                    ? &kernel->listings[result - FIRST_DEVICE_FD]
+                    : NULL;
+    close(!kept ? fd : *kept ? *kept : -1);
+    *(kept ? kept : &(int){0}) = fd;
+    return result;
+}
+
+/* A real device may go by any name, through a link. */
+int64_t path_open(kernel_t *kernel, const char *path, int flags)
+{
+    char real[PATH_SIZE];
+    struct stat status;
+    device_t *device = NULL;
+    const virtual_file_t *file = find(kernel, path);
+    if (!file && stat(path, &status) == 0 && S_ISCHR(status.st_mode) && realpath(path, real)) {
+        file = find(kernel, path = real);
+    }
+    if (!file) {
+        return strcmp(path, "/dev") == 0 && !(flags & O_PATH) && (flags & O_TMPFILE) != O_TMPFILE
+                   ? open_dev(kernel, flags)
+                   : PASS_ON;
+    }
+    return file->device            ? kernel_open_device(kernel, file->device, node_of(path), flags, &device)
+           : file->type == S_IFREG ? open_text(kernel, file, path, flags)
+           : file->type            ? PASS_ON
+                                   : -EACCES;
+}
+
+/* ---- Looking ---- */
+
+int64_t path_access(const kernel_t *kernel, const char *path)
+{
+    const virtual_file_t *file = find(kernel, path);
+    return file && file->type ? 0 : PASS_ON;
+}
+
+int64_t path_stat(kernel_t *kernel, const char *path, uint64_t buffer, bool extended)
+{
+    const virtual_file_t *file = find(kernel, path);
+    if (!file || !file->type || (file->type == S_IFDIR && access(path, F_OK) == 0)) {
+        return PASS_ON;
+    }
+    const mode_t mode = file->type | (file->device ? 0666 : file->type == S_IFREG ? 0444 : 0555);
+    const unsigned minor = file->device ? (unsigned)strtoul(node_of(path), NULL, 10) : 0;
+    const struct stat64 plain = {.st_mode = mode,
+                                 .st_nlink = 1,
+                                 .st_rdev = makedev(file->major, minor),
+                                 .st_size = (off64_t)file->size,
+                                 .st_blksize = 4096};
+    const struct statx more = {STATX_BASIC_STATS,      4096,
+                               .stx_nlink = 1,         .stx_mode = (uint16_t)mode,
+                               .stx_size = file->size, .stx_rdev_major = file->major,
+                               .stx_rdev_minor = minor};
+    return (extended ? copy_to_user(kernel, buffer, &more, sizeof more)
+                     : copy_to_user(kernel, buffer, &plain, sizeof plain))
+               ? 0
+               : -EFAULT;
+}
+
+int64_t path_read_link(kernel_t *kernel, const char *path, uint64_t buffer, uint64_t size)
+{
+    const virtual_file_t *file = find(kernel, path);
+    if (!file || file->type != S_IFLNK) {
+        return file && file->type ? -EINVAL : PASS_ON;
+    }
+    const size_t length = (size_t)MIN(size, file->size);
+    return copy_to_user(kernel, buffer, file->content, length) ? (int64_t)length : -EFAULT;
+}
+
+/* Any number will open, but the listing has only those of a Raspberry Pi. */
+int64_t path_list(kernel_t *kernel, uint64_t fd, uint64_t buffer, uint64_t size)
+{
+    enum { ENTRY = 32, ROOM = 1 << 14 };
+    static const char *const names[] = {"gpiochip0", "i2c-1", "spidev0.0", "spidev0.1"};
+    char entries[ROOM] = "";
+    char target[8] = "";
+    size_t length = 0;
+    const int ours = kernel->listings[((uint32_t)fd - FIRST_DEVICE_FD) % DEVICES_MAX];
+    if (!ours || size < 2 * sizeof(struct dirent64) ||
+        readlink(words("/proc/%d/fd/%d", (int)kernel->caller, (int)fd).s, target, sizeof target - 1) < 0 ||
+        strcmp(target, "/dev") != 0) {
+        return PASS_ON;
+    }
+    for (size_t i = 0; i < COUNT_OF(names) && lseek(ours, 0, SEEK_CUR) == 0; i++) {
+        struct dirent64 entry = {.d_ino = 1, .d_reclen = ENTRY, .d_type = DT_CHR};
+        snprintf(entry.d_name, sizeof entry.d_name, "%s", names[i]);
+        if (faccessat(ours, names[i], F_OK, 0) < 0) {
+            length = (size_t)((char *)mempcpy(entries + length, &entry, ENTRY) - entries);
+        }
+    }
+    const ssize_t count = getdents64(ours, entries + length, (size_t)MIN(size, ROOM) - length);
+    return count < 0                                                       ? -errno
+           : copy_to_user(kernel, buffer, entries, length + (size_t)count) ? (int64_t)length + count
+                                                                           : -EFAULT;
+}

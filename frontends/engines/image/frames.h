@@ -1,0 +1,25 @@
+/* What DWARF says of an address: the functions that were inlined there, and their files and lines. */
+#ifndef FRONTENDS_ENGINES_IMAGE_FRAMES_H
+#define FRONTENDS_ENGINES_IMAGE_FRAMES_H
+
+#include "frontends/engines/image/symbols.h"
+
+typedef struct debug_info debug_info_t;
+
+typedef struct {
+    size_t count;
+    frame_t frames[SITE_FRAMES_MAX];
+    words_t names[SITE_FRAMES_MAX];
+} frames_list_t;
+
+/* NULL if there is none. `path` is that of the firmware. */
+debug_info_t *debug_info_open(Elf *elf, const char *path);
+
+/* Adds the frames at an address in a function, as far as there is room. `debug` may be NULL. */
+void frames_add(frames_list_t *list, debug_info_t *debug, const function_symbol_t *function,
+                uint32_t address);
+
+/* Without C++'s mangling, its parameters, or the optimiser's suffix. */
+words_t plain_name(const char *symbol);
+
+#endif

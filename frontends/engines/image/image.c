@@ -1,0 +1,193 @@
+#include "frontends/engines/image/image.h"
+
+#include "sim/base/quantity.h"
+
+#include <gelf.h>
+#include <string.h>
+
+static bool place(firmware_image_t *image, uint64_t address, const void *bytes, size_t size,
+                  problem_t *problem)
+{
+    image->any_bytes |= size > 0;
+    return size == 0 || image->place(image->context, address, bytes, size, problem);
+}
+
+/* ---- ELF ---- */
+
+/* avr-libc leaves the device's name at the end of a note. */
+static void find_mcu(firmware_image_t *image, Elf *elf)
+{
+    GElf_Shdr header;
+    for (Elf_Scn *section = NULL; (section = elf_nextscn(elf, section));) {
+        const Elf_Data *data =
+            gelf_getshdr(section, &header) && header.sh_type == SHT_NOTE ? elf_rawdata(section, NULL) : NULL;
+        const char *name = data && data->d_buf ? memmem(data->d_buf, data->d_size, "\0at", 3) : NULL;
+        if (name) {
+            snprintf(image->mcu, sizeof image->mcu, "%.*s",
+                     (int)((const char *)data->d_buf + data->d_size - name - 1), name + 1);
+        }
+    }
+}
+
+static bool load_segments(firmware_image_t *image, Elf *elf, problem_t *problem)
+{
+    GElf_Ehdr header;
+    size_t size = 0;
+    const char *file = elf_rawfile(elf, &size);
+    if (!file || !gelf_getehdr(elf, &header)) {
+        return FAIL(problem, "this ELF file is cut off or damaged");
+    }
+    for (int i = 0; i < header.e_phnum; i++) {
+        GElf_Phdr segment;
+        if (!gelf_getphdr(elf, i, &segment) || segment.p_offset > size ||
+            segment.p_filesz > size - segment.p_offset) {
+            return FAIL(problem, "this ELF file is cut off or damaged");
+        }
+        if (segment.p_type == PT_INTERP) {
+            return FAIL(problem, "this is a program for Linux; run it with `oledsim exec`");
+        }
+        if (segment.p_type == PT_LOAD &&
+            !place(image, segment.p_paddr, file + segment.p_offset, segment.p_filesz, problem)) {
+            return false;
+        }
+    }
+    find_mcu(image, elf);
+    return true;
+}
+
+static bool load_elf(firmware_image_t *image, int fd, problem_t *problem)
+{
+    elf_version(EV_CURRENT);
+    image->elf = elf_begin(fd, ELF_C_READ_MMAP_PRIVATE, NULL);
+    return image->elf ? load_segments(image, image->elf, problem)
+                      : FAIL(problem, "cannot read it as an ELF file: %s", elf_errmsg(-1));
+}
+
+/* ---- Intel HEX ---- */
+
+typedef enum { RECORD_DATA, RECORD_END, RECORD_SEGMENT, RECORD_LINEAR = 4 } record_kind_t;
+enum { RECORD_OVERHEAD = 5 };
+
+static bool scan_record(span_t line, uint8_t record[UINT8_MAX + RECORD_OVERHEAD])
+{
+    const size_t count = line.length / 2;
+    unsigned sum = 0;
+    if (*line.at != ':' || line.length % 2 == 0 || count < RECORD_OVERHEAD ||
+        count > UINT8_MAX + RECORD_OVERHEAD) {
+        return false;
+    }
+    for (size_t i = 0; i < count; i++) {
+        uint64_t byte = 0;
+        if (!scan_unsigned((span_t){line.at + 1 + 2 * i, 2}, 16, &byte)) {
+            return false;
+        }
+        sum += record[i] = (uint8_t)byte;
+    }
+    return count == record[0] + (size_t)RECORD_OVERHEAD && sum % 256 == 0;
+}
+
+static bool load_hex(firmware_image_t *image, stream_t *stream)
+{
+    uint8_t record[UINT8_MAX + RECORD_OVERHEAD] = {0};
+    uint64_t base = 0;
+    stream->exported = true;
+    for (span_t line; (line.at = stream_line(stream, &line.length));) {
+        line = span_trim(line);
+        if (line.length == 0) {
+            continue;
+        }
+        if (!scan_record(line, record)) {
+            return STREAM_FAIL(stream, "this is not an Intel HEX record with the right checksum");
+        }
+        if (record[3] == RECORD_END) {
+            return true;
+        }
+        if (record[3] == RECORD_SEGMENT || record[3] == RECORD_LINEAR) {
+            base = (uint64_t)(record[4] << 8 | record[5]) << (record[3] == RECORD_LINEAR ? 16 : 4);
+        } else if (record[3] == RECORD_DATA && !place(image, base + (uint64_t)(record[1] << 8 | record[2]),
+                                                      &record[4], record[0], stream->problem)) {
+            return stream_blame(stream);
+        }
+    }
+    return STREAM_FAIL(stream, "the end record is missing; is the file cut off?");
+}
+
+/* ---- UF2 and raw bytes ---- */
+
+static bool load_uf2(firmware_image_t *image, stream_t *stream)
+{
+    enum {
+        BLOCK = 512,
+        FLAGS = 8,
+        ADDRESS = 12,
+        SIZE = 16,
+        TOTAL = 24,
+        FAMILY = 28,
+        DATA = 32,
+        DATA_MAX = 476
+    };
+    enum { NOT_FOR_FLASH = 1, HAS_FAMILY = 0x2000 };
+    uint64_t total = 0;
+    for (uint64_t count = 0;; count++, stream->start += BLOCK) {
+        while (stream_unread(stream).length < BLOCK && stream_fill(stream)) {
+        }
+        const span_t rest = stream_unread(stream);
+        if (rest.length < BLOCK) {
+            return (rest.length == 0 && count >= total) ||
+                   FAIL(stream->problem, "this UF2 file is cut off after %s blocks", count_text(count).s);
+        }
+        if (firmware_kind(rest).format != IMAGE_UF2 || load_le32(rest.at + SIZE) > DATA_MAX) {
+            return FAIL(stream->problem, "block %s of this UF2 file is damaged", count_text(count).s);
+        }
+        total = load_le32(rest.at + TOTAL);
+        image->uf2_family = load_le32(rest.at + FLAGS) & HAS_FAMILY ? load_le32(rest.at + FAMILY) : 0;
+        if (!(load_le32(rest.at + FLAGS) & NOT_FOR_FLASH) &&
+            !place(image, load_le32(rest.at + ADDRESS), rest.at + DATA, load_le32(rest.at + SIZE),
+                   stream->problem)) {
+            return false;
+        }
+    }
+}
+
+static bool load_raw(firmware_image_t *image, stream_t *stream)
+{
+    uint64_t address = 0;
+    do {
+        const span_t bytes = stream_unread(stream);
+        if (!place(image, address, bytes.at, bytes.length, stream->problem)) {
+            return false;
+        }
+        address += bytes.length;
+        stream->start = stream->end;
+    } while (stream_fill(stream));
+    return !stream->failed;
+}
+
+static bool load(firmware_image_t *image, int fd, stream_t *stream)
+{
+    const firmware_kind_t kind = firmware_kind(stream_unread(stream));
+    if (kind.format == IMAGE_NONE || kind.foreign || kind.engine != image->engine) {
+        return FAIL(stream->problem, "%s",
+                    kind.format != IMAGE_NONE ? "this firmware is not for the AVR; give it to `oledsim run`"
+                    : span_starts(stream_unread(stream), ELFMAG)
+                        ? "this ELF file is not for the AVR; for a Linux program, use `oledsim exec`"
+                        : "this is neither an ELF nor an Intel HEX file");
+    }
+    image->format = kind.format;
+    return kind.format == IMAGE_ELF   ? load_elf(image, fd, stream->problem)
+           : kind.format == IMAGE_HEX ? load_hex(image, stream)
+           : kind.format == IMAGE_UF2 ? load_uf2(image, stream)
+                                      : load_raw(image, stream);
+}
+
+bool image_load(firmware_image_t *image, int fd, const char *name, problem_t *problem)
+{
+    stream_t stream;
+    const bool good = stream_reopen(&stream, fd, name, NULL, problem) && load(image, fd, &stream) &&
+                      (image->any_bytes || FAIL(problem, "it holds no program; is it an object file?"));
+    if (!good && !stream.failed) {
+        problem_locate(problem, "%s", name);
+    }
+    stream_close(&stream);
+    return good;
+}

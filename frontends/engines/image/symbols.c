@@ -1,0 +1,147 @@
+#include "frontends/engines/image/symbols.h"
+
+#include "frontends/engines/image/frames.h"
+
+#include <gelf.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { CACHED = 1 << 16 };
+
+struct symbols {
+    feed_t *feed;
+    debug_info_t *debug; /* or NULL */
+    function_symbol_t *functions;
+    size_t count;
+    struct {
+        uint64_t hash, site;
+    } cache[CACHED];
+};
+
+/* ---- Functions ---- */
+
+static int by_start(const void *one, const void *other)
+{
+    const function_symbol_t *a = one;
+    const function_symbol_t *b = other;
+    return a->start != b->start ? (a->start > b->start) - (a->start < b->start) : strcmp(a->name, b->name);
+}
+
+static void take_functions(symbols_t *symbols, Elf *elf, Elf_Data *table, size_t names)
+{
+    GElf_Sym symbol;
+    symbols->functions = calloc(table->d_size / sizeof(Elf32_Sym) + 1, sizeof *symbols->functions);
+    for (int i = 0; symbols->functions && gelf_getsym(table, i, &symbol); i++) {
+        const char *name = elf_strptr(elf, names, symbol.st_name);
+        const uint32_t start = (uint32_t)symbol.st_value & ~1U; /* the lowest bit marks Thumb code */
+        if (GELF_ST_TYPE(symbol.st_info) == STT_FUNC && symbol.st_size > 0 && name && *name) {
+            symbols->functions[symbols->count++] =
+                (function_symbol_t){start, start + (uint32_t)symbol.st_size, name};
+        }
+    }
+}
+
+symbols_t *symbols_open(Elf *elf, feed_t *feed)
+{
+    symbols_t *symbols = elf ? calloc(1, sizeof *symbols) : NULL;
+    GElf_Shdr header;
+    for (Elf_Scn *section = NULL; symbols && !symbols->functions && (section = elf_nextscn(elf, section));) {
+        Elf_Data *table = gelf_getshdr(section, &header) && header.sh_type == SHT_SYMTAB
+                              ? elf_getdata(section, NULL)
+                              : NULL;
+        if (table) {
+            take_functions(symbols, elf, table, header.sh_link);
+        }
+    }
+    if (!symbols || !symbols->functions || symbols->count == 0) {
+        free(symbols ? symbols->functions : NULL);
+        free(symbols);
+        return NULL;
+    }
+    qsort(symbols->functions, symbols->count, sizeof *symbols->functions, by_start);
+    symbols->feed = feed;
+    symbols->debug = debug_info_open(elf, feed->name);
+    return symbols;
+}
+
+const function_symbol_t *symbols_function(const symbols_t *symbols, uint32_t address)
+{
+    size_t low = 0;
+    for (size_t high = symbols ? symbols->count : 0; low < high;) {
+        const size_t middle = (low + high) / 2;
+        *(symbols->functions[middle].start <= address ? &low : &high) =
+            middle + (symbols->functions[middle].start <= address);
+    }
+    return low > 0 && address < symbols->functions[low - 1].end ? &symbols->functions[low - 1] : NULL;
+}
+
+words_t symbols_unknown_place(const symbols_t *symbols, uint32_t address)
+{
+    return symbols_function(symbols, address) ? words("%s", "") : words(" at address %X", address);
+}
+
+words_t symbols_place(const symbols_t *symbols, uint32_t address)
+{
+    const function_symbol_t *function = symbols_function(symbols, address);
+    return function ? words("in %.60s()", plain_name(function->name).s) : words("at address %X", address);
+}
+
+/* ---- Call stacks ---- */
+
+static bool holds_any(const char *name, const char *parts)
+{
+    for (const char *at = parts; *at; at += *at == '|') {
+        const words_t part = words("%.*s", (int)strcspn(at, "|"), at);
+        if (span_find(span_of(name), part.s)) {
+            return true;
+        }
+        at += strlen(part.s);
+    }
+    return false;
+}
+
+/* A routine that only passes bytes on, or waits, is known by its name. */
+static bool passes_on(const char *name)
+{
+    const span_t text = span_of(name);
+    if (span_starts(text, "HAL_") || span_starts(text, "LL_") || span_starts(text, "_") ||
+        span_starts(text, "TwoWire") || span_starts(text, "u8x8_cad") || span_starts(text, "u8x8_byte")) {
+        return true;
+    }
+    return !holds_any(name, "init|begin|update|refresh|flush|clear|string|char|cursor|pos|draw|show|task") &&
+           (holds_any(name, "i2c|iic|twi|spi|dma|gpio|write|send|transm|transfer|cmd|command|_wr|byte|shift|"
+                            "delay|sleep|handler|irq") ||
+            span_ends(text, "data") || span_in(text, "put|tx|wr") >= 0);
+}
+
+static uint64_t add_site(symbols_t *symbols, const uint32_t *calls, size_t count)
+{
+    frames_list_t list = {.count = 0};
+    for (size_t i = 0; i < count; i++) {
+        const function_symbol_t *function = symbols_function(symbols, calls[i]);
+        if (function) {
+            frames_add(&list, symbols->debug, function, calls[i]);
+        }
+    }
+    size_t cited = 0;
+    while (cited < list.count && passes_on(list.frames[cited].function)) {
+        cited++;
+    }
+    return list.count ? sites_add(&symbols->feed->sites, list.frames, list.count, cited % list.count) : 0;
+}
+
+uint64_t symbols_site(symbols_t *symbols, const uint32_t *calls, size_t count)
+{
+    uint64_t hash = 1;
+    for (size_t i = 0; i < count; i++) {
+        hash = (hash ^ calls[i]) * UINT64_C(0x9E3779B97F4A7C15) + 1;
+    }
+    const size_t slot = (size_t)(hash >> 32) % CACHED;
+    const size_t index =
+        symbols->cache[slot].hash && symbols->cache[slot].hash != hash ? (slot + 1) % CACHED : slot;
+    if (symbols->cache[index].hash != hash) {
+        symbols->cache[index].hash = hash;
+        symbols->cache[index].site = add_site(symbols, calls, count);
+    }
+    return symbols->cache[index].site;
+}
