@@ -43,7 +43,7 @@ file(GLOB sources CONFIGURE_DEPENDS web/*.c)
 add_library(oledsim_web OBJECT EXCLUDE_FROM_ALL ${sources})
 oledsim_target(oledsim_web)
 
-file(GLOB sources CONFIGURE_DEPENDS engines/board/*.c)
+file(GLOB sources CONFIGURE_DEPENDS engines/board/*.c engines/parts/*.c)
 add_library(oledsim_board STATIC ${sources})
 oledsim_target(oledsim_board)
 target_link_libraries(oledsim_board PUBLIC oledsim_common)

@@ -75,7 +75,7 @@ static bool open_view(live_t *live)
 static bool pass_on(void *context, double done)
 {
     live_t *live = context;
-    const int engine = live->feed->back;
+    const int engine = live->feed->link.back;
     int stop = interruption();
     (void)done;
     fflush(live->console.out);
@@ -98,13 +98,13 @@ static bool run_engine(live_t *live, feed_t *feed)
     live->feed = feed;
     feed_connect(feed, console_sink(&live->console, live->job->options));
     stream_t input = {feed->name, feed->problem, {pass_on, live}, .fd = -1};
-    if (!feed->delegate.has(engine)) {
-        return FAIL(feed->problem, "oledsim: this needs %s", feed_lacks(feed, engine));
+    if (!feed->link.delegate.has(engine)) {
+        return FAIL(feed->problem, "oledsim: this needs %s", link_lacks(&feed->link, engine));
     }
     catch_interrupt();
     const bool good = (engine == HELPER_EXEC ||
                        stream_open(&input, feed->name, &(stream_options_t){pass_on, live}, feed->problem)) &&
-                      feed->delegate.run(feed, &input, engine) && feed_start(feed);
+                      feed->link.delegate.run(feed, &input, engine) && feed_start(feed);
     if (!good && !input.failed) {
         problem_locate(feed->problem, "%s", feed->name);
     }
@@ -147,9 +147,10 @@ static void run(live_t *live, const options_t *options)
     if (options->record && outfile_open(&live->record, options->record, &job->problem)) {
         feed_connect(&job->feed, trace_writer_sink(&live->recorder, live->record.file));
     }
-    bool good = !*job->problem.text && (feed_wants_auto(&job->feed) ? run_then_choose(live)
-                                                                    : (!options->view || open_view(live)) &&
-                                                                          run_engine(live, &job->feed));
+    bool good =
+        !*job->problem.text && (plan_wants_auto(&job->feed.plan)
+                                    ? run_then_choose(live)
+                                    : (!options->view || open_view(live)) && run_engine(live, &job->feed));
     if (live->view.out) {
         relay_finish(&live->view);
         fclose(live->view.out);
@@ -177,7 +178,7 @@ exit_status_t verb_live(const options_t *options)
         live = (live_t){job_new(&one, one.input)};
         if (live.job) {
             run(&live, &one);
-            status = status ? status : live.job->feed.live.status;
+            status = status ? status : live.job->feed.link.live.status;
         }
         verdict_add(&verdict, live.job);
         job_free(live.job);

@@ -43,7 +43,7 @@ bool replay(feed_t *feed, const options_t *options)
     feed_connect(feed, console_sink(&console, options));
     const bool done = input_read(feed, &stream);
     console_finish(&console);
-    feed->sink_count--;
+    feed_disconnect_last(feed);
     fputs(progress.shown ? "\r\033[K" : "", stderr);
     return done;
 }

@@ -36,13 +36,14 @@ static int move_clear(int fd)
 
 static int spawn(pid_t *child, const feed_t *feed, helper_t program, int relay, int input)
 {
-    const options_t *options = feed->delegate.context;
+    const options_t *options = feed->link.delegate.context;
     char path[PATH_SIZE];
     char flag[] = "--relay";
     words_t verb = words(
-        "%s", verb_ids[feed->delegate.dry_run && options->verb == VERB_VIEW ? VERB_CHECK : options->verb]);
+        "%s",
+        verb_ids[feed->link.delegate.dry_run && options->verb == VERB_VIEW ? VERB_CHECK : options->verb]);
     char *own[OWN_ARGUMENTS] = {path, flag, strdup(feed->name),
-                                strdup(feed->given.module ? feed->given.module : ""),
+                                strdup(feed->plan.given.module ? feed->plan.given.module : ""),
                                 strdup(options->script ? options->script : "")};
     char **arguments = calloc(OWN_ARGUMENTS + (size_t)options->argc + 1, sizeof *arguments);
     posix_spawn_file_actions_t actions;

@@ -121,7 +121,7 @@ static const snapshot_t *snapshot_of(const job_t *job)
 static bool save_pictures(job_t *job)
 {
     const options_t *options = job->options;
-    const glass_t *glass = &job->feed.setup.module.glass;
+    const glass_t *glass = &job->feed.plan.setup.module.glass;
     const appearance_t appearance = options_appearance(options, STYLE_EXACT, PNG_GLASS_SCALE, glass);
     problem_t *problem = &job->problem;
     image_t image = {0};
@@ -208,7 +208,7 @@ void verdict_add(verdict_t *verdict, const job_t *job)
     verdict->status = MAX(verdict->status, status);
     verdict->clashed |= job->feed.outputs.clashed;
     if (verdict->draw && job->result.outcome) {
-        const glass_t *glass = &job->feed.setup.module.glass;
+        const glass_t *glass = &job->feed.plan.setup.module.glass;
         terminal_draw(stdout, terminal_of(stdout), &snapshot_of(job)->picture, glass,
                       options_appearance(options, STYLE_GLASS, 1, glass).colour);
     }

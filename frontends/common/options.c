@@ -73,9 +73,9 @@ options_t options_for_run(const options_t *options, size_t index)
 void options_feed(const options_t *options, feed_t *feed, const char *name, problem_t *problem)
 {
     feed_init(feed, name, &options->wiring, problem);
-    feed->allowed = options->allowed;
-    feed->delegate = delegate_for(options);
-    feed->outputs = outputs_of(options);
+    plan_allow(&feed->plan, &options->allowed);
+    link_delegate(&feed->link, delegate_for(options));
+    feed_protect(feed, outputs_of(options));
 }
 
 /* ---- One option ---- */

@@ -45,7 +45,7 @@ static bool is_inner(program_t *program, const function_t *function)
     return false;
 }
 
-static void read_function(reading_of_source_t *reading, plan_t *plan, function_t *function)
+static void read_function(reading_of_source_t *reading, run_plan_t *plan, function_t *function)
 {
     reading_of_source_t other;
     plan->entry = function;
@@ -91,7 +91,7 @@ static void explain_absence(const program_t *program, const char *name, feed_t *
 }
 
 /* Of overloads, the one that sends the most. */
-static bool read_named(reading_of_source_t *reading, plan_t *plan, const char *name, feed_t *feed)
+static bool read_named(reading_of_source_t *reading, run_plan_t *plan, const char *name, feed_t *feed)
 {
     const unit_t *unit = plan->program->units[0];
     function_t *best = NULL;
@@ -117,7 +117,7 @@ static bool read_named(reading_of_source_t *reading, plan_t *plan, const char *n
 /* ---- By what it sends ---- */
 
 /* A function that only turns the display on, or sets its contrast, does not start it. */
-static void find_starters(functions_t *found, plan_t *plan, bool (*may_be)(const function_t *function))
+static void find_starters(functions_t *found, run_plan_t *plan, bool (*may_be)(const function_t *function))
 {
     enum { FEWEST = 3, TRIED_MAX = 40 };
     size_t tried = 0;
@@ -166,7 +166,7 @@ static void drop_lesser(functions_t *found)
     }
 }
 
-static bool read_found(reading_of_source_t *reading, plan_t *plan, feed_t *feed)
+static bool read_found(reading_of_source_t *reading, run_plan_t *plan, feed_t *feed)
 {
     static bool (*const tests[])(const function_t *) = {is_named_init, is_main, is_any};
     functions_t found = {.count = 0};
@@ -197,7 +197,7 @@ static bool read_found(reading_of_source_t *reading, plan_t *plan, feed_t *feed)
 
 bool entry_read(reading_of_source_t *reading, program_t *program, const char *name, feed_t *feed)
 {
-    plan_t *plan = keep(sizeof *plan);
+    run_plan_t *plan = keep(sizeof *plan);
     plan->program = program;
     return name ? read_named(reading, plan, name, feed) : read_found(reading, plan, feed);
 }

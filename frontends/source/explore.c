@@ -12,7 +12,7 @@ enum { TOTAL_STEPS = 100000000, COMPARED_MAX = 1024 };
 /* Only constants can be taken from a caller, since its variables have a history that is not run. */
 static void take_from_caller(run_t *run, invocation_t *entry)
 {
-    const plan_t *plan = run->plan;
+    const run_plan_t *plan = run->plan;
     stack_frame_t frame = {plan->caller_holder, .self = entry->self};
     run->frame = &frame;
     run->constants_only = true;
@@ -60,7 +60,7 @@ static void construct(run_t *run, value_t self)
     }
 }
 
-static void run_once(run_t *run, plan_t *plan, const uint8_t choices[CHOICES_MAX])
+static void run_once(run_t *run, run_plan_t *plan, const uint8_t choices[CHOICES_MAX])
 {
     bus_step_t *steps = run->traffic.steps;
     memory_clear(&run->memory);
@@ -176,7 +176,7 @@ static size_t find_parting(const run_t *best, const run_t *other, bool is_input)
 /* ---- All of them ---- */
 
 /* Tries each other way of one branch. Says whether one went further, which is then the best. */
-static bool try_branch(exploration_t *it, run_t *other, plan_t *plan, size_t number)
+static bool try_branch(exploration_t *it, run_t *other, run_plan_t *plan, size_t number)
 {
     const branch_t branch = plan->branches[number];
     const bool is_input = plan->origins.list[branch.origin].kind == ORIGIN_INPUT;
@@ -204,7 +204,7 @@ static bool try_branch(exploration_t *it, run_t *other, plan_t *plan, size_t num
     return false;
 }
 
-exploration_t *explore(plan_t *plan)
+exploration_t *explore(run_plan_t *plan)
 {
     exploration_t *it = keep(sizeof *it);
     run_t *other = keep(sizeof *other);

@@ -21,7 +21,7 @@ typedef struct {
     size_t assumed_count;
 } exploration_t;
 
-exploration_t *explore(plan_t *plan);
+exploration_t *explore(run_plan_t *plan);
 
 static inline bool may_be_command(const bus_step_t *step)
 {

@@ -41,8 +41,7 @@ static void stand_at(sender_t *sender, spot_t spot)
         i = sender->place_count;
     }
     if (i > 0) {
-        sender->feed->line = sender->places[i - 1].line;
-        sender->feed->source = sender->places[i - 1].text;
+        bus_clock_cite(&sender->feed->clock, sender->places[i - 1].line, sender->places[i - 1].text);
     }
 }
 
@@ -54,13 +53,13 @@ static bool send_byte(sender_t *sender, const bus_step_t *step)
     sender->unknown_data += step->value.origin && side == SIDE_DATA;
     if (step->exact && step->framed && sender->bus == BUS_I2C) {
         sender->longest = MAX(sender->longest, sender->in_transfer + 1);
-        return (++sender->in_transfer > sender->wire_buffer && sender->wire_buffer) || !feed->in_transfer ||
-               feed_write(feed, &byte, 1, false);
+        return (++sender->in_transfer > sender->wire_buffer && sender->wire_buffer) ||
+               !feed->clock.in_transfer || feed_write(feed, &byte, 1, false);
     }
     if (side > SIDE_DATA) {
         return true;
     }
-    const bool goes_on = feed->in_transfer && side == sender->side && !step->begins;
+    const bool goes_on = feed->clock.in_transfer && side == sender->side && !step->begins;
     sender->side = side;
     return (goes_on || feed_open(feed, side == SIDE_DATA)) && feed_write(feed, &byte, 1, side == SIDE_DATA);
 }
@@ -75,7 +74,8 @@ static bool send_step(sender_t *sender, const bus_step_t *step)
         sender->in_transfer = 0;
         return feed_end(feed) &&
                (!step->exact || sender->bus != BUS_I2C ||
-                feed_begin(feed, step->value.origin ? feed->address : (uint8_t)step->value.bits, false));
+                feed_begin(feed, step->value.origin ? feed->clock.address : (uint8_t)step->value.bits,
+                           false));
     case SENT_BYTE: return send_byte(sender, step);
     case SENT_WAIT:
         return step->time == NEVER ? feed_now(feed, (event_t){EVENT_WAIT, .assumed = true})
@@ -104,16 +104,16 @@ static void choose_bus(sender_t *sender, size_t count)
                             (step->side == SIDE_DATA || (step->side == SIDE_UNSURE && step->maybe_data));
         if (step->kind == SENT_START &&
             (step->exact ? is_display_address((int32_t)step->value.bits) : step->side == SIDE_CONTROL) &&
-            !step->value.origin && !feed->stated.has[SETTING_ADDRESS]) {
-            wiring_put(&feed->stated, SETTING_ADDRESS,
+            !step->value.origin && !feed->plan.stated.has[SETTING_ADDRESS]) {
+            plan_state(&feed->plan, SETTING_ADDRESS,
                        (int64_t)(step->value.bits >> !is_display_address((int32_t)step->value.bits)));
         }
     }
     if (on_i2c || on_spi || any_address) {
-        wiring_put(&feed->stated, SETTING_BUS, on_spi && !on_i2c ? BUS_SPI4 : BUS_I2C);
+        plan_state(&feed->plan, SETTING_BUS, on_spi && !on_i2c ? BUS_SPI4 : BUS_I2C);
     }
-    feed->setup.clock_unknown = true;
-    feed->setup.commands_only = !sender->any_data;
+    plan_admit(&feed->plan, UNSEEN_CLOCK);
+    plan_set_commands_only(&feed->plan, !sender->any_data);
 }
 
 /* ---- Notes ---- */
@@ -144,7 +144,7 @@ static void note_wire_buffers(const sender_t *sender)
 static void note_assumptions(const reading_of_source_t *it, const sender_t *sender)
 {
     const exploration_t *exploration = it->exploration;
-    const plan_t *plan = sender->run->plan;
+    const run_plan_t *plan = sender->run->plan;
     feed_t *feed = sender->feed;
     char list[512] = "";
     for (const branch_t *branch = exploration->assumed;
@@ -190,9 +190,9 @@ bool source_send(const reading_of_source_t *it, feed_t *feed)
         }
     }
     choose_bus(&sender, it->usable);
-    feed->cut_off = it->gap_count > 0;
+    feed_set_cut_off(feed, it->gap_count > 0);
     bool good = feed_start(feed);
-    sender.bus = feed->setup.bus;
+    sender.bus = feed->plan.setup.bus;
     for (size_t i = 0; good && i < it->usable; i++) {
         good = send_step(&sender, &run->traffic.steps[i]);
     }

@@ -101,7 +101,7 @@ bool web_write_trace(const char *path)
         return false;
     }
     options_feed(&settings, &feed, viewer->path, &problem);
-    feed.given.module = web_chosen_module();
+    plan_choose_module(&feed.plan, web_chosen_module());
     feed_connect(&feed, trace_writer_sink(&writer, out));
     const bool good = input_read(&feed, NULL);
     if (good) {

@@ -9,22 +9,22 @@
 
 static void write_bus(trace_writer_t *writer)
 {
-    const setup_t *setup = &writer->feed->setup;
+    const setup_t *setup = &writer->feed->plan.setup;
     fprintf(writer->out, "bus %s %s\n", bus_ids[setup->bus], rate_literal(writer->cycle).s);
 }
 
 static bool begin(void *context, const feed_t *feed)
 {
     trace_writer_t *writer = context;
-    const setup_t *setup = &feed->setup;
-    const char *quote = strpbrk(feed->module_reference, "#/") ? "\"" : "";
+    const setup_t *setup = &feed->plan.setup;
+    const char *quote = strpbrk(feed->plan.module_reference, "#/") ? "\"" : "";
     writer->feed = feed;
     writer->cycle = setup->cycle;
     writer->disassembler = (disassembler_t){writer->out};
     machine_init(&writer->machine, setup);
     rules_init(&writer->rules, &writer->machine);
     fprintf(writer->out, "module %s", quote);
-    print_plain(writer->out, feed->module_reference);
+    print_plain(writer->out, feed->plan.module_reference);
     fprintf(writer->out, "%s%s\n", quote, setup->module_assumed ? "   # assumed" : "");
     write_bus(writer);
     if (setup->address != I2C_ADDRESS_SA0_LOW) {
@@ -47,7 +47,7 @@ static void catch_up(trace_writer_t *writer, ps_t time, ps_t least, bool relativ
 /* Keeps the time that a replay would have, and writes a line wherever the events are later. */
 static void keep_time(trace_writer_t *writer, const event_t *event)
 {
-    const setup_t *setup = &writer->feed->setup;
+    const setup_t *setup = &writer->feed->plan.setup;
     const bus_info_t *bus = &bus_info[setup->bus];
     const ps_t least = setup->capture && !writer->exact_next ? GAP_WORTH_KEEPING : 0;
     const ps_t byte_time = bus->byte_cycles * writer->cycle;
@@ -128,7 +128,7 @@ static void write_what_bytes_lack(trace_writer_t *writer)
     const ending_t ending = rules_ending(&writer->rules, feed_ending(feed));
     timing_report_t timing = {0};
     if (feed->has_pins) {
-        timing_judge(&timing, &feed->setup, &feed->stopwatch);
+        timing_judge(&timing, &feed->plan.setup, &feed->stopwatch);
     }
     machine_settle(&writer->machine);
     rules_finish(&writer->rules, &writer->machine, feed->has_pins ? &timing : NULL, ending);
@@ -150,7 +150,7 @@ void trace_writer_finish(trace_writer_t *writer)
     disassembler_flush(&writer->disassembler);
     write_what_bytes_lack(writer);
     for (rule_t rule = 0; rule < RULE_COUNT; rule++) {
-        if (writer->feed->allowed.has[rule]) {
+        if (writer->feed->plan.allowed.has[rule]) {
             fprintf(writer->out, "allow %s\n", rule_info(rule)->id);
         }
     }

@@ -283,7 +283,7 @@ static bool take_event(void *context, const event_t *event)
 static bool begin(void *context, const feed_t *feed)
 {
     vcd_writer_t *writer = context;
-    const setup_t *setup = writer->setup = &feed->setup;
+    const setup_t *setup = writer->setup = &feed->plan.setup;
     FILE *out = writer->out;
     machine_init(&writer->machine, setup);
     writer->tick = setup->cycle >= MICROSECOND ? 10 * NANOSECOND : NANOSECOND;
@@ -293,7 +293,7 @@ static bool begin(void *context, const feed_t *feed)
     shape(writer, setup->cycle);
     fprintf(out, "$comment oledsim's waveform, with all channels at %s $end\n$comment oledsim: module ",
             rate_text(writer->tick).s);
-    print_plain(out, feed->module_reference);
+    print_plain(out, feed->plan.module_reference);
     fprintf(out, " $end\n$comment oledsim: supply %s $end\n$comment oledsim: start %s $end\n",
             supply_ids[setup->supply], setup->warm ? "warm" : "cold");
     fprintf(out, "$timescale %s $end\n$scope module oled $end\n", time_text(writer->tick).s);

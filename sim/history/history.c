@@ -145,7 +145,7 @@ static bool take_event(void *context, const event_t *event)
 static bool begin(void *context, const feed_t *feed)
 {
     history_t *history = context;
-    history->setup = feed->setup;
+    history->setup = feed->plan.setup;
     history->feed = feed;
     history->file = scratch_file(feed->problem);
     tape_init(&history->head, &history->setup);
@@ -171,7 +171,7 @@ bool history_publish(history_t *history)
     const bool moving = motion_active(&settled.chip);
     history->draft.rest = settled.chip.now + (moving ? 0 : PERSISTENCE + MILLISECOND);
     history->draft.end = history->draft.rest + (moving ? SCROLL_SHOWN : 0);
-    history->draft.running = history->feed->live.running;
+    history->draft.running = history->feed->link.live.running;
     if (history->draft.running) {
         history->draft.end = history->draft.rest = MAX(history->head.machine.chip.now, 1);
     }

@@ -106,7 +106,8 @@ bool read_firmware(feed_t *feed, stream_t *stream)
     if (kind.format == IMAGE_NONE) {
         return FAIL(feed->problem, "this is not firmware in ELF, Intel HEX, UF2 or raw form");
     }
-    return feed->delegate.has && feed->delegate.has(kind.engine)
-               ? feed->delegate.run(feed, stream, kind.engine)
-               : FAIL(feed->problem, "this is firmware, which needs %s", feed_lacks(feed, kind.engine));
+    return feed->link.delegate.has && feed->link.delegate.has(kind.engine)
+               ? feed->link.delegate.run(feed, stream, kind.engine)
+               : FAIL(feed->problem, "this is firmware, which needs %s",
+                      link_lacks(&feed->link, kind.engine));
 }

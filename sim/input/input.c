@@ -196,8 +196,9 @@ static void enter_export(feed_t *feed)
     DIR *folder = opendir(feed->name);
     for (const struct dirent *entry = NULL; folder && (entry = readdir(folder));) {
         if (span_starts(span_of(entry->d_name), "digital_") && span_ends(span_of(entry->d_name), ".bin")) {
-            snprintf(feed->own_name, sizeof feed->own_name, "%s/%s", feed->name, entry->d_name);
-            feed->name = feed->own_name;
+            char path[PATH_SIZE];
+            snprintf(path, sizeof path, "%s/%s", feed->name, entry->d_name);
+            feed_rename(feed, path);
             break;
         }
     }
@@ -213,8 +214,8 @@ static input_reader_t *choose_reader(const feed_t *feed, stream_t *stream)
         return NULL;
     }
     input_reader_t *reader =
-        feed->delegate.for_source || is_named_as_source(feed->name) ? read_source : sniff(stream);
-    if (reader && feed->delegate.for_firmware && reader != read_firmware && reader != read_archive) {
+        feed->link.delegate.for_source || is_named_as_source(feed->name) ? read_source : sniff(stream);
+    if (reader && feed->link.delegate.for_firmware && reader != read_firmware && reader != read_archive) {
         problem_set(feed->problem, "--script goes with firmware, and this is not firmware");
         return NULL;
     }
@@ -239,7 +240,7 @@ static void read_dry(feed_t *feed, void *context)
 
 bool input_read_with(input_reader_t *reader, feed_t *feed, stream_t *stream)
 {
-    if (!feed_wants_auto(feed)) {
+    if (!plan_wants_auto(&feed->plan)) {
         return reader(feed, stream);
     }
     const stream_t first = *stream;
@@ -260,7 +261,7 @@ bool input_read(feed_t *feed, const stream_options_t *options)
     stream_t stream;
     enter_export(feed);
     bool done = stream_open(&stream, feed->name, options, feed->problem);
-    feed->name = stream.name;
+    feed_rename(feed, stream.name);
     input_reader_t *reader = done ? choose_reader(feed, &stream) : NULL;
     done = reader && input_read_with(reader, feed, &stream) && !stream.failed && feed_start(feed) &&
            feed_end(feed);
@@ -283,7 +284,7 @@ static bool say_what_it_holds(const feed_t *feed)
     }
     if (count == 0) {
         return FAIL(feed->problem, "%s: no display traffic: not one whole byte crosses the %s bus",
-                    feed->name, bus_info[feed->setup.bus].title);
+                    feed->name, bus_info[feed->plan.setup.bus].title);
     }
     return FAIL(feed->problem,
                 "%s: no display traffic: it holds I2C transfers to address%s%s%s, but no command or data for "
@@ -294,7 +295,7 @@ static bool say_what_it_holds(const feed_t *feed)
 
 bool input_has_display(const feed_t *feed, const machine_t *machine, const findings_t *findings)
 {
-    bool any = !feed->setup.capture || machine->command_bytes + machine->data_bytes > 0;
+    bool any = !feed->plan.setup.capture || machine->command_bytes + machine->data_bytes > 0;
     for (size_t i = 0; i < findings->count; i++) {
         /* Any two channels break some timing figure, if they are taken for a bus. */
         any |= findings->list[i].severity == SEVERITY_ERROR && findings->list[i].rule != RULE_BUS_TIMING;

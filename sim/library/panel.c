@@ -26,7 +26,7 @@ static bool read_setup(oledsim_t *panel, const char *setup)
         }
         at += strcspn(at, ";\n");
     }
-    panel->feed.line = 0;
+    bus_clock_cite(&panel->feed.clock, 0, NULL);
     return true;
 }
 
@@ -91,7 +91,7 @@ oledsim_status_t oledsim_record(oledsim_t *panel, const char *path)
         return OLEDSIM_ERROR;
     }
     problem_t *problem = fresh_problem(panel);
-    if (panel->feed.started || panel->record.file) {
+    if (panel->feed.plan.started || panel->record.file) {
         return status_of(FAIL(problem, "oledsim_record() must come once, before any traffic or result"));
     }
     snprintf(panel->record_path, sizeof panel->record_path, "%s", path);

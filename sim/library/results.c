@@ -39,12 +39,12 @@ static bool explain(oledsim_t *panel)
 
 int oledsim_width(const oledsim_t *panel)
 {
-    return panel ? panel->feed.setup.module.glass.width : 0;
+    return panel ? panel->feed.plan.setup.module.glass.width : 0;
 }
 
 int oledsim_height(const oledsim_t *panel)
 {
-    return panel ? panel->feed.setup.module.glass.height : 0;
+    return panel ? panel->feed.plan.setup.module.glass.height : 0;
 }
 
 int oledsim_pixel(oledsim_t *panel, int x, int y)

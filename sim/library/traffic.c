@@ -104,18 +104,18 @@ oledsim_status_t oledsim_pin(oledsim_t *panel, oledsim_pin_t pin, int level)
         return OLEDSIM_OK;
     }
     const bool banging = connector->clocked || pins[pin].bus != BUS_COUNT;
-    if (banging && pin != OLEDSIM_RES && panel->pin_moved_at == panel->feed.now &&
-        !connector_wait(connector, panel->feed.cycle)) {
+    if (banging && pin != OLEDSIM_RES && panel->pin_moved_at == panel->feed.clock.now &&
+        !connector_wait(connector, panel->feed.clock.cycle)) {
         return OLEDSIM_ERROR;
     }
-    panel->pin_moved_at = panel->feed.now;
+    panel->pin_moved_at = panel->feed.clock.now;
     return status_of(connector_set(connector, pins[pin].mask, levels));
 }
 
 int oledsim_sda(const oledsim_t *panel)
 {
-    return !panel ||
-           (!panel->connector.acknowledging && (!panel->feed.started || panel->connector.levels & PIN_DATA));
+    return !panel || (!panel->connector.acknowledging &&
+                      (!panel->feed.plan.started || panel->connector.levels & PIN_DATA));
 }
 
 oledsim_status_t oledsim_power(oledsim_t *panel, oledsim_rail_t rail, int millivolts)
@@ -137,7 +137,7 @@ oledsim_status_t oledsim_delay(oledsim_t *panel, uint64_t nanoseconds)
 
 uint64_t oledsim_time_ns(const oledsim_t *panel)
 {
-    return panel ? (uint64_t)(panel->feed.now / NANOSECOND) : 0;
+    return panel ? (uint64_t)(panel->feed.clock.now / NANOSECOND) : 0;
 }
 
 /* A transfer's rate is judged as it begins, so an SPI transfer that is under way is begun again. */
@@ -148,8 +148,9 @@ oledsim_status_t oledsim_set_rate(oledsim_t *panel, uint32_t hertz)
     }
     feed_t *feed = &panel->feed;
     const ps_t cycle = (SECOND + hertz / 2) / hertz;
-    const bool good = cycle == feed->cycle || feed->setup.bus == BUS_I2C || feed_end(feed);
-    wiring_put(&feed->given, SETTING_RATE, feed->cycle = cycle);
+    const bool good = cycle == feed->clock.cycle || feed->plan.setup.bus == BUS_I2C || feed_end(feed);
+    bus_clock_set_cycle(&feed->clock, cycle);
+    plan_give(&feed->plan, SETTING_RATE, cycle);
     return status_of(good);
 }
 

@@ -76,7 +76,7 @@ bool grabber_grab(grabber_t *grabber, const simulation_t *simulation)
 
 bool grabber_render(grabber_t *grabber, const simulation_t *simulation)
 {
-    const glass_t *glass = &simulation->feed->setup.module.glass;
+    const glass_t *glass = &simulation->feed->plan.setup.module.glass;
     appearance_t appearance = grabber->plan.appearance;
     appearance.colour = grabber->plan.own_colour ? appearance.colour : glass->colour;
     return image_render(&grabber->image, &grabber->snapshot.picture, &grabber->snapshot.glow, glass,

@@ -38,7 +38,7 @@ static void count_data(meter_t *meter, const simulation_t *simulation, const eve
     cell_writes_t *writes = &meter->writes[cell * chip->controller->ram->cell_bytes + run.second];
     /* A first write that happens to equal the noise was still needed. */
     meter->unchanged_bytes +=
-        (writes->count > 0 || simulation->feed->setup.warm) && *event->bytes == simulation->byte_before;
+        (writes->count > 0 || simulation->feed->plan.setup.warm) && *event->bytes == simulation->byte_before;
     writes->first = writes->count ? writes->first : event->at;
     writes->last = event->at;
     writes->count += writes->count < UINT32_MAX;
@@ -47,7 +47,7 @@ static void count_data(meter_t *meter, const simulation_t *simulation, const eve
 static void step(void *context, const simulation_t *simulation, const event_t *event)
 {
     meter_t *meter = context;
-    const setup_t *setup = &simulation->feed->setup;
+    const setup_t *setup = &simulation->feed->plan.setup;
     const bus_info_t *bus = &bus_info[setup->bus];
     if (event->kind == EVENT_BEGIN) {
         meter->cycle = event->step ? event->step : setup->cycle;
@@ -104,14 +104,14 @@ static void find_wear(const meter_t *meter, const setup_t *setup, stats_t *stats
 
 stats_t meter_read(meter_t *meter, const simulation_t *simulation)
 {
-    const setup_t *setup = &simulation->feed->setup;
+    const setup_t *setup = &simulation->feed->plan.setup;
     integrate(meter, meter->sampler.until);
     stats_t stats = {.duration_s = seconds(MAX(meter->sampler.until, 1)),
                      .peak_ma = meter->peak_ma,
                      .charge_mah = meter->ma_seconds / 3600};
     stats.mean_ma = meter->ma_seconds / stats.duration_s;
     stats.bus_load =
-        setup->clock_unknown ? -1 : MIN((double)meter->busy / (double)MAX(simulation->feed->now, 1), 1);
+        setup->clock_unknown ? -1 : MIN((double)meter->busy / (double)MAX(simulation->feed->clock.now, 1), 1);
     stats.unchanged_share = (double)meter->unchanged_bytes / (double)MAX(meter->data_bytes, 1);
     count_updates(meter, setup->module.controller, &stats);
     find_wear(meter, setup, &stats);

@@ -15,18 +15,18 @@ static bool send(connector_t *connector, event_t event)
 {
     feed_t *feed = connector->feed;
     if (event.kind == EVENT_POWER && event.value == RAIL_ON) {
-        event.value = voltage_nominal(setup_rail(&feed->setup, event.rail));
+        event.value = voltage_nominal(setup_rail(&feed->plan.setup, event.rail));
     }
     return feed_emit(feed, &event);
 }
 
 bool connector_start(connector_t *connector)
 {
-    if (connector->feed->started) {
+    if (connector->feed->plan.started) {
         return true;
     }
     bool good = feed_start(connector->feed);
-    connector->levels |= pins_idle_levels(connector->feed->setup.bus) & CLOCKED_PINS;
+    connector->levels |= pins_idle_levels(connector->feed->plan.setup.bus) & CLOCKED_PINS;
     for (size_t i = 0; good && i < connector->held_count; i++) {
         good = send(connector, connector->held[i]);
     }
@@ -36,10 +36,10 @@ bool connector_start(connector_t *connector)
 bool connector_use(connector_t *connector, bus_t bus)
 {
     feed_t *feed = connector->feed;
-    if (!feed->started && !feed->stated.has[SETTING_BUS]) {
-        wiring_put(&feed->stated, SETTING_BUS, bus);
+    if (!feed->plan.started && !feed->plan.stated.has[SETTING_BUS]) {
+        plan_state(&feed->plan, SETTING_BUS, bus);
     }
-    const bus_t has = connector_start(connector) ? feed->setup.bus : BUS_COUNT;
+    const bus_t has = connector_start(connector) ? feed->plan.setup.bus : BUS_COUNT;
     return has == bus || (bus_is_spi(has) && bus_is_spi(bus)) ||
            (bus_is_parallel(has) && bus_is_parallel(bus)) ||
            FAIL(feed->problem, "this is %s traffic, but the panel is on the bus %s", bus_info[bus].title,
@@ -49,17 +49,17 @@ bool connector_use(connector_t *connector, bus_t bus)
 bool connector_wait(connector_t *connector, ps_t time)
 {
     feed_t *feed = connector->feed;
-    if (time > TIME_LIMIT - feed->now) {
+    if (time > TIME_LIMIT - feed->clock.now) {
         return FAIL(feed->problem, "this is past " TIME_LIMIT_TEXT);
     }
-    feed->now += time;
+    bus_clock_reach(&feed->clock, feed->clock.now + time);
     return true;
 }
 
 bool connector_event(connector_t *connector, event_t event)
 {
-    event.at = connector->feed->now;
-    if (connector->feed->started || connector->held_count == CONNECTOR_HELD) {
+    event.at = connector->feed->clock.now;
+    if (connector->feed->plan.started || connector->held_count == CONNECTOR_HELD) {
         return connector_start(connector) && send(connector, event);
     }
     if (event.text) {
@@ -76,7 +76,7 @@ static bool decode(connector_t *connector)
 {
     const uint32_t levels =
         connector->acknowledging ? connector->levels & ~(uint32_t)PIN_DATA : connector->levels;
-    return pins_feed(&connector->pins, &(sample_t){connector->feed->now, levels}, 1) &&
+    return pins_feed(&connector->pins, &(sample_t){connector->feed->clock.now, levels}, 1) &&
            pins_flush(&connector->pins);
 }
 
@@ -98,7 +98,7 @@ bool connector_set(connector_t *connector, uint32_t mask, uint32_t levels)
     const uint32_t changed = (connector->levels ^ levels) & mask;
     if (changed & CLOCKED_PINS && !connector->clocked) {
         connector->clocked = true;
-        pins_init(&connector->pins, &feed->setup, PIN_RES, feed_emit, feed);
+        pins_init(&connector->pins, &feed->plan.setup, PIN_RES, feed_emit, feed);
         if (!decode(connector)) {
             return false;
         }
@@ -111,7 +111,7 @@ bool connector_set(connector_t *connector, uint32_t mask, uint32_t levels)
         return !(changed & PIN_RES) ||
                connector_event(connector, (event_t){EVENT_RES, .value = (levels & PIN_RES) != 0});
     }
-    if (feed->setup.bus == BUS_I2C && changed & ~levels & PIN_CLOCK) {
+    if (feed->plan.setup.bus == BUS_I2C && changed & ~levels & PIN_CLOCK) {
         connector->acknowledging = will_acknowledge(connector);
     }
     return !changed || decode(connector);
@@ -126,9 +126,9 @@ bool connector_i2c_begin(connector_t *connector, uint8_t address, bool reading, 
         return false;
     }
     *acknowledged = address == connector->machine->port.address && machine_listening(connector->machine);
-    feed->nacked = !*acknowledged;
+    bus_clock_set_nacked(&feed->clock, !*acknowledged);
     const bool good = feed_begin(feed, address, reading);
-    feed->nacked = false;
+    bus_clock_set_nacked(&feed->clock, false);
     return good && (*acknowledged || feed_end(feed));
 }
 
@@ -140,10 +140,11 @@ bool connector_spi(connector_t *connector, const uint8_t *bytes, size_t count)
     }
     if (connector->levels & PIN_CS) {
         connector->unselected_clocks += 8 * (uint64_t)count;
-        return connector_wait(connector, (ps_t)MIN(8.0 * (double)count * (double)feed->cycle, (double)NEVER));
+        return connector_wait(connector,
+                              (ps_t)MIN(8.0 * (double)count * (double)feed->clock.cycle, (double)NEVER));
     }
     connector->ever_selected = true;
-    return (feed->in_transfer || feed_begin(feed, 0, false)) &&
+    return (feed->clock.in_transfer || feed_begin(feed, 0, false)) &&
            feed_write(feed, bytes, count, connector->levels & PIN_DC);
 }
 
@@ -153,11 +154,12 @@ bool connector_sync(connector_t *connector)
     if (!connector_start(connector) || !feed_wait(feed, 0)) {
         return false;
     }
-    const bool spi_pins = connector->clocked && bus_is_spi(feed->setup.bus);
+    const bool spi_pins = connector->clocked && bus_is_spi(feed->plan.setup.bus);
     const uint64_t unheard =
         connector->unselected_clocks + (spi_pins ? connector->pins.spi.unselected_clocks : 0);
-    feed->has_pins = connector->clocked && connector->pins.stopwatch.gauges[T_CYCLE].worst != NEVER;
-    feed->stopwatch = connector->pins.stopwatch;
+    if (connector->clocked && connector->pins.stopwatch.gauges[T_CYCLE].worst != NEVER) {
+        feed_take_timing(feed, &connector->pins.stopwatch);
+    }
     if (unheard < 8 || connector->ever_selected || feed->has_pins || connector->unselected_told) {
         return true;
     }

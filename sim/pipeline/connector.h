@@ -36,7 +36,7 @@ bool connector_start(connector_t *connector);
 /* Brings the feed up to date, before its results are read. */
 bool connector_sync(connector_t *connector);
 
-/* All of these happen at feed->now. */
+/* All of these happen at feed->clock.now. */
 bool connector_wait(connector_t *connector, ps_t time);
 bool connector_event(connector_t *connector, event_t event); /* POWER, whose value may be RAIL_ON, or MARK */
 

@@ -39,7 +39,7 @@ static bool is_stray(const finding_t *it)
 static unsigned harm_of(const ranking_t *ranking, const finding_t *it)
 {
     const feed_t *feed = ranking->feed;
-    const bool bus_known = feed->stated.has[SETTING_BUS] || feed->given.has[SETTING_BUS];
+    const bool bus_known = feed->plan.stated.has[SETTING_BUS] || feed->plan.given.has[SETTING_BUS];
     if (is_stray(it)) {
         return HARM_STRAY * (unsigned)MIN(it->amount, STRAYS_MAX);
     }
@@ -108,10 +108,10 @@ static candidate_t try_module(const ranking_t *ranking, const char *id)
 {
     const feed_t *feed = ranking->feed;
     const replay_t *replay = ranking->replay;
-    setup_t setup = feed->setup;
+    setup_t setup = feed->plan.setup;
     profile_load(&setup.module, id, NULL, &(problem_t){""});
     const supply_mode_t *modes = setup.module.modes;
-    const bool named = feed->stated.has[SETTING_SUPPLY] || feed->given.has[SETTING_SUPPLY];
+    const bool named = feed->plan.stated.has[SETTING_SUPPLY] || feed->plan.given.has[SETTING_SUPPLY];
     candidate_t it = {id, named && !modes[setup.supply].available ? HARM_ERROR : 0, RULE_NO_PANEL_SUPPLY};
     if (!named || it.harm) {
         setup.supply = modes[SUPPLY_INTERNAL].available ? SUPPLY_INTERNAL : SUPPLY_EXTERNAL;
@@ -197,7 +197,7 @@ static size_t rank(const ranking_t *ranking, candidate_t list[CANDIDATES_MAX])
 const char *fit_better(const feed_t *feed, const journal_t *journal, ending_t ending, replay_t *replay)
 {
     const ranking_t ranking = {feed, journal, ending, replay};
-    const unsigned own = try_module(&ranking, feed->setup.module.id).harm;
+    const unsigned own = try_module(&ranking, feed->plan.setup.module.id).harm;
     candidate_t list[CANDIDATES_MAX];
     if (own == 0 || rank(&ranking, list) == 0) {
         return NULL;
@@ -242,7 +242,7 @@ static bool keep_event(void *context, const event_t *event)
             journal_add(&it->journal, &part);
         }
     } while (event_consume(&rest, JOURNAL_EVENT_MAX));
-    return !it->full && !(it->feed.given.module_yields && it->feed.names_module);
+    return !it->full && !(it->feed.plan.given.module_yields && it->feed.plan.names_module);
 }
 
 static void note_rivals(feed_t *feed, const candidate_t *list, size_t count, bool same_picture)
@@ -288,17 +288,19 @@ bool fit_choose(feed_t *feed, dry_reader_t *read_dry, void *context)
     if (!it) {
         return FAIL(feed->problem, "out of memory");
     }
-    feed_init(&it->feed, feed->name, &feed->given, &it->problem);
-    it->feed.delegate = feed->delegate;
-    it->feed.delegate.dry_run = true;
+    feed_init(&it->feed, feed->name, &feed->plan.given, &it->problem);
+    delegate_t delegate = feed->link.delegate;
+    delegate.dry_run = true;
+    link_delegate(&it->feed.link, delegate);
     journal_restart(&it->journal, NULL, NULL);
     feed_connect(&it->feed, (sink_t){.event = keep_event, .context = it});
     read_dry(&it->feed, context);
     const ending_t ending = it->full || feed_ending(&it->feed) != ENDING_WHOLE ? ENDING_OPEN : ENDING_WHOLE;
-    const size_t count = it->feed.started && !(feed->given.module_yields && it->feed.names_module)
-                             ? rank(&(ranking_t){&it->feed, &it->journal, ending, &it->replay}, list)
-                             : 0;
-    feed->given.module = count ? list[0].id : NULL;
+    const size_t count =
+        it->feed.plan.started && !(feed->plan.given.module_yields && it->feed.plan.names_module)
+            ? rank(&(ranking_t){&it->feed, &it->journal, ending, &it->replay}, list)
+            : 0;
+    plan_choose_module(&feed->plan, count ? list[0].id : NULL);
     if (count) {
         note_choice(feed, list, count);
     }

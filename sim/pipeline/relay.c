@@ -83,10 +83,10 @@ static void put_sites(relay_t *relay, uint64_t line)
 
 static bool send_start(void *context, const feed_t *feed)
 {
-    relay_start_t start = {feed->stated, feed->setup};
-    wiring_put(&start.stated, SETTING_BUS, feed->setup.bus);
+    relay_start_t start = {feed->plan.stated, feed->plan.setup};
+    wiring_put(&start.stated, SETTING_BUS, feed->plan.setup.bus);
     put(context, RELAY_START,
-        (span_t[]){WHOLE(start), with_end(feed->setup.module_assumed ? "" : feed->module_reference),
+        (span_t[]){WHOLE(start), with_end(feed->plan.setup.module_assumed ? "" : feed->plan.module_reference),
                    with_end(feed->name)},
         3);
     return true;
@@ -121,7 +121,7 @@ sink_t relay_sink(relay_t *relay, const feed_t *feed, FILE *out)
 bool relay_flush(relay_t *relay)
 {
     const feed_t *feed = relay->feed;
-    const relay_state_t state = {feed->allowed, feed->cut_off, feed->live};
+    const relay_state_t state = {feed->plan.allowed, feed->cut_off, feed->link.live};
     if (feed->notes[relay->notes_sent]) {
         put(relay, RELAY_NOTES, (span_t[]){{""}, with_end(feed->notes + relay->notes_sent)}, 2);
         relay->notes_sent = strlen(feed->notes);
@@ -155,12 +155,8 @@ static bool take_start(feed_t *feed, const char *at)
     memcpy(&start, at, sizeof start);
     at += sizeof start;
     const char *module = next_text(&at);
-    feed->setup = start.setup;
-    feed->setup.module.controller = NULL;
-    memcpy(feed->stated.has, start.stated.has, sizeof start.stated.has);
-    memcpy(feed->stated.value, start.stated.value, sizeof start.stated.value);
-    snprintf(feed->own_name, sizeof feed->own_name, "%s", at);
-    feed->name = feed->own_name;
+    plan_adopt(&feed->plan, &start.stated, &start.setup);
+    feed_rename(feed, at);
     return (!*module || feed_state_module(feed, span_of(module))) && feed_start(feed);
 }
 
@@ -200,16 +196,18 @@ static bool take_state(feed_t *feed, const char *at)
 {
     relay_state_t state;
     memcpy(&state, at, sizeof state);
-    rule_set_join(&feed->allowed, &state.allowed);
-    feed->cut_off = state.cut_off;
-    feed->live = state.live;
+    plan_allow(&feed->plan, &state.allowed);
+    feed_set_cut_off(feed, state.cut_off);
+    link_report(&feed->link, &state.live);
     return true;
 }
 
 static bool take_pins(feed_t *feed, const char *at)
 {
-    memcpy(&feed->stopwatch, at, sizeof feed->stopwatch);
-    return feed->has_pins = true;
+    stopwatch_t stopwatch;
+    memcpy(&stopwatch, at, sizeof stopwatch);
+    feed_take_timing(feed, &stopwatch);
+    return true;
 }
 
 static bool take_serial(feed_t *feed, const char *at)
@@ -242,14 +240,13 @@ bool read_relay(feed_t *feed, stream_t *stream)
     relay_head_t head = {RELAY_START};
     const char *at = take_bytes(stream, strlen(RELAY_MARK));
     bool good = at && memcmp(at, RELAY_MARK, strlen(RELAY_MARK)) == 0;
-    feed->back = stream->fd;
+    link_attach(&feed->link, stream->fd);
     while (good && head.kind != RELAY_END && (at = take_bytes(stream, sizeof head))) {
         memcpy(&head, at, sizeof head);
         at = head.kind < RELAY_KINDS && head.size <= RECORD_MAX ? take_bytes(stream, head.size) : NULL;
         good = at && takers[head.kind](feed, at);
     }
-    feed->back = -1;
-    feed->live.running = false;
+    link_detach(&feed->link);
     stream->failed |= *feed->problem->text;
     return (good && head.kind == RELAY_END) ||
            FAIL(feed->problem, "the program that was running it stopped without a word");

@@ -152,7 +152,7 @@ static bool take_sampled_step(simulation_t *simulation, const event_t *event)
 /* Only the opening stretch of the journal can be replayed on another module. */
 static bool may_fit_better(const simulation_t *simulation)
 {
-    return simulation->feed->setup.module_assumed && simulation->diagnosis.journal.opening;
+    return simulation->feed->plan.setup.module_assumed && simulation->diagnosis.journal.opening;
 }
 
 static void look_for_better(simulation_t *simulation, ending_t ending)
@@ -205,7 +205,7 @@ static bool begin(void *context, const feed_t *feed)
 {
     simulation_t *simulation = context;
     simulation->feed = feed;
-    machine_init(&simulation->machine, &feed->setup);
+    machine_init(&simulation->machine, &feed->plan.setup);
     simulation->machine.joins_lines = true;
     rules_init(&simulation->rules, &simulation->machine);
     diagnosis_init(&simulation->diagnosis);
@@ -241,7 +241,7 @@ void simulation_conclude(const simulation_t *simulation, outcome_t *outcome)
     machine_settle(&outcome->machine);
     outcome->timing.count = 0;
     if (feed->has_pins) {
-        timing_judge(&outcome->timing, &feed->setup, &feed->stopwatch);
+        timing_judge(&outcome->timing, &feed->plan.setup, &feed->stopwatch);
     }
     rules_finish(&outcome->rules, &outcome->machine, feed->has_pins ? &outcome->timing : NULL,
                  outcome->ending);
@@ -252,8 +252,8 @@ void simulation_conclude(const simulation_t *simulation, outcome_t *outcome)
 void simulation_explain(simulation_t *simulation, outcome_t *outcome)
 {
     const feed_t *feed = simulation->feed;
-    diagnosis_explain(&simulation->diagnosis, &feed->setup, outcome->ending, &outcome->rules.findings,
-                      feed->allowed);
+    diagnosis_explain(&simulation->diagnosis, &feed->plan.setup, outcome->ending, &outcome->rules.findings,
+                      feed->plan.allowed);
     findings_t *findings = &outcome->rules.findings;
     if (may_fit_better(simulation) && findings->count && findings->list[0].severity > SEVERITY_NOTE) {
         look_for_better(simulation, outcome->ending);

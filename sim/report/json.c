@@ -154,8 +154,8 @@ void json_result(FILE *out, const result_t *result)
     add_text(object, "input", feed->name);
     add_text(object, "script", result->script);
     cJSON_AddItemToObject(object, "module",
-                          feed->started ? text_item(feed->setup.module.id) : cJSON_CreateNull());
-    cJSON_AddBoolToObject(object, "module_assumed", feed->setup.module_assumed);
+                          feed->plan.started ? text_item(feed->plan.setup.module.id) : cJSON_CreateNull());
+    cJSON_AddBoolToObject(object, "module_assumed", feed->plan.setup.module_assumed);
     cJSON_AddBoolToObject(object, "passed", result_passed(result));
     cJSON *findings = cJSON_AddArrayToObject(object, "findings");
     cJSON *unchecked = cJSON_AddArrayToObject(object, "unchecked");

@@ -109,7 +109,7 @@ static void print_summary(FILE *out, bool colour, const result_t *result)
 {
     const page_t page = {out, colour, result->feed->name, result->feed->sites};
     const findings_t *findings = &result->outcome->rules.findings;
-    const setup_t *setup = &result->feed->setup;
+    const setup_t *setup = &result->feed->plan.setup;
     const bool passed = result_passed(result);
     size_t counts[SEVERITY_COUNT] = {0};
     for (size_t i = 0; i < findings->count; i++) {
@@ -179,6 +179,6 @@ void text_result(FILE *out, bool colour, const result_t *result)
         text_timing(out, &result->outcome->timing);
     }
     if (result->stats) {
-        text_stats(out, result->stats, &result->feed->setup);
+        text_stats(out, result->stats, &result->feed->plan.setup);
     }
 }

@@ -184,7 +184,7 @@ static const struct {
 
 START_TEST(bytes_take_their_bus_time)
 {
-    ck_assert_int_eq(run_text(words("bus %s\ndata 00*10", durations[_i].bus).s, "")->feed.now,
+    ck_assert_int_eq(run_text(words("bus %s\ndata 00*10", durations[_i].bus).s, "")->feed.clock.now,
                      durations[_i].time);
 }
 END_TEST

@@ -90,7 +90,7 @@ END_TEST
 
 START_TEST(half_life_passes_through_the_datasheets_points)
 {
-    const module_t *module = &run_text("module eo12864e3-wgu8", "")->feed.setup.module;
+    const module_t *module = &run_text("module eo12864e3-wgu8", "")->feed.plan.setup.module;
     ck_assert_double_eq_tol(light_half_life_hours(module, 120), 10000, 1);
     ck_assert_double_eq_tol(light_half_life_hours(module, 80), 30000, 1);
     ck_assert_double_eq_tol(light_half_life_hours(module, 60), 50000, 1);

@@ -75,7 +75,7 @@ class Arm(FirmwareCase):
         for family, case, rule, words in [
             ("F3", "polls_for_ever", "firmware-stalled", "polls SPI1->SR"), ("F1", "sensor", "firmware-stalled", "address 68"),
             ("F1", "breakpoint", "firmware-stalled", "breakpoint"), ("F4", "bad_pointer", "program-failed", "reads address 30000000"),
-            ("L0", "button", "firmware-stalled", "waits on pin PA0"), ("RP2040", "waits_on_pio", "firmware-stalled", "PIO0->FSTAT\n.*PIO, which oledsim does not model"),
+            ("L0", "button", "firmware-stalled", "reading pins? PA0"), ("RP2040", "waits_on_pio", "firmware-stalled", "PIO0->FSTAT\n.*PIO, which oledsim does not model"),
         ]:
             with self.subTest(case):
                 finding = self.assert_fails(rule, words, self.arm(family, case), "--for", "300ms")

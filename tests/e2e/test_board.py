@@ -25,7 +25,7 @@ class Board(FirmwareCase):
         self.assert_shows_pattern("check", "a.elf", *self.script("device 68 75=68"))
 
     def test_a_pin_that_is_waited_for_is_named_and_can_be_pressed(self):
-        self.assert_fails("firmware-stalled", "pin PD2, which nothing drives and reads 1", self.case("button"))
+        self.assert_fails("firmware-stalled", r"reading pin PD2 \(1\)\n", self.case("button"))
         self.assert_shows_pattern("run", "a.elf", *self.script("wait 1s\npress PD2 10ms\nwait 200ms"))
 
     def test_a_mistake_in_a_script_has_its_line_and_cause(self):

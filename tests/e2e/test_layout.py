@@ -22,6 +22,10 @@ class Layout(Case):
             order.add(user, *{used} - {user})
         self.assertGreater(len(list(order.static_order())), 30)
 
+    def test_only_its_own_functions_change_a_feed(self):
+        for path in (path for layer in LAYERS for path in (ROOT / layer).rglob("*.c") if path.name != "feed.c"):
+            self.assertEqual(re.findall(r"feed(?:->|\.)\w[\w.]*(?:\[\w+\])?(?: [|&+-]?= |\+\+|--)", path.read_text()), [], path)
+
     def test_every_link_in_the_manual_leads_somewhere(self):
         self.assertEqual(broken_links(ROOT / "README.md", *ROOT.glob("docs/*.md")), [])
 

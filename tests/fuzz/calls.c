@@ -60,11 +60,6 @@ void __wrap_sleep_until(double time)
     (void)time;
 }
 
-static void end_run(void *context, int signal)
-{
-    (void)context, (void)signal;
-}
-
 /* Gives whether any call failed. */
 static bool make_calls(kernel_t *kernel)
 {
@@ -93,18 +88,17 @@ bool fuzz_calls(fuzz_input_t input)
                               .line_name = lines_name,
                               .input_changed = gpio_input_changed,
                               .find_line = lines_find,
-                              .stop = end_run};
+                              .panel_advice = ""};
     memset(memory, UINT8_MAX, sizeof memory);
     memcpy(memory, input.bytes, MIN(input.size, sizeof memory));
     memset(&kernel, 0, offsetof(kernel_t, devices));
     memset(&kernel.device_count, 0, sizeof kernel - offsetof(kernel_t, device_count));
     kernel.board = fuzz_board_open(&engine);
-    kernel.options = &kernel.board->job->options;
+    kernel.options = kernel.board->options;
     kernel.is_pi = input.size % 2;
     kernel.home_chip = kernel.is_pi ? 0 : -1;
     kernel.listener = -1;
     kernel.i2c = (i2c_master_t){NO_LINE, NO_LINE, 2500 * NANOSECOND};
-    REQUIRE(wiring_pin_down(kernel.board));
     const bool failed = make_calls(&kernel);
     for (size_t i = 0; i < DEVICES_MAX; i++) {
         (void)(i < kernel.device_count && close(kernel.devices[i].fd));

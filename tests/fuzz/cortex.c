@@ -25,18 +25,16 @@ static uint8_t *make_flash(const mcu_family_t *family)
 
 static void make(mcu_t *mcu, const mcu_family_t *family)
 {
-    static delegated_t job = {.options.clock = NEVER};
-    static board_t boards[COUNT_OF(families)];
+    static const options_t options = {.clock = NEVER};
+    static problem_t problem;
+    static feed_t feeds[COUNT_OF(families)];
     static size_t count;
-    mcu->engine = (engine_t){mcu, .supply_mv = 3300};
-    mcu->board = &boards[count++];
-    mcu->board->engine = &mcu->engine;
-    mcu->board->feed = &job.feed;
-    mcu->board->on_trial = true;
+    feed_init(&feeds[count], "fuzz", &options.wiring, &problem);
+    mcu->engine = (engine_t){mcu, family->id, .supply_mv = 3300};
+    mcu->board = board_new(&options, &feeds[count++], HELPER_ARM, &mcu->engine);
     mcu->vectors = family->memories[MEMORY_FLASH].base;
-    lines_init(mcu->board);
-    mcu->board->wiring.pinned = connection_empty(BUS_COUNT);
-    REQUIRE(mcu_make(mcu, family, make_flash(family), &job.problem));
+    REQUIRE(mcu->board && mcu_make(mcu, family, make_flash(family), &problem));
+    wiring_settle(mcu->board, connection_empty(BUS_I2C));
 }
 
 /* Opening Unicorn is slow, so each chip is made once and then reset, with every unit's clock on. */
@@ -90,5 +88,5 @@ bool fuzz_registers(fuzz_input_t input)
         take_step(mcu, input.bytes + at);
     }
     mcu_blame(mcu);
-    return *mcu_polling(mcu).s;
+    return *mcu_doing(mcu).text.s;
 }

@@ -132,14 +132,14 @@ static bool run_profile(const char *path, bool with_light)
 {
     static const uint8_t frame[1024] = {0xFF, 0x5A};
     job_t *job = fuzz_job("trace", path, with_light);
-    wiring_put(&job->feed.given, SETTING_START, true);
+    plan_give(&job->feed.plan, SETTING_START, true);
     if (feed_open(&job->feed, true) && feed_write(&job->feed, frame, sizeof frame, true)) {
         feed_wait(&job->feed, SECOND);
     }
     const bool good = fuzz_conclude(job);
     if (good) {
         image_t image = {0};
-        const glass_t *glass = &job->feed.setup.module.glass;
+        const glass_t *glass = &job->feed.plan.setup.module.glass;
         image_render(&image, &job->outcome.snapshot.picture, &job->outcome.snapshot.glow, glass,
                      options_appearance(job->options, STYLE_GLASS, 2, glass), &job->problem);
         image_free(&image);

@@ -34,7 +34,7 @@ static bool send_bytes(feed_t *feed, fuzz_input_t input, size_t piece)
         case COMMANDS:
         case DATA:
         case RAW:
-            good = (kind == RAW ? feed_end(feed) && feed_begin(feed, feed->address, false)
+            good = (kind == RAW ? feed_end(feed) && feed_begin(feed, feed->clock.address, false)
                                 : feed_open(feed, kind == DATA)) &&
                    send_write(feed, input.bytes + i + 1, count, kind == DATA, piece);
             i += count;
@@ -45,8 +45,8 @@ static bool send_bytes(feed_t *feed, fuzz_input_t input, size_t piece)
             blocks_left -= MIN(amount, blocks_left);
             break;
         case READ:
-            good = !bus_info[feed->setup.bus].reads ||
-                   (feed_begin(feed, feed->address, true) && feed_read(feed, NULL, amount / 2, amount & 1));
+            good = !bus_info[feed->plan.setup.bus].reads || (feed_begin(feed, feed->clock.address, true) &&
+                                                             feed_read(feed, NULL, amount / 2, amount & 1));
             break;
         case WAIT: good = feed_wait(feed, MICROSECOND << amount); break;
         case POWER: good = feed_power(feed, (rail_t)(amount & 1), (int32_t)(amount / 2 * 1100)); break;
@@ -64,13 +64,13 @@ static bool send_pins(feed_t *feed, fuzz_input_t input, size_t piece)
     static sample_t samples[SAMPLES];
     static pins_t pins;
     const size_t count = MIN(input.size + 1, SAMPLES);
-    samples[0] = (sample_t){0, pins_idle_levels(feed->setup.bus)};
+    samples[0] = (sample_t){0, pins_idle_levels(feed->plan.setup.bus)};
     for (size_t i = 1; i < count; i++) {
         const uint8_t byte = input.bytes[i - 1];
         samples[i] = (sample_t){samples[i - 1].at + nanoseconds[byte >> 5] * NANOSECOND,
                                 samples[i - 1].levels ^ 1U << (byte & 31) % 17};
     }
-    pins_init(&pins, &feed->setup, all_pins, feed_emit, feed);
+    pins_init(&pins, &feed->plan.setup, all_pins, feed_emit, feed);
     bool good = true;
     for (size_t i = 0; good && i < count; i += piece) {
         good = pins_feed(&pins, samples + i, MIN(piece, count - i));
@@ -83,9 +83,9 @@ static bool send_pins(feed_t *feed, fuzz_input_t input, size_t piece)
 
 static void send_to(feed_t *feed, fuzz_input_t input, sender_t *send, size_t piece)
 {
-    feed->given.module = builtin_profiles[input.bytes[0] % builtin_profile_count].id;
-    wiring_put(&feed->given, SETTING_BUS, input.bytes[1] % BUS_COUNT);
-    wiring_put(&feed->given, SETTING_START, input.bytes[1] >> 7);
+    plan_choose_module(&feed->plan, builtin_profiles[input.bytes[0] % builtin_profile_count].id);
+    plan_give(&feed->plan, SETTING_BUS, input.bytes[1] % BUS_COUNT);
+    plan_give(&feed->plan, SETTING_START, input.bytes[1] >> 7);
     REQUIRE(feed_start(feed) &&
             send(feed, (fuzz_input_t){input.bytes + PREAMBLE, input.size - PREAMBLE, input.hash}, piece));
 }

@@ -5,31 +5,28 @@
 
 board_t *fuzz_board_open(engine_t *engine)
 {
-    static delegated_t job;
-    static board_t board;
-    memset(&board, 0, offsetof(board_t, panel.machine));
-    memset(&board.panel.pins, 0, sizeof board - offsetof(board_t, panel.pins));
-    job.options = (options_t){.duration = NEVER, .clock = NEVER, .accept = true};
-    *job.problem.text = '\0';
-    feed_init(&job.feed, "fuzz", &job.options.wiring, &job.problem);
-    board_init(&board, &job, engine);
-    feed_connect(&job.feed, fuzz_sink(&job.feed, 20000));
-    return &board;
+    static const options_t options = {.duration = NEVER, .clock = NEVER, .accept = true};
+    static problem_t problem;
+    static feed_t feed;
+    *problem.text = '\0';
+    feed_init(&feed, "fuzz", &options.wiring, &problem);
+    board_t *board = board_new(&options, &feed, HELPER_AVR, engine);
+    REQUIRE(board && board_wire(board));
+    feed_connect(&feed, fuzz_sink(&feed, 20000));
+    return board;
 }
 
 bool fuzz_board_close(board_t *board, ps_t now)
 {
-    if (!*board->feed->problem->text) {
-        spi_run_until(board, board->now = now);
-        wiring_review(board, true, true);
-        panel_report(board, now, true);
+    feed_t *feed = board->feed;
+    board->running = false;
+    while (!board_has_problem(board) && board->now < now) {
+        board_step(board, now);
     }
-    if (!*board->feed->problem->text) {
-        no_picture_report(board);
-    }
+    board_finish(board);
     board_free(board);
-    feed_free(board->feed);
-    return !*board->feed->problem->text;
+    feed_free(feed);
+    return !*feed->problem->text;
 }
 
 static words_t port_pin(void *context, line_t line)
@@ -47,17 +44,28 @@ static void ignore(void *context, line_t line)
     (void)context, (void)line;
 }
 
+static engine_doing_t sleeps(void *context)
+{
+    (void)context;
+    return (engine_doing_t){ENGINE_WAITS};
+}
+
 bool fuzz_script(fuzz_input_t input)
 {
-    static engine_t engine = {NULL, "atmega328p", 32, 5000, .line_name = port_pin, .input_changed = ignore};
+    static engine_t engine = {NULL,
+                              "atmega328p",
+                              32,
+                              5000,
+                              .has_serial = true,
+                              .line_name = port_pin,
+                              .input_changed = ignore,
+                              .doing = sleeps};
     const char *path = fuzz_file(0, input.bytes, input.size).path;
     board_t *board = fuzz_board_open(&engine);
-    REQUIRE(wiring_pin_down(board));
-    const bool good = script_read(board, path);
-    REQUIRE(good ? !*board->feed->problem->text : strstr(board->feed->problem->text, path) != NULL);
-    for (ps_t next = 0; good && next != NEVER;) {
-        next = script_run_until(board, board->now = next);
+    const bool good = board_start(board, path);
+    REQUIRE(good || strstr(board->feed->problem->text, path) != NULL);
+    for (board->running = false; good && script_next_time(&board->script) != NEVER;) {
+        board_step(board, TIME_LIMIT);
     }
-    REQUIRE(!good || board->script.done == board->script.count);
     return fuzz_board_close(board, board->script.length);
 }

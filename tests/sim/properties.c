@@ -22,7 +22,8 @@ static char *random_trace(int seed_number, uint64_t cuts, bool timed)
 {
     uint64_t seed = 88172645463325252U + (uint64_t)seed_number;
     const char *module = modules[(size_t)seed_number % COUNT_OF(modules)];
-    const controller_t *controller = run_text(words("module %s", module).s, "")->feed.setup.module.controller;
+    const controller_t *controller =
+        run_text(words("module %s", module).s, "")->feed.plan.setup.module.controller;
     builder_t out;
     fprintf(builder_open(&out), "module %s\nstart warm\n", module);
     for (int i = 0; i < 60; i++) {
@@ -67,7 +68,7 @@ START_TEST(every_bus_and_chunking_as_bytes_or_pins_gives_the_same)
         char *wave = decode_text(cut, option.s, true);
         job = run_text(wave, "");
         assert_same(job, &machine, &picture);
-        ck_assert(job->feed.setup.bus == bus && !finding_of(job, "bus-timing") &&
+        ck_assert(job->feed.plan.setup.bus == bus && !finding_of(job, "bus-timing") &&
                   !finding_of(job, "clock-too-fast"));
         char *again = decode_text(wave, "", false);
         assert_same(run_text(again, ""), &machine, &picture);

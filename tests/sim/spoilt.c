@@ -150,8 +150,9 @@ static bool points_at_the_place(trial_t *trial, const job_t *job)
     const finding_t *first = job->outcome.rules.findings.list;
     size_t from = trial->spoilt.first;
     /* A command whose arguments go as data is cited at its opcode. */
-    while (first->rule == RULE_ARGUMENT_MISSING && job->feed.setup.module.controller->arguments_as_data &&
-           from > 0 && trial->whole.lines[from].kind == DATA) {
+    while (first->rule == RULE_ARGUMENT_MISSING &&
+           job->feed.plan.setup.module.controller->arguments_as_data && from > 0 &&
+           trial->whole.lines[from].kind == DATA) {
         from--;
     }
     return first->place.line > from && first->place.line <= trial->spoilt.last + 1;
@@ -166,7 +167,8 @@ static const char *count_hint(counts_t *tally, trial_t *trial, const job_t *job)
     followed->count = trial->spoilt.count;
     followed->first = trial->spoilt.first;
     followed->last = trial->spoilt.last;
-    if (!follow_hint(followed, &trial->whole, &first, job->feed.setup.module.controller->arguments_as_data)) {
+    if (!follow_hint(followed, &trial->whole, &first,
+                     job->feed.plan.setup.module.controller->arguments_as_data)) {
         return "unrestored";
     }
     char *text = script_text(followed);

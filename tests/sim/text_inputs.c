@@ -117,7 +117,7 @@ END_TEST
 START_TEST(a_listings_delays_and_options_count)
 {
     const job_t *job = run_text("RES=0;\ndelay_us(2);\nRES=1;\ndelay_ms(10);\nwrite_d(0xFF);", "");
-    ck_assert(finding_of(job, "reset-too-short")->place.line == 3 && job->feed.now > 10 * MILLISECOND &&
+    ck_assert(finding_of(job, "reset-too-short")->place.line == 3 && job->feed.clock.now > 10 * MILLISECOND &&
               job->outcome.machine.data_bytes == 1);
     job = run_text("RES=0;\ndelay(1000);\nRES=1;\ndelay(1000);\nwrite_i(0xAE);", "");
     ck_assert(!finding_of(job, "reset-too-short") && is_unchecked(job, "reset-too-short", NULL) &&
@@ -125,7 +125,8 @@ START_TEST(a_listings_delays_and_options_count)
     ck_assert(severity_of(run_text("{0x8D, 0x14, 0xAF}", ""), "unwritten-ram-shown") == SEVERITY_NOTE);
     job = run_text("module sh1106-128x64\nbus spi4 8MHz\npower vdd on\npower vbat 3.3V\ncmd AF",
                    "--module rb132-2896gswhg01 --bus i2c");
-    ck_assert(job->feed.cycle == 2500 * NANOSECOND && job->outcome.machine.rail_mv[RAIL_PANEL] == 15000);
+    ck_assert(job->feed.clock.cycle == 2500 * NANOSECOND &&
+              job->outcome.machine.rail_mv[RAIL_PANEL] == 15000);
 }
 END_TEST
 
@@ -147,7 +148,7 @@ START_TEST(a_profile_overrides_a_few_fields)
                      "\"id\": \"mine\", \"glass\": {\"com_layout\": \"sequential\", \"colour\": \"blue\"},"
                      "\"clock_factor\": 2, \"timing_ns\": {\"i2c\": {\"tcycle\": 5000}}}",
                      "bus i2c 400kHz\n" LIT);
-    ck_assert_str_eq(job->feed.setup.module.id, "mine");
+    ck_assert_str_eq(job->feed.plan.setup.module.id, "mine");
     ck_assert(strstr(finding_of(job, "glass-mismatch")->hint, "`DA 02`") &&
               strstr(finding_of(job, "clock-too-fast")->message, "mine needs 5 us"));
     ck_assert_double_eq_tol(job->outcome.panel.frame_hz, 214.1, 0.1);

@@ -3,6 +3,8 @@
 #include "frontends/engines/arm/identify.h"
 
 #include <stdlib.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
 enum { SUPPLY_MV = 3300 };
 
@@ -20,15 +22,24 @@ static bool make(emulator_t *it)
     return mcu_make(&it->mcu, it->family, it->program.flash, &it->job.problem);
 }
 
-/* Families differ in where a port is, and in which bit gives it a clock. Only on the right one do
- * both agree. */
-static int sets_up_pins(void *context)
+/* Families differ in where a port is, and in which bit gives it a clock. Only on the right one do both agree.
+ * The trial runs in a copy of the process, on a board that nobody hears. */
+static bool sets_up_pins(emulator_t *it)
 {
-    emulator_t *it = context;
-    for (bool running = make(it); running && !it->mcu.has_set_up_pins && it->mcu.now < 2 * SECOND;) {
+    int status = 0;
+    const pid_t child = fork();
+    if (child != 0) {
+        return child > 0 && waitpid(child, &status, 0) == child && WIFEXITED(status) &&
+               WEXITSTATUS(status) == 0;
+    }
+    feed_t *feed = &it->job.feed;
+    feed_init(feed, feed->name, &it->job.options.wiring, feed->problem);
+    it->mcu.board = board_new(&it->job.options, feed, HELPER_ARM, &it->mcu.engine);
+    for (bool running = it->mcu.board && make(it);
+         running && !it->mcu.has_set_up_pins && it->mcu.now < 2 * SECOND;) {
         running = mcu_run(&it->mcu, it->mcu.reached + MILLISECOND);
     }
-    return it->mcu.has_set_up_pins;
+    _exit(!it->mcu.has_set_up_pins);
 }
 
 /* False if it is only the likeliest. */
@@ -38,7 +49,7 @@ static bool find_family(emulator_t *it)
     const size_t count = program_candidates(&it->program, candidates, &it->job.problem);
     for (size_t i = 0; i < count; i++) {
         it->family = candidates[i];
-        if (count == 1 || board_try(it->mcu.board, sets_up_pins, it)) {
+        if (count == 1 || sets_up_pins(it)) {
             return true;
         }
     }
@@ -47,8 +58,10 @@ static bool find_family(emulator_t *it)
     return false;
 }
 
-static bool prepare(emulator_t *it, const mcu_choice_t *choice)
+static bool prepare(emulator_t *it)
 {
+    const mcu_choice_t chosen = board_mcu_choice(it->mcu.board);
+    const mcu_choice_t *choice = &chosen;
     delegated_t *job = &it->job;
     job->located = !program_load(&it->program, job->input, job->feed.name, &job->problem);
     if (job->located) {
@@ -78,19 +91,19 @@ static bool prepare(emulator_t *it, const mcu_choice_t *choice)
 int main(int argc, char **argv)
 {
     static emulator_t it;
-    mcu_choice_t choice;
     if (!delegated_open(&it.job, argc, argv)) {
         return EXIT_TROUBLE;
     }
     it.mcu.engine = (engine_t){&it.mcu,
                                .supply_mv = SUPPLY_MV,
+                               .has_serial = true,
                                .run = mcu_run,
-                               .polling = mcu_polling,
+                               .doing = mcu_doing,
                                .blame = mcu_blame,
                                .unmodelled = mcu_unmodelled};
-    it.mcu.board = board_open(&it.job, HELPER_ARM, &it.mcu.engine, &choice);
-    if (!prepare(&it, &choice)) {
-        delegated_close(&it.job);
+    it.mcu.board = board_new(&it.job.options, &it.job.feed, HELPER_ARM, &it.mcu.engine);
+    if (it.mcu.board && prepare(&it)) {
+        board_serve(it.mcu.board, &it.job);
     }
-    board_run(it.mcu.board);
+    delegated_close(&it.job);
 }

@@ -61,8 +61,10 @@ static const char *choose_mcu(const mcu_choice_t *choice, const firmware_image_t
     return own;
 }
 
-static bool prepare(mcu_t *mcu, delegated_t *job, const mcu_choice_t *choice)
+static bool prepare(mcu_t *mcu, delegated_t *job)
 {
+    const mcu_choice_t chosen = board_mcu_choice(mcu->board);
+    const mcu_choice_t *choice = &chosen;
     static memories_t memories;
     firmware_image_t image = {HELPER_AVR, place, &memories};
     memset(&memories, 0xFF, offsetof(memories_t, flash_size));
@@ -94,11 +96,20 @@ static bool prepare(mcu_t *mcu, delegated_t *job, const mcu_choice_t *choice)
     return true;
 }
 
+static void pull_up_i2c(const mcu_t *mcu)
+{
+    for (size_t i = 0; i < 2; i++) {
+        const line_t line = chip_pin(mcu->chip->twi ? mcu->chip->twi : mcu->chip->usi, i);
+        if (line != NO_LINE) {
+            board_pull_up(mcu->board, line);
+        }
+    }
+}
+
 int main(int argc, char **argv)
 {
     static delegated_t job;
     static mcu_t mcu;
-    mcu_choice_t choice;
     if (!delegated_open(&job, argc, argv) ||
         !freopen("/dev/null", "w", stdout)) { /* on which simavr chatters */
         return EXIT_TROUBLE;
@@ -106,17 +117,15 @@ int main(int argc, char **argv)
     mcu.engine = (engine_t){&mcu,
                             .line_count = (size_t)AVR_PORTS * 8,
                             .supply_mv = SUPPLY_MV,
+                            .has_serial = true,
                             .run = mcu_run,
                             .line_name = ports_line_name,
                             .input_changed = ports_input_changed,
-                            .polling = mcu_polling};
-    mcu.board = board_open(&job, HELPER_AVR, &mcu.engine, &choice);
-    if (!prepare(&mcu, &job, &choice)) {
-        delegated_close(&job);
+                            .doing = mcu_doing};
+    mcu.board = board_new(&job.options, &job.feed, HELPER_AVR, &mcu.engine);
+    if (mcu.board && prepare(&mcu, &job)) {
+        pull_up_i2c(&mcu);
+        board_serve(mcu.board, &job);
     }
-    for (size_t i = 0; i < 2; i++) {
-        const line_t line = chip_pin(mcu.chip->twi ? mcu.chip->twi : mcu.chip->usi, i);
-        line == NO_LINE ? (void)0 : board_pull_up(mcu.board, line);
-    }
-    board_run(mcu.board);
+    delegated_close(&job);
 }

@@ -123,7 +123,7 @@ void mcu_take_register(mcu_t *mcu, avr_io_addr_t address, avr_io_read_t read, av
 /* ---- run.c and stack.c, for the engine_t ---- */
 
 bool mcu_run(void *context, ps_t until);
-words_t mcu_polling(void *context);
+engine_doing_t mcu_doing(void *context);
 uint64_t mcu_site(void *context);
 
 /* ---- The peripherals. Each is connected once, and reset with the chip. ---- */

@@ -63,11 +63,16 @@ static void write_register(avr_t *avr, avr_io_addr_t address, uint8_t value, voi
     usi_watch(mcu);
 }
 
+/* SBIC and SBIS name the one pin that they test. */
 static uint8_t read_pins(avr_t *avr, avr_io_addr_t address, void *context)
 {
     const port_t *port = context;
-    (void)avr, (void)address;
-    return (uint8_t)board_read_port(port->mcu->board, (line_t)((port - port->mcu->ports) * 8), 8);
+    const line_t first = (line_t)((port - port->mcu->ports) * 8);
+    (void)address;
+    if ((avr->flash[avr->pc + 1] & 0xFD) == 0x99) {
+        board_watch_pin(port->mcu->board, (line_t)(first + avr->flash[avr->pc] % 8));
+    }
+    return (uint8_t)board_read_port(port->mcu->board, first, 8);
 }
 
 void ports_reset(mcu_t *mcu)

@@ -166,13 +166,19 @@ static words_t register_name(const mcu_t *mcu, unsigned address)
     return words("the register at %02X", address);
 }
 
-words_t mcu_polling(void *context)
+engine_doing_t mcu_doing(void *context)
 {
     const mcu_t *mcu = context;
     const words_t place = symbols_unknown_place(mcu->symbols, mcu->avr->pc);
-    if (mcu_now(mcu) - mcu_time(mcu, mcu->idle_at) > 20 * MILLISECOND || !mcu->idle_at) {
-        return words("is %s%s", mcu->avr->state == cpu_Sleeping ? "asleep" : "running", place.s);
+    if (mcu->avr->state == cpu_Sleeping) {
+        return (engine_doing_t){ENGINE_WAITS, words("is asleep%s", place.s)};
     }
-    return mcu->polled ? words("polls %s%s", register_name(mcu, mcu->polled).s, place.s)
-                       : words("waits in a loop%s", place.s);
+    if (mcu_now(mcu) - mcu_time(mcu, mcu->idle_at) > 20 * MILLISECOND || !mcu->idle_at) {
+        return (engine_doing_t){ENGINE_WORKS, words("is running%s", place.s)};
+    }
+    if (mcu->polled) {
+        return (engine_doing_t){ENGINE_STUCK,
+                                words("polls %s%s", register_name(mcu, mcu->polled).s, place.s)};
+    }
+    return (engine_doing_t){ENGINE_WAITS, words("waits in a loop%s", place.s)};
 }

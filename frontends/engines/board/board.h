@@ -11,6 +11,7 @@
 #include "frontends/engines/board/boards.h"
 #include "frontends/engines/board/engine.h"
 #include "frontends/engines/board/script.h"
+#include "frontends/engines/parts/part.h"
 #include "sim/search/search.h"
 
 typedef enum {
@@ -41,6 +42,7 @@ typedef struct {
     int32_t outside_mv; /* as the script or a key does; or NOT_DRIVEN */
     int32_t before_press;
     bool pressed, held_low, pulled_up, ever_driven;
+    ps_t watched_at;
     ps_t cycle;         /* of the latest word, if it is the clock of an SPI peripheral */
     uint32_t suggested; /* a bit for each role */
     uint32_t pins;      /* of the panel, once the wiring is known */
@@ -77,16 +79,23 @@ typedef struct {
 
 void spi_run_until(board_t *board, ps_t time);
 
+/* ---- parts.c ---- */
+
+/* A part is made as the script is read, and attached when its line's time comes. */
+struct socket {
+    part_t part;
+    bool attached;
+    socket_t *next;
+};
+
+socket_t *parts_find(const board_t *board, part_bus_t bus, uint16_t place);   /* or NULL */
+socket_t *parts_add(board_t *board, const part_type_t *type, uint16_t place); /* NULL if out of memory */
+void parts_attach(board_t *board, socket_t *socket);
+void parts_free(board_t *board);
+
 /* ---- i2c.c and i2c_lines.c ---- */
 
 enum { I2C_ADDRESSES = 128, RESPONDERS = 6 };
-
-typedef struct {
-    bool present, has_pointer;
-    uint8_t pointer;
-    uint8_t registers[256];
-    bool fixed[256]; /* by the script, so that firmware cannot change it */
-} i2c_device_t;
 
 typedef enum { HEARING_NOTHING, HEARING_ADDRESS, HEARING_WRITE, HEARING_READ } hearing_t;
 
@@ -102,7 +111,7 @@ typedef struct {
 } responder_t;
 
 typedef struct {
-    i2c_device_t devices[I2C_ADDRESSES];
+    part_t *parts[I2C_ADDRESSES];
     responder_t responders[RESPONDERS];
     size_t responder_count, replaced;
     line_t last_fallen;
@@ -119,8 +128,8 @@ typedef struct {
 bool i2c_is_panel(const board_t *board, line_t scl, uint8_t address);
 bool i2c_answers(const board_t *board, line_t scl, uint8_t address);
 bool i2c_call(board_t *board, ps_t at, line_t scl, uint8_t address); /* likewise, and remembers it */
-void i2c_device_write(board_t *board, uint8_t address, uint8_t byte);
-uint8_t i2c_device_read(board_t *board, uint8_t address);
+void i2c_part_write(board_t *board, ps_t at, uint8_t address, uint8_t byte);
+uint8_t i2c_part_read(board_t *board, ps_t at, uint8_t address);
 void i2c_line_changed(board_t *board, ps_t at, line_t line);
 
 /* ---- wiring.c ---- */
@@ -133,8 +142,16 @@ typedef struct {
     const char *how; /* it was found */
 } connection_t;
 
+/* The search only moves forward through these. */
+typedef enum {
+    WIRING_UNKNOWN,
+    WIRING_LIKELY,  /* `best` has carried something like a display's commands */
+    WIRING_FOUND,   /* it has carried a display's start-up */
+    WIRING_SETTLED, /* the panel is connected, and the log is gone */
+} wiring_stage_t;
+
 typedef struct {
-    bool settled;
+    wiring_stage_t stage;
     bool is_pinned[ROLE_DATA];
     connection_t pinned; /* by --pin and --board; the bus is BUS_COUNT if they do not imply one */
     line_t usual_dc, usual_res;
@@ -147,18 +164,22 @@ typedef struct {
     unsigned same_lines; /* blocks in a row in which the same lines moved */
     uint64_t sites_taken;
 
-    found_t found;
     int32_t merit;
     bool opens_well;
     connection_t best;
-    bool has_assumed;
-    connection_t assumed; /* for want of a better */
+    connection_t assumed; /* for want of a better; the bus is BUS_COUNT until there is one */
 } wiring_state_t;
 
 connection_t connection_empty(bus_t bus);
-bool wiring_pin_down(board_t *board); /* reads --pin and the board's own wiring */
 void wiring_take(board_t *board, activity_t activity);
-void wiring_review(board_t *board, bool eager, bool last);
+
+typedef enum {
+    REVIEW_FULL_BLOCKS,
+    REVIEW_EAGER, /* also a block that is not yet full, since someone is watching */
+    REVIEW_LAST,  /* and then settles on the best that there is */
+} review_t;
+
+void wiring_review(board_t *board, review_t review);
 void wiring_settle(board_t *board, connection_t connection);
 void wiring_settle_i2c(board_t *board, line_t scl, line_t sda, ps_t cycle);
 
@@ -223,12 +244,13 @@ void no_picture_report(board_t *board);
 enum { SERIAL_ROOM = 4096 };
 
 struct board {
-    delegated_t *job;
+    const options_t *options;
     feed_t *feed;
     engine_t *engine;
     const board_info_t *info; /* or NULL */
     ps_t now;                 /* at the end of the last slice */
     bool running;
+    live_state_t live;
 
     line_state_t lines[LINES_MAX + 1]; /* the last is NO_LINE, which nothing drives */
     uint8_t levels[LINES_MAX / 8 + sizeof(uint32_t)];
@@ -238,18 +260,26 @@ struct board {
     wiring_state_t wiring;
     panel_t panel;
     script_t script;
+    socket_t *sockets;
 
     char printed[SERIAL_ROOM], typed[SERIAL_ROOM];
     size_t printed_count, typed_from, typed_to;
 
-    uint64_t activities;
-    bool on_trial; /* this is a copy of the process, trying something out */
+    ps_t active_at; /* when the chip last moved a pin or a bus */
     reason_t blocked, failure;
 };
 
-/* It starts from all zeros. */
-void board_init(board_t *board, delegated_t *job, engine_t *engine);
-void board_free(board_t *board);
+/* ---- board.c ---- */
+
+/* Reads the wiring that the options give, and the script. A problem with the script names its place. */
+bool board_wire(board_t *board);
+bool board_start(board_t *board, const char *script);
+
+/* Runs for a slice of time, which ends at `until` or sooner. */
+void board_step(board_t *board, ps_t until);
+
+/* Settles the wiring, and says why if nothing has been drawn. */
+void board_finish(board_t *board);
 
 static inline uint64_t board_site(const board_t *board)
 {
@@ -261,9 +291,14 @@ static inline words_t board_line_name(const board_t *board, line_t line)
     return board->engine->line_name(board->engine->context, line);
 }
 
-static inline bool board_is_linux(const board_t *board)
+static inline bool board_is_wired(const board_t *board)
 {
-    return board->engine->stop;
+    return board->wiring.stage == WIRING_SETTLED;
+}
+
+static inline bool board_has_problem(const board_t *board)
+{
+    return *board->feed->problem->text;
 }
 
 /* ---- serial.c ---- */

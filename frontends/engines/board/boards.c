@@ -123,10 +123,11 @@ bool boards_find_pin(board_t *board, span_t name, pin_name_t *pin)
     for (const board_info_t *it = boards; it < boards + COUNT_OF(boards) && pin->line == NO_LINE; it++) {
         *pin = may_be(board, it) ? pin_on(board, it, name) : *pin;
     }
-    if (pin->line != NO_LINE || board_is_linux(board)) {
-        return pin->line != NO_LINE ||
-               FAIL(board->feed->problem, "`%.*s` is not a GPIO line, such as 24, or 1:24 on gpiochip1",
-                    SPAN(name));
+    if (pin->line != NO_LINE) {
+        return true;
+    }
+    if (board->engine->pin_advice) {
+        return FAIL(board->feed->problem, "`%.*s` is not %s", SPAN(name), board->engine->pin_advice);
     }
     line_t example = 10;
     while (example + 1U < board->engine->line_count && !*board_line_name(board, example).s) {

@@ -2,7 +2,7 @@
  *
  * An engine is a processor with its peripherals, or a kernel. The board is everything round it: the pins with
  * their pulls, the panel, other I2C devices, the serial port, the script and the window's keys. An engine's
- * main() calls board_open(), fills in an engine_t, and calls board_run(). While it runs, it tells the board
+ * main() fills in an engine_t, and calls board_new() and board_serve(). While it runs, it tells the board
  * what its pins and bus peripherals do, with times that never go back by more than a byte. */
 #ifndef FRONTENDS_ENGINES_BOARD_ENGINE_H
 #define FRONTENDS_ENGINES_BOARD_ENGINE_H
@@ -23,12 +23,24 @@ typedef struct {
     bool open_drain; /* so it must have a pull-up outside */
 } pad_t;
 
+typedef enum { ENGINE_WORKS, ENGINE_WAITS, ENGINE_STUCK } doing_kind_t;
+
+typedef struct {
+    doing_kind_t kind;
+    words_t text; /* that follows "the firmware", such as "is asleep" */
+} engine_doing_t;
+
 typedef struct {
     void *context;
     const char *mcu;
     size_t line_count;
     int32_t supply_mv;
     ps_t cycle_doubt; /* how far out the time of one access may be; 0 if cycles are counted exactly */
+    bool has_serial;
+    bool in_real_time; /* it runs a program to its end by the wall clock, so it cannot be paused, hurried or
+                          run again */
+    const char *pin_advice;   /* how pins are named, if an example does not show it */
+    const char *panel_advice; /* where a program finds the panel, if that is not for it to choose */
 
     /* False once the firmware has stopped for good. */
     bool (*run)(void *context, ps_t until);
@@ -37,14 +49,12 @@ typedef struct {
 
     /* The rest may be NULL. */
     uint64_t (*site)(void *context); /* the call stack, as an event's `line` (sim/pipeline/sites.h) */
-    words_t (*polling)(
-        void *context);           /* "is asleep"; or if it is stuck, "polls ...", "never ..." or "hits ..." */
-    void (*blame)(void *context); /* nothing is drawn: its last chance to call board_blocked() */
+    engine_doing_t (*doing)(void *context);
+    void (*blame)(void *context);             /* nothing is drawn: its last chance to call board_blocked() */
     const char *(*unmodelled)(void *context); /* a part of the chip that firmware has used in vain; or NULL */
-
-    /* Only a kernel has these. Its time is the wall clock's, and it cannot be run twice. */
-    line_t (*find_line)(void *context, span_t name);
-    void (*stop)(void *context, int signal); /* 0 when the run is over, and the program must not outlast it */
+    line_t (*find_line)(void *context, span_t name); /* for pins that are made as they are named */
+    void (*ask_to_stop)(void *context, int signal);  /* so that the program can tidy up */
+    int32_t (*finish)(void *context);                /* the run is over; gives the program's exit status */
 } engine_t;
 
 /* What the options say of the microcontroller, by --mcu and --clock or else by --board. */
@@ -53,12 +63,13 @@ typedef struct {
     double hertz;            /* or 0 */
 } mcu_choice_t;
 
-/* Neither returns if it fails, and board_run() never does. */
-board_t *board_open(delegated_t *job, helper_t kind, engine_t *engine, mcu_choice_t *choice);
-_Noreturn void board_run(board_t *board);
+/* NULL, with the feed's problem set, if it cannot be made. */
+board_t *board_new(const options_t *options, feed_t *feed, helper_t kind, engine_t *engine);
+void board_free(board_t *board);
+mcu_choice_t board_mcu_choice(const board_t *board);
 
-/* Calls `trial` in a copy of the process, of which nothing is heard but the result, from 0 to 255. */
-int board_try(board_t *board, int (*trial)(void *context), void *context);
+/* Does the whole run for the program at the other end of the job's relay. */
+void board_serve(board_t *board, delegated_t *job);
 
 /* ---- Pins ---- */
 
@@ -76,6 +87,9 @@ int32_t board_millivolts(const board_t *board, line_t line);
 
 /* Up to 32 pins, as firmware reads them. The board remembers that they were polled. */
 uint32_t board_read_port(board_t *board, line_t first, unsigned count);
+
+/* Firmware waits for this very pin, as by an interrupt. */
+void board_watch_pin(board_t *board, line_t line);
 
 /* A line of an I2C peripheral, which a module's resistors would pull up. */
 void board_pull_up(board_t *board, line_t line);

@@ -4,8 +4,8 @@
 /* Until the wiring is known, the panel is on every I2C bus that the options allow. */
 bool i2c_is_panel(const board_t *board, line_t scl, uint8_t address)
 {
-    const wiring_t *given = &board->feed->given;
-    const connection_t *connection = board->wiring.settled ? &board->panel.connection : &board->wiring.pinned;
+    const wiring_t *given = &board->feed->plan.given;
+    const connection_t *connection = board_is_wired(board) ? &board->panel.connection : &board->wiring.pinned;
     const line_t its_scl = connection->lines[ROLE_SCL];
     if (address != (given->has[SETTING_ADDRESS] ? given->value[SETTING_ADDRESS] : I2C_ADDRESS_SA0_LOW)) {
         return false;
@@ -17,15 +17,17 @@ bool i2c_is_panel(const board_t *board, line_t scl, uint8_t address)
 bool i2c_answers(const board_t *board, line_t scl, uint8_t address)
 {
     return i2c_is_panel(board, scl, address)
-               ? !board->wiring.settled || machine_listening(&board->panel.machine)
-               : board->i2c.devices[address].present;
+               ? !board_is_wired(board) || machine_listening(&board->panel.machine)
+               : board->i2c.parts[address] != NULL;
 }
 
 bool i2c_call(board_t *board, ps_t at, line_t scl, uint8_t address)
 {
     i2c_t *i2c = &board->i2c;
     const bool answered = i2c_answers(board, scl, address);
-    i2c->devices[address].has_pointer = false;
+    if (answered && i2c->parts[address]) {
+        i2c->parts[address]->type->start(i2c->parts[address]);
+    }
     if (!answered) {
         i2c->refusals[address]++;
         i2c->refused_on[address] = scl;
@@ -35,24 +37,28 @@ bool i2c_call(board_t *board, ps_t at, line_t scl, uint8_t address)
     return answered;
 }
 
-void i2c_device_write(board_t *board, uint8_t address, uint8_t byte)
+void i2c_part_write(board_t *board, ps_t at, uint8_t address, uint8_t byte)
 {
-    i2c_device_t *it = &board->i2c.devices[address];
-    if (it->has_pointer && !it->fixed[it->pointer]) {
-        it->registers[it->pointer] = byte;
+    part_t *part = board->i2c.parts[address];
+    if (part) {
+        part->now = at;
+        part->type->write(part, byte);
     }
-    it->pointer = it->has_pointer ? (uint8_t)(it->pointer + 1) : byte;
-    it->has_pointer = true;
 }
 
-uint8_t i2c_device_read(board_t *board, uint8_t address)
+uint8_t i2c_part_read(board_t *board, ps_t at, uint8_t address)
 {
     i2c_t *i2c = &board->i2c;
-    i2c_device_t *it = &i2c->devices[address];
-    i2c->polls = i2c->polled_address == address && i2c->polled_register == it->pointer ? i2c->polls + 1 : 1;
+    part_t *part = i2c->parts[address];
+    if (!part) {
+        return UINT8_MAX;
+    }
+    const bool again = i2c->polled_address == address && i2c->polled_register == part->pointer;
+    i2c->polls = again ? i2c->polls + 1 : 1;
     i2c->polled_address = address;
-    i2c->polled_register = it->pointer;
-    return it->registers[it->pointer++];
+    i2c->polled_register = (uint8_t)part->pointer;
+    part->now = at;
+    return part->type->read(part);
 }
 
 /* ---- Peripherals ---- */
@@ -69,7 +75,7 @@ static void tell(board_t *board, const i2c_master_t *master, activity_t activity
 static bool reaches_panel(board_t *board, const i2c_master_t *master)
 {
     const bool is_panel = master->answered && i2c_is_panel(board, master->scl, master->address);
-    if (is_panel && !board->wiring.settled) {
+    if (is_panel && !board_is_wired(board)) {
         wiring_settle_i2c(board, master->scl, master->sda, master->cycle);
     }
     return is_panel;
@@ -95,7 +101,7 @@ bool board_i2c_start(board_t *board, i2c_master_t *master, ps_t at, uint8_t addr
 void board_i2c_write(board_t *board, i2c_master_t *master, ps_t at, uint8_t byte)
 {
     if (!reaches_panel(board, master) && master->answered) {
-        i2c_device_write(board, master->address, byte);
+        i2c_part_write(board, at, master->address, byte);
     }
     tell(board, master, (activity_t){at, .kind = ACTIVITY_WRITE, .value = byte});
 }
@@ -105,7 +111,7 @@ uint8_t board_i2c_read(board_t *board, i2c_master_t *master, ps_t at)
     const bool is_panel = reaches_panel(board, master);
     tell(board, master, (activity_t){at, .kind = ACTIVITY_READ});
     return is_panel           ? board->panel.last_read
-           : master->answered ? i2c_device_read(board, master->address)
+           : master->answered ? i2c_part_read(board, at, master->address)
                               : UINT8_MAX;
 }
 

@@ -28,8 +28,8 @@ static void take_byte(board_t *board, responder_t *it, ps_t at)
         it->confirmed |= it->answering;
         it->hearing = !it->answering ? HEARING_NOTHING : byte & 1 ? HEARING_READ : HEARING_WRITE;
     } else if (!i2c_is_panel(board, it->scl, it->address)) {
-        i2c_device_write(board, it->address, byte);
-    } else if (!board->wiring.settled && !(byte & CONTROL_RESERVED)) {
+        i2c_part_write(board, at, it->address, byte);
+    } else if (!board_is_wired(board) && !(byte & CONTROL_RESERVED)) {
         wiring_settle_i2c(board, it->scl, it->sda, it->cycle);
     }
     if (it->answering) {
@@ -38,12 +38,12 @@ static void take_byte(board_t *board, responder_t *it, ps_t at)
     }
 }
 
-static uint8_t next_reply(board_t *board, const responder_t *it)
+static uint8_t next_reply(board_t *board, const responder_t *it, ps_t at)
 {
     if (!i2c_is_panel(board, it->scl, it->address)) {
-        return i2c_device_read(board, it->address);
+        return i2c_part_read(board, at, it->address);
     }
-    if (!board->wiring.settled) {
+    if (!board_is_wired(board)) {
         wiring_settle_i2c(board, it->scl, it->sda, it->cycle);
     }
     return panel_peek(board);
@@ -68,7 +68,7 @@ static void clock_falls(board_t *board, responder_t *it, ps_t at)
         const bool goes_on =
             it->hearing != HEARING_READ || !(it->shift & 1) || board->lines[it->sda].held_low;
         it->hearing = goes_on ? it->hearing : HEARING_NOTHING;
-        it->reply = it->hearing == HEARING_READ ? next_reply(board, it) : 0;
+        it->reply = it->hearing == HEARING_READ ? next_reply(board, it, at) : 0;
         it->clocks = 0;
     }
     if (it->hearing == HEARING_READ && it->clocks < BYTE_CLOCKS) {

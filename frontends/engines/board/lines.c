@@ -5,7 +5,7 @@ void lines_init(board_t *board)
 {
     for (size_t i = 0; i < LINES_MAX; i++) {
         board->lines[i].outside_mv = NOT_DRIVEN;
-        board->polled_at[i / 8] = LONG_AGO;
+        board->lines[i].watched_at = board->polled_at[i / 8] = LONG_AGO;
     }
 }
 
@@ -33,6 +33,11 @@ uint32_t board_read_port(board_t *board, line_t first, unsigned count)
         board->polled_at[first / 8 + i] = board->now;
     }
     return levels;
+}
+
+void board_watch_pin(board_t *board, line_t line)
+{
+    board->lines[line].watched_at = board->now;
 }
 
 static bool reads_high(const board_t *board, const line_state_t *it)

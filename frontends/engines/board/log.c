@@ -98,7 +98,7 @@ const log_view_t *log_view(const board_t *board, size_t to)
     const wiring_state_t *it = &board->wiring;
     int8_t channel_of[LINES_MAX + 1];
     size_t count = 1;
-    view = (log_view_t){.channels.anonymous = true, .given = board->feed->given};
+    view = (log_view_t){.channels.anonymous = true, .given = board->feed->plan.given};
     name_channels(board, to, &view, channel_of);
     view.given.pins[ROLE_DATA] = NULL;
     for (role_t role = 0; role < ROLE_DATA; role++) {

@@ -2,12 +2,11 @@
 #include "frontends/engines/board/board.h"
 
 #include <stdarg.h>
-#include <string.h>
 
 #define SAY(reason, ...) snprintf((reason)->text, sizeof(reason)->text, __VA_ARGS__)
-#define TRIAL_PRESS (60 * MILLISECOND)
+#define LATELY (60 * MILLISECOND)
 
-enum { SCAN_ADDRESSES = 8, POLLS_OF_A_WAIT = 16, TRIALS_MAX = 32 };
+enum { SCAN_ADDRESSES = 8, POLLS_OF_A_WAIT = 16 };
 
 static PRINTF_LIKE(4, 0) void keep_first(board_t *board, reason_t *reason, reason_t first, const char *text,
                                          va_list arguments)
@@ -86,67 +85,53 @@ static bool waits_for_device(const board_t *board, reason_t *reason)
 
 /* ---- Pins ---- */
 
-static bool is_polled(const board_t *board, line_t line)
-{
-    return board->now - board->polled_at[line / 8] <= TRIAL_PRESS;
-}
+/* The more that firmware or the script has done with an input, the likelier it is to be a button. */
+typedef enum { INTEREST_NONE, INTEREST_IN_PORT, INTEREST_SET_UP, INTEREST_WATCHED } interest_t;
 
-static void run_on(board_t *board, ps_t time)
+static interest_t interest_in(const board_t *board, line_t line)
 {
-    for (ps_t end = board->now + time; board->now < end; board->now += time / 4) {
-        board->engine->run(board->engine->context, board->now + time / 4);
+    const line_state_t *it = &board->lines[line];
+    if (it->pad.drive != LEVEL_FLOATING || it->pulled_up || !*board_line_name(board, line).s) {
+        return INTEREST_NONE;
     }
-}
-
-typedef struct {
-    board_t *board;
-    line_t line;
-    bool press;
-} press_trial_t;
-
-/* Runs on with a press of the pin, and returns a digest of what the firmware did. */
-static int run_pressed(void *context)
-{
-    const press_trial_t *it = context;
-    it->board->activities = 0;
-    if (it->press) {
-        line_press(it->board, it->line, PRESS_EITHER_WAY);
+    if (board->now - it->watched_at <= LATELY) {
+        return INTEREST_WATCHED;
     }
-    run_on(it->board, TRIAL_PRESS);
-    line_release(it->board, it->line);
-    run_on(it->board, 2 * TRIAL_PRESS);
-    return (int)(it->board->activities % 127 * 2 + is_polled(it->board, it->line));
+    if (board->now - board->polled_at[line / 8] > LATELY) {
+        return INTEREST_NONE;
+    }
+    return it->pad.pull != LEVEL_FLOATING || it->outside_mv != NOT_DRIVEN ? INTEREST_SET_UP
+                                                                          : INTEREST_IN_PORT;
 }
 
-static int try_pressing(board_t *board, line_t line, bool press)
+/* A read of a port does not show which of its pins is meant, so all the likeliest are listed. */
+static bool polls_pins(const board_t *board, reason_t *reason)
 {
-    return board_try(board, run_pressed, &(press_trial_t){board, line, press});
-}
-
-static bool waits_for_pin(board_t *board, reason_t *reason)
-{
-    unsigned trials = 0;
-    int unpressed = 0;
-    for (line_t line = 0, port = NO_LINE;
-         line < board->engine->line_count && trials < TRIALS_MAX && board->running; line++) {
-        const line_state_t *it = &board->lines[line];
-        const words_t name = board_line_name(board, line);
-        if (!is_polled(board, line) || it->pad.drive != LEVEL_FLOATING || !*name.s) {
-            continue;
-        }
-        unpressed = port == line / 8 ? unpressed : try_pressing(board, line, false);
-        port = line / 8;
-        trials++;
-        if (try_pressing(board, line, true) != unpressed) {
-            SAY(reason,
-                "nothing is drawn: the firmware waits on pin %s, which %s and reads %d\nit goes on when the "
-                "pin changes: put `press %s 100ms` or `set %s %d` in a --script",
-                name.s, it->outside_mv == NOT_DRIVEN ? "nothing drives" : "the script drives",
-                board_level(board, line), name.s, name.s, !board_level(board, line));
-            return true;
+    enum { LISTED = 6 };
+    interest_t most = INTEREST_NONE;
+    for (line_t line = 0; line < board->engine->line_count; line++) {
+        most = MAX(most, interest_in(board, line));
+    }
+    if (most == INTEREST_NONE || !board->running) {
+        return false;
+    }
+    char names[128] = "";
+    line_t first = NO_LINE;
+    unsigned count = 0;
+    for (line_t line = 0; line < board->engine->line_count; line++) {
+        if (interest_in(board, line) == most && count++ < LISTED) {
+            append(names, sizeof names, "%s%s (%d)", *names ? ", " : "", board_line_name(board, line).s,
+                   board_level(board, line));
+            first = MIN(first, line);
         }
     }
-    return false;
+    const words_t name = board_line_name(board, first);
+    SAY(reason,
+        "nothing is drawn, and the firmware keeps reading pin%s %s%s\nif it waits for a button, put a line "
+        "such as `press %s 100ms` or `set %s %d` in a --script",
+        plural(count), names, count > LISTED ? words(" and %u more", count - LISTED).s : "", name.s, name.s,
+        !board_level(board, first));
+    return true;
 }
 
 /* ---- The reason ---- */
@@ -169,12 +154,13 @@ static words_t advice(const board_t *board, bool reached)
 static void say_where_it_is(const board_t *board, reason_t *reason, bool reached)
 {
     const engine_t *engine = board->engine;
-    const words_t polling = board->running ? engine->polling(engine->context) : words("has stopped");
-    const bool stuck = span_in((span_t){polling.s, strcspn(polling.s, " ")}, "polls|never|hits") >= 0;
+    const engine_doing_t doing = board->running ? engine->doing(engine->context)
+                                                : (engine_doing_t){ENGINE_WAITS, words("has stopped")};
+    const bool stuck = doing.kind == ENGINE_STUCK;
     const bool has_data = board->panel.machine.data_bytes > 0;
     SAY(reason, "%s in %s, and the firmware %s\n%s",
         reached ? "nothing is drawn" : "no command or data reached the panel", time_text(board->now).s,
-        polling.s, advice(board, reached).s);
+        doing.text.s, advice(board, reached).s);
     reason->rule =
         reached || (stuck && !board->i2c.near_miss) ? RULE_FIRMWARE_STALLED : RULE_DISPLAY_NEVER_ON;
     reason->severity = !reached || (stuck && !has_data)   ? SEVERITY_ERROR
@@ -185,16 +171,16 @@ static void say_where_it_is(const board_t *board, reason_t *reason, bool reached
 reason_t no_picture_reason(board_t *board)
 {
     const machine_t *machine = &board->panel.machine;
-    const bool reached = board->feed->started && machine->command_bytes + machine->data_bytes > 0;
+    const bool reached = board->feed->plan.started && machine->command_bytes + machine->data_bytes > 0;
     reason_t reason = {RULE_FIRMWARE_STALLED, SEVERITY_ERROR, board->now};
-    if (board->panel.drew || board->failure.severity || (reached && board_is_linux(board))) {
+    if (board->panel.drew || board->failure.severity || (reached && !board->engine->doing)) {
         return (reason_t){RULE_NONE};
     }
     if (board->blocked.severity && !reached) {
         return board->blocked;
     }
     reason.site = board_site(board);
-    if (waits_for_device(board, &reason) || (!board_is_linux(board) && waits_for_pin(board, &reason))) {
+    if (waits_for_device(board, &reason)) {
         return reason;
     }
     if (board->engine->blame) {
@@ -203,12 +189,13 @@ reason_t no_picture_reason(board_t *board)
     if (board->blocked.severity) {
         return board->blocked;
     }
-    if (board_is_linux(board)) {
+    if (!board->engine->doing) {
         reason.rule = RULE_DISPLAY_NEVER_ON;
-        SAY(&reason, "no command or data reached the panel\nthe panel is on /dev/i2c-N, /dev/spidevB.C and "
-                     "/dev/gpiochipN; a child that outlives the program is not waited for");
-    } else {
+        SAY(&reason, "no command or data reached the panel\n%s", board->engine->panel_advice);
+    } else if (!polls_pins(board, &reason)) {
         say_where_it_is(board, &reason, reached);
+    } else if (machine->data_bytes > 0 && board->now - board->active_at < LATELY) {
+        reason.severity = SEVERITY_WARNING; /* it is sending blank frames, and may draw later by itself */
     }
     return reason;
 }

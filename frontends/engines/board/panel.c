@@ -5,7 +5,7 @@
 
 static bool begin(void *context, const feed_t *feed)
 {
-    machine_init(&((panel_t *)context)->machine, &feed->setup);
+    machine_init(&((panel_t *)context)->machine, &feed->plan.setup);
     return true;
 }
 
@@ -30,7 +30,7 @@ sink_t panel_sink(board_t *board)
 uint8_t panel_peek(const board_t *board)
 {
     static machine_t copy;
-    if (!board->feed->started) {
+    if (!board->feed->plan.started) {
         return 0;
     }
     machine_copy(&copy, &board->panel.machine);
@@ -51,7 +51,7 @@ static bool emit(void *context, const event_t *event)
     board_t *board = context;
     panel_t *panel = &board->panel;
     event_t it = *event;
-    it.at = MAX(it.at, board->feed->now);
+    it.at = MAX(it.at, board->feed->clock.now);
     it.line = it.kind == EVENT_END ? 0 : site_of(board, panel->site);
     if (it.kind == EVENT_BEGIN && panel->connection.bus == BUS_I2C) {
         it.nacked = !i2c_answers(board, panel->connection.lines[ROLE_SCL], (uint8_t)it.value);
@@ -100,7 +100,7 @@ static void take_level(board_t *board, const activity_t *activity)
 
 bool panel_has_spi(const board_t *board, const spi_word_t *word)
 {
-    return board->panel.decoding && !board->on_trial && !*board->feed->problem->text &&
+    return board->panel.decoding && !board_has_problem(board) &&
            board->lines[word->clock].pins == PIN_CLOCK && board->lines[word->data].pins == PIN_DATA;
 }
 
@@ -132,15 +132,15 @@ static void take_transfer(board_t *board, const activity_t *activity)
     const connection_t *connection = &board->panel.connection;
     const uint8_t address = activity->value >> 1;
     if (connection->bus != BUS_I2C || activity->line != connection->lines[ROLE_SCL] ||
-        (activity->kind != ACTIVITY_START && !feed->in_transfer)) {
+        (activity->kind != ACTIVITY_START && !feed->clock.in_transfer)) {
         return;
     }
     panel_commit(board);
-    feed->now = MAX(feed->now, activity->at);
-    feed->line = activity->kind == ACTIVITY_STOP ? 0 : site_of(board, activity->site);
+    bus_clock_reach(&feed->clock, activity->at);
+    bus_clock_cite(&feed->clock, activity->kind == ACTIVITY_STOP ? 0 : site_of(board, activity->site), NULL);
     if (activity->kind == ACTIVITY_START) {
-        feed->cycle = MAX(activity->cycle, 1);
-        feed->nacked = !i2c_answers(board, activity->line, address);
+        bus_clock_set_cycle(&feed->clock, MAX(activity->cycle, 1));
+        bus_clock_set_nacked(&feed->clock, !i2c_answers(board, activity->line, address));
         feed_begin(feed, address, activity->value & 1);
     } else if (activity->kind == ACTIVITY_WRITE) {
         feed_write(feed, &activity->value, 1, false);
@@ -164,7 +164,7 @@ static void take_reboot(board_t *board)
 
 void panel_take(board_t *board, const activity_t *activity)
 {
-    if (*board->feed->problem->text) {
+    if (board_has_problem(board)) {
         return;
     }
     if (activity->kind == ACTIVITY_LINE) {
@@ -174,7 +174,7 @@ void panel_take(board_t *board, const activity_t *activity)
     } else if (activity->kind == ACTIVITY_SCRIPT) {
         event_t event = board->script.steps[activity->site].event;
         panel_commit(board);
-        event.at = MAX(activity->at, board->feed->now);
+        event.at = MAX(activity->at, board->feed->clock.now);
         feed_emit(board->feed, &event);
     } else {
         take_transfer(board, activity);
@@ -195,14 +195,14 @@ bool panel_connect(board_t *board, const connection_t *connection)
             panel->levels |= board->lines[connection->lines[role]].pins |= role_pin(role);
         }
     }
-    wiring_put(&feed->stated, SETTING_BUS, connection->bus);
+    plan_state(&feed->plan, SETTING_BUS, connection->bus);
     if (connection->cycle) {
-        wiring_put(&feed->stated, SETTING_RATE, connection->cycle);
+        plan_state(&feed->plan, SETTING_RATE, connection->cycle);
     }
     if (!feed_start(feed)) {
         return false;
     }
-    pins_init(&panel->pins, &feed->setup, PIN_RES, emit, board);
+    pins_init(&panel->pins, &feed->plan.setup, PIN_RES, emit, board);
     return true;
 }
 
@@ -268,15 +268,17 @@ void panel_report(board_t *board, ps_t now, bool last)
 {
     panel_t *panel = &board->panel;
     feed_t *feed = board->feed;
-    if (!feed->started || *feed->problem->text) {
+    if (!feed->plan.started || *feed->problem->text) {
         return;
     }
     if (last) {
         pins_finish(&panel->pins);
     }
-    feed->has_pins = panel->pins.stopwatch.gauges[T_CYCLE].worst != NEVER;
-    feed->stopwatch = panel->pins.stopwatch;
-    feed->stopwatch.estimated = estimated_figures(board);
-    feed->stopwatch.resolution = board->engine->cycle_doubt;
-    feed_emit(feed, &(event_t){EVENT_WAIT, .at = MAX(now, feed->now)});
+    stopwatch_t stopwatch = panel->pins.stopwatch;
+    stopwatch.estimated = estimated_figures(board);
+    stopwatch.resolution = board->engine->cycle_doubt;
+    if (stopwatch.gauges[T_CYCLE].worst != NEVER) {
+        feed_take_timing(feed, &stopwatch);
+    }
+    feed_emit(feed, &(event_t){EVENT_WAIT, .at = MAX(now, feed->clock.now)});
 }

@@ -1,6 +1,7 @@
 /* The statements of a script. Those that it shares with a trace run on a feed of their own, which keeps the
  * script's time and hands back its marks and expectations. */
 #include "frontends/engines/board/board.h"
+#include "frontends/engines/parts/device.h"
 #include "sim/base/quantity.h"
 #include "sim/input/trace/statements.h"
 
@@ -47,7 +48,7 @@ static bool add_step(trace_t *trace, script_step_t step)
     }
     step.event.text = memcpy(step.texts, text, length);
     step.event.source = memcpy(step.texts + length + 1, source, strlen(source) + 1);
-    step.at = trace->feed->now;
+    step.at = trace->feed->clock.now;
     script->steps[script->count++] = step;
     return true;
 }
@@ -100,7 +101,7 @@ static bool run_press(trace_t *trace)
 static bool run_key(trace_t *trace)
 {
     board_t *board = board_of(trace);
-    char(*names)[KEY_NAME_SIZE] = board->feed->live.keys;
+    char(*names)[KEY_NAME_SIZE] = board->live.keys;
     const span_t name = trace_word(trace);
     size_t index = 0;
     pin_name_t pin;
@@ -140,7 +141,10 @@ static bool run_device(trace_t *trace)
                    : REFUSE(trace, "%02X includes the R/W# bit; the 7-bit address is %02X", address,
                             address >> 1);
     }
-    bool good = add_step(trace, (script_step_t){SCRIPT_DEVICE, .address = address});
+    socket_t *socket = parts_find(board_of(trace), PART_ON_I2C, address);
+    socket = socket ? socket : parts_add(board_of(trace), &device_type, address);
+    bool good = (socket || REFUSE(trace, "out of memory")) &&
+                add_step(trace, (script_step_t){SCRIPT_ATTACH, .socket = socket});
     while (good && !trace_at_end(trace)) {
         const span_t word = trace_word(trace);
         const size_t length = MIN(strcspn(word.at, "="), word.length);
@@ -150,7 +154,7 @@ static bool run_device(trace_t *trace)
                  scan_byte((span_t){word.at + length + 1, word.length - length - 1}, &value)) ||
                 REFUSE(trace, "`%.*s` is not REGISTER=VALUE in hex, such as 75=68", SPAN(word))) &&
                add_step(trace,
-                        (script_step_t){SCRIPT_REGISTER, .address = address, .index = index, .value = value});
+                        (script_step_t){SCRIPT_REGISTER, .socket = socket, .index = index, .value = value});
     }
     return good;
 }
@@ -180,7 +184,7 @@ static bool run_send(trace_t *trace)
     size_t length = 0;
     trace_at_end(trace);
     trace->blame = trace->at;
-    if (board_is_linux(board_of(trace))) {
+    if (!board_of(trace)->engine->has_serial) {
         return REFUSE(trace, "a Linux program has no serial port here; give it standard input instead");
     }
     const bool quoted = *trace->at == '"';
@@ -206,7 +210,7 @@ static bool take_event(void *context, const event_t *event)
 {
     script_reader_t *reader = context;
     board_t *board = reader->board;
-    const options_t *options = &board->job->options;
+    const options_t *options = board->options;
     event_t copy = *event;
     if (event->kind == EVENT_WAIT) {
         return !event->assumed || REFUSE(&reader->trace, "a script's waits need a length");
@@ -229,7 +233,7 @@ static void reader_init(script_reader_t *reader, board_t *board, stream_t *strea
 {
     reader->trace = (trace_t){&reader->feed, stream, statements};
     reader->board = board;
-    options_feed(&board->job->options, &reader->feed, stream->name, board->feed->problem);
+    options_feed(board->options, &reader->feed, stream->name, board->feed->problem);
     feed_connect(&reader->feed, (sink_t){NULL, take_event, reader});
 }
 
@@ -254,8 +258,8 @@ bool script_read(board_t *board, const char *path)
         reader_init(&reader, board, &stream);
         good = trace_read(&reader.trace);
     }
-    rule_set_join(&board->feed->allowed, &reader.feed.allowed);
-    board->script.length = reader.feed.now;
+    plan_allow(&board->feed->plan, &reader.feed.plan.allowed);
+    board->script.length = reader.feed.clock.now;
     stream_close(&stream);
     return good;
 }
@@ -264,26 +268,26 @@ bool script_read(board_t *board, const char *path)
 
 static void take_step(board_t *board, const script_step_t *step)
 {
-    i2c_device_t *device = &board->i2c.devices[step->address];
     switch (step->kind) {
     case SCRIPT_SET: line_set_outside(board, step->line, step->value); break;
     case SCRIPT_PRESS: line_press(board, step->line, step->value); break;
     case SCRIPT_RELEASE: line_release(board, step->line); break;
-    case SCRIPT_DEVICE: device->present = true; break;
-    case SCRIPT_REGISTER:
-        device->registers[step->index] = (uint8_t)step->value;
-        device->fixed[step->index] = true;
-        break;
+    case SCRIPT_ATTACH: parts_attach(board, step->socket); break;
+    case SCRIPT_REGISTER: device_fix(&step->socket->part, step->index, (uint16_t)step->value); break;
     case SCRIPT_SEND: serial_type(board, (span_t){step->event.text, step->event.count}); break;
     default: wiring_take(board, (activity_t){step->at, board->script.done, ACTIVITY_SCRIPT}); break;
     }
 }
 
-ps_t script_run_until(board_t *board, ps_t time)
+void script_run_until(board_t *board, ps_t time)
 {
     script_t *script = &board->script;
     for (; script->done < script->count && script->steps[script->done].at <= time; script->done++) {
         take_step(board, &script->steps[script->done]);
     }
+}
+
+ps_t script_next_time(const script_t *script)
+{
     return script->done < script->count ? script->steps[script->done].at : NEVER;
 }

@@ -4,11 +4,13 @@
 
 #include "frontends/engines/board/boards.h"
 
+typedef struct socket socket_t;
+
 typedef enum {
     SCRIPT_SET, /* `line` to `value` millivolts */
     SCRIPT_PRESS,
     SCRIPT_RELEASE,
-    SCRIPT_DEVICE,   /* at `address` */
+    SCRIPT_ATTACH,   /* the part in `socket` */
     SCRIPT_REGISTER, /* `index` of that device holds `value` */
     SCRIPT_SEND,     /* `event.count` bytes of `event.text` */
     SCRIPT_EVENT,    /* a mark or an expectation */
@@ -18,7 +20,8 @@ typedef struct {
     script_step_kind_t kind;
     ps_t at;
     line_t line;
-    uint8_t address, index;
+    socket_t *socket;
+    uint8_t index;
     int32_t value;
     event_t event;
     char *texts; /* which the event points into */
@@ -39,7 +42,8 @@ bool script_read(board_t *board, const char *path);
 
 void script_free(script_t *script);
 
-/* Takes the steps that are due, and returns the time of the next. */
-ps_t script_run_until(board_t *board, ps_t time);
+/* Takes the steps that are due. */
+void script_run_until(board_t *board, ps_t time);
+ps_t script_next_time(const script_t *script); /* or NEVER */
 
 #endif

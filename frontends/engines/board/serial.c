@@ -3,7 +3,7 @@
 
 void serial_flush(board_t *board)
 {
-    if (board->printed_count > 0 && !board->on_trial) {
+    if (board->printed_count > 0) {
         feed_serial(board->feed, (span_t){board->printed, board->printed_count});
     }
     board->printed_count = 0;
@@ -11,7 +11,6 @@ void serial_flush(board_t *board)
 
 void board_serial_print(board_t *board, uint8_t byte)
 {
-    board->activities++;
     board->printed[board->printed_count++] = (char)byte;
     if (board->printed_count == SERIAL_ROOM) {
         serial_flush(board);

@@ -84,8 +84,7 @@ void board_spi(board_t *board, const spi_word_t *word)
     board->lines[word->clock].cycle = 2 * word->half_cycle;
     board_suggest(board, word->clock, ROLE_SCLK);
     board_suggest(board, word->data, ROLE_MOSI);
-    if (board->wiring.settled && !board->lines[word->clock].pins) {
-        board->activities++;
+    if (board_is_wired(board) && !board->lines[word->clock].pins) {
         return;
     }
     shifter_t *it = &spi->shifters[spi->busy++];

@@ -22,69 +22,15 @@ void board_usual_wiring(board_t *board, line_t dc, line_t res)
     board->wiring.usual_res = res;
 }
 
-/* ---- What the user has said ---- */
-
-static bus_t implied_bus(const wiring_t *given, const line_t *lines)
-{
-    if (given->has[SETTING_BUS]) {
-        return (bus_t)given->value[SETTING_BUS];
-    }
-    return lines[ROLE_WR] != NO_LINE                                                               ? BUS_8080
-           : lines[ROLE_E] != NO_LINE                                                              ? BUS_6800
-           : lines[ROLE_DC] != NO_LINE || lines[ROLE_SCLK] != NO_LINE || lines[ROLE_CS] != NO_LINE ? BUS_SPI4
-           : lines[ROLE_SCL] != NO_LINE                                                            ? BUS_I2C
-                                        : BUS_COUNT;
-}
-
-static bool pin_role(board_t *board, role_t role, span_t name)
-{
-    pin_name_t pin = {NO_LINE};
-    board->wiring.is_pinned[role] = true;
-    if (role >= ROLE_VDD) {
-        problem_set(board->feed->problem, "firmware has no supply pins to name");
-    } else if (span_is(name, "none") || boards_find_pin(board, name, &pin)) {
-        board->wiring.pinned.lines[role] = pin.line;
-        return true;
-    }
-    problem_locate(board->feed->problem, "--pin %s", role_ids[role]);
-    return false;
-}
-
-/* A board's own wiring counts only if the user has named no pin or bus. */
-bool wiring_pin_down(board_t *board)
-{
-    const wiring_t *given = &board->feed->given;
-    connection_t *pinned = &board->wiring.pinned;
-    bool any = given->has[SETTING_BUS];
-    *pinned = connection_empty(BUS_COUNT);
-    for (int own = 0; own < 2 && !(own && (any || !board->info)); own++) {
-        for (role_t role = 0; role < ROLE_DATA; role++) {
-            words_t room;
-            const char *name = own ? NULL : wiring_pin(given, role, false, &room);
-            const span_t text = own ? boards_look_up(board->info->wiring, span_of(role_ids[role]))
-                                    : span_of(name ? name : "");
-            any |= text.length > 0;
-            if (text.length > 0 && !pin_role(board, role, text)) {
-                return false;
-            }
-        }
-    }
-    pinned->bus = implied_bus(given, pinned->lines);
-    for (role_t role = ROLE_SCL; role <= ROLE_SDA; role++) {
-        if (pinned->lines[role] != NO_LINE) {
-            board_pull_up(board, pinned->lines[role]);
-        }
-    }
-    return true;
-}
-
 /* ---- Settling ---- */
 
 void wiring_take(board_t *board, activity_t activity)
 {
-    board->activities++;
-    if (!board->on_trial) {
-        board->wiring.settled ? panel_take(board, &activity) : log_add(board, activity);
+    board->active_at = activity.kind == ACTIVITY_SCRIPT ? board->active_at : activity.at;
+    if (board_is_wired(board)) {
+        panel_take(board, &activity);
+    } else {
+        log_add(board, activity);
     }
 }
 
@@ -134,9 +80,6 @@ static void describe(board_t *board, const connection_t *it)
 void wiring_settle(board_t *board, connection_t connection)
 {
     wiring_state_t *it = &board->wiring;
-    if (board->on_trial) {
-        return;
-    }
     /* The measured rate takes in the pauses between words. */
     const ps_t exact =
         connection.lines[ROLE_SCLK] == NO_LINE ? 0 : board->lines[connection.lines[ROLE_SCLK]].cycle;
@@ -144,7 +87,7 @@ void wiring_settle(board_t *board, connection_t connection)
     choose_reset(board, &connection);
     boards_recognise(board, connection.lines, &connection.res_guessed);
     describe(board, &connection);
-    it->settled = true;
+    it->stage = WIRING_SETTLED;
     if (panel_connect(board, &connection)) {
         panel_replay(board, it->log, it->count, it->at_start);
     }
@@ -195,7 +138,7 @@ static bool assume_pins(board_t *board, const log_view_t *view, connection_t *it
     it->how = it->bus == BUS_SPI4 && it->lines[ROLE_DC] == NO_LINE
                   ? "; no pin acts as D/C, so every byte is a command: name it with `--pin dc=`"
                   : "";
-    return was_told || trial.opens_well || (board_is_linux(board) && !board->i2c.any_call) ||
+    return was_told || trial.opens_well || (board->engine->panel_advice && !board->i2c.any_call) ||
            (trial.commands > 0 && 4 * trial.odd <= trial.commands && !board->i2c.near_miss);
 }
 
@@ -204,9 +147,9 @@ static void fall_back(board_t *board)
     const wiring_state_t *it = &board->wiring;
     const i2c_master_t *master = &board->i2c.likeliest;
     const bool may_be_i2c = it->pinned.bus == BUS_COUNT || it->pinned.bus == BUS_I2C;
-    if (it->found == FOUND_PERHAPS && !(board->i2c.near_miss && may_be_i2c)) {
+    if (it->stage == WIRING_LIKELY && !(board->i2c.near_miss && may_be_i2c)) {
         wiring_settle(board, it->best);
-    } else if (it->has_assumed && !(it->assumed.bus == BUS_I2C && board->i2c.any_call)) {
+    } else if (it->assumed.bus != BUS_COUNT && !(it->assumed.bus == BUS_I2C && board->i2c.any_call)) {
         wiring_settle(board, it->assumed);
     } else if (board->i2c.any_call && may_be_i2c) {
         wiring_settle_i2c(board, master->scl, master->sda, master->cycle);
@@ -235,21 +178,24 @@ static void search(board_t *board, const log_view_t *view, bool may_ask)
     wiring_state_t *it = &board->wiring;
     wiring_found_t result;
     search_wiring(&result, &view->channels, &view->given, view->block);
-    if (result.found == FOUND_QUESTION) {
-        (void)(may_ask && FAIL(board->feed->problem, "%s", result.why.text));
-    } else if (result.found == FOUND_PERHAPS && it->pinned.bus == BUS_COUNT &&
-               result.merit < 2 * SENSE_OF_SETTING) {
-        return; /* among all of a chip's pins, some will always look a little like a bus */
-    } else if (result.found > it->found || (result.found == it->found && result.merit >= it->merit)) {
-        it->found = result.found;
-        it->merit = result.merit;
-        it->opens_well = result.opens_well;
-        it->best = (connection_t){result.probe.bus, .cycle = result.probe.cycle,
-                                  .how = it->pinned.bus == BUS_COUNT ? " (found by replay)" : ""};
-        for (role_t role = 0; role < ROLE_DATA; role++) {
-            it->best.lines[role] =
-                result.probe.channel[role] == NO_CHANNEL ? NO_LINE : view->lines[result.probe.channel[role]];
-        }
+    if (result.found == FOUND_QUESTION && may_ask) {
+        problem_set(board->feed->problem, "%s", result.why.text);
+    }
+    /* Among all of a chip's pins, some will always look a little like a bus. */
+    const bool likely = result.found == FOUND_PERHAPS &&
+                        (it->pinned.bus != BUS_COUNT || result.merit >= 2 * SENSE_OF_SETTING);
+    const bool better = it->stage == WIRING_UNKNOWN || result.merit >= it->merit;
+    if (result.found != FOUND_DISPLAY && !(likely && better)) {
+        return;
+    }
+    it->stage = result.found == FOUND_DISPLAY ? WIRING_FOUND : WIRING_LIKELY;
+    it->merit = result.merit;
+    it->opens_well = result.opens_well;
+    it->best = (connection_t){result.probe.bus, .cycle = result.probe.cycle,
+                              .how = it->pinned.bus == BUS_COUNT ? " (found by replay)" : ""};
+    for (role_t role = 0; role < ROLE_DATA; role++) {
+        it->best.lines[role] =
+            result.probe.channel[role] == NO_CHANNEL ? NO_LINE : view->lines[result.probe.channel[role]];
     }
 }
 
@@ -258,41 +204,48 @@ static void search(board_t *board, const log_view_t *view, bool may_ask)
 static bool has_waited_enough(const board_t *board, bool full)
 {
     const wiring_state_t *it = &board->wiring;
+    const bool log_is_long = it->from > (size_t)4 * SEARCH_BLOCK;
     if (it->pinned.bus == BUS_COUNT) {
-        return it->found == FOUND_PERHAPS && it->opens_well && it->from > (size_t)4 * SEARCH_BLOCK;
+        return it->stage == WIRING_LIKELY && it->opens_well && log_is_long;
     }
-    return !*board->feed->problem->text &&
-           (it->found == FOUND_PERHAPS
-                ? full || board->now > SECOND
-                : it->has_assumed && (it->from > (size_t)4 * SEARCH_BLOCK || board->now > SECOND));
+    if (it->stage == WIRING_LIKELY) {
+        return full || board->now > SECOND;
+    }
+    return it->assumed.bus != BUS_COUNT && (log_is_long || board->now > SECOND);
 }
 
-/* Blocks overlap, so that a start-up is seen whole. `eager` searches one that is not yet full. */
-void wiring_review(board_t *board, bool eager, bool last)
+static void review_block(board_t *board, bool full, bool last)
 {
     wiring_state_t *it = &board->wiring;
-    while (!it->settled && !*board->feed->problem->text) {
+    connection_t assumed;
+    it->searched = MIN(it->count, it->from + SEARCH_BLOCK);
+    const log_view_t *view = log_view(board, it->searched);
+    if (is_worth_searching(it, view, full)) {
+        search(board, view, full || last);
+    }
+    if (it->stage == WIRING_FOUND) {
+        wiring_settle(board, it->best);
+        return;
+    }
+    if ((it->assumed.bus == BUS_COUNT || !it->from) && assume_pins(board, view, &assumed)) {
+        it->assumed = assumed;
+    }
+    if (!board_has_problem(board) && (has_waited_enough(board, full) || (last && !full))) {
+        fall_back(board);
+    } else if (full) {
+        log_advance(board,
+                    SEARCH_BLOCK - SEARCH_BLOCK / 4); /* blocks overlap, so that a start-up is seen whole */
+    }
+}
+
+void wiring_review(board_t *board, review_t review)
+{
+    const wiring_state_t *it = &board->wiring;
+    while (!board_is_wired(board) && !board_has_problem(board)) {
         const bool full = it->count - it->from >= SEARCH_BLOCK;
-        if (!full && !last && !(eager && it->count > it->searched)) {
+        if (!full && review != REVIEW_LAST && !(review == REVIEW_EAGER && it->count > it->searched)) {
             return;
         }
-        it->searched = MIN(it->count, it->from + SEARCH_BLOCK);
-        const log_view_t *view = log_view(board, it->searched);
-        if (is_worth_searching(it, view, full)) {
-            search(board, view, full || last);
-        }
-        connection_t assumed;
-        if (it->found != FOUND_DISPLAY && (!it->has_assumed || !it->from) &&
-            assume_pins(board, view, &assumed)) {
-            it->has_assumed = true;
-            it->assumed = assumed;
-        }
-        if (it->found == FOUND_DISPLAY) {
-            wiring_settle(board, it->best);
-        } else if (has_waited_enough(board, full) || (!full && last && !*board->feed->problem->text)) {
-            fall_back(board);
-        } else if (full) {
-            log_advance(board, SEARCH_BLOCK - SEARCH_BLOCK / 4);
-        }
+        review_block(board, full, review == REVIEW_LAST);
     }
 }

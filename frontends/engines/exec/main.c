@@ -26,6 +26,7 @@ typedef struct {
     pid_t program; /* 0 before it starts, and -1 once it has ended */
     int signals;
     bool asked_to_stop;
+    int32_t status;
 } supervisor_t;
 
 static void start(supervisor_t *it)
@@ -56,9 +57,9 @@ static void take_signals(supervisor_t *it)
     for (pid_t ended = 0; (ended = waitpid(-1, &status, WNOHANG)) > 0;) {
         if (ended == it->program) {
             it->program = -1;
-            it->job.feed.live.status = it->asked_to_stop   ? 0
-                                       : WIFEXITED(status) ? WEXITSTATUS(status)
-                                                           : KILLED_BY_SIGNAL + WTERMSIG(status);
+            it->status = it->asked_to_stop   ? 0
+                         : WIFEXITED(status) ? WEXITSTATUS(status)
+                                             : KILLED_BY_SIGNAL + WTERMSIG(status);
         }
     }
 }
@@ -79,10 +80,9 @@ static bool run(void *context, ps_t until)
     if (it->program < 0) {
         kernel_serve(kernel, 0, -1);
     }
-    if (it->job.feed.live.status) {
+    if (it->status) {
         board_failed(kernel->board, MAX(kernel->now, until),
-                     "the program failed, with status %d\nits own output may say why",
-                     it->job.feed.live.status);
+                     "the program failed, with status %d\nits own output may say why", it->status);
     }
     return it->program > 0;
 }
@@ -131,18 +131,29 @@ static void serve_orphans(supervisor_t *it)
     }
 }
 
-static void stop(void *context, int number)
+static int32_t finish(void *context)
 {
     supervisor_t *it = context;
-    if (number == 0 && it->program != 0) {
+    if (it->program != 0) {
         it->kernel.unplugged = true;
-        it->program > 0 ? end_program(it) : (void)0;
+        if (it->program > 0) {
+            end_program(it);
+        }
         serve_orphans(it);
-    } else if (it->program > 0) {
-        take_signals(it);
-        (void)(it->program > 0 && (!it->asked_to_stop || number == SIGKILL) && kill(it->program, number));
-        it->asked_to_stop = true;
     }
+    return it->status;
+}
+
+static void ask_to_stop(void *context, int number)
+{
+    supervisor_t *it = context;
+    if (it->program > 0) {
+        take_signals(it);
+    }
+    if (it->program > 0 && (!it->asked_to_stop || number == SIGKILL)) {
+        kill(it->program, number);
+    }
+    it->asked_to_stop = true;
 }
 
 int main(int argc, char **argv)
@@ -152,24 +163,33 @@ int main(int argc, char **argv)
                               "linux",
                               LINES_MAX,
                               SUPPLY_MV,
+                              .in_real_time = true,
+                              .pin_advice = "a GPIO line, such as 24, or 1:24 on gpiochip1",
+                              .panel_advice =
+                                  "the panel is on /dev/i2c-N, /dev/spidevB.C and /dev/gpiochipN; a child "
+                                  "that outlives the program is not waited for",
                               .run = run,
                               .line_name = lines_name,
                               .input_changed = gpio_input_changed,
                               .find_line = lines_find,
-                              .stop = stop};
-    mcu_choice_t choice;
+                              .ask_to_stop = ask_to_stop,
+                              .finish = finish};
     if (!delegated_open(&it.job, argc, argv)) {
         return EXIT_TROUBLE;
     }
     kernel_t *kernel = &it.kernel;
     const wiring_t *given = &it.job.options.wiring;
-    kernel->board = board_open(&it.job, HELPER_EXEC, &engine, &choice);
+    kernel->board = board_new(&it.job.options, &it.job.feed, HELPER_EXEC, &engine);
+    if (!kernel->board) {
+        delegated_close(&it.job);
+    }
     kernel->options = &it.job.options;
-    kernel->is_pi = choice.board;
+    kernel->is_pi = board_mcu_choice(kernel->board).board;
     kernel->home_chip = kernel->is_pi ? 0 : -1;
     kernel->listener = -1;
     kernel->i2c = (i2c_master_t){NO_LINE, NO_LINE,
                                  given->has[SETTING_RATE] ? given->value[SETTING_RATE] : USUAL_I2C_CYCLE};
     board_usual_wiring(kernel->board, USUAL_DC, USUAL_RES);
-    board_run(kernel->board);
+    board_serve(kernel->board, &it.job);
+    delegated_close(&it.job);
 }

@@ -15,7 +15,7 @@ static unsigned take_way(run_t *run, size_t number)
 
 static size_t add_branch(run_t *run, branch_t branch)
 {
-    plan_t *plan = run->plan;
+    run_plan_t *plan = run->plan;
     if (plan->branch_count + 1 == CHOICES_MAX) {
         run_stop(run, branch.node->spot, "it branches on too many things that the file does not settle");
         return 0;
@@ -26,7 +26,7 @@ static size_t add_branch(run_t *run, branch_t branch)
 
 unsigned choose(run_t *run, node_t *node, uint16_t origin, unsigned ways)
 {
-    plan_t *plan = run->plan;
+    run_plan_t *plan = run->plan;
     node->choice = node->choice ? node->choice : add_branch(run, (branch_t){node, origin, ways});
     /* The same test may meet a result, and later an argument, which matters more. */
     if (!run->met[node->choice] || plan->origins.list[origin].kind == ORIGIN_INPUT) {
@@ -38,7 +38,7 @@ unsigned choose(run_t *run, node_t *node, uint16_t origin, unsigned ways)
 /* `likelier` says whether they are equal. What a loop waits for changes, so its tests are not shared. */
 static bool equals(run_t *run, node_t *node, value_t unknown, uint64_t constant, bool likelier)
 {
-    const plan_t *plan = run->plan;
+    const run_plan_t *plan = run->plan;
     size_t number = 1;
     if (unknown.bits != 0 || run->in_condition || plan->origins.list[unknown.origin].kind > ORIGIN_RESULT) {
         return likelier != choose(run, node, unknown.origin, 2);

@@ -35,7 +35,7 @@ typedef struct {
     bool globals_unknown; /* else they are as the program starts */
     bool any_address;     /* nothing went to 3C or 3D, so the address may be the mistake */
     uint64_t steps;       /* of all runs */
-} plan_t;
+} run_plan_t;
 
 typedef enum { FLOW_ON, FLOW_BREAK, FLOW_CONTINUE, FLOW_GOTO, FLOW_RETURN, FLOW_STOP } flow_t;
 
@@ -60,7 +60,7 @@ typedef struct {
 } run_counts_t;
 
 typedef struct {
-    plan_t *plan;
+    run_plan_t *plan;
     const outside_t *outside;
     uint8_t choices[CHOICES_MAX];
     bool met[CHOICES_MAX];

@@ -33,9 +33,9 @@ static load_state_t judge(document_t *document, load_state_t state)
 {
     const bool cut_off = document->feed.cut_off;
     const double began = wall_seconds();
-    document->feed.cut_off |= state == LOAD_READING;
+    feed_set_cut_off(&document->feed, cut_off || state == LOAD_READING);
     simulation_conclude(&document->simulation, &document->outcome);
-    document->feed.cut_off = cut_off;
+    feed_set_cut_off(&document->feed, cut_off);
     if (state == LOAD_DONE &&
         !input_has_display(&document->feed, &document->outcome.machine, &document->outcome.rules.findings)) {
         state = LOAD_FAILED;
@@ -53,19 +53,19 @@ static void copy_from_feed(document_t *document)
     snprintf(status->name, sizeof status->name, "%.255s", slash ? slash + 1 : feed->name);
     status->problem = document->problem;
     status->sites = feed->sites;
-    status->live = feed->live;
-    status->has_serial |= feed->live.running && feed->live.has_serial;
-    if ((feed->back < 0) != (document->back < 0)) {
+    status->live = feed->link.live;
+    status->has_serial |= feed->link.live.running && feed->link.live.has_serial;
+    if ((feed->link.back < 0) != (document->back < 0)) {
         close(document->back);
-        document->back = feed->back < 0 ? -1 : fcntl(feed->back, F_DUPFD_CLOEXEC, 0);
+        document->back = feed->link.back < 0 ? -1 : fcntl(feed->link.back, F_DUPFD_CLOEXEC, 0);
     }
 }
 
 /* Any other live input may fall silent at any moment, but firmware reports again soon. */
 static bool publish(document_t *document, load_state_t state, double done)
 {
-    const bool judged = document->feed.started && (state != LOAD_READING || done < 0) &&
-                        (!document->feed.live.running || wall_seconds() >= document->judge_from);
+    const bool judged = document->feed.plan.started && (state != LOAD_READING || done < 0) &&
+                        (!document->feed.link.live.running || wall_seconds() >= document->judge_from);
     const bool kept = history_publish(document->history);
     state = judged ? judge(document, state) : state;
     pthread_mutex_lock(&document->lock);
@@ -114,7 +114,7 @@ static void *load(void *context)
                                      document,
                                      document->threaded ? &document->wake[0] : NULL,
                                      document->options->baud,
-                                     !feed_wants_auto(&document->feed),
+                                     !plan_wants_auto(&document->feed.plan),
                                      document->options->relayed && strcmp(document->path, "-") == 0};
     publish(document, input_read(&document->feed, &stream) ? LOAD_DONE : LOAD_FAILED, 1);
     return NULL;
@@ -144,7 +144,7 @@ document_t *document_open(const options_t *options, const char *path, const char
     pthread_mutex_init(&document->lock, NULL);
     snprintf(document->path, sizeof document->path, "%s", path);
     options_feed(options, &document->feed, document->path, &document->problem);
-    document->feed.given.module = module ? module : options->wiring.module;
+    plan_choose_module(&document->feed.plan, module ? module : options->wiring.module);
     feed_connect(&document->feed, simulation_sink(&document->simulation));
     feed_connect(&document->feed, history_sink(document->history));
     feed_connect(&document->feed, (sink_t){.context = document, .serial = take_serial});

@@ -61,15 +61,15 @@ static bool parse_value(analyzer_t *analyzer, span_t cell, uint64_t most, uint64
 static bool send(analyzer_t *analyzer, bus_t bus, event_t event)
 {
     feed_t *feed = analyzer->feed;
-    if (!feed->started) {
-        if (feed->given.has[SETTING_BUS] && feed->given.value[SETTING_BUS] != bus) {
+    if (!feed->plan.started) {
+        if (feed->plan.given.has[SETTING_BUS] && feed->plan.given.value[SETTING_BUS] != bus) {
             return REFUSE(analyzer, "this is %s traffic, whatever --bus says", bus_info[bus].title);
         }
-        wiring_put(&feed->stated, SETTING_BUS, bus);
+        plan_state(&feed->plan, SETTING_BUS, bus);
         feed_note(feed, "%s bytes from an analyzer export%s", bus_info[bus].title,
                   bus == BUS_SPI4 ? ", with D/C as MISO" : "");
     }
-    event.at = MAX(analyzer->at, feed->now);
+    event.at = MAX(analyzer->at, feed->clock.now);
     event.line = analyzer->line;
     return feed_emit(feed, &event);
 }
@@ -78,8 +78,8 @@ static bool close_transfer(analyzer_t *analyzer)
 {
     const bool was_open = analyzer->open;
     analyzer->open = false;
-    return !was_open || feed_emit(analyzer->feed,
-                                  &(event_t){EVENT_END, .at = analyzer->feed->now, .line = analyzer->line});
+    return !was_open || feed_emit(analyzer->feed, &(event_t){EVENT_END, .at = analyzer->feed->clock.now,
+                                                             .line = analyzer->line});
 }
 
 /* ---- I2C ---- */
@@ -121,7 +121,7 @@ static bool is_new_transfer(analyzer_t *analyzer, const i2c_row_t *row)
     }
     analyzer->stalls =
         !is_control_byte(row->byte) && is_control_byte(analyzer->first_byte) &&
-        (row->address == analyzer->feed->address || row->address >> 1 == analyzer->feed->address);
+        (row->address == analyzer->feed->clock.address || row->address >> 1 == analyzer->feed->clock.address);
     return !analyzer->stalls;
 }
 
@@ -129,7 +129,7 @@ static bool play_i2c_row(analyzer_t *analyzer, const i2c_row_t *row)
 {
     analyzer->stalls = false;
     const bool fresh = is_new_transfer(analyzer, row);
-    analyzer->feed->line = row->line;
+    bus_clock_cite(&analyzer->feed->clock, row->line, NULL);
     if (analyzer->stalls &&
         !feed_doubt(
             analyzer->feed, DOUBT_BOUNDARIES,
@@ -227,8 +227,8 @@ static bool read_spi_word(analyzer_t *analyzer)
     const span_t mosi = table_cell(analyzer->table, analyzer->mosi);
     const span_t miso = table_cell(analyzer->table, analyzer->miso);
     const bool wide = (span_starts(mosi, "0x") && mosi.length > 4 && !span_ends(miso, "FF")) ||
-                      (feed->given.has[SETTING_BUS] && feed->given.value[SETTING_BUS] == BUS_SPI3);
-    const bus_t bus = feed->started ? feed->setup.bus : wide ? BUS_SPI3 : BUS_SPI4;
+                      (feed->plan.given.has[SETTING_BUS] && feed->plan.given.value[SETTING_BUS] == BUS_SPI3);
+    const bus_t bus = feed->plan.started ? feed->plan.setup.bus : wide ? BUS_SPI3 : BUS_SPI4;
     uint64_t word = 0;
     uint64_t dc = 0;
     if (!parse_value(analyzer, mosi, bus == BUS_SPI3 ? 0x1FF : UINT8_MAX, &word)) {
@@ -259,8 +259,8 @@ static bool read_table_row(analyzer_t *analyzer)
     const table_t *table = analyzer->table;
     const span_t type = table_cell(table, analyzer->type);
     const bool i2c = analyzer->address != NO_COLUMN;
-    const bool spi = !i2c || (analyzer->feed->given.has[SETTING_BUS] &&
-                              bus_is_spi((bus_t)analyzer->feed->given.value[SETTING_BUS]));
+    const bool spi = !i2c || (analyzer->feed->plan.given.has[SETTING_BUS] &&
+                              bus_is_spi((bus_t)analyzer->feed->plan.given.value[SETTING_BUS]));
     uint64_t value = 0;
     if (span_in(type, spi ? "enable|disable" : "stop") >= 0) {
         return close_transfer(analyzer);
@@ -342,7 +342,7 @@ bool read_analyzer(table_t *table)
         .miso = table_column(table, "miso"),
         .result = table_column(table, "decodedprotocolresult"),
     };
-    feed->setup.clock_unknown = feed->setup.res_unseen = true;
+    plan_admit(&feed->plan, UNSEEN_CLOCK | UNSEEN_RES);
     bool good = true;
     while (good && table_next(table)) {
         good = read_row(&analyzer);
@@ -352,6 +352,8 @@ bool read_analyzer(table_t *table)
     free(analyzer.held);
     /* A MISO that nothing drives reads as all ones. */
     return good &&
-           (feed->started || REFUSE(&analyzer, "no display traffic: the table has no I2C or SPI bytes")) &&
-           (feed->setup.bus != BUS_SPI4 || analyzer.dc_seen[0] || feed->setup.warm || lacks_dc(&analyzer));
+           (feed->plan.started ||
+            REFUSE(&analyzer, "no display traffic: the table has no I2C or SPI bytes")) &&
+           (feed->plan.setup.bus != BUS_SPI4 || analyzer.dc_seen[0] || feed->plan.setup.warm ||
+            lacks_dc(&analyzer));
 }

@@ -108,7 +108,7 @@ static bool read_members(archive_t *archive)
             return read_game(archive, name);
         }
     }
-    for (size_t i = 0; i < COUNT_OF(formats) && !archive->capture->feed->delegate.for_firmware; i++) {
+    for (size_t i = 0; i < COUNT_OF(formats) && !archive->capture->feed->link.delegate.for_firmware; i++) {
         if (archive_has(archive, formats[i].member)) {
             return formats[i].read(archive);
         }

@@ -35,7 +35,7 @@ capture_t *capture_new(feed_t *feed)
     capture->flaws.map = &capture->map;
     capture->flaws.pins = &capture->pins;
     grid_init(&capture->grid, 1);
-    feed->setup.capture = true;
+    plan_admit(&feed->plan, UNSEEN_EDGES);
     return capture;
 }
 
@@ -84,14 +84,14 @@ static void state_wiring(capture_t *capture)
     const wiring_found_t *wiring = &capture->wiring;
     const probe_t *probe = &wiring->probe;
     char roles[sizeof feed->notes] = "";
-    wiring_put(&feed->stated, SETTING_BUS, probe->bus);
-    wiring_put(&feed->stated, SETTING_RATE, probe->cycle);
-    if (probe->channel[ROLE_VCC] != NO_CHANNEL && !feed->stated.has[SETTING_SUPPLY]) {
-        wiring_put(&feed->stated, SETTING_SUPPLY, SUPPLY_EXTERNAL);
+    plan_state(&feed->plan, SETTING_BUS, probe->bus);
+    plan_state(&feed->plan, SETTING_RATE, probe->cycle);
+    if (probe->channel[ROLE_VCC] != NO_CHANNEL && !feed->plan.stated.has[SETTING_SUPPLY]) {
+        plan_state(&feed->plan, SETTING_SUPPLY, SUPPLY_EXTERNAL);
     }
-    feed->setup.res_unseen = !(capture->map.probed & PIN_RES);
-    feed->setup.rail_unseen[RAIL_LOGIC] = !(capture->map.probed & PIN_LOGIC);
-    feed->setup.rail_unseen[RAIL_PANEL] = !(capture->map.probed & PIN_PANEL);
+    plan_admit(&feed->plan, capture->map.probed & PIN_RES ? 0 : UNSEEN_RES);
+    plan_admit(&feed->plan, capture->map.probed & PIN_LOGIC ? 0 : UNSEEN_LOGIC_RAIL);
+    plan_admit(&feed->plan, capture->map.probed & PIN_PANEL ? 0 : UNSEEN_PANEL_RAIL);
     probe_describe(probe, &capture->channels, roles, sizeof roles);
     feed_note(feed, "%s at %s, with%s%s", bus_info[probe->bus].title, rate_text(probe->cycle).s, roles,
               wiring->by_replay ? " (found by replay)" : "");
@@ -102,9 +102,9 @@ static void state_wiring(capture_t *capture)
 
 static bool doubt_sampling(capture_t *capture, ps_t at)
 {
-    const ps_t cycle = capture->feed->setup.cycle;
+    const ps_t cycle = capture->feed->plan.setup.cycle;
     const double samples = (double)cycle / (double)resolution(capture);
-    capture->feed->now = MAX(capture->feed->now, at);
+    bus_clock_reach(&capture->feed->clock, at);
     return feed_doubt(
         capture->feed, DOUBT_UNDERSAMPLED,
         words("the capture has only %.1f samples to a clock, so edges may be missing", samples).s);
@@ -119,17 +119,18 @@ static bool start_decoding(capture_t *capture, size_t *count)
     capture->wanted = probe_channels(probe);
     state_wiring(capture);
     *count = translate(capture, *count);
-    feed->setup.resolution = resolution(capture);
+    plan_set_resolution(&feed->plan, resolution(capture));
     if (!feed_start(feed)) {
         return false;
     }
-    pins_init(&capture->pins, &feed->setup, capture->map.probed, feed_emit, feed);
+    pins_init(&capture->pins, &feed->plan.setup, capture->map.probed, feed_emit, feed);
     capture->pins.skip_bits = leftover;
     capture->decoding = true;
     capture->limit = CAPTURE_BLOCK;
     flaws_expect_spikes(&capture->flaws, (block_t){capture->samples, *count},
-                        capture->stated_period || !capture->simulated ? feed->setup.resolution : 0);
-    feed->undersampled = capture->stated_period && 2 * feed->setup.cycle < 5 * capture->stated_period;
+                        capture->stated_period || !capture->simulated ? feed->plan.setup.resolution : 0);
+    feed_set_undersampled(feed,
+                          capture->stated_period && 2 * feed->plan.setup.cycle < 5 * capture->stated_period);
     return !feed->undersampled || doubt_sampling(capture, 0);
 }
 
@@ -175,7 +176,8 @@ static bool search(capture_t *capture, size_t count, bool last)
     enum { OVERLAP = CAPTURE_PROBE / 4 };
     wiring_found_t *best = &capture->wiring;
     wiring_found_t result;
-    search_wiring(&result, &capture->channels, &capture->feed->given, (block_t){capture->samples, count});
+    search_wiring(&result, &capture->channels, &capture->feed->plan.given,
+                  (block_t){capture->samples, count});
     if (result.found > best->found ||
         (result.found == best->found && (result.merit > best->merit || !*best->why.text))) {
         *best = result;
@@ -235,7 +237,7 @@ static void time_slopes(capture_t *capture)
         const bool is_bus = !(pin_map_pins(&capture->map, channel_bit(channel)) & PINS_POWER_AND_RESET);
         for (size_t i = 0; i < (size_t)2 * SLOPES_KEPT && is_bus; i++) {
             const slope_t *slope = &capture->slopes[channel][i % 2][i / 2];
-            if (slope->lasted && slope->lasted < capture->feed->setup.cycle) {
+            if (slope->lasted && slope->lasted < capture->feed->plan.setup.cycle) {
                 stopwatch_note_longest(&capture->pins.stopwatch, i % 2 ? T_R : T_F, slope->at - slope->lasted,
                                        slope->at);
             }
@@ -255,13 +257,13 @@ static bool note_sampling(capture_t *capture)
         feed_note(feed, "no sample rate is stated; all edges lie on a grid of %s",
                   time_text(stopwatch->resolution).s);
     }
-    if (bus_is_spi(feed->setup.bus) && feed->setup.cycle >= 6 * stopwatch->resolution &&
+    if (bus_is_spi(feed->plan.setup.bus) && feed->plan.setup.cycle >= 6 * stopwatch->resolution &&
         nearest <= stopwatch->resolution) {
         feed_note(feed, "MOSI moves as SCLK rises, as in SPI mode 1 or 2; the chip needs mode 0 or 3");
     }
-    const bool coarse =
-        !capture->stated_period && !capture->simulated && 2 * feed->setup.cycle < 5 * stopwatch->resolution;
-    return !coarse || capture->pins.faults == 0 || doubt_sampling(capture, feed->now);
+    const bool coarse = !capture->stated_period && !capture->simulated &&
+                        2 * feed->plan.setup.cycle < 5 * stopwatch->resolution;
+    return !coarse || capture->pins.faults == 0 || doubt_sampling(capture, feed->clock.now);
 }
 
 bool capture_finish(capture_t *capture, ps_t end)
@@ -272,8 +274,7 @@ bool capture_finish(capture_t *capture, ps_t end)
         return false;
     }
     time_slopes(capture);
-    feed->has_pins = true;
-    feed->stopwatch = capture->pins.stopwatch;
-    feed->stopwatch.resolution = resolution(capture);
-    return note_sampling(capture) && feed_emit(feed, &(event_t){EVENT_WAIT, .at = MAX(end, feed->now)});
+    capture->pins.stopwatch.resolution = resolution(capture);
+    feed_take_timing(feed, &capture->pins.stopwatch);
+    return note_sampling(capture) && feed_emit(feed, &(event_t){EVENT_WAIT, .at = MAX(end, feed->clock.now)});
 }

@@ -39,7 +39,7 @@ void flaws_expect_spikes(flaws_t *flaws, block_t first, ps_t period)
     unsigned short_phases = 0;
     ps_t changed_at = LONG_AGO;
     flaws->period = period;
-    if (!period || !bus_is_spi(flaws->feed->setup.bus)) {
+    if (!period || !bus_is_spi(flaws->feed->plan.setup.bus)) {
         return;
     }
     for (size_t i = 1; i < first.count; i++) {
@@ -59,7 +59,7 @@ static bool clock_runs(const flaws_t *flaws, block_t block, size_t at, int direc
     const sample_t *end = direction > 0 ? block.samples + block.count - 1 : block.samples;
     for (const sample_t *it = block.samples + at; it != end; it += direction) {
         const sample_t *later = direction > 0 ? it + 1 : it;
-        if ((later->at - block.samples[at].at) * direction > flaws->feed->setup.cycle) {
+        if ((later->at - block.samples[at].at) * direction > flaws->feed->plan.setup.cycle) {
             return false;
         }
         if ((later->levels ^ later[-1].levels) & PIN_CLOCK) {

@@ -403,7 +403,7 @@ bool table_open(table_t *table, feed_t *feed, stream_t *stream)
 bool read_table(feed_t *feed, stream_t *stream)
 {
     table_t table;
-    feed->setup.capture = true;
+    plan_admit(&feed->plan, UNSEEN_EDGES);
     if (!table_open(&table, feed, stream)) {
         return false;
     }

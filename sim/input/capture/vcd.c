@@ -158,7 +158,8 @@ static bool take_token(vcd_t *vcd, span_t token)
     }
     if (span_in(token, "$dumpon|$dumpoff") >= 0) {
         vcd->resumed |= vcd->paused && span_is(token, "$dumpon");
-        vcd->capture->feed->cut_off = vcd->paused = span_is(token, "$dumpoff");
+        vcd->paused = span_is(token, "$dumpoff");
+        feed_set_cut_off(vcd->capture->feed, vcd->paused);
         return true;
     }
     if (span_in(token, "$dumpvars|$dumpall|$end|\xEF\xBB\xBF") >= 0) {

@@ -79,7 +79,7 @@ static bool take_setting(feed_t *feed, const char *text)
         return feed_state_module(feed, span_trim(span_of(text)));
     }
     return setting < 0 ||
-           wiring_parse(&feed->stated, (setting_t)setting, span_trim(span_of(text)), feed->problem);
+           plan_state_text(&feed->plan, (setting_t)setting, span_trim(span_of(text)), feed->problem);
 }
 
 /* sigrok: "Acquisition with 2/8 channels at 24 MHz". Its timescale is finer than its sampling. */
@@ -191,7 +191,7 @@ static void name_signal(const header_t *header, vcd_signal_t *signal, span_t ref
 /* Keeps whatever part of a signal --pin asks for. Says whether there is any. */
 static bool keep_pinned(header_t *header, vcd_signal_t signal)
 {
-    const wiring_t *given = &header->vcd->capture->feed->given;
+    const wiring_t *given = &header->vcd->capture->feed->plan.given;
     const unsigned width = signal.width;
     bool kept = false;
     signal.priority = PINNED;
@@ -319,7 +319,7 @@ bool vcd_read_header(vcd_t *vcd)
     header_t header = {vcd};
     char text[BLOCK_SIZE];
     for (role_t role = 0; role < ROLE_COUNT; role++) {
-        header.any_pinned |= vcd->capture->feed->given.pins[role] != NULL;
+        header.any_pinned |= vcd->capture->feed->plan.given.pins[role] != NULL;
     }
     for (bool done = false; !done;) {
         const span_t token = vcd_token(vcd);

@@ -27,7 +27,9 @@ input_reader_t read_saleae_export;
 input_reader_t read_kingst;
 input_reader_t read_firmware;
 
-#define LISTING_TRUSTED "its body was not read"
+/* As read_listing(), but it fails where that would take a function to do what its name says. */
+input_reader_t read_plain_listing;
+
 #define RECORDER_MARKER "@oled "
 #define ESPHOME_MARKER "[VV][i2c"
 

@@ -45,7 +45,7 @@ static bool settle_address(annotations_t *it, bool nacked)
         return true;
     }
     it->addressing = false;
-    it->feed->nacked = nacked;
+    bus_clock_set_nacked(&it->feed->clock, nacked);
     return feed_begin(it->feed, it->address, it->reading);
 }
 
@@ -73,7 +73,7 @@ static bool take_annotation(annotations_t *it, span_t line)
                               byte >> is_8_bit_address(byte)};
         return true;
     }
-    return !it->feed->in_transfer ||
+    return !it->feed->clock.in_transfer ||
            (it->reading ? feed_read(it->feed, NULL, 1, false) : feed_write(it->feed, &byte, 1, false));
 }
 
@@ -89,11 +89,11 @@ bool read_decoded_list(table_t *table)
     feed_note(feed, "I2C bytes from DSView's decoded list");
     while (table_next(table)) {
         ps_t at = 0;
-        feed->line = table->stream->line;
+        bus_clock_cite(&feed->clock, table->stream->line, NULL);
         if (!table_time(table, &at)) {
             return false;
         }
-        feed->now = MAX(feed->now, at);
+        bus_clock_reach(&feed->clock, at);
         for (size_t i = 0; i < table->row.count; i++) {
             if (!take_annotation(&annotations, table->row.cells[i])) {
                 return stream_blame(table->stream);
@@ -101,7 +101,8 @@ bool read_decoded_list(table_t *table)
         }
     }
     return !table->stream->failed && settle_address(&annotations, false) &&
-           (feed->started || STREAM_FAIL(table->stream, "no display traffic: the list has no I2C address"));
+           (feed->plan.started ||
+            STREAM_FAIL(table->stream, "no display traffic: the list has no I2C address"));
 }
 
 bool read_annotations(feed_t *feed, stream_t *stream)
@@ -112,10 +113,10 @@ bool read_annotations(feed_t *feed, stream_t *stream)
     span_t line;
     feed_note(feed, "I2C bytes from sigrok's annotations, which have no times");
     while ((line.at = stream_line(stream, &line.length))) {
-        feed->line = stream->line;
+        bus_clock_cite(&feed->clock, stream->line, NULL);
         line = without_range(line);
         line.length -= span_ends(line, "\"");
-        if (span_starts(line, "spi") && !feed->started) {
+        if (span_starts(line, "spi") && !feed->plan.started) {
             return STREAM_FAIL(
                 stream, "SPI annotations do not show D/C; save the capture as .sr, or export it as VCD");
         }

@@ -29,18 +29,18 @@ static bool take_line(bus_pirate_t *it, span_t text)
         return feed_end(it->feed);
     }
     if (!span_starts(text, "WRITE:") && !span_starts(text, "TX:") &&
-        !(span_starts(text, "0x") && it->feed->in_transfer)) {
+        !(span_starts(text, "0x") && it->feed->clock.in_transfer)) {
         return true;
     }
     hex_line_parse(line, text, (log_style_t){it->wants_address ? LAYOUT_ADDRESSED : LAYOUT_CONTROL});
     if (line->broken.at || ((line->count == 0 || it->wants_address) && line->address == NOT_GIVEN)) {
         return FAIL(it->feed->problem, "the line does not hold bytes in hex");
     }
-    it->feed->nacked = line->nacked;
+    bus_clock_set_nacked(&it->feed->clock, line->nacked);
     const bool begun =
         !it->wants_address || feed_begin(it->feed, (uint8_t)(line->address >> 1), line->address & 1);
     it->wants_address = false;
-    return begun && (!it->feed->in_transfer || feed_write(it->feed, line->bytes, line->count, false));
+    return begun && (!it->feed->clock.in_transfer || feed_write(it->feed, line->bytes, line->count, false));
 }
 
 bool read_bus_pirate(feed_t *feed, stream_t *stream)
@@ -54,7 +54,7 @@ bool read_bus_pirate(feed_t *feed, stream_t *stream)
     feed_note(feed, "read as a Bus Pirate's terminal, which has no times");
     bool good = true;
     for (span_t text; good && (text.at = stream_line(stream, &text.length));) {
-        feed->line = stream->line;
+        bus_clock_cite(&feed->clock, stream->line, NULL);
         good = take_line(it, text) || stream_blame(stream);
     }
     free(it);

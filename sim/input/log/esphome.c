@@ -26,7 +26,7 @@ static bool send_held(esphome_t *it)
     if (address == NOT_GIVEN) {
         return true;
     }
-    feed->nacked = it->held.nacked;
+    bus_clock_set_nacked(&feed->clock, it->held.nacked);
     return feed_begin(feed, address & 0x7F, false) &&
            feed_write(feed, it->held.bytes, it->held.count, false) && feed_end(feed);
 }
@@ -47,7 +47,7 @@ static bool hold(esphome_t *it, span_t text, uint64_t line)
     if (!send_held(it)) {
         return false;
     }
-    it->feed->line = line;
+    bus_clock_cite(&it->feed->clock, line, NULL);
     hex_line_parse(&it->held, text, (log_style_t){LAYOUT_ADDRESSED});
     return !it->held.broken.at ||
            FAIL(it->feed->problem, "`%.*s` is not bytes in hex", SPAN(it->held.broken));

@@ -63,11 +63,11 @@ static bool send_i2c(ftrace_t *ftrace, span_t event)
     feed_t *feed = ftrace->feed;
     const hex_line_t *line = &ftrace->line;
     uint64_t address = 0;
-    if (!feed->started) {
+    if (!feed->plan.started) {
         log_begin(feed, BUS_I2C);
     }
     return find_number(ftrace, event, " a=", 16, &address) &&
-           (feed_start(feed) && feed->setup.bus == BUS_I2C
+           (feed_start(feed) && feed->plan.setup.bus == BUS_I2C
                 ? feed_begin(feed, address & 0x7F, false) &&
                       hex_line_send(line, feed, line->count > 0 && line->bytes[0] == CONTROL_DC) &&
                       feed_end(feed)
@@ -105,7 +105,7 @@ static bool take_spi(ftrace_t *ftrace, span_t event)
         ftrace->dc_gpio = ftrace->latest_low;
         feed_note(feed, "GPIO %d is taken for D/C; `--pin dc=N` names another", (int)ftrace->dc_gpio);
     }
-    if (!feed->started) {
+    if (!feed->plan.started) {
         log_begin(feed, BUS_SPI4);
     }
     return (ftrace->dc_gpio != NO_GPIO ||
@@ -140,7 +140,7 @@ static void take_time(ftrace_t *ftrace, span_t line, const char *event)
         decimal_scale(number, SECOND, &time)) {
         ftrace->origin = ftrace->has_origin ? ftrace->origin : time;
         ftrace->has_origin = true;
-        ftrace->feed->now = MAX(ftrace->feed->now, time - ftrace->origin);
+        bus_clock_reach(&ftrace->feed->clock, time - ftrace->origin);
     }
 }
 
@@ -153,7 +153,7 @@ static bool take_line(ftrace_t *ftrace, span_t line)
                   {"smbus_write: ", take_smbus},
                   {"spi_transfer_start: ", take_spi},
                   {"gpio_value: ", take_gpio}};
-    if (span_find(line, "[LOST ") && ftrace->feed->started) {
+    if (span_find(line, "[LOST ") && ftrace->feed->plan.started) {
         return feed_doubt(ftrace->feed, DOUBT_GAP,
                           "the kernel lost events here, so some traffic may be missing");
     }
@@ -172,7 +172,7 @@ bool read_ftrace(feed_t *feed, stream_t *stream)
 {
     stream->exported = true;
     ftrace_t *ftrace = calloc(1, sizeof *ftrace);
-    const char *dc = feed->given.pins[ROLE_DC];
+    const char *dc = feed->plan.given.pins[ROLE_DC];
     uint64_t gpio = 0;
     if (!ftrace) {
         return FAIL(feed->problem, "out of memory");
@@ -185,7 +185,7 @@ bool read_ftrace(feed_t *feed, stream_t *stream)
     feed_note(feed, "read as the kernel's trace, whose times are those of its calls");
     bool good = true;
     for (span_t line; good && (line.at = stream_line(stream, &line.length));) {
-        feed->line = stream->line;
+        bus_clock_cite(&feed->clock, stream->line, NULL);
         good = take_line(ftrace, line) || stream_blame(stream);
     }
     free(ftrace);

@@ -319,9 +319,9 @@ void hex_line_parse(hex_line_t *line, span_t text, log_style_t style)
 
 void log_begin(feed_t *feed, bus_t bus)
 {
-    feed->setup.capture = feed->setup.clock_unknown = feed->setup.res_unseen = true;
+    plan_admit(&feed->plan, UNSEEN_EDGES | UNSEEN_CLOCK | UNSEEN_RES);
     if (bus != BUS_COUNT) {
-        wiring_put(&feed->given, SETTING_BUS, bus);
+        plan_give(&feed->plan, SETTING_BUS, bus);
     }
 }
 

@@ -250,9 +250,9 @@ static bool send_transfer(hex_log_t *log)
     log->eight_bit = is_for_display(line) ? !is_display_address(line->address) : log->eight_bit;
     const bool shifted = log->eight_bit || is_8_bit_address(written);
     const bool reading = line->reading || (shifted && written & 1);
-    feed->nacked = line->nacked;
+    bus_clock_set_nacked(&feed->clock, line->nacked);
     return feed_start(feed) && feed_end(feed) &&
-           feed_begin(feed, layout == LAYOUT_CONTROL ? feed->address : (uint8_t)(written >> shifted),
+           feed_begin(feed, layout == LAYOUT_CONTROL ? feed->clock.address : (uint8_t)(written >> shifted),
                       reading) &&
            (reading ? feed_read(feed, NULL, line->count, false) : hex_line_send(line, feed, log->data));
 }
@@ -305,10 +305,9 @@ bool read_hex_log(feed_t *feed, stream_t *stream)
     stream->lenient = true;
     bool good = true;
     for (span_t text; good && (text.at = stream_line(stream, &text.length));) {
-        feed->line = stream->line;
-        feed->source = text.at;
+        bus_clock_cite(&feed->clock, stream->line, text.at);
         good = take_line(log, text) || stream_blame(stream);
-        feed->source = NULL;
+        bus_clock_drop_source(&feed->clock);
     }
     say_how(log);
     free(log);

@@ -256,10 +256,9 @@ bool read_i2c_tools(feed_t *feed, stream_t *stream)
     feed_note(feed, "read as commands of i2c-tools");
     bool good = true;
     for (span_t text; good && (text.at = stream_line(stream, &text.length));) {
-        feed->line = stream->line;
-        feed->source = text.at;
+        bus_clock_cite(&feed->clock, stream->line, text.at);
         good = take_line(shell, text) || stream_blame(stream);
-        feed->source = NULL;
+        bus_clock_drop_source(&feed->clock);
     }
     good = good && !stream->failed && (shell->sent || REFUSE(shell, "this is a shell script; " SHELL_WAY_IN));
     log_count_others(feed, shell->passed_over);

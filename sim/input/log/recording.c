@@ -34,11 +34,11 @@ static uint8_t crc8(span_t text)
 static bool report_damage(recording_t *recording, const char *line)
 {
     feed_t *feed = recording->trace.feed;
-    if (!recording->damage_line || !feed->started) {
+    if (!recording->damage_line || !feed->plan.started) {
         return true;
     }
     const event_t event = {EVENT_FAULT,
-                           .at = feed->now,
+                           .at = feed->clock.now,
                            .fault = FAULT_DAMAGED_LOG,
                            .text = recording->damage.s,
                            .line = recording->damage_line,
@@ -84,7 +84,7 @@ bool read_recording(feed_t *feed, stream_t *stream)
     recording_t recording = {.trace = {.feed = feed, .stream = stream, .forgiving = true}};
     size_t length = 0;
     stream->lenient = true;
-    feed->open_ended = true;
+    feed_leave_open(feed);
     for (char *line = NULL; (line = stream_line(stream, &length));) {
         /* A lost line end puts two records on one line. */
         for (char *record = line; (record = strstr(record, RECORDER_MARKER));) {
@@ -95,7 +95,7 @@ bool read_recording(feed_t *feed, stream_t *stream)
         }
     }
     /* Firmware that has gone quiet leaves a whole last line. Half a line shows that it was still sending. */
-    feed->cut_off |= recording.damaged > 0;
+    feed_set_cut_off(feed, feed->cut_off || recording.damaged > 0);
     if (!stream->failed && !recording.trace.any_statement) {
         return FAIL(feed->problem,
                     "no whole line from the recorder came; do both ends use the same baud rate?");

@@ -83,8 +83,8 @@ static bool begin_transfer(const array_t *array, feed_t *feed, bool sent[ARRAY_M
     }
     feed_note(feed, "the array is read as an I2C transfer, with %scontrol bytes",
               addressed ? "its address and " : "");
-    wiring_put(&feed->stated, SETTING_BUS, BUS_I2C);
-    wiring_put(&feed->stated, SETTING_ADDRESS,
+    plan_state(&feed->plan, SETTING_BUS, BUS_I2C);
+    plan_state(&feed->plan, SETTING_ADDRESS,
                addressed ? bytes[0] >> !is_display_address(bytes[0]) : I2C_ADDRESS_SA0_LOW);
     sent[0] = !addressed;
     return true;
@@ -119,15 +119,13 @@ bool array_send(const array_t *array, feed_t *feed)
     if (!counted && !whole) {
         drop_between(array, feed, sent);
     }
-    feed->line = array->lines[0];
-    feed->source = array->sources[0];
-    bool good = whole ? feed_start(feed) && feed_end(feed) && feed_begin(feed, feed->address, false)
+    bus_clock_cite(&feed->clock, array->lines[0], array->sources[0]);
+    bool good = whole ? feed_start(feed) && feed_end(feed) && feed_begin(feed, feed->clock.address, false)
                       : feed_open(feed, false);
     /* An array does not show D/C, so each argument is sent as the chip takes it. */
     for (size_t i = 0, arguments = 0; good && i < array->count; i++) {
-        feed->line = array->lines[i];
-        feed->source = array->sources[i];
-        const controller_t *controller = feed->setup.module.controller;
+        bus_clock_cite(&feed->clock, array->lines[i], array->sources[i]);
+        const controller_t *controller = feed->plan.setup.module.controller;
         const bool data = arguments > 0 && controller->arguments_as_data;
         if (sent[i]) {
             arguments =
@@ -135,6 +133,6 @@ bool array_send(const array_t *array, feed_t *feed)
             good = feed_write(feed, &array->bytes[i], 1, data);
         }
     }
-    feed->source = NULL;
+    bus_clock_drop_source(&feed->clock);
     return good;
 }

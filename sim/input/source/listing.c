@@ -15,6 +15,7 @@ typedef struct {
     char source[128];
     unsigned blocks;
     bool had_function, had_array, had_event;
+    bool trusted_a_name;
 } listing_t;
 
 #define REFUSE(listing, ...) STREAM_FAIL((listing)->c.stream, __VA_ARGS__)
@@ -23,8 +24,7 @@ static void note_place(listing_t *listing)
 {
     const span_t line = span_trim(span_of(listing->c.line ? listing->c.line : ""));
     snprintf(listing->source, sizeof listing->source, "%.*s", (int)line.length, line.at);
-    listing->feed->line = listing->c.stream->line;
-    listing->feed->source = listing->source;
+    bus_clock_cite(&listing->feed->clock, listing->c.stream->line, listing->source);
 }
 
 static bool sent(listing_t *listing, bool done)
@@ -119,7 +119,7 @@ static bool call_pin(listing_t *listing, bool has_port)
 static bool run_call(listing_t *listing, span_t name)
 {
     const call_t call = c_name_call(name);
-    listing->feed->setup.commands_only = false;
+    plan_set_commands_only(&listing->feed->plan, false);
     if (listing->had_array && span_find(name, "list")) {
         return REFUSE(listing, "cannot follow %s(); leave it out, since the array counts as sent", name.at);
     }
@@ -148,7 +148,7 @@ static bool read_array(listing_t *listing, array_t *array)
             return REFUSE(listing, "the array is past the limit of 4,096 command bytes; is it a picture?");
         }
         note_place(listing);
-        array->lines[array->count] = listing->feed->line;
+        array->lines[array->count] = listing->feed->clock.line;
         snprintf(array->sources[array->count], ARRAY_SOURCE, "%s", listing->source);
         if (!next_value(listing, UINT8_MAX, &value) ||
             (!c_is(c, "}") && c->token.kind != C_END && !c_expect(c, ","))) {
@@ -166,7 +166,7 @@ static bool run_array(listing_t *listing, bool braced)
     }
     array_t *array = calloc(1, sizeof *array);
     listing->had_array = true;
-    listing->feed->setup.commands_only = !listing->had_event;
+    plan_set_commands_only(&listing->feed->plan, !listing->had_event);
     const bool good = (array || REFUSE(listing, "out of memory")) && read_array(listing, array);
     free(array);
     return good && (!braced || c_expect(&listing->c, "}"));
@@ -196,7 +196,8 @@ static bool run_function(listing_t *listing, span_t name)
         return !c->stream->failed;
     }
     if (c_name_call(name) != CALL_UNKNOWN) {
-        feed_note(listing->feed, "%s() is taken to do what its name says; " LISTING_TRUSTED, name.at);
+        listing->trusted_a_name = true;
+        feed_note(listing->feed, "%s() is taken to do what its name says; its body was not read", name.at);
         return c_expect(c, "{") && skip_past(listing, "{", "}");
     }
     if (listing->had_function) {
@@ -261,7 +262,7 @@ static bool run_named(listing_t *listing)
     if (c_is(c, "=") && names == 1 && c_name_is_reset(name)) {
         return c_advance(c) && take_res(listing) && c_expect(c, ";");
     }
-    c->stream->line = listing->feed->line;
+    c->stream->line = listing->feed->clock.line;
     return REFUSE(listing, "cannot follow `%s`: only calls, RES=0 or 1, and an array of bytes are understood",
                   listing->source);
 }
@@ -307,17 +308,27 @@ static bool run_statement(listing_t *listing)
     return starts_value(c) ? run_array(listing, false) : run_named(listing);
 }
 
+static bool run_listing(listing_t *listing)
+{
+    plan_admit(&listing->feed->plan, UNSEEN_CLOCK);
+    bool good = c_advance(&listing->c);
+    while (good && listing->c.token.kind != C_END) {
+        good = run_statement(listing);
+    }
+    good = good && (listing->blocks == 0 || REFUSE(listing, "the text ends before its closing `}`")) &&
+           (listing->had_event || REFUSE(listing, "this looks like C, but sends nothing"));
+    bus_clock_drop_source(&listing->feed->clock);
+    c_close(&listing->c);
+    return good;
+}
+
 bool read_listing(feed_t *feed, stream_t *stream)
 {
+    return run_listing(&(listing_t){.feed = feed, .c = {.stream = stream}});
+}
+
+bool read_plain_listing(feed_t *feed, stream_t *stream)
+{
     listing_t listing = {.feed = feed, .c = {.stream = stream}};
-    feed->setup.clock_unknown = true;
-    bool good = c_advance(&listing.c);
-    while (good && listing.c.token.kind != C_END) {
-        good = run_statement(&listing);
-    }
-    good = good && (listing.blocks == 0 || REFUSE(&listing, "the text ends before its closing `}`")) &&
-           (listing.had_event || REFUSE(&listing, "this looks like C, but sends nothing"));
-    feed->source = NULL;
-    c_close(&listing.c);
-    return good;
+    return run_listing(&listing) && !listing.trusted_a_name;
 }

@@ -16,8 +16,8 @@ static bool is_listing(const feed_t *feed, const stream_t *stream, problem_t *wh
     bool simple = trial && copy.buffer;
     if (simple) {
         memcpy(copy.buffer, text.at, text.length);
-        feed_init(trial, feed->name, &feed->given, why);
-        simple = read_listing(trial, &copy) && !copy.failed && !strstr(trial->notes, LISTING_TRUSTED);
+        feed_init(trial, feed->name, &feed->plan.given, why);
+        simple = read_plain_listing(trial, &copy) && !copy.failed;
     }
     free(copy.buffer);
     free(trial);
@@ -26,7 +26,7 @@ static bool is_listing(const feed_t *feed, const stream_t *stream, problem_t *wh
 
 bool read_source(feed_t *feed, stream_t *stream)
 {
-    const delegate_t *delegate = &feed->delegate;
+    const delegate_t *delegate = &feed->link.delegate;
     problem_t why = {""};
     while (stream_unread(stream).length < LINE_LIMIT && stream_fill(stream)) {
     }
@@ -39,7 +39,7 @@ bool read_source(feed_t *feed, stream_t *stream)
     const bool good = !delegate->for_source && read_listing(feed, stream);
     if (!good) {
         append(feed->problem->text, sizeof feed->problem->text, "%sa whole driver file needs %s",
-               *feed->problem->text ? "; " : "", feed_lacks(feed, HELPER_SOURCE));
+               *feed->problem->text ? "; " : "", link_lacks(&feed->link, HELPER_SOURCE));
     }
     return good;
 }

@@ -23,11 +23,11 @@ static bool expect_picture(trace_t *trace)
 
 static bool expect_pixel(trace_t *trace)
 {
-    const module_t *module = &trace->feed->setup.module;
+    const module_t *module = &trace->feed->plan.setup.module;
     uint64_t x = 0;
     uint64_t y = 0;
     uint64_t level = 0;
-    if (feed_wants_auto(trace->feed)) {
+    if (plan_wants_auto(&trace->feed->plan)) {
         trace_rest(trace); /* the size of the glass is not known yet */
         return true;
     }
@@ -44,7 +44,8 @@ static bool expect_register(trace_t *trace, reg_t reg)
     const char *start = trace->at;
     const span_t word = trace_word(trace);
     uint8_t value = 0;
-    while (value < 4 && !span_is(word, register_text(trace->feed->setup.module.controller, reg, value).s)) {
+    while (value < 4 &&
+           !span_is(word, register_text(trace->feed->plan.setup.module.controller, reg, value).s)) {
         value++;
     }
     trace->at = value < 4 ? trace->at : start;
@@ -110,7 +111,7 @@ static bool run_seen(trace_t *trace)
     }
     snprintf(text, sizeof text, "%.*s\n%.*s", (int)message.length, message.at, (int)hint.length, hint.at);
     /* The first of a rule folds with whatever the rules find of it themselves. */
-    const uint16_t key = trace->seen.has[rule] ? (uint16_t)trace->feed->line : 0;
+    const uint16_t key = trace->seen.has[rule] ? (uint16_t)trace->feed->clock.line : 0;
     trace->seen.has[rule] = true;
     return feed_now(trace->feed, (event_t){EVENT_FINDING, (int32_t)rule, .x = (uint16_t)(severity + 1),
                                            .y = key, .text = text});
@@ -123,8 +124,8 @@ static bool run_end(trace_t *trace)
     if (!trace_choice(trace, "an ending", ways, COUNT_OF(ways), &way)) {
         return false;
     }
-    trace->feed->open_ended = true;
-    trace->feed->cut_off = way == 1;
+    feed_leave_open(trace->feed);
+    feed_set_cut_off(trace->feed, way == 1);
     return true;
 }
 

@@ -15,16 +15,16 @@ static bool too_late(trace_t *trace, const char *keyword)
 static bool state(trace_t *trace, setting_t setting, const char *keyword)
 {
     feed_t *feed = trace->feed;
-    const wiring_t before = feed->stated;
-    if (!wiring_parse(&feed->stated, setting, trace_word(trace), feed->problem)) {
+    const wiring_t before = feed->plan.stated;
+    if (!plan_state_text(&feed->plan, setting, trace_word(trace), feed->problem)) {
         return false;
     }
     if (before.has[setting]) {
-        return before.value[setting] == feed->stated.value[setting] ||
+        return before.value[setting] == feed->plan.stated.value[setting] ||
                REFUSE(trace, "this contradicts the earlier `%s` line", keyword);
     }
-    const bool same_bus = setting == SETTING_BUS && feed->stated.value[setting] == feed->setup.bus;
-    return !feed->started || same_bus || trace->forgiving || too_late(trace, keyword);
+    const bool same_bus = setting == SETTING_BUS && feed->plan.stated.value[setting] == feed->plan.setup.bus;
+    return !feed->plan.started || same_bus || trace->forgiving || too_late(trace, keyword);
 }
 
 static bool run_format(trace_t *trace)
@@ -44,7 +44,7 @@ static bool run_module(trace_t *trace)
         return span_is(name, trace->module) || REFUSE(trace, "this contradicts the earlier `module` line");
     }
     snprintf(trace->module, sizeof trace->module, "%.*s", (int)name.length, name.at);
-    if (trace->feed->started) {
+    if (trace->feed->plan.started) {
         return trace->forgiving || too_late(trace, "module");
     }
     return feed_state_module(trace->feed, name);
@@ -60,12 +60,12 @@ static bool run_bus(trace_t *trace)
     if (trace_at_end(trace)) {
         return true;
     }
-    if (!wiring_parse(&feed->stated, SETTING_RATE, trace_rest(trace), feed->problem)) {
+    if (!plan_state_text(&feed->plan, SETTING_RATE, trace_rest(trace), feed->problem)) {
         return false;
     }
-    if (feed->started && !feed->given.has[SETTING_RATE] &&
-        feed->stated.value[SETTING_BUS] == feed->setup.bus) {
-        feed->cycle = feed->stated.value[SETTING_RATE];
+    if (feed->plan.started && !feed->plan.given.has[SETTING_RATE] &&
+        feed->plan.stated.value[SETTING_BUS] == feed->plan.setup.bus) {
+        bus_clock_set_cycle(&feed->clock, feed->plan.stated.value[SETTING_RATE]);
     }
     return true;
 }
@@ -74,14 +74,14 @@ static bool run_bus(trace_t *trace)
 static bool run_address(trace_t *trace)
 {
     feed_t *feed = trace->feed;
-    if (!wiring_parse(&feed->stated, SETTING_ADDRESS, trace_word(trace), feed->problem)) {
+    if (!plan_state_text(&feed->plan, SETTING_ADDRESS, trace_word(trace), feed->problem)) {
         return false;
     }
-    if (!feed->started || feed->given.has[SETTING_ADDRESS]) {
+    if (!feed->plan.started || feed->plan.given.has[SETTING_ADDRESS]) {
         return true;
     }
-    feed->address = (uint8_t)feed->stated.value[SETTING_ADDRESS];
-    return feed_now(feed, (event_t){EVENT_STRAP, .value = feed->address});
+    bus_clock_set_address(&feed->clock, (uint8_t)feed->plan.stated.value[SETTING_ADDRESS]);
+    return feed_now(feed, (event_t){EVENT_STRAP, .value = feed->clock.address});
 }
 
 static bool run_supply(trace_t *trace)
@@ -101,7 +101,9 @@ static bool run_allow(trace_t *trace)
         if (!parse_rule(trace_word(trace), &rule, trace->feed->problem)) {
             return false;
         }
-        trace->feed->allowed.has[rule] = true;
+        rule_set_t one = {0};
+        one.has[rule] = true;
+        plan_allow(&trace->feed->plan, &one);
     } while (!trace_at_end(trace));
     return true;
 }

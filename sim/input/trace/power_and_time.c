@@ -10,12 +10,12 @@ static bool run_power(trace_t *trace)
     if (!trace_choice(trace, "a rail", rails, COUNT_OF(rails), &name) || !feed_start(feed)) {
         return false;
     }
-    const bool other_rail = name < SUPPLY_COUNT && name != (int)feed->setup.supply;
+    const bool other_rail = name < SUPPLY_COUNT && name != (int)feed->plan.setup.supply;
     /* Where the user has overridden the header, the trace's rail stands for the one that exists now. */
-    if (other_rail && !feed->given.has[SETTING_SUPPLY] && !feed->given.module) {
-        const bool possible = feed->setup.module.modes[name].available;
-        return REFUSE(trace, "with `supply %s` the panel's rail is %s%s", supply_ids[feed->setup.supply],
-                      rails[feed->setup.supply],
+    if (other_rail && !feed->plan.given.has[SETTING_SUPPLY] && !feed->plan.given.module) {
+        const bool possible = feed->plan.setup.module.modes[name].available;
+        return REFUSE(trace, "with `supply %s` the panel's rail is %s%s", supply_ids[feed->plan.setup.supply],
+                      rails[feed->plan.setup.supply],
                       possible ? words("; for %s, say `supply %s` above", rails[name], supply_ids[name]).s
                                : "");
     }
@@ -64,7 +64,7 @@ static bool run_at(trace_t *trace)
                       time_literal(trace->clock).s);
     }
     trace->clock = time;
-    return feed_wait(feed, MAX(time - feed->now, 0));
+    return feed_wait(feed, MAX(time - feed->clock.now, 0));
 }
 
 const statement_t bench_statements[] = {

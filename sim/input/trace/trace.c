@@ -109,17 +109,16 @@ bool trace_statement(trace_t *trace, const char *line, const char *from)
         return true;
     }
     trace->any_statement = true;
-    feed->line = trace->stream->line;
-    feed->source = trace->at;
-    trace->first_event_line = feed->started ? trace->first_event_line : feed->line;
+    bus_clock_cite(&feed->clock, trace->stream->line, trace->at);
+    trace->first_event_line = feed->plan.started ? trace->first_event_line : feed->clock.line;
     const bool done = run_statement(trace);
-    feed->source = NULL;
+    bus_clock_drop_source(&feed->clock);
     if (!done) {
         size_t column = 1;
         for (const char *c = line; c < trace->blame; c++) {
             column += (*c & 0xC0) != 0x80;
         }
-        problem_locate(feed->problem, "%s:%" PRIu64 ":%zu", trace->stream->name, feed->line, column);
+        problem_locate(feed->problem, "%s:%" PRIu64 ":%zu", trace->stream->name, feed->clock.line, column);
         trace->stream->failed = true;
     }
     return done;

@@ -73,7 +73,7 @@ static bool run_data(trace_t *trace)
 
 static bool run_more(trace_t *trace)
 {
-    if (!trace->feed->in_transfer || !trace->writing) {
+    if (!trace->feed->clock.in_transfer || !trace->writing) {
         return trace->forgiving ? (trace_rest(trace), true)
                                 : REFUSE(trace, "`+` continues a write, but none is under way");
     }
@@ -95,9 +95,9 @@ static bool run_addressed(trace_t *trace)
     if (!feed_start(feed)) {
         return false;
     }
-    if (feed->setup.bus != BUS_I2C) {
+    if (feed->plan.setup.bus != BUS_I2C) {
         return REFUSE(trace, "the bus is %s; use `cmd` and `data`, or say `bus i2c`",
-                      bus_ids[feed->setup.bus]);
+                      bus_ids[feed->plan.setup.bus]);
     }
     if (!trace_byte(trace, &address)) {
         return false;
@@ -126,10 +126,11 @@ static bool run_read(trace_t *trace)
     if (!trace_choice(trace, "something to read", kinds, COUNT_OF(kinds), &data) || !feed_start(feed)) {
         return false;
     }
-    if (!bus_info[feed->setup.bus].reads) {
-        return REFUSE(trace, "%s is write-only", bus_info[feed->setup.bus].title);
+    if (!bus_info[feed->plan.setup.bus].reads) {
+        return REFUSE(trace, "%s is write-only", bus_info[feed->plan.setup.bus].title);
     }
-    return feed_open(feed, data) && (feed->setup.bus != BUS_I2C || feed_begin(feed, feed->address, true)) &&
+    return feed_open(feed, data) &&
+           (feed->plan.setup.bus != BUS_I2C || feed_begin(feed, feed->clock.address, true)) &&
            next_read(trace, data);
 }
 

@@ -109,7 +109,7 @@ void mcu_read_counter(mcu_t *mcu, ps_t round);
 
 /* ---- trouble.c and calls.c, for the engine_t ---- */
 
-words_t mcu_polling(void *context);
+engine_doing_t mcu_doing(void *context);
 void mcu_blame(void *context);
 const char *mcu_unmodelled(void *context);
 uint64_t mcu_site(void *context);

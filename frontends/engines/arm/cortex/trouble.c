@@ -26,7 +26,7 @@ static words_t handler_name(unsigned number)
                                                                  : "SVC");
 }
 
-words_t mcu_polling(void *context)
+engine_doing_t mcu_doing(void *context)
 {
     mcu_t *mcu = context;
     const cpu_t *cpu = mcu->cpu;
@@ -34,21 +34,26 @@ words_t mcu_polling(void *context)
     const bool in_handler = cpu->nesting > 0 && mcu->now - cpu->left_thread_at > LATELY;
     const last_read_t *read = &mcu->last_read[in_handler];
     if (cpu->state == CPU_AT_BREAKPOINT) {
-        return words("hits a breakpoint%s, as in a panic or with semihosting", place.s);
+        return (engine_doing_t){ENGINE_STUCK,
+                                words("hits a breakpoint%s, as in a panic or with semihosting", place.s)};
     }
     if (in_handler) {
-        return words("never leaves the handler of %s%s", handler_name(cpu->handlers[cpu->nesting - 1]).s,
-                     place.s);
+        return (engine_doing_t){ENGINE_STUCK,
+                                words("never leaves the handler of %s%s",
+                                      handler_name(cpu->handlers[cpu->nesting - 1]).s, place.s)};
     }
     if (mcu->now - read->at < LATELY && read->at > cpu->idle.counter_read_at &&
         mcu->now - mcu->last_write > LATELY) {
-        return words("polls %s%s", mcu_register_name(mcu, read->address).s, place.s);
+        return (engine_doing_t){ENGINE_STUCK,
+                                words("polls %s%s", mcu_register_name(mcu, read->address).s, place.s)};
     }
-    return words("%s%s",
-                 cpu->state != CPU_RUNNING                  ? "is asleep"
-                 : mcu->now - cpu->idle.skipped_at < LATELY ? "waits in a loop"
-                                                            : "is running",
-                 place.s);
+    if (cpu->state != CPU_RUNNING) {
+        return (engine_doing_t){ENGINE_WAITS, words("is asleep%s", place.s)};
+    }
+    if (mcu->now - cpu->idle.skipped_at < LATELY) {
+        return (engine_doing_t){ENGINE_WAITS, words("waits in a loop%s", place.s)};
+    }
+    return (engine_doing_t){ENGINE_WORKS, words("is running%s", place.s)};
 }
 
 /* A bus is the likelier cause, since an unclocked port may only have held an LED. */

@@ -44,8 +44,7 @@ static void watch_pins(unit_t *unit)
 {
     for (unsigned pin = 0; pin < PORT_PINS; pin++) {
         if (REG(IMR) >> pin & 1 && port_of_pin(unit->mcu, pin) < STM32_PORTS) {
-            board_read_port(unit->mcu->board, (line_t)(port_of_pin(unit->mcu, pin) * PORT_PINS + pin / 8 * 8),
-                            8);
+            board_watch_pin(unit->mcu->board, (line_t)(port_of_pin(unit->mcu, pin) * PORT_PINS + pin));
         }
     }
 }

@@ -1,0 +1,90 @@
+/* Makes the board, and moves it through time in slices, between which the script has its turn. */
+#include "frontends/engines/board/board.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#define SLICE (10 * MILLISECOND)
+
+board_t *board_new(const options_t *options, feed_t *feed, helper_t kind, engine_t *engine)
+{
+    const board_info_t *info = options->board ? boards_find(options->board, kind, feed->problem) : NULL;
+    board_t *board = *feed->problem->text ? NULL : calloc(1, sizeof *board);
+    if (!board) {
+        problem_set(feed->problem, "out of memory");
+        return NULL;
+    }
+    board->options = options;
+    board->feed = feed;
+    board->engine = engine;
+    board->info = info;
+    board->spi.clock = board->spi.data = board->i2c.last_fallen = NO_LINE;
+    board->wiring.pinned = board->wiring.assumed = connection_empty(BUS_COUNT);
+    board_usual_wiring(board, NO_LINE, NO_LINE);
+    lines_init(board);
+    log_grow(board);
+    feed_connect(feed, panel_sink(board));
+    return board;
+}
+
+void board_free(board_t *board)
+{
+    if (board) {
+        script_free(&board->script);
+        parts_free(board);
+        free(board->wiring.log);
+    }
+    free(board);
+}
+
+mcu_choice_t board_mcu_choice(const board_t *board)
+{
+    const options_t *options = board->options;
+    mcu_choice_t choice = {NULL};
+    if (board->info) {
+        choice = (mcu_choice_t){board->info->name, board->info->mcu, board->info->hertz};
+    }
+    choice.mcu = options->mcu ? options->mcu : choice.mcu;
+    choice.hertz = options->clock != NEVER ? round((double)SECOND / (double)options->clock) : choice.hertz;
+    return choice;
+}
+
+bool board_start(board_t *board, const char *script)
+{
+    script_add_builtin(board, board->info ? board->info->script : NULL);
+    if (script && !script_read(board, script)) {
+        return false;
+    }
+    board->running = true;
+    board->live.has_serial = board->engine->has_serial;
+    script_run_until(board, 0);
+    return true;
+}
+
+/* Once the firmware has stopped, the glass keeps its picture and the script goes on. */
+void board_step(board_t *board, ps_t until)
+{
+    until = MIN(until, script_next_time(&board->script));
+    if (board->running) {
+        until = MIN(until, board->now + SLICE);
+        board->running = board->engine->run(board->engine->context, until);
+    }
+    board->now = until;
+    spi_run_until(board, board->running ? until : TIME_LIMIT);
+    wiring_review(board, REVIEW_FULL_BLOCKS);
+    script_run_until(board, until);
+}
+
+void board_finish(board_t *board)
+{
+    feed_set_cut_off(board->feed, board->running);
+    if (board->engine->finish) {
+        board->live.status = board->engine->finish(board->engine->context);
+    }
+    serial_flush(board);
+    wiring_review(board, REVIEW_LAST);
+    panel_report(board, board->now, true);
+    if (!board_has_problem(board)) {
+        no_picture_report(board);
+    }
+}

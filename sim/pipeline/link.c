@@ -1,0 +1,36 @@
+#include "sim/pipeline/link.h"
+
+void link_delegate(link_t *link, delegate_t delegate)
+{
+    link->delegate = delegate;
+}
+
+void link_attach(link_t *link, int back)
+{
+    link->back = back;
+}
+
+void link_report(link_t *link, const live_state_t *live)
+{
+    link->live = *live;
+}
+
+void link_detach(link_t *link)
+{
+    link->back = -1;
+    link->live.running = false;
+}
+
+const char *link_lacks(const link_t *link, helper_t program)
+{
+    static const char *const needs[HELPER_COUNT] = {
+        "oledsim-source, which is built where libclang 17 or later is installed (`./dev build`), and has its "
+        "own .deb",
+        "oledsim-avr, which is built where libsimavr and libdw are installed (`./dev build`), and has its "
+        "own .deb",
+        "oledsim-arm, which is built where Unicorn and libdw are installed (`./dev build`), and has its own "
+        ".deb",
+        "oledsim-exec, which is built on Linux",
+    };
+    return link->delegate.has ? needs[program] : "the command line: `oledsim run FILE`";
+}
