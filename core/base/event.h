@@ -22,6 +22,7 @@ typedef enum {
     EVENT_EXPECT,  /* the user's claim `expect`; the hardware ignores it */
     EVENT_FINDING, /* of rule `value` and severity `x`, from a source that sees more than the connector;
                       `text` has the message, a newline and the hint. Those with the same `y` fold into one */
+    EVENT_REBOOT,  /* the whole board loses its power and has it back, in an order that is not known */
 } event_kind_t;
 
 typedef enum { RAIL_LOGIC, RAIL_PANEL, RAIL_COUNT } rail_t;

@@ -113,6 +113,13 @@ static void set_rail(machine_t *machine, const event_t *event)
     }
 }
 
+static void cycle_power(machine_t *machine)
+{
+    note_state(machine);
+    chip_reset(&machine->chip);
+    ram_scramble(&machine->chip);
+}
+
 /* Assumed: a pulse that is too short resets all the same. */
 static void set_res(machine_t *machine, bool level)
 {
@@ -275,6 +282,7 @@ size_t machine_step(machine_t *machine, const event_t *event, ps_t deadline)
     machine->step.count = 0;
     switch (event->kind) {
     case EVENT_POWER: set_rail(machine, event); break;
+    case EVENT_REBOOT: cycle_power(machine); break;
     case EVENT_RES: set_res(machine, event->value); break;
     case EVENT_STRAP: machine->port.address = (uint8_t)event->value; break;
     case EVENT_BEGIN: i2c_port_start(&machine->port, event->value); break;

@@ -111,7 +111,8 @@ static void registers_changed(rules_t *rules)
     const uint8_t *reg = registers_of(watch);
     const uint8_t *before = watch->machine->step.before;
     /* The pointer and the window, which lie between these two ranges, never change the glass. */
-    watch->check.stale |= watch->event->kind == EVENT_POWER || memcmp(reg, before, REG_ADDRESSING) != 0 ||
+    watch->check.stale |= watch->event->kind == EVENT_POWER || watch->event->kind == EVENT_REBOOT ||
+                          memcmp(reg, before, REG_ADDRESSING) != 0 ||
                           memcmp(&reg[REG_SEG_REMAP], &before[REG_SEG_REMAP], REG_COUNT - REG_SEG_REMAP) != 0;
     watch->ledger.changed_at = watch->machine->chip.now;
     if (reg[REG_DISPLAY_ON] == before[REG_DISPLAY_ON]) {
@@ -147,6 +148,14 @@ static void watch_rail(rules_t *rules)
     if (!machine_powered(machine)) {
         watch_restart(rules);
     }
+    registers_changed(rules);
+}
+
+/* The transfer that it cuts off is not judged. */
+static void watch_reboot(rules_t *rules)
+{
+    rules->watch.ledger.transfer.open = false;
+    watch_restart(rules);
     registers_changed(rules);
 }
 
@@ -234,6 +243,7 @@ void rules_watch(rules_t *rules, const machine_t *machine, const event_t *event)
     switch (event->kind) {
     case EVENT_WAIT: rules->watch.ledger.unknown_waits += event->assumed; break;
     case EVENT_POWER: watch_rail(rules); break;
+    case EVENT_REBOOT: watch_reboot(rules); break;
     case EVENT_RES: watch_res(rules); break;
     case EVENT_BEGIN: watch_begin(rules); break;
     case EVENT_WRITE:

@@ -40,8 +40,10 @@ static void *work(void *context)
 static size_t worker_count(const options_t *options)
 {
     cpu_set_t cores;
-    if (options->accept || options->verb != VERB_CHECK || options_run_count(options) == 1) {
-        return 1; /* inputs may share a golden picture, and what is drawn must come in order */
+    if (options->accept || options->storage || options->verb != VERB_CHECK ||
+        options_run_count(options) == 1) {
+        return 1; /* inputs may share a golden picture or their storage, and what is drawn must come in order
+                   */
     }
     const size_t available = sched_getaffinity(0, sizeof cores, &cores) == 0 ? (size_t)CPU_COUNT(&cores) : 1;
     return MIN(MIN(options->jobs ? options->jobs : available, options_run_count(options)), WORKERS_MAX);

@@ -1,9 +1,11 @@
-/* oledsim avr and oledsim exec: a run that can also be recorded, and watched in the window. */
+/* oledsim exec and oledsim avr, and `run` with --view or --record: a run that can also be recorded, and
+ * watched in the window. */
 #include "frontends/cli/console.h"
 #include "frontends/cli/verbs.h"
 #include "frontends/common/delegate.h"
 #include "frontends/common/process.h"
 #include "sim/decode/trace_writer.h"
+#include "sim/input/firmware.h"
 #include "sim/input/input.h"
 
 #include <errno.h>
@@ -92,20 +94,36 @@ static bool pass_on(void *context, double done)
     return true;
 }
 
-static bool run_engine(live_t *live, feed_t *feed)
+/* `avr` takes whatever is not for an ARM to be for an AVR, even a raw image that does not look like firmware.
+ */
+static bool run_helper(live_t *live, feed_t *feed, stream_t *input)
 {
-    const helper_t engine = live->job->options->verb == VERB_AVR ? HELPER_AVR : HELPER_EXEC;
-    live->feed = feed;
-    feed_connect(feed, console_sink(&live->console, live->job->options));
-    stream_t input = {feed->name, feed->problem, {pass_on, live}, .fd = -1};
+    helper_t engine = HELPER_EXEC;
+    if (live->job->options->verb == VERB_AVR) {
+        if (!stream_open(input, feed->name, &(stream_options_t){pass_on, live}, feed->problem)) {
+            return false;
+        }
+        stream_fill(input);
+        engine = firmware_kind(stream_unread(input)).engine == HELPER_ARM ? HELPER_ARM : HELPER_AVR;
+    }
     if (!feed->link.delegate.has(engine)) {
+        input->failed = true;
         return FAIL(feed->problem, "oledsim: this needs %s", link_lacks(&feed->link, engine));
     }
+    return feed->link.delegate.run(feed, input, engine) && feed_start(feed);
+}
+
+static bool run_engine(live_t *live, feed_t *feed)
+{
+    const options_t *options = live->job->options;
+    stream_t input = {feed->name, feed->problem, {pass_on, live}, .fd = -1};
+    bool good = false;
+    live->feed = feed;
+    feed_connect(feed, console_sink(&live->console, options));
     catch_interrupt();
-    const bool good = (engine == HELPER_EXEC ||
-                       stream_open(&input, feed->name, &(stream_options_t){pass_on, live}, feed->problem)) &&
-                      feed->link.delegate.run(feed, &input, engine) && feed_start(feed);
-    if (!good && !input.failed) {
+    if (options->verb == VERB_RUN) {
+        good = input_read(feed, &(stream_options_t){pass_on, live, .baud = options->baud});
+    } else if (!(good = run_helper(live, feed, &input)) && !input.failed) {
         problem_locate(feed->problem, "%s", feed->name);
     }
     stream_close(&input);
@@ -133,8 +151,13 @@ static bool run_then_choose(live_t *live)
     feed_connect(&first, relay_sink(&relay, &first, file));
     bool good = run_engine(live, &first);
     relay_finish(&relay);
-    good = good && stream_reopen(&kept, fileno(file), first.name, NULL, &job->problem) &&
-           input_read_with(read_relay, &job->feed, &kept);
+    good =
+        good &&
+        (!ferror(file) ||
+         FAIL(&job->problem,
+              "oledsim: cannot keep the traffic for --module auto in a temporary file: is TMPDIR full?")) &&
+        stream_reopen(&kept, fileno(file), first.name, NULL, &job->problem) &&
+        input_read_with(read_relay, &job->feed, &kept);
     stream_close(&kept);
     feed_free(&first);
     fclose(file);
@@ -148,7 +171,7 @@ static void run(live_t *live, const options_t *options)
         feed_connect(&job->feed, trace_writer_sink(&live->recorder, live->record.file));
     }
     bool good =
-        !*job->problem.text && (plan_wants_auto(&job->feed.plan)
+        !*job->problem.text && (plan_wants_auto(&job->feed.plan) && options->verb != VERB_RUN
                                     ? run_then_choose(live)
                                     : (!options->view || open_view(live)) && run_engine(live, &job->feed));
     if (live->view.out) {

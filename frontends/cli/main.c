@@ -68,8 +68,10 @@ static exit_status_t dispatch(int argc, char **argv)
     }
     options_t options;
     exit_status_t status = EXIT_TROUBLE;
-    return options_parse(&options, (verb_t)verb, argc - 1, argv + 1, &status) ? verbs[verb].run(&options)
-                                                                              : status;
+    if (!options_parse(&options, (verb_t)verb, argc - 1, argv + 1, &status)) {
+        return status;
+    }
+    return options.view || options.record ? verb_live(&options) : verbs[verb].run(&options);
 }
 
 int main(int argc, char **argv)

@@ -13,9 +13,9 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-/* The child's arguments are --relay, the input's name, the module, the script, and then the command line as
- * the user gave it. */
-enum { RELAY_FD = 3, INPUT_FD = 4, FIRST_SPARE_FD = 10, OWN_ARGUMENTS = 5 };
+/* The child's arguments are --relay, the input's name, the module, the script, the kind of run, and then the
+ * command line as the user gave it. */
+enum { RELAY_FD = 3, INPUT_FD, INPUTS_FD, STORAGE_FD, FIRST_SPARE_FD = 10, OWN_ARGUMENTS = 6 };
 
 static const char *const names[HELPER_COUNT] = {"oledsim-source", "oledsim-avr", "oledsim-arm",
                                                 "oledsim-exec"};
@@ -42,9 +42,15 @@ static int spawn(pid_t *child, const feed_t *feed, helper_t program, int relay, 
     words_t verb = words(
         "%s",
         verb_ids[feed->link.delegate.dry_run && options->verb == VERB_VIEW ? VERB_CHECK : options->verb]);
-    char *own[OWN_ARGUMENTS] = {path, flag, strdup(feed->name),
+    const memento_t *memento = &feed->link.delegate.memento;
+    const bool remembers = memento->inputs && !feed->link.delegate.dry_run;
+    words_t kind = words("%s", feed->link.delegate.dry_run ? "dry" : remembers ? "remembered" : "plain");
+    char *own[OWN_ARGUMENTS] = {path,
+                                flag,
+                                strdup(feed->name),
                                 strdup(feed->plan.given.module ? feed->plan.given.module : ""),
-                                strdup(options->script ? options->script : "")};
+                                strdup(options->script ? options->script : ""),
+                                kind.s};
     char **arguments = calloc(OWN_ARGUMENTS + (size_t)options->argc + 1, sizeof *arguments);
     posix_spawn_file_actions_t actions;
     int error = ENOMEM;
@@ -55,6 +61,10 @@ static int spawn(pid_t *child, const feed_t *feed, helper_t program, int relay, 
         posix_spawn_file_actions_adddup2(&actions, relay, RELAY_FD);
         if (input >= 0) {
             posix_spawn_file_actions_adddup2(&actions, input, INPUT_FD);
+        }
+        if (remembers) {
+            posix_spawn_file_actions_adddup2(&actions, memento->inputs, INPUTS_FD);
+            posix_spawn_file_actions_adddup2(&actions, memento->storage, STORAGE_FD);
         }
         /* Nothing that it prints may spoil a report. */
         if (program != HELPER_EXEC || console_of(options) != stdout) {
@@ -125,7 +135,8 @@ FILE *console_of(const options_t *options)
 
 delegate_t delegate_for(const options_t *options)
 {
-    return (delegate_t){has, run, options, options->entry || options->define_count, options->script};
+    return (delegate_t){has, run, options, options->entry || options->define_count,
+                        options->script || options->storage};
 }
 
 /* ---- In the child ---- */
@@ -150,6 +161,8 @@ bool delegated_open(delegated_t *it, int argc, char **argv)
     it->options.script = *argv[4] ? argv[4] : NULL;
     fcntl(RELAY_FD, F_SETFD, FD_CLOEXEC);
     signal(SIGPIPE, SIG_IGN);
+    it->dry_run = strcmp(argv[5], "dry") == 0;
+    it->memento = strcmp(argv[5], "remembered") == 0 ? (memento_t){INPUTS_FD, STORAGE_FD} : (memento_t){0};
     it->input = INPUT_FD;
     it->back = RELAY_FD;
     options_feed(&it->options, &it->feed, argv[2], &it->problem);

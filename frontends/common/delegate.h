@@ -21,7 +21,9 @@ typedef struct {
     relay_t relay;
     int input;    /* a descriptor for the input, which can be read in any order */
     bool located; /* the problem names its place already */
-    int back;     /* on which the other program may send keys */
+    bool dry_run;
+    memento_t memento;
+    int back; /* on which the other program may send keys */
 } delegated_t;
 
 /* False, with the message printed, if the program was not started by another. */

@@ -43,7 +43,8 @@ appearance_t options_appearance(const options_t *options, style_t style, unsigne
 
 static outputs_t outputs_of(const options_t *options)
 {
-    return (outputs_t){{options->png, options->gif, options->diff, options->output, options->record}};
+    return (outputs_t){
+        {options->png, options->gif, options->diff, options->output, options->record, options->storage}};
 }
 
 static bool shows_one_run(const options_t *options)

@@ -31,7 +31,7 @@ enum { UNSET = -1, DEFINES_MAX = 32, SCRIPTS_MAX = 256 };
 typedef struct {
     verb_t verb;
     wiring_t wiring;
-    const char *png, *gif, *frames, *diff, *expect, *output, *record, *mcu, *entry, *board;
+    const char *png, *gif, *frames, *diff, *expect, *output, *record, *mcu, *entry, *board, *storage;
     const char *scripts[SCRIPTS_MAX];
     size_t script_count;
     const char *input, *script;       /* of this run; see options_for_run() */

@@ -5,6 +5,9 @@
 #include <sys/resource.h>
 #include <time.h>
 #include <unistd.h>
+#ifdef __linux__
+#include <sys/prctl.h>
+#endif
 
 /* A signal handler can reach nothing else. */
 static int wake_fd = -1;
@@ -61,6 +64,9 @@ void sleep_until(double wall)
 void limit_process(size_t spare)
 {
     enum { SECONDS = 60, MEMORY = 448 << 20 };
+#ifdef __linux__
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+#endif
     setrlimit(RLIMIT_CPU, &(struct rlimit){SECONDS, SECONDS + 1});
     setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
 #ifndef __SANITIZE_ADDRESS__ /* whose shadow memory would count */

@@ -16,7 +16,8 @@ bool find_beside(char path[PATH_SIZE], const char *name);
 int catch_interrupt(void);
 int interruption(void); /* the signal that came, or 0 */
 
-/* Ends this process with SIGXCPU after a minute of work, and refuses it more than 448 MiB beside `spare`. */
+/* Ends this process when its parent ends, or with SIGXCPU after a minute of work, and refuses it more than
+ * 448 MiB beside `spare`. */
 void limit_process(size_t spare);
 
 /* A steady clock, for progress and for keeping pace with a window. */

@@ -22,7 +22,7 @@ bool outfile_possible(const char *path, problem_t *problem);
 /* Whether two paths lead to one regular file, or would once it exists. */
 bool same_file(const char *a, const char *b);
 
-enum { OUTPUTS_MAX = 5 };
+enum { OUTPUTS_MAX = 6 };
 
 /* Files that will be written, so that no input may name them. */
 typedef struct {

@@ -237,6 +237,7 @@ static void tell_other(disassembler_t *disassembler, const machine_t *machine, c
     disassembler->in_transfer &= remark;
     switch (event->kind) {
     case EVENT_POWER: say_power(disassembler, machine, event); break;
+    case EVENT_REBOOT: SAY(disassembler, "reboot"); break;
     case EVENT_RES: SAY(disassembler, "res %d", event->value); break;
     case EVENT_STRAP: SAY(disassembler, "address %02X", (unsigned)event->value); break;
     case EVENT_MARK: say_mark(disassembler, event->text); break;

@@ -254,6 +254,9 @@ static void take_step(vcd_writer_t *writer, const event_t *event)
             event->rail == RAIL_LOGIC ? machine_powered(&writer->machine)
                                       : machine_rail_present(&writer->machine),
             0);
+    } else if (event->kind == EVENT_REBOOT) { /* of which a waveform can show only a reset */
+        set(writer, PIN_RES, false, 100 * MICROSECOND);
+        set(writer, PIN_RES, true, writer->tick);
     } else if (event->kind == EVENT_RES) {
         set(writer, PIN_RES, event->value, writer->tick);
     } else if (event->kind == EVENT_BEGIN) {

@@ -72,7 +72,8 @@ size_t tape_step(tape_t *tape, const event_t *event, ps_t deadline)
     tape->machine.author = tape->index;
     const size_t count = machine_step(&tape->machine, event, deadline);
     const step_kind_t kind = tape->machine.step.kind;
-    if (kind == STEP_COMMAND || event->kind == EVENT_RES || event->kind == EVENT_POWER) {
+    if (kind == STEP_COMMAND || event->kind == EVENT_RES || event->kind == EVENT_POWER ||
+        event->kind == EVENT_REBOOT) {
         note_changes(tape);
     }
     tape->cycle = event->kind == EVENT_BEGIN && event->step ? event->step : tape->cycle;

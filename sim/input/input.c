@@ -216,7 +216,7 @@ static input_reader_t *choose_reader(const feed_t *feed, stream_t *stream)
     input_reader_t *reader =
         feed->link.delegate.for_source || is_named_as_source(feed->name) ? read_source : sniff(stream);
     if (reader && feed->link.delegate.for_firmware && reader != read_firmware && reader != read_archive) {
-        problem_set(feed->problem, "--script goes with firmware, and this is not firmware");
+        problem_set(feed->problem, "--script and --storage go with firmware, and this is not firmware");
         return NULL;
     }
     return reader;

@@ -9,6 +9,12 @@ typedef struct feed feed_t;
 
 typedef enum { HELPER_SOURCE, HELPER_AVR, HELPER_ARM, HELPER_EXEC, HELPER_COUNT } helper_t;
 
+/* Two nameless files in which a window keeps what the user has done, for the next build. All zeros if there
+ * are none. */
+typedef struct {
+    int inputs, storage;
+} memento_t;
+
 /* How an input that needs one of the optional programs reaches it. All zeros, where there are none. */
 typedef struct {
     bool (*has)(helper_t program);
@@ -17,17 +23,32 @@ typedef struct {
     bool for_source;   /* the user has given options that only a whole driver can take */
     bool for_firmware; /* or a script */
     bool dry_run;      /* the input is being read to choose a module, and nobody watches */
+    memento_t memento;
 } delegate_t;
 
-enum { LIVE_KEYS = 24, KEY_NAME_SIZE = 8 };
+enum { LIVE_KEYS = 24, KEY_NAME_SIZE = 8, KNOBS_MAX = 48 };
+
+typedef enum { KNOB_BUTTON, KNOB_SWITCH, KNOB_ENCODER, KNOB_SLIDER } knob_kind_t;
+
+/* Something on the board that the user can work. */
+typedef struct {
+    knob_kind_t kind;
+    char label[36], value[16];
+    float share; /* how far along a slider is; 1 for a button that is down, or a switch that is high */
+} knob_t;
 
 /* What running firmware says of itself. */
 typedef struct {
     bool running, has_serial;
+    bool hurrying; /* to the time that the user wants to see */
+    ps_t time;
     float speed;    /* simulated seconds to a real one, where it keeps pace with a window */
     int32_t status; /* with which a Linux program ended */
     char keys[LIVE_KEYS][KEY_NAME_SIZE]; /* that press its pins */
     char waiting[256];                   /* why nothing is drawn, if that is so */
+    char message[160];
+    size_t knob_count;
+    knob_t knobs[KNOBS_MAX];
 } live_state_t;
 
 typedef struct {

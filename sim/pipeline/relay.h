@@ -33,15 +33,23 @@ bool read_relay(feed_t *feed, stream_t *stream);
 typedef enum {
     CONTROL_KEY_DOWN, /* `value` counts the keys of live_state_t */
     CONTROL_KEY_UP,
+    CONTROL_PUSH,  /* `value` counts its knobs; `amount` is 1 for down and 0 for up */
+    CONTROL_TURN,  /* by `amount` detents or steps */
+    CONTROL_SLIDE, /* to `amount` of SLIDE_STEPS */
+    CONTROL_REBOOT,
+    CONTROL_SAVE_SCRIPT,
+    CONTROL_SPEED,  /* real time is a `value` of SPEED_STEPS */
     CONTROL_SERIAL, /* a byte for the firmware */
     CONTROL_PAUSE,  /* or go on, if `value` is 0 */
     CONTROL_STOP,   /* a Linux program is sent the signal `value` */
     CONTROL_GONE,   /* is never sent: the other end has closed */
 } control_kind_t;
 
+enum { SLIDE_STEPS = 10000, SPEED_STEPS = 10000 };
+
 typedef struct {
     control_kind_t kind;
-    int32_t value;
+    int32_t value, amount;
 } control_t;
 
 /* Neither waits. */

@@ -44,6 +44,11 @@ static void ignore(void *context, line_t line)
     (void)context, (void)line;
 }
 
+static void stay_off(void *context, ps_t at)
+{
+    (void)context, (void)at;
+}
+
 static engine_doing_t sleeps(void *context)
 {
     (void)context;
@@ -59,12 +64,15 @@ bool fuzz_script(fuzz_input_t input)
                               .has_serial = true,
                               .line_name = port_pin,
                               .input_changed = ignore,
+                              .power_cycle = stay_off,
                               .doing = sleeps};
     const char *path = fuzz_file(0, input.bytes, input.size).path;
     board_t *board = fuzz_board_open(&engine);
-    const bool good = board_start(board, path);
+    const bool good = board_read_script(board, path);
+    board_start(board);
     REQUIRE(good || strstr(board->feed->problem->text, path) != NULL);
-    for (board->running = false; good && script_next_time(&board->script) != NEVER;) {
+    while (good && script_next_time(&board->script) != NEVER) {
+        board->running = false;
         board_step(board, TIME_LIMIT);
     }
     return fuzz_board_close(board, board->script.length);

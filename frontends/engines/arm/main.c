@@ -3,6 +3,7 @@
 #include "frontends/engines/arm/identify.h"
 
 #include <stdlib.h>
+#include <string.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -19,6 +20,10 @@ static bool make(emulator_t *it)
 {
     it->mcu.vectors = it->program.vectors;
     it->mcu.engine.mcu = it->family->id;
+    if (it->family->erases_to_zero) {
+        memset(it->program.flash + it->program.high, 0,
+               it->family->memories[MEMORY_FLASH].size - it->program.high);
+    }
     return mcu_make(&it->mcu, it->family, it->program.flash, &it->job.problem);
 }
 
@@ -80,6 +85,9 @@ static bool prepare(emulator_t *it)
     if (!it->family || !make(it)) {
         return false;
     }
+    const memory_info_t *flash = &it->family->memories[MEMORY_FLASH];
+    board_keep(it->mcu.board,
+               (memory_t){words("flash"), flash->base, it->program.flash, flash->size, it->program.high});
     feed_note(&job->feed, "%s%s", it->family->title,
               choice->mcu ? ""
               : sure      ? ", told from its code"
@@ -98,6 +106,8 @@ int main(int argc, char **argv)
                                .supply_mv = SUPPLY_MV,
                                .has_serial = true,
                                .run = mcu_run,
+                               .power_cycle = mcu_power_cycle,
+                               .end_sooner = mcu_end_sooner,
                                .doing = mcu_doing,
                                .blame = mcu_blame,
                                .unmodelled = mcu_unmodelled};

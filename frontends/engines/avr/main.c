@@ -86,6 +86,10 @@ static bool prepare(mcu_t *mcu, delegated_t *job)
         avr_ioctl(mcu->avr, AVR_IOCTL_EEPROM_SET,
                   &(avr_eeprom_desc_t){memories.eeprom, 0, (uint32_t)memories.eeprom_size});
     }
+    const avr_eeprom_t *eeprom = mcu_unit(mcu, "eeprom", NULL);
+    if (eeprom) {
+        board_keep(mcu->board, (memory_t){words("eeprom"), 0, eeprom->eeprom, eeprom->size});
+    }
     mcu->symbols = symbols_open(image.elf, &job->feed);
     /* An ATtiny runs at whatever its fuses say, which is not in the file. */
     mcu->engine.cycle_doubt =
@@ -119,6 +123,8 @@ int main(int argc, char **argv)
                             .supply_mv = SUPPLY_MV,
                             .has_serial = true,
                             .run = mcu_run,
+                            .power_cycle = mcu_power_cycle,
+                            .end_sooner = mcu_end_sooner,
                             .line_name = ports_line_name,
                             .input_changed = ports_input_changed,
                             .doing = mcu_doing};

@@ -62,6 +62,18 @@ static void reset(avr_io_t *io)
     ports_reset(mcu);
 }
 
+/* The chip may have stopped some time ago. */
+void mcu_power_cycle(void *context, ps_t at)
+{
+    mcu_t *mcu = context;
+    avr_t *avr = mcu->avr;
+    mcu->base_time = MAX(mcu_now(mcu), at);
+    mcu->base_cycle = avr->cycle;
+    memset(avr->data, 0, DATA_SPACE);
+    avr_reset(avr);
+    avr_regbit_set(avr, avr->reset_flags.porf);
+}
+
 static void say_nothing(avr_t *avr, const int level, const char *format, va_list arguments)
 {
     (void)avr, (void)level, (void)format, (void)arguments;
@@ -111,6 +123,7 @@ bool mcu_make(mcu_t *mcu, const char *name, problem_t *problem)
     if (!widen_memory(mcu)) {
         return FAIL(problem, "out of memory");
     }
+    mcu->may_skip = board_may_skip();
     mcu->avr->sleep = skip_sleep;
     mcu->avr->codeend = mcu->avr->flashend;
     mcu->engine.mcu = mcu->chip->name ? mcu->chip->name : name;

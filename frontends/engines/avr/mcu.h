@@ -38,6 +38,7 @@ typedef struct {
     avr_spi_t *unit;
     line_t sck, mosi;
     bool busy;
+    uint8_t reply;
 } avr_spi_master_t;
 
 typedef struct {
@@ -93,6 +94,9 @@ struct mcu {
     avr_counter_t timers[TIMERS_MAX];
     size_t timer_count;
 
+    ps_t until; /* the end of the slice that is being run */
+    avr_cycle_count_t end_cycle;
+    bool may_skip;
     bool restless;   /* something was read that changes by itself, or by being read */
     uint16_t polled; /* the register that the last idle loop read, or 0 */
     avr_cycle_count_t idle_at;
@@ -102,6 +106,8 @@ struct mcu {
 
 /* Makes the chip and connects its peripherals. */
 bool mcu_make(mcu_t *mcu, const char *name, problem_t *problem);
+
+void mcu_power_cycle(void *context, ps_t at);
 
 static inline ps_t mcu_time(const mcu_t *mcu, avr_cycle_count_t cycle)
 {
@@ -123,6 +129,7 @@ void mcu_take_register(mcu_t *mcu, avr_io_addr_t address, avr_io_read_t read, av
 /* ---- run.c and stack.c, for the engine_t ---- */
 
 bool mcu_run(void *context, ps_t until);
+void mcu_end_sooner(void *context, ps_t until);
 engine_doing_t mcu_doing(void *context);
 uint64_t mcu_site(void *context);
 

@@ -91,7 +91,9 @@ static void skip_idle_loop(mcu_t *mcu)
             avr->interrupt_state) {
             return;
         }
-        skip_countdown(avr, event);
+        if (mcu->may_skip) {
+            skip_countdown(avr, event);
+        }
         polled = register_read(mcu, opcode) ? register_read(mcu, opcode) : polled;
         avr->run_cycle_count = 1;
         avr->run(avr);
@@ -99,7 +101,8 @@ static void skip_idle_loop(mcu_t *mcu)
     if (!mcu->restless && avr->cycle < event && avr->cycle > began &&
         memcmp(before, avr->data, REGISTERS) == 0 &&
         memcmp(before + REGISTERS, avr->sreg, sizeof avr->sreg) == 0) {
-        avr->cycle += (event - 1 - avr->cycle) / (avr->cycle - began) * (avr->cycle - began);
+        const avr_cycle_count_t turn = avr->cycle - began;
+        avr->cycle += mcu->may_skip ? (event - 1 - avr->cycle) / turn * turn : 0;
         avr->run_cycle_count = 1;
         mcu->polled = (uint16_t)polled;
         mcu->idle_at = avr->cycle;
@@ -118,6 +121,21 @@ static bool is_alive(const avr_t *avr)
     return avr->state != cpu_Done && avr->state != cpu_Crashed;
 }
 
+static void plan_end(mcu_t *mcu)
+{
+    const avr_cycle_count_t cycles =
+        1 + (avr_cycle_count_t)((double)MAX(mcu->until - mcu_now(mcu), 0) / mcu->period);
+    mcu->end_cycle = mcu->avr->cycle + cycles;
+    avr_cycle_timer_register(mcu->avr, cycles, end_of_slice, mcu);
+}
+
+void mcu_end_sooner(void *context, ps_t until)
+{
+    mcu_t *mcu = context;
+    mcu->until = until;
+    plan_end(mcu);
+}
+
 /* A reset or a new prescaler changes how many cycles are left. */
 bool mcu_run(void *context, ps_t until)
 {
@@ -125,13 +143,12 @@ bool mcu_run(void *context, ps_t until)
     avr_t *avr = mcu->avr;
     avr_flashaddr_t last_pc = 0;
     usart_offer(mcu);
-    while (mcu_now(mcu) < until && is_alive(avr)) {
+    mcu->until = until;
+    while (mcu_now(mcu) < mcu->until && is_alive(avr)) {
         const avr_cycle_count_t base = mcu->base_cycle;
-        const avr_cycle_count_t end =
-            avr->cycle + 1 + (avr_cycle_count_t)((double)(until - mcu_now(mcu)) / mcu->period);
         avr->run_cycle_limit = BURST_CYCLES;
-        avr_cycle_timer_register(avr, end - avr->cycle, end_of_slice, mcu);
-        while (avr->cycle < end && is_alive(avr) && mcu->base_cycle == base) {
+        plan_end(mcu);
+        while (avr->cycle < mcu->end_cycle && is_alive(avr) && mcu->base_cycle == base) {
             last_pc = avr->pc;
             avr->run(avr);
             if (avr->pc - last_pc + LOOP_BYTES < 2 * LOOP_BYTES) {

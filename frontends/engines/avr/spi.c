@@ -30,7 +30,7 @@ static avr_cycle_count_t finish_byte(avr_t *avr, avr_cycle_count_t when, void *c
     mcu_t *mcu = context;
     (void)when;
     mcu->spi.busy = false;
-    avr->data[mcu->spi.unit->r_spdr] = 0; /* the panel has no MISO */
+    avr->data[mcu->spi.unit->r_spdr] = mcu->spi.reply;
     avr_raise_interrupt(avr, &mcu->spi.unit->spi);
     return 0;
 }
@@ -51,9 +51,9 @@ static void send(mcu_t *mcu, uint8_t byte)
     spi->busy = true;
     avr_cycle_timer_register(mcu->avr, (avr_cycle_count_t)16 * half_cycle, finish_byte, mcu);
     if (is_output(mcu, spi->sck) && is_output(mcu, spi->mosi)) {
-        board_spi(mcu->board,
-                  &(spi_word_t){spi->sck, spi->mosi, mcu_now(mcu), (ps_t)(half_cycle * mcu->period), byte, 8,
-                                control & CPOL, control & CPHA, control & DORD});
+        spi->reply = (uint8_t)board_spi(
+            mcu->board, &(spi_word_t){spi->sck, spi->mosi, mcu_now(mcu), (ps_t)(half_cycle * mcu->period),
+                                      byte, 8, control & CPOL, control & CPHA, control & DORD});
     } else if (spi->sck != NO_LINE) {
         board_blocked(mcu->board, mcu_now(mcu),
                       "SPI sends bytes, but its %s pin is left as an input, so nothing leaves the chip\nmake "

@@ -34,21 +34,40 @@ static uint32_t callee_before(const mcu_t *mcu, uint32_t after)
                                                : NO_CALL;
 }
 
-/* It may have ended by jumping to the other, directly or through a pointer. */
+/* Where the instruction before `after` jumps to; INDIRECT, or NO_CALL if it is no jump. */
+static uint32_t jump_before(const mcu_t *mcu, uint32_t after)
+{
+    const unsigned last = word_at(mcu, after - 2);
+    if ((word_at(mcu, after - 4) & 0xFFFE) == 0x940C) {
+        return absolute_target(mcu, after);
+    }
+    if (last >> 12 == 0xC) {
+        return relative_target(mcu, after);
+    }
+    return (last & 0xFFEF) == 0x9409 ? INDIRECT : NO_CALL;
+}
+
+/* The callee may have ended by jumping to another function, and that one too, directly or through a pointer.
+ */
 static bool leads_to(const mcu_t *mcu, uint32_t callee, const function_symbol_t *function)
 {
-    const function_symbol_t *first =
-        callee == function->start ? NULL : symbols_function(mcu->symbols, callee);
-    for (uint32_t after = first ? first->start + 2 : 1; first && after <= first->end; after += 2) {
-        const unsigned last = word_at(mcu, after - 2);
-        if ((last >> 12 == 0xC && relative_target(mcu, after) == function->start) ||
-            (last & 0xFFEF) == 0x9409 ||
-            ((word_at(mcu, after - 4) & 0xFFFE) == 0x940C &&
-             absolute_target(mcu, after) == function->start)) {
+    enum { TAIL_CALLS_MAX = 16 };
+    uint32_t reached[TAIL_CALLS_MAX] = {callee};
+    size_t count = 1;
+    for (size_t i = 0; i < count; i++) {
+        if (reached[i] == function->start || reached[i] == INDIRECT) {
             return true;
         }
+        const function_symbol_t *from = symbols_function(mcu->symbols, reached[i]);
+        for (uint32_t after = from ? from->start + 2 : 1; from && after <= from->end; after += 2) {
+            const uint32_t target = jump_before(mcu, after);
+            if (target != NO_CALL && (target < from->start || target >= from->end) &&
+                count < TAIL_CALLS_MAX) {
+                reached[count++] = target;
+            }
+        }
     }
-    return callee == function->start || callee == INDIRECT;
+    return false;
 }
 
 /* What an interrupt has cut into has no call to know it by, so the next call of any kind is taken. */

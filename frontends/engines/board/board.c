@@ -32,6 +32,8 @@ void board_free(board_t *board)
     if (board) {
         script_free(&board->script);
         parts_free(board);
+        storage_free(&board->storage);
+        free(board->typed);
         free(board->wiring.log);
     }
     free(board);
@@ -49,30 +51,48 @@ mcu_choice_t board_mcu_choice(const board_t *board)
     return choice;
 }
 
-bool board_start(board_t *board, const char *script)
+bool board_read_script(board_t *board, const char *path)
 {
     script_add_builtin(board, board->info ? board->info->script : NULL);
-    if (script && !script_read(board, script)) {
-        return false;
-    }
+    return !path || script_read(board, path);
+}
+
+void board_start(board_t *board)
+{
     board->running = true;
     board->live.has_serial = board->engine->has_serial;
     script_run_until(board, 0);
-    return true;
+}
+
+bool board_may_skip(void)
+{
+    return !getenv("OLEDSIM_NO_SKIPPING");
+}
+
+/* The display and the parts lose their power with the chip. */
+void board_power_cycle(board_t *board)
+{
+    spi_run_until(board, board->now);
+    wiring_take(board, (activity_t){board->now, .kind = ACTIVITY_POWER_CYCLE});
+    board->typed_from = board->typed_to;
+    board->engine->power_cycle(board->engine->context, board->now);
+    parts_power_cycle(board);
+    board->running = true;
 }
 
 /* Once the firmware has stopped, the glass keeps its picture and the script goes on. */
 void board_step(board_t *board, ps_t until)
 {
-    until = MIN(until, script_next_time(&board->script));
+    board->slice_end = MIN(MIN(until, script_next_time(&board->script)), parts_next_alarm(board));
     if (board->running) {
-        until = MIN(until, board->now + SLICE);
-        board->running = board->engine->run(board->engine->context, until);
+        board->slice_end = MIN(board->slice_end, (board->now / SLICE + 1) * SLICE);
+        board->running = board->engine->run(board->engine->context, board->slice_end);
     }
-    board->now = until;
-    spi_run_until(board, board->running ? until : TIME_LIMIT);
+    board->now = MAX(board->now, board->slice_end);
+    spi_run_until(board, board->running ? board->now : TIME_LIMIT);
+    parts_run_until(board, board->now);
     wiring_review(board, REVIEW_FULL_BLOCKS);
-    script_run_until(board, until);
+    script_run_until(board, board->now);
 }
 
 void board_finish(board_t *board)

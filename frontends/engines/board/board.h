@@ -21,6 +21,7 @@ typedef enum {
     ACTIVITY_READ,
     ACTIVITY_STOP,
     ACTIVITY_REBOOT,
+    ACTIVITY_POWER_CYCLE,
     ACTIVITY_SCRIPT, /* `site` is the number of a step that holds an event */
 } activity_kind_t;
 
@@ -42,7 +43,9 @@ typedef struct {
     int32_t outside_mv; /* as the script or a key does; or NOT_DRIVEN */
     int32_t before_press;
     bool pressed, held_low, pulled_up, ever_driven;
+    part_t *part; /* that is on it, or that it selects; or NULL */
     ps_t watched_at;
+    ps_t held_at;       /* when the user's latest press began or ended */
     ps_t cycle;         /* of the latest word, if it is the clock of an SPI peripheral */
     uint32_t suggested; /* a bit for each role */
     uint32_t pins;      /* of the panel, once the wiring is known */
@@ -83,15 +86,82 @@ void spi_run_until(board_t *board, ps_t time);
 
 /* A part is made as the script is read, and attached when its line's time comes. */
 struct socket {
-    part_t part;
+    part_t part; /* first, so that a part leads to its socket */
     bool attached;
     socket_t *next;
 };
 
-socket_t *parts_find(const board_t *board, part_bus_t bus, uint16_t place);   /* or NULL */
+socket_t *parts_find(const board_t *board, bool on_i2c, uint16_t place);      /* or NULL */
 socket_t *parts_add(board_t *board, const part_type_t *type, uint16_t place); /* NULL if out of memory */
 void parts_attach(board_t *board, socket_t *socket);
+void parts_set_reading(board_t *board, part_t *part, size_t which, double value);
+void parts_power_cycle(board_t *board);
+ps_t parts_next_alarm(const board_t *board);
+void parts_run_until(board_t *board, ps_t time);
+void parts_pin_moved(board_t *board, ps_t at, part_t *part, bool low);
+uint32_t parts_spi_reply(board_t *board, unsigned bits);
 void parts_free(board_t *board);
+
+/* ---- fittings.c ---- */
+
+bool run_part(trace_t *trace);
+bool run_device(trace_t *trace);
+
+/* ---- knobs.c ---- */
+
+typedef struct {
+    knob_kind_t kind;
+    words_t target; /* its pins or its part, as the script names them */
+    pin_name_t pin;
+    line_t second; /* of an encoder */
+    const part_t *part;
+    size_t reading;
+} knob_info_t;
+
+typedef struct {
+    knob_info_t list[KNOBS_MAX];
+    size_t count;
+    knob_info_t keys[LIVE_KEYS]; /* their names are in the live_state_t */
+    int32_t key_detents[LIVE_KEYS];
+} knobs_t;
+
+/* Something that the user has done, as a statement. That is empty if it does nothing. */
+typedef struct {
+    words_t statement;
+    ps_t at, length;
+} input_t;
+
+void knobs_add(board_t *board, const knob_info_t *knob);
+bool knobs_bind_key(board_t *board, span_t name, const knob_info_t *knob,
+                    int32_t detents); /* false if there are too many */
+void knobs_describe(board_t *board);  /* in its live_state_t */
+input_t knobs_work(board_t *board, control_t control);
+
+/* ---- storage.c and memento.c. A problem names its place. ---- */
+
+typedef struct kept kept_t;
+
+typedef struct {
+    kept_t *list;
+    char *others; /* the rows of parts that are not on this board */
+    size_t others_size;
+    char *written; /* the file as it was last saved */
+} storage_t;
+
+bool storage_read(board_t *board, stream_t *stream);
+void storage_write(const board_t *board, FILE *out);
+bool storage_load(board_t *board); /* from the file that the options name, if it is there */
+bool storage_save(board_t *board);
+void storage_free(storage_t *storage);
+
+typedef struct {
+    ps_t last_input, reached;
+} replay_times_t;
+
+bool memento_load_storage(board_t *board, const memento_t *memento);
+replay_times_t memento_replay(board_t *board, const memento_t *memento);
+bool memento_add(const memento_t *memento, const input_t *input);
+bool memento_reach(const memento_t *memento, ps_t time);
 
 /* ---- i2c.c and i2c_lines.c ---- */
 
@@ -129,6 +199,7 @@ bool i2c_is_panel(const board_t *board, line_t scl, uint8_t address);
 bool i2c_answers(const board_t *board, line_t scl, uint8_t address);
 bool i2c_call(board_t *board, ps_t at, line_t scl, uint8_t address); /* likewise, and remembers it */
 void i2c_part_write(board_t *board, ps_t at, uint8_t address, uint8_t byte);
+void i2c_part_stop(board_t *board, ps_t at, uint8_t address);
 uint8_t i2c_part_read(board_t *board, ps_t at, uint8_t address);
 void i2c_line_changed(board_t *board, ps_t at, line_t line);
 
@@ -249,6 +320,7 @@ struct board {
     engine_t *engine;
     const board_info_t *info; /* or NULL */
     ps_t now;                 /* at the end of the last slice */
+    ps_t slice_end;           /* of the one that is being run */
     bool running;
     live_state_t live;
 
@@ -261,8 +333,11 @@ struct board {
     panel_t panel;
     script_t script;
     socket_t *sockets;
+    knobs_t knobs;
+    storage_t storage;
 
-    char printed[SERIAL_ROOM], typed[SERIAL_ROOM];
+    char printed[SERIAL_ROOM];
+    char *typed;
     size_t printed_count, typed_from, typed_to;
 
     ps_t active_at; /* when the chip last moved a pin or a bus */
@@ -273,7 +348,9 @@ struct board {
 
 /* Reads the wiring that the options give, and the script. A problem with the script names its place. */
 bool board_wire(board_t *board);
-bool board_start(board_t *board, const char *script);
+bool board_read_script(board_t *board, const char *path); /* which may be NULL */
+void board_start(board_t *board);
+void board_power_cycle(board_t *board);
 
 /* Runs for a slice of time, which ends at `until` or sooner. */
 void board_step(board_t *board, ps_t until);

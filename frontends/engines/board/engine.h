@@ -8,6 +8,7 @@
 #define FRONTENDS_ENGINES_BOARD_ENGINE_H
 
 #include "frontends/common/delegate.h"
+#include "frontends/engines/parts/part.h"
 
 typedef struct board board_t;
 
@@ -47,7 +48,11 @@ typedef struct {
     words_t (*line_name)(void *context, line_t line); /* empty if there is no such pin */
     void (*input_changed)(void *context, line_t line);
 
+    void (*power_cycle)(void *context, ps_t at); /* it starts afresh, even if it had stopped */
+
     /* The rest may be NULL. */
+    void (*end_sooner)(void *context,
+                       ps_t until);  /* called from within run(): a part is about to move a pin */
     uint64_t (*site)(void *context); /* the call stack, as an event's `line` (sim/pipeline/sites.h) */
     engine_doing_t (*doing)(void *context);
     void (*blame)(void *context);             /* nothing is drawn: its last chance to call board_blocked() */
@@ -115,7 +120,8 @@ typedef struct {
     uint64_t site; /* 0 for wherever the firmware is now */
 } spi_word_t;
 
-void board_spi(board_t *board, const spi_word_t *word);
+/* Gives the word that comes back, which is 0 unless a part is selected. */
+uint32_t board_spi(board_t *board, const spi_word_t *word);
 
 /* ---- I2C ---- */
 
@@ -139,6 +145,26 @@ void board_i2c_stop(board_t *board, i2c_master_t *master, ps_t at);
 void board_serial_print(board_t *board, uint8_t byte);
 size_t board_serial_waiting(const board_t *board);
 uint8_t board_serial_take(board_t *board);
+
+/* ---- Parts and storage ---- */
+
+/* The first if `after` is NULL, and NULL after the last. */
+const part_t *board_next_part(const board_t *board, const part_t *after);
+
+/* Memory that needs no power. */
+typedef struct {
+    words_t name;
+    uint32_t base;
+    uint8_t *bytes;
+    size_t size;
+    size_t program_size; /* how far from its start the program reaches */
+} memory_t;
+
+/* --storage keeps whatever changes there from now on. */
+void board_keep(board_t *board, memory_t memory);
+
+/* False while the tests compare a run with one that takes no short cuts. */
+bool board_may_skip(void);
 
 /* ---- Trouble ---- */
 

@@ -16,19 +16,33 @@ bool i2c_is_panel(const board_t *board, line_t scl, uint8_t address)
 
 bool i2c_answers(const board_t *board, line_t scl, uint8_t address)
 {
-    return i2c_is_panel(board, scl, address)
-               ? !board_is_wired(board) || machine_listening(&board->panel.machine)
-               : board->i2c.parts[address] != NULL;
+    const part_t *part = board->i2c.parts[address];
+    if (i2c_is_panel(board, scl, address)) {
+        return !board_is_wired(board) || machine_listening(&board->panel.machine);
+    }
+    return part && !(part->type->is_busy && part->type->is_busy(part));
+}
+
+static void start_part(part_t *part, ps_t at)
+{
+    part->now = MAX(part->now, at);
+    part->written = 0;
+    if (part->type->catch_up) {
+        part->type->catch_up(part);
+    }
+    if (part->type->start) {
+        part->type->start(part);
+    }
 }
 
 bool i2c_call(board_t *board, ps_t at, line_t scl, uint8_t address)
 {
     i2c_t *i2c = &board->i2c;
-    const bool answered = i2c_answers(board, scl, address);
-    if (answered && i2c->parts[address]) {
-        i2c->parts[address]->type->start(i2c->parts[address]);
+    if (i2c->parts[address]) {
+        start_part(i2c->parts[address], at);
     }
-    if (!answered) {
+    const bool answered = i2c_answers(board, scl, address);
+    if (!answered && !i2c->parts[address]) {
         i2c->refusals[address]++;
         i2c->refused_on[address] = scl;
         i2c->last_refusal =
@@ -41,8 +55,19 @@ void i2c_part_write(board_t *board, ps_t at, uint8_t address, uint8_t byte)
 {
     part_t *part = board->i2c.parts[address];
     if (part) {
-        part->now = at;
+        part->now = MAX(part->now, at);
         part->type->write(part, byte);
+        part->written++;
+    }
+}
+
+void i2c_part_stop(board_t *board, ps_t at, uint8_t address)
+{
+    part_t *part = board->i2c.parts[address];
+    if (part && part->type->stop) {
+        part->now = MAX(part->now, at);
+        part->type->stop(part);
+        part->written = 0;
     }
 }
 
@@ -53,11 +78,12 @@ uint8_t i2c_part_read(board_t *board, ps_t at, uint8_t address)
     if (!part) {
         return UINT8_MAX;
     }
-    const bool again = i2c->polled_address == address && i2c->polled_register == part->pointer;
+    const bool again = part->pointer != NO_POINTER && i2c->polled_address == address &&
+                       i2c->polled_register == part->pointer;
     i2c->polls = again ? i2c->polls + 1 : 1;
     i2c->polled_address = address;
     i2c->polled_register = (uint8_t)part->pointer;
-    part->now = at;
+    part->now = MAX(part->now, at);
     return part->type->read(part);
 }
 
@@ -118,6 +144,7 @@ uint8_t board_i2c_read(board_t *board, i2c_master_t *master, ps_t at)
 void board_i2c_stop(board_t *board, i2c_master_t *master, ps_t at)
 {
     if (master->open) {
+        i2c_part_stop(board, at, master->address);
         master->open = master->answered = false;
         tell(board, master, (activity_t){at, .kind = ACTIVITY_STOP});
     }

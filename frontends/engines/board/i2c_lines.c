@@ -82,6 +82,9 @@ static void clock_falls(board_t *board, responder_t *it, ps_t at)
 static void follow(board_t *board, responder_t *it, ps_t at, line_t line)
 {
     if (line == it->sda && is_high(board, it->scl)) {
+        if (it->answering && is_high(board, line)) {
+            i2c_part_stop(board, at, it->address);
+        }
         begin(it);
         it->hearing = is_high(board, line) ? HEARING_NOTHING : HEARING_ADDRESS;
         if (it->confirmed && board->lines[line].held_low) {

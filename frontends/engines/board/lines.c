@@ -90,9 +90,13 @@ void board_set_pad(board_t *board, ps_t at, line_t line, pad_t pad)
     spi_run_until(board, at);
     it->pulled_up |= pad.open_drain || (pad.drive == LEVEL_FLOATING && it->pad.drive != LEVEL_FLOATING);
     it->ever_driven |= pad.drive != LEVEL_FLOATING;
+    const bool moves_part = it->part && (it->pad.drive == LEVEL_LOW) != (pad.drive == LEVEL_LOW);
     it->pad = pad;
+    if (moves_part) {
+        parts_pin_moved(board, at, it->part, pad.drive == LEVEL_LOW);
+    }
     update_wire(board, at, line);
-    if (was_low != (it->wire == LEVEL_LOW)) {
+    if (was_low != (it->wire == LEVEL_LOW) && !it->part) {
         i2c_line_changed(board, at, line);
     }
 }

@@ -1,6 +1,8 @@
 /* When firmware draws nothing, says why. */
 #include "frontends/engines/board/board.h"
 
+#include "frontends/engines/parts/device.h"
+
 #include <stdarg.h>
 
 #define SAY(reason, ...) snprintf((reason)->text, sizeof(reason)->text, __VA_ARGS__)
@@ -65,7 +67,7 @@ static bool waits_for_device(const board_t *board, reason_t *reason)
 {
     const i2c_t *i2c = &board->i2c;
     const int address = absent_device(i2c);
-    if (i2c->polls >= POLLS_OF_A_WAIT) {
+    if (i2c->polls >= POLLS_OF_A_WAIT && i2c->parts[i2c->polled_address]->type == &device_type) {
         SAY(reason,
             "nothing is drawn, and the firmware keeps reading register %02X of the device at %02X\ngive it "
             "the value that is waited for: `device %02X %02X=VALUE`",
@@ -77,7 +79,7 @@ static bool waits_for_device(const board_t *board, reason_t *reason)
         reason->site = i2c->last_refusal.site;
         SAY(reason,
             "nothing is drawn, and nothing answers the firmware at I2C address %02X\nif a sensor belongs "
-            "there, stand in for it with `device %02X` in a --script",
+            "there, stand in for it with `device %02X` or a `part` in a --script",
             address, address);
     }
     return address >= 0;

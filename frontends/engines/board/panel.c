@@ -162,6 +162,16 @@ static void take_reboot(board_t *board)
     }
 }
 
+/* Whatever was being sent is cut off, through no fault of the firmware's. */
+static void take_power_cycle(board_t *board, ps_t at)
+{
+    panel_t *panel = &board->panel;
+    panel_commit(board);
+    panel->pins.i2c.bits = panel->pins.spi.bits = 0;
+    feed_emit(board->feed, &(event_t){EVENT_REBOOT, .at = MAX(at, board->feed->clock.now)});
+    feed_end(board->feed);
+}
+
 void panel_take(board_t *board, const activity_t *activity)
 {
     if (board_has_problem(board)) {
@@ -171,6 +181,8 @@ void panel_take(board_t *board, const activity_t *activity)
         take_level(board, activity);
     } else if (activity->kind == ACTIVITY_REBOOT) {
         take_reboot(board);
+    } else if (activity->kind == ACTIVITY_POWER_CYCLE) {
+        take_power_cycle(board, activity->at);
     } else if (activity->kind == ACTIVITY_SCRIPT) {
         event_t event = board->script.steps[activity->site].event;
         panel_commit(board);

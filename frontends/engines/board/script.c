@@ -1,11 +1,9 @@
-/* The statements of a script. Those that it shares with a trace run on a feed of their own, which keeps the
- * script's time and hands back its marks and expectations. */
+/* Reads a script into steps, takes them, and writes it out again. The statements that it shares with a trace
+ * run on a feed of their own, which keeps the script's time and hands back its marks and expectations. */
 #include "frontends/engines/board/board.h"
 #include "frontends/engines/parts/device.h"
 #include "sim/base/quantity.h"
-#include "sim/input/trace/statements.h"
 
-#include <ctype.h>
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
@@ -19,190 +17,79 @@ typedef struct {
     feed_t feed;
 } script_reader_t;
 
-static board_t *board_of(trace_t *trace)
+board_t *script_board(trace_t *trace)
 {
     return ((script_reader_t *)trace)->board;
 }
 
-/* The step gets its own copy of the event's texts. */
-static bool add_step(trace_t *trace, script_step_t step)
+/* ---- The lists ---- */
+
+/* Gives the list with room for one more, or NULL if there is no memory. */
+static void *make_room(void *list, size_t count, size_t *room, size_t size)
 {
-    script_t *script = &board_of(trace)->script;
+    if (count < *room) {
+        return list;
+    }
+    void *larger = realloc(list, MAX(2 * *room, FIRST_ROOM) * size);
+    *room = larger ? MAX(2 * *room, FIRST_ROOM) : *room;
+    return larger;
+}
+
+bool script_add_step(trace_t *trace, script_step_t step)
+{
+    script_t *script = &script_board(trace)->script;
     const char *text = step.event.text ? step.event.text : "";
     const char *source = step.event.source ? step.event.source : "";
-    const size_t length = step.kind == SCRIPT_SEND ? step.event.count : strlen(text);
-    if (script->count == STEPS_LIMIT || trace->stream->position > SIZE_LIMIT) {
+    const size_t length = step.kind == SCRIPT_EVENT ? strlen(text) : step.event.count;
+    const bool is_file = trace->stream->line > 0;
+    if (is_file && (script->count >= STEPS_LIMIT || trace->stream->position > SIZE_LIMIT)) {
         return REFUSE(trace, "the script is past the limit of %s",
-                      script->count == STEPS_LIMIT ? "65,536 steps" : "16 MiB");
+                      script->count >= STEPS_LIMIT ? "65,536 steps" : "16 MiB");
     }
-    if (script->count == script->room) {
-        script_step_t *larger = realloc(script->steps, MAX(2 * script->room, FIRST_ROOM) * sizeof step);
-        if (!larger) {
-            return REFUSE(trace, "out of memory");
-        }
-        script->steps = larger;
-        script->room = MAX(2 * script->room, FIRST_ROOM);
-    }
-    if (!(step.texts = calloc(length + strlen(source) + 2, 1))) {
+    script_step_t *steps = make_room(script->steps, script->count, &script->room, sizeof step);
+    script->steps = steps ? steps : script->steps;
+    step.texts = steps ? calloc(length + strlen(source) + 2, 1) : NULL;
+    if (!step.texts) {
         return REFUSE(trace, "out of memory");
     }
     step.event.text = memcpy(step.texts, text, length);
     step.event.source = memcpy(step.texts + length + 1, source, strlen(source) + 1);
     step.at = trace->feed->clock.now;
-    script->steps[script->count++] = step;
+    size_t place = script->count++;
+    for (; place > script->done && steps[place - 1].at > step.at; place--) {
+        steps[place] = steps[place - 1];
+    }
+    steps[place] = step;
+    return true;
+}
+
+static bool add_line(script_t *script, script_line_t line, span_t text)
+{
+    script_line_t *lines = make_room(script->lines, script->line_count, &script->line_room, sizeof line);
+    script->lines = lines ? lines : script->lines;
+    line.text = lines ? strndup(text.at, text.length) : NULL;
+    if (!line.text) {
+        return false;
+    }
+    size_t place = script->line_count++;
+    for (; place > 0 && lines[place - 1].at > line.at; place--) {
+        lines[place] = lines[place - 1];
+    }
+    lines[place] = line;
     return true;
 }
 
 void script_free(script_t *script)
 {
-    while (script->count > 0) {
-        free(script->steps[--script->count].texts);
+    for (size_t i = 0; i < script->count; i++) {
+        free(script->steps[i].texts);
+    }
+    for (size_t i = 0; i < script->line_count; i++) {
+        free(script->lines[i].text);
     }
     free(script->steps);
+    free(script->lines);
 }
-
-/* ---- Pins ---- */
-
-static bool take_pin(trace_t *trace, pin_name_t *pin)
-{
-    return boards_find_pin(board_of(trace), trace_word(trace), pin);
-}
-
-static bool run_set(trace_t *trace)
-{
-    const int32_t supply = board_of(trace)->engine->supply_mv;
-    pin_name_t pin;
-    if (!take_pin(trace, &pin)) {
-        return false;
-    }
-    const span_t level = trace_rest(trace);
-    int32_t millivolts = span_is(level, "1") ? supply : 0;
-    if (span_in(level, "0|1") < 0 && !parse_volts(level, &millivolts, trace->feed->problem)) {
-        append(trace->feed->problem->text, sizeof trace->feed->problem->text, "; or say 0 or 1");
-        return false;
-    }
-    return (millivolts <= supply || REFUSE(trace, "%s is more than the supply of %s",
-                                           volts_text(millivolts).s, volts_text(supply).s)) &&
-           add_step(trace, (script_step_t){SCRIPT_SET, .line = pin.line, .value = millivolts});
-}
-
-static bool run_press(trace_t *trace)
-{
-    pin_name_t pin;
-    ps_t time = 0;
-    if (!take_pin(trace, &pin) || !parse_time(trace_rest(trace), &time, trace->feed->problem)) {
-        return false;
-    }
-    trace->clock += time;
-    return add_step(trace, (script_step_t){SCRIPT_PRESS, .line = pin.line, .value = pin.pressed_mv}) &&
-           feed_wait(trace->feed, time) && add_step(trace, (script_step_t){SCRIPT_RELEASE, .line = pin.line});
-}
-
-static bool run_key(trace_t *trace)
-{
-    board_t *board = board_of(trace);
-    char(*names)[KEY_NAME_SIZE] = board->live.keys;
-    const span_t name = trace_word(trace);
-    size_t index = 0;
-    pin_name_t pin;
-    if (!(name.length == 1 && isalnum((unsigned char)*name.at)) &&
-        span_in(name, "up|down|left|right|space|enter") < 0) {
-        return REFUSE(trace, "`%.*s` is not a key: a letter, a digit, up, down, left, right, space or enter",
-                      SPAN(name));
-    }
-    while (index < LIVE_KEYS && *names[index] && !span_is(name, names[index])) {
-        index++;
-    }
-    if (index == LIVE_KEYS || !take_pin(trace, &pin)) {
-        return REFUSE(trace, "the script is past the limit of 24 keys");
-    }
-    if (*names[index] && board->running) {
-        return true; /* a board that is recognised late leaves the user's own keys alone */
-    }
-    board->script.keys[index] = pin;
-    for (size_t i = 0; i < name.length; i++) {
-        names[index][i] = (char)tolower((unsigned char)name.at[i]);
-    }
-    return true;
-}
-
-/* ---- Devices and the serial port ---- */
-
-static bool run_device(trace_t *trace)
-{
-    uint8_t address = 0;
-    if (!trace_byte(trace, &address)) {
-        return false;
-    }
-    if (address >= I2C_ADDRESSES ||
-        i2c_is_panel(board_of(trace), board_of(trace)->wiring.pinned.lines[ROLE_SCL], address)) {
-        return address < I2C_ADDRESSES
-                   ? REFUSE(trace, "%02X is the display's own address", address)
-                   : REFUSE(trace, "%02X includes the R/W# bit; the 7-bit address is %02X", address,
-                            address >> 1);
-    }
-    socket_t *socket = parts_find(board_of(trace), PART_ON_I2C, address);
-    socket = socket ? socket : parts_add(board_of(trace), &device_type, address);
-    bool good = (socket || REFUSE(trace, "out of memory")) &&
-                add_step(trace, (script_step_t){SCRIPT_ATTACH, .socket = socket});
-    while (good && !trace_at_end(trace)) {
-        const span_t word = trace_word(trace);
-        const size_t length = MIN(strcspn(word.at, "="), word.length);
-        uint8_t index = 0;
-        uint8_t value = 0;
-        good = ((length < word.length && scan_byte((span_t){word.at, length}, &index) &&
-                 scan_byte((span_t){word.at + length + 1, word.length - length - 1}, &value)) ||
-                REFUSE(trace, "`%.*s` is not REGISTER=VALUE in hex, such as 75=68", SPAN(word))) &&
-               add_step(trace,
-                        (script_step_t){SCRIPT_REGISTER, .socket = socket, .index = index, .value = value});
-    }
-    return good;
-}
-
-static bool take_escape(trace_t *trace, char *byte)
-{
-    static const char escapes[] = "n\nr\rt\t\\\\\"\"";
-    const char *found = *trace->at ? strchr(escapes, *trace->at) : NULL;
-    if (*trace->at == 'x' && digit_value(trace->at[1]) < 16 && digit_value(trace->at[2]) < 16) {
-        *byte = (char)(digit_value(trace->at[1]) << 4 | digit_value(trace->at[2]));
-        trace->at += 3;
-        return true;
-    }
-    trace->blame = trace->at - 1;
-    if (!found || (found - escapes) % 2) {
-        return REFUSE(trace,
-                      "after a backslash comes n, r, t, a quote, a backslash, or x and two hex digits");
-    }
-    *byte = found[1];
-    trace->at++;
-    return true;
-}
-
-static bool run_send(trace_t *trace)
-{
-    char text[SERIAL_ROOM];
-    size_t length = 0;
-    trace_at_end(trace);
-    trace->blame = trace->at;
-    if (!board_of(trace)->engine->has_serial) {
-        return REFUSE(trace, "a Linux program has no serial port here; give it standard input instead");
-    }
-    const bool quoted = *trace->at == '"';
-    for (trace->at += quoted; quoted && *trace->at && *trace->at != '"' && length < sizeof text; length++) {
-        if ((text[length] = *trace->at++) == '\\' && !take_escape(trace, &text[length])) {
-            return false;
-        }
-    }
-    if (!quoted || *trace->at != '"') {
-        return REFUSE(trace,
-                      "the text goes in straight quotes, as in send \"menu\\n\", and may have 4,096 bytes");
-    }
-    trace->at++;
-    return add_step(trace, (script_step_t){SCRIPT_SEND, .event = {.text = text, .count = length}});
-}
-
-static const statement_t statements[] = {{"set", run_set},       {"press", run_press}, {"key", run_key},
-                                         {"device", run_device}, {"send", run_send},   {NULL}};
 
 /* ---- Reading ---- */
 
@@ -226,15 +113,32 @@ static bool take_event(void *context, const event_t *event)
     }
     copy.line =
         sites_add(&board->feed->sites, &(frame_t){"", reader->feed.name, (uint32_t)event->line}, 1, 0);
-    return add_step(&reader->trace, (script_step_t){SCRIPT_EVENT, .event = copy});
+    return script_add_step(&reader->trace, (script_step_t){SCRIPT_EVENT, .event = copy});
 }
 
 static void reader_init(script_reader_t *reader, board_t *board, stream_t *stream)
 {
-    reader->trace = (trace_t){&reader->feed, stream, statements};
+    reader->trace = (trace_t){&reader->feed, stream, script_statements};
     reader->board = board;
     options_feed(board->options, &reader->feed, stream->name, board->feed->problem);
     feed_connect(&reader->feed, (sink_t){NULL, take_event, reader});
+}
+
+/* Runs a line, and remembers it unless it only lets time pass. */
+static bool take_line(script_reader_t *reader, const char *line)
+{
+    script_t *script = &reader->board->script;
+    const size_t steps = script->count;
+    const ps_t at = reader->feed.clock.now;
+    const bool good = trace_statement(&reader->trace, line, line);
+    const ps_t until = reader->feed.clock.now;
+    const span_t text = span_trim(span_of(line));
+    const bool is_wait =
+        script->count == steps && (until > at || span_starts(text, "at") || span_starts(text, "wait"));
+    if (!good || is_wait || text.length == 0) {
+        return good;
+    }
+    return add_line(script, (script_line_t){at, until}, text) || REFUSE(&reader->trace, "out of memory");
 }
 
 void script_add_builtin(board_t *board, const char *text)
@@ -253,28 +157,93 @@ bool script_read(board_t *board, const char *path)
 {
     static script_reader_t reader;
     static stream_t stream;
+    size_t length = 0;
     bool good = stream_open(&stream, path, NULL, board->feed->problem);
-    if (good) {
-        reader_init(&reader, board, &stream);
-        good = trace_read(&reader.trace);
+    reader_init(&reader, board, &stream);
+    for (const char *line = NULL; good && (line = stream_line(&stream, &length));) {
+        good = take_line(&reader, line);
     }
+    good =
+        good && !stream.failed &&
+        (reader.trace.any_statement || STREAM_FAIL(&stream, "there are only comments and blank lines in it"));
     plan_allow(&board->feed->plan, &reader.feed.plan.allowed);
     board->script.length = reader.feed.clock.now;
     stream_close(&stream);
     return good;
 }
 
+bool script_add(board_t *board, ps_t at, const char *statement)
+{
+    static script_reader_t reader;
+    static stream_t stream = {"the window"};
+    if (board_has_problem(board)) {
+        return false;
+    }
+    reader_init(&reader, board, &stream);
+    bus_clock_reach(&reader.feed.clock, at);
+    const bool good = take_line(&reader, statement);
+    *board->feed->problem->text = '\0';
+    return good;
+}
+
+ps_t script_free_time(const script_t *script, ps_t from, ps_t length)
+{
+    for (const script_line_t *it = script->lines; it < script->lines + script->line_count; it++) {
+        if (it->at < from + length || it->at <= from) {
+            from = MAX(from, it->until);
+        }
+    }
+    return from;
+}
+
+/* ---- Writing ---- */
+
+/* The pin, if these lines only hold it and release it. */
+static const char *pin_of_press(const script_line_t *line, const script_line_t *next)
+{
+    const char *pin = line->text + strlen("hold ");
+    const bool is_pair =
+        span_starts(span_of(line->text), "hold ") && span_starts(span_of(next->text), "release ");
+    return is_pair && !strpbrk(pin, "#/") && strcmp(pin, next->text + strlen("release ")) == 0 ? pin : NULL;
+}
+
+void script_write(const script_t *script, ps_t end, FILE *out)
+{
+    const script_line_t *last = script->lines + script->line_count;
+    ps_t time = 0;
+    for (const script_line_t *it = script->lines; it < last; it++) {
+        const char *pressed = it + 1 < last ? pin_of_press(it, it + 1) : NULL;
+        if (it->at > time) {
+            fprintf(out, "at %s\n", time_literal(it->at).s);
+        }
+        if (pressed) {
+            fprintf(out, "press %s %s\n", pressed, time_literal(it[1].at - it->at).s);
+            it++;
+        } else {
+            fprintf(out, "%s\n", it->text);
+        }
+        time = it->until;
+    }
+    fprintf(out, "at %s\n", time_literal(MAX(MAX(end, time), script->length)).s);
+}
+
 /* ---- Running ---- */
 
 static void take_step(board_t *board, const script_step_t *step)
 {
+    part_t *part = step->socket ? &step->socket->part : NULL;
     switch (step->kind) {
-    case SCRIPT_SET: line_set_outside(board, step->line, step->value); break;
-    case SCRIPT_PRESS: line_press(board, step->line, step->value); break;
+    case SCRIPT_SET: line_set_outside(board, step->line, (int32_t)step->value); break;
+    case SCRIPT_PRESS: line_press(board, step->line, (int32_t)step->value); break;
     case SCRIPT_RELEASE: line_release(board, step->line); break;
     case SCRIPT_ATTACH: parts_attach(board, step->socket); break;
-    case SCRIPT_REGISTER: device_fix(&step->socket->part, step->index, (uint16_t)step->value); break;
+    case SCRIPT_READING: parts_set_reading(board, part, step->index, step->value); break;
+    case SCRIPT_REGISTER: device_fix(part, step->index, (uint16_t)step->value); break;
+    case SCRIPT_REPLY:
+        spi_device_set_reply(part, (const uint8_t *)step->event.text, step->event.count);
+        break;
     case SCRIPT_SEND: serial_type(board, (span_t){step->event.text, step->event.count}); break;
+    case SCRIPT_REBOOT: board_power_cycle(board); break;
     default: wiring_take(board, (activity_t){step->at, board->script.done, ACTIVITY_SCRIPT}); break;
     }
 }

@@ -1,8 +1,13 @@
-/* Scripts: what happens round the firmware. One is read whole before anything runs, into steps with times. */
+/* Scripts: what happens round the firmware.
+ *
+ * A script is read whole before anything runs, and each statement becomes steps with times. What the user
+ * does in the window is made into statements too, and joins them. So it can be saved, and replayed exactly.
+ */
 #ifndef FRONTENDS_ENGINES_BOARD_SCRIPT_H
 #define FRONTENDS_ENGINES_BOARD_SCRIPT_H
 
 #include "frontends/engines/board/boards.h"
+#include "sim/input/trace/statements.h"
 
 typedef struct socket socket_t;
 
@@ -11,9 +16,12 @@ typedef enum {
     SCRIPT_PRESS,
     SCRIPT_RELEASE,
     SCRIPT_ATTACH,   /* the part in `socket` */
-    SCRIPT_REGISTER, /* `index` of that device holds `value` */
-    SCRIPT_SEND,     /* `event.count` bytes of `event.text` */
-    SCRIPT_EVENT,    /* a mark or an expectation */
+    SCRIPT_READING,  /* its reading `index` is `value` */
+    SCRIPT_REGISTER, /* its register `index` holds `value` */
+    SCRIPT_REPLY,    /* it sends the `event.count` bytes of `event.text` */
+    SCRIPT_SEND,     /* such bytes go to the serial port */
+    SCRIPT_REBOOT,
+    SCRIPT_EVENT, /* a mark or an expectation */
 } script_step_kind_t;
 
 typedef struct {
@@ -22,16 +30,24 @@ typedef struct {
     line_t line;
     socket_t *socket;
     uint8_t index;
-    int32_t value;
+    double value;
     event_t event;
     char *texts; /* which the event points into */
 } script_step_t;
 
+/* A statement other than `wait` or `at`, as it was written. */
+typedef struct {
+    ps_t at, until;
+    char *text;
+} script_line_t;
+
+/* Both lists are in the order of time. */
 typedef struct {
     script_step_t *steps;
     size_t count, room, done;
-    ps_t length;
-    pin_name_t keys[LIVE_KEYS]; /* their names are in the feed's live_state_t */
+    script_line_t *lines;
+    size_t line_count, line_room;
+    ps_t length; /* of the user's file */
 } script_t;
 
 /* A board's own, which has only `key` and `set` lines. */
@@ -40,10 +56,31 @@ void script_add_builtin(board_t *board, const char *text);
 /* A problem names the script and its line. */
 bool script_read(board_t *board, const char *path);
 
+/* Adds one statement at that time, which has not passed. False, with no problem set, if it cannot be read. */
+bool script_add(board_t *board, ps_t at, const char *statement);
+
+/* The first time from `from` on at which a statement that lasts so long would overlap no other. */
+ps_t script_free_time(const script_t *script, ps_t from, ps_t length);
+
+/* Writes a script that does the same, and lasts until `end` or later. */
+void script_write(const script_t *script, ps_t end, FILE *out);
+
 void script_free(script_t *script);
 
 /* Takes the steps that are due. */
 void script_run_until(board_t *board, ps_t time);
 ps_t script_next_time(const script_t *script); /* or NEVER */
+
+/* ---- For statements.c ---- */
+
+/* An encoder's four edges are 10 ms apart, and it rests for 20 ms after them. */
+#define DETENT_TIME (50 * MILLISECOND)
+
+extern const statement_t script_statements[];
+
+board_t *script_board(trace_t *trace);
+
+/* At the time that the script has reached. The step gets its own copy of the event's texts. */
+bool script_add_step(trace_t *trace, script_step_t step);
 
 #endif

@@ -1,6 +1,9 @@
 /* The serial port: what firmware prints, and what is typed at it. */
 #include "frontends/engines/board/board.h"
 
+#include <stdlib.h>
+#include <string.h>
+
 void serial_flush(board_t *board)
 {
     if (board->printed_count > 0) {
@@ -17,12 +20,20 @@ void board_serial_print(board_t *board, uint8_t byte)
     }
 }
 
-/* What firmware leaves unread for too long is lost, as on a real port. */
+/* The text waits at the sender's end until the port takes it, however long that is. */
 void serial_type(board_t *board, span_t text)
 {
-    for (size_t i = 0; i < text.length && board_serial_waiting(board) < SERIAL_ROOM; i++) {
-        board->typed[board->typed_to++ % SERIAL_ROOM] = text.at[i];
+    if (board_serial_waiting(board) == 0) {
+        board->typed_from = board->typed_to = 0;
     }
+    char *larger = realloc(board->typed, board->typed_to + text.length + 1);
+    if (!larger) {
+        problem_set(board->feed->problem, "out of memory");
+        return;
+    }
+    board->typed = larger;
+    memcpy(larger + board->typed_to, text.at, text.length);
+    board->typed_to += text.length;
 }
 
 size_t board_serial_waiting(const board_t *board)
@@ -32,5 +43,5 @@ size_t board_serial_waiting(const board_t *board)
 
 uint8_t board_serial_take(board_t *board)
 {
-    return board_serial_waiting(board) ? (uint8_t)board->typed[board->typed_from++ % SERIAL_ROOM] : 0;
+    return board_serial_waiting(board) ? (uint8_t)board->typed[board->typed_from++] : 0;
 }

@@ -69,7 +69,7 @@ void spi_run_until(board_t *board, ps_t time)
     }
 }
 
-void board_spi(board_t *board, const spi_word_t *word)
+static void shift_out(board_t *board, const spi_word_t *word)
 {
     spi_t *spi = &board->spi;
     ps_t start = word->at;
@@ -91,4 +91,10 @@ void board_spi(board_t *board, const spi_word_t *word)
     *it = (shifter_t){*word, 0, start};
     it->word.at = start;
     it->word.site = word->site ? word->site : board_site(board);
+}
+
+uint32_t board_spi(board_t *board, const spi_word_t *word)
+{
+    shift_out(board, word);
+    return parts_spi_reply(board, word->bits);
 }

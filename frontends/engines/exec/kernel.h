@@ -60,6 +60,8 @@ typedef struct {
     uint8_t word_bits;
 } spi_settings_t;
 
+typedef enum { LISTING_OF_DEV, LISTING_OF_W1, LISTING_OF_IIO } listing_t;
+
 typedef struct {
     board_t *board;
     const options_t *options;
@@ -75,6 +77,7 @@ typedef struct {
     device_t devices[DEVICES_MAX];
     size_t device_count;
     int listings[DEVICES_MAX]; /* our own descriptors for /dev, by the program's */
+    listing_t listed[DEVICES_MAX];
 
     i2c_master_t i2c;
     spi_settings_t spi[SPI_NODES];
@@ -114,6 +117,11 @@ int64_t path_access(const kernel_t *kernel, const char *path);
 int64_t path_stat(kernel_t *kernel, const char *path, uint64_t buffer, bool extended);
 int64_t path_read_link(kernel_t *kernel, const char *path, uint64_t buffer, uint64_t size);
 int64_t path_list(kernel_t *kernel, uint64_t fd, uint64_t buffer, uint64_t size);
+
+/* ---- sensors.c. Each gives no text if there is no such sensor. ---- */
+
+words_t sensor_folder(const kernel_t *kernel, bool one_wire, size_t index, const part_t **found);
+words_t sensor_file(const kernel_t *kernel, const char *path);
 
 /* ---- lines.c ---- */
 

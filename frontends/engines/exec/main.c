@@ -18,6 +18,8 @@
 enum { USUAL_DC = 24, USUAL_RES = 25 };
 enum { KILLED_BY_SIGNAL = 128, SUPPLY_MV = 3300 };
 
+static const double time_to_tidy_up = 3; /* in seconds */
+
 #define USUAL_I2C_CYCLE (2500 * NANOSECOND)
 
 typedef struct {
@@ -26,6 +28,7 @@ typedef struct {
     pid_t program; /* 0 before it starts, and -1 once it has ended */
     int signals;
     bool asked_to_stop;
+    double give_up_at; /* on a program that has been asked to stop; or 0 */
     int32_t status;
 } supervisor_t;
 
@@ -39,8 +42,10 @@ static void start(supervisor_t *it)
     signal(SIGCHLD, SIG_DFL); /* were it ignored, the program's status would be lost */
     sigprocmask(SIG_BLOCK, &watched, NULL);
     prctl(PR_SET_CHILD_SUBREAPER, 1); /* since only an ancestor may read a process's memory */
-    it->signals = signalfd(-1, &watched, SFD_CLOEXEC | SFD_NONBLOCK);
-    it->kernel.zero = wall_seconds();
+    if (!it->signals) {               /* else it has been started before */
+        it->signals = signalfd(-1, &watched, SFD_CLOEXEC | SFD_NONBLOCK);
+        it->kernel.zero = wall_seconds();
+    }
     it->program = program_start(it->job.options.operands, &it->kernel.listener, &it->job.problem);
 }
 
@@ -64,6 +69,33 @@ static void take_signals(supervisor_t *it)
     }
 }
 
+/* What the program has started becomes our own child as each parent ends. */
+static bool signal_children(int number)
+{
+    char list[4096] = "";
+    FILE *file = fopen(words("/proc/self/task/%d/children", (int)getpid()).s, "r");
+    const bool any = file && fgets(list, sizeof list, file);
+    for (char *at = list; strtol(at, NULL, 10) > 0;) {
+        kill((pid_t)strtol(at, &at, 10), number);
+    }
+    return (!file || fclose(file) == 0) && any;
+}
+
+static void end_program(supervisor_t *it, bool at_once)
+{
+    enum { PATIENCE_MS = 20 };
+    const double began = wall_seconds();
+    it->asked_to_stop = true;
+    for (bool any = true; (any || it->program > 0) && wall_seconds() < began + 2;) {
+        const int number = wall_seconds() < began + 1 && !at_once ? SIGTERM : SIGKILL;
+        any = signal_children(number) || (it->program > 0 && kill(it->program, number) == 0);
+        for (const double next = wall_seconds() + PATIENCE_MS / 1000.0; any && wall_seconds() < next;) {
+            kernel_serve(&it->kernel, PATIENCE_MS, -1);
+        }
+        take_signals(it);
+    }
+}
+
 static bool run(void *context, ps_t until)
 {
     supervisor_t *it = context;
@@ -77,6 +109,12 @@ static bool run(void *context, ps_t until)
             take_signals(it);
         }
     }
+    if (it->asked_to_stop && it->program > 0) {
+        it->give_up_at = it->give_up_at > 0 ? it->give_up_at : wall_seconds() + time_to_tidy_up;
+        if (wall_seconds() > it->give_up_at) {
+            end_program(it, false);
+        }
+    }
     if (it->program < 0) {
         kernel_serve(kernel, 0, -1);
     }
@@ -88,33 +126,6 @@ static bool run(void *context, ps_t until)
 }
 
 /* ---- The end ---- */
-
-/* What the program has started becomes our own child as each parent ends. */
-static bool signal_children(int number)
-{
-    char list[4096] = "";
-    FILE *file = fopen(words("/proc/self/task/%d/children", (int)getpid()).s, "r");
-    const bool any = file && fgets(list, sizeof list, file);
-    for (char *at = list; strtol(at, NULL, 10) > 0;) {
-        kill((pid_t)strtol(at, &at, 10), number);
-    }
-    return (!file || fclose(file) == 0) && any;
-}
-
-static void end_program(supervisor_t *it)
-{
-    enum { PATIENCE_MS = 20 };
-    const double began = wall_seconds();
-    it->asked_to_stop = true;
-    for (bool any = true; (any || it->program > 0) && wall_seconds() < began + 2;) {
-        const int number = wall_seconds() < began + 1 ? SIGTERM : SIGKILL;
-        any = signal_children(number) || (it->program > 0 && kill(it->program, number) == 0);
-        for (const double next = wall_seconds() + PATIENCE_MS / 1000.0; any && wall_seconds() < next;) {
-            kernel_serve(&it->kernel, PATIENCE_MS, -1);
-        }
-        take_signals(it);
-    }
-}
 
 /* With nobody listening, a child that outlives the program could open no file at all. */
 static void serve_orphans(supervisor_t *it)
@@ -137,11 +148,27 @@ static int32_t finish(void *context)
     if (it->program != 0) {
         it->kernel.unplugged = true;
         if (it->program > 0) {
-            end_program(it);
+            end_program(it, false);
         }
         serve_orphans(it);
     }
     return it->status;
+}
+
+/* The program is killed, and the next slice starts it again. */
+static void power_cycle(void *context, ps_t at)
+{
+    supervisor_t *it = context;
+    const bool asked_to_stop = it->asked_to_stop;
+    if (it->program != 0) {
+        end_program(it, true);
+        kernel_serve(&it->kernel, 0, -1);
+    }
+    close(it->kernel.listener);
+    it->kernel.listener = -1;
+    it->asked_to_stop = asked_to_stop;
+    it->program = 0;
+    board_reboot(it->kernel.board, MAX(at, it->kernel.now));
 }
 
 static void ask_to_stop(void *context, int number)
@@ -169,6 +196,7 @@ int main(int argc, char **argv)
                                   "the panel is on /dev/i2c-N, /dev/spidevB.C and /dev/gpiochipN; a child "
                                   "that outlives the program is not waited for",
                               .run = run,
+                              .power_cycle = power_cycle,
                               .line_name = lines_name,
                               .input_changed = gpio_input_changed,
                               .find_line = lines_find,

@@ -29,6 +29,7 @@ typedef struct {
     bool on_pi;
     device_kind_t device;
     unsigned major;
+    bool of_sensor; /* it is there only if the script has put that part on the board */
 } virtual_file_t;
 
 /* libgpiod 1 compares a chip's number with its `dev`, and libgpiod 2 follows `subsystem`. A Pi 5 is the one
@@ -43,6 +44,9 @@ static const virtual_file_t files[] = {
     {"/sys/bus/gpio/devices/gpiochip+([0-9])/dev", S_IFREG},
     {"/sys/dev/char/" TEXT_OF(GPIO_MAJOR) ":+([0-9])/subsystem", S_IFLNK, "/sys/bus/gpio", sizeof "/sys/bus/gpio" - 1},
     {"/sys?(/bus|/bus/gpio|/dev|/dev/char|/dev/char/" TEXT_OF(GPIO_MAJOR) ":+([0-9]))", S_IFDIR},
+    {"/sys/bus/@(w1|iio)/devices?(/|/28-+([0-9a-f])|/iio:device+([0-9]))", S_IFDIR, .of_sensor = true},
+    {"/sys/bus/w1/devices+(/)28-+([0-9a-f])/@(w1_slave|temperature)", S_IFREG, .of_sensor = true},
+    {"/sys/bus/iio/devices+(/)iio:device+([0-9])/in_@(temp|humidityrelative)_input", S_IFREG, .of_sensor = true},
     {"/sys/module/spidev/parameters/bufsiz", HOLDS("4096\n")},
     {"/@(proc/device-tree|sys/firmware/devicetree/base)?(/system)", S_IFDIR, .on_pi = true},
     {"/@(proc/device-tree|sys/firmware/devicetree/base)/model", HOLDS(PI_MODEL "\0"), true},
@@ -53,13 +57,20 @@ static const virtual_file_t files[] = {
 };
 /* clang-format on */
 
+static bool has_sensor(const kernel_t *kernel, const virtual_file_t *file, const char *path)
+{
+    const part_t *part = NULL;
+    return file->type == S_IFDIR ? *sensor_folder(kernel, strstr(path, "/w1/"), 0, &part).s
+                                 : *sensor_file(kernel, path).s;
+}
+
 static const virtual_file_t *find(const kernel_t *kernel, const char *path)
 {
     const bool may_be =
         strncmp(path, "/dev/", 5) == 0 || strncmp(path, "/sys", 4) == 0 || strncmp(path, "/proc/", 6) == 0;
     for (const virtual_file_t *it = files; may_be && it < files + COUNT_OF(files); it++) {
         if ((kernel->is_pi || !it->on_pi) && fnmatch(it->pattern, path, FNM_EXTMATCH) == 0) {
-            return it;
+            return !it->of_sensor || has_sensor(kernel, it, path) ? it : NULL;
         }
     }
     return NULL;
@@ -79,9 +90,12 @@ static const char *node_of(const char *path)
 
 static int64_t open_text(const kernel_t *kernel, const virtual_file_t *file, const char *path, int flags)
 {
-    const words_t number = file->content
-                               ? words("%s", "")
-                               : words("%d:%ld\n", GPIO_MAJOR, strtol(strpbrk(path, "0123456789"), NULL, 10));
+    words_t number = {""};
+    if (file->of_sensor) {
+        number = sensor_file(kernel, path);
+    } else if (!file->content) {
+        number = words("%d:%ld\n", GPIO_MAJOR, strtol(strpbrk(path, "0123456789"), NULL, 10));
+    }
     const int fd = memfd_create("oledsim", MFD_CLOEXEC);
     const bool made = pwrite(fd, file->content ? file->content : number.s,
                              file->content ? file->size : strlen(number.s), 0) >= 0;
@@ -90,8 +104,9 @@ static int64_t open_text(const kernel_t *kernel, const virtual_file_t *file, con
     return result;
 }
 
-/* It gets a high descriptor, so that its listing comes to us. */
-static int64_t open_dev(kernel_t *kernel, int flags)
+/* It gets a high descriptor, so that its listing comes to us. /dev stands in for a folder that is not there.
+ */
+static int64_t open_listing(kernel_t *kernel, listing_t listing, int flags)
 {
     const int fd = open("/dev", O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     const int64_t result = fd < 0 ? PASS_ON : kernel_give(kernel, fd, flags, true);
@@ -99,7 +114,10 @@ static int64_t open_dev(kernel_t *kernel, int flags)
                     ? &kernel->listings[result - FIRST_DEVICE_FD]
                     : NULL;
     close(!kept ? fd : *kept ? *kept : -1);
-    *(kept ? kept : &(int){0}) = fd;
+    if (kept) {
+        *kept = fd;
+        kernel->listed[kept - kernel->listings] = listing;
+    }
     return result;
 }
 
@@ -115,8 +133,11 @@ int64_t path_open(kernel_t *kernel, const char *path, int flags)
     }
     if (!file) {
         return strcmp(path, "/dev") == 0 && !(flags & O_PATH) && (flags & O_TMPFILE) != O_TMPFILE
-                   ? open_dev(kernel, flags)
+                   ? open_listing(kernel, LISTING_OF_DEV, flags)
                    : PASS_ON;
+    }
+    if (file->of_sensor && file->type == S_IFDIR) {
+        return open_listing(kernel, strstr(path, "/w1/") ? LISTING_OF_W1 : LISTING_OF_IIO, flags);
     }
     return file->device            ? kernel_open_device(kernel, file->device, node_of(path), flags, &device)
            : file->type == S_IFREG ? open_text(kernel, file, path, flags)
@@ -165,6 +186,23 @@ int64_t path_read_link(kernel_t *kernel, const char *path, uint64_t buffer, uint
     return copy_to_user(kernel, buffer, file->content, length) ? (int64_t)length : -EFAULT;
 }
 
+static int64_t list_sensors(kernel_t *kernel, listing_t listing, uint64_t buffer, uint64_t size)
+{
+    enum { ENTRY = 40 };
+    const part_t *part = NULL;
+    uint64_t length = 0;
+    for (words_t name; length + ENTRY <= size &&
+                       *(name = sensor_folder(kernel, listing == LISTING_OF_W1, length / ENTRY, &part)).s;
+         length += ENTRY) {
+        struct dirent64 entry = {.d_ino = 1, .d_reclen = ENTRY, .d_type = DT_DIR};
+        snprintf(entry.d_name, sizeof entry.d_name, "%s", name.s);
+        if (!copy_to_user(kernel, buffer + length, &entry, ENTRY)) {
+            return -EFAULT;
+        }
+    }
+    return (int64_t)length;
+}
+
 /* Any number will open, but the listing has only those of a Raspberry Pi. */
 int64_t path_list(kernel_t *kernel, uint64_t fd, uint64_t buffer, uint64_t size)
 {
@@ -178,6 +216,10 @@ int64_t path_list(kernel_t *kernel, uint64_t fd, uint64_t buffer, uint64_t size)
         readlink(words("/proc/%d/fd/%d", (int)kernel->caller, (int)fd).s, target, sizeof target - 1) < 0 ||
         strcmp(target, "/dev") != 0) {
         return PASS_ON;
+    }
+    const listing_t listing = kernel->listed[((uint32_t)fd - FIRST_DEVICE_FD) % DEVICES_MAX];
+    if (listing != LISTING_OF_DEV) {
+        return lseek(ours, 1, SEEK_CUR) == 1 ? list_sensors(kernel, listing, buffer, size) : 0;
     }
     for (size_t i = 0; i < COUNT_OF(names) && lseek(ours, 0, SEEK_CUR) == 0; i++) {
         struct dirent64 entry = {.d_ino = 1, .d_reclen = ENTRY, .d_type = DT_CHR};

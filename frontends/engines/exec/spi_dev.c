@@ -41,7 +41,8 @@ static void drive_select(kernel_t *kernel, const spi_settings_t *spi, line_t lin
     }
 }
 
-static void send_words(kernel_t *kernel, spi_word_t word, const uint8_t *bytes, size_t size)
+/* Each word is replaced by the one that comes back. */
+static void send_words(kernel_t *kernel, spi_word_t word, uint8_t *bytes, size_t size)
 {
     for (size_t i = 0; i<size; i += word.bits> 8 ? 2 : 1) {
         uint16_t value = bytes[i];
@@ -50,7 +51,11 @@ static void send_words(kernel_t *kernel, spi_word_t word, const uint8_t *bytes, 
         }
         word.word = value;
         word.at = kernel->now;
-        board_spi(kernel->board, &word);
+        value = (uint16_t)board_spi(kernel->board, &word);
+        bytes[i] = (uint8_t)value;
+        if (word.bits > 8) {
+            memcpy(bytes + i, &value, sizeof value);
+        }
         kernel->now += word.half_cycle * 2 * word.bits;
     }
 }
@@ -90,7 +95,6 @@ static int64_t run_transfer(kernel_t *kernel, const device_t *device, const stru
     if (last != (it->cs_change != 0)) {
         drive_select(kernel, spi, select, false);
     }
-    memset(bytes, 0, it->len);
     return !it->rx_buf || copy_to_user(kernel, it->rx_buf, bytes, it->len) ? (int64_t)it->len : -EFAULT;
 }
 

@@ -70,6 +70,11 @@ debug_info_t *debug_info_open(Elf *elf, const char *path)
     return debug;
 }
 
+bool debug_info_has_functions(const debug_info_t *debug)
+{
+    return debug && debug->count > 0;
+}
+
 /* ---- Files ---- */
 
 /* The file was compiled somewhere else. The longest end of its path that exists here, from the current folder

@@ -14,6 +14,7 @@ typedef struct {
 
 /* NULL if there is none. `path` is that of the firmware. */
 debug_info_t *debug_info_open(Elf *elf, const char *path);
+bool debug_info_has_functions(const debug_info_t *debug); /* which may be NULL */
 
 /* Adds the frames at an address in a function, as far as there is room. `debug` may be NULL. */
 void frames_add(frames_list_t *list, debug_info_t *debug, const function_symbol_t *function,

@@ -41,6 +41,21 @@ static void take_functions(symbols_t *symbols, Elf *elf, Elf_Data *table, size_t
     }
 }
 
+/* avr-gcc 5 writes these for a plain -g. */
+static bool has_stabs(Elf *elf)
+{
+    size_t names = 0;
+    GElf_Shdr header;
+    elf_getshdrstrndx(elf, &names);
+    for (Elf_Scn *section = NULL; (section = elf_nextscn(elf, section));) {
+        const char *name = gelf_getshdr(section, &header) ? elf_strptr(elf, names, header.sh_name) : NULL;
+        if (name && strcmp(name, ".stab") == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
 symbols_t *symbols_open(Elf *elf, feed_t *feed)
 {
     symbols_t *symbols = elf ? calloc(1, sizeof *symbols) : NULL;
@@ -61,6 +76,10 @@ symbols_t *symbols_open(Elf *elf, feed_t *feed)
     qsort(symbols->functions, symbols->count, sizeof *symbols->functions, by_start);
     symbols->feed = feed;
     symbols->debug = debug_info_open(elf, feed->name);
+    if (has_stabs(elf) && !debug_info_has_functions(symbols->debug)) {
+        feed_note(feed,
+                  "its line numbers are in the old stabs format; build it with -gdwarf-2 to have them cited");
+    }
     return symbols;
 }
 

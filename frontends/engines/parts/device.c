@@ -1,10 +1,21 @@
 #include "frontends/engines/parts/device.h"
 
+#include <string.h>
+
+/* ---- On I2C ---- */
+
 typedef struct {
     uint16_t registers[UINT8_MAX + 1];
     bool fixed[UINT8_MAX + 1];
-    bool has_pointer; /* in this transfer */
+    bool wide;
+    bool at_low_byte;
+    uint8_t chosen; /* by the latest write */
 } device_t;
+
+void device_widen(part_t *part)
+{
+    ((device_t *)part->state)->wide = true;
+}
 
 void device_fix(part_t *part, uint8_t index, uint16_t value)
 {
@@ -15,29 +26,49 @@ void device_fix(part_t *part, uint8_t index, uint16_t value)
 
 static void power_on(part_t *part)
 {
-    part->pointer = 0;
+    device_t *it = part->state;
+    for (size_t i = 0; i < COUNT_OF(it->registers); i++) {
+        it->registers[i] = it->fixed[i] ? it->registers[i] : 0;
+    }
+    part->pointer = it->chosen = 0;
 }
 
+/* Chips with wide registers, such as the INA219 and the ADS1115, give the chosen one to every read. */
 static void start(part_t *part)
 {
-    ((device_t *)part->state)->has_pointer = false;
+    device_t *it = part->state;
+    it->at_low_byte = false;
+    part->pointer = it->wide ? it->chosen : part->pointer;
+}
+
+/* Moves on by a byte, and gives the place of that byte in its register. */
+static unsigned step(part_t *part)
+{
+    device_t *it = part->state;
+    it->at_low_byte = it->wide && !it->at_low_byte;
+    part->pointer = (uint8_t)(part->pointer + !it->at_low_byte);
+    return it->at_low_byte ? 8 : 0;
 }
 
 static void write_byte(part_t *part, uint8_t byte)
 {
     device_t *it = part->state;
-    if (it->has_pointer && !it->fixed[part->pointer]) {
-        it->registers[part->pointer] = byte;
+    if (part->written == 0) {
+        part->pointer = it->chosen = byte;
+        return;
     }
-    part->pointer = it->has_pointer ? (uint8_t)(part->pointer + 1) : byte;
-    it->has_pointer = true;
+    const int index = part->pointer;
+    const unsigned shift = step(part);
+    if (!it->fixed[index]) {
+        it->registers[index] =
+            (uint16_t)((it->registers[index] & ~(0xFFU << shift)) | (unsigned)byte << shift);
+    }
 }
 
 static uint8_t read_byte(part_t *part)
 {
-    const uint8_t byte = (uint8_t)((const device_t *)part->state)->registers[part->pointer];
-    part->pointer = (uint8_t)(part->pointer + 1);
-    return byte;
+    const uint16_t value = ((const device_t *)part->state)->registers[part->pointer];
+    return (uint8_t)(value >> step(part));
 }
 
 const part_type_t device_type = {"device",
@@ -47,3 +78,31 @@ const part_type_t device_type = {"device",
                                  .start = start,
                                  .write = write_byte,
                                  .read = read_byte};
+
+/* ---- On SPI ---- */
+
+typedef struct {
+    uint8_t reply[SPI_REPLY_MAX];
+    size_t count, sent;
+} spi_device_t;
+
+void spi_device_set_reply(part_t *part, const uint8_t *bytes, size_t count)
+{
+    spi_device_t *it = part->state;
+    memcpy(it->reply, bytes, count);
+    it->count = count;
+}
+
+static void start_reply(part_t *part)
+{
+    ((spi_device_t *)part->state)->sent = 0;
+}
+
+static uint8_t read_reply(part_t *part)
+{
+    spi_device_t *it = part->state;
+    return it->count ? it->reply[it->sent++ % it->count] : 0;
+}
+
+const part_type_t spi_device_type = {"device", PART_ON_SPI, .state_size = sizeof(spi_device_t),
+                                     .start = start_reply, .read = read_reply};

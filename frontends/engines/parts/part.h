@@ -28,8 +28,9 @@ typedef struct {
     size_t state_size;
     size_t memory_size; /* that needs no power, and so goes into a storage file */
 
-    void (*make)(part_t *part);                       /* once, with its state all zeros */
-    void (*power_on)(part_t *part);                   /* after that, and after each power cycle */
+    void (*make)(part_t *part);     /* once, with its state all zeros */
+    void (*power_on)(part_t *part); /* after that, and after each power cycle */
+    void (*catch_up)(part_t *part); /* before it is addressed, and before a reading changes */
     void (*take_reading)(part_t *part, size_t which); /* the script has given it */
     void (*ring)(part_t *part);                       /* its alarm is due */
 
@@ -51,6 +52,7 @@ struct part {
     ps_t now;
     ps_t alarm; /* or NEVER */
     bool holds_low;
+    size_t written; /* bytes before this one, since it was addressed */
     int pointer; /* the register that the next read gives, so that a wait on it can be named; or NO_POINTER */
 };
 

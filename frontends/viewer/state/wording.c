@@ -209,7 +209,7 @@ words_t say_entry_bytes(const entry_t *entry)
 {
     static const char *const keywords[] = {
         [EVENT_POWER] = "power", [EVENT_RES] = "res",   [EVENT_STRAP] = "address", [EVENT_WRITE] = "bytes",
-        [EVENT_READ] = "read",   [EVENT_FAULT] = "bus", [EVENT_MARK] = "mark"};
+        [EVENT_READ] = "read",   [EVENT_FAULT] = "bus", [EVENT_MARK] = "mark",     [EVENT_REBOOT] = "reboot"};
     if (entry->step == STEP_COMMAND || entry->step == STEP_UNKNOWN) {
         const instruction_t *it = &entry->instruction;
         return it->count > 3 ? words("%s ..", bytes_text(it->bytes, 2).s) : instruction_text(it);
@@ -233,6 +233,8 @@ sentence_t say_entry(const viewer_t *viewer, const entry_t *entry)
     } else if (entry->event == EVENT_POWER) {
         ADD(text, "%s %s", setup_rail_name(machine->setup, entry->rail),
             entry->value ? volts_text(entry->value).s : "off");
+    } else if (entry->event == EVENT_REBOOT) {
+        ADD(text, "the power goes off and on");
     } else if (entry->event == EVENT_RES || entry->event == EVENT_STRAP) {
         ADD(text, "%s",
             entry->event == EVENT_STRAP ? words("%02X", (unsigned)entry->value).s

@@ -67,6 +67,12 @@ static bool run_at(trace_t *trace)
     return feed_wait(feed, MAX(time - feed->clock.now, 0));
 }
 
+static bool run_reboot(trace_t *trace)
+{
+    return feed_now(trace->feed, (event_t){EVENT_REBOOT});
+}
+
 const statement_t bench_statements[] = {
-    {"wait", run_wait}, {"at", run_at}, {"res", run_res}, {"power", run_power}, {NULL},
+    {"wait", run_wait},   {"at", run_at},         {"res", run_res},
+    {"power", run_power}, {"reboot", run_reboot}, {NULL},
 };

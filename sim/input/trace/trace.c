@@ -44,7 +44,8 @@ bool trace_recognises(span_t line)
 {
     const span_t keyword = take_word(&line);
     return find_statement(keyword, NULL, NULL) && line.length > 0 && !strchr("=([", *line.at) &&
-           *keyword.at != '+' && span_in(keyword, "seen|end") < 0; /* which are common words in a log */
+           *keyword.at != '+' &&
+           span_in(keyword, "seen|end|reboot") < 0; /* which are common words in a log */
 }
 
 static bool begins_with_byte(span_t text)

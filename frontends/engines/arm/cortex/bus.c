@@ -23,12 +23,9 @@ uint8_t *mcu_memory(const mcu_t *mcu, uint32_t address, uint32_t size)
     return NULL;
 }
 
-/* An STM32 programs its flash by plain stores. Erasing is not modelled, so they simply overwrite. */
-static bool is_writable(const mcu_t *mcu, uint32_t address)
+static bool is_in(const mcu_t *mcu, memory_kind_t kind, const uint8_t *bytes)
 {
-    const memory_info_t *memories = mcu->family->memories;
-    return address - memories[MEMORY_ROM].base >= memories[MEMORY_ROM].size &&
-           address >= memories[MEMORY_FLASH].base && (address >= RAM_BASE || !mcu->family->has_aliases);
+    return (uintptr_t)bytes - (uintptr_t)mcu->memories[kind] < mcu->family->memories[kind].size;
 }
 
 /* ---- Registers ---- */
@@ -112,7 +109,11 @@ static void store_plain(mcu_t *mcu, uint32_t address, unsigned size, uint32_t va
     uint8_t *bytes = address >= UNITS_BASE ? NULL : mcu_memory(mcu, address, size);
     if (!bytes) {
         write_register(mcu, address, size, value);
-    } else if (is_writable(mcu, address)) {
+    } else if (is_in(mcu, MEMORY_FLASH, bytes)) {
+        if (mcu->family->store_in_flash) {
+            mcu->family->store_in_flash(mcu, address, size, value);
+        }
+    } else if (!is_in(mcu, MEMORY_ROM, bytes)) {
         store_in_memory(mcu, bytes, address, size, value);
     }
 }

@@ -74,17 +74,18 @@ extern const unit_info_t debug_units[];
 
 /* ---- idle.c ---- */
 
-enum { COMPARED_REGISTERS = 16 };
+/* R0 to R12, SP, LR, xPSR, the masks and CONTROL; then the FPU's, where there is one. */
+enum { CORE_REGISTERS = 19, COMPARED_REGISTERS = CORE_REGISTERS + 17 };
 
 typedef struct {
     uint32_t block; /* at which the state was noted; or NO_BLOCK */
     ps_t probe_at, noted_at, window, patience, skipped_at;
     unsigned visits, misses;
     uint64_t memory_hash;
-    uint32_t registers[COMPARED_REGISTERS];
+    uint64_t registers[COMPARED_REGISTERS];
 
-    uint32_t counter_block, counter_trace, counter_stores;
-    ps_t counter_since, counter_read_at, counter_turn_at;
+    ps_t counter_read_at;
+    ps_t counter_changes_at; /* the first of those that have been read since the state was noted */
 } idle_t;
 
 enum { NO_BLOCK = 1 };
@@ -174,6 +175,8 @@ static inline void cpu_set(const cpu_t *cpu, int name, uint32_t value)
 
 /* ---- unicorn.c ---- */
 
+bool unicorn_has_room(void);
+
 /* Opens Unicorn on the chip's address space. */
 bool unicorn_open(cpu_t *cpu, uc_cb_hookcode_t on_block);
 
@@ -198,7 +201,6 @@ static inline void store_in_memory(mcu_t *mcu, uint8_t *bytes, uint32_t address,
         bytes[0] = (uint8_t)value;
     }
     mcu->memory_hash += ((uint64_t)value - old) * weight;
-    mcu->store_trace += address;
 }
 
 #endif

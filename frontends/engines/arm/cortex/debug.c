@@ -14,7 +14,7 @@ static uint32_t on_read(unit_t *unit, uint32_t offset)
 {
     if (offset == CYCCNT) {
         count(unit);
-        mcu_read_counter(unit->mcu, SECOND);
+        mcu_read_counter(unit->mcu, ticker_holds_until(unit->state));
     }
     return REG(offset);
 }

@@ -1,24 +1,34 @@
 /* Skips the time in which firmware only waits.
  *
  * If the processor comes back to a block with its registers and RAM as they were, and nothing has stirred, it
- * will do so again and again until the next alarm. Those turns are skipped whole, which changes no result. */
+ * will do so again and again until the next alarm, or until a counter that it reads moves on. Those turns are
+ * skipped whole, which changes no result. */
 #include "frontends/engines/arm/cortex/cpu.h"
 
 /* In cycles. A loop of any length is found by noting the state afresh after ever longer windows. */
 enum { LEAST_PATIENCE = 24, MOST_PATIENCE = 1536, FIRST_WINDOW = 256, LAST_WINDOW = 1 << 18 };
 enum { VISITS_MAX = 32, MISSES_MAX = 4 };
 
-static void read_registers(const cpu_t *cpu, uint32_t values[COMPARED_REGISTERS])
+static void read_registers(const cpu_t *cpu, uint64_t values[COMPARED_REGISTERS])
 {
-    enum { GENERAL = 13 };
-    static const int others[] = {UC_ARM_REG_SP, UC_ARM_REG_LR, UC_ARM_REG_XPSR};
+    enum { GENERAL = 13, DOUBLES = 16 };
+    static const int others[CORE_REGISTERS - GENERAL] = {UC_ARM_REG_SP,      UC_ARM_REG_LR,
+                                                         UC_ARM_REG_XPSR,    UC_ARM_REG_PRIMASK,
+                                                         UC_ARM_REG_BASEPRI, UC_ARM_REG_CONTROL};
+    const int count = cpu->mcu->family->cortex == CORTEX_M4 ? COMPARED_REGISTERS : CORE_REGISTERS;
     int names[COMPARED_REGISTERS];
     void *places[COMPARED_REGISTERS];
-    for (int i = 0; i < COMPARED_REGISTERS; i++) {
+    for (int i = 0; i < CORE_REGISTERS; i++) {
         names[i] = i < GENERAL ? UC_ARM_REG_R0 + i : others[i - GENERAL];
+    }
+    for (int i = 0; i <= DOUBLES; i++) {
+        names[CORE_REGISTERS + i] = i < DOUBLES ? UC_ARM_REG_D0 + i : UC_ARM_REG_FPSCR;
+    }
+    for (int i = 0; i < COMPARED_REGISTERS; i++) {
+        values[i] = 0;
         places[i] = &values[i];
     }
-    uc_reg_read_batch(cpu->uc, names, places, COMPARED_REGISTERS);
+    uc_reg_read_batch(cpu->uc, names, places, count);
 }
 
 /* Firmware that is busy on a bus is looked at less and less often. */
@@ -28,7 +38,7 @@ void mcu_stir(mcu_t *mcu)
     if (it->block != NO_BLOCK) {
         it->patience = MIN(2 * it->patience, MOST_PATIENCE);
     }
-    it->block = it->counter_block = NO_BLOCK;
+    it->block = NO_BLOCK;
     it->window = FIRST_WINDOW;
     it->probe_at = mcu->now + MAX(it->patience, LEAST_PATIENCE) * mcu->period;
     mcu->attention = MIN(mcu->attention, it->probe_at);
@@ -39,6 +49,7 @@ static void note(cpu_t *cpu, uint32_t address)
     idle_t *it = &cpu->idle;
     it->block = address;
     it->noted_at = cpu->mcu->now;
+    it->counter_changes_at = NEVER;
     it->memory_hash = cpu->mcu->memory_hash;
     read_registers(cpu, it->registers);
 }
@@ -46,8 +57,8 @@ static void note(cpu_t *cpu, uint32_t address)
 static bool has_come_round(cpu_t *cpu)
 {
     idle_t *it = &cpu->idle;
-    uint32_t registers[COMPARED_REGISTERS];
-    if (it->memory_hash != cpu->mcu->memory_hash || it->counter_read_at >= it->noted_at) {
+    uint64_t registers[COMPARED_REGISTERS];
+    if (it->memory_hash != cpu->mcu->memory_hash || it->counter_changes_at <= cpu->mcu->now) {
         return false;
     }
     read_registers(cpu, registers);
@@ -68,7 +79,8 @@ void idle_probe(cpu_t *cpu, uint32_t address)
         it->window = MIN(2 * it->window, LAST_WINDOW);
     } else if (mcu->now > it->noted_at && has_come_round(cpu)) {
         const ps_t turn = mcu->now - it->noted_at;
-        mcu->now += MAX(MIN(mcu->due, mcu->limit) - mcu->now, 0) / turn * turn;
+        const ps_t next_change = MIN(MIN(mcu->due, mcu->limit), it->counter_changes_at);
+        mcu->now += mcu->may_skip ? MAX(next_change - 1 - mcu->now, 0) / turn * turn : 0;
         it->skipped_at = mcu->now;
         it->patience = LEAST_PATIENCE;
         it->block = NO_BLOCK;
@@ -80,28 +92,9 @@ void idle_probe(cpu_t *cpu, uint32_t address)
     }
 }
 
-/* A loop that watches a counter never has the same registers twice. If it is short and stores only to the
- * same places, each turn is stretched by a thirty-second of the wait so far, so the wait ends at most that
- * late. */
-void mcu_read_counter(mcu_t *mcu, ps_t round)
+void mcu_read_counter(mcu_t *mcu, ps_t changes_at)
 {
-    enum { LONGEST_TURN = 600, SHARE = 32 };
-    const cpu_t *cpu = mcu->cpu;
     idle_t *it = &mcu->cpu->idle;
-    const bool stale = mcu->now - it->counter_turn_at > LONGEST_TURN * mcu->period;
-    const uint32_t stores = mcu->store_trace - it->counter_trace;
     it->counter_read_at = mcu->now;
-    if (stale || it->counter_block == NO_BLOCK) {
-        it->counter_block = cpu->block.address;
-        it->counter_since = stale ? mcu->now : MAX(it->counter_since, mcu->last_write);
-    } else if (it->counter_block != cpu->block.address || mcu->now - it->counter_turn_at < 4 * mcu->period) {
-        return;
-    } else if (stores == it->counter_stores) {
-        const ps_t stretch = MIN(MIN((mcu->now - it->counter_since) / SHARE, round / 8), TURN);
-        mcu->now += MAX(MIN(stretch, MIN(mcu->due, mcu->limit) - mcu->now), 0);
-        it->skipped_at = mcu->now;
-    }
-    it->counter_turn_at = it->counter_read_at = mcu->now;
-    it->counter_stores = stores;
-    it->counter_trace = mcu->store_trace;
+    it->counter_changes_at = MIN(it->counter_changes_at, changes_at);
 }

@@ -116,8 +116,9 @@ bool mcu_run(void *context, ps_t until)
 {
     mcu_t *mcu = context;
     mcu_refresh(mcu, NULL);
-    while (mcu->reached < until && !mcu->stopped) {
-        take_turns(mcu, until);
+    mcu->until = until;
+    while (mcu->reached < mcu->until && !mcu->stopped) {
+        take_turns(mcu, mcu->until);
         if (mcu->rebooting) {
             board_reboot(mcu->board, mcu->now);
             mcu->reached = mcu->now += MILLISECOND; /* assumed: how long a reset takes */
@@ -127,12 +128,43 @@ bool mcu_run(void *context, ps_t until)
     return !mcu->stopped;
 }
 
+void mcu_end_sooner(void *context, ps_t until)
+{
+    mcu_t *mcu = context;
+    mcu->until = until;
+    mcu->limit = MIN(mcu->limit, until);
+    mcu->attention = MIN(mcu->attention, until);
+}
+
+void mcu_stall(mcu_t *mcu, ps_t time)
+{
+    mcu->now += time;
+    mcu->attention = LONG_AGO;
+}
+
+/* The chip may have stopped some time ago. */
+void mcu_power_cycle(void *context, ps_t at)
+{
+    mcu_t *mcu = context;
+    mcu->powered_at = mcu->reached = mcu->now = at;
+    mcu->stopped = false;
+    for (size_t i = 0; i < CPUS_MAX && mcu->cpus[i]; i++) {
+        mcu->cpus[i]->now = at;
+    }
+    for (memory_kind_t kind = MEMORY_RAM; kind <= MEMORY_MORE_RAM; kind++) {
+        memset(mcu->memories[kind], 0, mcu->family->memories[kind].size);
+    }
+    board_reboot(mcu->board, at);
+    reset(mcu);
+}
+
 /* ---- Making ---- */
 
 bool mcu_make(mcu_t *mcu, const mcu_family_t *family, uint8_t *flash, problem_t *problem)
 {
     bool good = true;
     mcu->family = family;
+    mcu->may_skip = board_may_skip();
     mcu->due = NEVER;
     mcu->last_write = mcu->last_read[0].at = mcu->last_read[1].at = LONG_AGO;
     mcu->engine.line_count = family->line_count;
@@ -147,6 +179,10 @@ bool mcu_make(mcu_t *mcu, const mcu_family_t *family, uint8_t *flash, problem_t 
     }
     if (family->make_rom) {
         family->make_rom(mcu->memories[MEMORY_ROM]);
+    }
+    if (!unicorn_has_room()) {
+        return FAIL(problem,
+                    "Unicorn needs 1 GiB of address space, though it uses little of it; raise `ulimit -v`");
     }
     if (!(mcu->cpus[0] = cpu_new(mcu))) {
         return FAIL(problem, "Unicorn cannot make a Cortex-M; is memory short?");

@@ -18,7 +18,7 @@ typedef struct {
     uint32_t alias;      /* where it appears again; or NO_ALIAS */
 } memory_info_t;
 
-enum { NO_ALIAS = 1, IRQS_MAX = 112, UNITS_MAX = 192, UNIT_SLOTS = 512, CPUS_MAX = 2 };
+enum { NO_ALIAS = 1, IRQS_MAX = 112, UNITS_MAX = 192, UNIT_SLOTS = 512, CPUS_MAX = 2, LISTENERS_MAX = 16 };
 
 typedef struct {
     const char *id; /* as --mcu begins */
@@ -36,6 +36,9 @@ typedef struct {
     void (*make_rom)(uint8_t *bytes);              /* may be NULL */
     void (*run_rom)(cpu_t *cpu, uint32_t address); /* may be NULL; does the work of the function there */
     const void *details;
+    void (*store_in_flash)(mcu_t *mcu, uint32_t address, unsigned size,
+                           uint32_t value); /* NULL if a store does nothing */
+    bool erases_to_zero;
 } mcu_family_t;
 
 typedef struct {
@@ -50,7 +53,6 @@ struct mcu {
     ps_t limit;     /* the end of its turn */
     ps_t period, branch_time;
     uint64_t memory_hash; /* comes back to the same value when RAM does */
-    uint32_t store_trace; /* the sum of the addresses that have been written */
     cpu_t *cpu, *cpus[CPUS_MAX];
 
     const mcu_family_t *family;
@@ -64,12 +66,17 @@ struct mcu {
 
     unit_t *units[UNITS_MAX], *slots[UNIT_SLOTS];
     size_t unit_count;
-    uint8_t asserting[IRQS_MAX]; /* how many units hold each line high */
+    uint8_t asserting[IRQS_MAX];      /* how many units hold each line high */
+    unit_t *listeners[LISTENERS_MAX]; /* that have asked to hear of inputs that change */
+    size_t listener_count;
     unit_t *dmas[2];
     const unit_t *moving; /* the DMA controller that is at work */
     bool dma_asked;
 
     ps_t reached; /* by every processor */
+    ps_t until;   /* the end of the slice that is being run */
+    ps_t powered_at;
+    bool may_skip;
     bool stopped, rebooting;
     bool has_set_up_pins;
     uint64_t blamed_site;     /* 0 unless an earlier place is being reported */
@@ -82,6 +89,9 @@ struct mcu {
 /* `flash` has the size that the family gives, and becomes the chip's. */
 bool mcu_make(mcu_t *mcu, const mcu_family_t *family, uint8_t *flash, problem_t *problem);
 bool mcu_run(void *context, ps_t until);
+void mcu_end_sooner(void *context, ps_t until);
+void mcu_power_cycle(void *context, ps_t at);
+void mcu_stall(mcu_t *mcu, ps_t time); /* the processor waits, as for its flash */
 
 /* An STM32's two APBs, or an RP2040's clk_sys and clk_peri. Each wait state slows a taken branch. */
 void mcu_set_clocks(mcu_t *mcu, double hertz, double first_bus, double second_bus, unsigned wait_states);
@@ -104,8 +114,8 @@ void mcu_store(mcu_t *mcu, uint32_t address, unsigned size, uint32_t value);
 /* Something has happened, so the loop that the firmware is in may not go on as before. */
 void mcu_stir(mcu_t *mcu);
 
-/* It has read a counter that goes round in this time. */
-void mcu_read_counter(mcu_t *mcu, ps_t round);
+/* It has read a counter, whose value holds until then. */
+void mcu_read_counter(mcu_t *mcu, ps_t changes_at);
 
 /* ---- trouble.c and calls.c, for the engine_t ---- */
 

@@ -60,7 +60,7 @@ static uint32_t read_systick(unit_t *unit, uint32_t offset)
     systick_t *it = unit->state;
     count(unit);
     if (offset == SYST_CVR) {
-        mcu_read_counter(unit->mcu, (ps_t)(it->ticker.tick * it->reload));
+        mcu_read_counter(unit->mcu, ticker_holds_until(&it->ticker));
         return it->value;
     }
     const uint32_t value = (REG(SYST_CSR) & 7) | (it->counted ? CSR_COUNTFLAG : 0);

@@ -1,6 +1,8 @@
 /* Connects Unicorn to the chip's address space. */
 #include "frontends/engines/arm/cortex/cpu.h"
 
+#include <sys/mman.h>
+
 /* uc_hook_add() takes any function as a void pointer, which ISO C has no conversion for. */
 #define HOOK(cpu, kind, function) \
     (uc_hook_add((cpu)->uc, &(uc_hook){0}, kind, __extension__(void *)(function), cpu, 1, 0) == UC_ERR_OK)
@@ -87,6 +89,14 @@ static bool map_memories(const cpu_t *cpu)
         }
     }
     return good;
+}
+
+/* Unicorn 2.0 ends the process if it cannot reserve its buffer for translated code. */
+bool unicorn_has_room(void)
+{
+    const size_t size = ((size_t)1 << 30) + (32 << 20);
+    void *trial = mmap(NULL, size, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    return trial != MAP_FAILED && munmap(trial, size) == 0;
 }
 
 /* UC_MODE_MCLASS would force a Cortex-M33, whatever model is set. */

@@ -124,6 +124,13 @@ static inline ps_t ticker_time_after(const ticker_t *ticker, uint64_t ticks)
     return ticker->tick > 0 && time < (double)TIME_LIMIT ? (ps_t)time : NEVER;
 }
 
+/* No tick comes before this time. Take the ticks first. */
+static inline ps_t ticker_holds_until(const ticker_t *ticker)
+{
+    const ps_t next = ticker_time_after(ticker, 1);
+    return next == NEVER ? NEVER : next - NANOSECOND; /* which is more than any rounding */
+}
+
 /* How long so many cycles of a clock take. */
 static inline ps_t cycles_time(double cycles, double hertz)
 {

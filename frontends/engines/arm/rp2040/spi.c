@@ -1,4 +1,4 @@
-/* The SPI master (Arm PL022), with FIFOs of eight words. Nothing drives MISO, so it reads zeros. */
+/* The SPI master (Arm PL022), with FIFOs of eight words. */
 #include "frontends/engines/arm/rp2040/rp2040.h"
 
 enum { CR0 = 0, CR1 = 4, DR = 8, SR = 12, CPSR = 16, IMSC = 20, RIS = 24, MIS = 28, DMACR = 36 };
@@ -24,6 +24,8 @@ typedef struct {
         uint16_t value;
         uint64_t site;
     } queue[FIFO_DEPTH];
+    uint16_t inbox[FIFO_DEPTH];
+    uint16_t reply;
     unsigned queued, received;
     doing_t doing;
 } spi_t;
@@ -52,7 +54,7 @@ static void shift_out(unit_t *unit)
         pins_report_none(unit, pins_for(unit, word.clock == NO_LINE ? SCK : TX),
                          word.clock == NO_LINE ? "SCK" : "TX", "SPI");
     } else {
-        board_spi(mcu->board, &word);
+        it->reply = (uint16_t)board_spi(mcu->board, &word);
     }
     memmove(it->queue, it->queue + 1, --it->queued * sizeof *it->queue);
     it->doing = DOING_WORD;
@@ -81,7 +83,9 @@ static void ring(unit_t *unit)
     spi_t *it = unit->state;
     const bool deselects =
         it->doing == DOING_WORD && it->lines[CSN] != NO_LINE && !(it->queued && REG(CR0) & SPH);
-    it->received = MIN(it->received + (it->doing == DOING_WORD), FIFO_DEPTH);
+    if (it->doing == DOING_WORD && it->received < FIFO_DEPTH) {
+        it->inbox[it->received++] = it->reply;
+    }
     it->doing = deselects ? DOING_PAUSE : DOING_NOTHING;
     if (deselects) {
         pins_drive(unit->mcu, it->lines[CSN], LEVEL_HIGH);
@@ -105,12 +109,13 @@ static void drive_pins(unit_t *unit)
 static uint32_t on_read(unit_t *unit, uint32_t offset)
 {
     spi_t *it = unit->state;
+    const uint16_t data = it->inbox[0];
     if (offset == DR && it->received) {
-        it->received--;
+        memmove(it->inbox, it->inbox + 1, --it->received * sizeof *it->inbox);
         mcu_stir(unit->mcu);
         update(unit);
     }
-    return offset == DR ? 0 : REG(offset);
+    return offset == DR ? data : REG(offset);
 }
 
 static void on_write(unit_t *unit, write_t write)

@@ -10,6 +10,11 @@ typedef struct {
     ps_t due[ALARMS];
 } alarms_t;
 
+static ps_t count_of(const mcu_t *mcu)
+{
+    return (mcu->now - mcu->powered_at) / MICROSECOND;
+}
+
 static void update(unit_t *unit)
 {
     const alarms_t *it = unit->state;
@@ -29,10 +34,11 @@ static void update(unit_t *unit)
 
 static uint32_t on_read(unit_t *unit, uint32_t offset)
 {
-    if (offset == TIMELR || offset == TIMERAWL) {
-        mcu_read_counter(unit->mcu, SECOND);
+    const uint64_t count = (uint64_t)count_of(unit->mcu);
+    if (offset == TIMELR || offset == TIMERAWL || offset == TIMERAWH) {
+        const uint64_t next = offset == TIMERAWH ? (count | UINT32_MAX) + 1 : count + 1;
+        mcu_read_counter(unit->mcu, unit->mcu->powered_at + (ps_t)next * MICROSECOND);
     }
-    const uint64_t count = (uint64_t)(unit->mcu->now / MICROSECOND);
     REG(TIMEHR) = offset == TIMELR ? (uint32_t)(count >> 32) : REG(TIMEHR);
     return offset == TIMELR || offset == TIMERAWL ? (uint32_t)count
            : offset == TIMERAWH                   ? (uint32_t)(count >> 32)
@@ -42,11 +48,11 @@ static uint32_t on_read(unit_t *unit, uint32_t offset)
 /* An alarm rings when the low word next equals it, which for one just past is in 71 minutes. */
 static void on_write(unit_t *unit, write_t write)
 {
-    const ps_t count = unit->mcu->now / MICROSECOND;
+    const ps_t count = count_of(unit->mcu);
     if (write.offset >= ALARM0 && write.offset < ARMED) {
         const unsigned alarm = (write.offset - ALARM0) / 4;
         ((alarms_t *)unit->state)->due[alarm] =
-            (count + (uint32_t)(REG(write.offset) - (uint32_t)count)) * MICROSECOND;
+            unit->mcu->powered_at + (count + (uint32_t)(REG(write.offset) - (uint32_t)count)) * MICROSECOND;
         REG(ARMED) |= 1U << alarm;
     } else if (write.offset == ARMED || write.offset == INTR) {
         REG(write.offset) = write.old & ~write.bits;

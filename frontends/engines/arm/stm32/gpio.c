@@ -236,6 +236,21 @@ line_t gpio_pin_of(const unit_t *unit, unsigned signal)
     return NO_LINE;
 }
 
+/* A later choice in the list is a fuller remap. */
+line_t gpio_input_of(const unit_t *unit, unsigned signal)
+{
+    if (series_of(unit) != SERIES_F1) {
+        return gpio_pin_of(unit, signal);
+    }
+    const uint32_t mapr = unit_at(unit->mcu, stm32_of(unit->mcu)->syscfg)->registers[AFIO_MAPR / 4];
+    const char *list = unit->info.pins[signal];
+    line_t line = NO_LINE;
+    for (option_t it; next_option(&list, &it);) {
+        line = it.function == 0 || mapr >> (it.function - 1) & 1 ? it.line : line;
+    }
+    return line;
+}
+
 void gpio_report_no_pin(unit_t *unit, unsigned signal, const char *signal_name)
 {
     enum { LISTED = 4 };

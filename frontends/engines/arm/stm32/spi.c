@@ -1,5 +1,5 @@
 /* The SPI master. The F0, F3 and L4 have a FIFO of four bytes in front of the shift register, and the others
- * one word. Nothing drives MISO, so it reads zeros. */
+ * one word. */
 #include "frontends/engines/arm/stm32/stm32.h"
 
 enum { CR1 = 0, CR2 = 4, SR = 8, DR = 12 };
@@ -25,6 +25,8 @@ typedef struct {
         uint64_t site;
     } queue[FIFO_BYTES];
     unsigned queued, received; /* words, and bytes */
+    uint16_t reply;            /* to the word that is being shifted */
+    uint64_t inbox;            /* what has been received, the earliest lowest */
     bool shifting;
 } spi_t;
 
@@ -69,7 +71,7 @@ static void shift_out(unit_t *unit)
     if (word.clock == NO_LINE || word.data == NO_LINE) {
         gpio_report_no_pin(unit, word.clock == NO_LINE ? SCK : MOSI, word.clock == NO_LINE ? "SCK" : "MOSI");
     } else {
-        board_spi(mcu->board, &word);
+        it->reply = (uint16_t)board_spi(mcu->board, &word);
     }
     for (unsigned i = 1; i < it->queued; i++) {
         it->queue[i - 1] = it->queue[i];
@@ -95,6 +97,10 @@ static void ring(unit_t *unit)
 {
     spi_t *it = unit->state;
     it->shifting = false;
+    if (it->received == 0 ||
+        (has_fifo(unit) && it->received < FIFO_BYTES)) { /* else it overruns, and is lost */
+        it->inbox = (it->received ? it->inbox : 0) | (uint64_t)it->reply << 8 * it->received;
+    }
     it->received =
         REG(CR1) & BIDIMODE ? 0 : MIN(it->received + word_bytes(unit), has_fifo(unit) ? FIFO_BYTES : 1);
     update(unit);
@@ -113,16 +119,19 @@ static void drive_pins(unit_t *unit)
     }
 }
 
-/* A FIFO's DR gives as many bytes as are asked for, which a read does not tell. It is emptied. */
+/* A FIFO's DR gives as many bytes as are asked for, which a read does not tell. So FRXTH is taken to say. */
 static uint32_t on_read(unit_t *unit, uint32_t offset)
 {
     spi_t *it = unit->state;
+    const uint16_t data = (uint16_t)it->inbox;
     if (offset == DR && it->received) {
-        it->received -= REG(CR2) & FRXTH && has_fifo(unit) ? 1 : MIN(it->received, 2);
+        const unsigned taken = REG(CR2) & FRXTH && has_fifo(unit) ? 1 : MIN(it->received, 2);
+        it->received -= taken;
+        it->inbox >>= it->received ? 8 * taken : 0;
         mcu_stir(unit->mcu);
         update(unit);
     }
-    return offset == SR ? status(unit) : offset == DR ? 0 : REG(offset);
+    return offset == SR ? status(unit) : offset == DR ? data : REG(offset);
 }
 
 /* With a FIFO, a write of 16 bits is two words of 8. Without one, a second word replaces the first. */

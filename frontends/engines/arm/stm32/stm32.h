@@ -1,7 +1,7 @@
 /* The STM32 families, as far as display firmware leans on them. Addresses, interrupts and bits are from ST's
  * CMSIS headers, and pins from its STM32_open_pin_data. A family has every unit of its larger members.
  *
- * Left out: USB, CAN, SDIO, FSMC, watchdogs, slave modes, the timers' pins, and erasing flash. */
+ * Left out: USB, CAN, SDIO, FSMC, watchdogs, slave modes, and the timers' pins but for an encoder's. */
 #ifndef FRONTENDS_ENGINES_ARM_STM32_STM32_H
 #define FRONTENDS_ENGINES_ARM_STM32_STM32_H
 
@@ -14,7 +14,7 @@ typedef enum { SERIES_F0, SERIES_F1, SERIES_F3, SERIES_F4, SERIES_L0, SERIES_L4 
 
 typedef struct {
     series_t series;
-    uint32_t first_port, syscfg, exti; /* an F1's AFIO stands for SYSCFG */
+    uint32_t first_port, syscfg, exti, flash; /* an F1's AFIO stands for SYSCFG */
 } stm32_t;
 
 extern const mcu_family_t stm32f0, stm32f1, stm32f3, stm32f4, stm32l0, stm32l4;
@@ -41,7 +41,7 @@ static inline double apb_hertz(const unit_t *unit)
 }
 
 extern const unit_type_t rcc_f1_type, rcc_f4_type, rcc_l0_type, rcc_l4_type;
-extern const unit_type_t gpio_f1_type, gpio_type, afio_type, exti_type;
+extern const unit_type_t flash_type, flash_l0_type, gpio_f1_type, gpio_type, afio_type, exti_type;
 extern const unit_type_t i2c_f1_type, i2c_f0_type, spi_type, dma_channels_type, dma_streams_type;
 extern const unit_type_t tim_type, usart_f1_type, usart_f0_type, adc_f1_type, adc_f0_type, rtc_f1_type,
     rtc_type;
@@ -60,11 +60,23 @@ void gpio_blame(mcu_t *mcu);
  * plus 1. */
 line_t gpio_pin_of(const unit_t *unit, unsigned signal);
 
+/* Likewise for an input, which on an F1 needs no alternate function. */
+line_t gpio_input_of(const unit_t *unit, unsigned signal);
+
 /* Says that the unit is sending while it lacks a pin for that signal. */
 void gpio_report_no_pin(unit_t *unit, unsigned signal, const char *signal_name);
 
 /* How a unit holds a pin that has been given to it. */
 void gpio_drive(mcu_t *mcu, line_t line, level_t level);
+
+/* ---- flash.c ---- */
+
+void flash_store(mcu_t *mcu, uint32_t address, unsigned size, uint32_t value);
+void flash_store_l0(mcu_t *mcu, uint32_t address, unsigned size, uint32_t value);
+
+/* ---- tim.c ---- */
+
+void tim_input_changed(unit_t *unit, line_t line);
 
 /* ---- exti.c ---- */
 

@@ -1,5 +1,6 @@
 /* The timers, as counters with update and compare events. Nothing is counted until firmware looks, or has
- * asked for an interrupt. One that counts pulses or an encoder stands still. */
+ * asked for an interrupt. One in encoder mode counts the edges on its first two channels, and one that counts
+ * other pulses stands still. */
 #include "frontends/engines/arm/stm32/stm32.h"
 
 enum {
@@ -9,6 +10,7 @@ enum {
     SR = 0x10,
     EGR = 0x14,
     CCMR1 = 0x18,
+    CCER = 0x20,
     CNT = 0x24,
     PSC = 0x28,
     ARR = 0x2C,
@@ -23,6 +25,7 @@ typedef struct {
     uint32_t prescaler;     /* PSC takes effect at the next update */
     bool watched;           /* SR has been read since the last alarm */
     bool dma_waits, dma_due;
+    uint32_t edges; /* of an encoder, that the prescaler has taken */
 } tim_t;
 
 static uint32_t widest(const unit_t *unit)
@@ -110,17 +113,83 @@ static void ring(unit_t *unit)
     }
 }
 
+/* ---- An encoder ---- */
+
+enum { TI1 = 1, TI2 = 2 }; /* as signals of the unit's pins, and as bits of the slave mode */
+
+static bool is_encoder(const unit_t *unit)
+{
+    return field(REG(SMCR), 0, 3) >= 1 && field(REG(SMCR), 0, 3) <= 3;
+}
+
+static uint32_t count_of(const unit_t *unit)
+{
+    const tim_t *it = unit->state;
+    return REG(CR1) & DIR ? it->top - it->position : it->position;
+}
+
+/* Its level after CCxP. */
+static bool input_of(const unit_t *unit, unsigned channel)
+{
+    return board_level(unit->mcu->board, gpio_input_of(unit, channel)) !=
+           field(REG(CCER), 4 * channel - 3, 1);
+}
+
+static void step(unit_t *unit, bool down)
+{
+    tim_t *it = unit->state;
+    const uint32_t before = count_of(unit);
+    const bool wraps = before == (down ? 0 : it->top);
+    const uint32_t after = wraps ? (down ? it->top : 0) : (down ? before - 1 : before + 1) & widest(unit);
+    REG(CR1) = (REG(CR1) & ~(uint32_t)DIR) | (down ? DIR : 0);
+    it->position = down ? it->top - after : after;
+    REG(SR) |= wraps && !(REG(CR1) & UDIS) ? UIF : 0;
+}
+
+/* It counts up while TI1 leads. A channel that is enabled also captures the count as its input rises. */
+void tim_input_changed(unit_t *unit, line_t line)
+{
+    tim_t *it = unit->state;
+    const unsigned channel = line == gpio_input_of(unit, TI1) ? TI1 : TI2;
+    if (!is_encoder(unit) || !(REG(CR1) & CEN) || !unit_is_clocked(unit) ||
+        line != gpio_input_of(unit, channel)) {
+        return;
+    }
+    if (REG(SMCR) & channel && it->edges++ % (it->prescaler + 1) == 0) {
+        step(unit, (input_of(unit, TI1) == input_of(unit, TI2)) == (channel == TI1));
+    }
+    if (field(REG(CCER), 4 * channel - 4, 1) && input_of(unit, channel)) {
+        REG(CCR1 + 4 * (channel - 1)) = count_of(unit);
+        REG(SR) |= 1U << channel;
+    }
+    update(unit);
+}
+
+static void listen(unit_t *unit)
+{
+    mcu_t *mcu = unit->mcu;
+    size_t i = 0;
+    while (i < mcu->listener_count && mcu->listeners[i] != unit) {
+        i++;
+    }
+    if (i == mcu->listener_count && i < LISTENERS_MAX) {
+        mcu->listeners[mcu->listener_count++] = unit;
+    }
+}
+
+/* ---- The registers ---- */
+
 static uint32_t on_read(unit_t *unit, uint32_t offset)
 {
     tim_t *it = unit->state;
-    if (offset == CNT && it->ticker.tick > 0) {
-        mcu_read_counter(unit->mcu, (ps_t)MIN(it->ticker.tick * it->top, (double)SECOND));
-    }
     if (offset == CNT || offset == SR || offset == CR1) {
         it->watched |= offset != CNT;
         update(unit);
     }
-    return offset != CNT ? REG(offset) : REG(CR1) & DIR ? it->top - it->position : it->position;
+    if (offset == CNT && it->ticker.tick > 0) {
+        mcu_read_counter(unit->mcu, ticker_holds_until(&it->ticker));
+    }
+    return offset == CNT ? count_of(unit) : REG(offset);
 }
 
 /* The ticks so far are counted under the old value. */
@@ -131,6 +200,11 @@ static void on_write(unit_t *unit, write_t write)
     REG(write.offset) = write.old;
     count(unit);
     REG(write.offset) = write.offset == SR ? REG(SR) & value : write.offset == EGR ? 0 : value;
+    if (is_encoder(unit)) {
+        listen(unit);
+        REG(CR1) = write.offset == CR1 ? (value & ~(uint32_t)DIR) | (write.old & DIR)
+                                       : REG(CR1); /* DIR is its own */
+    }
     if (write.offset == CNT) {
         it->position = (REG(CR1) & DIR ? it->top - value : value) & widest(unit);
     } else if (write.offset == EGR) {

@@ -1,0 +1,219 @@
+/* The statements of a script that work pins, the serial port and the power. Those for parts are in
+ * fittings.c. */
+#include "frontends/engines/board/board.h"
+#include "sim/base/quantity.h"
+
+#include <ctype.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { DETENTS_MAX = 1000 };
+
+/* ---- Pins ---- */
+
+static bool take_pin(trace_t *trace, knob_info_t *knob)
+{
+    const span_t name = trace_word(trace);
+    knob->target = words("%.*s", SPAN(name));
+    return boards_find_pin(script_board(trace), name, &knob->pin);
+}
+
+static bool let_pass(trace_t *trace, ps_t time)
+{
+    trace->clock += time;
+    return feed_wait(trace->feed, time);
+}
+
+static bool run_set(trace_t *trace)
+{
+    const int32_t supply = script_board(trace)->engine->supply_mv;
+    knob_info_t knob = {KNOB_SWITCH};
+    if (!take_pin(trace, &knob)) {
+        return false;
+    }
+    const span_t level = trace_rest(trace);
+    int32_t millivolts = span_is(level, "1") ? supply : 0;
+    knob.kind = span_in(level, "0|1") < 0 ? KNOB_SLIDER : KNOB_SWITCH;
+    if (knob.kind == KNOB_SLIDER && !parse_volts(level, &millivolts, trace->feed->problem)) {
+        append(trace->feed->problem->text, sizeof trace->feed->problem->text, "; or say 0 or 1");
+        return false;
+    }
+    if (millivolts > supply) {
+        return REFUSE(trace, "%s is more than the supply of %s", volts_text(millivolts).s,
+                      volts_text(supply).s);
+    }
+    knobs_add(script_board(trace), &knob);
+    return script_add_step(trace, (script_step_t){SCRIPT_SET, .line = knob.pin.line, .value = millivolts});
+}
+
+static bool add_button_step(trace_t *trace, const knob_info_t *knob, script_step_kind_t kind)
+{
+    knobs_add(script_board(trace), knob);
+    return script_add_step(trace,
+                           (script_step_t){kind, .line = knob->pin.line, .value = knob->pin.pressed_mv});
+}
+
+static bool run_hold(trace_t *trace)
+{
+    knob_info_t knob = {KNOB_BUTTON};
+    return take_pin(trace, &knob) && add_button_step(trace, &knob, SCRIPT_PRESS);
+}
+
+static bool run_release(trace_t *trace)
+{
+    knob_info_t knob = {KNOB_BUTTON};
+    return take_pin(trace, &knob) && add_button_step(trace, &knob, SCRIPT_RELEASE);
+}
+
+static bool run_press(trace_t *trace)
+{
+    knob_info_t knob = {KNOB_BUTTON};
+    ps_t time = 0;
+    if (!take_pin(trace, &knob) || !parse_time(trace_rest(trace), &time, trace->feed->problem)) {
+        return false;
+    }
+    return add_button_step(trace, &knob, SCRIPT_PRESS) && let_pass(trace, time) &&
+           add_button_step(trace, &knob, SCRIPT_RELEASE);
+}
+
+/* ---- Encoders ---- */
+
+/* An encoder's pins rest high from the start, wherever the script first turns it. */
+static bool take_turn(trace_t *trace, knob_info_t *knob, int32_t *detents)
+{
+    board_t *board = script_board(trace);
+    knob_info_t second = {KNOB_ENCODER};
+    if (!take_pin(trace, knob) || !take_pin(trace, &second)) {
+        return false;
+    }
+    if (second.pin.line == knob->pin.line) {
+        return REFUSE(trace, "an encoder has two different pins");
+    }
+    const span_t word = trace_word(trace);
+    const size_t sign =
+        span_starts(word, "\xE2\x88\x92") ? 3 : span_starts(word, "+") || span_starts(word, "-");
+    uint64_t count = 0;
+    if (!scan_unsigned((span_t){word.at + sign, word.length - sign}, 10, &count) || count == 0 ||
+        count > DETENTS_MAX) {
+        return REFUSE(trace, "`%.*s` is not a number of detents, such as +3 or -1; the limit is 1,000",
+                      SPAN(word));
+    }
+    *detents = sign && *word.at != '+' ? -(int32_t)count : (int32_t)count;
+    knob->kind = KNOB_ENCODER;
+    knob->second = second.pin.line;
+    knob->target = words("%s %s", knob->target.s, second.target.s);
+    for (size_t i = 0; i < 2; i++) {
+        const line_t line = i ? knob->second : knob->pin.line;
+        if (board->lines[line].outside_mv == NOT_DRIVEN) {
+            line_set_outside(board, line, board->engine->supply_mv);
+        }
+    }
+    return true;
+}
+
+/* In each detent the leading pin falls, then the other, and then they rise in that order. */
+static bool run_turn(trace_t *trace)
+{
+    enum { EDGES = 4 };
+    const double supply = script_board(trace)->engine->supply_mv;
+    knob_info_t knob = {KNOB_ENCODER};
+    int32_t detents = 0;
+    bool good = take_turn(trace, &knob, &detents);
+    if (good) {
+        knobs_add(script_board(trace), &knob);
+    }
+    for (int32_t edge = 0; good && edge < EDGES * abs(detents); edge++) {
+        const bool first_pin = (edge % 2 == 0) == (detents > 0);
+        const script_step_t step = {SCRIPT_SET, .line = first_pin ? knob.pin.line : knob.second,
+                                    .value = edge % EDGES < 2 ? 0 : supply};
+        good = script_add_step(trace, step) &&
+               let_pass(trace, (edge % EDGES == EDGES - 1 ? 2 : 1) * DETENT_TIME / (EDGES + 1));
+    }
+    return good;
+}
+
+/* ---- Keys ---- */
+
+static bool run_key(trace_t *trace)
+{
+    board_t *board = script_board(trace);
+    const span_t name = trace_word(trace);
+    if (!(name.length == 1 && isalnum((unsigned char)*name.at)) &&
+        span_in(name, "up|down|left|right|space|enter") < 0) {
+        return REFUSE(trace, "`%.*s` is not a key: a letter, a digit, up, down, left, right, space or enter",
+                      SPAN(name));
+    }
+    const char *start = trace->at;
+    const bool turns = span_is(trace_word(trace), "turn");
+    trace->at = turns ? trace->at : start;
+    knob_info_t knob = {KNOB_BUTTON};
+    int32_t detents = 0;
+    if (!(turns ? take_turn(trace, &knob, &detents) : take_pin(trace, &knob))) {
+        return false;
+    }
+    return knobs_bind_key(board, name, &knob, detents) ||
+           REFUSE(trace, "the script is past the limit of 24 keys");
+}
+
+/* ---- The serial port and the power ---- */
+
+static bool take_escape(trace_t *trace, char *byte)
+{
+    static const char escapes[] = "n\nr\rt\t\\\\\"\"";
+    const char *found = *trace->at ? strchr(escapes, *trace->at) : NULL;
+    if (*trace->at == 'x' && digit_value(trace->at[1]) < 16 && digit_value(trace->at[2]) < 16) {
+        *byte = (char)(digit_value(trace->at[1]) << 4 | digit_value(trace->at[2]));
+        trace->at += 3;
+        return true;
+    }
+    trace->blame = trace->at - 1;
+    if (!found || (found - escapes) % 2) {
+        return REFUSE(trace,
+                      "after a backslash comes n, r, t, a quote, a backslash, or x and two hex digits");
+    }
+    *byte = found[1];
+    trace->at++;
+    return true;
+}
+
+static bool run_send(trace_t *trace)
+{
+    char text[SERIAL_ROOM];
+    size_t length = 0;
+    trace_at_end(trace);
+    trace->blame = trace->at;
+    if (!script_board(trace)->engine->has_serial) {
+        return REFUSE(trace, "a Linux program has no serial port here; give it standard input instead");
+    }
+    const bool quoted = *trace->at == '"';
+    for (trace->at += quoted; quoted && *trace->at && *trace->at != '"' && length < sizeof text; length++) {
+        if ((text[length] = *trace->at++) == '\\' && !take_escape(trace, &text[length])) {
+            return false;
+        }
+    }
+    if (!quoted || *trace->at != '"') {
+        return REFUSE(trace,
+                      "the text goes in straight quotes, as in send \"menu\\n\", and may have 4,096 bytes");
+    }
+    trace->at++;
+    return script_add_step(trace, (script_step_t){SCRIPT_SEND, .event = {.text = text, .count = length}});
+}
+
+static bool run_reboot(trace_t *trace)
+{
+    return script_add_step(trace, (script_step_t){SCRIPT_REBOOT});
+}
+
+const statement_t script_statements[] = {
+    {"set", run_set},
+    {"press", run_press},
+    {"hold", run_hold},
+    {"release", run_release},
+    {"turn", run_turn},
+    {"key", run_key},
+    {"part", run_part},
+    {"device", run_device},
+    {"send", run_send},
+    {"reboot", run_reboot},
+    {NULL},
+};
