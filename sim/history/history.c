@@ -27,12 +27,13 @@ typedef struct {
     uint8_t unused[3];
 } record_t;
 
-history_t *history_new(void)
+history_t *history_new(uint64_t room)
 {
     history_t *history = calloc(1, sizeof *history);
     if (history) {
         pthread_mutex_init(&history->lock, NULL);
         history->spacing = history->work = FIRST_SPACING;
+        history->room = room;
         history->draft.bin = MICROSECOND;
     }
     return history;
@@ -70,7 +71,7 @@ static bool add_checkpoint(history_t *history)
             free(history->checkpoints[i + 1]);
         }
         history->checkpoint_count /= 2;
-        history->spacing *= 2;
+        history->spacing = MIN(2 * history->spacing, history->room / 8);
     }
     history->checkpoints[history->checkpoint_count++] = copy;
     pthread_mutex_unlock(&history->lock);
@@ -93,6 +94,30 @@ static bool cannot_write(history_t *history)
     return FAIL(history->feed->problem, "cannot keep the history in a temporary file: %s", strerror(errno));
 }
 
+/* Drops the checkpoints whose events are about to be overwritten. */
+static void forget_for(history_t *history, uint64_t end)
+{
+    while (history->checkpoint_count > 1 && end - history->checkpoints[0]->offset > history->room) {
+        pthread_mutex_lock(&history->lock);
+        free(history->checkpoints[0]);
+        history->checkpoint_count--;
+        for (size_t i = 0; i < history->checkpoint_count; i++) {
+            history->checkpoints[i] = history->checkpoints[i + 1];
+        }
+        pthread_mutex_unlock(&history->lock);
+    }
+}
+
+static bool write_round(history_t *history, uint64_t offset, const void *bytes, size_t size)
+{
+    const uint64_t left = history->room - offset % history->room;
+    if (size < left) {
+        return size == 0 || fwrite(bytes, size, 1, history->file) == 1;
+    }
+    return fwrite(bytes, 1, (size_t)left, history->file) == left && fseek(history->file, 0, SEEK_SET) == 0 &&
+           fwrite((const char *)bytes + left, 1, size - (size_t)left, history->file) == size - left;
+}
+
 static bool append_record(history_t *history, const event_t *event)
 {
     const bool mark = event->kind == EVENT_MARK;
@@ -100,11 +125,14 @@ static bool append_record(history_t *history, const event_t *event)
     const record_t record = {event->at,    event->step,      event->line,          (uint32_t)event->count,
                              event->value, (uint16_t)length, (uint8_t)event->kind, (uint8_t)event->rail,
                              event->data};
+    const uint64_t offset = history->head.offset;
     if (history->work >= history->spacing && !add_checkpoint(history)) {
         return false;
     }
-    if (fwrite(&record, sizeof record, 1, history->file) != 1 ||
-        (length && fwrite(mark ? (const void *)event->text : event->bytes, length, 1, history->file) != 1)) {
+    forget_for(history, offset + sizeof record + length);
+    if (!write_round(history, offset, &record, sizeof record) ||
+        !write_round(history, offset + sizeof record, mark ? (const void *)event->text : event->bytes,
+                     length)) {
         return cannot_write(history);
     }
     for (event_t rest = *event;;) {
@@ -175,6 +203,7 @@ bool history_publish(history_t *history)
     if (history->draft.running) {
         history->draft.end = history->draft.rest = MAX(history->head.machine.chip.now, 1);
     }
+    history->draft.start = history->checkpoints[0]->offset ? history->checkpoints[0]->machine.chip.now : 0;
     history->draft.size = history->head.offset;
     pthread_mutex_lock(&history->lock);
     history->published = history->draft;
@@ -208,7 +237,20 @@ void history_rewind(history_t *history, tape_t *tape, ps_t time, uint32_t index,
     pthread_mutex_unlock(&history->lock);
 }
 
-uint64_t history_read(const history_t *history, history_reader_t *reader, uint64_t offset, event_t *event)
+/* Gives 0 if they have been forgotten, even while they were being read. */
+static size_t read_round(history_t *history, uint64_t offset, uint8_t *bytes, size_t size)
+{
+    const int fd = fileno(history->file);
+    const size_t first = (size_t)MIN(size, history->room - offset % history->room);
+    const bool good = pread(fd, bytes, first, (off_t)(offset % history->room)) == (ssize_t)first &&
+                      (first == size || pread(fd, bytes + first, size - first, 0) == (ssize_t)(size - first));
+    pthread_mutex_lock(&history->lock);
+    const bool kept = offset >= history->checkpoints[0]->offset;
+    pthread_mutex_unlock(&history->lock);
+    return good && kept ? size : 0;
+}
+
+uint64_t history_read(history_t *history, history_reader_t *reader, uint64_t offset, event_t *event)
 {
     record_t record;
     const uint64_t needed = MIN(offset + sizeof record + RECORD_BYTES_MAX, reader->size);
@@ -216,10 +258,9 @@ uint64_t history_read(const history_t *history, history_reader_t *reader, uint64
         return 0;
     }
     if (offset < reader->start || needed > reader->start + reader->length) {
-        const ssize_t count = pread(fileno(history->file), reader->bytes,
-                                    (size_t)MIN(sizeof reader->bytes, reader->size - offset), (off_t)offset);
         reader->start = offset;
-        reader->length = (size_t)MAX(count, 0);
+        reader->length = read_round(history, offset, reader->bytes,
+                                    (size_t)MIN(sizeof reader->bytes, reader->size - offset));
         if (needed > offset + reader->length) {
             return 0;
         }

@@ -1,5 +1,6 @@
-/* Everything that an input did, for replay in any order. Events go to a nameless file; memory holds only
- * a fixed number of checkpoints, which thin out as the input grows.
+/* Everything that an input did, for replay in any order. Events go round a nameless file of a fixed size, so
+ * the oldest are forgotten. Memory holds only a fixed number of checkpoints, which thin out as the input
+ * grows.
  *
  * One thread may write while another reads; readers see what has been published. */
 #ifndef SIM_HISTORY_HISTORY_H
@@ -10,7 +11,13 @@
 
 #include <pthread.h>
 
-enum { CHECKPOINTS_MAX = 128, TRAFFIC_BINS = 2048, MARKS_MAX = 256, RECORD_BYTES_MAX = 4096 };
+enum {
+    CHECKPOINTS_MAX = 128,
+    TRAFFIC_BINS = 2048,
+    MARKS_MAX = 256,
+    RECORD_BYTES_MAX = 4096,
+    HISTORY_BYTES = 512 << 20
+};
 
 typedef struct {
     ps_t at;
@@ -21,6 +28,7 @@ typedef struct {
 typedef struct {
     bool started;
     bool running; /* more will come, from `end` on */
+    ps_t start;   /* of what has not been forgotten */
     ps_t rest;    /* when the picture has settled, and is the one that `run` gives */
     ps_t end;     /* later than that, if it still moves */
     uint64_t size;
@@ -35,6 +43,7 @@ typedef struct {
     setup_t setup;
     const feed_t *feed;
     FILE *file;
+    uint64_t room; /* in the file */
     tape_t head;
     overview_t draft, published;
     tape_t *checkpoints[CHECKPOINTS_MAX];
@@ -50,7 +59,7 @@ typedef struct {
     uint8_t bytes[8 * RECORD_BYTES_MAX];
 } history_reader_t;
 
-history_t *history_new(void);
+history_t *history_new(uint64_t room);
 void history_free(history_t *history);
 
 sink_t history_sink(history_t *history);
@@ -62,6 +71,6 @@ void history_overview(history_t *history, overview_t *overview);
 void history_rewind(history_t *history, tape_t *tape, ps_t time, uint32_t index, uint64_t size);
 
 /* The event at `offset`, valid until the next call. Returns the offset of the next, or 0 if there is none. */
-uint64_t history_read(const history_t *history, history_reader_t *reader, uint64_t offset, event_t *event);
+uint64_t history_read(history_t *history, history_reader_t *reader, uint64_t offset, event_t *event);
 
 #endif

@@ -70,7 +70,7 @@ static bool approach(player_t *player, ps_t time, ps_t stretch)
     scanout_prime(&player->scanout, &tape->machine);
     const uint64_t frame = chip->scan.frame;
     watch_until(player, time);
-    return from <= 0 || !chip->reg[REG_DISPLAY_ON] || chip->scan.frame >= frame + 2;
+    return from <= player->overview.start || !chip->reg[REG_DISPLAY_ON] || chip->scan.frame >= frame + 2;
 }
 
 void player_seek(player_t *player, ps_t time)
@@ -155,7 +155,7 @@ bool player_author(player_t *player, size_t cell, authorship_t *authorship)
     history_rewind(player->history, tape, now, index, player->reader.size);
     while (tape->index < index && step(player, tape, now, NULL)) {
     }
-    if (!history_read(player->history, &player->reader, tape->offset, &event)) {
+    if (tape->index > index || !history_read(player->history, &player->reader, tape->offset, &event)) {
         return false;
     }
     *authorship = (authorship_t){event.line, MIN(event_end(&event), now)};

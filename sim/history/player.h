@@ -39,7 +39,7 @@ ps_t player_stride(player_t *player, stride_t stride, bool forward);
 /* An entry of the command list near the cursor, or NULL. The latest is number tape.entry_count - 1. */
 const entry_t *player_entry(const player_t *player, uint64_t number);
 
-/* False if the input has not written this byte. */
+/* False if the input has not written this byte, or did so longer ago than the history reaches. */
 bool player_author(player_t *player, size_t cell, authorship_t *authorship);
 
 #endif

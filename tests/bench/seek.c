@@ -10,7 +10,7 @@ int main(int argc, char **argv)
     static feed_t feed;
     static problem_t problem;
     static player_t player;
-    history_t *history = history_new();
+    history_t *history = history_new(HISTORY_BYTES);
     feed_init(&feed, argv[argc - 1], &(wiring_t){NULL}, &problem);
     feed_connect(&feed, history_sink(history));
     if (!input_read(&feed, NULL) || !history_publish(history) || !player_follow(&player, history)) {

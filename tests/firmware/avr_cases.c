@@ -2,6 +2,7 @@
  * the function that main() runs. */
 #include "pattern.h"
 
+#include <avr/eeprom.h>
 #include <avr/interrupt.h>
 #include <avr/io.h>
 #include <avr/power.h>
@@ -319,6 +320,123 @@ void timers(void)
 void wild_jump(void)
 {
     __asm__ volatile("jmp 0x7000");
+}
+
+/* ---- The board's parts: SCL, SDA, DATA and SELECT are PD4 to PD7 ---- */
+
+#include "prober.h"
+
+static char take_character(void)
+{
+    UCSR0B |= _BV(RXEN0);
+    loop_until_bit_is_set(UCSR0A, RXC0);
+    return UDR0;
+}
+
+static void pull_low(unsigned pin, int low)
+{
+    DDRD = low ? DDRD | 16 << pin : DDRD & ~(16 << pin);
+}
+
+static int is_high(unsigned pin)
+{
+    return PIND >> (4 + pin) & 1;
+}
+
+static void pause_us(unsigned microseconds)
+{
+    _delay_loop_2(4 * microseconds);
+}
+
+static uint8_t read_spi(void)
+{
+    DDRB |= _BV(PB2) | _BV(PB3) | _BV(PB5);
+    SPCR = _BV(SPE) | _BV(MSTR);
+    SPDR = 0;
+    loop_until_bit_is_set(SPSR, SPIF);
+    return SPDR;
+}
+
+void prober(void)
+{
+    draw();
+    for (;;) {
+        probe(take_character());
+    }
+}
+
+/* Tells how it was reset, and how often it has started by its EEPROM and by its RAM. Then it stops for good.
+ */
+void counts_starts(void)
+{
+    static uint8_t in_ram __attribute__((section(".noinit")));
+    const uint8_t starts = eeprom_read_byte((uint8_t *)1000) + 1;
+    eeprom_write_byte((uint8_t *)1000, starts);
+    tell(MCUSR);
+    tell(starts);
+    tell(in_ram++);
+    if (starts == 0) {
+        draw();
+    }
+    _delay_ms(200);
+    __asm__ volatile("cli\nsleep");
+}
+
+/* Tells which way an encoder on PD2 and PD3 turns, and lights the pattern when A1 passes half the supply. */
+void dial(void)
+{
+    ADMUX = _BV(REFS0) | 1;
+    for (uint8_t last = 1, drawn = 0;; last = PIND >> 2 & 1) {
+        ADCSRA = _BV(ADEN) | _BV(ADSC) | 7;
+        while ((PIND >> 2 & 1) == last && ADCSRA & _BV(ADSC)) {
+        }
+        if (last && !(PIND & 4)) {
+            tell(PIND >> 3 & 1);
+        }
+        if (!drawn && ADC > 512) {
+            drawn = 1;
+            draw();
+        }
+    }
+}
+
+/* ---- Waiting ---- */
+
+#include "waits.h"
+
+ISR(TIMER2_OVF_vect)
+{
+    ticks++;
+}
+
+static uint16_t read_counter(void)
+{
+    return TCNT1;
+}
+
+static int read_button(void)
+{
+    return PIND >> 2 & 1;
+}
+
+static void sleep_once(void)
+{
+    SMCR = _BV(SE);
+    __asm__ volatile("sleep");
+}
+
+static void send_byte(uint8_t byte)
+{
+    twi_send(0x40, &byte, 1);
+}
+
+void waits(void)
+{
+    TCCR1B = 2 + SEED % 3;
+    TCCR2B = 4;
+    TIMSK2 = _BV(TOIE2);
+    sei();
+    wait_in_every_way();
 }
 
 int main(void)

@@ -126,7 +126,7 @@ static history_t *history_of(const char *trace)
 {
     static feed_t feed;
     static problem_t problem;
-    history_t *history = history_new();
+    history_t *history = history_new(HISTORY_BYTES);
     feed_init(&feed, file_of(0, trace, strlen(trace)), &(wiring_t){NULL}, &problem);
     feed_connect(&feed, history_sink(history));
     ck_assert(input_read(&feed, NULL) && history_publish(history));

@@ -261,7 +261,7 @@ START_TEST(panes_never_overlap_from_1024_by_600_up)
         const metrics_t screen = screens[i % COUNT_OF(screens)];
         const module_t *module =
             &run_text(words("module %s", modules[i / COUNT_OF(screens)]).s, "")->feed.plan.setup.module;
-        const layout_t it = layout_of(screen, module, 9, true, ARRANGE_WIDE);
+        const layout_t it = layout_of(screen, module, (contents_t){9, true, true, 12}, ARRANGE_WIDE);
         const box_t boxes[] = {it.header,   it.glass,    it.inspector,      it.ram,   it.registers,
                                it.commands, it.findings, it.finding_detail, it.track, it.serial};
         ck_assert(it.inspector.w - it.rulers.x >=

@@ -66,7 +66,9 @@ void line_drive_wire(board_t *board, ps_t at, line_t line, level_t level, uint64
     line_state_t *it = &board->lines[line];
     if (it->wire != level) {
         it->wire = level;
-        wiring_take(board, (activity_t){at, site, ACTIVITY_LINE, (uint8_t)level, line});
+        if (!it->part) { /* or the search might take it for one of the display's */
+            wiring_take(board, (activity_t){at, site, ACTIVITY_LINE, (uint8_t)level, line});
+        }
     }
 }
 

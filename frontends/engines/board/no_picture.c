@@ -110,8 +110,9 @@ static interest_t interest_in(const board_t *board, line_t line)
 static bool polls_pins(const board_t *board, reason_t *reason)
 {
     enum { LISTED = 6 };
+    const line_t lines = (line_t)board->engine->line_count;
     interest_t most = INTEREST_NONE;
-    for (line_t line = 0; line < board->engine->line_count; line++) {
+    for (line_t line = 0; line < lines; line++) {
         most = MAX(most, interest_in(board, line));
     }
     if (most == INTEREST_NONE || !board->running) {
@@ -120,7 +121,7 @@ static bool polls_pins(const board_t *board, reason_t *reason)
     char names[128] = "";
     line_t first = NO_LINE;
     unsigned count = 0;
-    for (line_t line = 0; line < board->engine->line_count; line++) {
+    for (line_t line = 0; line < lines; line++) {
         if (interest_in(board, line) == most && count++ < LISTED) {
             append(names, sizeof names, "%s%s (%d)", *names ? ", " : "", board_line_name(board, line).s,
                    board_level(board, line));

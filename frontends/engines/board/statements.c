@@ -89,7 +89,7 @@ static bool take_turn(trace_t *trace, knob_info_t *knob, int32_t *detents)
     if (second.pin.line == knob->pin.line) {
         return REFUSE(trace, "an encoder has two different pins");
     }
-    const span_t word = trace_word(trace);
+    const span_t word = trace_rest(trace);
     const size_t sign =
         span_starts(word, "\xE2\x88\x92") ? 3 : span_starts(word, "+") || span_starts(word, "-");
     uint64_t count = 0;

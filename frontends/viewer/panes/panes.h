@@ -14,6 +14,7 @@ void draw_ram(canvas_t *canvas, const viewer_t *viewer);
 void draw_registers(canvas_t *canvas, const viewer_t *viewer);
 void draw_commands(canvas_t *canvas, const viewer_t *viewer);
 void draw_findings(canvas_t *canvas, const viewer_t *viewer);
+void draw_board(canvas_t *canvas, const viewer_t *viewer);
 void draw_serial(canvas_t *canvas, const viewer_t *viewer);
 void draw_timeline(canvas_t *canvas, const viewer_t *viewer);
 void draw_help(canvas_t *canvas, const viewer_t *viewer);

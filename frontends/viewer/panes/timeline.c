@@ -24,7 +24,8 @@ static void draw_clock(canvas_t *canvas, const viewer_t *viewer)
     const box_t last = viewer->layout.buttons[BUTTON_COUNT - 1];
     box_t box = {last.x + last.w + canvas->line, last.y + (last.h - canvas->line) / 2, viewer->layout.track.w,
                  canvas->line};
-    box = box_from(box, canvas_text(canvas, box, INK_TEXT, instant_text(viewer->cursor).s));
+    box = box_from(box, canvas_text(canvas, box, INK_TEXT,
+                                    instant_text(MIN(viewer->cursor, viewer->player.overview.end)).s));
     canvas_text(canvas, box, INK_DIM,
                 words(" of %s", words("%.3f s", seconds(viewer->player.overview.end)).s).s);
 }
@@ -77,6 +78,8 @@ void draw_timeline(canvas_t *canvas, const viewer_t *viewer)
     draw_clock(canvas, viewer);
     canvas_fill(canvas, track, INK_PANE);
     draw_traffic(canvas, viewer);
+    const int forgotten = viewer_track_x(viewer, viewer->player.overview.start) - track.x;
+    canvas_fill(canvas, (box_t){track.x, track.y, forgotten, track.h}, ink_faded(INK_BACKGROUND, 200));
     draw_marks(canvas, viewer);
     for (size_t i = findings->count; i-- > 0;) {
         const box_t flag = {viewer_track_x(viewer, findings->list[i].place.at) - 3 * n,

@@ -69,6 +69,7 @@ void draw_window(canvas_t *canvas, const viewer_t *viewer)
         draw_header(canvas, viewer);
         draw_caption(canvas, viewer);
         draw_serial(canvas, viewer);
+        draw_board(canvas, viewer);
     }
     if (!viewer->layout.panel_only && viewer->ready) {
         draw_inspector(canvas, viewer);

@@ -46,8 +46,12 @@ static void save_panel(viewer_t *viewer)
     viewer_saved(viewer, name.s, &problem);
 }
 
-static void reload(viewer_t *viewer)
+static void reload(viewer_t *viewer, bool afresh)
 {
+    if (viewer->rereadable && afresh) {
+        viewer_forget_inputs(viewer);
+        viewer->at_end = true;
+    }
     if (viewer->rereadable) {
         viewer_load(viewer);
     } else {
@@ -65,7 +69,7 @@ static void switch_module(viewer_t *viewer, bool forward)
     viewer->module =
         builtin_profiles[(index + (forward ? 1 : builtin_profile_count - 1)) % builtin_profile_count].id;
     viewer->measuring = false;
-    reload(viewer);
+    reload(viewer, false);
 }
 
 void viewer_show_finding(viewer_t *viewer, size_t index)
@@ -151,8 +155,12 @@ void viewer_act(viewer_t *viewer, action_t action)
         viewer->pan = (point_t){0, 0};
     } else if (action == ACT_TYPING) {
         viewer->typing = !viewer->typing && viewer->status.live.running && viewer->status.has_serial;
-    } else if (action == ACT_RELOAD) {
-        reload(viewer);
+    } else if (action == ACT_RELOAD || action == ACT_START_AFRESH) {
+        reload(viewer, action == ACT_START_AFRESH);
+    } else if (action == ACT_REBOOT) {
+        viewer_work(viewer, (control_t){CONTROL_REBOOT});
+    } else if (action == ACT_SAVE_SCRIPT && viewer->shown) {
+        document_control(viewer->shown, (control_t){CONTROL_SAVE_SCRIPT});
     } else if (viewer->ready) {
         act_on_machine(viewer, action);
     }

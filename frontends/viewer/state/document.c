@@ -123,6 +123,7 @@ static void *load(void *context)
 static void release(document_t *document)
 {
     close(document->wake[0]);
+    close(document->back);
     history_free(document->history);
     simulation_free(&document->simulation);
     feed_free(&document->feed);
@@ -130,7 +131,8 @@ static void release(document_t *document)
     free(document);
 }
 
-document_t *document_open(const options_t *options, const char *path, const char *module, notify_t *notify)
+document_t *document_open(const options_t *options, const char *path, const char *module, memento_t memento,
+                          notify_t *notify)
 {
     document_t *document = calloc(1, sizeof *document);
     if (!document || pipe2(document->wake, O_CLOEXEC) < 0) {
@@ -140,11 +142,14 @@ document_t *document_open(const options_t *options, const char *path, const char
     document->options = options;
     document->notify = notify;
     document->back = -1;
-    document->history = history_new();
+    document->history = history_new(HISTORY_BYTES);
     pthread_mutex_init(&document->lock, NULL);
     snprintf(document->path, sizeof document->path, "%s", path);
     options_feed(options, &document->feed, document->path, &document->problem);
     plan_choose_module(&document->feed.plan, module ? module : options->wiring.module);
+    delegate_t delegate = document->feed.link.delegate;
+    delegate.memento = memento;
+    link_delegate(&document->feed.link, delegate);
     feed_connect(&document->feed, simulation_sink(&document->simulation));
     feed_connect(&document->feed, history_sink(document->history));
     feed_connect(&document->feed, (sink_t){.context = document, .serial = take_serial});

@@ -27,7 +27,8 @@ typedef struct document document_t;
 typedef void notify_t(void);
 
 /* `module` overrides the options' if it is not NULL. NULL if out of memory. */
-document_t *document_open(const options_t *options, const char *path, const char *module, notify_t *notify);
+document_t *document_open(const options_t *options, const char *path, const char *module, memento_t memento,
+                          notify_t *notify);
 void document_start(document_t *document);
 void document_close(document_t *document);
 

@@ -22,6 +22,8 @@ const binding_t bindings[] = {
     {"p",                "the panel only",                {{'p', ACT_PANEL_ONLY}}},
     {"m M",              "next, previous module",         {{'m', ACT_NEXT_MODULE}, {'M', ACT_PREVIOUS_MODULE}}},
     {"r",                "reload; saving the file does too", {{'r', ACT_RELOAD}}},
+    {"R",                "run afresh, without your inputs", {{'R', ACT_START_AFRESH}}},
+    {"B w",              "reboot; save your inputs as a script", {{'B', ACT_REBOOT}, {'w', ACT_SAVE_SCRIPT}}},
     {"drop a file",      "open it"},
     {"Tab",              "type at the firmware's serial port", {{KEY_TAB, ACT_TYPING}}},
     {"s S",              "save the panel, the window, as a PNG", {{'s', ACT_SAVE_PANEL}, {'S', ACT_SAVE_WINDOW}}},

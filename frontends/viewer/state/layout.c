@@ -90,10 +90,24 @@ static void place_panels(layout_t *layout, box_t room, metrics_t metrics, const 
     place_glass(layout, room, metrics, &module->glass);
 }
 
+/* The board takes at most two fifths of the column, and scrolls if it has more. */
+static void place_board(layout_t *layout, box_t *column, metrics_t metrics, int rows)
+{
+    static const int letters[BOARD_BUTTONS] = {8, 13};
+    const int pitch = knob_row_height(metrics);
+    const int height = MIN(rows, column->h * 2 / 5 / pitch) * pitch;
+    const box_t whole = cut_top(column, metrics.line * 5 / 4 + height, metrics.line / 2);
+    box_t title = {whole.x, whole.y, whole.w, metrics.line};
+    layout->board = under_title(whole, metrics);
+    for (size_t i = BOARD_BUTTONS; i-- > 0;) {
+        layout->board_buttons[i] = cut_right(&title, letters[i] * metrics.letter, metrics.line / 4);
+    }
+}
+
 static void place_lists(layout_t *layout, box_t column, metrics_t metrics, size_t findings)
 {
     const int lines = (int)MAX(MIN(findings, FINDING_LINES), 1);
-    if (findings && findings != NO_FINDINGS_PANE) {
+    if (findings && findings != NO_FINDINGS_PANE && column.h >= (DETAIL_LINES + lines + 5) * metrics.line) {
         layout->finding_detail = cut_bottom(&column, DETAIL_LINES * metrics.line, metrics.line / 2);
     }
     if (findings != NO_FINDINGS_PANE) {
@@ -131,8 +145,7 @@ static void place_narrow(layout_t *layout, box_t room, metrics_t metrics, const 
     layout->commands = under_title(room, metrics);
 }
 
-layout_t layout_of(metrics_t metrics, const module_t *module, size_t findings, bool serial,
-                   arrangement_t arrangement)
+layout_t layout_of(metrics_t metrics, const module_t *module, contents_t contents, arrangement_t arrangement)
 {
     const bool panel_only = arrangement == ARRANGE_PANEL;
     const int margin = metrics.line * 3 / 4;
@@ -156,14 +169,17 @@ layout_t layout_of(metrics_t metrics, const module_t *module, size_t findings, b
     }
     const int letters = MAX(MIN(room.w / metrics.letter * 3 / 10, WIDE_LIST_LETTERS), LIST_LETTERS);
     box_t column = cut_right(&room, letters * metrics.letter, metrics.line);
-    if (serial) {
+    if (contents.board) {
+        place_board(&layout, &column, metrics, contents.knob_rows);
+    }
+    if (contents.serial) {
         layout.serial = under_title(
             cut_bottom(&column, metrics.line * 5 / 4 + SERIAL_LINES * metrics.line, metrics.line / 2),
             metrics);
     }
     layout.glass = room;
     if (module) {
-        place_lists(&layout, column, metrics, findings);
+        place_lists(&layout, column, metrics, contents.findings);
         place_panels(&layout, room, metrics, module);
     }
     return layout;

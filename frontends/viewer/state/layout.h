@@ -32,9 +32,12 @@ typedef enum {
     BUTTON_COUNT
 } button_t;
 
+enum { BOARD_REBOOT, BOARD_SAVE, BOARD_BUTTONS };
+
 /* A pane's box is its content; its title goes on the line above. Hidden panes are empty. */
 typedef struct {
-    box_t header, glass, inspector, ram, registers, commands, findings, finding_detail, serial, track;
+    box_t header, glass, inspector, ram, registers, commands, findings, finding_detail, serial, board, track;
+    box_t board_buttons[BOARD_BUTTONS];
     box_t buttons[BUTTON_COUNT];
     point_t rulers; /* what they take of the glass pane */
     int fit_zoom, ram_zoom;
@@ -52,9 +55,20 @@ bool layout_is_roomy(metrics_t metrics, double scale);
 
 #define NO_FINDINGS_PANE SIZE_MAX
 
+/* What the panes have to show. */
+typedef struct {
+    size_t findings;
+    bool serial, board;
+    int knob_rows;
+} contents_t;
+
 /* `module` is NULL until there is one. */
-layout_t layout_of(metrics_t metrics, const module_t *module, size_t findings, bool serial,
-                   arrangement_t arrangement);
+layout_t layout_of(metrics_t metrics, const module_t *module, contents_t contents, arrangement_t arrangement);
+
+static inline int knob_row_height(metrics_t metrics)
+{
+    return metrics.line * 3 / 2;
+}
 
 /* All of RAM in pixels, held as the glass is. */
 static inline point_t ram_size(const module_t *module)

@@ -132,6 +132,9 @@ void viewer_point(viewer_t *viewer, point_t at)
 {
     const point_t before = viewer->mouse;
     viewer->mouse = at;
+    if (viewer->drag == DRAG_KNOB) {
+        viewer_drag_knob(viewer);
+    }
     if (!viewer->ready) {
         return;
     }
@@ -171,9 +174,29 @@ static void press_elsewhere(viewer_t *viewer)
     }
 }
 
+/* The board can be worked before the firmware has called the display. */
+static bool press_board(viewer_t *viewer)
+{
+    static const action_t actions[BOARD_BUTTONS] = {ACT_REBOOT, ACT_SAVE_SCRIPT};
+    for (size_t i = 0; i < BOARD_BUTTONS; i++) {
+        if (box_holds(viewer->layout.board_buttons[i], viewer->mouse)) {
+            viewer_act(viewer, actions[i]);
+            return true;
+        }
+    }
+    const bool inside = box_holds(viewer->layout.board, viewer->mouse);
+    if (inside) {
+        viewer_press_knob(viewer);
+    }
+    return inside;
+}
+
 void viewer_press(viewer_t *viewer, bool main_button)
 {
     viewer->pressed_at = viewer->mouse;
+    if (!viewer->help && main_button && press_board(viewer)) {
+        return;
+    }
     if (viewer->help || !viewer->ready) {
         viewer->help = false;
     } else if (box_holds(viewer->layout.glass, viewer->mouse)) {
@@ -195,6 +218,9 @@ void viewer_release(viewer_t *viewer)
     if (viewer->drag == DRAG_MEASURE && !viewer->measuring && viewer->hover.has_author) {
         viewer_jump(viewer, viewer->hover.author.at);
     }
+    if (viewer->drag == DRAG_KNOB) {
+        viewer_release_knob(viewer);
+    }
     viewer->drag = DRAG_NONE;
 }
 
@@ -215,6 +241,10 @@ void viewer_zoom(viewer_t *viewer, int change, point_t about)
 void viewer_wheel(viewer_t *viewer, int notches)
 {
     const bool up = notches > 0;
+    if (notches && box_holds(viewer->layout.board, viewer->mouse)) {
+        viewer_wheel_knob(viewer, notches);
+        return;
+    }
     if (!viewer->ready || notches == 0) {
         return;
     }

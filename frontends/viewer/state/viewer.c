@@ -1,9 +1,12 @@
 /* Loading, reloading and moving through time. */
 #include "frontends/viewer/state/viewer.h"
 
+#include <fcntl.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 static const double speeds[] = {0.0001, 0.001, 0.01, 0.1, 0.5, 1, 2, 10, 100};
 enum { NORMAL_SPEED = 5 };
@@ -25,11 +28,21 @@ viewer_t *viewer_new(const options_t *options, notify_t *notify)
     return viewer;
 }
 
+static void close_memento(viewer_t *viewer)
+{
+    if (viewer->memento.inputs) {
+        close(viewer->memento.inputs);
+        close(viewer->memento.storage);
+    }
+    viewer->memento = (memento_t){0};
+}
+
 void viewer_free(viewer_t *viewer)
 {
     if (viewer) {
         document_close(viewer->coming);
         document_close(viewer->shown);
+        close_memento(viewer);
     }
     free(viewer);
 }
@@ -42,15 +55,17 @@ double viewer_speed(const viewer_t *viewer)
 void viewer_change_speed(viewer_t *viewer, bool faster)
 {
     viewer->speed = faster ? MIN(viewer->speed + 1, COUNT_OF(speeds) - 1) : MAX(viewer->speed, 1) - 1;
+    viewer_tell_firmware(viewer);
 }
 
 void viewer_resize(viewer_t *viewer, metrics_t metrics)
 {
+    const load_status_t *status = &viewer->status;
+    const contents_t contents = {viewer->host_shows_words ? NO_FINDINGS_PANE : status->findings.count,
+                                 status->has_serial, status->live.running, viewer_knob_rows(viewer)};
     viewer->metrics = metrics;
-    viewer->layout =
-        layout_of(metrics, viewer->ready ? viewer_module(viewer) : NULL,
-                  viewer->host_shows_words ? NO_FINDINGS_PANE : viewer->status.findings.count,
-                  viewer->status.has_serial, viewer->panel_only ? ARRANGE_PANEL : viewer->arrangement);
+    viewer->layout = layout_of(metrics, viewer->ready ? viewer_module(viewer) : NULL, contents,
+                               viewer->panel_only ? ARRANGE_PANEL : viewer->arrangement);
 }
 
 /* ---- Time ---- */
@@ -66,19 +81,31 @@ static void compare_golden(viewer_t *viewer)
     }
 }
 
-/* Firmware runs only while the cursor is at its end, so that nothing is missed. */
-static void pause_if_behind(viewer_t *viewer)
+/* Firmware waits while the cursor is behind it, so that nothing is missed, and while a new build catches up.
+ */
+void viewer_tell_firmware(viewer_t *viewer)
 {
-    if (viewer->paused == viewer->at_end) {
-        viewer->paused = !viewer->at_end;
-        document_control(viewer->shown, (control_t){CONTROL_PAUSE, viewer->paused});
+    const bool is_behind = !viewer->at_end && viewer->ready && viewer->cursor <= viewer->player.overview.end;
+    const bool must_wait = (is_behind && !viewer->status.live.hurrying) || viewer->coming;
+    if (!viewer->shown || !viewer->status.live.running) {
+        return;
+    }
+    if (viewer->paused != must_wait) {
+        viewer->paused = must_wait;
+        document_control(viewer->shown, (control_t){CONTROL_PAUSE, must_wait});
+    }
+    if (viewer->told_speed != viewer->speed) {
+        viewer->told_speed = viewer->speed;
+        document_control(viewer->shown,
+                         (control_t){CONTROL_SPEED, (int32_t)lround(viewer_speed(viewer) * SPEED_STEPS)});
     }
 }
 
 static void move_cursor(viewer_t *viewer, ps_t time)
 {
-    viewer->cursor =
-        time == NEVER ? viewer->player.overview.rest : MAX(MIN(time, viewer->player.overview.end), 0);
+    viewer->cursor = time == NEVER
+                         ? viewer->player.overview.rest
+                         : MAX(MIN(time, viewer->player.overview.end), viewer->player.overview.start);
     player_seek(&viewer->player, viewer->cursor);
     compare_golden(viewer);
     viewer_inspect(viewer);
@@ -89,7 +116,7 @@ void viewer_seek(viewer_t *viewer, ps_t time)
     if (viewer->ready) {
         viewer->at_end = time >= viewer->player.overview.end;
         move_cursor(viewer, time);
-        pause_if_behind(viewer);
+        viewer_tell_firmware(viewer);
     }
 }
 
@@ -112,12 +139,36 @@ void viewer_tick(viewer_t *viewer, double wall_seconds)
 
 /* ---- Loading ---- */
 
+/* A nameless file, clear of the descriptors that an engine is given; or 0. */
+static int open_scratch(void)
+{
+    enum { FIRST_SPARE_FD = 10 };
+    FILE *file = scratch_file(&(problem_t){""});
+    const int fd = file ? fcntl(fileno(file), F_DUPFD_CLOEXEC, FIRST_SPARE_FD) : 0;
+    if (file) {
+        fclose(file);
+    }
+    return MAX(fd, 0);
+}
+
+void viewer_forget_inputs(viewer_t *viewer)
+{
+    document_close(viewer->coming);
+    viewer->coming = NULL;
+    close_memento(viewer);
+    const memento_t fresh = {open_scratch(), open_scratch()};
+    viewer->memento = fresh.inputs && fresh.storage ? fresh : viewer->memento;
+}
+
 void viewer_load(viewer_t *viewer)
 {
     document_close(viewer->coming);
-    viewer->coming = document_open(viewer->options, viewer->path, viewer->module, viewer->notify);
+    viewer->coming =
+        document_open(viewer->options, viewer->path, viewer->module, viewer->memento, viewer->notify);
     viewer->coming_status.done = 0;
+    viewer->coming_status.live.hurrying = false;
     if (viewer->coming) {
+        viewer_tell_firmware(viewer);
         document_start(viewer->coming);
     } else {
         problem_set(&viewer->error, "%s: there is no memory to read it", viewer->path);
@@ -135,6 +186,7 @@ void viewer_open(viewer_t *viewer, const char *path)
     viewer->cursor = viewer->at_end ? 0 : viewer->options->at;
     viewer->playing = viewer->measuring = false;
     viewer->finding = 0;
+    viewer_forget_inputs(viewer);
     viewer_load(viewer);
 }
 
@@ -143,6 +195,7 @@ static void show(viewer_t *viewer)
     const ps_t wanted = viewer->at_end ? NEVER : viewer->cursor;
     viewer->ready = player_follow(&viewer->player, document_history(viewer->shown));
     viewer->finding = MIN(viewer->finding, MAX(viewer->status.findings.count, 1) - 1);
+    viewer->knob_scroll = MIN(viewer->knob_scroll, viewer_knob_rows(viewer));
     viewer->typing &= viewer->status.live.running;
     viewer_resize(viewer, viewer->metrics);
     if (viewer->ready) {
@@ -161,10 +214,11 @@ void viewer_update(viewer_t *viewer)
         document_status(viewer->coming, &viewer->coming_status);
         const load_state_t state = viewer->coming_status.state;
         /* With nothing good to keep, or with a live input, it is shown as it comes. */
+        const live_state_t *live = &viewer->coming_status.live;
         if (state == LOAD_DONE || !viewer->ready || !viewer->rereadable ||
-            viewer->coming_status.live.running) {
-            viewer->at_end |= viewer->ready && viewer->coming_status.live.running;
+            (live->running && !live->hurrying)) {
             viewer->paused = false;
+            viewer->told_speed = NORMAL_SPEED;
             document_close(viewer->shown);
             viewer->shown = viewer->coming;
             viewer->player.history = NULL;
@@ -182,5 +236,6 @@ void viewer_update(viewer_t *viewer)
             viewer->error = viewer->status.problem;
         }
         show(viewer);
+        viewer_tell_firmware(viewer);
     }
 }

@@ -35,6 +35,9 @@ typedef enum {
     ACT_PREVIOUS_MODULE,
     ACT_NEXT_MODULE,
     ACT_RELOAD,
+    ACT_START_AFRESH,
+    ACT_REBOOT,
+    ACT_SAVE_SCRIPT,
     ACT_SAVE_PANEL,
     ACT_SAVE_WINDOW,
     ACT_TYPING,
@@ -44,7 +47,7 @@ typedef enum {
     ACT_COUNT
 } action_t;
 
-typedef enum { DRAG_NONE, DRAG_MEASURE, DRAG_PAN, DRAG_SCRUB } drag_t;
+typedef enum { DRAG_NONE, DRAG_MEASURE, DRAG_PAN, DRAG_SCRUB, DRAG_KNOB } drag_t;
 
 /* The pixel under the mouse, on the glass or in RAM. */
 typedef struct {
@@ -73,8 +76,12 @@ typedef struct {
     ps_t cursor;
     bool at_end; /* and stays there as more arrives */
     bool playing, looping;
-    bool paused; /* running firmware has been told to wait */
-    bool typing; /* at its serial port */
+    bool paused;       /* running firmware has been told to wait */
+    size_t told_speed; /* and to run at this one */
+    memento_t memento;
+    size_t knob;     /* that is being held or dragged */
+    int knob_scroll; /* in rows */
+    bool typing;     /* at its serial port */
     size_t speed;
     size_t finding;
 
@@ -102,11 +109,13 @@ viewer_t *viewer_new(const options_t *options, notify_t *notify);
 void viewer_free(viewer_t *viewer);
 
 void viewer_open(viewer_t *viewer, const char *path);
-void viewer_load(viewer_t *viewer);   /* reads the input again */
-void viewer_update(viewer_t *viewer); /* after `notify` */
+void viewer_forget_inputs(viewer_t *viewer); /* so that the next reading does not replay them */
+void viewer_load(viewer_t *viewer);          /* reads the input again */
+void viewer_update(viewer_t *viewer);        /* after `notify` */
 void viewer_resize(viewer_t *viewer, metrics_t metrics);
 void viewer_seek(viewer_t *viewer, ps_t time);
 void viewer_jump(viewer_t *viewer, ps_t time); /* and pauses there */
+void viewer_tell_firmware(viewer_t *viewer);   /* whether to wait, and how fast to run */
 void viewer_tick(viewer_t *viewer, double wall_seconds);
 
 void viewer_act(viewer_t *viewer, action_t action);
@@ -136,6 +145,20 @@ int viewer_track_x(const viewer_t *viewer, ps_t time);
 uint64_t viewer_first_command(const viewer_t *viewer);
 const entry_t *viewer_chosen_command(const viewer_t *viewer); /* under the mouse, else the latest; or NULL */
 size_t viewer_first_finding(const viewer_t *viewer);
+
+/* ---- The board's knobs ---- */
+
+int viewer_knob_rows(const viewer_t *viewer);
+box_t viewer_knob_box(const viewer_t *viewer, size_t index); /* it may lie outside the pane */
+box_t viewer_slider_track(const viewer_t *viewer, size_t index);
+
+/* Sends it to running firmware, which goes on if it was paused. */
+void viewer_work(viewer_t *viewer, control_t control);
+
+void viewer_press_knob(viewer_t *viewer);
+void viewer_drag_knob(viewer_t *viewer);
+void viewer_release_knob(viewer_t *viewer);
+void viewer_wheel_knob(viewer_t *viewer, int notches);
 
 /* Firmware is running, and the window keeps up with it. */
 static inline bool viewer_is_live(const viewer_t *viewer)

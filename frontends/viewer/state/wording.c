@@ -76,8 +76,9 @@ sentence_t say_author(const viewer_t *viewer)
         ADD(text, "%s%sat %s", sender.s, *sender.s ? " " : "", instant_text(hover->author.at).s);
     } else if (hover->source.scanned) {
         ADD(text, "%s",
-            chip->stamps[place.cell] ? "cleared before the input began"
-                                     : "never written: this is power-up noise");
+            chip->stamps[place.cell] >> STAMP_AUTHOR_SHIFT ? "written before the history that is kept"
+            : chip->stamps[place.cell]                     ? "cleared before the input began"
+                                                           : "never written: this is power-up noise");
     } else if (hover->on_glass) {
         ADD(text, "this row is not scanned: see the multiplex and offset");
     }
@@ -253,8 +254,12 @@ static void add_pace(sentence_t *text, const viewer_t *viewer)
         ADD(*text, "paused: End goes on");
         return;
     }
-    ADD(*text, "live%s",
-        live->speed < 0.9F ? words(", behind real time at %.0f %%", 100 * (double)live->speed).s : "");
+    ADD(*text, "live");
+    if (viewer_speed(viewer) > 1) {
+        ADD(*text, " at %.1fx", (double)live->speed);
+    } else if ((double)live->speed < 0.9 * viewer_speed(viewer)) {
+        ADD(*text, ", behind real time at %.0f %%", 100 * (double)live->speed);
+    }
     for (size_t i = 0; i < LIVE_KEYS && *live->keys[i]; i++) {
         ADD(*text, "%s %s", i ? "" : "; keys:", live->keys[i]);
     }
@@ -267,6 +272,10 @@ sentence_t say_status(const viewer_t *viewer)
     sentence_t text = {""};
     if (*viewer->message) {
         ADD(text, "%s", viewer->message);
+    } else if (status->live.hurrying) {
+        ADD(text, "fast-forward: %.1f s", seconds(status->live.time));
+    } else if (!viewer->coming && *status->live.message) {
+        ADD(text, "%s", status->live.message);
     } else if (!viewer->coming && status->live.running) {
         add_pace(&text, viewer);
     } else if (viewer->coming || status->state == LOAD_READING) {

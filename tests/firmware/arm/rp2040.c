@@ -272,3 +272,106 @@ void waits_on_pio(void)
     AT(0x50200000) = 1;
     WAIT_FOR(!(AT(0x50200004) & 0x100))
 }
+
+/* ---- The board's parts: SCL, SDA, DATA and SELECT are GP10 to GP13 ---- */
+
+#include "../prober.h"
+#include "../waits.h"
+
+static char take_character(void)
+{
+    AT(UART0 + 0x30) = 0x301;
+    WAIT_FOR(!(AT(UART0 + 0x18) & 0x10))
+    return (char)AT(UART0);
+}
+
+static void pull_low(unsigned pin, int low)
+{
+    AT(SIO + (low ? 0x24 : 0x28)) = 1U << (10 + pin);
+}
+
+static int is_high(unsigned pin)
+{
+    return AT(SIO + 4) >> (10 + pin) & 1;
+}
+
+static uint16_t read_counter(void)
+{
+    return (uint16_t)AT(TIMER + 0x28);
+}
+
+static void pause_us(unsigned microseconds)
+{
+    const uint16_t from = read_counter();
+    WAIT_FOR((uint16_t)(read_counter() - from) >= microseconds)
+}
+
+static uint8_t read_spi(void)
+{
+    AT(IO + 18 * 8 + 4) = AT(IO + 19 * 8 + 4) = 1;
+    AT(SPI0) = 7;
+    AT(SPI0 + 16) = 100;
+    AT(SPI0 + 4) = 2;
+    AT(SPI0 + 8) = 0;
+    WAIT_FOR(AT(SPI0 + 12) & 4)
+    return (uint8_t)AT(SPI0 + 8);
+}
+
+void prober(void)
+{
+    i2c();
+    for (unsigned pin = 10; pin <= 13; pin++) {
+        AT(IO + pin * 8 + 4) = 5;
+    }
+    for (;;) {
+        probe(take_character());
+    }
+}
+
+/* Tells what flash holds, and counts this start there with the ROM's functions. */
+void counts_starts(void)
+{
+    enum { PLACE = 0x100000 };
+    typedef void *look_up_t(uint32_t table, uint32_t code);
+    typedef void flash_function_t(uint32_t offset, uint32_t first, uint32_t second);
+    volatile uintptr_t pointers = 0x18;
+    look_up_t *look_up = (look_up_t *)(uintptr_t) * (volatile uint16_t *)pointers;
+    static uint16_t page[128];
+    start_clocks();
+    page[0] = *(volatile uint16_t *)(0x10000000 + PLACE);
+    tell(page[0]++);
+    ((flash_function_t *)look_up(0, 'R' | 'E' << 8))(PLACE, 4096, 4096);
+    ((flash_function_t *)look_up(0, 'R' | 'P' << 8))(PLACE, (uint32_t)page, sizeof page);
+    i2c();
+}
+
+/* ---- Waiting ---- */
+
+static void count_tick(void)
+{
+    ticks++;
+}
+
+static int read_button(void)
+{
+    return AT(SIO + 4) >> 2 & 1;
+}
+
+static void sleep_once(void)
+{
+    __asm__ volatile("wfi");
+}
+
+static void send_byte(uint8_t byte)
+{
+    i2c_send(1, &byte, 1);
+}
+
+void waits(void)
+{
+    i2c();
+    handlers[SYSTICK] = count_tick;
+    AT(0xE000E014) = 30000;
+    AT(0xE000E010) = 7;
+    wait_in_every_way();
+}

@@ -373,3 +373,5 @@ void polls_for_ever(void)
 }
 
 #include "system.h"
+
+#include "board.h"
