@@ -148,6 +148,34 @@ class Window(FirmwareCase):
         self.wait_for(lambda: self.has_colour((0xFF, 0x6F, 0x6F)), "its finding")
 
     @needs("avr-gcc", "oledsim-avr")
+    def test_the_board_is_worked_saved_as_a_script_and_replayed_after_a_rebuild(self):
+        """The pane has the encoder on its first row, and the voltage on its second."""
+        self.open("view", self.avr("avr_cases.c", "CASE=dial"), "--style", "exact", *self.script("key right turn D2 D3 +2\nset A1 1V\n"))
+        self.wait_for(lambda: self.screen().getpixel((700, 57)) == (0x2E, 0x33, 0x3E), "the encoder")
+        self.xdo("key", "Right", "mousemove", 700, 64, "click", 5, "mousemove", 900, 88, "mousedown", 1, "mousemove", 990, 88, "mouseup", 1, "key", "p")
+        self.expect_panel(as_pixels(pattern()), "the voltage")
+        self.xdo("key", "w")
+        self.wait_for(Path("oledsim-1.script").exists, "the script")
+        self.assertEqual(self.printed("a.elf", "--script", "oledsim-1.script"), ["1", "1", "0"])
+        self.avr("avr_cases.c", "CASE=no_pump")
+        self.expect_panel(DARK, "other firmware")
+        self.avr("avr_cases.c", "CASE=dial")
+        self.expect_panel(as_pixels(pattern()), "the same screen again")
+        self.xdo("key", "R")
+        self.expect_panel(DARK, "a run without the inputs")
+
+    @needs("avr-gcc", "oledsim-avr")
+    def test_at_and_the_faster_speeds_do_not_wait_for_the_wall_clock(self):
+        script = self.script("wait 10min\npress PD2 10ms\nwait 1s\nreboot\nwait 3min\npress PD2 10ms\n")
+        self.open("view", self.avr("avr_cases.c", "CASE=button"), "--style", "exact", "--at", "600.5s", *script)
+        self.xdo("key", "p")
+        self.expect_panel(as_pixels(pattern()), "ten minutes")
+        self.xdo("key", "End")
+        self.expect_panel(DARK, "the reboot")
+        self.xdo("key", *["bracketright"] * 3)
+        self.expect_panel(as_pixels(pattern()), "three more minutes")
+
+    @needs("avr-gcc", "oledsim-avr")
     def test_typing_reaches_the_serial_port(self):
         self.open("avr", "--view", self.avr("avr_cases.c", "CASE=inputs"), stdout=subprocess.PIPE)
         self.wait_for(lambda: self.has_colour((0x3F, 0x7F, 0xB5)), "traffic on the timeline")

@@ -322,6 +322,31 @@ void wild_jump(void)
     __asm__ volatile("jmp 0x7000");
 }
 
+/* Each of these ends by jumping to the next, so none is on the stack. */
+__attribute__((noinline)) static void third(void)
+{
+    print('3');
+    twi_send(0, &(const uint8_t){DISPLAY_ON}, 1);
+}
+
+__attribute__((noinline)) static void second(void)
+{
+    print('2');
+    third();
+}
+
+__attribute__((noinline)) static void first(void)
+{
+    print('1');
+    second();
+}
+
+void tail_calls(void)
+{
+    first();
+    print('\n');
+}
+
 /* ---- The board's parts: SCL, SDA, DATA and SELECT are PD4 to PD7 ---- */
 
 #include "prober.h"

@@ -30,7 +30,7 @@ typedef struct {
 extern const fuzz_target_t fuzz_targets[];
 
 fuzz_function_t fuzz_reader, fuzz_archive, fuzz_saleae, fuzz_profile, fuzz_firmware, fuzz_registers,
-    fuzz_bytes, fuzz_pins, fuzz_options, fuzz_library, fuzz_script, fuzz_calls;
+    fuzz_bytes, fuzz_pins, fuzz_options, fuzz_library, fuzz_script, fuzz_storage, fuzz_calls;
 
 static inline bool one_in(fuzz_input_t input, uint32_t count)
 {

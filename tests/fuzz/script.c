@@ -5,7 +5,7 @@
 
 board_t *fuzz_board_open(engine_t *engine)
 {
-    static const options_t options = {.duration = NEVER, .clock = NEVER, .accept = true};
+    static const options_t options = {.duration = NEVER, .clock = NEVER, .accept = true, .storage = "kept"};
     static problem_t problem;
     static feed_t feed;
     *problem.text = '\0';
@@ -76,4 +76,21 @@ bool fuzz_script(fuzz_input_t input)
         board_step(board, TIME_LIMIT);
     }
     return fuzz_board_close(board, board->script.length);
+}
+
+/* A storage file is read, or refused with a reason. */
+bool fuzz_storage(fuzz_input_t input)
+{
+    static engine_t engine = {NULL, "atmega328p", .doing = sleeps};
+    static uint8_t memory[64];
+    stream_t stream;
+    board_t *board = fuzz_board_open(&engine);
+    memset(memory, 0xFF, sizeof memory);
+    board_keep(board, (memory_t){words("flash"), 0x1000, memory, sizeof memory, 16});
+    const bool good =
+        stream_open(&stream, fuzz_file(0, input.bytes, input.size).path, NULL, board->feed->problem) &&
+        storage_read(board, &stream);
+    stream_close(&stream);
+    REQUIRE(good != board_has_problem(board));
+    return fuzz_board_close(board, 0);
 }

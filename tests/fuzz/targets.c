@@ -33,6 +33,7 @@ const fuzz_target_t fuzz_targets[] = {
     {"options", fuzz_options},
     {"library", fuzz_library},
     {"script", fuzz_script},
+    {"storage", fuzz_storage},
 #ifdef HAVE_KERNEL
     {"calls", fuzz_calls},
 #endif

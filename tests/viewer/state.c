@@ -262,13 +262,14 @@ START_TEST(panes_never_overlap_from_1024_by_600_up)
         const module_t *module =
             &run_text(words("module %s", modules[i / COUNT_OF(screens)]).s, "")->feed.plan.setup.module;
         const layout_t it = layout_of(screen, module, (contents_t){9, true, true, 12}, ARRANGE_WIDE);
-        const box_t boxes[] = {it.header,   it.glass,    it.inspector,      it.ram,   it.registers,
-                               it.commands, it.findings, it.finding_detail, it.track, it.serial};
+        const box_t boxes[] = {it.header,   it.glass, it.inspector, it.ram,    it.registers,     it.commands,
+                               it.findings, it.board, it.track,     it.serial, it.finding_detail};
+        const size_t count = COUNT_OF(boxes) - (it.finding_detail.h == 0); /* it gives way to a large board */
         ck_assert(it.inspector.w - it.rulers.x >=
                   (int)strlen("x 127, y 127   SEG127, COM127   row 127, column 63, high nibble") *
                       screen.letter);
         ck_assert(it.fit_zoom >= 2 && it.registers.h >= 8 * screen.line);
-        for (const box_t *a = boxes; a < boxes + COUNT_OF(boxes); a++) {
+        for (const box_t *a = boxes; a < boxes + count; a++) {
             ck_assert(a->w > 0 && a->h > 0 && a->x >= 0 && a->y >= 0 && a->x + a->w <= screen.width &&
                       a->y + a->h <= screen.height);
             for (const box_t *b = boxes; b < a; b++) {
@@ -280,6 +281,36 @@ START_TEST(panes_never_overlap_from_1024_by_600_up)
 }
 END_TEST
 
+/* Each turn is one transfer of a whole frame, and all of them are the turn's number. */
+START_TEST(a_full_history_forgets_its_start_and_stays_true)
+{
+    enum { ROOM = 1 << 18, TURNS = 2000 };
+    static player_t player;
+    static feed_t feed;
+    problem_t problem = {""};
+    uint8_t bytes[1024];
+    struct stat status;
+    history_t *history = history_new(ROOM);
+    feed_init(&feed, "turns", &(wiring_t){0}, &problem);
+    feed_connect(&feed, history_sink(history));
+    ck_assert(feed_open(&feed, false) && feed_write(&feed, (const uint8_t[]){0x20, 0x00}, 2, false));
+    for (int turn = 0; turn < TURNS; turn++) {
+        memset(bytes, turn, sizeof bytes);
+        ck_assert(feed_open(&feed, true) && feed_write(&feed, bytes, sizeof bytes, true) && feed_end(&feed));
+        ck_assert(feed_wait(&feed, (turn + 1) * SECOND - feed.clock.now));
+    }
+    ck_assert(history_publish(history) && player_follow(&player, history));
+    ck_assert(fstat(fileno(history->file), &status) == 0 && status.st_size <= ROOM);
+    ck_assert(player.overview.start > (TURNS - 256) * SECOND &&
+              player.overview.start < (TURNS - 128) * SECOND);
+    for (int turn = TURNS - 1; turn * SECOND > player.overview.start; turn -= 7) {
+        player_seek(&player, turn * SECOND + SECOND / 2);
+        ck_assert_int_eq(player.tape.machine.chip.gddram[500], turn % 256);
+    }
+    history_free(history);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_checked_fixture(tests, set_up, tear_down);
@@ -287,6 +318,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, dragging_measures_and_zoom_keeps_the_pixel_under_the_mouse);
     tcase_add_test(tests, a_scroll_opens_on_the_picture_that_run_gives_and_plays_on);
     tcase_add_test(tests, steps_go_either_way);
+    tcase_add_test(tests, a_full_history_forgets_its_start_and_stays_true);
     tcase_add_test(tests, lists_and_track_jump_and_registers_show_the_change);
     tcase_add_test(tests, playing_keeps_its_speed_and_loops);
     tcase_add_test(tests, a_reload_keeps_the_view_and_an_error_keeps_the_picture);

@@ -8,7 +8,7 @@
 #include <string.h>
 #include <time.h>
 
-#define SHORTEST_PRESS (50 * MILLISECOND) /* so that firmware which polls once a frame sees a tap */
+#define SHORTEST_PRESS (100 * MILLISECOND) /* so that firmware which polls between slow frames sees a tap */
 
 /* ---- The list ---- */
 
