@@ -151,8 +151,8 @@ class Window(FirmwareCase):
     def test_the_board_is_worked_saved_as_a_script_and_replayed_after_a_rebuild(self):
         """The pane has the encoder on its first row, and the voltage on its second."""
         self.open("view", self.avr("avr_cases.c", "CASE=dial"), "--style", "exact", *self.script("key right turn D2 D3 +2\nset A1 1V\n"))
-        self.wait_for(lambda: self.screen().getpixel((700, 57)) == (0x2E, 0x33, 0x3E), "the encoder")
-        self.xdo("key", "Right", "mousemove", 700, 64, "click", 5, "mousemove", 900, 88, "mousedown", 1, "mousemove", 990, 88, "mouseup", 1, "key", "p")
+        self.wait_for(lambda: self.screen().getpixel((725, 57)) == (0x2E, 0x33, 0x3E), "the encoder")
+        self.xdo("key", "Right", "mousemove", 750, 64, "click", 5, "mousemove", 900, 88, "mousedown", 1, "mousemove", 990, 88, "mouseup", 1, "key", "p")
         self.expect_panel(as_pixels(pattern()), "the voltage")
         self.xdo("key", "w")
         self.wait_for(Path("oledsim-1.script").exists, "the script")
