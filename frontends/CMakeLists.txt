@@ -81,7 +81,7 @@ if(DWARF_FOUND)
   add_library(oledsim_firmware STATIC ${sources})
   oledsim_target(oledsim_firmware)
   # The C++ library is there to demangle names.
-  target_link_libraries(oledsim_firmware PUBLIC oledsim_common PkgConfig::DWARF -l:libstdc++.so.6)
+  target_link_libraries(oledsim_firmware PUBLIC oledsim_board PkgConfig::DWARF -l:libstdc++.so.6)
 endif()
 
 find_path(SIMAVR_INCLUDE_DIR sim_avr.h PATH_SUFFIXES simavr)
@@ -104,4 +104,12 @@ if(UNICORN_FOUND AND DWARF_FOUND)
   set_target_properties(oledsim_arm PROPERTIES SOURCES engines/arm/main.c)
 else()
   message(STATUS "oledsim: leaving out STM32 and RP2040 firmware, which needs Unicorn 2 and libdw")
+endif()
+
+# The builder is Python, and needs nothing until a project is given to it. In the build tree it runs from the source.
+if(TARGET oledsim_arm OR TARGET oledsim_avr)
+  configure_file(project/oledsim-build ${PROJECT_BINARY_DIR}/oledsim-build COPYONLY)
+  file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/project ${PROJECT_BINARY_DIR}/oledsim-project SYMBOLIC)
+  install(PROGRAMS project/oledsim-build TYPE BIN COMPONENT build)
+  install(DIRECTORY project/builder project/sdk DESTINATION ${CMAKE_INSTALL_DATADIR}/oledsim/project COMPONENT build)
 endif()

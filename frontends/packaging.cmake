@@ -15,7 +15,7 @@ set(CPACK_DEBIAN_PACKAGE_SECTION electronics)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 
 set(CPACK_DEBIAN_MAIN_PACKAGE_NAME oledsim)
-set(CPACK_DEBIAN_MAIN_PACKAGE_SUGGESTS "oledsim-view, oledsim-source, oledsim-avr, oledsim-arm")
+set(CPACK_DEBIAN_MAIN_PACKAGE_SUGGESTS "oledsim-view, oledsim-source, oledsim-avr, oledsim-arm, oledsim-build")
 set(CPACK_DEBIAN_MAIN_DESCRIPTION "Checks traces, captures, logs and Linux programs, and has the C library.
 The window, driver source and firmware are in the packages that it suggests.
 Of those, oledsim-avr and oledsim-arm link code under the GPL. This one does not.")
@@ -34,6 +34,11 @@ oledsim_package(AVR "Lets oledsim run AVR firmware.
 This program links simavr, which is under the GPL, version 3 or later.")
 oledsim_package(ARM "Lets oledsim run STM32 and RP2040 firmware.
 This program links Unicorn, which is under the GPL, version 2.")
+oledsim_package(BUILD "Lets oledsim build Arduino and ESP-IDF projects from their source.
+The compilers that it suggests are large, and it names the ones that a project needs.")
+string(APPEND CPACK_DEBIAN_BUILD_PACKAGE_DEPENDS ", python3 (>= 3.9), python3-kconfiglib, oledsim-arm | oledsim-avr")
+set(CPACK_DEBIAN_BUILD_PACKAGE_SUGGESTS
+    "gcc-arm-none-eabi, libstdc++-arm-none-eabi-newlib, gcc-avr, avr-libc, arduino-core-avr")
 
 set(CPACK_VERBATIM_VARIABLES ON)
 include(CPack)

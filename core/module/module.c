@@ -128,3 +128,36 @@ const char *setup_rail_name(const setup_t *setup, rail_t rail)
     /* A chip that makes its own VDD calls its logic supply VCI. */
     return controller_setter(setup->module.controller, REG_REGULATOR_OFF, 0) ? "VCI" : "VDD";
 }
+
+static void swap_sides(double sides[2])
+{
+    const double across = sides[0];
+    sides[0] = sides[1];
+    sides[1] = across;
+}
+
+/* What ran down the glass then runs from right to left, and what ran across runs down. */
+static void turn_a_quarter(glass_t *glass)
+{
+    const int32_t width = glass->width;
+    int32_t *first = glass->turned ? &glass->seg_first : &glass->com_first;
+    int32_t *step = glass->turned ? &glass->seg_step : &glass->com_step;
+    *first += *step * (glass->height - 1);
+    *step = -*step;
+    glass->turned = !glass->turned;
+    glass->width = glass->height;
+    glass->height = width;
+    swap_sides(glass->pitch_mm);
+    swap_sides(glass->pixel_mm);
+    glass->quarter_turns++;
+}
+
+void module_rotate(module_t *module, unsigned quarter_turns)
+{
+    for (unsigned i = 0; i < quarter_turns; i++) {
+        turn_a_quarter(&module->glass);
+    }
+    if (quarter_turns) {
+        module_complete(module);
+    }
+}

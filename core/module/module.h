@@ -36,8 +36,9 @@ typedef struct {
     int32_t seg_first, seg_step;
     int32_t com_first, com_step;
     bool com_alternate, com_swap;
-    bool com_dual; /* each row hangs on a pin of both banks */
-    bool turned;   /* x runs along the COM pins, and y along the SEG pins */
+    bool com_dual;          /* each row hangs on a pin of both banks */
+    bool turned;            /* x runs along the COM pins, and y along the SEG pins */
+    unsigned quarter_turns; /* by which module_rotate() has turned it */
     double pitch_mm[2], pixel_mm[2];
     double white_point[2]; /* CIE 1931 x, y */
     double contrast_ratio;
@@ -78,6 +79,7 @@ typedef struct {
 typedef struct {
     module_t module;
     bool module_assumed;
+    unsigned quarter_turns; /* clockwise, by which it is mounted; its glass has been turned to match */
     bus_t bus;
     ps_t cycle;
     uint8_t address;
@@ -95,6 +97,9 @@ extern const char *const colour_ids[COLOUR_COUNT];
 
 /* Works out the derived fields, once the others are in range. */
 void module_complete(module_t *module);
+
+/* Turns its glass clockwise, as it is mounted. */
+void module_rotate(module_t *module, unsigned quarter_turns);
 
 /* The mean current through a pixel of this level, in arbitrary units. */
 double module_drive(const module_t *module, const supply_mode_t *mode, const chip_t *chip, unsigned level);

@@ -35,6 +35,10 @@ static const rule_info_t outside[] = {
         "or which was not ready.",
         "Nothing leaves the microcontroller.",
         "The microcontroller's reference manual", LAYER_BOARD},
+    {RULE_STATEMENT_CUT, "statement-cut", SEVERITY_WARNING,
+        "A statement of a project does not compile against a library that is only stood in for, and is left out of the run.",
+        "What it would have done is not simulated. A statement that draws is never cut.",
+        "The compiler's error", LAYER_BOARD},
 };
 /* clang-format on */
 

@@ -1,5 +1,6 @@
 #include "frontends/common/delegate.h"
 
+#include "frontends/common/builder.h"
 #include "frontends/common/process.h"
 #include "sim/input/capture/binary.h"
 
@@ -18,7 +19,7 @@
 enum { RELAY_FD = 3, INPUT_FD, INPUTS_FD, STORAGE_FD, FIRST_SPARE_FD = 10, OWN_ARGUMENTS = 6 };
 
 static const char *const names[HELPER_COUNT] = {"oledsim-source", "oledsim-avr", "oledsim-arm",
-                                                "oledsim-exec"};
+                                                "oledsim-exec", BUILDER_NAME};
 
 static bool has(helper_t program)
 {
@@ -135,8 +136,13 @@ FILE *console_of(const options_t *options)
 
 delegate_t delegate_for(const options_t *options)
 {
-    return (delegate_t){has, run, options, options->entry || options->define_count,
-                        options->script || options->storage};
+    return (delegate_t){has,
+                        run,
+                        options,
+                        options->entry || options->define_count,
+                        options->script || options->storage,
+                        .build = builder_run,
+                        .for_driver = options->entry};
 }
 
 /* ---- In the child ---- */

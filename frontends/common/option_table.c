@@ -27,6 +27,8 @@ enum {
     ALL = (1 << VERB_COUNT) - 1,
 };
 
+static const char *const rotations[] = {"0", "90", "180", "270"};
+
 #define AT(member) offsetof(options_t, member)
 
 /* clang-format off */
@@ -37,11 +39,13 @@ const option_t option_table[] = {
     {"address", "3C|3D", REPLAY, OPT_SETTING, SETTING_ADDRESS, "the I2C address that SA0 selects"},
     {"supply",  "internal|external", REPLAY, OPT_SETTING, SETTING_SUPPLY, "the charge pump, or a VCC from outside"},
     {"start",   "cold|warm", REPLAY, OPT_SETTING, SETTING_START, "warm: the initialisation ran before the input began"},
+    {"rotate",  "90|180|270", REPLAY, OPT_CHOICE, AT(rotate), "the module is mounted that way round, clockwise", 4, rotations},
     {"pin",     "ROLE=CHANNEL", REPLAY, OPT_PIN, 0, "scl sda sclk mosi cs dc res wr rd e rw d0..d7 data vdd vbat vcc"},
     {"entry",   "FUNCTION", FILES, OPT_TEXT, AT(entry), "in source, the function to run (default: the one that starts the display)"},
     {"define",  "NAME=VALUE", FILES, OPT_DEFINE, 0, "in source, the value of a macro, argument or field that the file does not give"},
+    {"library", "DIR", FILES, OPT_LIBRARY, 0, "for a project, a library or a folder of them; may be repeated"},
     {"baud",    "N", FILES, OPT_NUMBER, AT(baud), "for a serial port (default 115200)", 4000000},
-    {"board",   "NAME", REPLAY, OPT_TEXT, AT(board), "for firmware: uno nano mega leonardo arduboy tinyjoypad bluepill blackpill pico; or pi"},
+    {"board",   "NAME", REPLAY, OPT_TEXT, AT(board), "for firmware: uno nano mega leonardo arduboy tinyjoypad bluepill blackpill pico esp32 esp8266; or pi"},
     {"mcu",     "NAME", FILES | AVR, OPT_TEXT, AT(mcu), "the microcontroller (default: told from the firmware)"},
     {"clock",   "RATE", FILES | AVR, OPT_RATE, AT(clock), "its crystal (default: 16MHz on an AVR; else told from the firmware)"},
     {"for",     "TIME", REPLAY, OPT_TIME, AT(duration), "how long firmware runs (default: the script's length, else 3s; in the window, for ever)"},
@@ -84,10 +88,10 @@ void print_overview(FILE *out)
         fprintf(out, "  %-20s %s\n", words("%s %s", verb_ids[verb], verb_info[verb].operands).s,
                 verb_info[verb].summary);
     }
-    fputs("\nINPUT is firmware (ELF, HEX, BIN, UF2), C or C++ source, a logic-analyser capture, a log, a "
-          "serial port,\n"
-          "a trace, or - for standard input. The exit status is 0 if it passed, 1 on a finding, and 2 if it "
-          "could not run.\n\n"
+    fputs("\nINPUT is an Arduino, PlatformIO or ESP-IDF project, firmware (ELF, HEX, BIN, UF2), C or C++ "
+          "source,\n"
+          "a logic-analyser capture, a log, a serial port, a trace, or - for standard input.\n"
+          "The exit status is 0 if it passed, 1 on a finding, and 2 if it could not run.\n\n"
           "`oledsim COMMAND --help` lists a command's options; `oledsim --version` gives the version.\n",
           out);
 }

@@ -14,6 +14,7 @@ typedef enum {
     OPT_PIN,
     OPT_DEFINE,
     OPT_SCRIPT,
+    OPT_LIBRARY,
     OPT_RULE,
     OPT_CHOICE,
     OPT_NUMBER,

@@ -11,7 +11,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
-enum { FIRST_CODE = 256, OPTIONS_MAX = 48 };
+enum { FIRST_CODE = 256, OPTIONS_MAX = 56 };
 
 exit_status_t complain(const problem_t *problem)
 {
@@ -75,6 +75,7 @@ void options_feed(const options_t *options, feed_t *feed, const char *name, prob
 {
     feed_init(feed, name, &options->wiring, problem);
     plan_allow(&feed->plan, &options->allowed);
+    plan_rotate(&feed->plan, (unsigned)options->rotate);
     link_delegate(&feed->link, delegate_for(options));
     feed_protect(feed, outputs_of(options));
 }
@@ -119,6 +120,19 @@ static bool add_script(options_t *options, span_t path, problem_t *problem)
     return true;
 }
 
+static bool add_library(options_t *options, const char *path, problem_t *problem)
+{
+    struct stat status;
+    if (stat(path, &status) < 0 || !S_ISDIR(status.st_mode)) {
+        return FAIL(problem, "`%.200s` is not a folder", path);
+    }
+    if (options->library_count == LIBRARIES_MAX) {
+        return FAIL(problem, "it is past the limit of 64; name the folder that holds them");
+    }
+    options->libraries[options->library_count++] = path;
+    return true;
+}
+
 static bool parse_number(const option_t *option, span_t text, unsigned *number, problem_t *problem)
 {
     uint64_t value = 0;
@@ -138,6 +152,7 @@ static bool apply(options_t *options, const option_t *option, const char *argume
     case OPT_PIN: return wiring_parse_pin(&options->wiring, text.at, problem);
     case OPT_DEFINE: return add_define(options, text.at, problem);
     case OPT_SCRIPT: return add_script(options, text, problem);
+    case OPT_LIBRARY: return add_library(options, text.at, problem);
     case OPT_RULE: return allow_rules(options, text.at, problem);
     case OPT_CHOICE: return parse_choice(text, "a choice", option->choices, option->limit, target, problem);
     case OPT_NUMBER: return parse_number(option, text, target, problem);
@@ -159,6 +174,7 @@ typedef struct {
 static bool replaces(const options_t *options, const option_t *option, const char *first, const char *second)
 {
     switch (option->kind) {
+    case OPT_LIBRARY:
     case OPT_RULE: return false;
     case OPT_SCRIPT: return shows_one_run(options);
     case OPT_PIN:

@@ -22,7 +22,7 @@ typedef enum {
     VERB_COUNT
 } verb_t;
 
-enum { UNSET = -1, DEFINES_MAX = 32, SCRIPTS_MAX = 256 };
+enum { UNSET = -1, DEFINES_MAX = 32, SCRIPTS_MAX = 256, LIBRARIES_MAX = 64 };
 
 /* The name under which `exec --view` starts the window. No option can give it, so no user's pipe passes for a
  * relay. */
@@ -37,9 +37,11 @@ typedef struct {
     const char *input, *script;       /* of this run; see options_for_run() */
     const char *defines[DEFINES_MAX]; /* NAME=VALUE */
     size_t define_count;
-    int style, colour, report, fail_on; /* an index into that option's choices, or UNSET */
-    unsigned scale, jobs, baud;         /* 0 if not given */
-    ps_t at, from, to, duration, clock; /* NEVER if not given */
+    const char *libraries[LIBRARIES_MAX];
+    size_t library_count;
+    int style, colour, report, fail_on, rotate; /* an index into that option's choices, or UNSET */
+    unsigned scale, jobs, baud;                 /* 0 if not given */
+    ps_t at, from, to, duration, clock;         /* NEVER if not given */
     rule_set_t allowed;
     bool accept, timing, stats, vcd, view, help;
     bool relayed;     /* the window's standard input is a relay */

@@ -1,82 +1,148 @@
 #include "frontends/desktop/watch.h"
 
+#include "frontends/common/process.h"
+#include "sim/input/input.h"
+
+#include <fcntl.h>
+#include <fts.h>
+#include <linux/magic.h>
 #include <poll.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/eventfd.h>
 #include <sys/inotify.h>
+#include <sys/stat.h>
+#include <sys/vfs.h>
 #include <unistd.h>
+
+enum { INTERVAL_MS = 100, SETTLE_MS = 30, ENTRIES_MAX = 5000, DEPTH_MAX = 8 };
 
 struct file_watch {
     pthread_t thread;
-    int events, stop;
+    int stop[2];
+    int events;
+    bool polls; /* since no event would tell of a change */
     notify_t *saved;
-    int folders[WATCHED_FILES];
-    char names[WATCHED_FILES][PATH_SIZE];
+    char paths[WATCHED_FILES][PATH_SIZE];
+    char folder[PATH_SIZE]; /* of a project, or empty */
+    uint64_t seen;
 };
 
-static bool concerns_us(const file_watch_t *watch, const char *events, size_t size)
+/* These are added up, so the order of a folder's files does not matter. */
+static uint64_t mark_of(const struct stat *status)
 {
-    struct inotify_event event;
-    for (const char *at = events; at + sizeof event <= events + size; at += sizeof event + event.len) {
-        memcpy(&event, at, sizeof event);
-        for (size_t i = 0; i < WATCHED_FILES && event.len; i++) {
-            if (event.wd == watch->folders[i] && strcmp(at + sizeof event, watch->names[i]) == 0) {
-                return true;
-            }
-        }
-    }
-    return false;
+    const uint64_t changed =
+        (uint64_t)status->st_mtim.tv_sec * 1000000000 + (uint64_t)status->st_mtim.tv_nsec;
+    return (changed ^ (uint64_t)status->st_size << 40 ^ status->st_ino << 20) * UINT64_C(0x9E3779B97F4A7C15);
 }
 
-static void *wait_for_saves(void *context)
+static bool is_source(const FTSENT *entry)
 {
-    const file_watch_t *watch = context;
-    struct pollfd fds[] = {{watch->events, POLLIN, 0}, {watch->stop, POLLIN, 0}};
+    const char *dot = strrchr(entry->fts_name, '.');
+    const span_t name = span_of(entry->fts_name);
+    return (dot &&
+            span_in(span_of(dot), ".ino|.pde|.c|.cc|.cpp|.cxx|.h|.hh|.hpp|.inc|.xbm|.ini|.yaml") >= 0) ||
+           span_is(name, "CMakeLists.txt") || span_starts(name, "sdkconfig") ||
+           span_starts(name, "Kconfig") || strcmp(entry->fts_parent->fts_name, "data") == 0;
+}
+
+static uint64_t mark_of_folder(char *folder)
+{
+    uint64_t mark = 0;
+    FTS *walk = fts_open((char *[]){folder, NULL}, FTS_LOGICAL | FTS_NOCHDIR, NULL);
+    FTSENT *entry = NULL;
+    for (size_t count = 0; walk && count < ENTRIES_MAX && (entry = fts_read(walk)); count++) {
+        const bool is_ours =
+            entry->fts_level == 0 ||
+            (*entry->fts_name != '.' && span_in(span_of(entry->fts_name), "build|managed_components") < 0);
+        if (!is_ours || entry->fts_level > DEPTH_MAX) {
+            fts_set(walk, entry, FTS_SKIP);
+        } else if (entry->fts_info == FTS_F && is_source(entry)) {
+            mark += mark_of(entry->fts_statp);
+        }
+    }
+    if (walk) {
+        fts_close(walk);
+    }
+    return mark;
+}
+
+static uint64_t mark_of_all(file_watch_t *watch)
+{
+    uint64_t mark = *watch->folder ? mark_of_folder(watch->folder) : 0;
+    struct stat status;
+    for (size_t i = 0; i < WATCHED_FILES; i++) {
+        mark += stat(watch->paths[i], &status) == 0 && S_ISREG(status.st_mode) ? mark_of(&status) : 0;
+    }
+    return mark;
+}
+
+static bool waits(const file_watch_t *watch, int milliseconds)
+{
+    struct pollfd fds[] = {{watch->stop[0], POLLIN, 0}, {watch->events, POLLIN, 0}};
     char events[PATH_SIZE];
-    while (poll(fds, COUNT_OF(fds), -1) < 0 || !fds[1].revents) {
-        const ssize_t size = read(watch->events, events, sizeof events);
-        if (size > 0 && concerns_us(watch, events, (size_t)size)) {
-            watch->saved();
-        }
+    poll(fds, COUNT_OF(fds), milliseconds);
+    while (fds[1].revents && read(watch->events, events, sizeof events) > 0) {
     }
-    return NULL;
+    return !fds[0].revents;
 }
 
-/* Editors often save by renaming a new file over the old one, so it is the folder that is watched. */
-static void add_file(file_watch_t *watch, size_t i, const char *path)
+/* Editors often save by renaming a new file over the old one, so it is the folder that is watched. A Windows
+ * drive under WSL sends no events, and nor do network drives, so only a disk that is known is trusted. */
+static bool gets_events(const file_watch_t *watch, const char *path)
 {
     char real[PATH_SIZE];
     char folder[PATH_SIZE];
-    if (path && realpath(path, real)) {
-        path_beside(folder, real, span_of("."));
-        snprintf(watch->names[i], sizeof watch->names[i], "%s", strrchr(real, '/') + 1);
-        watch->folders[i] = inotify_add_watch(watch->events, folder, IN_CLOSE_WRITE | IN_MOVED_TO);
+    struct statfs drive;
+    if (!realpath(path, real)) {
+        return true;
     }
+    path_beside(folder, real, span_of("."));
+    const uint32_t type = statfs(folder, &drive) == 0 ? (uint32_t)drive.f_type : 0;
+    return (type == EXT4_SUPER_MAGIC || type == XFS_SUPER_MAGIC || type == BTRFS_SUPER_MAGIC ||
+            type == TMPFS_MAGIC || type == OVERLAYFS_SUPER_MAGIC) &&
+           inotify_add_watch(watch->events, folder, IN_CLOSE_WRITE | IN_MOVED_TO) >= 0;
 }
 
-static void release(file_watch_t *watch)
+/* A change counts once it has stopped, so that a file is not read half written. A slow drive is asked less
+ * often. */
+static void *wait_for_saves(void *context)
 {
-    close(watch->events);
-    close(watch->stop);
-    free(watch);
+    file_watch_t *watch = context;
+    uint64_t last = watch->seen;
+    for (int interval = INTERVAL_MS; waits(watch, interval);) {
+        const double began = wall_seconds();
+        const uint64_t mark = mark_of_all(watch);
+        if (mark == last && mark != watch->seen) {
+            watch->seen = mark;
+            watch->saved();
+        }
+        last = mark;
+        const int rest = watch->polls ? MAX(INTERVAL_MS, (int)(5000 * (wall_seconds() - began))) : -1;
+        interval = mark != watch->seen ? SETTLE_MS : rest;
+    }
+    return NULL;
 }
 
 file_watch_t *watch_start(const char *const paths[WATCHED_FILES], notify_t *saved)
 {
     file_watch_t *watch = calloc(1, sizeof *watch);
-    if (!watch) {
+    if (!watch || pipe2(watch->stop, O_CLOEXEC) < 0) {
+        free(watch);
         return NULL;
     }
-    watch->events = inotify_init1(IN_CLOEXEC | IN_NONBLOCK);
-    watch->stop = eventfd(0, EFD_CLOEXEC);
     watch->saved = saved;
+    watch->events = inotify_init1(IN_CLOEXEC | IN_NONBLOCK);
     for (size_t i = 0; i < WATCHED_FILES; i++) {
-        add_file(watch, i, paths[i]);
+        snprintf(watch->paths[i], PATH_SIZE, "%s", paths[i] ? paths[i] : "");
+        watch->polls |= !gets_events(watch, watch->paths[i]);
     }
-    if (watch->events < 0 || watch->stop < 0 ||
-        pthread_create(&watch->thread, NULL, wait_for_saves, watch) != 0) {
-        release(watch);
+    watch->polls |= input_project_folder(watch->paths[0], watch->folder);
+    watch->seen = mark_of_all(watch);
+    if (pthread_create(&watch->thread, NULL, wait_for_saves, watch) != 0) {
+        close(watch->stop[0]);
+        close(watch->stop[1]);
+        close(watch->events);
+        free(watch);
         return NULL;
     }
     return watch;
@@ -85,8 +151,10 @@ file_watch_t *watch_start(const char *const paths[WATCHED_FILES], notify_t *save
 void watch_stop(file_watch_t *watch)
 {
     if (watch) {
-        eventfd_write(watch->stop, 1);
+        close(watch->stop[1]);
         pthread_join(watch->thread, NULL);
-        release(watch);
+        close(watch->stop[0]);
+        close(watch->events);
+        free(watch);
     }
 }

@@ -10,6 +10,7 @@
 
 #include <dirent.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 static bool has_magic(span_t head, const char *magic)
@@ -256,10 +257,9 @@ bool input_read_with(input_reader_t *reader, feed_t *feed, stream_t *stream)
     return good;
 }
 
-bool input_read(feed_t *feed, const stream_options_t *options)
+static bool read_file(feed_t *feed, const stream_options_t *options)
 {
     stream_t stream;
-    enter_export(feed);
     bool done = stream_open(&stream, feed->name, options, feed->problem);
     feed_rename(feed, stream.name);
     input_reader_t *reader = done ? choose_reader(feed, &stream) : NULL;
@@ -270,6 +270,88 @@ bool input_read(feed_t *feed, const stream_options_t *options)
     }
     stream_close(&stream);
     return done;
+}
+
+/* ---- Projects ---- */
+
+static bool is_sketch(const char *name)
+{
+    return span_ends(span_of(name), ".ino") || span_ends(span_of(name), ".pde");
+}
+
+bool input_project_folder(const char *name, char folder[PATH_SIZE])
+{
+    struct stat status;
+    const char *slash = strrchr(name, '/');
+    if (stat(name, &status) < 0) {
+        return false;
+    }
+    if (S_ISREG(status.st_mode) &&
+        (is_sketch(name) || strcmp(slash ? slash + 1 : name, "platformio.ini") == 0)) {
+        path_beside(folder, name, span_of("."));
+    } else if (S_ISDIR(status.st_mode)) {
+        snprintf(folder, PATH_SIZE, "%s", name);
+    }
+    return *folder;
+}
+
+typedef struct {
+    const stream_options_t *options;
+    build_result_t result;
+    problem_t why_not;
+} building_t;
+
+static void build_and_run(feed_t *feed, void *context)
+{
+    building_t *it = context;
+    stream_t stream = {feed->name, feed->problem, it->options ? *it->options : (stream_options_t){NULL},
+                       .fd = -1};
+    if (feed->link.delegate.dry_run) {
+        stream.options.progress = NULL;
+    }
+    it->result = feed->link.delegate.build(feed, &stream, &it->why_not);
+    if (it->result == BUILD_RAN && !(feed_start(feed) && feed_end(feed))) {
+        it->result = BUILD_FAILED;
+    }
+    if (it->result == BUILD_FAILED && !stream.failed) {
+        problem_locate(feed->problem, "%s", feed->name);
+    }
+}
+
+/* A sketch that cannot be run whole may still hold a driver, which can be checked as source. */
+static bool read_project(feed_t *feed, const stream_options_t *options)
+{
+    const delegate_t *delegate = &feed->link.delegate;
+    building_t it = {options, BUILD_IS_DRIVER};
+    if (!delegate->has || !delegate->has(HELPER_BUILD)) {
+        problem_set(&it.why_not, "%s: running a project needs %s", feed->name,
+                    link_lacks(&feed->link, HELPER_BUILD));
+    } else {
+        if (plan_wants_auto(&feed->plan) && !fit_choose(feed, build_and_run, &it)) {
+            return false;
+        }
+        it.why_not = (problem_t){""};
+        build_and_run(feed, &it);
+    }
+    if (it.result != BUILD_IS_DRIVER) {
+        return it.result == BUILD_RAN;
+    }
+    const bool checked = is_sketch(feed->name) && read_file(feed, options);
+    if (*it.why_not.text && checked) {
+        feed_note(feed, "only its driver was checked, since it could not be run whole: %s", it.why_not.text);
+    } else if (*it.why_not.text) {
+        problem_set(feed->problem, "%s", it.why_not.text);
+    }
+    return checked;
+}
+
+bool input_read(feed_t *feed, const stream_options_t *options)
+{
+    enter_export(feed);
+    if (input_project_folder(feed->name, (char[PATH_SIZE]){""}) && !feed->link.delegate.for_driver) {
+        return read_project(feed, options);
+    }
+    return read_file(feed, options);
 }
 
 static bool say_what_it_holds(const feed_t *feed)

@@ -22,4 +22,8 @@ bool input_read_with(input_reader_t *reader, feed_t *feed, stream_t *stream);
  * fails, and says what the capture does hold. */
 bool input_has_display(const feed_t *feed, const machine_t *machine, const findings_t *findings);
 
+/* Whether the input is a project: a sketch, a platformio.ini, or a folder. If so, gives the folder of its
+ * sources, which must start empty. */
+bool input_project_folder(const char *name, char folder[PATH_SIZE]);
+
 #endif

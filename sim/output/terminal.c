@@ -51,11 +51,11 @@ static unsigned nearest_of_256(rgb_t rgb, unsigned value)
     return RAMP + value * RAMP_STEPS / 256;
 }
 
-static void set_colour(pen_t *pen, ground_t ground, unsigned value, unsigned y)
+static void set_colour(pen_t *pen, ground_t ground, unsigned value, unsigned x, unsigned y)
 {
     const bool ramp =
         pen->terminal.colours == COLOURS_256 && (pen->picture->top_level > 1 || pen->colour == COLOUR_WHITE);
-    const rgb_t tint = ramp ? (rgb_t){255, 255, 255} : glass_tint(pen->glass, pen->colour, y);
+    const rgb_t tint = ramp ? (rgb_t){255, 255, 255} : glass_tint(pen->glass, pen->colour, x, y);
     const rgb_t rgb = {(uint8_t)(tint.r * value / 255), (uint8_t)(tint.g * value / 255),
                        (uint8_t)(tint.b * value / 255)};
     const int code = ground == FOREGROUND ? 38 : 48;
@@ -76,8 +76,8 @@ static void draw_blocks(pen_t *pen, unsigned x, unsigned y)
     const unsigned top = value_at(pen, x, y);
     const unsigned bottom = value_at(pen, x, y + 1);
     if (pen->terminal.colours != COLOURS_NONE) {
-        set_colour(pen, FOREGROUND, top, y);
-        set_colour(pen, BACKGROUND, bottom, y + 1);
+        set_colour(pen, FOREGROUND, top, x, y);
+        set_colour(pen, BACKGROUND, bottom, x, y + 1);
         fputs("▀", pen->out);
     } else if (MAX(top, bottom) - MIN(top, bottom) > UINT8_MAX * 2 / 3) {
         fputs(halves[top > bottom ? 1 : 2], pen->out);
@@ -102,8 +102,8 @@ static void draw_braille(pen_t *pen, unsigned x, unsigned y)
         pattern |= value_at(pen, x + i % 2, y + i / 2) > threshold ? dots[i / 2][i % 2] : 0;
     }
     if (pen->terminal.colours != COLOURS_NONE) {
-        set_colour(pen, FOREGROUND, brightest, y);
-        set_colour(pen, BACKGROUND, 0, y);
+        set_colour(pen, FOREGROUND, brightest, x, y);
+        set_colour(pen, BACKGROUND, 0, x, y);
     }
     fprintf(pen->out, "\xE2%c%c", 0xA0 | pattern >> 6, 0x80 | (pattern & 0x3F));
 }

@@ -39,10 +39,14 @@ static linear_t from_chromaticity(const double xy[2])
     return (linear_t){r / most, g / most, b / most};
 }
 
-/* Two-colour glass is yellow in its top quarter. */
-static unsigned band_of(const glass_t *glass, colour_t colour, unsigned y)
+/* Two-colour glass is yellow in the quarter that is on top before the module is turned. */
+static unsigned band_of(const glass_t *glass, colour_t colour, unsigned x, unsigned y)
 {
-    return colour == COLOUR_YELLOW_BLUE && y >= (unsigned)glass->height / 4;
+    const unsigned width = (unsigned)glass->width;
+    const unsigned height = (unsigned)glass->height;
+    const unsigned from_top[] = {y, width - 1 - x, height - 1 - y, x};
+    const unsigned depth = glass->quarter_turns % 2 ? width : height;
+    return colour == COLOUR_YELLOW_BLUE && from_top[glass->quarter_turns % 4] >= depth / 4;
 }
 
 static linear_t band_colour(const glass_t *glass, colour_t colour, unsigned band)
@@ -65,9 +69,9 @@ static rgb_t shade(linear_t colour, double light)
                    (uint8_t)lround(255 * encode(room + own * colour.b))};
 }
 
-rgb_t glass_tint(const glass_t *glass, colour_t colour, unsigned y)
+rgb_t glass_tint(const glass_t *glass, colour_t colour, unsigned x, unsigned y)
 {
-    return shade(band_colour(glass, colour, band_of(glass, colour, y)), 1);
+    return shade(band_colour(glass, colour, band_of(glass, colour, x, y)), 1);
 }
 
 typedef struct {
@@ -151,8 +155,9 @@ bool image_glass(image_t *image, const glow_t *glow, const glass_t *glass, appea
     mix_palette(image, &painter, glass, appearance.colour);
     measure_cover(&painter, glass);
     for (unsigned y = 0; y < crop.height; y++) {
-        const uint8_t first_shade = (uint8_t)(band_of(glass, appearance.colour, crop.y + y) * painter.shades);
         for (unsigned x = 0; x < crop.width; x++) {
+            const unsigned band = band_of(glass, appearance.colour, crop.x + x, crop.y + y);
+            const uint8_t first_shade = (uint8_t)(band * painter.shades);
             uint8_t *to = image->pixels + ((size_t)y * image->width + x) * painter.scale;
             paint_pixel(&painter, crop.x + x, crop.y + y, first_shade, to, image->width);
         }

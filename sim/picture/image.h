@@ -52,7 +52,7 @@ bool image_render(image_t *image, const picture_t *picture, const glow_t *glow, 
                   appearance_t appearance, problem_t *problem);
 
 /* The colour of a fully lit pixel in row `y`. */
-rgb_t glass_tint(const glass_t *glass, colour_t colour, unsigned y);
+rgb_t glass_tint(const glass_t *glass, colour_t colour, unsigned x, unsigned y);
 
 static inline uint8_t exact_value(const picture_t *picture, unsigned x, unsigned y)
 {

@@ -7,13 +7,20 @@
 
 typedef struct feed feed_t;
 
-typedef enum { HELPER_SOURCE, HELPER_AVR, HELPER_ARM, HELPER_EXEC, HELPER_COUNT } helper_t;
+typedef enum { HELPER_SOURCE, HELPER_AVR, HELPER_ARM, HELPER_EXEC, HELPER_BUILD, HELPER_COUNT } helper_t;
 
 /* Two nameless files in which a window keeps what the user has done, for the next build. All zeros if there
  * are none. */
 typedef struct {
     int inputs, storage;
 } memento_t;
+
+typedef enum {
+    BUILD_FAILED,
+    BUILD_RAN,
+    BUILD_IS_DRIVER, /* it is no whole program, or cannot be built as one here, but it may hold a driver to
+                        check */
+} build_result_t;
 
 /* How an input that needs one of the optional programs reaches it. All zeros, where there are none. */
 typedef struct {
@@ -24,6 +31,9 @@ typedef struct {
     bool for_firmware; /* or a script */
     bool dry_run;      /* the input is being read to choose a module, and nobody watches */
     memento_t memento;
+    /* Builds the project and runs it. For BUILD_IS_DRIVER, `why_not` may say what stopped it. */
+    build_result_t (*build)(feed_t *feed, stream_t *stream, problem_t *why_not);
+    bool for_driver; /* the user has named a function to check */
 } delegate_t;
 
 enum { LIVE_KEYS = 24, KEY_NAME_SIZE = 8, KNOBS_MAX = 48 };
@@ -40,6 +50,7 @@ typedef struct {
 /* What running firmware says of itself. */
 typedef struct {
     bool running, has_serial;
+    bool building; /* and `message` says how far it is */
     bool hurrying; /* to the time that the user wants to see */
     ps_t time;
     float speed;    /* simulated seconds to a real one, where it keeps pace with a window */

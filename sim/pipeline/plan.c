@@ -26,6 +26,11 @@ void plan_choose_module(plan_t *plan, const char *module)
     plan->given.module = module;
 }
 
+void plan_rotate(plan_t *plan, unsigned quarter_turns)
+{
+    plan->setup.quarter_turns = quarter_turns;
+}
+
 void plan_allow(plan_t *plan, const rule_set_t *rules)
 {
     rule_set_join(&plan->allowed, rules);
@@ -133,6 +138,7 @@ bool plan_settle(plan_t *plan, outputs_t *outputs, problem_t *problem)
             return false;
         }
     }
+    module_rotate(&plan->setup.module, plan->setup.quarter_turns);
     choose_bus(plan);
     plan->started = choose_supply(plan, problem);
     return plan->started;

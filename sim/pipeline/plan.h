@@ -30,6 +30,7 @@ void plan_give(plan_t *plan, setting_t setting, int64_t value);
 void plan_state(plan_t *plan, setting_t setting, int64_t value);
 bool plan_state_text(plan_t *plan, setting_t setting, span_t text, problem_t *problem);
 void plan_choose_module(plan_t *plan, const char *module); /* as --module does; it may be NULL */
+void plan_rotate(plan_t *plan, unsigned quarter_turns);
 void plan_allow(plan_t *plan, const rule_set_t *rules);
 void plan_admit(plan_t *plan, unsigned unseen);
 void plan_set_resolution(plan_t *plan, ps_t resolution);

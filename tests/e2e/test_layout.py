@@ -5,10 +5,11 @@ import re
 from harness import *
 
 LAYERS = ["core", "sim", "frontends"]
+SDK = ROOT / "frontends/project/sdk"  # It is built for the virtual chip, and has the vendors' folders.
 
 
 def includes():
-    for path in (path for layer in LAYERS for path in (ROOT / layer).rglob("*.[ch]")):
+    for path in (path for layer in LAYERS for path in (ROOT / layer).rglob("*.[ch]") if SDK not in path.parents):
         for name in re.findall(r'^#include "(.*)"', path.read_text(), re.MULTILINE):
             yield path.relative_to(ROOT).parent, Path(name).parent
 

@@ -110,7 +110,7 @@ START_TEST(limits_on_size_are_named)
     ck_assert_int_eq(run_text(big, "")->outcome.machine.command_bytes, 1);
     assert_refused(try_file(file_of(0, "cmd AE\ncm\0d", 11), ""), ":2: a NUL byte");
     assert_refused(try_file(file_of(0, "\1\2\0\0\3", 5), ""), "binary");
-    assert_refused(try_file("/", ""), "/: Is a directory");
+    assert_refused(try_file("/", ""), "/: running a project needs oledsim-build");
 }
 END_TEST
 

@@ -241,7 +241,9 @@ static bool judge_mirror(const watch_t *watch, finding_t *draft)
     const bool backwards = (module->glass.seg_step < 0) != reg[REG_SEG_REMAP];
     /* Drivers use vertical addressing on turned RAM to swap x and y, which a mirror makes a quarter turn. */
     const bool swapped = module->controller->ram->turned && reg[REG_ADDRESSING] == ADDRESSING_VERTICAL;
-    if (!rows.in_order || rows.dark || backwards == rows.upwards || swapped) {
+    /* A quarter turn of the module reverses one of the two, and mirrors nothing. */
+    const bool mirrored = (backwards != rows.upwards) != (module->glass.quarter_turns % 2 == 1);
+    if (!rows.in_order || rows.dark || !mirrored || swapped) {
         return false;
     }
     const place_t *set_by = watch->ledger.set_by;

@@ -1,6 +1,8 @@
 /* oledsim-arm: runs STM32 and RP2040 firmware on Unicorn. That library is under the GPL, and only this
  * program links it. */
+#include "frontends/engines/arm/esp/esp.h"
 #include "frontends/engines/arm/identify.h"
+#include "frontends/engines/image/remarks.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -77,9 +79,16 @@ static bool prepare(emulator_t *it)
                     "--clock is the crystal's rate, from 1 to 50 MHz; the firmware sets the rest");
     }
     it->mcu.crystal = choice->hertz;
-    const bool sure = choice->mcu
-                          ? (it->family = family_named(choice->mcu, &it->program, &job->problem)) != NULL
-                          : find_family(it);
+    const span_t manifest = manifest_of(it->program.image.elf);
+    const span_t chip = manifest_next(&(span_t){manifest.at, manifest.length}, "chip");
+    bool sure = true;
+    if (chip.at && it->program.base == esp32.memories[MEMORY_FLASH].base) {
+        it->family = span_is(chip, esp8266.id) ? &esp8266 : &esp32;
+    } else if (choice->mcu) {
+        it->family = family_named(choice->mcu, &it->program, &job->problem);
+    } else {
+        sure = find_family(it);
+    }
     it->mcu.symbols = symbols_open(it->program.image.elf, &job->feed);
     it->mcu.engine.site = it->mcu.symbols ? mcu_site : NULL;
     if (!it->family || !make(it)) {
@@ -89,10 +98,11 @@ static bool prepare(emulator_t *it)
     board_keep(it->mcu.board,
                (memory_t){words("flash"), flash->base, it->program.flash, flash->size, it->program.high});
     feed_note(&job->feed, "%s%s", it->family->title,
-              choice->mcu ? ""
-              : sure      ? ", told from its code"
+              choice->mcu || chip.at ? ""
+              : sure                 ? ", told from its code"
                      : " is a guess, since it sets up no pin as an F0, F1, F3, F4, L0 or L4 would; name the "
                        "chip with --mcu");
+    remarks_pass_on(manifest, &job->feed, it->mcu.board);
     return true;
 }
 

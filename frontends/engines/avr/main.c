@@ -2,6 +2,7 @@
  * links it. */
 #include "frontends/engines/avr/mcu.h"
 #include "frontends/engines/image/image.h"
+#include "frontends/engines/image/remarks.h"
 
 #include <avr_eeprom.h>
 #include <string.h>
@@ -97,6 +98,7 @@ static bool prepare(mcu_t *mcu, delegated_t *job)
     mcu->engine.site = mcu->symbols ? mcu_site : NULL;
     feed_note(&job->feed, "%s at %s%s", name, rate_text((ps_t)((double)SECOND / mcu->hertz)).s,
               choice->mcu || *image.mcu ? "" : ", told from its code; --mcu and --clock name others");
+    remarks_pass_on(manifest_of(image.elf), &job->feed, mcu->board);
     return true;
 }
 

@@ -107,6 +107,11 @@ void parts_free(board_t *board);
 bool run_part(trace_t *trace);
 bool run_device(trace_t *trace);
 
+/* ---- network.c ---- */
+
+bool run_wifi(trace_t *trace);
+bool run_reply(trace_t *trace);
+
 /* ---- knobs.c ---- */
 
 typedef struct {
@@ -333,6 +338,8 @@ struct board {
     panel_t panel;
     script_t script;
     socket_t *sockets;
+    bool wifi_is_off;
+    unsigned requests_noted;
     knobs_t knobs;
     storage_t storage;
 

@@ -32,6 +32,8 @@ static const board_info_t boards[] = {
     {"bluepill", HELPER_ARM, "stm32f103", 8e6},
     {"blackpill", HELPER_ARM, "stm32f411", 25e6, .buttons = "KEY=PA0:0V"},
     {"pico", HELPER_ARM, "rp2040", 12e6, .analog = "GP26 GP27 GP28 GP29"},
+    {"esp32", HELPER_ARM, "esp32", .analog = "36"},
+    {"esp8266", HELPER_ARM, "esp8266", .digital = "16 5 4 0 2 14 12 13 15 3 1", .analog = "17"},
     {"pi", HELPER_EXEC},
 };
 /* clang-format on */

@@ -37,7 +37,7 @@ typedef struct {
     size_t line_count;
     int32_t supply_mv;
     ps_t cycle_doubt; /* how far out the time of one access may be; 0 if cycles are counted exactly */
-    bool has_serial;
+    bool has_serial, has_network;
     bool in_real_time; /* it runs a program to its end by the wall clock, so it cannot be paused, hurried or
                           run again */
     const char *pin_advice;   /* how pins are named, if an example does not show it */
@@ -166,7 +166,15 @@ void board_keep(board_t *board, memory_t memory);
 /* False while the tests compare a run with one that takes no short cuts. */
 bool board_may_skip(void);
 
+/* ---- The imagined network ---- */
+
+bool board_has_wifi(const board_t *board);
+span_t board_request(board_t *board, const char *url); /* gives the body of the reply */
+
 /* ---- Trouble ---- */
+
+/* A warning from before the run, such as its builder's. `text` is a message, a newline and a hint. */
+void board_warn(board_t *board, rule_t rule, uint64_t site, const char *text);
 
 /* A peripheral was used in such a way that nothing left the chip. It is reported if nothing is drawn. `text`
  * is a message, a newline and a hint. */

@@ -186,6 +186,17 @@ bool script_add(board_t *board, ps_t at, const char *statement)
     return good;
 }
 
+void board_warn(board_t *board, rule_t rule, uint64_t site, const char *text)
+{
+    static script_reader_t reader;
+    static stream_t stream = {"the build"};
+    const event_t event = {EVENT_FINDING,         (int32_t)rule,
+                           .x = SEVERITY_WARNING, .y = (uint16_t)board->script.count,
+                           .text = text,          .line = site};
+    reader_init(&reader, board, &stream);
+    script_add_step(&reader.trace, (script_step_t){SCRIPT_EVENT, .event = event});
+}
+
 ps_t script_free_time(const script_t *script, ps_t from, ps_t length)
 {
     for (const script_line_t *it = script->lines; it < script->lines + script->line_count; it++) {
@@ -243,6 +254,8 @@ static void take_step(board_t *board, const script_step_t *step)
         spi_device_set_reply(part, (const uint8_t *)step->event.text, step->event.count);
         break;
     case SCRIPT_SEND: serial_type(board, (span_t){step->event.text, step->event.count}); break;
+    case SCRIPT_WIFI: board->wifi_is_off = step->value < 1; break;
+    case SCRIPT_HTTP: break; /* board_request() looks among the steps that are done */
     case SCRIPT_REBOOT: board_power_cycle(board); break;
     default: wiring_take(board, (activity_t){step->at, board->script.done, ACTIVITY_SCRIPT}); break;
     }

@@ -21,6 +21,8 @@ typedef enum {
     SCRIPT_REPLY,    /* it sends the `event.count` bytes of `event.text` */
     SCRIPT_SEND,     /* such bytes go to the serial port */
     SCRIPT_REBOOT,
+    SCRIPT_WIFI,  /* is on if `value` is 1 */
+    SCRIPT_HTTP,  /* a request that holds `event.source` gets those bytes */
     SCRIPT_EVENT, /* a mark or an expectation */
 } script_step_kind_t;
 

@@ -1,5 +1,5 @@
-/* The statements of a script that work pins, the serial port and the power. Those for parts are in
- * fittings.c. */
+/* The statements of a script that work pins, the serial port and the power. The rest are in fittings.c and
+ * network.c. */
 #include "frontends/engines/board/board.h"
 #include "sim/base/quantity.h"
 
@@ -215,5 +215,7 @@ const statement_t script_statements[] = {
     {"device", run_device},
     {"send", run_send},
     {"reboot", run_reboot},
+    {"wifi", run_wifi},
+    {"reply", run_reply},
     {NULL},
 };

@@ -79,7 +79,7 @@ bool debug_info_has_functions(const debug_info_t *debug)
 
 /* The file was compiled somewhere else. The longest end of its path that exists here, from the current folder
  * or from one above the firmware, is the one that an editor or a pull request knows. */
-static char *find_here(const debug_info_t *debug, const char *given)
+char *path_from_here(const char *given, const char *firmware)
 {
     char path[PATH_SIZE];
     char real[PATH_SIZE];
@@ -89,7 +89,7 @@ static char *find_here(const debug_info_t *debug, const char *given)
         for (int up = -1; up <= FOLDERS_UP; up++) {
             char name[PATH_SIZE];
             snprintf(name, sizeof name, "%.*s%s", *tail == '/' ? 0 : 3 * MAX(up, 0), "../../../../", tail);
-            path_beside(path, up < 0 ? "" : debug->path, span_of(name));
+            path_beside(path, up < 0 ? "" : firmware, span_of(name));
             if (*tail && realpath(path, real)) {
                 return strdup(real + (length && strncmp(real, here, length) == 0 && real[length] == '/'
                                           ? length + 1
@@ -115,7 +115,7 @@ static const char *file_here(debug_info_t *debug, const char *given)
     for (char *at = path; (at = strchr(at, '\\'));) {
         *at = '/';
     }
-    const char *found = find_here(debug, path);
+    const char *found = path_from_here(path, debug->path);
     debug->files[debug->file_count].given = given;
     return debug->files[debug->file_count++].found = found ? found : "";
 }

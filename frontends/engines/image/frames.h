@@ -23,4 +23,7 @@ void frames_add(frames_list_t *list, debug_info_t *debug, const function_symbol_
 /* Without C++'s mangling, its parameters, or the optimiser's suffix. */
 words_t plain_name(const char *symbol);
 
+/* A source file's name as the user's editor knows it, for the caller to free. */
+char *path_from_here(const char *given, const char *firmware);
+
 #endif

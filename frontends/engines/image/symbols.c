@@ -1,6 +1,7 @@
 #include "frontends/engines/image/symbols.h"
 
 #include "frontends/engines/image/frames.h"
+#include "frontends/engines/image/manifest.h"
 
 #include <gelf.h>
 #include <stdlib.h>
@@ -13,6 +14,7 @@ struct symbols {
     debug_info_t *debug; /* or NULL */
     function_symbol_t *functions;
     size_t count;
+    span_t manifest;
     struct {
         uint64_t hash, site;
     } cache[CACHED];
@@ -41,21 +43,6 @@ static void take_functions(symbols_t *symbols, Elf *elf, Elf_Data *table, size_t
     }
 }
 
-/* avr-gcc 5 writes these for a plain -g. */
-static bool has_stabs(Elf *elf)
-{
-    size_t names = 0;
-    GElf_Shdr header;
-    elf_getshdrstrndx(elf, &names);
-    for (Elf_Scn *section = NULL; (section = elf_nextscn(elf, section));) {
-        const char *name = gelf_getshdr(section, &header) ? elf_strptr(elf, names, header.sh_name) : NULL;
-        if (name && strcmp(name, ".stab") == 0) {
-            return true;
-        }
-    }
-    return false;
-}
-
 symbols_t *symbols_open(Elf *elf, feed_t *feed)
 {
     symbols_t *symbols = elf ? calloc(1, sizeof *symbols) : NULL;
@@ -76,7 +63,9 @@ symbols_t *symbols_open(Elf *elf, feed_t *feed)
     qsort(symbols->functions, symbols->count, sizeof *symbols->functions, by_start);
     symbols->feed = feed;
     symbols->debug = debug_info_open(elf, feed->name);
-    if (has_stabs(elf) && !debug_info_has_functions(symbols->debug)) {
+    symbols->manifest = manifest_of(elf);
+    /* avr-gcc 5 writes stabs for a plain -g. */
+    if (elf_section_named(elf, ".stab").at && !debug_info_has_functions(symbols->debug)) {
         feed_note(feed,
                   "its line numbers are in the old stabs format; build it with -gdwarf-2 to have them cited");
     }
@@ -133,6 +122,32 @@ static bool passes_on(const char *name)
             span_ends(text, "data") || span_in(text, "put|tx|wr") >= 0);
 }
 
+static bool is_users_own(const symbols_t *symbols, const char *file)
+{
+    char real[PATH_SIZE];
+    span_t manifest = realpath(file, real) ? symbols->manifest : (span_t){NULL};
+    for (span_t own; (own = manifest_next(&manifest, "own")).at;) {
+        if (span_is(own, real)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* The innermost that chose the byte. In a project, any of the user's own comes before a library's. */
+static size_t frame_to_cite(const symbols_t *symbols, const frames_list_t *list)
+{
+    size_t best = 0;
+    int best_merit = 0;
+    for (size_t i = 0; i < list->count; i++) {
+        const int merit = 2 * (symbols->manifest.at && is_users_own(symbols, list->frames[i].file)) +
+                          !passes_on(list->frames[i].function);
+        best = merit > best_merit ? i : best;
+        best_merit = MAX(merit, best_merit);
+    }
+    return best;
+}
+
 static uint64_t add_site(symbols_t *symbols, const uint32_t *calls, size_t count)
 {
     frames_list_t list = {.count = 0};
@@ -142,11 +157,9 @@ static uint64_t add_site(symbols_t *symbols, const uint32_t *calls, size_t count
             frames_add(&list, symbols->debug, function, calls[i]);
         }
     }
-    size_t cited = 0;
-    while (cited < list.count && passes_on(list.frames[cited].function)) {
-        cited++;
-    }
-    return list.count ? sites_add(&symbols->feed->sites, list.frames, list.count, cited % list.count) : 0;
+    return list.count
+               ? sites_add(&symbols->feed->sites, list.frames, list.count, frame_to_cite(symbols, &list))
+               : 0;
 }
 
 uint64_t symbols_site(symbols_t *symbols, const uint32_t *calls, size_t count)

@@ -180,7 +180,8 @@ void viewer_open(viewer_t *viewer, const char *path)
     struct stat status;
     const bool first = !*viewer->path;
     snprintf(viewer->path, sizeof viewer->path, "%s", path);
-    viewer->rereadable = strcmp(path, "-") != 0 && (stat(path, &status) < 0 || S_ISREG(status.st_mode));
+    viewer->rereadable = strcmp(path, "-") != 0 &&
+                         (stat(path, &status) < 0 || S_ISREG(status.st_mode) || S_ISDIR(status.st_mode));
     viewer->module = NULL;
     viewer->at_end = !first || viewer->options->at == NEVER;
     viewer->cursor = viewer->at_end ? 0 : viewer->options->at;

@@ -272,6 +272,8 @@ sentence_t say_status(const viewer_t *viewer)
     sentence_t text = {""};
     if (*viewer->message) {
         ADD(text, "%s", viewer->message);
+    } else if (status->live.building) {
+        ADD(text, "%s", status->live.message);
     } else if (status->live.hurrying) {
         ADD(text, "fast-forward: %.1f s", seconds(status->live.time));
     } else if (!viewer->coming && *status->live.message) {

@@ -169,6 +169,8 @@ bool mcu_make(mcu_t *mcu, const mcu_family_t *family, uint8_t *flash, problem_t 
     mcu->last_write = mcu->last_read[0].at = mcu->last_read[1].at = LONG_AGO;
     mcu->engine.line_count = family->line_count;
     mcu->engine.line_name = family->line_name;
+    mcu->engine.find_line = family->find_line;
+    mcu->engine.has_network = family->has_network;
     mcu->engine.input_changed = family->input_changed;
     mcu->memories[MEMORY_FLASH] = flash;
     for (memory_kind_t kind = MEMORY_RAM; kind < MEMORY_COUNT; kind++) {

@@ -39,6 +39,8 @@ typedef struct {
     void (*store_in_flash)(mcu_t *mcu, uint32_t address, unsigned size,
                            uint32_t value); /* NULL if a store does nothing */
     bool erases_to_zero;
+    bool has_network;
+    line_t (*find_line)(void *mcu, span_t name); /* may be NULL */
 } mcu_family_t;
 
 typedef struct {

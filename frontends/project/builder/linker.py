@@ -1,0 +1,133 @@
+"""Links, compiles the files that define what the linker missed, and links again."""
+import os
+import re
+from typing import Optional
+
+from . import assets, cache, processes, text
+from .answer import NotRunnable, Refused, shown
+from .compiler import Job, folder_flags
+from .definitions import Definitions
+from .diagnostics import Error, errors_in
+from .mirror import find_in
+from .own import LibraryFailed, OwnFiles
+from .repair import VENDORS_NAME
+
+UNDEFINED = re.compile(r"^(?:\S*ld: )?(?P<place>.*?):(?:\(\S+\):)? undefined reference to `(?P<symbol>.*)'$", re.M)
+
+
+class Linker:
+    def __init__(self, own: OwnFiles, work: str) -> None:
+        self.own = own
+        self.mirror = own.mirror
+        self.compiler = own.compiler
+        self.target = own.compiler.target
+        self.work = work
+        self.objects: dict[str, Optional[str]] = {}  # by source; None if it did not compile
+        self.failures: dict[str, Error] = {}
+        self.generated: dict[str, str] = {}  # by symbol, the source that was written for it
+        self.empty: list[str] = []  # the functions that were given a body which returns 0
+
+    def pool(self) -> list[str]:
+        of_libraries = [it for library in self.mirror.libraries.used for it in library.files if it.endswith(text.SOURCE_ENDINGS)]
+        return [*self.mirror.project.on_demand, *self.target.on_demand, *of_libraries]
+
+    def job(self, path: str) -> Job:
+        """For a file that is not the user's. The SDK's are compiled alike for every project, and so only once."""
+        flags = []
+        if not path.endswith((".c", ".S")) and self.target.always:
+            flags += ["-include", self.compiler.first_header(["Arduino.h"] * self.target.precompiles, []).source]
+        if path not in (*self.target.on_demand, *self.target.archived):
+            flags += self.library_flags(path)
+            flags += ["-idirafter" + it for it in self.mirror.project.include_folders] * self.needs_project_headers
+        return Job(path, flags, os.path.basename(path))
+
+    def library_flags(self, path: str) -> list[str]:
+        """A quoted include would find the whole header beside the file, so the thin one goes in first."""
+        libraries = self.mirror.libraries
+        wanted = text.includes(text.read(path, 8192)) if libraries.thin_folders else []
+        thin = [it for name in wanted if (it := find_in(libraries.thin_folders, name))]
+        folders = libraries.include_folders()[0 if thin else len(libraries.thin_folders):]
+        return [word for it in thin for word in ("-include", it)] + folder_flags(folders)
+
+    @property
+    def needs_project_headers(self) -> bool:
+        """The IDE hides a sketch's headers from its libraries, and the other build systems do not."""
+        return not self.mirror.project.tabs
+
+    def take(self, paths: list[str]) -> None:
+        own = [it for it in paths if it in self.mirror.project.on_demand]
+        others = [it for it in paths if it not in own]
+        self.objects.update(zip(own, self.own.compile(own)) if own else ())
+        for path, result in zip(others, self.compiler.compile_all([self.job(it) for it in others])):
+            self.objects[path] = result.output
+            if not result.output:
+                errors = errors_in(result.messages, self.mirror.root)
+                self.failures[path] = errors[0] if errors else Error(path, 1, 1, result.messages[-300:])
+
+    def generate(self, symbol: str, definitions: Definitions) -> Optional[str]:
+        """Writes a source for a font, or for files that the project carries."""
+        source = assets.data_folder(self.mirror.project) if symbol == "os_data_files" else assets.embedded(self.mirror.project, symbol)
+        if symbol == "loop":
+            # The IDE's optimiser drops the call where setup() never returns, so such a project may have no loop().
+            source = "void loop(void) {}\n"
+        if not source and text.WORD.fullmatch(symbol) and (piece := definitions.slice_of(symbol)):
+            source = re.sub('#include "', lambda _: f'#include "{os.path.dirname(piece[0])}/', piece[1])
+        if not source:
+            return None
+        self.generated[symbol] = os.path.join(self.compiler.store.folder_of({symbol + ".c": source}), symbol + ".c")
+        return self.generated[symbol]
+
+    def attempt(self, roots: list[str], elf: str) -> dict[str, str]:
+        """Gives each undefined symbol, with a place that uses it."""
+        archive = os.path.join(self.work, "needed.a")
+        if os.path.exists(archive):
+            os.remove(archive)
+        always = [self.objects[it] or "" for it in self.target.always]
+        members = [it for it in self.objects.values() if it and it not in always + roots]
+        processes.run([self.target.tool("ar"), "rcsT", archive, *members], "ar")
+        empty = [f"-Wl,--defsym={it}=os_nothing" for it in self.empty]
+        driver = "g++" if self.target.precompiles or any(not it.is_c for it in self.own.units.values()) else "gcc"
+        command = [self.target.tool(driver if self.target.always else "gcc"), "-o", elf, "-Wl,--gc-sections", *empty, *roots, *always,
+                   "-Wl,--start-group", archive, "-lm", "-lc", "-Wl,--end-group", *self.target.link_flags]
+        good, messages = processes.run(command, shown(self.mirror.project.folder))
+        undefined = {it["symbol"]: it["place"] for it in reversed(list(UNDEFINED.finditer(messages)))}
+        if not good and not undefined:
+            reasons = [it.rpartition("ld: ")[2] for it in messages.splitlines() if not re.search("in function|collect2|warning", it, re.I)]
+            raise Refused(f"{shown(self.mirror.project.folder)}: it does not link: {'; '.join(reasons[:2])}")
+        return undefined
+
+    def give_up(self, undefined: dict[str, str], definitions: Definitions) -> None:
+        """No file that compiles defines these. A missing library's function does nothing, and the rest are errors."""
+        for symbol, place in undefined.items():
+            if culprit := definitions.find(symbol, set(definitions.files) - set(self.failures)):
+                error = self.failures[culprit]
+                raise LibraryFailed(error if self.mirror.libraries.holding(error.file) else error._replace(file=culprit))
+            users = [it for it in self.own.units.values() if it.is_c and re.search(rf"\b{re.escape(symbol)}\b", it.code)]
+            is_vendors = text.WORD.fullmatch(symbol) and VENDORS_NAME.match(symbol)
+            if symbol in self.empty or not self.target.always or not (is_vendors or any(it.may_invent(symbol, "function") for it in users)):
+                if self.mirror.libraries.holding(place):
+                    raise LibraryFailed(Error(place.rpartition(":")[0], 1, 1, f"nothing defines {symbol}"))
+                place = shown(place.removeprefix(self.mirror.root)) if re.search(r":\d+$", place) else shown(self.mirror.project.folder)
+                raise (Refused if self.mirror.libraries.used else NotRunnable)(f"{place}: nothing defines {symbol}")
+            self.empty.append(symbol)
+
+    def link(self, roots: list[str], hints: list[str], elf: str) -> None:
+        """`hints` are the files and symbols that the last build needed, which saves finding them one link at a time."""
+        definitions = Definitions(self.pool())
+        self.objects.update(dict.fromkeys(self.mirror.project.sources))
+        written = [self.generate(it, definitions) for it in hints if not it.startswith("/")]
+        likely = [it for it in hints if it in definitions.files and it not in self.objects]
+        self.take(list(dict.fromkeys([*self.target.always, *self.target.archived, *likely, *filter(None, written)])))
+        for path in [*self.target.always, *self.target.archived]:
+            if path in self.failures:
+                raise Refused(str(self.failures[path]))
+        while undefined := self.attempt(roots, elf):
+            found = [definitions.find(it, set(self.objects)) or self.generate(it, definitions) for it in undefined]
+            new = [it for it in dict.fromkeys(found) if it and it not in self.objects]
+            if new:
+                self.take(new)
+            else:
+                self.give_up(undefined, definitions)
+
+    def hints(self) -> list[str]:
+        return [it for it, made in self.objects.items() if made] + list(self.generated)

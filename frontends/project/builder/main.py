@@ -1,0 +1,42 @@
+import argparse
+import os
+import threading
+
+from . import processes
+from .answer import NotRunnable, Refused, say
+from .build import Build
+from .project import read_project
+
+
+def stop_when_abandoned() -> None:
+    """oledsim closes our input when it no longer wants the build, as when the file is saved again."""
+    try:
+        while os.read(0, 64):
+            pass
+    except OSError:
+        pass
+    processes.stop_all()
+    os._exit(1)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="oledsim-build", description="Builds a project for oledsim.")
+    parser.add_argument("path")
+    parser.add_argument("--board")
+    parser.add_argument("--script")
+    parser.add_argument("--library", action="append", default=[])
+    parser.add_argument("--define", action="append", default=[])
+    options = parser.parse_args()
+    threading.Thread(target=stop_when_abandoned, daemon=True).start()
+    try:
+        project = read_project(options.path, options.board)
+        project.defines += ["-D" + it for it in options.define]
+        say("built", Build(project, options.library, options.script).run())
+    except NotRunnable as reason:
+        say("driver", str(reason))
+    except Refused as reason:
+        say("refused", str(reason))
+    except OSError as error:
+        say("refused", f"{error.filename or options.path}: {error.strerror}")
+    processes.stop_all()
+    os._exit(0)

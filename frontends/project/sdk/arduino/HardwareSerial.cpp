@@ -1,0 +1,35 @@
+#include "Arduino.h"
+
+HardwareSerial Serial(0);
+
+/* Sketches for older cores define these themselves. */
+HardwareSerial Serial1 __attribute__((weak)) (1);
+HardwareSerial Serial2 __attribute__((weak)) (2);
+
+int HardwareSerial::available()
+{
+    return is_connected ? static_cast<int>(CHIP->serial_waiting) + (peeked >= 0) : 0;
+}
+
+int HardwareSerial::peek()
+{
+    if (peeked < 0 && available() > 0) {
+        peeked = static_cast<int>(CHIP->serial);
+    }
+    return peeked;
+}
+
+int HardwareSerial::read()
+{
+    const int byte = peek();
+    peeked = -1;
+    return byte;
+}
+
+size_t HardwareSerial::write(uint8_t byte)
+{
+    if (is_connected) {
+        os_print(byte);
+    }
+    return 1;
+}

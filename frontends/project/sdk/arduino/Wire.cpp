@@ -1,0 +1,102 @@
+#include "Wire.h"
+
+TwoWire Wire;
+TwoWire Wire1;
+
+/* The ESP8266 moves the pins in software, which at 80 MHz manages no more than this. */
+#ifdef ESP32
+constexpr bool is_esp32 = true;
+constexpr uint32_t fastest = 1000000;
+#else
+constexpr bool is_esp32 = false;
+constexpr uint32_t fastest = 400000;
+#endif
+
+enum : uint8_t { SENT = 0, ADDRESS_NOT_ACKNOWLEDGED = 2, OTHER_ERROR = 4 };
+
+/* An ESP32 keeps the pins and the rate of its first begin(). */
+bool TwoWire::begin(int sda, int scl, uint32_t hertz)
+{
+    if (setPins(sda, scl)) {
+        has_begun = true;
+        setClock(hertz || is_esp32 ? hertz : bus.hertz);
+    }
+    return true;
+}
+
+bool TwoWire::end()
+{
+    has_begun = false;
+    return true;
+}
+
+bool TwoWire::setPins(int sda, int scl)
+{
+    if (is_esp32 && has_begun) {
+        return false;
+    }
+    bus.sda = sda >= 0 ? sda : bus.sda;
+    bus.scl = scl >= 0 ? scl : bus.scl;
+    return true;
+}
+
+bool TwoWire::setClock(uint32_t hertz)
+{
+    bus.hertz = hertz == 0 ? 100000 : min(hertz, fastest);
+    return has_begun;
+}
+
+size_t TwoWire::setBufferSize(size_t size)
+{
+    constexpr size_t fifo_size = 32;
+    if (size < fifo_size || size > largest_buffer) {
+        return 0;
+    }
+    buffer_size = size;
+    return size;
+}
+
+void TwoWire::beginTransmission(int to)
+{
+    address = static_cast<uint8_t>(to);
+    queued_count = 0;
+}
+
+size_t TwoWire::write(uint8_t byte)
+{
+    return TwoWire::write(&byte, 1);
+}
+
+size_t TwoWire::write(const uint8_t *bytes, size_t count)
+{
+    count = min(count, buffer_size - min(queued_count, buffer_size));
+    memcpy(queued + queued_count, bytes, count);
+    queued_count += count;
+    return count;
+}
+
+/* Without a STOP, an ESP32 holds the bytes back until requestFrom(). */
+uint8_t TwoWire::endTransmission(bool stops)
+{
+    if (!has_begun || (is_esp32 && !stops)) {
+        return has_begun ? SENT : OTHER_ERROR;
+    }
+    const bool answered = os_i2c_start(&bus, static_cast<uint8_t>(address << 1));
+    os_i2c_write(queued, answered ? queued_count : 0);
+    if (stops || !answered) {
+        os_i2c_stop();
+    }
+    queued_count = 0;
+    return answered ? SENT : ADDRESS_NOT_ACKNOWLEDGED;
+}
+
+uint8_t TwoWire::requestFrom(int from, size_t count, bool stops)
+{
+    count = min(count, buffer_size);
+    const size_t held_back = is_esp32 && from == address ? queued_count : 0;
+    const bool answered = has_begun && os_i2c_transfer(&bus, from, queued, held_back, received, count);
+    queued_count = 0;
+    taken = 0;
+    received_count = answered ? count : 0;
+    return static_cast<uint8_t>(received_count);
+}

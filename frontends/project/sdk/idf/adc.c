@@ -1,0 +1,27 @@
+#include "driver/adc.h"
+
+/* The ESP32's pins, by unit and channel. */
+static const int8_t pins[2][10] = {{36, 37, 38, 39, 32, 33, 34, 35, -1, -1},
+                                   {4, 0, 2, 15, 13, 12, 14, 27, 25, 26}};
+
+static int convert(const int8_t *unit, unsigned channel)
+{
+    return (int)(os_pin_millivolts(unit[channel % 10]) * 4095 / 3300);
+}
+
+int adc1_get_raw(adc1_channel_t channel)
+{
+    return convert(pins[0], channel);
+}
+
+esp_err_t adc_oneshot_new_unit(const adc_oneshot_unit_init_cfg_t *config, adc_oneshot_unit_handle_t *unit)
+{
+    *unit = pins[config->unit_id == ADC_UNIT_2];
+    return ESP_OK;
+}
+
+esp_err_t adc_oneshot_read(adc_oneshot_unit_handle_t unit, adc_channel_t channel, int *raw)
+{
+    *raw = convert(unit, channel);
+    return ESP_OK;
+}

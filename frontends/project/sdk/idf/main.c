@@ -1,0 +1,7 @@
+/* How an ESP-IDF project starts. */
+void app_main(void);
+
+void os_main(void)
+{
+    app_main();
+}
