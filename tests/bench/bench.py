@@ -1,4 +1,4 @@
-"""bench.py BUILD [CAPTURE.sr | FIRMWARE]...: each figure beside its peer or baseline, from the same run.
+"""bench.py BUILD [CAPTURE.sr | FIRMWARE | SKETCH.ino | LIBRARIES]...: each figure beside its peer or baseline, from the same run.
 ONLY=library,engines in the environment runs those alone."""
 import os
 import resource
@@ -15,7 +15,9 @@ ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(sys.argv[1]).resolve()
 OLEDSIM = BUILD / "oledsim"
 CAPTURES = [Path(it).resolve() for it in sys.argv[2:] if it.endswith(".sr")]
-BINARIES = [Path(it).resolve() for it in sys.argv[2:] if not it.endswith(".sr")]
+SKETCHES = [Path(it).resolve() for it in sys.argv[2:] if it.endswith(".ino")]
+FOLDERS = [Path(it).resolve() for it in sys.argv[2:] if os.path.isdir(it)]
+BINARIES = [Path(it).resolve() for it in sys.argv[2:] if not it.endswith((".sr", ".ino")) and not os.path.isdir(it)]
 os.environ["OLEDSIM_BUILD"] = str(BUILD)
 sys.path.append(str(ROOT / "tests/e2e"))
 
@@ -150,9 +152,26 @@ def cortex():
         print(f"{len(rates)} binaries: median {statistics.median(rates):.1f} and least {min(rates):.1f} simulated s a CPU s; the goals are 10 and 0.5")
 
 
+def projects():
+    """Each save changes the sketch's text, in a copy of its folder, and the run goes as far as a picture."""
+    from projects import LIBRARIES, sketch_text
+    Path("own").mkdir()
+    Path("own/own.ino").write_text(sketch_text())
+    for number, sketch in enumerate([Path("own/own.ino"), *SKETCHES]):
+        copy = Path(shutil.copytree(sketch.parent, f"project{number}")) / sketch.name
+        os.environ["XDG_CACHE_HOME"] = os.path.abspath(f"cache{number}")
+        libraries = [word for it in [LIBRARIES, *FOLDERS] for word in ("--library", it)]
+        times = []
+        for save in range(6):
+            copy.write_bytes(copy.read_bytes() + f"\nint saved_{save};\n".encode())
+            times.append(measure(1, OLEDSIM, "run", copy, *libraries, "--for", "1s", "--png", "out.png")[0])
+        row(f"{sketch.name}, from a save", min(times[1:]), "its first build", times[0], 1 / 3,
+            f"1 s and 10 s {'met' if min(times[1:]) < 1 and times[0] < 10 else 'MISSED'}")
+
+
 with tempfile.TemporaryDirectory() as scratch:
     os.chdir(scratch)
     print(f"{'work':<36}{'oledsim':>9}  {'peer or baseline':<27}  {'ratio':>16}  {'goal':>5}")
-    for benchmark in captures, big_waveform, library, start_up, long_waits, seeking, scaling, engines, cortex, page:
+    for benchmark in captures, big_waveform, library, start_up, long_waits, seeking, scaling, engines, cortex, projects, page:
         if benchmark.__name__ in os.environ.get("ONLY", benchmark.__name__):
             benchmark()

@@ -6,11 +6,12 @@ from typing import Optional
 from .answer import Refused, shown
 from .project import Project, files_under
 
-LIMIT = 900 << 10
+LIMIT = 3 << 20
+ESCAPES = [f"\\{it:o}" for it in range(256)]
 
 
 def literal(data: bytes) -> str:
-    return '"' + "".join(f"\\{it:o}" for it in data) + '"'
+    return '"' + "".join(map(ESCAPES.__getitem__, data)) + '"'
 
 
 def contents(path: str) -> bytes:
@@ -23,7 +24,7 @@ def data_folder(project: Project) -> str:
     folder = project.path("data")
     files = {it[len(folder):]: contents(it) for it in files_under(folder, ("",)) if os.path.isfile(it)}
     if sum(map(len, files.values())) > LIMIT:
-        raise Refused(f"{shown(folder)}: it is past the limit of {LIMIT >> 10} KiB for a project's file system")
+        raise Refused(f"{shown(folder)}: it is past the limit of {LIMIT >> 20} MiB for a project's file system")
     rows = "".join(f"{{{literal(os.fsencode(name))}, {literal(data)}, {len(data)}}},\n" for name, data in files.items())
     return f"const struct {{ const char *path, *bytes; unsigned size; }} os_data_files[] = {{\n{rows}{{0}}}};\n"
 

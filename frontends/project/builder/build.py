@@ -1,4 +1,5 @@
 """The steps of a build, in order, and what is said of it in the ELF file."""
+import dataclasses
 import fcntl
 import hashlib
 import json
@@ -16,6 +17,8 @@ from .own import WHERE_LIBRARIES_GO, LibraryFailed, OwnFiles
 from .project import Project, text_if_there
 from .target import target_for
 from .thinning import thin_headers
+
+SAME_ON_ANY_BOARD = re.compile(r"expected '|has no member|never made up|past the limit|sudo apt")
 
 
 def listed(names: Sequence[str], most: int = 12) -> str:
@@ -93,7 +96,8 @@ class Build:
 
     def notes(self, linker: Linker) -> Iterator[str]:
         units = linker.own.units.values()
-        yield from self.project.notes
+        if self.project.board_is_assumed:
+            yield f"its files name no board, so it was built for `--board {self.project.board}`"
         yield from dict.fromkeys(linker.mirror.notes)
         for folder, reason in self.libraries.broken.items():
             yield f"the library {os.path.basename(folder)} does not compile here ({reason[:80]})"
@@ -122,3 +126,16 @@ class Build:
                 raise Refused(f"{shown(self.project.folder)}: {messages}")
             os.replace(cache.temporary(result), result)
         return result
+
+
+def build(project: Project, library_folders: Sequence[str], script: Optional[str]) -> str:
+    """Where no board is named, what does not compile for an ESP32 may have been written for an Uno."""
+    try:
+        return Build(project, library_folders, script).run()
+    except Refused as reason:
+        if not project.board_is_assumed or project.framework != "arduino" or SAME_ON_ANY_BOARD.search(str(reason)):
+            raise
+        try:
+            return Build(dataclasses.replace(project, board="uno"), library_folders, script).run()
+        except Refused:
+            raise reason from None

@@ -63,7 +63,8 @@ class Compiler:
         is_cxx = not job.source.endswith((".c", ".S"))
         language = self.target.cxx_flags if is_cxx else ["-std=gnu11", "-Wno-error=implicit-function-declaration"]
         prelude = ["-include", "oledsim/prelude.h"] if self.target.always and not is_cxx else []
-        return [self.target.tool("g++" if is_cxx else "gcc"), *self.target.flags, *language, *PLAIN_MESSAGES, *self.defines,
+        defines = [] if job.source.startswith(SDK) else self.defines
+        return [self.target.tool("g++" if is_cxx else "gcc"), *self.target.flags, *language, *PLAIN_MESSAGES, *defines,
                 *prelude, *job.flags, *folder_flags([*self.target.include_folders, os.path.join(SDK, "inert")]), "-c", job.source]
 
     def compile(self, job: Job) -> Result:

@@ -4,7 +4,7 @@ from typing import Iterator
 
 # What a name gives when it is called or read: the first row that fits counts. The time is the imagined world's.
 VALUES = [
-    (r"^(request|set|enable|disable|on[A-Z])", "::oledsim::Inert", "{}"),
+    (r"^(request|set|enable|disable|on)[A-Z_]", "::oledsim::Inert", "{}"),
     (r"formattedtime|timestring", "const char *", '"10:09:00"'),
     (r"^c_str$", "const char *", '""'),
     (r"^touchread$", "int", "70"),
@@ -18,19 +18,20 @@ VALUES = [
     (r"volt", "float", "3.3f"),
     (r"^[xyz]$|^(get)?(current|power|energy|lat|lng|kmph|angle[xyz])(_m[aw])?$", "float", "0.0f"),
     (r"epoch|unixtime", "unsigned long", "1749982140UL + ::millis() / 1000"),
-    (r"^(get)?year$", "int", "2025"),
+    (r"^year$", "int", "2025"),
+    (r"^getyear$", "int", "25"),
     (r"^(get)?month$", "int", "6"),
-    (r"^day$", "int", "15"),
+    (r"^(day|getdate|dayofmonth)$", "int", "15"),
     (r"^(get)?hours?$", "int", "(609 + ::millis() / 60000) / 60 % 24"),
     (r"^(get)?minutes?$", "int", "(9 + ::millis() / 60000) % 60"),
     (r"^(get)?seconds?$", "int", "::millis() / 1000 % 60"),
     (r"^(run|tick|update|loop|forceupdate)$", "bool", "::oledsim::Timers::run()"),
-    (r"^(begin|init|start|publish|subscribe|perform|getaddress|getdevicecount|getevent)|(?<!dis)connect(ed|ion)?$|ready$|"
+    (r"^(begin|init|setup|start|publish|subscribe|perform|getaddress|getdevicecount|getevent)|(?<!dis)connect(ed|ion)?$|ready$|"
      r"^is(valid|running|timeset)", "bool", "true"),
     (r"", "::oledsim::Inert", "{}"),
 ]
 TIMERS = {"setInterval": "true", "every": "true", "setTimeout": "false"}
-TEXT_NAME = re.compile(r"ssid|pass|pwd|psk|key|token|secret|auth|user|host|server|url|broker|topic|name|city|mail|id$", re.I)
+TEXT_NAME = re.compile(r"ssid|pass|pwd|psk|key|token|secret|auth|user|host|server|url|broker|topic|name|city|mail|id$|^TZ_", re.I)
 NUMBER_NAME = re.compile(r"port|pin|len$|size|^ESP_|^WIFI_(AUTH|MODE)|^BLE_|^ARDUINO_", re.I)
 
 # From the variants of the ESP32's core, for the Heltec and TTGO boards that carry a display.
@@ -71,6 +72,9 @@ def function(name: str, kind: str, value: str) -> str:
 def member(name: str, uses: set[str], has_string: bool) -> tuple[str, str]:
     """Its declaration, and its definition if it is data. `uses` holds what follows it in the code."""
     kind, value = value_of(name, has_string)
+    if "Inert" in kind and "awaited" in uses:
+        kind, value = "bool", "true"
+    uses = uses - {"awaited"}
     if "type" in uses:
         return f"typedef Inert {name};", ""
     if "<" in uses:
@@ -81,11 +85,20 @@ def member(name: str, uses: set[str], has_string: bool) -> tuple[str, str]:
     return f"static {kind} {name};", f"__attribute__((weak)) {kind} Inert::{name} = {value};"
 
 
+def awaited(code: str) -> set[str]:
+    """The methods that a program waits for, or gives up without. Each must succeed, or it would go no further."""
+    call = r"\s*\w+(?:\.|->)([A-Za-z_]\w*)\s*\("
+    tested = {it for it in re.findall(r"if\s*\(\s*!" + call, code) if not re.match("is|has|was|get|read|available|lost", it)}
+    return (tested | set(re.findall(r"while\s*\(\s*!" + call, code))) - set(re.findall(r"while\s*\(" + call, code))
+
+
 def members(code: str) -> dict[str, set[str]]:
     found: dict[str, set[str]] = {}
     for scope, name, after in re.findall(r"(\.|->|::)\s*([A-Za-z_]\w*)(?=(\s*\(|\s*<[\w\s:,*]+>\s*\(|[ \t]+[A-Za-z_]|))", code):
         is_type = scope == "::" and after[-1:].isalpha()
         found.setdefault(name, set()).add("type" if is_type else after.strip()[:1] if after.endswith("(") else "")
+    for name in awaited(code):
+        found[name].add("awaited")
     return {name: uses for name, uses in sorted(found.items()) if name not in NOT_MEMBERS}
 
 

@@ -6,7 +6,6 @@ import re
 from typing import Optional, Sequence
 
 from . import text
-from .answer import Refused
 from .project import entries_of, files_under, text_if_there
 from .target import AVR_CORE
 
@@ -30,7 +29,7 @@ class Library:
         source = os.path.join(folder, "src")
         self.folder = folder
         self.root = source if os.path.isdir(source) and not has_headers(folder) else folder
-        extra = [os.path.join(folder, it) for it in ("src", "include", "utility")]
+        extra = [os.path.join(folder, it) for it in ("src", "csrc", "include", "utility")]
         self.include_folders = list(dict.fromkeys([self.root, *filter(os.path.isdir, extra)]))
 
     @functools.cached_property
@@ -56,14 +55,11 @@ def has_headers(folder: str) -> bool:
 
 
 def is_library(folder: str) -> bool:
-    return any(has_headers(os.path.join(folder, it)) for it in ("", "src", "include"))
+    return any(has_headers(os.path.join(folder, it)) for it in ("", "src", "csrc", "include"))
 
 
 def installed(named: Sequence[str], of_project: Sequence[str], of_core: Sequence[str]) -> list[Library]:
     """In the order in which they are preferred."""
-    for folder in named:
-        if not os.path.isdir(folder):
-            raise Refused(f"--library: {folder} is not a folder")
     of_ide = [os.path.join(it, "libraries") for book in SKETCHBOOKS for it in sorted(glob.glob(os.path.expanduser(book)))]
     found = []
     for holder in map(os.path.realpath, [*named, *of_project, *of_core, *of_ide]):

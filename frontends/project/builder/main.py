@@ -4,8 +4,11 @@ import threading
 
 from . import processes
 from .answer import NotRunnable, Refused, say
-from .build import Build
+from .build import build
 from .project import read_project
+
+# To define a chip's macro is to ask for that chip.
+BOARD_MACROS = {"__AVR__": "uno", "ESP32": "esp32", "ESP8266": "esp8266"}
 
 
 def stop_when_abandoned() -> None:
@@ -29,9 +32,10 @@ def main() -> None:
     options = parser.parse_args()
     threading.Thread(target=stop_when_abandoned, daemon=True).start()
     try:
-        project = read_project(options.path, options.board)
+        implied = [BOARD_MACROS[it.partition("=")[0]] for it in options.define if it.partition("=")[0] in BOARD_MACROS]
+        project = read_project(options.path, options.board or next(iter(implied), None))
         project.defines += ["-D" + it for it in options.define]
-        say("built", Build(project, options.library, options.script).run())
+        say("built", build(project, options.library, options.script))
     except NotRunnable as reason:
         say("driver", str(reason))
     except Refused as reason:

@@ -130,7 +130,7 @@ class OwnFiles:
             return
         mended = [(it, unit.mend(it)) for it in own] if may_go_on else []
         if not any(how for _, how in mended):
-            is_drivers = not self.mirror.libraries.used and re.search("declared|not name a type", errors[0].text)
+            is_drivers = not self.mirror.libraries.used and re.search("(declared|not name a type)(?!.*did you mean)", errors[0].text)
             raise (NotRunnable if is_drivers else Refused)(str(errors[0]))
         unit.is_mended = True
         for error, how in mended:

@@ -27,7 +27,7 @@ BOARD_SIGNS = {
     "esp8266": r"include\s*.(\w*ESP8266|user_interface)|(?<![\w.])D[1-8]\s*[,;)\n]",
     "mega": r"\b(Serial3|TCCR[345][AB]|PORT[HJKL])\b",
     "uno": r"include\s*.(avr/(?!pgmspace)|util/|U8glib|\w+AvrI2c)|\bISR\s*\(|"
-           r"\b(TCCR[012][AB]|PORT[BCD]|DDR[BCD]|ADCSRA|analogReference)\b",
+           r"\b(TCCR[012][AB]|PORT[BCD]|DDR[BCD]|ADCSRA|TWBR|analogReference)\b",
 }
 
 
@@ -36,6 +36,7 @@ class Project:
     folder: str
     framework: str = "arduino"
     board: str = "esp32"
+    board_is_assumed: bool = False
     tabs: list[str] = field(default_factory=list)
     sources: list[str] = field(default_factory=list)  # compiled whether or not anything needs them
     on_demand: list[str] = field(default_factory=list)
@@ -43,7 +44,6 @@ class Project:
     library_folders: list[str] = field(default_factory=list)
     components: list[str] = field(default_factory=list)
     defines: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
 
     def path(self, *names: str) -> str:
         return os.path.normpath(os.path.join(self.folder, *names))
@@ -80,7 +80,9 @@ def read_sketch(main: str) -> Project:
     beside = [it for it in beside if not re.search(r"\bint\s+main\s*\(|\bvoid\s+setup\s*\(\s*\)\s*\{", text.read(it))]
     project.sources = beside + list(files_under(project.path("src"), text.SOURCE_ENDINGS))
     project.include_folders = [project.folder, project.path("src"), project.path("include")]
-    project.library_folders = [project.path(*up, it) for up in ([], [".."], ["..", ".."]) for it in ("libraries", "lib")]
+    project.library_folders = [project.path(*up, it) for up in ([], [".."], ["..", ".."]) for it in ("libraries", "Libraries", "lib", "libs")]
+    project.library_folders += [it for up in (".", "..") for it in entries_of(project.path(up))
+                                if os.path.isfile(os.path.join(it, "library.properties"))]
     tabs = [text.read(it) for it in project.tabs]
     if not all(any(sketch.defines(it, name) for it in tabs + list(map(text.read, project.sources))) for name in ("setup", "loop")):
         raise NotRunnable("")
@@ -201,8 +203,7 @@ def find_project(path: str) -> Project:
 
 def read_project(path: str, board: Optional[str]) -> Project:
     project = find_project(os.path.realpath(path))
-    if not board and not project.board:
-        project.notes.append("its files name no board, so it was built for an ESP32; --board names another")
+    project.board_is_assumed = not board and not project.board
     project.board = board or project.board or "esp32"
     project.include_folders = [it for it in dict.fromkeys(project.include_folders) if os.path.isdir(it)]
     return project

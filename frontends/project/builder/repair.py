@@ -26,7 +26,7 @@ INCOMPLETE = re.compile(r"incomplete|isn't known|undefined type")
 
 # The vendors' names that the stand-in SDK may lack, and its classes that may lack a method. None is a bus's.
 VENDORS_NAME = re.compile(r"(?i:esp|ledc|rtc|adc\d?|dac|uart|wifi|system|sntp|i2s|pcnt|mcpwm|nvs|os|ets|timer|heap|tcpip|"
-                          r"httpc?|event|ip|arduino|serial|touch|rmt|wake|enc|wl|config_(?=freertos|esp|arduino|idf))_|"
+                          r"httpc?|event|ip|arduino|serial|touch|rmt|wake|enc|wl|wdt|settimeofday|config_(?=freertos|esp|arduino|idf))_|"
                           r"ledc[A-Z]|(touch|dac|timer)[A-Z]|timer[01]_|TIM_|analog(Set|Write)|ADC_|hallRead|temperatureRead|"
                           r"[sg]etCpuFreq|btStop|(x|v|ux|pv)(Task|Port|Queue|Timer|Semaphore)|port[A-Z]|config[A-Z]|WiFi[A-Z]|"
                           r"(RGB_BUILTIN|neopixelWrite|spi_flash_\w+|CHIP_FEATURE_\w+|[ADT]\d+|Dir|FSInfo|X509List|RF_\w+|gpio_(hold|deep|wakeup)\w+)$|_binary_")

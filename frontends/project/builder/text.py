@@ -16,6 +16,8 @@ WORD = re.compile(r"[A-Za-z_]\w*")
 COMMENT_OR_LITERAL = re.compile(r"""//(?:\\\n|[^\n])*|/\*.*?(?:\*/|\Z)|R"(\w*)\(.*?\)\1"|"(?:\\.|[^"\\\n])*"
                                     |(?<![0-9A-Fa-f])'(?:\\.|[^'\\\n])*'""", re.S | re.X)
 DIRECTIVE = re.compile(r"^[ \t]*#(?:\\\n|[^\n])*", re.M)
+OTHER_BRANCH = re.compile(r"^[ \t]*#[ \t]*el(?:se|if).*?^[ \t]*#[ \t]*endif", re.M | re.S)
+TYPE_HEAD = re.compile(r"\b(?:struct|class|union|enum)\b[^()]*$")
 BEFORE_A_LIST = re.compile(r"(?:[=,(\]]|\breturn)\s*$")
 
 
@@ -56,7 +58,11 @@ def words_only(text: str) -> str:
 @functools.lru_cache(maxsize=None)
 def code_only(text: str) -> str:
     """The same length, with the preprocessor's lines blanked too."""
-    return DIRECTIVE.sub(lambda it: spaces(it[0]), words_only(text))
+    words = words_only(text)
+    if words.count("{") != words.count("}"):
+        # Each branch of an #if opens the same block, so only the first can count.
+        words = OTHER_BRANCH.sub(lambda it: spaces(it[0]) if it[0].count("{") != it[0].count("}") else it[0], words)
+    return DIRECTIVE.sub(lambda it: spaces(it[0]), words)
 
 
 def includes(text: str) -> list[str]:
@@ -88,7 +94,8 @@ def statements(code: str, start: int = 0) -> Iterator[Span]:
     at = start
     while (mark := re.compile(r"[;({}]").search(code, at)) and mark[0] != "}":
         at = mark.end() if mark[0] == ";" else after_bracket(code, mark.start())
-        if mark[0] == ";" or (mark[0] == "{" and opens_block(code, mark.start())):
+        is_body = mark[0] == "{" and opens_block(code, mark.start()) and not TYPE_HEAD.search(code, start, mark.start())
+        if mark[0] == ";" or is_body:
             yield Span(at - len(code[start:at].lstrip()), at)
             start = at
 

@@ -73,9 +73,12 @@ static const uint8_t A0 = 36, A3 = 39, A4 = 32, A5 = 33, A6 = 34, A7 = 35;
 static const uint8_t SDA = 4, SCL = 5, SS = 15, MOSI = 13, MISO = 12, SCK = 14, TX = 1, RX = 3, A0 = 17;
 static const uint8_t D0 = 16, D1 = 5, D2 = 4, D3 = 0, D4 = 2, D5 = 14, D6 = 12, D7 = 13, D8 = 15;
 #define LED_BUILTIN 2
-typedef uint8_t uint8;
-typedef uint16_t uint16;
-typedef uint32_t uint32;
+typedef uint8_t uint8, u8;
+typedef uint16_t uint16, u16;
+typedef uint32_t uint32, u32;
+typedef int8_t int8, sint8, s8;
+typedef int16_t int16, sint16, s16;
+typedef int32_t int32, sint32, s32;
 #endif
 
 #define ICACHE_RAM_ATTR
@@ -87,8 +90,8 @@ typedef uint32_t uint32;
 #define portModeRegister(port) (&CHIP->enable[port])
 #define noInterrupts() ((void)os_lock())
 #define interrupts() os_unlock(false)
-#define cli noInterrupts
-#define sei interrupts
+#define cli() noInterrupts()
+#define sei() interrupts()
 
 /* ---- Arithmetic ---- */
 
@@ -150,6 +153,7 @@ int analogRead(uint8_t pin);
 uint32_t analogReadMilliVolts(uint8_t pin);
 void analogReadResolution(uint8_t bits);
 void shiftOut(uint8_t data_pin, uint8_t clock_pin, uint8_t order, uint8_t value);
+uint8_t shiftIn(uint8_t data_pin, uint8_t clock_pin, uint8_t order);
 void attachInterruptArg(uint8_t pin, void (*function)(void *), void *argument, int mode);
 void detachInterrupt(uint8_t pin);
 

@@ -11,16 +11,43 @@ static String key_of(const String &path)
     return "file" + path;
 }
 
-/* The data folder is copied in once, as uploading it would do. */
-static void upload()
+static String tombstone_of(const String &path)
+{
+    return "removed" + path;
+}
+
+static bool is_stored(const String &key)
 {
     size_t size = 0;
-    if (!os_store_get("uploaded", &size)) {
-        os_store_put("uploaded", "", 0);
-        for (const DataFile *file = os_data_files; file->path; file++) {
-            os_store_put(key_of(file->path).c_str(), file->bytes, file->size);
+    return os_store_get(key.c_str(), &size);
+}
+
+/* A file of the data folder counts until it has been written or removed. */
+static bool counts(const DataFile *file)
+{
+    return !is_stored(key_of(file->path)) && !is_stored(tombstone_of(file->path));
+}
+
+static const void *contents_of(const String &path, size_t *size)
+{
+    for (const DataFile *file = os_data_files; file->path; file++) {
+        if (path == file->path && counts(file)) {
+            *size = file->size;
+            return file->bytes;
         }
     }
+    return os_store_get(key_of(path).c_str(), size);
+}
+
+static const char *path_in(const String &folder, size_t index)
+{
+    for (const DataFile *file = os_data_files; file->path; file++) {
+        if (String(file->path).startsWith(folder) && counts(file) && index-- == 0) {
+            return file->path;
+        }
+    }
+    const char *key = os_store_name(key_of(folder).c_str(), index);
+    return key ? strchr(key, '/') : nullptr;
 }
 
 namespace fs
@@ -28,12 +55,11 @@ namespace fs
 File::File(const String &path, const char *mode)
     : full_name(path.startsWith("/") ? path : "/" + path), may_write(*mode != 'r' || strchr(mode, '+'))
 {
-    upload();
     setTimeout(0);
     size_t size = 0;
-    const void *bytes = os_store_get(key_of(full_name).c_str(), &size);
+    const void *bytes = contents_of(full_name, &size);
     is_open = bytes || *mode != 'r' || isDirectory();
-    receive(*mode == 'w' ? String() : String(static_cast<const char *>(bytes), size));
+    received.concat(static_cast<const char *>(bytes), *mode == 'w' ? 0 : size);
     taken = *mode == 'a' ? size : 0;
 }
 
@@ -72,19 +98,24 @@ bool File::seek(uint32_t offset, SeekMode from)
 
 File File::openNextFile()
 {
-    const char *key = isDirectory() ? os_store_name(key_of(full_name).c_str(), listed++) : nullptr;
-    return key ? File(strchr(key, '/'), FILE_READ) : File();
+    const char *next = isDirectory() ? path_in(full_name, listed++) : nullptr;
+    return next ? File(next, FILE_READ) : File();
 }
 
 bool FS::format()
 {
-    upload();
-    os_store_remove(key_of("/").c_str(), true);
+    while (const char *path = path_in("/", 0)) {
+        if (!remove(path)) {
+            return false;
+        }
+    }
     return true;
 }
 
 bool FS::remove(const String &path)
 {
-    return os_store_remove(key_of(open(path).path()).c_str(), false);
+    const File file = open(path);
+    os_store_remove(key_of(file.path()).c_str(), false);
+    return file && os_store_put(tombstone_of(file.path()).c_str(), "", 0);
 }
 } // namespace fs

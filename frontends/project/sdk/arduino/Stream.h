@@ -44,13 +44,17 @@ namespace oledsim
 class BufferedStream : public Stream
 {
   public:
+    size_t readBytes(void *into, size_t room) { return read(into, room); }
     int available() override { return static_cast<int>(received.length() - taken); }
     int peek() override { return taken < received.length() ? static_cast<uint8_t>(received[taken]) : -1; }
     int read() override { return taken < received.length() ? static_cast<uint8_t>(received[taken++]) : -1; }
     int read(void *into, size_t room)
     {
         const size_t left = received.length() - taken;
-        return static_cast<int>(readBytes(into, room < left ? room : left));
+        const size_t count = room < left ? room : left;
+        memcpy(into, received.c_str() + taken, count);
+        taken += count;
+        return static_cast<int>(count);
     }
     void receive(const String &bytes)
     {

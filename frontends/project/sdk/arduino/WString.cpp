@@ -66,6 +66,13 @@ bool String::concat(const char *text, unsigned count)
     return true;
 }
 
+void String::swap(String &other) noexcept
+{
+    std::swap(buffer, other.buffer);
+    std::swap(size, other.size);
+    std::swap(capacity, other.capacity);
+}
+
 String &String::operator=(const String &other)
 {
     if (this != &other) {

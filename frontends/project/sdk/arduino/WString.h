@@ -25,6 +25,7 @@ class String
     String(const uint8_t *text, unsigned count) { concat(reinterpret_cast<const char *>(text), count); }
     String(const __FlashStringHelper *text) : String(reinterpret_cast<const char *>(text)) {}
     String(const String &other) { concat(other.c_str(), other.size); }
+    String(String &&other) noexcept { swap(other); }
     String(const oledsim::Unknown &) {}
     explicit String(char letter) { concat(&letter, 1); }
     explicit String(unsigned char number, int base = 10) : String(0ULL + number, base) {}
@@ -38,6 +39,7 @@ class String
     ~String() { free(buffer); }
 
     String &operator=(const String &other);
+    String &operator=(String &&other) noexcept { return swap(other), *this; }
     String &operator=(const oledsim::Unknown &) { return *this = String(); }
     String &operator=(const char *text) { return *this = String(text); }
     template <class T, class = std::enable_if_t<std::is_arithmetic_v<T>>> String &operator=(T value)
@@ -113,6 +115,7 @@ class String
     float toFloat() const { return static_cast<float>(toDouble()); }
 
   private:
+    void swap(String &other) noexcept;
     void change_each(int (*change)(int));
 
     char *buffer = nullptr;
@@ -124,6 +127,7 @@ class StringSumHelper : public String
 {
   public:
     StringSumHelper(const String &text) : String(text) {}
+    StringSumHelper(const char *text) : String(text) {}
 };
 
 template <class L, class R,

@@ -6,6 +6,11 @@
 #include <stdio.h>
 #include <string.h>
 
+typedef char prog_char;
+typedef uint8_t prog_uchar, prog_uint8_t;
+typedef uint16_t prog_uint16_t;
+typedef uint32_t prog_uint32_t;
+
 #define PROGMEM
 #define PGM_P const char *
 #define PGM_VOID_P const void *

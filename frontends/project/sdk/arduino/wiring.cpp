@@ -60,6 +60,17 @@ void shiftOut(uint8_t data_pin, uint8_t clock_pin, uint8_t order, uint8_t value)
     }
 }
 
+uint8_t shiftIn(uint8_t data_pin, uint8_t clock_pin, uint8_t order)
+{
+    uint8_t value = 0;
+    for (int i = 0; i < 8; i++) {
+        digitalWrite(clock_pin, HIGH);
+        value |= digitalRead(data_pin) << (order == LSBFIRST ? i : 7 - i);
+        digitalWrite(clock_pin, LOW);
+    }
+    return value;
+}
+
 /* It waits out a pulse that has begun, then for the next to begin, and then for that to end. */
 unsigned long pulseIn(uint8_t pin, uint8_t level, unsigned long timeout)
 {

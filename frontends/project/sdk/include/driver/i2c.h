@@ -15,6 +15,7 @@ enum { I2C_NUM_0, I2C_NUM_1, I2C_NUM_MAX };
 typedef enum { I2C_MODE_SLAVE, I2C_MODE_MASTER } i2c_mode_t;
 typedef enum { I2C_MASTER_WRITE, I2C_MASTER_READ } i2c_rw_t;
 typedef enum { I2C_MASTER_ACK, I2C_MASTER_NACK, I2C_MASTER_LAST_NACK } i2c_ack_type_t;
+typedef enum { I2C_ADDR_BIT_7, I2C_ADDR_BIT_10 } i2c_addr_mode_t;
 typedef void *i2c_cmd_handle_t;
 
 #define I2C_SCLK_SRC_FLAG_FOR_NOMAL 0
@@ -49,6 +50,17 @@ esp_err_t i2c_master_cmd_begin(i2c_port_t port, i2c_cmd_handle_t list, TickType_
 esp_err_t i2c_master_write_read_device(i2c_port_t port, uint8_t address, const uint8_t *out, size_t out_count,
                                        uint8_t *in, size_t in_count, TickType_t ticks);
 
+/* Nothing here stretches the clock, glitches or is left in a FIFO, so these have nothing to do. */
+#define i2c_set_timeout(...) ESP_OK
+#define i2c_filter_enable(...) ESP_OK
+#define i2c_reset_tx_fifo(port) ESP_OK
+#define i2c_reset_rx_fifo(port) ESP_OK
+#define i2c_master_bus_reset(bus) ESP_OK
+#define i2c_master_bus_wait_all_done(...) ESP_OK
+
+#define I2C_LINK_RECOMMENDED_SIZE(transactions) (40 + 100 * (transactions))
+#define i2c_cmd_link_create_static(buffer, size) i2c_cmd_link_create()
+#define i2c_cmd_link_delete_static i2c_cmd_link_delete
 #define i2c_master_read_byte(list, byte, ack) i2c_master_read(list, byte, 1, ack)
 #define i2c_master_write_to_device(port, address, out, count, ticks) \
     i2c_master_write_read_device(port, address, out, count, NULL, 0, ticks)

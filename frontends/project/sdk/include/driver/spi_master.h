@@ -88,6 +88,9 @@ esp_err_t spi_device_get_trans_result(spi_device_handle_t device, spi_transactio
 
 #define spi_device_polling_transmit spi_device_transmit
 #define spi_device_acquire_bus(device, ticks) ESP_OK
+#define SPI_CLK_SRC_DEFAULT 0
+#define spi_bus_remove_device(device) ESP_OK
+#define spi_bus_free(host) ESP_OK
 #define spi_device_release_bus(device) ((void)0)
 
 OLEDSIM_END_C

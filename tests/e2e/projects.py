@@ -1,0 +1,32 @@
+"""Writes small projects, which draw with the tests' own library."""
+from firmware import *
+
+LIBRARIES = ROOT / "tests/projects/libraries"
+os.environ["XDG_CACHE_HOME"] = str(BUILD / "tests/cache")
+os.environ["HOME"] = str(BUILD / "tests/no-home")
+needs_esp = needs("arm-none-eabi-g++", "oledsim-arm", "oledsim-build")
+
+
+def sketch_text(setup="", above="", loop="", first="oled.showPattern();"):
+    """`above` is line 2, `first` line 7, and `setup` line 8."""
+    return (f"#include <TinyOled.h>\n{above}\nTinyOled oled;\nvoid setup() {{\n  Serial.begin(115200);\n  oled.begin();\n"
+            f"  {first}\n  {setup}\n}}\nvoid loop() {{ {loop} }}\n")
+
+
+class ProjectCase(FirmwareCase):
+    def files(self, contents):
+        for name, content in contents.items():
+            Path(name).parent.mkdir(parents=True, exist_ok=True)
+            self.write(name, content)
+
+    def ino(self, *parts, **more):
+        self.files({"app/app.ino": sketch_text(*parts, **more)})
+        return "app/app.ino", "--library", LIBRARIES
+
+    def says(self, *expressions, above="", before="", options=()):
+        """What a sketch prints for each expression."""
+        lines = "".join(f"Serial.println({it});" for it in expressions)
+        return self.printed(*self.ino(before + lines, above), *options)
+
+    def notes(self, *arguments, **more):
+        return self.oledsim("check", *arguments, **more).out
