@@ -198,7 +198,7 @@ bool stream_reopen(stream_t *stream, int fd, const char *name, const stream_opti
 bool stream_adopt(stream_t *stream, int fd, const char *name, const stream_options_t *options,
                   problem_t *problem)
 {
-    *stream = (stream_t){name, problem, *options, fd, .buffer = malloc(CAPACITY + STREAM_SLACK)};
+    *stream = (stream_t){name, problem, *options, fd, .buffer = calloc(CAPACITY + STREAM_SLACK, 1)};
     return stream->buffer || give_up(stream, strerror(errno));
 }
 

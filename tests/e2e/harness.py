@@ -18,6 +18,7 @@ BUILD = Path(os.environ["OLEDSIM_BUILD"])
 OLEDSIM = BUILD / "oledsim"
 TRACES = ROOT / "traces"
 os.environ["PATH"] += ":/usr/sbin"
+os.environ["XDG_CACHE_HOME"] = str(BUILD / "tests/cache")
 
 START = [0xAE, 0xA1, 0xC8, 0x20, 0x00, 0x8D, 0x14]
 

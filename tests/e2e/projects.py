@@ -2,7 +2,6 @@
 from firmware import *
 
 LIBRARIES = ROOT / "tests/projects/libraries"
-os.environ["XDG_CACHE_HOME"] = str(BUILD / "tests/cache")
 os.environ["HOME"] = str(BUILD / "tests/no-home")
 needs_esp = needs("arm-none-eabi-g++", "oledsim-arm", "oledsim-build")
 

@@ -1,10 +1,10 @@
 """The installed product, moved elsewhere, and the library as other projects take it in."""
-from harness import *
+from projects import *
 
 EXAMPLE = ROOT / "docs/example"
 
 
-class Packaging(Case):
+class Packaging(ProjectCase):
     def build_example(self, *options):
         shutil.copytree(EXAMPLE, "example")
         self.call("cmake", "-S", "example", "-B", "built", *options)
@@ -36,6 +36,12 @@ class Packaging(Case):
         self.write("a.cpp", '#include <oledsim.h>\nint main() { return oledsim_width(oledsim_open("ssd1306-72x40", nullptr, nullptr, 0)); }')
         self.call("c++", "-Wall", "-Wpedantic", "-Werror", "a.cpp", *flags.split(), f"-Wl,-rpath,{library.parent}")
         self.call("./a.out", status=72)
+
+    @needs_esp
+    def test_an_installation_builds_a_project(self):
+        self.call("cmake", "--install", BUILD, "--prefix", "installed here")
+        self.call(Path("installed here/bin/oledsim").resolve(), "run", *self.ino(), "--png", "out.png")
+        self.assertTrue(pixels("out.png") == as_pixels(pattern()))
 
     def test_the_library_exports_its_header_and_nothing_else(self):
         exported = {line.split()[-1] for line in self.call("nm", "-D", "--defined-only", BUILD / "liboledsim.so").out.splitlines()}

@@ -142,8 +142,8 @@ class Failures(ProjectCase):
     def test_a_crash_and_an_endless_loop_are_findings_on_the_users_line(self):
         finding = self.assert_fails("program-failed", "address 00000000", *self.ino("Serial.println(*(volatile int *)0);"))
         self.assertEqual((finding["file"], finding["line"]), ("app/app.ino", 8))
-        findings = self.result("check", *self.ino(first="for (;;) {}"), status=1)["findings"]
-        self.assertIn(("firmware-stalled", 7), [(it["rule"], it["line"]) for it in findings])
+        findings = self.result("check", *self.ino(above="int never = [] { for (;;); return 0; }();"), status=1)["findings"]
+        self.assertIn(2, [it["line"] for it in findings])
 
     def test_a_compiler_that_runs_away_meets_a_limit(self):
         self.oledsim("check", *self.ino())

@@ -1,7 +1,7 @@
 """The real window, under Xvfb, driven by xdotool and judged by screenshots."""
 from PIL import ImageChops, ImageGrab
 
-from firmware import *
+from projects import *
 
 DARK = bytes(128 * 64)
 
@@ -13,7 +13,7 @@ class NoDisplay(Case):
 
 
 @needs("Xvfb", "xdotool", "oledsim-view")
-class Window(FirmwareCase):
+class Window(ProjectCase):
     def setUp(self):
         super().setUp()
         self.serve("1024x600x24")
@@ -163,6 +163,19 @@ class Window(FirmwareCase):
         self.expect_panel(as_pixels(pattern()), "the same screen again")
         self.xdo("key", "R")
         self.expect_panel(DARK, "a run without the inputs")
+
+    @needs_esp
+    def test_a_save_rebuilds_a_project_and_an_error_shows_over_the_last_picture(self):
+        self.ino(above='#include "step.h"', first="", loop="if (!digitalRead(4)) oled.showPattern(STEP);", setup="pinMode(4, INPUT_PULLUP);")
+        self.write("app/step.h", "#define STEP 7")
+        self.open("view", "app", "--library", LIBRARIES, "--style", "exact", *self.script("key up 4"))
+        self.xdo("key", "p")
+        self.wait_for(lambda: (self.xdo("key", "Up"), self.panel())[1] == as_pixels(pattern()), "the button")
+        self.write("app/step.h", "#define STEP (")
+        self.wait_for(lambda: self.has_colour((0xFF, 0x6F, 0x6F)), "the error's banner")
+        self.assertEqual(self.panel()[128 * 16:], as_pixels(pattern())[128 * 16:])
+        self.write("app/step.h", "#define STEP 0")
+        self.expect_panel(as_pixels([i // 128 for i in range(1024)]), "the new picture, with no new press")
 
     @needs("avr-gcc", "oledsim-avr")
     def test_at_and_the_faster_speeds_do_not_wait_for_the_wall_clock(self):

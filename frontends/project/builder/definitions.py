@@ -13,6 +13,7 @@ LARGE = 2 << 20
 BEFORE = r"^[ \t]*(?!return\b|else\b|static\b|extern (?!\"|.*=))"
 FUNCTION = BEFORE + r"[\w \t*&:<>\"]*?(?<![\w:])NAME\s*\([^;{}]*\)[\w\s]*(?:/[/*][^\n]*\s*)*[:{]"
 VARIABLE = BEFORE + r"\w[\w \t*&:<>,]*[ \t*&]NAME\s*(?:\[[^]\n]*\]\s*)*(?:\w+(?:\([^)\n]*\))?\s*)?[=;,({]"
+BY_A_MACRO = r"^[A-Z][A-Z\d_]+\(\s*NAME\s*[,)]"
 
 
 class Definitions:
@@ -36,7 +37,7 @@ class Definitions:
             names = [r"(?:<[^>]*>)?\s*::\s*".join(map(re.escape, parts[it:])) for it in range(len(parts))][-2:]
             word = (text.WORD.findall(parts[-1]) or [""])[0]
             is_variable = "(" not in symbol
-            patterns = [form.replace("NAME", name) for name in names for form in [FUNCTION] + [VARIABLE] * is_variable]
+            patterns = [form.replace("NAME", name) for name in names for form in [FUNCTION] + [VARIABLE, BY_A_MACRO] * is_variable]
         mentions = [path for path, words in self.words.items() if word in words and path not in tried]
         for pattern in patterns:
             for path in mentions:

@@ -5,7 +5,7 @@ import threading
 from . import processes
 from .answer import NotRunnable, Refused, say
 from .build import build
-from .project import read_project
+from .project import add_named_components, read_project
 
 # To define a chip's macro is to ask for that chip.
 BOARD_MACROS = {"__AVR__": "uno", "ESP32": "esp32", "ESP8266": "esp8266"}
@@ -34,6 +34,7 @@ def main() -> None:
     try:
         implied = [BOARD_MACROS[it.partition("=")[0]] for it in options.define if it.partition("=")[0] in BOARD_MACROS]
         project = read_project(options.path, options.board or next(iter(implied), None))
+        add_named_components(project, options.library)
         project.defines += ["-D" + it for it in options.define]
         say("built", build(project, options.library, options.script))
     except NotRunnable as reason:

@@ -122,14 +122,25 @@ def add_component(project: Project, folder: str) -> None:
     project.include_folders += [os.path.join(folder, it) for it in ("include", "src", "csrc")] + [folder]
 
 
+def add_components(project: Project, holders: list[str]) -> None:
+    """Each holder is a component, or a folder of them."""
+    for holder in holders:
+        is_one = os.path.isfile(os.path.join(holder, "CMakeLists.txt"))
+        for folder in [holder] if is_one else filter(os.path.isdir, entries_of(holder)):
+            add_component(project, os.path.realpath(folder))
+
+
+def add_named_components(project: Project, folders: list[str]) -> None:
+    """For ESP-IDF, what --library names may have a Kconfig file, as any component may."""
+    if project.framework == "idf":
+        add_components(project, [os.path.realpath(it) for it in folders])
+
+
 def read_idf(project: Project, main: str) -> Project:
     project.framework = "idf"
     add_component(project, main)
-    holders = [project.path(it) for it in ("components", "managed_components", "lib")]
-    for holder in holders + cmake_list(project.folder, "EXTRA_COMPONENT_DIRS"):
-        is_one = os.path.isfile(os.path.join(holder, "CMakeLists.txt"))
-        for folder in [holder] if is_one else filter(os.path.isdir, entries_of(holder)):
-            add_component(project, folder)
+    add_components(project, [project.path(it) for it in ("components", "managed_components", "lib")])
+    add_components(project, cmake_list(project.folder, "EXTRA_COMPONENT_DIRS"))
     starts = (it for it in project.on_demand if re.search(r"\bapp_main\s*\([^;)]*\)\s*\{", text.code_only(text.read(it))))
     project.sources = [next(starts, "")]
     if not project.sources[0]:
