@@ -1,5 +1,9 @@
 """Writes small projects, which draw with the tests' own library."""
-from firmware import *
+import os
+from pathlib import Path
+
+from firmware import FirmwareCase
+from harness import BUILD, ROOT, needs
 
 LIBRARIES = ROOT / "tests/projects/libraries"
 os.environ["HOME"] = str(BUILD / "tests/no-home")
@@ -8,8 +12,10 @@ needs_esp = needs("arm-none-eabi-g++", "oledsim-arm", "oledsim-build")
 
 def sketch_text(setup="", above="", loop="", first="oled.showPattern();"):
     """`above` is line 2, `first` line 7, and `setup` line 8."""
-    return (f"#include <TinyOled.h>\n{above}\nTinyOled oled;\nvoid setup() {{\n  Serial.begin(115200);\n  oled.begin();\n"
-            f"  {first}\n  {setup}\n}}\nvoid loop() {{ {loop} }}\n")
+    return (
+        f"#include <TinyOled.h>\n{above}\nTinyOled oled;\nvoid setup() {{\n  Serial.begin(115200);\n  oled.begin();\n"
+        f"  {first}\n  {setup}\n}}\nvoid loop() {{ {loop} }}\n"
+    )
 
 
 class ProjectCase(FirmwareCase):

@@ -1,5 +1,6 @@
 """The installed product, moved elsewhere, and the library as other projects take it in."""
-from projects import *
+from firmware import *
+from projects import ProjectCase, needs_esp
 
 EXAMPLE = ROOT / "docs/example"
 

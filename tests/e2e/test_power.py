@@ -33,7 +33,9 @@ class Storage(FirmwareCase):
         self.assert_shows_pattern("check", "a.trace")
 
     def test_each_run_goes_on_from_the_last_and_choosing_a_module_is_no_run(self):
-        self.assertEqual(self.starts() + self.starts("--module", "auto") + self.starts(*self.script("wait 1s") * 2), ["0", "1", "2", "3"])
+        self.assertEqual(
+            self.starts() + self.starts("--module", "auto") + self.starts(*self.script("wait 1s") * 2), ["0", "1", "2", "3"]
+        )
         self.assertIn("\neeprom 03E0 FF FF FF FF FF FF FF FF 03 FF", Path("kept").read_text())
 
     def test_a_file_may_be_empty_or_written_by_hand(self):
@@ -44,10 +46,15 @@ class Storage(FirmwareCase):
 
     def test_a_file_that_does_not_fit_is_refused_and_left_alone(self):
         head = "oledsim storage 1\nchip atmega328p\n"
-        for cause, text in [("kept:1: this is not a storage file", "wait 1s\n"), ("later oledsim", "oledsim storage 2\n"),
-                            ("kept:2: it is for the stm32f1", "oledsim storage 1\nchip stm32f1\nend\n"),
-                            ("kept:3: it does not fit", head + "eeprom 03FF 01 02\nend\n"), ("no memory `flash`", head + "flash 0 1\nend\n"),
-                            ("`G1` is not a byte", head + "eeprom 0 G1\nend\n"), ("cut off", head + "eeprom 0 01\n")]:
+        for cause, text in [
+            ("kept:1: this is not a storage file", "wait 1s\n"),
+            ("later oledsim", "oledsim storage 2\n"),
+            ("kept:2: it is for the stm32f1", "oledsim storage 1\nchip stm32f1\nend\n"),
+            ("kept:3: it does not fit", head + "eeprom 03FF 01 02\nend\n"),
+            ("no memory `flash`", head + "flash 0 1\nend\n"),
+            ("`G1` is not a byte", head + "eeprom 0 G1\nend\n"),
+            ("cut off", head + "eeprom 0 01\n"),
+        ]:
             self.assert_refused(cause, "run", "a.elf", "--storage", self.write("kept", text))
             self.assertEqual(Path("kept").read_text(), text)
         self.assert_refused("also as an input", "run", "a.elf", "--storage", "a.elf")
@@ -71,8 +78,10 @@ class Skipping(FirmwareCase):
                         self.call(*arm_command(chip, "waits"), f"-DSEED={seed}", "-o", "a.elf")
                     times = random.Random(seed).sample(range(1, 20000), 60)
                     script = self.script("".join(f"wait {time}us\nset {pin} {i % 2}\n" for i, time in enumerate(times)))
-                    short, long = (self.oledsim("decode", "a.elf", *script, env={**os.environ, **more}).out
-                                   for more in ({}, {"OLEDSIM_NO_SKIPPING": "1"}))
+                    short, long = (
+                        self.oledsim("decode", "a.elf", *script, env={**os.environ, **more}).out
+                        for more in ({}, {"OLEDSIM_NO_SKIPPING": "1"})
+                    )
                     self.assertGreater(short.count("\nat "), 10)
                     self.assertEqual(short, long)
 

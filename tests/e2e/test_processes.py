@@ -29,7 +29,9 @@ class Processes(FirmwareCase):
     def test_a_helper_does_not_outlive_oledsim(self):
         """Each macro doubles the last, so the helper is still at work when it is stopped."""
         macros = "".join(f"#define M{i + 1} M{i} M{i}\n" for i in range(40))
-        process = self.start(OLEDSIM, "check", self.write("a.c", f"#define M0\n{macros}void oled_init(void) {{ M40 for (;;) {{}} }}\n"))
+        process = self.start(
+            OLEDSIM, "check", self.write("a.c", f"#define M0\n{macros}void oled_init(void) {{ M40 for (;;) {{}} }}\n")
+        )
         helper = self.wait_for(lambda: children(process), "the helper")[0]
         self.wait_for(lambda: int(Path(f"/proc/{helper}/stat").read_text().split()[13]) > 30, "the helper to be at work")
         os.kill(int(helper), signal.SIGSTOP)
@@ -46,7 +48,9 @@ class Processes(FirmwareCase):
 
     @needs("oledsim-exec")
     def test_no_room_for_the_traffic_is_named(self):
-        self.assert_refused("TMPDIR", "exec", "--module", "auto", "--", BUILD / "tests/spi_client", "v2", 0, **limit(resource.RLIMIT_FSIZE, 512))
+        self.assert_refused(
+            "TMPDIR", "exec", "--module", "auto", "--", BUILD / "tests/spi_client", "v2", 0, **limit(resource.RLIMIT_FSIZE, 512)
+        )
 
     @needs("arm-none-eabi-gcc", "oledsim-arm")
     def test_arm_firmware_goes_through_each_verb_or_says_what_it_lacks(self):
@@ -58,7 +62,17 @@ class Processes(FirmwareCase):
 
     @needs("avr-gcc", "oledsim-avr")
     def test_lines_in_stabs_get_a_hint(self):
-        self.call("avr-gcc", "-mmcu=atmega328p", "-DF_CPU=16000000UL", "-Os", "-gstabs", "-DCASE=draw", FIRMWARE / "avr_cases.c", "-o", "a.elf")
+        self.call(
+            "avr-gcc",
+            "-mmcu=atmega328p",
+            "-DF_CPU=16000000UL",
+            "-Os",
+            "-gstabs",
+            "-DCASE=draw",
+            FIRMWARE / "avr_cases.c",
+            "-o",
+            "a.elf",
+        )
         self.assertIn("-gdwarf-2", " ".join(self.result("run", "a.elf")["notes"]))
         self.assertNotIn("-gdwarf-2", " ".join(self.result("run", self.avr("avr_cases.c", "CASE=draw"))["notes"]))
 

@@ -1,5 +1,14 @@
 """Projects that are built from their source: their layouts, missing libraries, mistakes and the cache."""
-from projects import *
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+from PIL import Image
+
+from firmware import needs_arduino
+from harness import OLEDSIM, as_pixels, main, needs, pattern, pixels
+from projects import LIBRARIES, ProjectCase, needs_esp, sketch_text
 
 IDF_DRIVER = """
 #include "driver/i2c.h"
@@ -21,8 +30,13 @@ void panel_show(int step) {
 @needs_esp
 class Layouts(ProjectCase):
     def test_tabs_are_joined_and_functions_may_be_used_early(self):
-        self.files({"app/steps.ino": "struct Step { int size; };\nint seven() { return size_of({7}); }\nint size_of(Step it) { return it.size; }\n",
-                    "app/other.ino": "void setup() {}\nvoid loop() {}\n"})
+        self.files(
+            {
+                "app/steps.ino": "struct Step { int size; };\nint seven() { return size_of({7}); }\n"
+                "int size_of(Step it) { return it.size; }\n",
+                "app/other.ino": "void setup() {}\nvoid loop() {}\n",
+            }
+        )
         self.ino(above="struct { int (*get)(); } table[] = {{seven}};", first="oled.showPattern(table[0].get());")
         before = sorted(Path().rglob("*"))
         self.oledsim("check", "app", "--library", LIBRARIES)
@@ -42,22 +56,33 @@ class Layouts(ProjectCase):
 
     def test_platformio_gives_the_board_and_the_macros_and_runs_no_script(self):
         shutil.copytree(LIBRARIES, "app/lib")
-        self.files({"app/platformio.ini": "[platformio]\ndefault_envs = b\n[common]\nflags = -D STEP=7\n[env:a]\nplatform = espressif32\n"
-                                          "[env:b]\nplatform = espressif8266 ; old\nextra_scripts = x.py\n"
-                                          "build_flags = ${common.flags} -fplugin=./x.so\n  !touch ran\n",
-                    "app/x.py": "open('ran', 'w')",
-                    "app/src/main.cpp": sketch_text(first="oled.showPattern(STEP);")})
+        self.files(
+            {
+                "app/platformio.ini": "[platformio]\ndefault_envs = b\n[common]\nflags = -D STEP=7\n"
+                "[env:a]\nplatform = espressif32\n"
+                "[env:b]\nplatform = espressif8266 ; old\nextra_scripts = x.py\n"
+                "build_flags = ${common.flags} -fplugin=./x.so\n  !touch ran\n",
+                "app/x.py": "open('ran', 'w')",
+                "app/src/main.cpp": sketch_text(first="oled.showPattern(STEP);"),
+            }
+        )
         self.assert_shows_pattern("run", "app")
         self.assertIn("scl=GPIO5 sda=GPIO4", self.notes("app/platformio.ini"))
         self.assertEqual(list(Path().rglob("ran")), [])
 
     @needs("kconfiglib")
     def test_esp_idf_takes_its_components_and_settings(self):
-        self.files({"app/main/main.c": '#include "panel.h"\n#include "sdkconfig.h"\nvoid app_main(void) { panel_show(CONFIG_STEP); }\n',
-                    "app/main/Kconfig.projbuild": 'config STEP\n\tint "Step"\n\tdefault 7\nconfig RAN\n\tstring\n\tdefault "$(shell,touch ran)"\n',
-                    "app/components/panel/Kconfig": 'config PANEL_SDA\n\tint "SDA"\n\tdefault 21\n',
-                    "app/components/panel/include/panel.h": "void panel_show(int step);\n",
-                    "app/components/panel/panel.c": IDF_DRIVER})
+        self.files(
+            {
+                "app/main/main.c": '#include "panel.h"\n#include "sdkconfig.h"\n'
+                'void app_main(void) { panel_show(CONFIG_STEP); }\n',
+                "app/main/Kconfig.projbuild": 'config STEP\n\tint "Step"\n\tdefault 7\n'
+                'config RAN\n\tstring\n\tdefault "$(shell,touch ran)"\n',
+                "app/components/panel/Kconfig": 'config PANEL_SDA\n\tint "SDA"\n\tdefault 21\n',
+                "app/components/panel/include/panel.h": "void panel_show(int step);\n",
+                "app/components/panel/panel.c": IDF_DRIVER,
+            }
+        )
         self.assert_shows_pattern("run", "app")
         self.files({"app/sdkconfig": "CONFIG_PANEL_SDA=19\n"})
         self.assertIn("sda=GPIO19", self.notes("app"))
@@ -66,7 +91,11 @@ class Layouts(ProjectCase):
     @needs_arduino
     @needs("avr-g++", "oledsim-avr")
     def test_an_uno_has_its_real_core(self):
-        arguments = *self.ino("Serial.println(sizeof(int)); Serial.println(dht.readHumidity());", "#include <DHT.h>\nDHT dht(2, DHT22);"), "--board", "uno"
+        arguments = (
+            *self.ino("Serial.println(sizeof(int)); Serial.println(dht.readHumidity());", "#include <DHT.h>\nDHT dht(2, DHT22);"),
+            "--board",
+            "uno",
+        )
         self.assert_shows_pattern("run", *arguments)
         self.assertEqual(self.printed(*arguments), ["2", "45.00"])
 
@@ -93,19 +122,33 @@ class Layouts(ProjectCase):
 class MissingLibraries(ProjectCase):
     def test_a_sensor_reads_plausibly_and_is_named(self):
         above = "#include <Climate.h>\nClimate climate(4, CLIMATE_B);"
-        lines = self.says("climate.readTemperature()", "climate.event().relative_humidity", '"[" + String(climate.label()) + "]"',
-                          above=above, before="if (!climate.calibrate()) for (;;);")
+        lines = self.says(
+            "climate.readTemperature()",
+            "climate.event().relative_humidity",
+            '"[" + String(climate.label()) + "]"',
+            above=above,
+            before="if (!climate.calibrate()) for (;;);",
+        )
         self.assertEqual(lines, ["23.50", "45.00", "[]"])
         self.assertRegex(self.notes("app", "--library", LIBRARIES), r"(?s)took the place of Climate.h.*inert: CLIMATE_B, Climate")
 
     def test_an_installed_sensor_library_is_real_only_with_its_part(self):
-        self.files({"libraries/DHT/library.properties": "category=Sensors\n", "libraries/DHT/DHT.h": "struct DHT { int readTemperature() { return -1; } };\n"})
+        self.files(
+            {
+                "libraries/DHT/library.properties": "category=Sensors\n",
+                "libraries/DHT/DHT.h": "struct DHT { int readTemperature() { return -1; } };\n",
+            }
+        )
         above = "#include <DHT.h>\nDHT dht;"
         self.assertEqual(self.says("dht.readTemperature()", above=above), ["23.50"])
         self.assertEqual(self.says("dht.readTemperature()", above=above, options=self.script("part dht22 4\nwait 1s")), ["-1"])
 
     def test_a_timer_library_calls_back(self):
-        arguments = self.ino("timer.setInterval(400, [] { Serial.println(millis() / 400); });", "#include <Timers.h>\nTimers timer;", "timer.run();")
+        arguments = self.ino(
+            "timer.setInterval(400, [] { Serial.println(millis() / 400); });",
+            "#include <Timers.h>\nTimers timer;",
+            "timer.run();",
+        )
         self.assertEqual(self.printed(*arguments, "--for", "1.1s"), ["1", "2"])
 
     def test_secrets_come_from_the_example_or_are_text(self):
@@ -118,21 +161,29 @@ class MissingLibraries(ProjectCase):
 
     def test_a_cut_is_a_warning_on_its_line(self):
         result = self.result("check", *self.ino("radio.tune({1, 2});", "#include <Radio.h>"))
-        self.assertEqual([(it["rule"], it["file"], it["line"]) for it in result["findings"]], [("statement-cut", "app/app.ino", 8)])
+        self.assertEqual(
+            [(it["rule"], it["file"], it["line"]) for it in result["findings"]], [("statement-cut", "app/app.ino", 8)]
+        )
 
     def test_drawing_is_never_cut(self):
         self.assert_refused("app/app.ino:8: ", "check", *self.ino("oled.showPattern(radio.tune({1, 2}));", "#include <Radio.h>"))
-        self.assert_refused("app/app.ino:8: ", "check", *self.ino("radio.tune({1, 2}, paint());", "#include <Radio.h> //\n".strip(),
-                                                                  loop="} int paint() { oled.begin(); return 0;"))
+        self.assert_refused(
+            "app/app.ino:8: ",
+            "check",
+            *self.ino("radio.tune({1, 2}, paint());", "#include <Radio.h>", loop="} int paint() { oled.begin(); return 0;"),
+        )
 
     def test_a_missing_display_library_is_refused_by_name(self):
         self.assert_refused("app/app.ino:1: TinyOled.h is not there", "check", self.ino()[0])
         self.assert_refused("--library", "check", self.ino()[0])
 
     def test_a_typing_mistake_is_not_made_inert(self):
-        for slip, error in [("oled.showPatern();", "no member named 'showPatern'"), ("int counter; countr++;", "'countr' was not declared"),
-                            ("const int PAGE_WIDTH = 1; oled.showPattern(PAGE_WIDHT);", "'PAGE_WIDHT' was not declared"),
-                            ("radio.begin() radio.end();", "expected ';'")]:
+        for slip, error in [
+            ("oled.showPatern();", "no member named 'showPatern'"),
+            ("int counter; countr++;", "'countr' was not declared"),
+            ("const int PAGE_WIDTH = 1; oled.showPattern(PAGE_WIDHT);", "'PAGE_WIDHT' was not declared"),
+            ("radio.begin() radio.end();", "expected ';'"),
+        ]:
             error_text = self.oledsim("check", *self.ino(slip, "#include <Radio.h>"), status=2).err
             self.assertRegex(error_text, "^app/app.ino:8: .*" + error)
 
@@ -152,7 +203,9 @@ class Failures(ProjectCase):
         self.assert_refused("limit of 3 s", "check", *self.ino(above=above), env={**os.environ, "OLEDSIM_COMPILE_SECONDS": "3"})
 
     def test_a_missing_compiler_is_named(self):
-        self.assert_refused("sudo apt install gcc-arm-none-eabi", "check", Path(self.ino()[0]).parent, env={**os.environ, "PATH": "/nowhere"})
+        self.assert_refused(
+            "sudo apt install gcc-arm-none-eabi", "check", Path(self.ino()[0]).parent, env={**os.environ, "PATH": "/nowhere"}
+        )
 
 
 @needs_esp

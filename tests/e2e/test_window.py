@@ -1,7 +1,8 @@
 """The real window, under Xvfb, driven by xdotool and judged by screenshots."""
 from PIL import ImageChops, ImageGrab
 
-from projects import *
+from firmware import *
+from projects import LIBRARIES, ProjectCase, needs_esp
 
 DARK = bytes(128 * 64)
 

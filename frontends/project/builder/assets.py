@@ -35,6 +35,8 @@ def embedded(project: Project, symbol: str) -> Optional[str]:
     for path in files_under(project.folder, ("",)) if match else ():
         if match and re.sub(r"\W", "_", os.path.basename(path)) == match[1]:
             data, name = contents(path), "_binary_" + match[1]
-            return (f"const char {name}_start[] = {literal(data)};\n"
-                    f'__asm__(".global {name}_end\\n.set {name}_end, {name}_start + {len(data)}");\n')
+            return (
+                f"const char {name}_start[] = {literal(data)};\n"
+                f'__asm__(".global {name}_end\\n.set {name}_end, {name}_start + {len(data)}");\n'
+            )
     return None

@@ -103,7 +103,9 @@ class Build:
             yield f"the library {os.path.basename(folder)} does not compile here ({reason[:80]})"
         if lacks := [header for unit in units for header in unit.lacks]:
             yield f"stand-ins took the place of {listed(lacks, 40)}, so their readings are made up"
-        if names := sorted({name for unit in units for name, kind in unit.names.items() if kind != "header"} | set(linker.empty)):
+        if names := sorted(
+            {name for unit in units for name, kind in unit.names.items() if kind != "header"} | set(linker.empty)
+        ):
             yield f"these names are inert: {listed(names)}"
 
     def manifest(self, linker: Linker) -> Iterator[str]:
@@ -120,7 +122,13 @@ class Build:
         result = os.path.join(self.store.entry("result", contents, manifest), "project.elf")
         if not os.path.exists(result):
             section = cache.write(os.path.join(self.work, "manifest"), manifest)
-            command = [self.target.tool("objcopy"), "--add-section", ".oledsim=" + section, elf, cache.temporary(result)]
+            command = [
+                self.target.tool("objcopy"),
+                "--add-section",
+                ".oledsim=" + section,
+                elf,
+                cache.temporary(result),
+            ]
             good, messages = processes.run(command, shown(self.project.folder))
             if not good:
                 raise Refused(f"{shown(self.project.folder)}: {messages}")

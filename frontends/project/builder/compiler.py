@@ -6,11 +6,16 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple, Optional, Sequence
 
-from . import cache, processes
+from . import cache, processes, text
 from .answer import NotRunnable, say, shown
 from .target import SDK, Target
 
-PLAIN_MESSAGES = ["-fno-diagnostics-show-caret", "-fdiagnostics-color=never", "-ftrack-macro-expansion=0", "-fmax-errors=300"]
+PLAIN_MESSAGES = [
+    "-fno-diagnostics-show-caret",
+    "-fdiagnostics-color=never",
+    "-ftrack-macro-expansion=0",
+    "-fmax-errors=300",
+]
 
 
 class Job(NamedTuple):
@@ -44,28 +49,34 @@ class Compiler:
         self.identity = cache.fingerprint(target.tool("gcc"))
 
     def system_folders(self) -> list[str]:
-        record = os.path.join(self.store.entry("folders", self.identity), "folders")
+        record = os.path.join(self.store.entry("folders", self.identity, self.target.precompiles), "folders")
         if not os.path.exists(record):
-            listing = processes.run([self.target.tool("g++"), *self.target.flags, "-E", "-v", "-xc++", os.devnull], "GCC")[1]
+            listing = processes.run(
+                [self.target.tool("g++"), *self.target.flags, "-E", "-v", "-xc++", os.devnull], "GCC"
+            )[1]
             folders = re.findall(r"(?m)^ (/\S+)$", listing)
             if self.target.precompiles and not any(os.path.exists(os.path.join(it, "vector")) for it in folders):
                 raise NotRunnable("building it needs the C++ library: sudo apt install libstdc++-arm-none-eabi-newlib")
-            return folders if not self.target.precompiles else self.remember(record, folders)
-        with open(record) as file:
-            return file.read().split("\n")
-
-    @staticmethod
-    def remember(record: str, folders: list[str]) -> list[str]:
-        cache.write(record, "\n".join(folders))
-        return folders
+            cache.write(record, "\n".join(folders))
+        return text.read(record).split("\n")
 
     def command(self, job: Job) -> list[str]:
         is_cxx = not job.source.endswith((".c", ".S"))
         language = self.target.cxx_flags if is_cxx else ["-std=gnu11", "-Wno-error=implicit-function-declaration"]
         prelude = ["-include", "oledsim/prelude.h"] if self.target.always and not is_cxx else []
         defines = [] if job.source.startswith(SDK) else self.defines
-        return [self.target.tool("g++" if is_cxx else "gcc"), *self.target.flags, *language, *PLAIN_MESSAGES, *defines,
-                *prelude, *job.flags, *folder_flags([*self.target.include_folders, os.path.join(SDK, "inert")]), "-c", job.source]
+        return [
+            self.target.tool("g++" if is_cxx else "gcc"),
+            *self.target.flags,
+            *language,
+            *PLAIN_MESSAGES,
+            *defines,
+            *prelude,
+            *job.flags,
+            *folder_flags([*self.target.include_folders, os.path.join(SDK, "inert")]),
+            "-c",
+            job.source,
+        ]
 
     def compile(self, job: Job) -> Result:
         """A header is precompiled, and its output goes beside it, where GCC looks."""
@@ -91,11 +102,15 @@ class Compiler:
         say("progress", f"compiling {shown(job.name) if os.path.isabs(job.name) else job.name}")
         new, rule = cache.temporary(output), cache.temporary(record + ".d")
         began = time.time_ns()
-        good, messages = processes.run([*command, "-pipe", "-o", new, "-MMD", "-MT", "it", "-MF", rule], shown(job.name))
+        good, messages = processes.run(
+            [*command, "-pipe", "-o", new, "-MMD", "-MT", "it", "-MF", rule], shown(job.name)
+        )
         if good:
             with open(rule, errors="surrogateescape") as file:
                 used = dependencies(file.read())
-            used += [it + ".gch" for it in command if it.endswith(".h") and it != job.source and os.path.exists(it + ".gch")]
+            used += [
+                it + ".gch" for it in command if it.endswith(".h") and it != job.source and os.path.exists(it + ".gch")
+            ]
             files = {it: cache.fingerprint(it) for it in used}
             os.replace(new, output)
             # A file that was saved while it was being read would look fresh for ever.
@@ -113,4 +128,6 @@ class Compiler:
         names = ["oledsim/prelude.h"] * bool(self.target.always) + list(names)
         job = Job("first.h", folder_flags(folders), " and ".join(names[-2:]))
         folder = self.store.entry(self.identity, self.command(job), names)
-        return job._replace(source=cache.write(os.path.join(folder, "first.h"), "".join(f"#include <{it}>\n" for it in names)))
+        return job._replace(
+            source=cache.write(os.path.join(folder, "first.h"), "".join(f"#include <{it}>\n" for it in names))
+        )

@@ -17,7 +17,9 @@ def apply(source: str, edits: set[Edit]) -> str:
     limit = len(source)
     for span, new in sorted(edits, reverse=True):
         if span.end <= limit:
-            source = source[:span.start] + new + "\n" * (span.of(source).count("\n") - new.count("\n")) + source[span.end:]
+            source = (
+                source[:span.start] + new + "\n" * (span.of(source).count("\n") - new.count("\n")) + source[span.end:]
+            )
             limit = span.start
     return source
 

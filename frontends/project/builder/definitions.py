@@ -37,7 +37,11 @@ class Definitions:
             names = [r"(?:<[^>]*>)?\s*::\s*".join(map(re.escape, parts[it:])) for it in range(len(parts))][-2:]
             word = (text.WORD.findall(parts[-1]) or [""])[0]
             is_variable = "(" not in symbol
-            patterns = [form.replace("NAME", name) for name in names for form in [FUNCTION] + [VARIABLE, BY_A_MACRO] * is_variable]
+            patterns = [
+                form.replace("NAME", name)
+                for name in names
+                for form in [FUNCTION] + [VARIABLE, BY_A_MACRO] * is_variable
+            ]
         mentions = [path for path, words in self.words.items() if word in words and path not in tried]
         for pattern in patterns:
             for path in mentions:
@@ -59,4 +63,6 @@ class Definitions:
 
 def is_definition(found: str, pattern: str) -> bool:
     """A prototype looks like a variable with a constructor, but a C file has none of those."""
-    return not (pattern.endswith("[=;,({]") and found.endswith("(") and re.match(r"\s*(void|u?int\w*|bool|char|\w+_t)\b", found))
+    return not (
+        pattern.endswith("[=;,({]") and found.endswith("(") and re.match(r"\s*(void|u?int\w*|bool|char|\w+_t)\b", found)
+    )

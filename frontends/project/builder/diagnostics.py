@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 from .answer import shown
 
-MESSAGE = re.compile(r"^(?P<file>/.*?):(?P<line>\d+):(?:(?P<column>\d+):)? +(?P<text>(?:fatal )?error: .*|required from here)$", re.M)
+MESSAGE = re.compile(
+    r"^(?P<file>/.*?):(?P<line>\d+):(?:(?P<column>\d+):)? +" r"(?P<text>(?:fatal )?error: .*|required from here)$", re.M
+)
 
 
 class Error(NamedTuple):
@@ -24,9 +26,13 @@ def errors_in(messages: str, mirror: str) -> list[Error]:
     asker = None
     for match in MESSAGE.finditer(messages):
         is_own = match["file"].startswith(mirror + "/")
-        place = Error(os.path.normpath(match["file"].removeprefix(mirror)), int(match["line"]), int(match["column"] or 1), "")
+        place = Error(
+            os.path.normpath(match["file"].removeprefix(mirror)), int(match["line"]), int(match["column"] or 1), ""
+        )
         if match["text"] == "required from here":
             asker = place if is_own else None
         else:
-            errors.append((place if is_own or not asker else asker)._replace(text=match["text"].partition("error: ")[2]))
+            errors.append(
+                (place if is_own or not asker else asker)._replace(text=match["text"].partition("error: ")[2])
+            )
     return errors

@@ -26,20 +26,38 @@ VALUES = [
     (r"^(get)?minutes?$", "int", "(9 + ::millis() / 60000) % 60"),
     (r"^(get)?seconds?$", "int", "::millis() / 1000 % 60"),
     (r"^(run|tick|update|loop|forceupdate)$", "bool", "::oledsim::Timers::run()"),
-    (r"^(begin|init|setup|start|publish|subscribe|perform|getaddress|getdevicecount|getevent)|(?<!dis)connect(ed|ion)?$|ready$|"
-     r"^is(valid|running|timeset)", "bool", "true"),
+    (
+        r"^(begin|init|setup|start|publish|subscribe|perform|getaddress|getdevicecount|getevent)|"
+        r"(?<!dis)connect(ed|ion)?$|ready$|^is(valid|running|timeset)",
+        "bool",
+        "true",
+    ),
     (r"", "::oledsim::Inert", "{}"),
 ]
 TIMERS = {"setInterval": "true", "every": "true", "setTimeout": "false"}
-TEXT_NAME = re.compile(r"ssid|pass|pwd|psk|key|token|secret|auth|user|host|server|url|broker|topic|name|city|mail|id$|^TZ_", re.I)
+TEXT_NAME = re.compile(
+    r"ssid|pass|pwd|psk|key|token|secret|auth|user|host|server|url|broker|topic|name|city|mail|id$|^TZ_", re.I
+)
 NUMBER_NAME = re.compile(r"port|pin|len$|size|^ESP_|^WIFI_(AUTH|MODE)|^BLE_|^ARDUINO_", re.I)
 
 # From the variants of the ESP32's core, for the Heltec and TTGO boards that carry a display.
-BOARD_PINS = {"SDA_OLED": 4, "SCL_OLED": 15, "RST_OLED": 16, "OLED_SDA": 4, "OLED_SCL": 15, "OLED_RST": 16,
-              "Vext": 21, "LED_BUILTIN": 2, "BUILTIN_LED": 2, "KEY_BUILTIN": 0}
+BOARD_PINS = {
+    "SDA_OLED": 4,
+    "SCL_OLED": 15,
+    "RST_OLED": 16,
+    "OLED_SDA": 4,
+    "OLED_SCL": 15,
+    "OLED_RST": 16,
+    "Vext": 21,
+    "LED_BUILTIN": 2,
+    "BUILTIN_LED": 2,
+    "KEY_BUILTIN": 0,
+}
 
-NOT_MEMBERS = set("""Inert Unknown auto bool char const decltype delete double false float int long new operator short signed
-                     sizeof template this true typename unsigned void""".split())
+NOT_MEMBERS = set(
+    """Inert Unknown auto bool char const decltype delete double false float int long new operator short signed
+                     sizeof template this true typename unsigned void""".split()
+)
 
 TYPE = """struct {name} : {base} {{ template <class... A> constexpr {name}(const A &...) {{}} {more} }};"""
 OPERATORS = """
@@ -59,13 +77,17 @@ OPERATORS = """
 
 def value_of(name: str, has_string: bool) -> tuple[str, str]:
     rows = (row for row in VALUES if has_string or ("String" not in row[1] and "millis" not in row[2]))
-    return next((kind, value) for pattern, kind, value in rows if re.search(pattern, name, 0 if "A-Z" in pattern else re.I))
+    return next(
+        (kind, value) for pattern, kind, value in rows if re.search(pattern, name, 0 if "A-Z" in pattern else re.I)
+    )
 
 
 def function(name: str, kind: str, value: str) -> str:
     if name in TIMERS:
-        return (f"static int {name}(unsigned long period, void (*call)()) "
-                f"{{ return ::oledsim::Timers::add({TIMERS[name]}, period, call); }} static int {name}(...) {{ return 0; }}")
+        return (
+            f"static int {name}(unsigned long period, void (*call)()) "
+            f"{{ return ::oledsim::Timers::add({TIMERS[name]}, period, call); }} static int {name}(...) {{ return 0; }}"
+        )
     return f"template <class... A> static {kind} {name}(const A &...) {{ return {value}; }}"
 
 
@@ -78,8 +100,10 @@ def member(name: str, uses: set[str], has_string: bool) -> tuple[str, str]:
     if "type" in uses:
         return f"typedef Inert {name};", ""
     if "<" in uses:
-        return (f"template <class T = Inert, class... A> static T {name}(const A &...) {{ return T(); }} "
-                f"template <int, int..., class... A> static Inert {name}(const A &...) {{ return {{}}; }}"), ""
+        return (
+            f"template <class T = Inert, class... A> static T {name}(const A &...) {{ return T(); }} "
+            f"template <int, int..., class... A> static Inert {name}(const A &...) {{ return {{}}; }}"
+        ), ""
     if uses == {"("} or ("(" in uses and "Inert" not in kind):
         return function(name, kind, value), ""
     return f"static {kind} {name};", f"__attribute__((weak)) {kind} Inert::{name} = {value};"
@@ -88,13 +112,17 @@ def member(name: str, uses: set[str], has_string: bool) -> tuple[str, str]:
 def awaited(code: str) -> set[str]:
     """The methods that a program waits for, or gives up without. Each must succeed, or it would go no further."""
     call = r"\s*\w+(?:\.|->)([A-Za-z_]\w*)\s*\("
-    tested = {it for it in re.findall(r"if\s*\(\s*!" + call, code) if not re.match("is|has|was|get|read|available|lost", it)}
+    tested = {
+        it for it in re.findall(r"if\s*\(\s*!" + call, code) if not re.match("is|has|was|get|read|available|lost", it)
+    }
     return (tested | set(re.findall(r"while\s*\(\s*!" + call, code))) - set(re.findall(r"while\s*\(" + call, code))
 
 
 def members(code: str) -> dict[str, set[str]]:
     found: dict[str, set[str]] = {}
-    for scope, name, after in re.findall(r"(\.|->|::)\s*([A-Za-z_]\w*)(?=(\s*\(|\s*<[\w\s:,*]+>\s*\(|[ \t]+[A-Za-z_]|))", code):
+    for scope, name, after in re.findall(
+        r"(\.|->|::)\s*([A-Za-z_]\w*)(?=(\s*\(|\s*<[\w\s:,*]+>\s*\(|[ \t]+[A-Za-z_]|))", code
+    ):
         is_type = scope == "::" and after[-1:].isalpha()
         found.setdefault(name, set()).add("type" if is_type else after.strip()[:1] if after.endswith("(") else "")
     for name in awaited(code):
@@ -114,6 +142,7 @@ def inert_class(code: str, has_string: bool) -> Iterator[str]:
 
 def kind_of(name: str, code: str, is_type: bool) -> str:
     """What the way in which a name is used says that it is."""
+
     def used(pattern: str) -> bool:
         return bool(re.search(pattern.replace("NAME", rf"(?<![\w.>]){name}\b"), code, re.M))
 
@@ -128,7 +157,9 @@ def kind_of(name: str, code: str, is_type: bool) -> str:
     if used(r"NAME\s*<[\w\s:,*]+>\s*[\w*&(]") and (is_type or not name.isupper()):
         return "number template" if used(r"NAME\s*<\s*[A-Z\d_]+\s*[,>*]") else "template"
     is_type |= used(r"(?<!define )NAME([ \t]+(?!and|or)[A-Za-z_]|\s*::)|new\s+NAME")
-    if is_type or (not name.isupper() and used(r"(^|[(,;{]|const)\s*NAME\s*[*&]+\s*(\w+\s*[=;,)]|\))") and not name.islower()):
+    if is_type or (
+        not name.isupper() and used(r"(^|[(,;{]|const)\s*NAME\s*[*&]+\s*(\w+\s*[=;,)]|\))") and not name.islower()
+    ):
         return "type"
     if name.endswith("_t") or (not name.isupper() and used(r"<\s*NAME\s*\*?>")):
         return "type"

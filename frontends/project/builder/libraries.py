@@ -10,17 +10,31 @@ from .project import entries_of, files_under, text_if_there
 from .target import AVR_CORE
 
 HEADER_ENDINGS = (".h", ".hpp")
-SKETCHBOOKS = ["~/Arduino", "~/Documents/Arduino", "/mnt/c/Users/*/Documents/Arduino", "/mnt/c/Users/*/OneDrive/Doc*/Arduino"]
+SKETCHBOOKS = [
+    "~/Arduino",
+    "~/Documents/Arduino",
+    "/mnt/c/Users/*/Documents/Arduino",
+    "/mnt/c/Users/*/OneDrive/Doc*/Arduino",
+]
 
 # Whatever has such a name draws, or carries what is drawn, and so is never made inert.
-DISPLAY_NAME = re.compile(r"ssd1[03]\d\d|sh11\d\d|u8g|u8x8|oled|gfx|lvgl|^lv_|heltec|^fonts/|busio|(i2c|spi)device", re.I)
+DISPLAY_NAME = re.compile(
+    r"ssd1[03]\d\d|sh11\d\d|u8g|u8x8|oled|gfx|lvgl|^lv_|heltec|^fonts/|busio|(i2c|spi)device", re.I
+)
 
 # Real sensor and network libraries would wait on their first screen for what is not there.
 NEEDS_THE_WORLD = re.compile(r"category *= *(Sensors|Communication)|name *=.*(RTC|DS3231|DS1307)")
 
 # For each part that a script can attach, the names of the libraries that talk to it.
-PART_LIBRARIES = {"dht": "dht", "ds18b20": "dallas|onewire|ds18", "ds1307": "rtc|ds1307", "ds3231": "rtc|ds3231",
-                  "bm": "bm[ep]280", "mpu6050": "mpu", "24c32": "eeprom|24c"}
+PART_LIBRARIES = {
+    "dht": "dht",
+    "ds18b20": "dallas|onewire|ds18",
+    "ds1307": "rtc|ds1307",
+    "ds3231": "rtc|ds3231",
+    "bm": "bm[ep]280",
+    "mpu6050": "mpu",
+    "24c32": "eeprom|24c",
+}
 
 
 class Library:
@@ -47,7 +61,12 @@ class Library:
     def wants(self) -> set[str]:
         """What the heads of its files include, whatever the conditions."""
         own = {os.path.basename(it) for it in self.files}
-        return {name for it in self.files for name in text.INCLUDE.findall(text.read(it, 8192)) if os.path.basename(name) not in own}
+        return {
+            name
+            for it in self.files
+            for name in text.INCLUDE.findall(text.read(it, 8192))
+            if os.path.basename(name) not in own
+        }
 
 
 def has_headers(folder: str) -> bool:
@@ -60,10 +79,13 @@ def is_library(folder: str) -> bool:
 
 def installed(named: Sequence[str], of_project: Sequence[str], of_core: Sequence[str]) -> list[Library]:
     """In the order in which they are preferred."""
-    of_ide = [os.path.join(it, "libraries") for book in SKETCHBOOKS for it in sorted(glob.glob(os.path.expanduser(book)))]
-    found = []
-    for holder in map(os.path.realpath, [*named, *of_project, *of_core, *of_ide]):
-        found += [holder] if is_library(holder) else filter(is_library, entries_of(holder))
+    of_ide = [
+        os.path.join(it, "libraries") for book in SKETCHBOOKS for it in sorted(glob.glob(os.path.expanduser(book)))
+    ]
+    found: list[str] = []
+    for folder in [*named, *of_project, *of_core, *of_ide]:
+        holder = os.path.realpath(folder)
+        found += [holder] if is_library(holder) else [it for it in entries_of(holder) if is_library(it)]
     return [Library(it) for it in dict.fromkeys(found)]
 
 

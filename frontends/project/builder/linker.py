@@ -1,9 +1,9 @@
 """Links, compiles the files that define what the linker missed, and links again."""
 import os
 import re
-from typing import Optional
+from typing import NoReturn, Optional
 
-from . import assets, cache, processes, text
+from . import assets, processes, text
 from .answer import NotRunnable, Refused, shown
 from .compiler import Job, folder_flags
 from .definitions import Definitions
@@ -28,7 +28,9 @@ class Linker:
         self.empty: list[str] = []  # the functions that were given a body which returns 0
 
     def pool(self) -> list[str]:
-        of_libraries = [it for library in self.mirror.libraries.used for it in library.files if it.endswith(text.SOURCE_ENDINGS)]
+        of_libraries = [
+            it for library in self.mirror.libraries.used for it in library.files if it.endswith(text.SOURCE_ENDINGS)
+        ]
         return [*self.mirror.project.on_demand, *self.target.on_demand, *of_libraries]
 
     def job(self, path: str) -> Job:
@@ -66,12 +68,16 @@ class Linker:
 
     def generate(self, symbol: str, definitions: Definitions) -> Optional[str]:
         """Writes a source for a font, or for files that the project carries."""
-        source = assets.data_folder(self.mirror.project) if symbol == "os_data_files" else assets.embedded(self.mirror.project, symbol)
+        source = (
+            assets.data_folder(self.mirror.project)
+            if symbol == "os_data_files"
+            else assets.embedded(self.mirror.project, symbol)
+        )
         if symbol == "loop":
             # The IDE's optimiser drops the call where setup() never returns, so such a project may have no loop().
             source = "void loop(void) {}\n"
         if not source and text.WORD.fullmatch(symbol) and (piece := definitions.slice_of(symbol)):
-            source = re.sub('#include "', lambda _: f'#include "{os.path.dirname(piece[0])}/', piece[1])
+            source = piece[1].replace('#include "', f'#include "{os.path.dirname(piece[0])}/')
         if not source:
             return None
         self.generated[symbol] = os.path.join(self.compiler.store.folder_of({symbol + ".c": source}), symbol + ".c")
@@ -87,12 +93,29 @@ class Linker:
         processes.run([self.target.tool("ar"), "rcsT", archive, *members], "ar")
         empty = [f"-Wl,--defsym={it}=os_nothing" for it in self.empty]
         driver = "g++" if self.target.precompiles or any(not it.is_c for it in self.own.units.values()) else "gcc"
-        command = [self.target.tool(driver if self.target.always else "gcc"), "-o", elf, "-Wl,--gc-sections", *empty, *roots, *always,
-                   "-Wl,--start-group", archive, "-lm", "-lc", "-Wl,--end-group", *self.target.link_flags]
+        command = [
+            self.target.tool(driver if self.target.always else "gcc"),
+            "-o",
+            elf,
+            "-Wl,--gc-sections",
+            *empty,
+            *roots,
+            *always,
+            "-Wl,--start-group",
+            archive,
+            "-lm",
+            "-lc",
+            "-Wl,--end-group",
+            *self.target.link_flags,
+        ]
         good, messages = processes.run(command, shown(self.mirror.project.folder))
         undefined = {it["symbol"]: it["place"] for it in reversed(list(UNDEFINED.finditer(messages)))}
         if not good and not undefined:
-            reasons = [it.rpartition("ld: ")[2] for it in messages.splitlines() if not re.search("in function|collect2|warning", it, re.I)]
+            reasons = [
+                it.rpartition("ld: ")[2]
+                for it in messages.splitlines()
+                if not re.search("in function|collect2|warning", it, re.I)
+            ]
             raise Refused(f"{shown(self.mirror.project.folder)}: it does not link: {'; '.join(reasons[:2])}")
         return undefined
 
@@ -101,15 +124,26 @@ class Linker:
         for symbol, place in undefined.items():
             if culprit := definitions.find(symbol, set(definitions.files) - set(self.failures)):
                 error = self.failures[culprit]
-                raise LibraryFailed(error if self.mirror.libraries.holding(error.file) else error._replace(file=culprit))
-            users = [it for it in self.own.units.values() if it.is_c and re.search(rf"\b{re.escape(symbol)}\b", it.code)]
-            is_vendors = text.WORD.fullmatch(symbol) and VENDORS_NAME.match(symbol)
-            if symbol in self.empty or not self.target.always or not (is_vendors or any(it.may_invent(symbol, "function") for it in users)):
-                if self.mirror.libraries.holding(place):
-                    raise LibraryFailed(Error(place.rpartition(":")[0], 1, 1, f"nothing defines {symbol}"))
-                place = shown(place.removeprefix(self.mirror.root)) if re.search(r":\d+$", place) else shown(self.mirror.project.folder)
-                raise (Refused if self.mirror.libraries.used else NotRunnable)(f"{place}: nothing defines {symbol}")
+                raise LibraryFailed(
+                    error if self.mirror.libraries.holding(error.file) else error._replace(file=culprit)
+                )
+            if not self.may_be_empty(symbol):
+                self.refuse(symbol, place)
             self.empty.append(symbol)
+
+    def may_be_empty(self, symbol: str) -> bool:
+        if symbol in self.empty or not self.target.always or not text.WORD.fullmatch(symbol):
+            return False
+        users = [it for it in self.own.units.values() if it.is_c and re.search(rf"\b{symbol}\b", it.code)]
+        return bool(VENDORS_NAME.match(symbol)) or any(it.may_invent(symbol, "function") for it in users)
+
+    def refuse(self, symbol: str, place: str) -> NoReturn:
+        reason = f"nothing defines {symbol}"
+        file, _, line = place.removeprefix(self.mirror.root).rpartition(":")
+        if line.isdigit() and self.mirror.libraries.holding(file):
+            raise LibraryFailed(Error(file, int(line), 1, reason))
+        where = f"{shown(file)}:{line}" if line.isdigit() else shown(self.mirror.project.folder)
+        raise (Refused if self.mirror.libraries.used else NotRunnable)(f"{where}: {reason}")
 
     def link(self, roots: list[str], hints: list[str], elf: str) -> None:
         """`hints` are the files and symbols that the last build needed, which saves finding them one link at a time."""

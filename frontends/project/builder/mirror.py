@@ -13,7 +13,7 @@ MISSING = "oledsim lacks "
 
 
 def find_in(folders: Sequence[str], name: str) -> Optional[str]:
-    return next(filter(os.path.isfile, (os.path.normpath(os.path.join(it, name)) for it in folders)), None)
+    return next((path for it in folders if os.path.isfile(path := os.path.normpath(os.path.join(it, name)))), None)
 
 
 def find_in_any_case(folders: Sequence[str], name: str) -> Optional[str]:
@@ -67,7 +67,9 @@ class Mirror:
             own = None
         if not own and not self.is_foreign(name):
             other = find_in_any_case([*self.given, *(it.root for it in self.libraries.candidates)], name)
-            own = find_in_any_case(near, name) or (None if other else self.find_anywhere(name) or self.find_example(near, name))
+            own = find_in_any_case(near, name) or (
+                None if other else self.find_anywhere(name) or self.find_example(near, name)
+            )
             if not own and other and other[-len(name):] != name:
                 return self.resolve(other[-len(name):], includer)
         if own:
@@ -96,7 +98,9 @@ class Mirror:
     def find_anywhere(self, name: str) -> Optional[str]:
         """A build script, which is not run, may have named another folder of headers."""
         folders = self.project.components or [it for it in self.project.include_folders if it != self.project.folder]
-        return next((it for folder in folders for it in files_under(folder, (".h", ".hpp")) if it.endswith("/" + name)), None)
+        return next(
+            (it for folder in folders for it in files_under(folder, (".h", ".hpp")) if it.endswith("/" + name)), None
+        )
 
     def find_example(self, folders: Sequence[str], name: str) -> Optional[str]:
         pattern = EXAMPLE.format(stem=re.escape(os.path.splitext(os.path.basename(name))[0]))

@@ -38,7 +38,9 @@ class OwnFiles:
 
     def first_header(self, unit: Unit) -> Job:
         """Arduino.h and the libraries that a file begins with are precompiled, since they take most of its time."""
-        if not self.has_arduino or not any(self.mirror.foreign[it] or it.endswith(text.SKETCH_ENDINGS) for it in unit.files):
+        if not self.has_arduino or not any(
+            self.mirror.foreign[it] or it.endswith(text.SKETCH_ENDINGS) for it in unit.files
+        ):
             return self.compiler.first_header([], [])
         names = ["Arduino.h"]
         tabs = self.mirror.project.tabs
@@ -63,8 +65,12 @@ class OwnFiles:
             header = inert.header(unit.names, unit.code, unit.is_c, self.has_arduino)
             flags += ["-include", cache.write(mirror.path_of(unit.path) + ".inert.h", header)]
             flags += [] if unit.is_c else ["-fpermissive"]
-        flags += folder_flags(mirror.libraries.include_folders()) + ["-idirafter" + it for it in mirror.project.include_folders]
-        return Job(mirror.path_of(unit.path), flags, unit.path.removesuffix(".cpp") if ".ino." in unit.path else unit.path)
+        flags += folder_flags(mirror.libraries.include_folders()) + [
+            "-idirafter" + it for it in mirror.project.include_folders
+        ]
+        return Job(
+            mirror.path_of(unit.path), flags, unit.path.removesuffix(".cpp") if ".ino." in unit.path else unit.path
+        )
 
     def compile(self, paths: Sequence[str], beside: Sequence[Job] = ()) -> list[str]:
         """Gives their objects. The jobs `beside` are done meanwhile, so that their results are in the cache."""
@@ -73,10 +79,15 @@ class OwnFiles:
         pending = [self.units.setdefault(it, Unit(it, self.mirror)) for it in paths]
         for unit in pending:
             words = set(text.WORD.findall(unit.code)) if unit.path in self.known_names else set()
-            unit.names = {name: kind for name, kind in self.known_names.get(unit.path, {}).items()
-                          if kind == "header" or (name in words and (kind in ("type", "base") or not unit.declares(name)))}
+            unit.names = {
+                name: kind
+                for name, kind in self.known_names.get(unit.path, {}).items()
+                if kind == "header" or (name in words and (kind in ("type", "base") or not unit.declares(name)))
+            }
         if self.compiler.target.precompiles:
-            headers = [self.first_header(it) for it in pending if not it.is_c] + [self.compiler.first_header(["Arduino.h"], [])]
+            headers = [self.first_header(it) for it in pending if not it.is_c] + [
+                self.compiler.first_header(["Arduino.h"], [])
+            ]
             self.compiler.compile_all(list({it.source: it for it in headers}.values()))
         objects = {}
         for rounds_left in reversed(range(ROUNDS)):
@@ -109,7 +120,10 @@ class OwnFiles:
     def wrong_casts(self, messages: str) -> str:
         """As errors, the warnings that an inert value was cast to a number and so became a null pointer."""
         found = "".join(it.replace(" warning: ", " error: ") + "\n" for it in NULL_POINTER.findall(messages))
-        lines = [self.mirror.texts.get(it.file, "").split("\n")[it.line - 1:it.line] for it in errors_in(found, self.mirror.root)]
+        lines = [
+            self.mirror.texts.get(it.file, "").split("\n")[it.line - 1:it.line]
+            for it in errors_in(found, self.mirror.root)
+        ]
         return "".join(error for error, line in zip(found.splitlines(True), lines) if CASTS[0] in "".join(line))
 
     def note_lacks(self, unit: Unit, messages: str) -> None:
@@ -117,7 +131,9 @@ class OwnFiles:
         for header in filter(draws, unit.lacks):
             includer = next(it for it in unit.files if header in self.mirror.foreign[it])
             line = text.read(includer).partition(os.path.basename(header))[0].count("\n") + 1
-            raise Refused(f"{shown(includer)}:{line}: {header} is not there, and drawing is never made up; {WHERE_LIBRARIES_GO}")
+            raise Refused(
+                f"{shown(includer)}:{line}: {header} is not there, and drawing is never made up; {WHERE_LIBRARIES_GO}"
+            )
 
     def repair_one(self, unit: Unit, messages: str, edits: dict[str, set[cuts.Edit]], may_go_on: bool) -> None:
         errors = errors_in(messages, self.mirror.root)
@@ -130,7 +146,9 @@ class OwnFiles:
             return
         mended = [(it, unit.mend(it)) for it in own] if may_go_on else []
         if not any(how for _, how in mended):
-            is_drivers = not self.mirror.libraries.used and re.search("(declared|not name a type)(?!.*did you mean)", errors[0].text)
+            is_drivers = not self.mirror.libraries.used and re.search(
+                "(declared|not name a type)(?!.*did you mean)", errors[0].text
+            )
             raise (NotRunnable if is_drivers else Refused)(str(errors[0]))
         unit.is_mended = True
         for error, how in mended:

@@ -31,8 +31,14 @@ def stop_all() -> None:
 
 def run(command: Sequence[str], about: str) -> tuple[bool, str]:
     """Gives whether it succeeded, and what it printed."""
-    with subprocess.Popen([*LIMITED, *command], env=ENVIRONMENT, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
-                          stderr=subprocess.STDOUT, start_new_session=True) as child:
+    with subprocess.Popen(
+        [*LIMITED, *command],
+        env=ENVIRONMENT,
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        start_new_session=True,
+    ) as child:
         running.add(child.pid)
         try:
             output = os.fsdecode(child.communicate(timeout=SECONDS)[0][:OUTPUT_BYTES])

@@ -27,7 +27,7 @@ BOARD_SIGNS = {
     "esp8266": r"include\s*.(\w*ESP8266|user_interface)|(?<![\w.])D[1-8]\s*[,;)\n]",
     "mega": r"\b(Serial3|TCCR[345][AB]|PORT[HJKL])\b",
     "uno": r"include\s*.(avr/(?!pgmspace)|util/|U8glib|\w+AvrI2c)|\bISR\s*\(|"
-           r"\b(TCCR[012][AB]|PORT[BCD]|DDR[BCD]|ADCSRA|TWBR|analogReference)\b",
+    r"\b(TCCR[012][AB]|PORT[BCD]|DDR[BCD]|ADCSRA|TWBR|analogReference)\b",
 }
 
 
@@ -74,17 +74,25 @@ def first_fit(table: dict[str, str], subject: str) -> Optional[str]:
 
 # ---- A sketch ----
 
+
 def read_sketch(main: str) -> Project:
     project = Project(os.path.dirname(main), tabs=sketch.tabs_of(main))
     beside = [it for it in entries_of(project.folder) if it.endswith(text.SOURCE_ENDINGS)]
     beside = [it for it in beside if not re.search(r"\bint\s+main\s*\(|\bvoid\s+setup\s*\(\s*\)\s*\{", text.read(it))]
     project.sources = beside + list(files_under(project.path("src"), text.SOURCE_ENDINGS))
     project.include_folders = [project.folder, project.path("src"), project.path("include")]
-    project.library_folders = [project.path(*up, it) for up in ([], [".."], ["..", ".."]) for it in ("libraries", "Libraries", "lib", "libs")]
-    project.library_folders += [it for up in (".", "..") for it in entries_of(project.path(up))
-                                if os.path.isfile(os.path.join(it, "library.properties"))]
+    project.library_folders = [
+        project.path(up, it) for up in (".", "..", "../..") for it in ("libraries", "Libraries", "lib", "libs")
+    ]
+    project.library_folders += [
+        it
+        for up in (".", "..")
+        for it in entries_of(project.path(up))
+        if os.path.isfile(os.path.join(it, "library.properties"))
+    ]
     tabs = [text.read(it) for it in project.tabs]
-    if not all(any(sketch.defines(it, name) for it in tabs + list(map(text.read, project.sources))) for name in ("setup", "loop")):
+    everything = "\n".join([*tabs, *map(text.read, project.sources)])
+    if not sketch.defines(everything, "setup") or not sketch.defines(everything, "loop"):
         raise NotRunnable("")
     settings = "".join(text_if_there(project.path(it)) for it in ("sketch.yaml", "sketch.json", ".vscode/arduino.json"))
     named = re.findall(r"(?:fqbn|\"board)\"?\s*:\s*\"?([\w:]+)", settings)
@@ -105,6 +113,7 @@ def main_tab(folder: str) -> Optional[str]:
 
 # ---- ESP-IDF ----
 
+
 def cmake_list(folder: str, name: str) -> list[str]:
     """The paths that follow that word in the folder's CMakeLists.txt."""
     script = re.sub(r"#.*", "", text_if_there(os.path.join(folder, "CMakeLists.txt")))
@@ -117,7 +126,9 @@ def add_component(project: Project, folder: str) -> None:
     """Its files are compiled as the linker asks for them, those that its script names first."""
     script = re.sub(r"#.*", "", text_if_there(os.path.join(folder, "CMakeLists.txt")))
     project.components.append(folder)
-    project.on_demand += sorted(files_under(folder, text.SOURCE_ENDINGS), key=lambda it: os.path.basename(it) not in script)
+    project.on_demand += sorted(
+        files_under(folder, text.SOURCE_ENDINGS), key=lambda it: os.path.basename(it) not in script
+    )
     project.include_folders += cmake_list(folder, "INCLUDE_?DIRS")
     project.include_folders += [os.path.join(folder, it) for it in ("include", "src", "csrc")] + [folder]
 
@@ -141,7 +152,9 @@ def read_idf(project: Project, main: str) -> Project:
     add_component(project, main)
     add_components(project, [project.path(it) for it in ("components", "managed_components", "lib")])
     add_components(project, cmake_list(project.folder, "EXTRA_COMPONENT_DIRS"))
-    starts = (it for it in project.on_demand if re.search(r"\bapp_main\s*\([^;)]*\)\s*\{", text.code_only(text.read(it))))
+    starts = (
+        it for it in project.on_demand if re.search(r"\bapp_main\s*\([^;)]*\)\s*\{", text.code_only(text.read(it)))
+    )
     project.sources = [next(starts, "")]
     if not project.sources[0]:
         raise Refused(f"{shown(main)}: no file in it defines app_main()")
@@ -150,20 +163,32 @@ def read_idf(project: Project, main: str) -> Project:
 
 # ---- PlatformIO ----
 
+
 def platformio_settings(path: str) -> dict[str, str]:
     """Those of the default environment, or else of the first."""
-    ini = configparser.ConfigParser(interpolation=None, strict=False, inline_comment_prefixes=[";"], allow_no_value=True)
+    ini = configparser.ConfigParser(
+        interpolation=None, strict=False, inline_comment_prefixes=[";"], allow_no_value=True
+    )
     try:
         ini.read_string(text.read(path), shown(path))
     except configparser.Error as error:
         raise Refused(f"{shown(path)}: {error.message}") from None
     sections = {name: {key: value or "" for key, value in ini[name].items()} for name in ini.sections()}
     wanted = ["env:" + it for it in re.findall(r"[^\s,]+", sections.get("platformio", {}).get("default_envs", ""))]
-    chosen = next((sections[it] for it in wanted + list(sections) if it.startswith("env:") and it in sections), {})
-    settings = {**sections.get("platformio", {}), **sections.get("env", {}), **sections.get(chosen.get("extends", ""), {}), **chosen}
+    chosen: dict[str, str] = next(
+        (sections[it] for it in wanted + list(sections) if it.startswith("env:") and it in sections), {}
+    )
+    settings = {
+        **sections.get("platformio", {}),
+        **sections.get("env", {}),
+        **sections.get(chosen.get("extends", ""), {}),
+        **chosen,
+    }
     for _ in range(3):
-        settings = {key: re.sub(r"\$\{([^.}]+)\.(\w+)\}", lambda it: sections.get(it[1], {}).get(it[2], ""), value)
-                    for key, value in settings.items()}
+        settings = {
+            key: re.sub(r"\$\{([^.}]+)\.(\w+)\}", lambda it: sections.get(str(it[1]), {}).get(str(it[2]), ""), value)
+            for key, value in settings.items()
+        }
     return settings
 
 
@@ -187,15 +212,20 @@ def read_platformio(folder: str) -> Project:
     project.board = first_fit(BOARD_NAMES, target.lower()) or ""
     framework = settings.get("framework", "arduino")
     if "arduino" not in framework and "espidf" not in framework:
-        raise Refused(f"{shown(project.path('platformio.ini'))}: only the frameworks arduino and espidf are built "
-                      f"from source, and this is {framework}; give oledsim the firmware.elf that PlatformIO builds")
+        raise Refused(
+            f"{shown(project.path('platformio.ini'))}: only the frameworks arduino and espidf are built "
+            f"from source, and this is {framework}; give oledsim the firmware.elf that PlatformIO builds"
+        )
     if "arduino" not in framework:
         return read_idf(project, source)
     main = main_tab(source)
     project.tabs = sketch.tabs_of(main) if main else []
     project.sources = [it for it in files_under(source, text.SOURCE_ENDINGS) if "/lib/" not in it[len(source):]]
-    project.library_folders = [project.path(settings.get("lib_dir", "lib")), *entries_of(project.path(".pio", "libdeps")),
-                               *(project.path(it) for it in settings.get("lib_extra_dirs", "").split())]
+    project.library_folders = [
+        project.path(settings.get("lib_dir", "lib")),
+        *entries_of(project.path(".pio", "libdeps")),
+        *(project.path(it) for it in settings.get("lib_extra_dirs", "").split()),
+    ]
     return project
 
 

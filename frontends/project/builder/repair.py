@@ -15,24 +15,46 @@ from .mirror import Mirror
 from .project import files_under
 from .target import AVR_CORE, SDK
 
-UNDECLARED = re.compile(r"'(?P<name>\w+)' (?:(?:was not|has not been) declared(?! in ')|undeclared|is not a namespace-name)")
+UNDECLARED = re.compile(
+    r"'(?P<name>\w+)' (?:(?:was not|has not been) declared(?! in ')|undeclared|is not a namespace-name)"
+)
 NOT_A_TYPE = re.compile(r"(?:unknown type name |expected type-specifier before )'(\w+)'|^'(\w+)' does not name a type")
 IN_NAMESPACE = re.compile(r"'(?P<name>\w+)' (?:in namespace|is not a member of) '(?P<scope>BearSSL|fs)'")
-SDK_DECLARATION = r"^(#define|class|enum|using) NAME\b|^(extern|inline|typedef|\}) [^(\n]*\bNAME[,;]|^\w[\w *]*[ *]NAME\(|^ +NAME(?<=[A-Z]{2})\b[ ,]"
-DECLARATION = (r"\b(?!(?:return|else|case|new|public|namespace|delete|const|struct|if|elif|while|do|sizeof)\b)"
-               r"\w+>?(?:[ \t]+[*&]*|[*&]+[ \t]+)NAME\s*[=;,(\[){]|define\s+NAME\b")
+
+# How the SDK's headers declare a name: as a macro or a type, a variable, a function, or a member of an enum.
+SDK_DECLARATION = (
+    r"^(#define|class|enum|using) NAME\b|^(extern|inline|typedef|\}) [^(\n]*\bNAME[,;]|"
+    r"^\w[\w *]*[ *]NAME\(|^ +NAME(?<=[A-Z]{2})\b[ ,]"
+)
+
+# How the user's code declares one: after a word that can be a type, or as a macro.
+DECLARATION = (
+    r"\b(?!(?:return|else|case|new|public|namespace|delete|const|struct|if|elif|while|do|sizeof)\b)"
+    r"\w+>?(?:[ \t]+[*&]*|[*&]+[ \t]+)NAME\s*[=;,(\[){]|define\s+NAME\b"
+)
 ATTRIBUTE = re.compile(r"expected (?:initializer|'=', ',', ';', 'asm' or '__attribute__') before '(_*[A-Z][A-Z_]+)'")
 INCOMPLETE = re.compile(r"incomplete|isn't known|undefined type")
 
 # The vendors' names that the stand-in SDK may lack, and its classes that may lack a method. None is a bus's.
-VENDORS_NAME = re.compile(r"(?i:esp|ledc|rtc|adc\d?|dac|uart|wifi|system|sntp|i2s|pcnt|mcpwm|nvs|os|ets|timer|heap|tcpip|"
-                          r"httpc?|event|ip|arduino|serial|touch|rmt|wake|enc|wl|wdt|settimeofday|config_(?=freertos|esp|arduino|idf))_|"
-                          r"ledc[A-Z]|(touch|dac|timer)[A-Z]|timer[01]_|TIM_|analog(Set|Write)|ADC_|hallRead|temperatureRead|"
-                          r"[sg]etCpuFreq|btStop|(x|v|ux|pv)(Task|Port|Queue|Timer|Semaphore)|port[A-Z]|config[A-Z]|WiFi[A-Z]|"
-                          r"(RGB_BUILTIN|neopixelWrite|spi_flash_\w+|CHIP_FEATURE_\w+|[ADT]\d+|Dir|FSInfo|X509List|RF_\w+|gpio_(hold|deep|wakeup)\w+)$|_binary_")
-LENIENT_CLASS = re.compile(r"\b(WiFi\w*|EspClass|HTTPClient|HardwareSerial|IPAddress|fs::\w+|EEPROMClass|Preferences|Ticker|"
-                           r"(wifi|esp_(?!lcd)|adc|ip_event)\w*_t)\b")
+VENDORS_NAME = re.compile(
+    r"""
+    (?i: esp | ledc | rtc | adc\d? | dac | uart | wifi | system | sntp | i2s | pcnt | mcpwm | nvs | os | ets | timer[01]? | tim
+       | heap | tcpip | httpc? | event | ip | arduino | serial | touch | rmt | wake | enc | wl | wdt | settimeofday | rf
+       | spi_flash | chip_feature | gpio_(hold|deep|wakeup) | config_(freertos|esp|arduino|idf) | _binary )_
+    | (ledc | touch | dac | timer | port | config | WiFi) [A-Z]
+    | (x | v | ux | pv) (Task | Port | Queue | Timer | Semaphore)
+    | analog(Set|Write) | hallRead | temperatureRead | [sg]etCpuFreq | btStop
+    | (RGB_BUILTIN | neopixelWrite | [ADT]\d+ | Dir | FSInfo | X509List) $""",
+    re.X,
+)
+LENIENT_CLASS = re.compile(
+    r"\b(WiFi\w*|EspClass|HTTPClient|HardwareSerial|IPAddress|fs::\w+|EEPROMClass|Preferences|Ticker|"
+    r"(wifi|esp_(?!lcd)|adc|ip_event)\w*_t)\b"
+)
 BUS_NAME = re.compile(r"^(Wire1?|SPI|esp_lcd_\w+|(i2c|spi)_\w+)$")
+
+VALUE_KINDS = ("function", "object", "constant", "text", "literal")
+TYPE_KINDS = ("type", "base", "template", "number template", "struct")
 
 # What an inert value is tried as, in turn, where the compiler cannot choose.
 CASTS = ["(int)(", "oledsim_as_text(", "(unsigned char *)(", "(const char *)("]
@@ -63,24 +85,35 @@ class Unit:
     def may_invent(self, name: str, kind: str) -> bool:
         if name in inert.BOARD_PINS and name not in self.names:
             return not self.declares(name)
-        if (DISPLAY_NAME.search(name) and kind not in ("text", "literal")) or BUS_NAME.match(name) or name in self.names:
+        if (
+            (DISPLAY_NAME.search(name) and kind not in ("text", "literal"))
+            or BUS_NAME.match(name)
+            or name in self.names
+        ):
             return False
         if kind not in ("type", "base", "handler", "block", "struct") and self.declares(name):
             return False
-        if kind in ("function", "object", "constant", "text", "literal") and not (name.isupper() and VENDORS_NAME.match(name)) and self.is_slip(name):
+        is_vendors = bool(VENDORS_NAME.match(name))
+        if kind in VALUE_KINDS and not (name.isupper() and is_vendors) and self.is_slip(name):
             return False
-        is_variable = kind == "constant" and name.islower() and not any(re.search("secret|cred|conf|priv", it, re.I) for it in self.lacks)
-        return bool(VENDORS_NAME.match(name)) or (bool(self.lacks) and not is_variable)
+        # A library's names are types, calls and capitals. Only a header of settings has plain variables.
+        lacks_settings = any(re.search("secret|cred|conf|priv", it, re.I) for it in self.lacks)
+        is_variable = kind == "constant" and name.islower()
+        return is_vendors or (bool(self.lacks) and (lacks_settings or not is_variable))
 
     def is_slip(self, name: str) -> bool:
         """It is a letter or so from a name that the user has declared."""
         near = difflib.get_close_matches(name, set(text.WORD.findall(self.code)) - {name}, 5, 0.85)
         letters = name.replace("_", "").lower()
-        return any(self.declares(it) and it.replace("_", "").lower() != letters and not name[-1].isdigit() for it in near)
+        return any(
+            self.declares(it) and it.replace("_", "").lower() != letters and not name[-1].isdigit() for it in near
+        )
 
     def sdk_header_with(self, name: str) -> Optional[str]:
         """A missing header, or one of the vendor's own, would have brought in others."""
-        if self.declares(name) or not (self.lacks or VENDORS_NAME.match(name) or self.mirror.project.framework == "idf"):
+        if self.declares(name) or not (
+            self.lacks or VENDORS_NAME.match(name) or self.mirror.project.framework == "idf"
+        ):
             return None
         declaration = re.compile(SDK_DECLARATION.replace("NAME", name), re.M)
         for folder in (it for it in self.mirror.given if it.startswith((SDK, AVR_CORE))):
@@ -127,17 +160,27 @@ class Unit:
     def inert_words(self) -> set[str]:
         """The invented names, and the variables that have an invented type or are set from one."""
         words = {"OledsimInert", *(it.rpartition("::")[2] for it in self.names)}
-        types = "|".join(it for it, kind in self.names.items() if kind in ("type", "base", "template", "number template", "struct")) or "$^"
-        for listed in re.findall(rf"\b(?:{types})\b(?:<[^;>]*>|::\w+)?[\s*&>]+(\w+(?:\s*,\s*\w+(?=\s*[,;]))*)", self.code):
+        types = "|".join(it for it, kind in self.names.items() if kind in TYPE_KINDS) or "$^"
+        for listed in re.findall(
+            rf"\b(?:{types})\b(?:<[^;>]*>|::\w+)?[\s*&>]+(\w+(?:\s*,\s*\w+(?=\s*[,;]))*)", self.code
+        ):
             words.update(text.WORD.findall(listed))
-        return words | {name for name, root in re.findall(r"auto[\s*&]+(\w+)\s*[=:]\s*(\w+)", self.code) if root in words}
+        return words | {
+            name for name, root in re.findall(r"auto[\s*&]+(\w+)\s*[=:]\s*(\w+)", self.code) if root in words
+        }
 
     @functools.cached_property
     def drawing_words(self) -> set[str]:
         """The display's own names, the variables of its types, and the functions that use any of those."""
         code = "\n".join(map(text.code_only, self.mirror.texts.values()))
-        words = {it for it in text.WORD.findall(code) if (DISPLAY_NAME.search(it) and not it.isupper()) or BUS_NAME.match(it)}
-        words |= {name for kind, name in re.findall(r"(\w+)(?:<[^;>]*>)?[ \t*&]+(?=(\w+)\s*[=;(])", code) if DISPLAY_NAME.search(kind)}
+        words = {
+            it for it in text.WORD.findall(code) if (DISPLAY_NAME.search(it) and not it.isupper()) or BUS_NAME.match(it)
+        }
+        words |= {
+            name
+            for kind, name in re.findall(r"(\w+)(?:<[^;>]*>)?[ \t*&]+(?=(\w+)\s*[=;(])", code)
+            if DISPLAY_NAME.search(kind)
+        }
         bodies = [(it.name, set(text.WORD.findall(it.span.of(code)))) for it in sketch.functions(code)]
         while more := {name for name, used in bodies if name not in words and used & words}:
             words |= more
@@ -155,8 +198,11 @@ class Unit:
         found = list(cuts.chains(code, statement, roots))
         tried = [(it, index) for it in found for index, cast in enumerate(CASTS) if code.endswith(cast, 0, it.start)]
         if tried:
-            return [cuts.Edit(text.Span(it.start - len(CASTS[index]), it.start), CASTS[index + 1])
-                    for it, index in tried if index + 1 < len(CASTS)]
+            return [
+                cuts.Edit(text.Span(it.start - len(CASTS[index]), it.start), CASTS[index + 1])
+                for it, index in tried
+                if index + 1 < len(CASTS)
+            ]
         if "non-class type" in error.text:
             return [cuts.Edit(it, "OledsimInert()") for it in found]
         if re.search("ambiguous|no match|operands|invalid cast|conversion", error.text):
@@ -174,7 +220,9 @@ class Unit:
         edit = cuts.cut(code, offset, self.is_c)
         statement = text.statement_at(code, offset)
         words = set(text.WORD.findall(code[statement.start:edit.span.end] + " " + error.text))
-        is_users = re.match(r"expected (?!primary)|stray|missing term|redefinition|conflicting|#error", error.text) or self.names_in(error)
+        is_users = re.match(
+            r"expected (?!primary)|stray|missing term|redefinition|conflicting|#error", error.text
+        ) or self.names_in(error)
         if is_users or not (words & self.inert_words() or "Inert" in words or LENIENT_CLASS.search(error.text)):
             return None
         if not self.is_c and (edits := self.reword(error, code, text.Span(statement.start, edit.span.end))):

@@ -14,13 +14,21 @@ ARDUINO_VERSION = ("4", "4")
 
 def settings_text(project: Project) -> str:
     """A whole sdkconfig comes after the defaults, and so wins. PlatformIO adds the environment to its name."""
-    files = [it for it in entries_of(project.folder) if re.fullmatch(r"sdkconfig(\.(?!old|ci|defaults).*)?", os.path.basename(it))]
+    files = [
+        it
+        for it in entries_of(project.folder)
+        if re.fullmatch(r"sdkconfig(\.(?!old|ci|defaults).*)?", os.path.basename(it))
+    ]
     return "\n".join(map(text_if_there, [project.path("sdkconfig.defaults"), *files[:1]]))
 
 
 def defaults(project: Project, settings: str, work: str) -> dict[str, str]:
-    menus = [it for folder in project.components for it in entries_of(folder)
-             if os.path.basename(it) in ("Kconfig", "Kconfig.projbuild")]
+    menus = [
+        it
+        for folder in project.components
+        for it in entries_of(folder)
+        if os.path.basename(it) in ("Kconfig", "Kconfig.projbuild")
+    ]
     if not menus:
         return {}
     try:
@@ -34,7 +42,9 @@ def defaults(project: Project, settings: str, work: str) -> dict[str, str]:
         # A copy has plain line ends, and leaves out the files of ESP-IDF's that it would bring in.
         copy = re.sub(r"(?m)^\s*o?r?source\s.*", "", text_if_there(menu))
         try:
-            tree = library.Kconfig(cache.write(os.path.join(work, "Kconfig"), top + copy), warn=False, encoding="latin-1")
+            tree = library.Kconfig(
+                cache.write(os.path.join(work, "Kconfig"), top + copy), warn=False, encoding="latin-1"
+            )
             tree.load_config(cache.write(os.path.join(work, "settings"), settings))
         except library.KconfigError as error:
             raise Refused(f"{shown(menu)}: {str(error).rpartition(os.path.join(work, 'Kconfig'))[2]}") from None
@@ -44,7 +54,10 @@ def defaults(project: Project, settings: str, work: str) -> dict[str, str]:
 
 
 def assignments(settings: str) -> dict[str, str]:
-    return {name or unset: value for name, value, unset in re.findall(r"(?m)^CONFIG_(\w+)=(.*)|^# CONFIG_(\w+) is not set", settings)}
+    return {
+        name or unset: value
+        for name, value, unset in re.findall(r"(?m)^CONFIG_(\w+)=(.*)|^# CONFIG_(\w+) is not set", settings)
+    }
 
 
 def header(project: Project, work: str) -> str:
@@ -55,5 +68,9 @@ def header(project: Project, work: str) -> str:
         settings = settings_text(project)
         values = {**BASE, **assignments(settings), **defaults(project, settings, work)}
         major, minor = (re.findall(r"\(ESP-IDF\) (\d+)\.(\d+)", settings) or [NEWEST_VERSION])[0]
-    lines = [f"#define CONFIG_{name} {1 if value == 'y' else value}" for name, value in values.items() if value not in ("", "n")]
+    lines = [
+        f"#define CONFIG_{name} {1 if value == 'y' else value}"
+        for name, value in values.items()
+        if value not in ("", "n")
+    ]
     return "\n".join([*lines, f"#define ESP_IDF_VERSION_MAJOR {major}", f"#define ESP_IDF_VERSION_MINOR {minor}", ""])

@@ -49,7 +49,9 @@ def with_prototypes(tabs: list[str]) -> list[str]:
                 continue
             used = set(re.findall(r"(?<![\w.>])\w+", code[own.end() if own else span.start:span.end]))
             used |= in_macros if own else set()
-            later = [it for tab_index, it in to_come if it.name in used and (tab_index, it.span.start) > (index, span.start)]
+            later = [
+                it for tab_index, it in to_come if it.name in used and (tab_index, it.span.start) > (index, span.start)
+            ]
             prototypes = "".join(DEFAULT_VALUE.sub("", it.head) + "; " for it in later)
             tab = tab[:span.start] + prototypes + tab[span.start:]
         results.append(tab)

@@ -56,23 +56,45 @@ def require(present: bool, what: str, packages: str) -> None:
 def avr_target(project: Project) -> Target:
     """The flags are the Arduino IDE's, but for its optimising at link time, which is slow and blurs lines."""
     chip, variant, macro = AVR_BOARDS[project.board]
-    require(bool(shutil.which("avr-g++")) and os.path.isdir(AVR_CORE), "avr-gcc and Arduino's core", "gcc-avr avr-libc arduino-core-avr")
+    require(
+        bool(shutil.which("avr-g++")) and os.path.isdir(AVR_CORE),
+        "avr-gcc and Arduino's core",
+        "gcc-avr avr-libc arduino-core-avr",
+    )
     core = os.path.join(AVR_CORE, "cores", "arduino")
-    flags = [*COMMON, "-gdwarf-2", "-Os", f"-mmcu={chip}", "-DF_CPU=16000000L", "-DARDUINO_ARCH_AVR", f"-DARDUINO_AVR_{macro}"]
+    flags = [
+        *COMMON,
+        "-gdwarf-2",
+        "-Os",
+        f"-mmcu={chip}",
+        "-DF_CPU=16000000L",
+        "-DARDUINO_ARCH_AVR",
+        f"-DARDUINO_AVR_{macro}",
+    ]
     flags += ["-DDECIMAL_DIG=__DECIMAL_DIG__", "-DUSB_VID=0x2341", "-DUSB_PID=0x8036"]
-    return Target("avr-", flags, ["-std=gnu++11", "-fpermissive", "-fno-exceptions", "-fno-threadsafe-statics"],
-                  [f"-mmcu={chip}", "-lm"], [core, os.path.join(AVR_CORE, "variants", variant)],
-                  archived=list(files_under(core, (*text.SOURCE_ENDINGS, ".S"))), library_folders=[os.path.join(AVR_CORE, "libraries")])
+    return Target(
+        "avr-",
+        flags,
+        ["-std=gnu++11", "-fpermissive", "-fno-exceptions", "-fno-threadsafe-statics"],
+        [f"-mmcu={chip}", "-lm"],
+        [core, os.path.join(AVR_CORE, "variants", variant)],
+        archived=list(files_under(core, (*text.SOURCE_ENDINGS, ".S"))),
+        library_folders=[os.path.join(AVR_CORE, "libraries")],
+    )
 
 
 def alias_headers(has_arduino: bool) -> dict[str, str]:
-    rows = [line.split() for line in text.read(os.path.join(SDK, "aliases.txt")).splitlines() if not line.startswith("#")]
+    rows = [
+        line.split() for line in text.read(os.path.join(SDK, "aliases.txt")).splitlines() if not line.startswith("#")
+    ]
     rows = [row for row in rows if has_arduino or os.path.exists(os.path.join(SDK, "include", row[0]))]
     return {alias: f"#include <{row[0]}>\n" for row in rows for alias in row[1:]}
 
 
 def esp_target(project: Project, cache: Cache, work: str) -> Target:
-    require(bool(shutil.which("arm-none-eabi-g++")), "the ARM compiler", "gcc-arm-none-eabi libstdc++-arm-none-eabi-newlib")
+    require(
+        bool(shutil.which("arm-none-eabi-g++")), "the ARM compiler", "gcc-arm-none-eabi libstdc++-arm-none-eabi-newlib"
+    )
     is_arduino = project.framework == "arduino"
     folders = [os.path.join(SDK, "include"), cache.folder_of(alias_headers(is_arduino))]
     folders += [cache.folder_of({"sdkconfig.h": sdkconfig.header(project, work)})]
@@ -82,8 +104,16 @@ def esp_target(project: Project, cache: Cache, work: str) -> Target:
     sources = [it for part in ["arduino"] * is_arduino + ["os", "idf"] for it in entries_of(os.path.join(SDK, part))]
     sources = [it for it in sources if it.endswith(text.SOURCE_ENDINGS)]
     link_flags = [*CORTEX, "-nostartfiles", "-T", os.path.join(SDK, "link.ld"), "-Wl,--no-enum-size-warning"]
-    return Target("arm-none-eabi-", flags, ["-std=gnu++17", "-fno-threadsafe-statics", "-Wno-narrowing"], link_flags, folders,
-                  always=[it for it in sources if re.search(r"/os/(start|libc)\.c$", it)], on_demand=sources, precompiles=is_arduino)
+    return Target(
+        "arm-none-eabi-",
+        flags,
+        ["-std=gnu++17", "-fno-threadsafe-statics", "-Wno-narrowing"],
+        link_flags,
+        folders,
+        always=[it for it in sources if re.search(r"/os/(start|libc)\.c$", it)],
+        on_demand=sources,
+        precompiles=is_arduino,
+    )
 
 
 def target_for(project: Project, cache: Cache, work: str) -> Target:
@@ -92,4 +122,6 @@ def target_for(project: Project, cache: Cache, work: str) -> Target:
     if project.board in ESP_MACROS:
         return esp_target(project, cache, work)
     boards = ", ".join([*ESP_MACROS, *AVR_BOARDS] if project.framework == "arduino" else ESP_MACROS)
-    raise Refused(f"--board: this project can be built for {boards}; for {project.board}, give oledsim the built firmware")
+    raise Refused(
+        f"--board: this project can be built for {boards}; for {project.board}, give oledsim the built firmware"
+    )

@@ -13,8 +13,11 @@ FILE_LIMIT = 64 << 20
 
 INCLUDE = re.compile(r'^[ \t]*#[ \t]*include[ \t]*[<"]([^<>"\n]+)[>"]', re.M)
 WORD = re.compile(r"[A-Za-z_]\w*")
-COMMENT_OR_LITERAL = re.compile(r"""//(?:\\\n|[^\n])*|/\*.*?(?:\*/|\Z)|R"(\w*)\(.*?\)\1"|"(?:\\.|[^"\\\n])*"
-                                    |(?<![0-9A-Fa-f])'(?:\\.|[^'\\\n])*'""", re.S | re.X)
+COMMENT_OR_LITERAL = re.compile(
+    r"""//(?:\\\n|[^\n])*|/\*.*?(?:\*/|\Z)|R"(\w*)\(.*?\)\1"|"(?:\\.|[^"\\\n])*"
+                                    |(?<![0-9A-Fa-f])'(?:\\.|[^'\\\n])*'""",
+    re.S | re.X,
+)
 DIRECTIVE = re.compile(r"^[ \t]*#(?:\\\n|[^\n])*", re.M)
 OTHER_BRANCH = re.compile(r"^[ \t]*#[ \t]*el(?:se|if).*?^[ \t]*#[ \t]*endif", re.M | re.S)
 TYPE_HEAD = re.compile(r"\b(?:struct|class|union|enum)\b[^()]*$")
@@ -71,9 +74,9 @@ def includes(text: str) -> list[str]:
 
 def offset_of(text: str, line: int, column: int) -> int:
     """GCC counts both from 1, and columns in bytes."""
-    lines = text.split("\n")[:max(line, 1)]
+    lines = text.split("\n")[: max(line, 1)]
     start = sum(len(it) + 1 for it in lines[:-1])
-    return start + len(os.fsdecode(os.fsencode(lines[-1])[:max(column - 1, 0)]))
+    return start + len(os.fsdecode(os.fsencode(lines[-1])[: max(column - 1, 0)]))
 
 
 def after_bracket(code: str, opening: int) -> int:

@@ -23,8 +23,12 @@ def thinned(path: str, named: set[str]) -> str:
 
 def thin_headers(libraries: list[Library], own_texts: Iterable[str]) -> dict[str, str]:
     """By name, the text of each header that is worth thinning."""
-    large = [(library, it) for library in libraries for it in library.files
-             if it.endswith(HEADER_ENDINGS) and os.path.dirname(it) == library.root and os.path.getsize(it) > LARGE]
+    large = [
+        (library, it)
+        for library in libraries
+        for it in library.files
+        if it.endswith(HEADER_ENDINGS) and os.path.dirname(it) == library.root and os.path.getsize(it) > LARGE
+    ]
     if not large:
         return {}
     holders = {library for library, _ in large}

@@ -176,11 +176,11 @@ template <class A, class B>
 using oledsim_mixed_t = std::enable_if_t<!std::is_same_v<A, B>, decltype(A() + B())>;
 template <class A, class B> constexpr oledsim_mixed_t<A, B> min(A a, B b)
 {
-    return _min(a, b);
+    return std::min<oledsim_mixed_t<A, B>>(a, b);
 }
 template <class A, class B> constexpr oledsim_mixed_t<A, B> max(A a, B b)
 {
-    return _max(a, b);
+    return std::max<oledsim_mixed_t<A, B>>(a, b);
 }
 template <class T> constexpr std::enable_if_t<std::is_unsigned_v<T> && sizeof(T) >= sizeof(int), T> abs(T x)
 {
@@ -240,8 +240,8 @@ class HardwareSerial : public Stream
     int availableForWrite() override { return 128; }
     int peek() override;
     int read() override;
-    size_t write(uint8_t byte) override;
-    size_t write(int byte) { return write(static_cast<uint8_t>(byte)); }
+    size_t write(uint8_t octet) override;
+    size_t write(int octet) { return write(static_cast<uint8_t>(octet)); }
     using Print::write;
 
   private:

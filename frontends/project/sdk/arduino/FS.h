@@ -19,7 +19,7 @@ class File : public oledsim::BufferedStream
     File() { setTimeout(0); }
     File(const String &path, const char *mode);
     operator bool() const { return is_open; }
-    size_t write(uint8_t byte) override { return write(&byte, 1); }
+    size_t write(uint8_t octet) override { return write(&octet, 1); }
     size_t write(const uint8_t *bytes, size_t count) override;
     using Print::write;
     void flush() override;

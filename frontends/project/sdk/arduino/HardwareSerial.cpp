@@ -21,15 +21,15 @@ int HardwareSerial::peek()
 
 int HardwareSerial::read()
 {
-    const int byte = peek();
+    const int octet = peek();
     peeked = -1;
-    return byte;
+    return octet;
 }
 
-size_t HardwareSerial::write(uint8_t byte)
+size_t HardwareSerial::write(uint8_t octet)
 {
     if (is_connected) {
-        os_print(byte);
+        os_print(octet);
     }
     return 1;
 }

@@ -18,9 +18,9 @@ class IPAddress : public Printable
     bool fromString(const String &text)
     {
         const char *at = text.c_str();
-        for (uint8_t &byte : bytes) {
+        for (uint8_t &octet : bytes) {
             char *end = nullptr;
-            byte = static_cast<uint8_t>(strtol(at, &end, 10));
+            octet = static_cast<uint8_t>(strtol(at, &end, 10));
             at = end + (*end == '.');
         }
         return toString() == text;

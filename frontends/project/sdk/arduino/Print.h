@@ -24,7 +24,7 @@ class Print
 {
   public:
     virtual ~Print() = default;
-    virtual size_t write(uint8_t byte) = 0;
+    virtual size_t write(uint8_t octet) = 0;
     virtual size_t write(const uint8_t *bytes, size_t count);
     virtual int availableForWrite() { return 0; }
     virtual void flush() {}

@@ -49,7 +49,7 @@ class SPIClass
     void setBitOrder(uint8_t order) { bus.lsb_first = order == LSBFIRST; }
     void setDataMode(uint8_t mode);
 
-    uint8_t transfer(uint8_t byte) { return static_cast<uint8_t>(exchange(byte, 8)); }
+    uint8_t transfer(uint8_t octet) { return static_cast<uint8_t>(exchange(octet, 8)); }
     uint16_t transfer16(uint16_t bits) { return static_cast<uint16_t>(exchange(bits, 16)); }
     uint32_t transfer32(uint32_t bits) { return exchange(bits, 32); }
     void transfer(void *bytes, size_t count)
@@ -57,7 +57,7 @@ class SPIClass
         transferBytes(static_cast<uint8_t *>(bytes), static_cast<uint8_t *>(bytes), count);
     }
     void transferBytes(const uint8_t *out, uint8_t *in, size_t count);
-    void write(uint8_t byte) { transfer(byte); }
+    void write(uint8_t octet) { transfer(octet); }
     void write16(uint16_t bits) { transfer16(bits); }
     void write32(uint32_t bits) { transfer32(bits); }
     void writeBytes(const uint8_t *bytes, size_t count) { transferBytes(bytes, nullptr, count); }

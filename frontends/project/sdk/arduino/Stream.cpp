@@ -17,8 +17,8 @@ size_t Stream::copy(void *into, const String &bytes)
 String Stream::read_until(int last, size_t room)
 {
     String bytes;
-    for (int byte = 0; bytes.length() < room && (byte = timedRead()) >= 0 && byte != last;) {
-        bytes += static_cast<char>(byte);
+    for (int octet = 0; bytes.length() < room && (octet = timedRead()) >= 0 && octet != last;) {
+        bytes += static_cast<char>(octet);
     }
     return bytes;
 }
@@ -27,9 +27,9 @@ String Stream::read_until(int last, size_t room)
 String Stream::read_number(const char *letters)
 {
     String number;
-    for (int byte = 0; (byte = timedPeek()) >= 0; read()) {
-        if (byte > 0 && strchr(letters, byte)) {
-            number += static_cast<char>(byte);
+    for (int octet = 0; (octet = timedPeek()) >= 0; read()) {
+        if (octet > 0 && strchr(letters, octet)) {
+            number += static_cast<char>(octet);
         } else if (!number.isEmpty()) {
             break;
         }
@@ -41,11 +41,11 @@ bool Stream::findUntil(const char *text, const char *last)
 {
     String seen;
     while (!seen.endsWith(text)) {
-        const int byte = *last && seen.endsWith(last) ? -1 : timedRead();
-        if (byte < 0) {
+        const int octet = *last && seen.endsWith(last) ? -1 : timedRead();
+        if (octet < 0) {
             return false;
         }
-        seen += static_cast<char>(byte);
+        seen += static_cast<char>(octet);
     }
     return true;
 }

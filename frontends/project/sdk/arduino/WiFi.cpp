@@ -35,14 +35,14 @@ void WiFiClient::stop()
     receive("");
 }
 
-size_t WiFiClient::write(uint8_t byte)
+size_t WiFiClient::write(uint8_t octet)
 {
     constexpr unsigned longest_request = 8192;
     if (!connected()) {
         return 0;
     }
     if (is_open && request.length() < longest_request) {
-        request += static_cast<char>(byte);
+        request += static_cast<char>(octet);
     }
     const bool ended = is_open && (request.endsWith("\n\r\n") || request.endsWith("\n\n"));
     String body;

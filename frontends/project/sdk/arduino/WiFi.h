@@ -87,7 +87,7 @@ class WiFiClient : public oledsim::BufferedStream
     uint8_t connected() { return is_open || available() > 0; }
     operator bool() { return connected(); }
     void stop();
-    size_t write(uint8_t byte) override;
+    size_t write(uint8_t octet) override;
     using Print::write;
     void setInsecure() {}
     void setCACert(const char *certificate) {}

@@ -10,7 +10,7 @@ class WiFiUDP : public oledsim::BufferedStream
     uint8_t begin(uint16_t port) { return own_port = port, 1; }
     void stop() {}
     template <class Host> int beginPacket(const Host &host, uint16_t port) { return far_port = port, 1; }
-    size_t write(uint8_t byte) override { return 1; }
+    size_t write(uint8_t octet) override { return 1; }
     using Print::write;
     int endPacket() { return time_was_asked = far_port == 123 && CHIP->wifi, 1; }
     int parsePacket();

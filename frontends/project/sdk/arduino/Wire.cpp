@@ -62,9 +62,9 @@ void TwoWire::beginTransmission(int to)
     queued_count = 0;
 }
 
-size_t TwoWire::write(uint8_t byte)
+size_t TwoWire::write(uint8_t octet)
 {
-    return TwoWire::write(&byte, 1);
+    return TwoWire::write(&octet, 1);
 }
 
 size_t TwoWire::write(const uint8_t *bytes, size_t count)

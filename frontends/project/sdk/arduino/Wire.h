@@ -25,12 +25,12 @@ class TwoWire : public Stream
     void setClockStretchLimit(uint32_t microseconds) {}
 
     void beginTransmission(int to);
-    size_t write(uint8_t byte) override;
+    size_t write(uint8_t octet) override;
     size_t write(const uint8_t *bytes, size_t count) override;
     template <class T, class = std::enable_if_t<std::is_integral_v<T> || std::is_enum_v<T>>>
-    size_t write(T byte)
+    size_t write(T octet)
     {
-        return write(static_cast<uint8_t>(byte));
+        return write(static_cast<uint8_t>(octet));
     }
     using Print::write;
     uint8_t endTransmission(bool stops = true);
