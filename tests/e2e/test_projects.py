@@ -114,6 +114,8 @@ class Layouts(ProjectCase):
     def test_a_folder_that_is_no_project_is_refused(self):
         os.mkdir("empty")
         self.assert_refused("holds no sketch, no platformio.ini", "check", "empty")
+        self.write("empty/empty.ino", "")
+        self.assert_refused("empty/empty.ino: a sketch needs a setup() and a loop()", "check", "empty")
         self.assert_refused("--library: `nowhere` is not a folder", "check", self.ino()[0], "--library", "nowhere")
         self.assert_refused("this project can be built for esp32", "check", *self.ino(), "--board", "pico")
 

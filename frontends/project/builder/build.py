@@ -53,7 +53,7 @@ class Build:
                 if not any(memo.get("names", {}).values()) and not (memo.get("hints") and self.project.on_demand):
                     raise
                 memo = {}
-        if self.compiler.compiled > 3:
+        if self.compiler.compiled > 3 or self.store.is_due():
             self.store.prune()
         return elf
 

@@ -66,8 +66,15 @@ class Cache:
             write(os.path.join(folder, name), text)
         return folder
 
+    def is_due(self) -> bool:
+        """Pruning takes too long to follow every save."""
+        stamp = os.path.join(self.root, "pruned")
+        return not os.path.exists(stamp) or time.time() - os.path.getmtime(stamp) > IN_USE_SECONDS
+
     def prune(self) -> None:
         """The entries that have gone longest unused go first, but none that another run may be using."""
+        write(os.path.join(self.root, "pruned"), "")
+        os.utime(os.path.join(self.root, "pruned"))
         total = 0
         try:
             for entry in sorted(os.scandir(self.root), key=lambda it: -it.stat().st_mtime):

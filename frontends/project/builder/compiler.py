@@ -125,8 +125,8 @@ class Compiler:
 
     def first_header(self, names: Sequence[str], folders: Sequence[str]) -> Job:
         """A header that includes those, to come first in a C++ file."""
+        job = Job("first.h", folder_flags(folders), ", ".join(names))
         names = ["oledsim/prelude.h"] * bool(self.target.always) + list(names)
-        job = Job("first.h", folder_flags(folders), " and ".join(names[-2:]))
         folder = self.store.entry(self.identity, self.command(job), names)
         return job._replace(
             source=cache.write(os.path.join(folder, "first.h"), "".join(f"#include <{it}>\n" for it in names))

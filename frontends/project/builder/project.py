@@ -198,7 +198,7 @@ def take_flags(project: Project, flags: str) -> None:
         words = shlex.split(re.sub(r"(?<!\S)(-[DUI])\s+", r"\1", re.sub(r"(?m)^\s*!.*", "", flags)))
     except ValueError as error:
         raise Refused(f"{shown(project.path('platformio.ini'))}: build_flags: {error}") from None
-    project.defines += [it for it in words if re.match(r"-[DU]\w", it)]
+    project.defines += [it for it in words if re.match(r"-[DU] *\w", it)]
     project.include_folders += [project.path(it[2:]) for it in words if it.startswith("-I")]
 
 
@@ -236,7 +236,10 @@ def find_project(path: str) -> Project:
     if os.path.isfile(os.path.join(folder, "platformio.ini")):
         return read_platformio(folder)
     if main := main_tab(folder):
-        return read_sketch(main)
+        try:
+            return read_sketch(main)
+        except NotRunnable:
+            raise Refused(f"{shown(main)}: a sketch needs a setup() and a loop()") from None
     if os.path.isdir(os.path.join(folder, "main")):
         return read_idf(Project(folder), os.path.join(folder, "main"))
     raise Refused(f"{shown(folder)}: it is a folder, and holds no sketch, no platformio.ini and no main/ of ESP-IDF's")
