@@ -175,15 +175,27 @@ class MissingLibraries(ProjectCase):
             *self.ino("radio.tune({1, 2}, paint());", "#include <Radio.h>", loop="} int paint() { oled.begin(); return 0;"),
         )
 
+    def test_a_missing_library_that_is_given_the_display_is_a_warning(self):
+        result = self.result("check", *self.ino("Menu menu(3, &oled);", "#include <Menu.h>"))
+        self.assertEqual([(it["rule"], it["line"]) for it in result["findings"]], [("statement-cut", 8)])
+
+    def test_a_method_that_the_sdk_lacks_is_inert_and_named(self):
+        self.assertIn("WiFiClass.setSleep", self.notes(*self.ino("WiFi.setSleep(false);", "#include <WiFi.h>")))
+
     def test_a_missing_display_library_is_refused_by_name(self):
         self.assert_refused("app/app.ino:1: TinyOled.h is not there", "check", self.ino()[0])
         self.assert_refused("--library", "check", self.ino()[0])
+
+    def test_a_panel_driver_that_the_sdk_lacks_is_not_made_empty(self):
+        self.files({"app/main/main.c": "void app_main(void) {\n  esp_task_wdt_reset();\n  esp_lcd_new_panel_other();\n}\n"})
+        self.assert_refused("app/main/main.c:3: nothing defines esp_lcd_new_panel_other", "check", "app")
 
     def test_a_typing_mistake_is_not_made_inert(self):
         for slip, error in [
             ("oled.showPatern();", "no member named 'showPatern'"),
             ("int counter; countr++;", "'countr' was not declared"),
             ("const int PAGE_WIDTH = 1; oled.showPattern(PAGE_WIDHT);", "'PAGE_WIDHT' was not declared"),
+            ("Serial.prnt(1);", "no member named 'prnt'"),
             ("radio.begin() radio.end();", "expected ';'"),
         ]:
             error_text = self.oledsim("check", *self.ino(slip, "#include <Radio.h>"), status=2).err
@@ -195,8 +207,8 @@ class Failures(ProjectCase):
     def test_a_crash_and_an_endless_loop_are_findings_on_the_users_line(self):
         finding = self.assert_fails("program-failed", "address 00000000", *self.ino("Serial.println(*(volatile int *)0);"))
         self.assertEqual((finding["file"], finding["line"]), ("app/app.ino", 8))
-        findings = self.result("check", *self.ino(above="int never = [] { for (;;); return 0; }();"), status=1)["findings"]
-        self.assertIn(2, [it["line"] for it in findings])
+        self.write("app/app.ino", "void setup() {\n  Serial.begin(9600);\n  for (;;) {}\n}\nvoid loop() {}\n")
+        self.assertEqual(self.assert_fails("display-never-on", "waits in a loop", "app")["line"], 3)
 
     def test_a_compiler_that_runs_away_meets_a_limit(self):
         self.oledsim("check", *self.ino())

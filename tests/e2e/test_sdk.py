@@ -33,6 +33,11 @@ class Arduino(ProjectCase):
         self.assertEqual((taken, code, absent), ("128", "0", "2"))
         self.assertAlmostEqual(int(took), 129 * 9 * 10, delta=100)
 
+    def test_two_tasks_share_wire(self):
+        above = "void poll(void *) { for (;; delay(1)) { Wire.beginTransmission(0x50); Wire.write(1); Wire.endTransmission(); } }"
+        arguments = self.ino(above=above, first='xTaskCreate(poll, "poll", 4096, NULL, 1, NULL); oled.showPattern();')
+        self.assert_shows_pattern("run", *arguments, *self.script("device 50\nwait 1s"))
+
     def test_spi_reaches_the_display(self):
         self.files(
             {

@@ -113,7 +113,8 @@ class Build:
         yield "chip " + self.project.board
         yield from ("note " + one_line(it) for it in self.notes(linker))
         yield from ("own " + one_line(it) for it in linker.mirror.texts)
-        yield from (f"cut {it.line}\t{one_line(shown(it.file))}\t{one_line(it.reason)}" for it in linker.own.cuts)
+        cuts = [*linker.own.cuts, *(it for unit in linker.own.units.values() for it in unit.hand_overs())]
+        yield from (f"cut {it.line}\t{one_line(shown(it.file))}\t{one_line(it.text)}" for it in dict.fromkeys(cuts))
 
     def publish(self, elf: str, manifest: str) -> str:
         """The result is named after its contents, so that a later build cannot change it under its reader."""

@@ -63,7 +63,7 @@ class Compiler:
     def command(self, job: Job) -> list[str]:
         is_cxx = not job.source.endswith((".c", ".S"))
         language = self.target.cxx_flags if is_cxx else ["-std=gnu11", "-Wno-error=implicit-function-declaration"]
-        prelude = ["-include", "oledsim/prelude.h"] if self.target.always and not is_cxx else []
+        prelude = ["-include", "oledsim/prelude.h"] if self.target.is_virtual and not is_cxx else []
         defines = [] if job.source.startswith(SDK) else self.defines
         return [
             self.target.tool("g++" if is_cxx else "gcc"),
@@ -126,7 +126,7 @@ class Compiler:
     def first_header(self, names: Sequence[str], folders: Sequence[str]) -> Job:
         """A header that includes those, to come first in a C++ file."""
         job = Job("first.h", folder_flags(folders), ", ".join(names))
-        names = ["oledsim/prelude.h"] * bool(self.target.always) + list(names)
+        names = ["oledsim/prelude.h"] * self.target.is_virtual + list(names)
         folder = self.store.entry(self.identity, self.command(job), names)
         return job._replace(
             source=cache.write(os.path.join(folder, "first.h"), "".join(f"#include <{it}>\n" for it in names))

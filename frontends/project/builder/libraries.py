@@ -19,7 +19,7 @@ SKETCHBOOKS = [
 
 # Whatever has such a name draws, or carries what is drawn, and so is never made inert.
 DISPLAY_NAME = re.compile(
-    r"ssd1[03]\d\d|sh11\d\d|u8g|u8x8|oled|gfx|lvgl|^lv_|heltec|^fonts/|busio|(i2c|spi)device", re.I
+    r"ssd1[03]\d\d|sh11\d\d|u8g|u8x8|oled|gfx|lvgl|^lv_|heltec|arduboy|^fonts/|busio|(i2c|spi)device", re.I
 )
 
 # Real sensor and network libraries would wait on their first screen for what is not there.

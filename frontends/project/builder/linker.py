@@ -10,7 +10,7 @@ from .definitions import Definitions
 from .diagnostics import Error, errors_in
 from .mirror import find_in
 from .own import LibraryFailed, OwnFiles
-from .repair import VENDORS_NAME
+from .repair import VENDORS_NAME, serves_the_display
 
 UNDEFINED = re.compile(r"^(?:\S*ld: )?(?P<place>.*?):(?:\(\S+\):)? undefined reference to `(?P<symbol>.*)'$", re.M)
 
@@ -36,7 +36,7 @@ class Linker:
     def job(self, path: str) -> Job:
         """For a file that is not the user's. The SDK's are compiled alike for every project, and so only once."""
         flags = []
-        if not path.endswith((".c", ".S")) and self.target.always:
+        if not path.endswith((".c", ".S")) and self.target.is_virtual:
             flags += ["-include", self.compiler.first_header(["Arduino.h"] * self.target.precompiles, []).source]
         if path not in (*self.target.on_demand, *self.target.archived):
             flags += self.library_flags(path)
@@ -68,11 +68,9 @@ class Linker:
 
     def generate(self, symbol: str, definitions: Definitions) -> Optional[str]:
         """Writes a source for a font, or for files that the project carries."""
-        source = (
-            assets.data_folder(self.mirror.project)
-            if symbol == "os_data_files"
-            else assets.embedded(self.mirror.project, symbol)
-        )
+        source = assets.embedded(self.mirror.project, symbol)
+        if symbol == "os_data_files":
+            source = assets.data_folder(self.mirror.project)
         if symbol == "loop":
             # The IDE's optimiser drops the call where setup() never returns, so such a project may have no loop().
             source = "void loop(void) {}\n"
@@ -92,22 +90,10 @@ class Linker:
         members = [it for it in self.objects.values() if it and it not in always + roots]
         processes.run([self.target.tool("ar"), "rcsT", archive, *members], "ar")
         empty = [f"-Wl,--defsym={it}=os_nothing" for it in self.empty]
-        driver = "g++" if self.target.precompiles or any(not it.is_c for it in self.own.units.values()) else "gcc"
-        command = [
-            self.target.tool(driver if self.target.always else "gcc"),
-            "-o",
-            elf,
-            "-Wl,--gc-sections",
-            *empty,
-            *roots,
-            *always,
-            "-Wl,--start-group",
-            archive,
-            "-lm",
-            "-lc",
-            "-Wl,--end-group",
-            *self.target.link_flags,
-        ]
+        has_cxx = self.target.precompiles or any(not it.is_c for it in self.own.units.values())
+        command = [self.target.tool("g++" if has_cxx and self.target.is_virtual else "gcc"), "-o", elf, "-Wl,--gc-sections"]
+        command += [*empty, *roots, *always, "-Wl,--start-group", archive, "-lm", "-lc", "-Wl,--end-group"]
+        command += self.target.link_flags
         good, messages = processes.run(command, shown(self.mirror.project.folder))
         undefined = {it["symbol"]: it["place"] for it in reversed(list(UNDEFINED.finditer(messages)))}
         if not good and not undefined:
@@ -132,7 +118,7 @@ class Linker:
             self.empty.append(symbol)
 
     def may_be_empty(self, symbol: str) -> bool:
-        if symbol in self.empty or not self.target.always or not text.WORD.fullmatch(symbol):
+        if symbol in self.empty or not self.target.is_virtual or not text.WORD.fullmatch(symbol) or serves_the_display(symbol):
             return False
         users = [it for it in self.own.units.values() if it.is_c and re.search(rf"\b{symbol}\b", it.code)]
         return bool(VENDORS_NAME.match(symbol)) or any(it.may_invent(symbol, "function") for it in users)

@@ -1,7 +1,7 @@
 """Compiles the user's own files, and repairs them until they compile."""
 import os
 import re
-from typing import NamedTuple, Sequence
+from typing import Sequence
 
 from . import cache, cuts, inert, text
 from .answer import NotRunnable, Refused, shown
@@ -21,19 +21,13 @@ class LibraryFailed(Exception):
         self.error = error
 
 
-class Cut(NamedTuple):
-    file: str
-    line: int
-    reason: str
-
-
 class OwnFiles:
     def __init__(self, mirror: Mirror, compiler: Compiler, known_names: dict[str, dict[str, str]]) -> None:
         self.mirror = mirror
         self.compiler = compiler
         self.known_names = known_names  # by file, what the last build invented
         self.units: dict[str, Unit] = {}
-        self.cuts: list[Cut] = []
+        self.cuts: list[Error] = []
         self.has_arduino = mirror.project.framework == "arduino"
 
     def first_header(self, unit: Unit) -> Job:
@@ -111,7 +105,7 @@ class OwnFiles:
                 again.append(unit)
             elif may_go_on and not unit.is_c and not unit.flags and "[-Wreturn-type]" in result.messages:
                 # The vendors' older compilers let a function run off its end. This one does only when it does not optimise.
-                unit.flags = ["-O0"] if self.compiler.target.always else ["-Wno-return-type"]
+                unit.flags = ["-O0"] if self.compiler.target.is_virtual else ["-Wno-return-type"]
                 again.append(unit)
         for path, changes in edits.items():
             self.mirror.put(path, cuts.apply(self.mirror.texts[path], changes))
@@ -154,4 +148,4 @@ class OwnFiles:
         for error, how in mended:
             if how and not edits.setdefault(error.file, set()).issuperset(how[0]):
                 edits[error.file].update(how[0])
-                self.cuts += [Cut(error.file, error.line, error.text)] * how[1]
+                self.cuts += [error] * how[1]

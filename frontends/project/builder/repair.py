@@ -6,7 +6,7 @@ import difflib
 import functools
 import os
 import re
-from typing import Optional
+from typing import Iterator, Optional
 
 from . import cuts, inert, sketch, text
 from .diagnostics import Error
@@ -33,6 +33,7 @@ DECLARATION = (
     r"\w+>?(?:[ \t]+[*&]*|[*&]+[ \t]+)NAME\s*[=;,(\[){]|define\s+NAME\b"
 )
 ATTRIBUTE = re.compile(r"expected (?:initializer|'=', ',', ';', 'asm' or '__attribute__') before '(_*[A-Z][A-Z_]+)'")
+USERS_OWN = re.compile(r"expected (?!primary)|stray|missing term|redefinition|conflicting|#error")
 INCOMPLETE = re.compile(r"incomplete|isn't known|undefined type")
 
 # The vendors' names that the stand-in SDK may lack, and its classes that may lack a method. None is a bus's.
@@ -60,6 +61,16 @@ TYPE_KINDS = ("type", "base", "template", "number template", "struct")
 CASTS = ["(int)(", "oledsim_as_text(", "(unsigned char *)(", "(const char *)("]
 
 
+def serves_the_display(name: str) -> bool:
+    return bool(DISPLAY_NAME.search(name) or BUS_NAME.match(name))
+
+
+def misspells_a_member(error: Error) -> bool:
+    """A name that only adds to the compiler's suggestion, as BSSID does to SSID, is another member."""
+    match = re.search(r"no member named '(\w+)'; did you mean '(\w+)'", error.text)
+    return bool(match and match[2] not in match[1] and difflib.SequenceMatcher(None, match[1], match[2]).ratio() >= 0.85)
+
+
 class Unit:
     """A file that is compiled, with the user's headers that it includes."""
 
@@ -85,11 +96,7 @@ class Unit:
     def may_invent(self, name: str, kind: str) -> bool:
         if name in inert.BOARD_PINS and name not in self.names:
             return not self.declares(name)
-        if (
-            (DISPLAY_NAME.search(name) and kind not in ("text", "literal"))
-            or BUS_NAME.match(name)
-            or name in self.names
-        ):
+        if (serves_the_display(name) and kind not in ("text", "literal")) or name in self.names:
             return False
         if kind not in ("type", "base", "handler", "block", "struct") and self.declares(name):
             return False
@@ -170,21 +177,34 @@ class Unit:
         }
 
     @functools.cached_property
-    def drawing_words(self) -> set[str]:
-        """The display's own names, the variables of its types, and the functions that use any of those."""
+    def displays(self) -> set[str]:
+        """The variables that have a display library's type."""
         code = "\n".join(map(text.code_only, self.mirror.texts.values()))
-        words = {
-            it for it in text.WORD.findall(code) if (DISPLAY_NAME.search(it) and not it.isupper()) or BUS_NAME.match(it)
-        }
-        words |= {
-            name
-            for kind, name in re.findall(r"(\w+)(?:<[^;>]*>)?[ \t*&]+(?=(\w+)\s*[=;(])", code)
-            if DISPLAY_NAME.search(kind)
-        }
+        variables = re.findall(r"(\w+)(?:<[^;>]*>)?[ \t*&]+(?=(\w+)\s*[=;(])", code)
+        return {name for kind, name in variables if DISPLAY_NAME.search(kind)}
+
+    @functools.cached_property
+    def drawing_words(self) -> set[str]:
+        """The display's own names, its variables, and the functions that use any of those."""
+        code = "\n".join(map(text.code_only, self.mirror.texts.values()))
+        names = {it for it in text.WORD.findall(code) if BUS_NAME.match(it) or not it.isupper()}
+        words = self.displays | set(filter(serves_the_display, names))
         bodies = [(it.name, set(text.WORD.findall(it.span.of(code)))) for it in sketch.functions(code)]
         while more := {name for name, used in bodies if name not in words and used & words}:
             words |= more
         return words
+
+    def hand_overs(self) -> Iterator[Error]:
+        """The places where something inert is given the display, and so would have drawn on it."""
+        if not self.lacks or not self.displays:
+            return
+        takers = "|".join(map(re.escape, self.inert_words()))
+        call = re.compile(rf"\b({takers})(?:\s*(?:\.|->)\s*\w+)?\s*\((?:[^();]*,)?\s*&?\s*(?:{'|'.join(self.displays)})\s*[,)]")
+        for path in self.files:
+            code = text.code_only(self.mirror.texts[path])
+            for match in call.finditer(code):
+                reason = f"it gives the display to {match[1]}, whose library is missing, so what that would draw is not shown"
+                yield Error(path, code.count("\n", 0, match.start()) + 1, 1, reason)
 
     def reword(self, error: Error, code: str, statement: text.Span) -> list[cuts.Edit]:
         """Gives an inert value the type that its place needs, or stands in for a method that the SDK lacks."""
@@ -220,9 +240,7 @@ class Unit:
         edit = cuts.cut(code, offset, self.is_c)
         statement = text.statement_at(code, offset)
         words = set(text.WORD.findall(code[statement.start:edit.span.end] + " " + error.text))
-        is_users = re.match(
-            r"expected (?!primary)|stray|missing term|redefinition|conflicting|#error", error.text
-        ) or self.names_in(error)
+        is_users = USERS_OWN.match(error.text) or self.names_in(error) or misspells_a_member(error)
         if is_users or not (words & self.inert_words() or "Inert" in words or LENIENT_CLASS.search(error.text)):
             return None
         if not self.is_c and (edits := self.reword(error, code, text.Span(statement.start, edit.span.end))):

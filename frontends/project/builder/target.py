@@ -44,6 +44,11 @@ class Target:
     library_folders: list[str] = field(default_factory=list)
     precompiles: bool = False
 
+    @property
+    def is_virtual(self) -> bool:
+        """It is the chip that stands in for an ESP, and not a real AVR."""
+        return self.prefix == "arm-none-eabi-"
+
     def tool(self, name: str) -> str:
         return shutil.which(self.prefix + name) or self.prefix + name
 

@@ -196,14 +196,20 @@ static void store_in_flash(mcu_t *mcu, uint32_t address, unsigned size, uint32_t
     }
 }
 
-static const unit_type_t chip_type = {.state_size = sizeof(esp_t),
+/* In the order of chip.h, for a message that says what the firmware polls. */
+static const char register_names[] = "out out - - - - enable enable - - - - in in - - - - - - - - - - edges "
+                                     "edges - adc milliseconds microseconds "
+                                     "microseconds - - - - - - i2c i2c - - - - - - - spi serial serial wifi";
+
+static const unit_type_t chip_type = {.names = register_names,
+                                      .state_size = sizeof(esp_t),
                                       .reset = reset,
                                       .read = on_read,
                                       .write = on_write,
                                       .ring = ring,
                                       .stirs_itself = true};
 
-static const unit_info_t units[] = {{"the chip", CHIP_BASE, &chip_type, 0, {CHIP_ALARM_IRQ, CHIP_PIN_IRQ}},
+static const unit_info_t units[] = {{"ESP", CHIP_BASE, &chip_type, 0, {CHIP_ALARM_IRQ, CHIP_PIN_IRQ}},
                                     {NULL}};
 
 /* There is as much RAM as on a module with PSRAM. */

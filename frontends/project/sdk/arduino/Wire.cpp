@@ -56,8 +56,26 @@ size_t TwoWire::setBufferSize(size_t size)
     return size;
 }
 
+/* As on an ESP32, a task has the buffers to itself from the start of a transfer to its STOP. */
+void TwoWire::hold()
+{
+    const auto take = [](void *wire) {
+        os_task_t *&task = static_cast<TwoWire *>(wire)->holder;
+        task = task && !task->ended ? task : os_self();
+        return task == os_self();
+    };
+    os_wait(take, this, OS_FOR_EVER);
+}
+
+void TwoWire::release()
+{
+    holder = nullptr;
+    os_notify();
+}
+
 void TwoWire::beginTransmission(int to)
 {
+    hold();
     address = static_cast<uint8_t>(to);
     queued_count = 0;
 }
@@ -78,8 +96,12 @@ size_t TwoWire::write(const uint8_t *bytes, size_t count)
 /* Without a STOP, an ESP32 holds the bytes back until requestFrom(). */
 uint8_t TwoWire::endTransmission(bool stops)
 {
-    if (!has_begun || (is_esp32 && !stops)) {
-        return has_begun ? SENT : OTHER_ERROR;
+    if (!has_begun) {
+        release();
+        return OTHER_ERROR;
+    }
+    if (is_esp32 && !stops) {
+        return SENT;
     }
     const bool answered = os_i2c_start(&bus, static_cast<uint8_t>(address << 1));
     os_i2c_write(queued, answered ? queued_count : 0);
@@ -87,16 +109,19 @@ uint8_t TwoWire::endTransmission(bool stops)
         os_i2c_stop();
     }
     queued_count = 0;
+    release();
     return answered ? SENT : ADDRESS_NOT_ACKNOWLEDGED;
 }
 
 uint8_t TwoWire::requestFrom(int from, size_t count, bool stops)
 {
+    hold();
     count = min(count, buffer_size);
     const size_t held_back = is_esp32 && from == address ? queued_count : 0;
     const bool answered = has_begun && os_i2c_transfer(&bus, from, queued, held_back, received, count);
     queued_count = 0;
     taken = 0;
     received_count = answered ? count : 0;
-    return static_cast<uint8_t>(received_count);
+    release();
+    return static_cast<uint8_t>(answered ? count : 0);
 }

@@ -35,14 +35,20 @@ class TwoWire : public Stream
     using Print::write;
     uint8_t endTransmission(bool stops = true);
 
+    void flush() override { queued_count = received_count = taken = 0; }
+
     uint8_t requestFrom(int from, size_t count, bool stops = true);
     int available() override { return static_cast<int>(received_count - taken); }
     int peek() override { return taken < received_count ? received[taken] : -1; }
     int read() override { return taken < received_count ? received[taken++] : -1; }
 
   private:
+    void hold();
+    void release();
+
     static constexpr size_t largest_buffer = 4096;
 
+    os_task_t *holder = nullptr;
     os_i2c_t bus = {SCL, SDA, 100000};
     bool has_begun = false;
     uint8_t address = 0;

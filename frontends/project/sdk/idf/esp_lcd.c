@@ -1,4 +1,4 @@
-/* esp_lcd's buses, and its driver for the SSD1306, which sends the commands that ESP-IDF 5.3's does. */
+/* esp_lcd's buses, and its driver for the SSD1306, which has the start-ups of ESP-IDF 4.4 and 5.3. */
 #include "esp_lcd_panel_io.h"
 
 struct esp_lcd_panel_io_t {
@@ -138,8 +138,20 @@ static esp_err_t mirror(esp_lcd_panel_t *panel, bool x, bool y)
     return command(panel, y ? 0xC8 : 0xC0);
 }
 
+/* Version 4.4 assumes 64 rows, and also turns the display on. */
+static esp_err_t init_as_before_5(esp_lcd_panel_t *panel)
+{
+    command(panel, 0xAE);
+    setting(panel, 0x20, 0x00);
+    setting(panel, 0x8D, 0x14);
+    return panel->disp_on_off(panel, true);
+}
+
 static esp_err_t init(esp_lcd_panel_t *panel)
 {
+    if (ESP_IDF_VERSION_MAJOR < 5) {
+        return init_as_before_5(panel);
+    }
     const uint8_t height = ((ssd1306_t *)panel)->height;
     const esp_err_t result = setting(panel, 0xA8, height - 1);
     if (result != ESP_OK) {
