@@ -14,9 +14,9 @@ typedef struct {
     const char *foreign; /* the kind of chip that it is for, if no engine runs that */
 } firmware_kind_t;
 
-#define OTHER_WAYS_IN                                                                                        \
-    "which oledsim does not run; give it the project's or the driver's source, a capture or a log from the " \
-    "recorder"
+#define OTHER_WAYS_IN                                                                                     \
+    "which oledsim does not run; give it the driver's source, an ESP's project, a capture or a log from " \
+    "the recorder"
 
 /* `head` must have STREAM_SLACK bytes after it. */
 firmware_kind_t firmware_kind(span_t head);

@@ -76,7 +76,9 @@ static bool prepare(mcu_t *mcu, delegated_t *job)
         return FAIL(&job->problem, "--clock is too %s for an AVR",
                     mcu->hertz > FASTEST_HERTZ ? "fast" : "slow");
     }
-    if (!name || !mcu_make(mcu, strdup(name), &job->problem)) {
+    static words_t kept_name; /* simavr keeps the pointer */
+    kept_name = words("%s", name ? name : "");
+    if (!name || !mcu_make(mcu, kept_name.s, &job->problem)) {
         return false;
     }
     if (memories.flash_size > mcu->avr->flashend + 1) {

@@ -45,7 +45,7 @@ words_t sensor_file(const kernel_t *kernel, const char *path)
     const part_t *part = NULL;
     words_t folder;
     for (size_t i = 0; *(folder = sensor_folder(kernel, one_wire, i, &part)).s; i++) {
-        if (strstr(path, words("/%s/", folder.s).s)) {
+        if (part && strstr(path, words("/%s/", folder.s).s)) {
             return one_wire ? w1_file(part, name)
                             : words("%ld\n",
                                     100 * lround(10 * part->readings[strcmp(name, "in_temp_input") != 0]));

@@ -272,11 +272,9 @@ sentence_t say_status(const viewer_t *viewer)
     sentence_t text = {""};
     if (*viewer->message) {
         ADD(text, "%s", viewer->message);
-    } else if (status->live.building) {
-        ADD(text, "%s", status->live.message);
     } else if (status->live.hurrying) {
         ADD(text, "fast-forward: %.1f s", seconds(status->live.time));
-    } else if (!viewer->coming && *status->live.message) {
+    } else if ((status->live.building || !viewer->coming) && *status->live.message) {
         ADD(text, "%s", status->live.message);
     } else if (!viewer->coming && status->live.running) {
         add_pace(&text, viewer);

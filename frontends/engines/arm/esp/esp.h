@@ -15,7 +15,7 @@ extern const mcu_family_t esp32, esp8266;
 /* The registers of chip.h are shared out by their order. */
 uint32_t esp_pins_read(unit_t *unit, uint32_t offset);
 void esp_pins_write(unit_t *unit, write_t write);
-void esp_pins_changed(void *mcu, line_t line);
+void esp_pins_changed(void *context, line_t line);
 words_t esp_pin_name(void *mcu, line_t line);
 line_t esp_find_pin(void *mcu, span_t name);
 

@@ -7,7 +7,7 @@
 
 static bool bit_of(const unit_t *unit, size_t pair, unsigned pin)
 {
-    return REG(pair + pin / 32 * 4) >> pin % 32 & 1;
+    return REG(pair + pin / 32 * sizeof(uint32_t)) >> pin % 32 & 1;
 }
 
 words_t esp_pin_name(void *mcu, line_t line)
@@ -46,7 +46,7 @@ void esp_pins_changed(void *context, line_t line)
     mcu_t *mcu = context;
     unit_t *unit = unit_at(mcu, CHIP_BASE);
     if (bit_of(unit, board_level(mcu->board, line) ? AT(on_rise) : AT(on_fall), line)) {
-        REG(AT(edges) + line / 32U * 4) |= 1U << line % 32;
+        REG(AT(edges) + line / 32U * sizeof(uint32_t)) |= 1U << line % 32;
         update_interrupt(unit);
     }
 }
