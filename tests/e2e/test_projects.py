@@ -62,6 +62,7 @@ class Layouts(ProjectCase):
                 "[env:a]\nplatform = espressif32\n"
                 "[env:b]\nplatform = espressif8266 ; old\nextra_scripts = x.py\n"
                 "build_flags = ${common.flags} -fplugin=./x.so\n  !touch ran\n",
+                "app/src/plain.cpp": "int plain() { return 1; }\n",
                 "app/x.py": "open('ran', 'w')",
                 "app/src/main.cpp": sketch_text(first="oled.showPattern(STEP);"),
             }

@@ -125,7 +125,7 @@ class Compiler:
 
     def first_header(self, names: Sequence[str], folders: Sequence[str]) -> Job:
         """A header that includes those, to come first in a C++ file."""
-        job = Job("first.h", folder_flags(folders), ", ".join(names))
+        job = Job("first.h", folder_flags(folders), ", ".join(names) or "the C library")
         names = ["oledsim/prelude.h"] * self.target.is_virtual + list(names)
         folder = self.store.entry(self.identity, self.command(job), names)
         return job._replace(

@@ -43,5 +43,7 @@ def main() -> None:
         say("refused", str(reason))
     except OSError as error:
         say("refused", f"{error.filename or options.path}: {error.strerror}")
+    except Exception as error:
+        say("refused", f"{options.path}: oledsim-build has a fault of its own, which is not the project's: {error!r}")
     processes.stop_all()
     os._exit(0)

@@ -66,9 +66,12 @@ def serves_the_display(name: str) -> bool:
 
 
 def misspells_a_member(error: Error) -> bool:
-    """A name that only adds to the compiler's suggestion, as BSSID does to SSID, is another member."""
+    """It is within a letter of the compiler's suggestion. One that only adds to it, as BSSID to SSID, is another member."""
     match = re.search(r"no member named '(\w+)'; did you mean '(\w+)'", error.text)
-    return bool(match and match[2] not in match[1] and difflib.SequenceMatcher(None, match[1], match[2]).ratio() >= 0.85)
+    if not match or match[2] in match[1]:
+        return False
+    changed = [it for it in difflib.ndiff(match[1], match[2]) if not it.startswith(" ")]
+    return len(changed) <= 2
 
 
 class Unit:
