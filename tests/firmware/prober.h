@@ -14,7 +14,6 @@
 
 enum { PROBE_SCL, PROBE_SDA, PROBE_DATA, PROBE_SELECT };
 
-static void print(char character);
 static char take_character(void);
 static void pull_low(unsigned pin, int low);
 static int is_high(unsigned pin);
