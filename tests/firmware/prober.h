@@ -1,5 +1,5 @@
 /* Firmware that works the board's parts by hand, as letters from the serial port tell it to. The file that
- * includes this gives it the functions below. A reply is in hex.
+ * includes this gives it print() and the functions below. A reply is in hex.
  *
  *   [ ]    an I2C START, and a STOP         !    a 1-Wire reset; replies 01 if something is there
  *   wHH    write a byte; 00 if it is        >HH  write a byte to 1-Wire
