@@ -70,3 +70,19 @@ void calendar_tick(uint8_t registers[RTC_REGISTERS])
         registers[RTC_MONTH] ^= CENTURY;
     }
 }
+
+int calendar_step_read(part_t *part, int registers)
+{
+    const int index = part->pointer;
+    part->pointer = (index + 1) % registers;
+    return index;
+}
+
+int calendar_step_write(part_t *part, uint8_t byte, int registers)
+{
+    if (part->written > 0) {
+        return calendar_step_read(part, registers);
+    }
+    part->pointer = byte % registers;
+    return -1;
+}

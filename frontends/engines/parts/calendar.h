@@ -16,4 +16,9 @@ enum { RTC_SECONDS, RTC_MINUTES, RTC_HOURS, RTC_DAY, RTC_DATE, RTC_MONTH, RTC_YE
 void calendar_set(uint8_t registers[RTC_REGISTERS], double unix_time);
 void calendar_tick(uint8_t registers[RTC_REGISTERS]);
 
+/* Both clocks have a pointer, which the first byte of a write sets, and which goes round after the last of
+ * their registers. These give the register that a byte is for, or -1 for that first byte. */
+int calendar_step_write(part_t *part, uint8_t byte, int registers);
+int calendar_step_read(part_t *part, int registers);
+
 #endif

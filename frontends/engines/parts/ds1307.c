@@ -42,16 +42,15 @@ static void write_register(part_t *part, uint8_t index, uint8_t value)
 
 static void write_byte(part_t *part, uint8_t byte)
 {
-    if (part->written > 0) {
-        write_register(part, (uint8_t)part->pointer, byte);
+    const int index = calendar_step_write(part, byte, REGISTERS);
+    if (index >= 0) {
+        write_register(part, (uint8_t)index, byte);
     }
-    part->pointer = (part->written > 0 ? part->pointer + 1 : byte) % REGISTERS;
 }
 
 static uint8_t read_byte(part_t *part)
 {
-    const int index = part->pointer;
-    part->pointer = (index + 1) % REGISTERS;
+    const int index = calendar_step_read(part, REGISTERS);
     return index >= FIRST_RAM ? part->memory[index - FIRST_RAM]
                               : ((const ds1307_t *)part->state)->clock[index];
 }

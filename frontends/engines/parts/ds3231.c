@@ -64,16 +64,15 @@ static void write_register(part_t *part, uint8_t index, uint8_t value)
 
 static void write_byte(part_t *part, uint8_t byte)
 {
-    if (part->written > 0) {
-        write_register(part, (uint8_t)part->pointer, byte);
+    const int index = calendar_step_write(part, byte, REGISTERS);
+    if (index >= 0) {
+        write_register(part, (uint8_t)index, byte);
     }
-    part->pointer = (part->written > 0 ? part->pointer + 1 : byte) % REGISTERS;
 }
 
 static uint8_t read_byte(part_t *part)
 {
-    const int index = part->pointer;
-    part->pointer = (index + 1) % REGISTERS;
+    const int index = calendar_step_read(part, REGISTERS);
     return ((const ds3231_t *)part->state)->reg[index];
 }
 
