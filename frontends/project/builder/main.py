@@ -32,8 +32,9 @@ def main() -> None:
     options = parser.parse_args()
     threading.Thread(target=stop_when_abandoned, daemon=True).start()
     try:
-        implied = [BOARD_MACROS[it.partition("=")[0]] for it in options.define if it.partition("=")[0] in BOARD_MACROS]
-        project = read_project(options.path, options.board or next(iter(implied), None))
+        macros = [it.partition("=")[0] for it in options.define]
+        implied_board = next((BOARD_MACROS[it] for it in macros if it in BOARD_MACROS), None)
+        project = read_project(options.path, options.board or implied_board)
         add_named_components(project, options.library)
         project.defines += ["-D" + it for it in options.define]
         say("built", build(project, options.library, options.script))

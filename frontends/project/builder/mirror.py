@@ -4,7 +4,7 @@ import re
 from typing import Optional, Sequence
 
 from . import cache, text
-from .libraries import DISPLAY_NAME, Libraries, Library
+from .libraries import Libraries, Library
 from .project import Project, entries_of, files_under
 
 # How an example of a header that holds secrets is named, round the name of the real one.
@@ -126,7 +126,3 @@ class Mirror:
 
 def lacked_headers(messages: str) -> list[str]:
     return list(dict.fromkeys(re.findall(MISSING + r"([^'\n]+)", messages)))
-
-
-def draws(header: str) -> bool:
-    return bool(DISPLAY_NAME.search(header))

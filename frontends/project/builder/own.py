@@ -7,11 +7,13 @@ from . import cache, cuts, inert, text
 from .answer import NotRunnable, Refused, shown
 from .compiler import Compiler, Job, Result, folder_flags
 from .diagnostics import Error, errors_in
-from .mirror import Mirror, draws, find_in, lacked_headers
+from .libraries import DISPLAY_NAME
+from .mirror import Mirror, find_in, lacked_headers
 from .repair import CASTS, Unit
 
 ROUNDS = 12
 NULL_POINTER = re.compile(r"^/.* warning: invalid conversion from 'int' to '[^']*\*'.*", re.M)
+UNKNOWN_NAME = re.compile(r"(declared|not name a type)(?!.*did you mean)")
 GUARD = re.compile(r"#pragma once|#ifndef\s+(\w+)\s+#define\s+\1\b")
 WHERE_LIBRARIES_GO = "install its library in the Arduino IDE or the project's lib/, or name its folder with --library"
 
@@ -122,7 +124,7 @@ class OwnFiles:
 
     def note_lacks(self, unit: Unit, messages: str) -> None:
         unit.lacks = lacked_headers(messages)
-        for header in filter(draws, unit.lacks):
+        for header in filter(DISPLAY_NAME.search, unit.lacks):
             includer = next(it for it in unit.files if header in self.mirror.foreign[it])
             line = text.read(includer).partition(os.path.basename(header))[0].count("\n") + 1
             raise Refused(
@@ -138,14 +140,14 @@ class OwnFiles:
         own = [it for it in errors if it.file in self.mirror.texts]
         if may_go_on and unit.invent(own):
             return
-        mended = [(it, unit.mend(it)) for it in own] if may_go_on else []
-        if not any(how for _, how in mended):
-            is_drivers = not self.mirror.libraries.used and re.search(
-                "(declared|not name a type)(?!.*did you mean)", errors[0].text
-            )
-            raise (NotRunnable if is_drivers else Refused)(str(errors[0]))
+        mendings = [(error, mending) for error in own if may_go_on and (mending := unit.mend(error))]
+        if not mendings:
+            # A file with no library may hold its own driver, which can be checked in spite of an unknown name.
+            may_be_a_driver = not self.mirror.libraries.used and UNKNOWN_NAME.search(errors[0].text)
+            raise (NotRunnable if may_be_a_driver else Refused)(str(errors[0]))
         unit.is_mended = True
-        for error, how in mended:
-            if how and not edits.setdefault(error.file, set()).issuperset(how[0]):
-                edits[error.file].update(how[0])
-                self.cuts += [error] * how[1]
+        for error, mending in mendings:
+            planned = edits.setdefault(error.file, set())
+            if mending.is_cut and not planned.issuperset(mending.edits):
+                self.cuts.append(error)
+            planned.update(mending.edits)

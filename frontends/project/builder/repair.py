@@ -6,7 +6,7 @@ import difflib
 import functools
 import os
 import re
-from typing import Iterator, Optional
+from typing import Iterator, NamedTuple, Optional
 
 from . import cuts, inert, sketch, text
 from .diagnostics import Error
@@ -59,6 +59,11 @@ TYPE_KINDS = ("type", "base", "template", "number template", "struct")
 
 # What an inert value is tried as, in turn, where the compiler cannot choose.
 CASTS = ["(int)(", "oledsim_as_text(", "(unsigned char *)(", "(const char *)("]
+
+
+class Mending(NamedTuple):
+    edits: list[cuts.Edit]
+    is_cut: bool
 
 
 def serves_the_display(name: str) -> bool:
@@ -233,13 +238,13 @@ class Unit:
             return [cuts.Edit(it, f"{cast}{it.of(source)})") for it in found]
         return []
 
-    def mend(self, error: Error) -> Optional[tuple[list[cuts.Edit], bool]]:
-        """The edits for an error and whether they are a cut, or None if it is the user's own."""
+    def mend(self, error: Error) -> Optional[Mending]:
+        """None if the error is the user's own, or if only cutting a drawing statement would mend it."""
         code = text.code_only(self.mirror.texts[error.file])
         offset = text.offset_of(self.mirror.texts[error.file], error.line, error.column)
         if error.text.startswith("#error") and self.lacks:
             line = text.offset_of(self.mirror.texts[error.file], error.line, 1)
-            return [cuts.Edit(text.Span(line, line), "// ")], True
+            return Mending([cuts.Edit(text.Span(line, line), "// ")], is_cut=True)
         edit = cuts.cut(code, offset, self.is_c)
         statement = text.statement_at(code, offset)
         words = set(text.WORD.findall(code[statement.start:edit.span.end] + " " + error.text))
@@ -247,6 +252,9 @@ class Unit:
         if is_users or not (words & self.inert_words() or "Inert" in words or LENIENT_CLASS.search(error.text)):
             return None
         if not self.is_c and (edits := self.reword(error, code, text.Span(statement.start, edit.span.end))):
-            return edits, False
-        is_done = edit.span.of(code).strip() in (edit.new, "")
-        return None if is_done or set(text.WORD.findall(edit.span.of(code))) & self.drawing_words else ([edit], True)
+            return Mending(edits, is_cut=False)
+        lost = edit.span.of(code)
+        was_cut_already = lost.strip() in (edit.new, "")
+        if was_cut_already or set(text.WORD.findall(lost)) & self.drawing_words:
+            return None
+        return Mending([edit], is_cut=True)
