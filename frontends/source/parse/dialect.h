@@ -3,7 +3,8 @@
 #ifndef FRONTENDS_SOURCE_PARSE_DIALECT_H
 #define FRONTENDS_SOURCE_PARSE_DIALECT_H
 
-#include "frontends/source/parse/words.h"
+#include "frontends/source/keep.h"
+#include "sim/input/source/c_words.h"
 
 /* To UTF-8 with plain line ends, from that, UTF-16, GBK or Windows-1252. */
 char *dialect_decode(span_t bytes);

@@ -4,7 +4,8 @@
 #ifndef FRONTENDS_SOURCE_PARSE_PROJECT_H
 #define FRONTENDS_SOURCE_PARSE_PROJECT_H
 
-#include "frontends/source/parse/words.h"
+#include "frontends/source/keep.h"
+#include "sim/input/source/c_words.h"
 
 /* A file's number, and a line in it. 0 is nowhere. */
 typedef uint32_t spot_t;

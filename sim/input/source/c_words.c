@@ -1,8 +1,8 @@
-#include "frontends/source/parse/words.h"
+#include "sim/input/source/c_words.h"
 
 #include <ctype.h>
-#include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 span_t name_at(const char *at)
 {
@@ -82,7 +82,7 @@ bool has_word(span_t text, const char *list)
 bool has_part(span_t text, const char *list)
 {
     for (const char *part = list; *part; part += *part == '|') {
-        const size_t length = (size_t)(strchrnul(part, '|') - part);
+        const size_t length = strcspn(part, "|");
         for (size_t i = 0; i + length <= text.length; i++) {
             if ((text.at[i] | 0x20) == (*part | 0x20) && strncasecmp(text.at + i, part, length) == 0) {
                 return true;
@@ -100,32 +100,4 @@ span_t last_word(span_t text)
         last = word;
     }
     return last;
-}
-
-void *keep(size_t size)
-{
-    void *memory = calloc(1, MAX(size, 1));
-    if (!memory) {
-        abort();
-    }
-    return memory;
-}
-
-char *keep_text(span_t text)
-{
-    char *copy = keep(text.length + 1);
-    return text.length ? memcpy(copy, text.at, text.length) : copy;
-}
-
-void *grow(void *array, size_t count, size_t size)
-{
-    if (count & (count - 1)) {
-        return array;
-    }
-    void *larger = keep(MAX(2 * count, 1) * size);
-    if (count) {
-        memcpy(larger, array, count * size);
-    }
-    free(array);
-    return larger;
 }

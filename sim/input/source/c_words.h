@@ -1,9 +1,8 @@
 /* Splits names and pieces of code into words: `OLED_WriteCmd` has oled, write and cmd.
  *
- * That is how the purpose of a function is told when its body cannot be followed. The program's allocation
- * helpers are here too. */
-#ifndef FRONTENDS_SOURCE_PARSE_WORDS_H
-#define FRONTENDS_SOURCE_PARSE_WORDS_H
+ * That is how the purpose of a function is told when its body cannot be followed. */
+#ifndef SIM_INPUT_SOURCE_C_WORDS_H
+#define SIM_INPUT_SOURCE_C_WORDS_H
 
 #include "sim/base/text.h"
 
@@ -32,13 +31,5 @@ span_t take_word(span_t *text);
 bool has_word(span_t text, const char *list);
 bool has_part(span_t text, const char *list);
 span_t last_word(span_t text);
-
-/* Memory that lasts as long as the program, and is all zeros. If there is none, the program ends. */
-void *keep(size_t size);
-char *keep_text(span_t text);
-
-/* Makes room for one more element at the end of such an array, and returns that element. */
-#define APPEND(array, count) ((array) = grow((array), (count), sizeof *(array)), &(array)[(count)++])
-void *grow(void *array, size_t count, size_t size);
 
 #endif
