@@ -18,7 +18,7 @@ set(CPACK_DEBIAN_MAIN_PACKAGE_NAME oledsim)
 set(CPACK_DEBIAN_MAIN_PACKAGE_SUGGESTS "oledsim-view, oledsim-source, oledsim-avr, oledsim-arm, oledsim-build")
 set(CPACK_DEBIAN_MAIN_DESCRIPTION "Checks traces, captures, logs and Linux programs, and has the C library.
 The window, driver source and firmware are in the packages that it suggests.
-Of those, oledsim-avr and oledsim-arm link code under the GPL. This one does not.")
+Of those, oledsim-source, oledsim-avr and oledsim-arm link code under the GPL. This one does not.")
 # libzip is loaded at run time, where dpkg-shlibdeps cannot see it.
 string(REPLACE ".so." "" libzip_package ${LIBZIP_SONAME})
 set(CPACK_DEBIAN_MAIN_PACKAGE_DEPENDS "${libzip_package} | ${libzip_package}t64")
@@ -29,14 +29,17 @@ function(oledsim_package component description)
   set(CPACK_DEBIAN_${component}_PACKAGE_DEPENDS "oledsim (= ${PROJECT_VERSION})" PARENT_SCOPE)
 endfunction()
 oledsim_package(VIEW "The debugger's window, for oledsim view.")
-oledsim_package(SOURCE "Lets oledsim check whole C and C++ driver files, with libclang.")
+oledsim_package(SOURCE "Lets oledsim check whole C and C++ driver files.
+This program links Unicorn, which is under the GPL, version 2.")
+string(APPEND CPACK_DEBIAN_SOURCE_PACKAGE_DEPENDS ", oledsim-build, gcc-arm-none-eabi, libnewlib-arm-none-eabi")
+set(CPACK_DEBIAN_SOURCE_PACKAGE_SUGGESTS libstdc++-arm-none-eabi-newlib)
 oledsim_package(AVR "Lets oledsim run AVR firmware.
 This program links simavr, which is under the GPL, version 3 or later.")
 oledsim_package(ARM "Lets oledsim run STM32 and RP2040 firmware.
 This program links Unicorn, which is under the GPL, version 2.")
 oledsim_package(BUILD "Lets oledsim build Arduino and ESP-IDF projects from their source.
 The compilers that it suggests are large, and it names the ones that a project needs.")
-string(APPEND CPACK_DEBIAN_BUILD_PACKAGE_DEPENDS ", python3 (>= 3.9), python3-kconfiglib, oledsim-arm | oledsim-avr")
+string(APPEND CPACK_DEBIAN_BUILD_PACKAGE_DEPENDS ", python3 (>= 3.9), python3-kconfiglib, oledsim-arm | oledsim-avr | oledsim-source")
 set(CPACK_DEBIAN_BUILD_PACKAGE_SUGGESTS
     "gcc-arm-none-eabi, libstdc++-arm-none-eabi-newlib, gcc-avr, avr-libc, arduino-core-avr")
 

@@ -11,7 +11,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-enum { ARGUMENTS_MAX = 8 + 2 * (LIBRARIES_MAX + DEFINES_MAX) };
+enum { ARGUMENTS_MAX = 10 + 2 * (LIBRARIES_MAX + DEFINES_MAX) };
 
 typedef struct {
     const char *list[ARGUMENTS_MAX + 1];
@@ -26,21 +26,23 @@ static void add_option(arguments_t *it, const char *name, const char *value)
     }
 }
 
-/* It answers on the socket, and stops its compilers when that is closed. */
-static int spawn(pid_t *child, const feed_t *feed, int socket)
+/* The first is left for the program's own path. */
+static arguments_t common_arguments(const options_t *options)
 {
-    const options_t *options = feed->link.delegate.context;
-    char path[PATH_SIZE];
-    find_beside(path, BUILDER_NAME);
-    arguments_t it = {{path, feed->name}, 2};
-    add_option(&it, "--board", options->board);
-    add_option(&it, "--script", options->script);
-    for (size_t i = 0; i < options->library_count; i++) {
-        add_option(&it, "--library", options->libraries[i]);
-    }
+    arguments_t it = {.count = 1};
     for (size_t i = 0; i < options->define_count; i++) {
         add_option(&it, "--define", options->defines[i]);
     }
+    return it;
+}
+
+/* It answers on the socket, and stops its compilers when that is closed. */
+static int spawn(pid_t *child, const char *name, arguments_t it, int socket)
+{
+    char path[PATH_SIZE];
+    find_beside(path, BUILDER_NAME);
+    it.list[0] = path;
+    add_option(&it, "--", name);
     char *arguments[ARGUMENTS_MAX + 1];
     memcpy(arguments, it.list, sizeof arguments); /* posix_spawn() takes no const, but changes nothing */
     posix_spawn_file_actions_t actions;
@@ -83,18 +85,20 @@ static build_result_t listen_to(feed_t *feed, stream_t *answer, char elf[PATH_SI
     return BUILD_FAILED;
 }
 
-static build_result_t build(feed_t *feed, const stream_t *stream, char answer_text[PATH_SIZE])
+static build_result_t build(feed_t *feed, const arguments_t *arguments, const stream_options_t *options,
+                            char answer_text[PATH_SIZE])
 {
     int ends[2] = {-1, -1};
     pid_t child = 0;
     stream_t answer;
-    const int error =
-        socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) < 0 ? errno : spawn(&child, feed, ends[1]);
+    const int error = socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) < 0
+                          ? errno
+                          : spawn(&child, feed->name, *arguments, ends[1]);
     close(ends[1]);
     if (error) {
         problem_set(feed->problem, "cannot run " BUILDER_NAME ", which needs python3: %s", strerror(error));
     }
-    const bool opened = stream_adopt(&answer, ends[0], feed->name, &stream->options, feed->problem);
+    const bool opened = stream_adopt(&answer, ends[0], feed->name, options, feed->problem);
     const build_result_t result = opened && !error ? listen_to(feed, &answer, answer_text) : BUILD_FAILED;
     stream_close(&answer);
     while (!error && waitpid(child, NULL, 0) < 0 && errno == EINTR) {
@@ -107,7 +111,14 @@ build_result_t builder_run(feed_t *feed, stream_t *stream, problem_t *why_not)
 {
     char text[PATH_SIZE];
     stream_t elf;
-    const build_result_t result = build(feed, stream, text);
+    const options_t *options = feed->link.delegate.context;
+    arguments_t arguments = common_arguments(options);
+    add_option(&arguments, "--board", options->board);
+    add_option(&arguments, "--script", options->script);
+    for (size_t i = 0; i < options->library_count; i++) {
+        add_option(&arguments, "--library", options->libraries[i]);
+    }
+    const build_result_t result = build(feed, &arguments, &stream->options, text);
     if (result == BUILD_IS_DRIVER) {
         snprintf(why_not->text, sizeof why_not->text, "%.*s", (int)sizeof why_not->text - 1, text);
     }
@@ -121,4 +132,15 @@ build_result_t builder_run(feed_t *feed, stream_t *stream, problem_t *why_not)
     stream->failed |= elf.failed;
     stream_close(&elf);
     return good ? BUILD_RAN : BUILD_FAILED;
+}
+
+bool builder_make_driver(feed_t *feed, const options_t *options, int input, const char *called,
+                         char elf[PATH_SIZE])
+{
+    const words_t descriptor = words("%d", input);
+    arguments_t arguments = common_arguments(options);
+    add_option(&arguments, "--driver", descriptor.s);
+    add_option(&arguments, "--entry", options->entry);
+    add_option(&arguments, "--caller-of", called);
+    return build(feed, &arguments, &(stream_options_t){NULL}, elf) == BUILD_RAN;
 }

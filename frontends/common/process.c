@@ -61,17 +61,12 @@ void sleep_until(double wall)
     }
 }
 
-void limit_process(size_t spare)
+void limit_process(void)
 {
-    enum { SECONDS = 60, MEMORY = 448 << 20 };
+    enum { SECONDS = 60 };
 #ifdef __linux__
     prctl(PR_SET_PDEATHSIG, SIGKILL);
 #endif
     setrlimit(RLIMIT_CPU, &(struct rlimit){SECONDS, SECONDS + 1});
     setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
-#ifndef __SANITIZE_ADDRESS__ /* whose shadow memory would count */
-    setrlimit(RLIMIT_DATA, &(struct rlimit){MEMORY + spare, MEMORY + spare});
-#else
-    (void)spare;
-#endif
 }

@@ -16,9 +16,8 @@ bool find_beside(char path[PATH_SIZE], const char *name);
 int catch_interrupt(void);
 int interruption(void); /* the signal that came, or 0 */
 
-/* Ends this process when its parent ends, or with SIGXCPU after a minute of work, and refuses it more than
- * 448 MiB beside `spare`. */
-void limit_process(size_t spare);
+/* Ends this process when its parent ends, or with SIGXCPU after a minute of work. */
+void limit_process(void);
 
 /* A steady clock, for progress and for keeping pace with a window. */
 double wall_seconds(void);

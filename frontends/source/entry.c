@@ -1,146 +1,216 @@
 #include "frontends/source/entry.h"
 
+#include "frontends/common/builder.h"
+
 #include <string.h>
 
-enum { CANDIDATES_MAX = 16 };
+enum { FEWEST_COMMANDS = 3, TRIED_MAX = 40, CALLERS_MAX = 3 };
 
 typedef struct {
-    function_t *list[CANDIDATES_MAX];
-    bool likely[CANDIDATES_MAX]; /* it turns the display on, or is named as an initialisation */
+    const function_t *list[TARGETS_MAX + 1];
+    bool likely[TARGETS_MAX]; /* it turns the display on, or is named as an initialisation */
     size_t count;
 } functions_t;
 
-static bool is_called_by(const function_t *function, const function_t *caller)
-{
-    return function != caller &&
-           text_calls(keep_text(unit_text(caller->unit, caller->cursor)), function->name) > 0;
-}
+typedef struct {
+    delegated_t *job;
+    run_plan_t plan; /* for the driver alone */
+} choosing_t;
 
 static bool is_main(const function_t *function)
 {
     return span_in(span_of(function->name), "main|setup|app_main") >= 0;
 }
 
-static function_t *own_function(program_t *program, size_t index)
+static bool is_own(const choosing_t *search, const function_t *function)
 {
-    unit_t *unit = program->units[0];
-    const CXCursor it = unit->definitions[index];
-    const bool own =
-        is_function(it) && (unit_position(unit, clang_getCursorLocation(it)).file == unit->file ||
-                            strcmp(cursor_name(it), "pasted") == 0);
-    return own ? program_function(program, unit, it) : NULL;
+    return function->spot &&
+           strcmp(statement_at(search->plan.program, function->spot)->file, search->job->feed.name) == 0;
 }
 
-/* ---- One function ---- */
+/* ---- Building ---- */
 
-/* If something else in the file calls it, that may have set the file's variables first. */
-static bool is_inner(program_t *program, const function_t *function)
+static bool has_define(const options_t *options, const char *name)
 {
-    for (size_t i = 0; i < program->units[0]->definition_count; i++) {
-        const function_t *other = own_function(program, i);
-        if (other && !is_main(other) && is_called_by(function, other)) {
+    for (size_t i = 0; i < options->define_count; i++) {
+        if (span_is(name_at(options->defines[i]), name)) {
             return true;
         }
     }
     return false;
 }
 
-static void read_function(reading_of_source_t *reading, run_plan_t *plan, function_t *function)
+static bool has_spi_module(const feed_t *feed)
 {
-    reading_of_source_t other;
-    plan->entry = function;
-    plan->caller = NULL;
-    plan->globals_unknown = is_inner(plan->program, function);
-    plan->any_address = false;
-    source_judge(reading, explore(plan));
-    if (reading->exploration->commands == 0 && reading->exploration->run.traffic.count > 0) {
-        plan->any_address = true;
-        source_judge(reading, explore(plan));
+    plan_t plan = feed->plan;
+    return plan_settle(&plan, &(outputs_t){0}, &(problem_t){""}) &&
+           plan.setup.module.controller->arguments_as_data;
+}
+
+/* With `called`, the program also has the function that calls one of those. */
+static bool build(run_plan_t *plan, delegated_t *job, const char *called)
+{
+    static uint64_t blocks;
+    char path[PATH_SIZE];
+    if (!builder_make_driver(&job->feed, &job->options, job->input, called, path)) {
+        return false;
     }
-    if (reading->exploration->commands == 0 && !plan->globals_unknown) {
-        plan->globals_unknown = true;
-        source_judge(reading, explore(plan));
+    const program_t *program = program_load(path);
+    if (!program || !run_prepare(program)) {
+        return FAIL(&job->problem, "%s: it was built, but cannot be run", job->feed.name);
     }
-    if (reading->gap_count > 0 && function->parameter_count > 0 &&
-        (plan->caller = program_only_call(plan->program, function, &plan->caller_holder))) {
-        source_judge(&other, explore(plan));
-        *reading = other.exploration->commands ? other : *reading;
+    *plan = (run_plan_t){program, keep(sizeof(origins_t)), .has_spi_module = has_spi_module(&job->feed),
+                         .blocks = &blocks};
+    plan->origins->program = program;
+    for (size_t i = WIRE_BUFFER_COUNT; i-- > 0;) {
+        plan->wire_buffer =
+            has_define(&job->options, wire_buffers[i].macro) ? wire_buffers[i].size : plan->wire_buffer;
     }
+    return true;
+}
+
+/* ---- One function ---- */
+
+static reading_of_source_t read_plan(run_plan_t plan)
+{
+    reading_of_source_t reading = source_judge(explore(&plan));
+    if (reading.exploration->commands == 0 && reading.exploration->best->bus.traffic.count > 0) {
+        plan.any_address = true;
+        reading = source_judge(explore(&plan));
+    }
+    return reading;
+}
+
+static reading_of_source_t read_alone(const choosing_t *search, const function_t *function, bool assumes)
+{
+    run_plan_t plan = search->plan;
+    plan.first = plan.targets[0] = function;
+    plan.takes_defaults = plan.zeroes_globals = assumes;
+    /* If something else in the file calls it, that may have set the file's variables first. */
+    for (const function_t *it = plan.program->functions;
+         it < plan.program->functions + plan.program->function_count; it++) {
+        plan.zeroes_globals &= it == function || !is_own(search, it) || is_main(it) ||
+                               !program_calls(plan.program, it, function);
+    }
+    return read_plan(plan);
+}
+
+static const function_t *find_function(const program_t *program, const char *name, bool by_symbol)
+{
+    for (const function_t *it = program->functions; it < program->functions + program->function_count; it++) {
+        if (it->spot && strcmp(by_symbol ? it->symbol : it->name, name) == 0) {
+            return it;
+        }
+    }
+    return NULL;
+}
+
+/* Starts the run at their caller, and then at that one's, until one of them is entered and all that it sends
+ * is settled. */
+static bool read_from_caller(reading_of_source_t *reading, const choosing_t *search,
+                             const functions_t *targets)
+{
+    char called[1024] = "";
+    for (size_t i = 0; i < targets->count; i++) {
+        append(called, sizeof called, "%s ", targets->list[i]->full_name);
+    }
+    for (size_t level = 0; level < CALLERS_MAX; level++) {
+        run_plan_t plan;
+        const bool is_built = build(&plan, search->job, called);
+        search->job->problem = (problem_t){""};
+        const char *name = is_built ? program_says(plan.program, "caller") : NULL;
+        plan.first = name ? find_function(plan.program, name, false) : NULL;
+        if (!plan.first) {
+            return false;
+        }
+        for (size_t i = 0; i < targets->count; i++) {
+            plan.targets[i] = find_function(plan.program, targets->list[i]->symbol, true);
+        }
+        plan.zeroes_globals = is_main(plan.first);
+        const reading_of_source_t found = read_plan(plan);
+        if (!is_refused(&found) || (is_main(plan.first) && found.exploration->commands > 0)) {
+            *reading = found;
+            return true;
+        }
+        snprintf(called, sizeof called, "%s", plan.first->full_name);
+    }
+    return false;
+}
+
+/* What the project does comes before what the language would do with nothing else to go by. */
+static reading_of_source_t read_function(const choosing_t *search, const function_t *function)
+{
+    const reading_of_source_t alone = read_alone(search, function, false);
+    reading_of_source_t called = alone;
+    if (alone.gap_count == 0 && alone.exploration->commands > 0) {
+        return alone;
+    }
+    const bool may_help = is_refused(&alone) && !is_main(function);
+    if (may_help && read_from_caller(&called, search, &(functions_t){{function}, .count = 1})) {
+        return is_refused(&called) && alone.gap_count > 0 ? alone : called;
+    }
+    const reading_of_source_t assumed = read_alone(search, function, true);
+    return assumed.exploration->commands > 0 && assumed.gap_count < alone.gap_count ? assumed : alone;
 }
 
 /* ---- By name ---- */
 
-/* The line of the #if that a definition stands under, if the compiler did not see it. */
-static void explain_absence(const program_t *program, const char *name, feed_t *feed)
+static void explain_absence(const choosing_t *search, const char *name)
 {
-    const file_t *file = program->project->main;
+    const program_t *program = search->plan.program;
+    const feed_t *feed = &search->job->feed;
     const char *leaf = strrchr(name, ':') ? strrchr(name, ':') + 1 : name;
     guess_t guess = {span_of(name)};
-    if (text_defines(file->plain, leaf)) {
-        problem_set(feed->problem,
-                    "%s: %.60s() is in the file, but an #if or an error leaves it out; --define can give the "
-                    "macro that it needs",
-                    feed->name, name);
+    for (spot_t spot = 1; spot < program->statements.count; spot++) {
+        const statement_t *it = statement_at(program, spot);
+        if (it->failure && !it->in_function && split_call(it->text, leaf, NULL, 0) != SIZE_MAX) {
+            problem_set(feed->problem, "%s:%u: %s", it->file, it->line, it->failure);
+            return;
+        }
+    }
+    if (program_says(program, "hidden")) {
+        problem_set(
+            feed->problem,
+            "%s: %.60s() is in the file, but an #if leaves it out; --define can give the macro that it needs",
+            feed->name, name);
         return;
     }
     for (size_t i = 0; i < program->function_count; i++) {
-        guess_offer(&guess, program->functions[i]->full_name);
+        guess_offer(&guess, program->functions[i].spot ? program->functions[i].full_name : "");
     }
     problem_set(feed->problem, "%s: --entry: it defines no function `%.60s`%s", feed->name, name,
                 guess_text(&guess).s);
 }
 
 /* Of overloads, the one that sends the most. */
-static bool read_named(reading_of_source_t *reading, run_plan_t *plan, const char *name, feed_t *feed)
+static const function_t *find_named(const choosing_t *search, const char *name)
 {
-    const unit_t *unit = plan->program->units[0];
-    function_t *best = NULL;
-    size_t most = 0;
-    for (size_t i = 0; i < unit->definition_count; i++) {
-        function_t *it = is_function(unit->definitions[i])
-                             ? program_function(plan->program, plan->program->units[0], unit->definitions[i])
-                             : NULL;
-        if (it && (strcmp(it->full_name, name) == 0 || strcmp(it->name, name) == 0)) {
-            read_function(reading, plan, it);
-            best = !best || reading->exploration->commands > most ? it : best;
-            most = MAX(most, reading->exploration->commands);
+    const program_t *program = search->plan.program;
+    const function_t *best = NULL;
+    for (const function_t *it = program->functions; it < program->functions + program->function_count; it++) {
+        const bool fits =
+            span_ends(span_of(it->full_name), words("::%s", name).s) || strcmp(it->full_name, name) == 0;
+        if (!it->spot || !fits || (best && is_own(search, best) && !is_own(search, it))) {
+            continue;
+        }
+        const bool is_rival = best && is_own(search, best) == is_own(search, it);
+        if (!is_rival || read_alone(search, it, true).exploration->commands >
+                             read_alone(search, best, true).exploration->commands) {
+            best = it;
         }
     }
     if (!best) {
-        explain_absence(plan->program, name, feed);
-    } else if (best != plan->entry) {
-        read_function(reading, plan, best);
+        explain_absence(search, name);
     }
     return best;
 }
 
 /* ---- By what it sends ---- */
 
-/* A function that only turns the display on, or sets its contrast, does not start it. */
-static void find_starters(functions_t *found, run_plan_t *plan, bool (*may_be)(const function_t *function))
-{
-    enum { FEWEST = 3, TRIED_MAX = 40 };
-    size_t tried = 0;
-    for (size_t i = 0;
-         i < plan->program->units[0]->definition_count && found->count < CANDIDATES_MAX && tried < TRIED_MAX;
-         i++) {
-        function_t *it = own_function(plan->program, i);
-        reading_of_source_t reading;
-        if (it && may_be(it)) {
-            tried++;
-            read_function(&reading, plan, it);
-            found->list[found->count] = it;
-            found->likely[found->count] = reading.lit || has_part(span_of(it->name), "init|begin");
-            found->count += reading.exploration->commands >= FEWEST ||
-                            (reading.gap_count > 0 && has_part(span_of(it->name), "init"));
-        }
-    }
-}
-
 static bool is_named_init(const function_t *function)
 {
     const span_t name = span_of(function->name);
-    return !is_main(function) && !has_part(name, "deinit") &&
+    return !is_main(function) && !has_part(name, "deinit") && !span_starts(name, "_") &&
            (has_part(name, "init|begin|setup|config") || has_word(name, "start|open|boot|pasted"));
 }
 
@@ -149,55 +219,111 @@ static bool is_any(const function_t *function)
     return !has_part(span_of(function->name), "draw|show|print|scroll|clear|fill|pos|cursor|update|refresh");
 }
 
+/* A function that only turns the display on, or sets its contrast, does not start it. */
+static void find_starters(functions_t *found, const choosing_t *search,
+                          bool (*may_be)(const function_t *function))
+{
+    const program_t *program = search->plan.program;
+    size_t tried = 0;
+    for (uint32_t at = CODE_BASE; in_code(program, at) && found->count < TARGETS_MAX && tried < TRIED_MAX;
+         at += 2) {
+        const function_t *it = function_starting_at(program, at);
+        if (it && is_own(search, it) && may_be(it)) {
+            const reading_of_source_t reading = read_alone(search, it, false);
+            const bool is_init = has_part(span_of(it->name), "init");
+            tried++;
+            found->list[found->count] = it;
+            found->likely[found->count] = reading.lit || is_init || has_part(span_of(it->name), "begin");
+            found->count += reading.exploration->commands >= FEWEST_COMMANDS ||
+                            (reading.gap_count > 0 && reading.exploration->commands > 0 && is_init);
+        }
+    }
+}
+
 /* Leaves out those that another calls, and the unlikely ones if any is likely. */
-static void drop_lesser(functions_t *found)
+static void drop_lesser(functions_t *found, const program_t *program)
 {
     const functions_t all = *found;
     found->count = 0;
     for (size_t i = 0; i < all.count; i++) {
-        bool lesser = false;
+        bool is_lesser = false;
         for (size_t j = 0; j < all.count; j++) {
-            lesser |= all.likely[i] != all.likely[j]
-                          ? all.likely[j]
-                          : is_called_by(all.list[i], all.list[j]) && !is_called_by(all.list[j], all.list[i]);
+            const bool is_inner = program_calls(program, all.list[j], all.list[i]) &&
+                                  !program_calls(program, all.list[i], all.list[j]);
+            is_lesser |= all.likely[i] != all.likely[j] ? all.likely[j] : is_inner;
         }
         found->list[found->count] = all.list[i];
-        found->count += !lesser;
+        found->count += !is_lesser;
     }
 }
 
-static bool read_found(reading_of_source_t *reading, run_plan_t *plan, feed_t *feed)
+static functions_t find_entries(const choosing_t *search)
 {
     static bool (*const tests[])(const function_t *) = {is_named_init, is_main, is_any};
+    const program_t *program = search->plan.program;
     functions_t found = {.count = 0};
-    char names[1024] = "";
     for (size_t i = 0; i < COUNT_OF(tests) && found.count == 0; i++) {
-        find_starters(&found, plan, tests[i]);
+        find_starters(&found, search, tests[i]);
     }
-    drop_lesser(&found);
-    for (size_t i = 0; found.count == 0 && i < plan->program->units[0]->definition_count; i++) {
-        found.list[0] = own_function(plan->program, i);
-        found.count = found.list[0] && is_named_init(found.list[0]); /* so that the refusal can say why */
+    drop_lesser(&found, program);
+    /* One that sends nothing is still run, so that the refusal can say why. */
+    for (size_t i = 0; found.count == 0 && i < program->function_count; i++) {
+        found.list[0] = &program->functions[i];
+        found.count = is_own(search, found.list[0]) && is_named_init(found.list[0]);
     }
-    for (size_t i = 0; i < found.count; i++) {
-        append(names, sizeof names, "%s%s", i ? ", " : "", found.list[i]->full_name);
-    }
-    if (found.count != 1) {
-        return found.count
-                   ? FAIL(feed->problem, "%s: several functions start a display; name one with --entry: %s",
-                          feed->name, names)
-                   : FAIL(feed->problem,
-                          "%s: no function in it sends commands to a display; --entry names one, and "
-                          "--define gives a macro that an #if needs",
-                          feed->name);
-    }
-    read_function(reading, plan, found.list[0]);
-    return true;
+    return found;
 }
 
-bool entry_read(reading_of_source_t *reading, program_t *program, const char *name, feed_t *feed)
+/* As when one starts the display on I2C, and another does the same on SPI. */
+static bool all_send_alike(const choosing_t *search, const functions_t *found)
 {
-    run_plan_t *plan = keep(sizeof *plan);
-    plan->program = program;
-    return name ? read_named(reading, plan, name, feed) : read_found(reading, plan, feed);
+    const exploration_t *first =
+        found->count > 1 ? read_alone(search, found->list[0], false).exploration : NULL;
+    for (size_t i = 1; i < found->count; i++) {
+        if (!explorations_agree(first, read_alone(search, found->list[i], false).exploration)) {
+            return false;
+        }
+    }
+    return first != NULL;
+}
+
+static bool refuse_choice(const choosing_t *search, const functions_t *found)
+{
+    const feed_t *feed = &search->job->feed;
+    const char *complaint = program_says(search->plan.program, "complaint");
+    char names[1024] = "";
+    for (size_t i = 0; i < found->count; i++) {
+        append(names, sizeof names, "%s%s", i ? ", " : "", found->list[i]->full_name);
+    }
+    if (found->count > 0) {
+        return FAIL(feed->problem, "%s: several functions start a display; name one with --entry: %s",
+                    feed->name, names);
+    }
+    return FAIL(feed->problem,
+                "%s: no function in it sends commands to a display; --entry names one, and --define gives a "
+                "macro that an #if needs%s%s",
+                feed->name, complaint ? ". " : "", complaint ? complaint : "");
+}
+
+bool entry_read(reading_of_source_t *reading, delegated_t *job)
+{
+    choosing_t *search = keep(sizeof *search);
+    search->job = job;
+    if (!build(&search->plan, job, NULL)) {
+        return false;
+    }
+    functions_t found = {.count = 1};
+    if (!job->options.entry) {
+        found = find_entries(search);
+    } else if (!(found.list[0] = find_named(search, job->options.entry))) {
+        return false;
+    }
+    if (found.count > 1 && read_from_caller(reading, search, &found)) {
+        return true;
+    }
+    if (found.count == 1 || all_send_alike(search, &found)) {
+        *reading = read_function(search, found.list[0]);
+        return true;
+    }
+    return refuse_choice(search, &found);
 }

@@ -5,7 +5,7 @@
 #ifndef FRONTENDS_SOURCE_EXPLORE_H
 #define FRONTENDS_SOURCE_EXPLORE_H
 
-#include "frontends/source/run/run.h"
+#include "frontends/source/start.h"
 
 typedef struct {
     size_t command; /* how many command bytes come before it */
@@ -13,20 +13,19 @@ typedef struct {
 } doubt_about_t;
 
 typedef struct {
-    run_t run;
+    run_plan_t plan;
+    attempt_t *best;
     size_t commands;
+    bool is_unfinished; /* there were too many ways to try */
     doubt_about_t doubts[CHOICES_MAX];
     size_t doubt_count;
     branch_t assumed[CHOICES_MAX]; /* guards on an argument or a field */
     size_t assumed_count;
 } exploration_t;
 
-exploration_t *explore(run_plan_t *plan);
+exploration_t *explore(const run_plan_t *plan);
 
-static inline bool may_be_command(const bus_step_t *step)
-{
-    return step->kind == SENT_BYTE &&
-           (step->side == SIDE_COMMAND || (step->side == SIDE_UNSURE && !step->maybe_data));
-}
+/* Whether both send the same commands, which the same statements have chosen. */
+bool explorations_agree(const exploration_t *one, const exploration_t *other);
 
 #endif

@@ -1,49 +1,69 @@
 /* Sends what a run has listed to the feed, and says how it was read. */
+#include "frontends/engines/image/manifest.h"
 #include "frontends/source/verdict.h"
 
 #include <string.h>
+#include <strings.h>
 
-/* Arduino's Wire drops what does not fit its buffer. The sizes are from each core's Wire.h,
- * smallest first. */
-static const struct {
-    const char *macro, *chip;
-    size_t size;
-} wire_buffers[] = {{"__AVR__", "AVR", 32}, {"ESP32", "ESP32", 128}, {"ESP8266", "ESP8266", 128}};
+/* The sizes are from each core's Wire.h. */
+const struct wire_buffer wire_buffers[] = {
+    {"__AVR__", "AVR", 32}, {"ESP32", "ESP32", 128}, {"ESP8266", "ESP8266", 128}};
 
 typedef struct {
     feed_t *feed;
-    const run_t *run;
-    const project_t *project;
+    const program_t *program;
+    const bus_listener_t *listener;
     bus_t bus;
-    struct {
-        spot_t spot;
-        uint64_t line;
-        const char *text;
-    } * places;
-    size_t place_count;
-    byte_side_t side; /* of the open transfer, if that was not sent as it stands */
+    uint64_t *lines;         /* for each statement, what its events carry; 0 until one has needed it */
+    byte_side_t side;        /* of the open transfer, if that was not sent as it stands */
+    const bus_step_t *reset; /* an edge of the display's own RES#; or NULL */
     size_t in_transfer, longest;
-    size_t wire_buffer; /* 0 if no transfer is cut short */
     uint64_t unknown_data;
     bool any_data;
 } sender_t;
 
 static void stand_at(sender_t *sender, spot_t spot)
 {
-    size_t i = sender->place_count;
-    while (i > 0 && sender->places[i - 1].spot != spot) {
-        i--;
+    const statement_t *statement = statement_at(sender->program, spot);
+    if (!*statement->file) {
+        return;
     }
-    if (spot && i == 0) {
-        const frame_t frame = {"", spot_file(sender->project, spot)->shown, spot_line(spot)};
-        *APPEND(sender->places, sender->place_count) = (__typeof__(*sender->places)){
-            spot, sites_add(&sender->feed->sites, &frame, 1, 0), keep_text(spot_text(sender->project, spot))};
-        i = sender->place_count;
+    if (!sender->lines[spot]) {
+        sender->lines[spot] =
+            sites_add(&sender->feed->sites, &(frame_t){"", statement->file, statement->line}, 1, 0);
     }
-    if (i > 0) {
-        bus_clock_cite(&sender->feed->clock, sender->places[i - 1].line, sender->places[i - 1].text);
-    }
+    bus_clock_cite(&sender->feed->clock, sender->lines[spot], statement->original);
 }
+
+/* ---- RES# ---- */
+
+static bool is_same_pin(const bus_step_t *one, const bus_step_t *other)
+{
+    return one->text.length == other->text.length &&
+           strncasecmp(one->text.at, other->text.at, one->text.length) == 0;
+}
+
+/* A pin named after the display is its own. Failing that, it is the last to move before the first command. */
+static const bus_step_t *find_reset(const traffic_t *traffic)
+{
+    const bus_step_t *found = NULL;
+    bool has_begun = false;
+    for (const bus_step_t *it = traffic->steps; it < traffic->steps + traffic->count; it++) {
+        has_begun |= may_be_command(it);
+        const bool is_better = it->kind == SENT_RES && !(found && c_name_is_display(found->text));
+        if (is_better && (!has_begun || c_name_is_display(it->text) || (!found && it->text.length == 0))) {
+            found = it;
+        }
+    }
+    for (const bus_step_t *it = traffic->steps; found && it < traffic->steps + traffic->count; it++) {
+        if (it->kind == SENT_RES && is_same_pin(it, found) && it->value.origin) {
+            return NULL;
+        }
+    }
+    return found;
+}
+
+/* ---- Bytes ---- */
 
 static bool send_byte(sender_t *sender, const bus_step_t *step)
 {
@@ -52,9 +72,9 @@ static bool send_byte(sender_t *sender, const bus_step_t *step)
     const uint8_t byte = step->value.origin ? 0 : (uint8_t)step->value.bits;
     sender->unknown_data += step->value.origin && side == SIDE_DATA;
     if (step->exact && step->framed && sender->bus == BUS_I2C) {
-        sender->longest = MAX(sender->longest, sender->in_transfer + 1);
-        return (++sender->in_transfer > sender->wire_buffer && sender->wire_buffer) ||
-               !feed->clock.in_transfer || feed_write(feed, &byte, 1, false);
+        sender->in_transfer++;
+        sender->longest = MAX(sender->longest, sender->in_transfer);
+        return !feed->clock.in_transfer || feed_write(feed, &byte, 1, false);
     }
     if (side > SIDE_DATA) {
         return true;
@@ -64,10 +84,22 @@ static bool send_byte(sender_t *sender, const bus_step_t *step)
     return (goes_on || feed_open(feed, side == SIDE_DATA)) && feed_write(feed, &byte, 1, side == SIDE_DATA);
 }
 
+/* A transfer that reaches the display is cited by what it carries, and not by the writer that addressed it.
+ */
+static spot_t spot_to_cite(const sender_t *sender, const bus_step_t *step)
+{
+    const traffic_t *traffic = &sender->listener->traffic;
+    const bool is_sound =
+        step->kind == SENT_START && (step->value.origin || is_display_address((int32_t)step->value.bits));
+    const bool has_payload =
+        step + 2 < traffic->steps + traffic->count && step[1].kind == SENT_BYTE && step[2].kind == SENT_BYTE;
+    return is_sound && has_payload ? step[2].value.spot : step->value.spot;
+}
+
 static bool send_step(sender_t *sender, const bus_step_t *step)
 {
     feed_t *feed = sender->feed;
-    stand_at(sender, step->value.spot);
+    stand_at(sender, spot_to_cite(sender, step));
     switch (step->kind) {
     case SENT_START:
         sender->side = SIDE_UNSURE;
@@ -81,7 +113,7 @@ static bool send_step(sender_t *sender, const bus_step_t *step)
         return step->time == NEVER ? feed_now(feed, (event_t){EVENT_WAIT, .assumed = true})
                                    : feed_wait(feed, step->time);
     case SENT_RES:
-        return sender->run->traffic.res_unsure ||
+        return !sender->reset || !is_same_pin(step, sender->reset) ||
                feed_now(feed, (event_t){EVENT_RES, .value = (int32_t)step->value.bits});
     default: return feed_end(feed);
     }
@@ -91,13 +123,13 @@ static bool send_step(sender_t *sender, const bus_step_t *step)
 static void choose_bus(sender_t *sender, size_t count)
 {
     feed_t *feed = sender->feed;
-    const traffic_t *traffic = &sender->run->traffic;
+    const traffic_t *traffic = &sender->listener->traffic;
     bool on_i2c = false;
     bool on_spi = false;
     bool any_address = false;
     for (const bus_step_t *step = traffic->steps; step < traffic->steps + count; step++) {
         on_i2c |= step->framed && step->side != SIDE_ELSEWHERE;
-        on_spi |= step->kind == SENT_BYTE && !step->framed &&
+        on_spi |= step->kind == SENT_BYTE && !step->framed && step->side != SIDE_ELSEWHERE &&
                   (!step->labelled || step->exact || traffic->state.dc_set);
         any_address |= step->kind == SENT_START && step->exact;
         sender->any_data |= step->kind == SENT_BYTE &&
@@ -123,7 +155,8 @@ static void note_names(feed_t *feed, const char *lead, const names_t *names)
     enum { SHOWN = 12 };
     char list[512] = "";
     for (size_t i = 0; i < MIN(names->count, SHOWN); i++) {
-        append(list, sizeof list, "%s%s()", i ? ", " : "", names->list[i]);
+        append(list, sizeof list, "%s%s%s", i ? ", " : "", names->list[i],
+               strchr(names->list[i], ' ') ? "" : "()");
     }
     if (names->count > 0) {
         feed_note(feed, "%s %s%s", lead, list, names->count > SHOWN ? " and more" : "");
@@ -132,8 +165,8 @@ static void note_names(feed_t *feed, const char *lead, const names_t *names)
 
 static void note_wire_buffers(const sender_t *sender)
 {
-    for (size_t i = 0; i < COUNT_OF(wire_buffers) && !sender->wire_buffer; i++) {
-        if (sender->run->traffic.uses_wire && sender->longest > wire_buffers[i].size) {
+    for (size_t i = 0; i < COUNT_OF(wire_buffers) && !sender->listener->wire_buffer; i++) {
+        if (sender->listener->uses_wire && sender->longest > wire_buffers[i].size) {
             feed_note(sender->feed,
                       "Wire keeps only %zu bytes of a transfer on an %s; `--define %s` checks that",
                       wire_buffers[i].size, wire_buffers[i].chip, wire_buffers[i].macro);
@@ -141,40 +174,57 @@ static void note_wire_buffers(const sender_t *sender)
     }
 }
 
-static void note_assumptions(const reading_of_source_t *it, const sender_t *sender)
+static void note_guards(const exploration_t *exploration, feed_t *feed)
 {
-    const exploration_t *exploration = it->exploration;
-    const run_plan_t *plan = sender->run->plan;
-    feed_t *feed = sender->feed;
     char list[512] = "";
-    for (const branch_t *branch = exploration->assumed;
-         branch < exploration->assumed + exploration->assumed_count; branch++) {
-        const words_t name = words("`%.60s`", plan->origins.list[branch->origin].name);
-        append(list, sizeof list, "%s%s", strstr(list, name.s) || !*list ? "" : ", ",
-               strstr(list, name.s) ? "" : name.s);
+    for (size_t i = 0; i < exploration->assumed_count; i++) {
+        const words_t name =
+            words("`%.60s`", exploration->plan.origins->list[exploration->assumed[i].origin].name);
+        if (!strstr(list, name.s)) {
+            append(list, sizeof list, "%s%s", *list ? ", " : "", name.s);
+        }
     }
     if (*list) {
         feed_note(feed, "where it tests %s, it is assumed to go on", list);
     }
-    if (sender->run->took_from_caller) {
-        feed_note(feed, "its arguments are from the call at %s:%u",
-                  spot_file(sender->project, plan->caller->spot)->shown, spot_line(plan->caller->spot));
+}
+
+static void note_values(const exploration_t *exploration, feed_t *feed)
+{
+    const run_plan_t *plan = &exploration->plan;
+    const statement_t *first = statement_at(plan->program, plan->first->spot);
+    if (plan->first != exploration->best->bus.entered) {
+        feed_note(feed, "its values are from %s() at %s:%u", plan->first->full_name, first->file,
+                  first->line);
+    } else if (plan->zeroes_globals) {
+        feed_note(feed, "its variables are as the program starts, though other functions can set them");
     }
-    if (sender->run->constructed) {
+    if (exploration->best->took_defaults) {
+        feed_note(feed, "arguments have their default values");
+    }
+    if (exploration->best->constructed) {
         feed_note(feed, "fields are as the constructor leaves them");
     }
+    span_t manifest = plan->program->statements.manifest;
+    for (span_t note; (note = manifest_next(&manifest, "note")).at;) {
+        feed_note(feed, "%.*s", SPAN(note));
+    }
+}
+
+static void note_limits(const reading_of_source_t *it, const sender_t *sender)
+{
+    feed_t *feed = sender->feed;
     if (sender->unknown_data) {
         feed_note(feed, "%s bytes of display data are not settled, and are drawn as 00",
                   count_text(sender->unknown_data).s);
     }
-    if (sender->run->traffic.odd_bits) {
-        feed_note(feed,
-                  "a spi_transaction_t has length %" PRIu64 ", but that counts bits: multiply bytes by 8",
-                  sender->run->traffic.odd_bits);
+    if (sender->listener->odd_bits) {
+        feed_note(feed, "a spi_transaction_t has length %u, but that counts bits: multiply bytes by 8",
+                  sender->listener->odd_bits);
     }
     if (it->gap_count > 0) {
-        feed_note(feed, "with the display on, it stops at %s:%u: %s%s",
-                  spot_file(sender->project, it->gaps->spot)->shown, spot_line(it->gaps->spot),
+        const statement_t *place = statement_at(sender->program, it->gaps->spot);
+        feed_note(feed, "with the display on, it stops at %s:%u: %s%s", place->file, place->line,
                   it->gaps->text,
                   it->gaps->define ? words(" (give `--define %.60s=VALUE`)", it->gaps->define).s : "");
     }
@@ -182,24 +232,24 @@ static void note_assumptions(const reading_of_source_t *it, const sender_t *send
 
 bool source_send(const reading_of_source_t *it, feed_t *feed)
 {
-    const run_t *run = &it->exploration->run;
-    sender_t sender = {feed, run, run->plan->program->project, .side = SIDE_UNSURE};
-    for (size_t i = 0; i < COUNT_OF(wire_buffers) && run->traffic.uses_wire; i++) {
-        if (project_define(sender.project, span_of(wire_buffers[i].macro), NULL)) {
-            sender.wire_buffer = wire_buffers[i].size;
-        }
-    }
+    const program_t *program = it->exploration->plan.program;
+    const bus_listener_t *listener = &it->exploration->best->bus;
+    sender_t sender = {feed,        program,
+                       listener,    .lines = keep(program->statements.count * sizeof(uint64_t)),
+                       SIDE_UNSURE, find_reset(&listener->traffic)};
     choose_bus(&sender, it->usable);
     feed_set_cut_off(feed, it->gap_count > 0);
     bool good = feed_start(feed);
     sender.bus = feed->plan.setup.bus;
     for (size_t i = 0; good && i < it->usable; i++) {
-        good = send_step(&sender, &run->traffic.steps[i]);
+        good = send_step(&sender, &listener->traffic.steps[i]);
     }
-    feed_note(feed, "ran %s()", run->plan->entry->full_name);
-    note_names(feed, "known by name:", &run->writers);
-    note_names(feed, "passed over:", &run->passed_over);
-    note_assumptions(it, &sender);
+    feed_note(feed, "ran %s()", listener->entered->full_name);
+    note_names(feed, "known by name:", &listener->writers);
+    note_names(feed, "passed over:", &listener->passed_over);
+    note_guards(it->exploration, feed);
+    note_values(it->exploration, feed);
+    note_limits(it, &sender);
     note_wire_buffers(&sender);
     return good && feed_end(feed);
 }

@@ -16,20 +16,35 @@ static void add_gap(reading_of_source_t *it, gap_t gap)
 
 static void add_origin(reading_of_source_t *it, spot_t spot, uint16_t number)
 {
-    static const char *const forms[] = {
-        [ORIGIN_INPUT] = "a command depends on `%s`, which the file does not settle",
-        [ORIGIN_RESULT] = "a command depends on what `%s` gives, which cannot be followed",
-        [ORIGIN_UNSET] = "a command depends on `%s`, which has no value that can be told",
-        [ORIGIN_BEYOND] = "a command is read from past the end of `%s`"};
-    for (const origin_t *origin = NULL; number; number = origin->also) {
-        origin = &it->exploration->run.plan->origins.list[number];
-        const char *form = forms[origin->kind];
-        const char *hole = strstr(form, "%s");
-        char text[256];
-        snprintf(text, sizeof text, "%.*s%.80s%s", (int)(hole - form), form, origin->name, hole + 2);
-        add_gap(it,
-                (gap_t){spot, keep_text(span_of(text)),
-                        origin->kind <= ORIGIN_RESULT && !strchr(origin->name, ' ') ? origin->name : NULL});
+    static const char *const endings[][2] = {
+        [ORIGIN_INPUT] = {"depends on", ", which the file does not settle"},
+        [ORIGIN_RESULT] = {"depends on what", " gives, which cannot be followed"},
+        [ORIGIN_REGISTER] = {"depends on", ", which only the chip could tell"},
+        [ORIGIN_UNSET] = {"depends on", ", which has no value that can be told"},
+        [ORIGIN_BEYOND] = {"is read from past the end of", ""}};
+    const origin_t *origin = &it->exploration->plan.origins->list[number];
+    if (origin->parts[0]) {
+        add_origin(it, spot, origin->parts[0]);
+        add_origin(it, spot, origin->parts[1]);
+        return;
+    }
+    if (origin->kind == ORIGIN_BEYOND && it->gap_count > 0) {
+        return; /* it may only follow from the ways that were tried for those */
+    }
+    const words_t text =
+        words("a command %s `%.80s`%s", endings[origin->kind][0], origin->name, endings[origin->kind][1]);
+    const bool can_be_given = origin->kind <= ORIGIN_REGISTER && !strchr(origin->name, ' ');
+    add_gap(it, (gap_t){spot, keep_text(span_of(text.s)), can_be_given ? origin->name : NULL});
+}
+
+static void add_unsettled(reading_of_source_t *it, spot_t spot)
+{
+    const char *macro = statement_at(it->exploration->plan.program, spot)->unsettled;
+    if (macro) {
+        add_gap(it, (gap_t){spot,
+                            keep_text(
+                                span_of(words("`%.40s` may be defined in a header that is absent", macro).s)),
+                            macro});
     }
 }
 
@@ -38,14 +53,17 @@ static void judge_step(reading_of_source_t *it, const bus_step_t *step, size_t c
     const exploration_t *exploration = it->exploration;
     for (size_t i = 0; i < exploration->doubt_count && (!step || may_be_command(step)); i++) {
         if (exploration->doubts[i].command == commands) {
-            add_origin(it, exploration->doubts[i].branch.node->spot, exploration->doubts[i].branch.origin);
+            add_origin(it, exploration->doubts[i].branch.spot, exploration->doubts[i].branch.origin);
         }
     }
     if (!step) {
         return;
     }
+    if (may_be_command(step)) {
+        add_unsettled(it, step->value.spot);
+    }
     if (step->kind == SENT_UNREAD) {
-        add_gap(it, (gap_t){step->value.spot, step->why});
+        add_gap(it, (gap_t){step->value.spot, step->text.at});
     } else if (step->value.origin && (may_be_command(step) || argument ||
                                       (step->kind == SENT_BYTE && step->side == SIDE_CONTROL))) {
         add_origin(it, step->value.spot, step->value.origin);
@@ -91,22 +109,13 @@ static bool has_arguments_as_data(const traffic_t *traffic)
     return false;
 }
 
-void source_judge(reading_of_source_t *it, const exploration_t *exploration)
+static void judge_traffic(reading_of_source_t *it, const traffic_t *traffic)
 {
-    const run_t *run = &exploration->run;
+    const bool as_data = has_arguments_as_data(traffic);
     size_t commands = 0;
     size_t pending = 0;
-    const bool as_data = has_arguments_as_data(&run->traffic);
-    *it = (reading_of_source_t){exploration};
-    if (run->flawed_macro) {
-        const flaw_t *flaw = run->flawed_macro;
-        add_gap(it, (gap_t){flaw->at.spot,
-                            keep_text(span_of(
-                                words("`%.40s` may be defined in a header that is absent", flaw->text).s)),
-                            flaw->text});
-    }
-    for (size_t i = 0; i < run->traffic.count && !(it->lit && it->gap_count); i++) {
-        const bus_step_t *step = &run->traffic.steps[i];
+    for (size_t i = 0; i < traffic->count && !(it->lit && it->gap_count); i++) {
+        const bus_step_t *step = &traffic->steps[i];
         const bool argument = as_data && pending > 0 && is_data(step);
         judge_step(it, step, commands, argument);
         it->usable += it->gap_count == 0;
@@ -119,30 +128,51 @@ void source_judge(reading_of_source_t *it, const exploration_t *exploration)
         }
     }
     judge_step(it, NULL, commands, false);
-    if (run->stopped && (!run->endless || commands == 0)) {
-        add_gap(it, (gap_t){run->stopped_at, run->stopped});
+}
+
+reading_of_source_t source_judge(const exploration_t *exploration)
+{
+    const run_t *run = &exploration->best->run;
+    reading_of_source_t it = {exploration};
+    if (exploration->is_unfinished) {
+        add_gap(
+            &it,
+            (gap_t){0,
+                    "its branches on what the file does not settle are past the limit of 100 million steps"});
+        return it;
     }
+    judge_traffic(&it, &exploration->best->bus.traffic);
+    if (run->stopped_by) {
+        add_origin(&it, run->stopped_at, run->stopped_by);
+    } else if (run->stopped) {
+        add_gap(&it, (gap_t){run->stopped_at, run->stopped});
+    }
+    return it;
 }
 
 void source_refuse(const reading_of_source_t *it, feed_t *feed)
 {
-    const run_t *run = &it->exploration->run;
-    const project_t *project = run->plan->program->project;
+    enum { SHOWN = 12 };
+    const program_t *program = it->exploration->plan.program;
+    const bus_listener_t *bus = &it->exploration->best->bus;
+    const function_t *entry = bus->entered ? bus->entered : it->exploration->plan.first;
+    const char *complaint = program_says(program, "complaint");
     char *text = feed->problem->text;
     const size_t size = sizeof feed->problem->text;
     for (const gap_t *gap = it->gaps; gap < it->gaps + it->gap_count; gap++) {
-        const spot_t spot = gap->spot ? gap->spot : run->plan->entry->body->spot;
-        append(text, size, "%s%s:%u: %s", *text ? "; " : "", spot_file(project, spot)->shown,
-               MAX(spot_line(spot), 1), gap->text);
+        const statement_t *place = statement_at(program, gap->spot ? gap->spot : entry->spot);
+        append(text, size, "%s%s:%u: %s", *text ? "; " : "", place->file, place->line, gap->text);
         append(text, size, "%s", gap->define ? words(" (give `--define %.60s=VALUE`)", gap->define).s : "");
     }
-    if (it->gap_count > 0) {
-        return;
+    if (it->gap_count == 0) {
+        const statement_t *head = statement_at(program, entry->spot);
+        append(text, size, "%s:%u: %s() sends no command that can be followed", head->file, head->line,
+               entry->full_name);
+        for (size_t i = 0; i < MIN(bus->passed_over.count, SHOWN); i++) {
+            append(text, size, "%s%s()",
+                   i ? ", " : ". These calls were passed over: ", bus->passed_over.list[i]);
+        }
+        append(text, size, ". If an #if leaves its writer out, use --define; --entry names another function");
     }
-    append(text, size, "%s:%u: %s() sends no command that can be followed", feed->name,
-           MAX(spot_line(run->plan->entry->body->spot), 1), run->plan->entry->full_name);
-    for (size_t i = 0; i < MIN(run->passed_over.count, 12); i++) {
-        append(text, size, "%s%s()", i ? ", " : ". These calls were passed over: ", run->passed_over.list[i]);
-    }
-    append(text, size, ". If an #if leaves its writer out, use --define; --entry names another function");
+    append(text, size, "%s%s", complaint ? ". " : "", complaint ? complaint : "");
 }

@@ -22,11 +22,19 @@ typedef struct {
     size_t gap_count;
 } reading_of_source_t;
 
-void source_judge(reading_of_source_t *it, const exploration_t *exploration);
+/* Arduino's Wire drops what does not fit its buffer. The smallest comes first. */
+enum { WIRE_BUFFER_COUNT = 3 };
+extern const struct wire_buffer {
+    const char *macro, *chip;
+    size_t size;
+} wire_buffers[WIRE_BUFFER_COUNT];
+
+reading_of_source_t source_judge(const exploration_t *exploration);
 
 static inline bool is_refused(const reading_of_source_t *it)
 {
-    return it->exploration->commands == 0 || (it->gap_count > 0 && !it->lit);
+    return it->exploration->commands == 0 ||
+           (it->gap_count > 0 && (!it->lit || it->exploration->best->run.is_past_limit));
 }
 
 /* Puts the refusal in the feed's problem. */

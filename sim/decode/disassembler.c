@@ -113,6 +113,16 @@ static void open_byte_line(disassembler_t *disassembler, const machine_t *machin
     disassembler->in_transfer = true;
 }
 
+/* A command that began on an earlier line is shown whole. */
+static void recall_bytes(disassembly_t *line, const instruction_t *instruction)
+{
+    append(line->comment, sizeof line->comment, " (%02X", instruction->bytes[0]);
+    for (size_t i = 1; i < instruction->count; i++) {
+        append(line->comment, sizeof line->comment, " %02X", instruction->bytes[i]);
+    }
+    append(line->comment, sizeof line->comment, ")");
+}
+
 static void explain_step(disassembler_t *disassembler, const machine_t *machine)
 {
     const controller_t *controller = machine->chip.controller;
@@ -126,6 +136,9 @@ static void explain_step(disassembler_t *disassembler, const machine_t *machine)
         EXPLAIN(disassembler, "%s, continued below", instruction->command->name);
     } else if (step->kind == STEP_COMMAND) {
         instruction_describe(controller, instruction, line->comment, sizeof line->comment);
+        if (disassembler->line_kind != STEP_PENDING && instruction->count > 1) {
+            recall_bytes(line, instruction);
+        }
     } else {
         EXPLAIN(disassembler, "%s", step_text(step->kind));
     }

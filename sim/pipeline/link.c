@@ -24,7 +24,7 @@ void link_detach(link_t *link)
 const char *link_lacks(const link_t *link, helper_t program)
 {
     static const char *const needs[HELPER_COUNT] = {
-        "oledsim-source, which is built where libclang 17 or later is installed (`./dev build`), and has its "
+        "oledsim-source, which is built where Unicorn and libdw are installed (`./dev build`), and has its "
         "own .deb",
         "oledsim-avr, which is built where libsimavr and libdw are installed (`./dev build`), and has its "
         "own .deb",

@@ -27,11 +27,8 @@ def limit(which, size):
 class Processes(FirmwareCase):
     @needs("oledsim-source")
     def test_a_helper_does_not_outlive_oledsim(self):
-        """Each macro doubles the last, so the helper is still at work when it is stopped."""
-        macros = "".join(f"#define M{i + 1} M{i} M{i}\n" for i in range(40))
-        process = self.start(
-            OLEDSIM, "check", self.write("a.c", f"#define M0\n{macros}void oled_init(void) {{ M40 for (;;) {{}} }}\n")
-        )
+        """The loop is long, so the helper is still at work when it is stopped."""
+        process = self.start(OLEDSIM, "check", self.write("a.c", "void oled_init(void) { for (unsigned i = 1; i; i++) {} }"))
         helper = self.wait_for(lambda: children(process), "the helper")[0]
         self.wait_for(lambda: int(Path(f"/proc/{helper}/stat").read_text().split()[13]) > 30, "the helper to be at work")
         os.kill(int(helper), signal.SIGSTOP)

@@ -31,7 +31,7 @@ def driver(body, head="#include <stdint.h>\n"):
     return f"{head}static void put(uint8_t c) {{\n{body}\n}}\n{EACH}"
 
 
-@needs("oledsim-source")
+@needs("oledsim-source", "arm-none-eabi-g++")
 class Source(Case):
     def commands(self, *arguments, **more):
         sent = []
@@ -90,7 +90,7 @@ class Source(Case):
         self.write("oled.c", "void oled_init(int rows) { write_cmd(0xAE); write_cmd(0xA8); write_cmd(rows - 1); write_cmd(0xAF); }")
         self.write("main.c", "void oled_init(int);\nint main(void) { oled_init(32); }")
         self.assertEqual(self.commands("oled.c"), [0xAE, 0xA8, 0x1F, 0xAF])
-        self.write("other.c", "void wake(void) { oled_init(64); }")
+        self.write("other.c", "int main(void) { oled_init(64); }")
         self.assert_refused("--define rows=", "check", "oled.c")
 
     def test_runs_methods_templates_and_progmem(self):
@@ -124,7 +124,7 @@ class Source(Case):
     def test_silence_and_endless_work_are_refused(self):
         for body, words in (("gpio_setup();", "sends no command"),
                             ("write_cmd(0xAE); oled_init();", "limit of 64"),
-                            ("for (long i = 0; i >= 0; i++) write_cmd(0xE3);", "limit of 131,072"),
+                            ("for (long i = 0; i >= 0; i++) write_cmd(0xE3);", "limit of 262,144"),
                             ("static char big[1 << 30]; write_cmd(big[5]); write_cmd(0xAF);", "limit of 8 MiB")):
             with self.subTest(body):
                 self.assert_refused(words, "check", self.write("oled.c", f"void oled_init(void) {{ {body} }}"), "--entry", "oled_init")

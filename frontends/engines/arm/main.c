@@ -1,5 +1,5 @@
-/* oledsim-arm: runs STM32 and RP2040 firmware on Unicorn. That library is under the GPL, and only this
- * program links it. */
+/* oledsim-arm: runs STM32 and RP2040 firmware on Unicorn. That library is under the GPL, so `oledsim`
+ * does not link it. */
 #include "frontends/engines/arm/esp/esp.h"
 #include "frontends/engines/arm/identify.h"
 #include "frontends/engines/image/remarks.h"

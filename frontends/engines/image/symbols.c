@@ -2,6 +2,7 @@
 
 #include "frontends/engines/image/frames.h"
 #include "frontends/engines/image/manifest.h"
+#include "sim/input/source/c_names.h"
 
 #include <gelf.h>
 #include <stdlib.h>
@@ -96,32 +97,6 @@ words_t symbols_place(const symbols_t *symbols, uint32_t address)
 
 /* ---- Call stacks ---- */
 
-static bool holds_any(const char *name, const char *parts)
-{
-    for (const char *at = parts; *at; at += *at == '|') {
-        const words_t part = words("%.*s", (int)strcspn(at, "|"), at);
-        if (span_find(span_of(name), part.s)) {
-            return true;
-        }
-        at += strlen(part.s);
-    }
-    return false;
-}
-
-/* A routine that only passes bytes on, or waits, is known by its name. */
-static bool passes_on(const char *name)
-{
-    const span_t text = span_of(name);
-    if (span_starts(text, "HAL_") || span_starts(text, "LL_") || span_starts(text, "_") ||
-        span_starts(text, "TwoWire") || span_starts(text, "u8x8_cad") || span_starts(text, "u8x8_byte")) {
-        return true;
-    }
-    return !holds_any(name, "init|begin|update|refresh|flush|clear|string|char|cursor|pos|draw|show|task") &&
-           (holds_any(name, "i2c|iic|twi|spi|dma|gpio|write|send|transm|transfer|cmd|command|_wr|byte|shift|"
-                            "delay|sleep|handler|irq") ||
-            span_ends(text, "data") || span_in(text, "put|tx|wr") >= 0);
-}
-
 static bool is_users_own(const symbols_t *symbols, const char *file)
 {
     char real[PATH_SIZE];
@@ -141,7 +116,7 @@ static size_t frame_to_cite(const symbols_t *symbols, const frames_list_t *list)
     int best_merit = 0;
     for (size_t i = 0; i < list->count; i++) {
         const int merit = 2 * (symbols->manifest.at && is_users_own(symbols, list->frames[i].file)) +
-                          !passes_on(list->frames[i].function);
+                          !c_name_passes_on(span_of(list->frames[i].function));
         best = merit > best_merit ? i : best;
         best_merit = MAX(merit, best_merit);
     }

@@ -123,10 +123,10 @@ class Compiler:
     def compile_all(self, jobs: Sequence[Job]) -> list[Result]:
         return list(self.workers.map(self.compile, jobs))
 
-    def first_header(self, names: Sequence[str], folders: Sequence[str]) -> Job:
+    def first_header(self, names: Sequence[str], folders: Sequence[str], with_prelude: bool = True) -> Job:
         """A header that includes those, to come first in a C++ file."""
         job = Job("first.h", folder_flags(folders), ", ".join(names) or "the C library")
-        names = ["oledsim/prelude.h"] * self.target.is_virtual + list(names)
+        names = ["oledsim/prelude.h"] * (self.target.is_virtual and with_prelude) + list(names)
         folder = self.store.entry(self.identity, self.command(job), names)
         return job._replace(
             source=cache.write(os.path.join(folder, "first.h"), "".join(f"#include <{it}>\n" for it in names))

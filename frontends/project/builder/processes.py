@@ -29,19 +29,19 @@ def stop_all() -> None:
         stop(group)
 
 
-def run(command: Sequence[str], about: str) -> tuple[bool, str]:
-    """Gives whether it succeeded, and what it printed."""
-    with subprocess.Popen(
+def run(command: Sequence[str], about: str, output_path: str = "") -> tuple[bool, str]:
+    """Gives whether it succeeded, and what it printed. With a path, its standard output goes there instead."""
+    with open(output_path or os.devnull, "wb") as file, subprocess.Popen(
         [*LIMITED, *command],
         env=ENVIRONMENT,
         stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
+        stdout=file if output_path else subprocess.PIPE,
+        stderr=subprocess.PIPE if output_path else subprocess.STDOUT,
         start_new_session=True,
     ) as child:
         running.add(child.pid)
         try:
-            output = os.fsdecode(child.communicate(timeout=SECONDS)[0][:OUTPUT_BYTES])
+            output = os.fsdecode(child.communicate(timeout=SECONDS)[bool(output_path)][:OUTPUT_BYTES])
         except subprocess.TimeoutExpired:
             stop(child.pid)
             raise Refused(f"{about}: the compiler went past the limit of {SECONDS} s for one file") from None

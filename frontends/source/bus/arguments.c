@@ -1,56 +1,48 @@
 #include "frontends/source/bus/arguments.h"
 
-#include "frontends/source/bus/sdk.h"
-#include "frontends/source/run/meanings.h"
+#include <string.h>
 
 #define HANDLE_WORDS                                                                                       \
     "i2c|i2c0|i2c1|i2c2|i2cx|spi|spi0|spi1|spi2|spix|iic|twi|port|bus|fd|file|handle|dev|device|ctx|inst|" \
     "instance|channel|cs|pin|timeout"
 #define LENGTH_WORDS "len|length|size|count|cnt|n|num|number|nbytes|numbytes|bytes"
+#define FLAG_WORDS "dc|mode|type|flag|is"
 
+/* It comes last in the parameter, but for brackets or a default. One word alone is only a type. */
 static span_t parameter_name(const invocation_t *call, size_t index)
 {
-    const CXCursor function =
-        call->function ? call->function->cursor : clang_getCursorReferenced(call->node->cursor);
-    if (call->function) {
-        return span_of(index < call->function->parameter_count ? call->function->locals[index]->name : "");
+    const span_t whole = call->site->parameters[index];
+    const char *end = whole.at;
+    while (whole.at && end < whole.at + whole.length && *end != '=' && *end != '[') {
+        end++;
     }
-    return span_of((int)index < clang_Cursor_getNumArguments(function)
-                       ? cursor_name(clang_Cursor_getArgument(function, (unsigned)index))
-                       : "");
+    const span_t name = whole.at ? name_before(whole.at, skip_blanks_back(whole.at, end)) : span_of("");
+    return name.at == whole.at ? span_of("") : name;
 }
 
-static span_t text_of_argument(const invocation_t *call, size_t index)
+static span_t text_of(const invocation_t *call, size_t index)
 {
-    const node_t *node = call->nodes[index];
-    const span_t text = unit_text(node->unit, node->cursor);
-    /* Inside a macro, every argument has the text of the macro's whole use. */
-    return text.at == unit_text(node->unit, call->node->cursor).at ? span_of(node->name) : text;
-}
-
-static const node_t *uncast(const node_t *node)
-{
-    while (node->kind == NODE_CAST) {
-        node = node->parts[0];
-    }
-    return node;
+    return call->site->texts[index].at ? call->site->texts[index] : span_of("");
 }
 
 static bool is_pointer(const invocation_t *call, size_t index)
 {
-    const type_kind_t kind = call->nodes[index]->type->kind;
-    return kind == TYPE_POINTER || kind == TYPE_ARRAY || kind == TYPE_RECORD ||
-           (!call->values[index].origin && call->values[index].bits >> 32 &&
-            (int64_t)call->values[index].bits > 0);
+    const value_t value = call->values[index];
+    return call->pointers >> index & 1 || has_part(call->site->parameters[index], "*|[|&") ||
+           (!value.origin && value.bits >= OBJECTS_BASE && value.bits <= INT32_MAX);
 }
 
-static bool is_buffer(run_t *run, const invocation_t *call, size_t index)
+/* A prototype says what a pointer points to. With none, anything but a whole struct may be bytes. */
+static bool is_buffer(const bus_listener_t *bus, const invocation_t *call, size_t index)
 {
-    const type_t *element = call->nodes[index]->type->element;
-    const object_t *object = memory_object(&run->memory, call->values[index]);
-    const bool of_bytes = element ? element->size == 1 || (element->kind == TYPE_ANY && object)
-                                  : object != NULL && call->nodes[index]->type->kind != TYPE_RECORD;
-    return is_pointer(call, index) && of_bytes && !(object && object->is_outside && index == 0);
+    const span_t parameter = call->site->parameters[index];
+    const variable_t variable = memory_variable(&bus->run->memory, call->values[index].bits);
+    if (!is_pointer(call, index) || (parameter.at && !has_part(parameter, "void"))) {
+        return is_pointer(call, index) && has_part(parameter, "char|int8|u8|byte");
+    }
+    const bool is_struct = type_is_record(variable.type) && variable.place == call->values[index].bits;
+    const bool is_absent = variable.name && !variable.spot;
+    return !is_struct && !(is_absent && index == 0);
 }
 
 /* A mode is a constant that ends in such a word, and has a value that D/C or a control byte could. Or it is
@@ -58,96 +50,104 @@ static bool is_buffer(run_t *run, const invocation_t *call, size_t index)
 static byte_side_t mode_at(const invocation_t *call, size_t index)
 {
     const value_t value = call->values[index];
-    const bool is_truth = call->function && index < call->function->parameter_count && !value.origin &&
-                          value.bits <= 1 &&
-                          (call->function->locals[index]->type->kind == TYPE_BOOL ||
-                           has_word(parameter_name(call, index), "is"));
-    const byte_side_t if_true = is_truth ? side_named(parameter_name(call, index)) : SIDE_UNSURE;
+    const span_t text = text_of(call, index);
+    const bool is_truth =
+        !value.origin && value.bits <= 1 && has_word(call->site->parameters[index], "bool|is");
+    const byte_side_t if_true = is_truth ? c_name_side(parameter_name(call, index)) : SIDE_UNSURE;
     if (if_true != SIDE_UNSURE) {
         return value.bits == (if_true == SIDE_DATA) ? SIDE_DATA : SIDE_COMMAND;
     }
-    const node_t *node = uncast(call->nodes[index]);
-    const bool constant =
-        node->kind == NODE_CONSTANT || (node->kind == NODE_VARIABLE && node->variable->is_absent);
-    return constant && (value.origin || value.bits <= 2 || is_control_byte(value))
-               ? side_named(text_of_argument(call, index))
-               : SIDE_UNSURE;
+    const bool is_constant =
+        text.length > 0 && *text.at >= 'A' && *text.at <= 'Z' && value.spot == call->spot;
+    return is_constant && (value.origin || value.bits <= 2 || is_control_byte(value)) ? c_name_side(text)
+                                                                                      : SIDE_UNSURE;
 }
 
-/* Returns a bit for each argument that it has accounted for. */
-static uint32_t find_buffer(arguments_t *it, run_t *run, const invocation_t *call)
+/* A buffer has its length beside it. Returns a bit for each argument that it has accounted for. */
+static uint32_t find_buffer(arguments_t *it, const bus_listener_t *bus, const invocation_t *call)
 {
-    for (size_t i = 0; i < call->count; i++) {
-        const size_t length =
-            i + 1 < call->count && !is_pointer(call, i + 1) && mode_at(call, i + 1) == SIDE_UNSURE ? i + 1
-                                                                                                   : i - 1;
-        if (is_buffer(run, call, i) && length < call->count && !is_pointer(call, length)) {
-            *it = (arguments_t){.has_buffer = true,
-                                .buffer = call->values[i],
-                                .length = call->values[length],
-                                .mode = SIDE_UNSURE};
-            uint32_t taken = 1U << length;
-            for (size_t later = i; later < call->count; later++) {
-                taken |= mode_at(call, later) == SIDE_UNSURE &&
-                                 !has_word(parameter_name(call, later), "dc|mode|type")
-                             ? 1U << later
-                             : 0;
-            }
-            return taken;
+    const size_t count = call->site->count;
+    for (size_t i = 0; i < count; i++) {
+        const bool length_follows =
+            i + 1 < count && !is_pointer(call, i + 1) && mode_at(call, i + 1) == SIDE_UNSURE;
+        const size_t length = length_follows ? i + 1 : i - 1;
+        if (!is_buffer(bus, call, i) || length >= count || is_pointer(call, length)) {
+            continue;
+        }
+        *it = (arguments_t){.has_buffer = true,
+                            .buffer = call->values[i],
+                            .length = call->values[length],
+                            .mode = SIDE_UNSURE};
+        uint32_t taken = 1U << length;
+        for (size_t later = i; later < count; later++) {
+            const bool may_be_mode =
+                mode_at(call, later) != SIDE_UNSURE || has_word(parameter_name(call, later), "dc|mode|type");
+            taken |= (uint32_t)!may_be_mode << later;
+        }
+        return taken;
+    }
+    return 0;
+}
+
+/* Gives the bit of its argument, or 0. */
+static uint32_t find_mode(arguments_t *it, const invocation_t *call, uint32_t taken)
+{
+    for (size_t i = call->site->count; call->site->count > 1 && i-- > 0;) {
+        if (!(taken >> i & 1) && mode_at(call, i) != SIDE_UNSURE) {
+            it->mode = mode_at(call, i);
+            it->mode_value = call->values[i];
+            return 1U << i;
         }
     }
     return 0;
 }
 
-static bool is_address(const invocation_t *call, size_t index, bool labelled)
+static bool is_address(const invocation_t *call, size_t index, bool of_commands)
 {
-    const bool named =
-        has_part(parameter_name(call, index), "addr|sla") || has_part(text_of_argument(call, index), "addr");
-    const bool is_register =
-        has_part(parameter_name(call, index), "reg|mem") || (is_control_byte(call->values[index]));
-    const bool fits = is_display_value(call->values[index]);
-    return index + 1 < call->count && !is_register &&
-           (labelled ? named && (fits || call->values[index].origin) : named || fits);
+    const value_t value = call->values[index];
+    const bool is_named =
+        has_part(parameter_name(call, index), "addr|sla") || has_part(text_of(call, index), "addr");
+    const bool is_register = has_part(parameter_name(call, index), "reg|mem") || is_control_byte(value);
+    if (index + 1 == call->site->count || is_register) {
+        return false;
+    }
+    return of_commands ? is_named && (is_display_value(value) || value.origin)
+                       : is_named || is_display_value(value);
 }
 
 static bool is_handle(const invocation_t *call, size_t index)
 {
     const span_t name = parameter_name(call, index);
-    const bool not_last = index + 1 < call->count;
+    const bool leads = index == 0 && call->site->count > 1 && name.length == 0;
     return is_pointer(call, index) || has_word(name, HANDLE_WORDS) ||
-           (not_last && index == 0 && !name.length &&
-            (call->values[0].origin || has_word(text_of_argument(call, 0), HANDLE_WORDS)));
+           (leads && (call->values[0].origin || has_word(text_of(call, 0), HANDLE_WORDS)));
 }
 
-void arguments_read(arguments_t *it, run_t *run, const invocation_t *call, bool labelled)
+void arguments_read(arguments_t *it, bus_listener_t *bus, const invocation_t *call)
 {
-    *it = (arguments_t){.mode = SIDE_UNSURE};
-    const uint32_t taken = find_buffer(it, run, call);
+    const size_t count = call->site->count;
+    const bool of_commands = call->site->meaning.side == SIDE_COMMAND;
     size_t wanted = SIZE_MAX;
-    it->is_switch = call->count && span_in(text_of_argument(call, call->count - 1), "ENABLE|DISABLE") >= 0;
-    for (size_t i = call->count; i-- > 0 && !labelled && it->mode == SIDE_UNSURE && call->count > 1;) {
-        it->mode = taken >> i & 1 ? SIDE_UNSURE : mode_at(call, i);
-        wanted = it->mode == SIDE_UNSURE ? SIZE_MAX : i;
-    }
-    const size_t mode = wanted;
-    it->mode_value = mode < call->count ? call->values[mode] : known(0);
-    wanted = SIZE_MAX;
-    for (size_t i = 0; i < call->count; i++) {
+    *it = (arguments_t){.mode = SIDE_UNSURE};
+    uint32_t taken = find_buffer(it, bus, call);
+    taken |= of_commands ? 0 : find_mode(it, call, taken);
+    it->is_switch = count > 0 && span_in(text_of(call, count - 1), "ENABLE|DISABLE") >= 0;
+    for (size_t i = 0; i < count; i++) {
         const span_t name = parameter_name(call, i);
-        if (taken >> i & 1 || i == mode || is_handle(call, i)) {
+        const value_t value = call->values[i];
+        if (taken >> i & 1 || is_handle(call, i)) {
             continue;
         }
-        if (!it->has_address && is_address(call, i, labelled)) {
+        if (!it->has_address && is_address(call, i, of_commands)) {
             it->has_address = true;
-            it->address = call->values[i];
+            it->address = value;
             it->count = 0;
-        } else if (has_word(name, LENGTH_WORDS) && i + 1 < call->count && !call->values[i].origin) {
-            wanted = it->count + (size_t)MIN(call->values[i].bits, ARGUMENTS_MAX);
-        } else if (has_word(name, "dc|mode|type|flag|is|stop|last") && call->count > 1 &&
-                   (call->values[i].bits == 1 || i > 0)) {
-            it->has_flag |= !has_word(name, "stop|last");
+        } else if (has_word(name, LENGTH_WORDS) && i + 1 < count && !value.origin) {
+            wanted = it->count + MIN(value.bits, ARGUMENTS_MAX);
+        } else if (has_word(name, FLAG_WORDS "|stop|last") && count > 1 && (value.bits == 1 || i > 0)) {
+            it->has_flag |= has_word(name, FLAG_WORDS);
         } else if (it->count < wanted) {
-            it->bytes[it->count++] = call->values[i];
+            it->bytes[it->count++] = value;
         }
     }
 }
@@ -157,7 +157,8 @@ size_t arguments_length(const arguments_t *it)
     return it->count + (it->has_buffer ? buffer_length(it->length) : 0);
 }
 
-value_t arguments_byte(const arguments_t *it, run_t *run, size_t index)
+value_t arguments_byte(const arguments_t *it, bus_listener_t *bus, size_t index)
 {
-    return index < it->count ? it->bytes[index] : buffer_byte(run, it->buffer, it->length, index - it->count);
+    return index < it->count ? it->bytes[index]
+                             : buffer_byte(bus, it->buffer, it->length, (uint32_t)(index - it->count));
 }

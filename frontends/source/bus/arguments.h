@@ -2,7 +2,7 @@
 #ifndef FRONTENDS_SOURCE_BUS_ARGUMENTS_H
 #define FRONTENDS_SOURCE_BUS_ARGUMENTS_H
 
-#include "frontends/source/run/run.h"
+#include "frontends/source/bus/bus.h"
 
 typedef struct {
     bool has_address, has_buffer;
@@ -12,13 +12,12 @@ typedef struct {
     bool has_flag;  /* one is a mode whose meaning it does not name */
     bool is_switch; /* the last is ENABLE or DISABLE, as in ST's I2C_Cmd() */
     size_t count;   /* of the single bytes, which go before the buffer */
-    value_t bytes[ARGUMENTS_MAX];
+    value_t bytes[ARGUMENTS_MAX + 1];
 } arguments_t;
 
-/* `labelled` says that the function's name gives the side already. */
-void arguments_read(arguments_t *it, run_t *run, const invocation_t *call, bool labelled);
+void arguments_read(arguments_t *it, bus_listener_t *bus, const invocation_t *call);
 
 size_t arguments_length(const arguments_t *it);
-value_t arguments_byte(const arguments_t *it, run_t *run, size_t index);
+value_t arguments_byte(const arguments_t *it, bus_listener_t *bus, size_t index);
 
 #endif

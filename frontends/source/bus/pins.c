@@ -1,183 +1,244 @@
-#include "frontends/source/bus/pins.h"
+/* RES#, D/C and CS#. Every chip sets a pin in its own way, but the code nearly always says which pin it is.
+ */
+#include "frontends/source/bus/bus.h"
 
 #include <string.h>
 
-#define HIGH_WORDS "set|high|hi|h|1|on|data"
-#define LOW_WORDS "reset|clr|clear|low|lo|l|0|off|cmd|command|brr"
+#define SPI_DATA_REGISTERS "SPDR|SPI0DAT|SPDAT|SPI1BUF|SPI2BUF"
+#define I2C_DATA_REGISTERS "TWDR|I2C1TRN"
+#define CLEARING_REGISTERS "brr|bc|bcr|clr|outclr|w1tc"
+#define SETTING_REGISTERS "set|outset|w1ts"
+#define HALVED_REGISTERS "bsrr|bop|bshr"
 
-typedef enum { PIN_OF_NOTHING, PIN_OF_RES, PIN_OF_DC, PIN_OF_SPI_DATA, PIN_OF_I2C_DATA } pin_role_t;
-typedef enum { LEVEL_LOW, LEVEL_HIGH, LEVEL_BY_VALUE, LEVEL_UNSURE } level_t;
-
-typedef struct {
-    pin_role_t pin;
-    level_t level;
-} pin_use_t;
-
-/* `reset` is also how ST says low, as in GPIO_ResetBits and GPIO_PIN_RESET. */
-static pin_role_t pin_named(span_t text)
+/* The LORA_ of LORA_RST_Pin. */
+static span_t owner_of(const char *statement, span_t word)
 {
-    pin_role_t pin = PIN_OF_NOTHING;
-    span_t before = span_of("");
-    if (has_word(text,
-                 "mode|ddr|dir|tris|init|fsel|direction|config|pull|function|pinmode|select|read|get") &&
-        !has_word(text, "cmd|data|command")) {
-        return PIN_OF_NOTHING;
-    }
-    for (span_t word, rest = text; (word = take_word(&rest)).length > 0; before = word) {
-        span_t ahead = rest;
-        const bool is_level =
-            span_in(before, "pin|bit|gpio") >= 0 || span_in(take_word(&ahead), "bits|bit|output") >= 0;
-        if (span_in(word, "dc|cd|a0|rs") >= 0 || (span_in(before, "d|not") >= 0 && span_is(word, "c"))) {
-            return PIN_OF_DC;
-        }
-        if (span_in(word, "res|rst|nres|nrst|resb|rest") >= 0 ||
-            (span_is(word, "reset") && !is_level &&
-             (before.length == 0 || word.at[-1] != ' ' || *skip_blanks(rest.at) != ')'))) {
-            pin = PIN_OF_RES;
-        }
-    }
-    return pin;
+    return word.at ? name_before(statement, word.at) : span_of("");
 }
 
-static level_t level_named(span_t name)
+static void set_pin(bus_listener_t *bus, named_pin_t pin, span_t owner, value_t level, bool is_exact)
 {
-    level_t level = LEVEL_UNSURE;
-    bool is_pin =
-        !has_word(name, "res|rst|gpio|bits|bit|pin|dc"); /* so the first `reset` is the pin's name */
-    for (span_t word; (word = take_word(&name)).length > 0;) {
-        const bool names_pin = is_pin && span_is(word, "reset");
-        is_pin = is_pin && !names_pin;
-        level = names_pin                        ? level
-                : span_in(word, LOW_WORDS) >= 0  ? LEVEL_LOW
-                : span_in(word, HIGH_WORDS) >= 0 ? LEVEL_HIGH
-                                                 : level;
+    lines_t *state = &bus->traffic.state;
+    bus->pins_named++;
+    if (pin == NAMES_RES) {
+        traffic_add(
+            &bus->traffic,
+            (bus_step_t){SENT_RES, .value = {level.bits != 0, level.origin, level.spot}, .text = owner});
+    } else if (pin == NAMES_DC) {
+        state->dc = level.bits ? SIDE_DATA : SIDE_COMMAND;
+        state->dc = level.origin ? SIDE_UNSURE : state->dc;
+        state->dc_is_exact = is_exact;
+        state->dc_set++;
     }
-    return level;
 }
 
-/* The statement from where a node begins: as it is spelt, perhaps in a macro; or as the macro was used. */
-static span_t statement_at(position_t at)
+static value_t level_value(const bus_listener_t *bus, named_level_t level, spot_t spot)
 {
-    const char *text = at.file ? at.file->text + at.offset : "";
-    return (span_t){text, strcspn(text, ";\n{}")};
+    const uint16_t origin = level == NAMES_NO_LEVEL
+                                ? origin_named(bus->run->origins, ORIGIN_UNSET, "a level", (type_t){NULL})
+                                : 0;
+    return (value_t){level == NAMES_HIGH, origin, spot};
 }
 
-static pin_role_t pin_of(const node_t *node, span_t *macro)
+/* The level in the name of the macro that the statement begins with, as in OLED_DC_Clr(). */
+static named_level_t level_of_macro(const char *statement)
 {
-    const CXSourceLocation start = clang_getRangeStart(clang_getCursorExtent(node->cursor));
-    const span_t used = statement_at(unit_position(node->unit, start));
-    const pin_role_t pin = pin_named(statement_at(unit_spelling(node->unit, start)));
-    *macro = name_at(used.at);
-    return pin ? pin : pin_named(used);
-}
-
-static void set_pin(run_t *run, const node_t *node, pin_use_t use, value_t value)
-{
-    traffic_t *traffic = &run->traffic;
-    value_t level = use.level == LEVEL_BY_VALUE ? value : known(use.level);
-    level = (value_t){level.bits != 0,
-                      use.level == LEVEL_UNSURE ? origin_named(&run->plan->origins, ORIGIN_UNSET, "a level")
-                                                : level.origin,
-                      node->spot};
-    if (use.pin == PIN_OF_RES) {
-        traffic_res(traffic, level);
-    } else {
-        traffic->state.dc = level.origin ? SIDE_UNSURE : level.bits ? SIDE_DATA : SIDE_COMMAND;
-        traffic->state.dc_set++;
-    }
+    const char *mark = strchr(statement, '@');
+    const span_t macro = name_at(mark ? mark + 1 : "");
+    return c_name_pin(macro, NULL) != NAMES_NO_PIN ? c_name_level(macro) : NAMES_NO_LEVEL;
 }
 
 /* ---- Calls ---- */
 
-static pin_use_t use_of_call(const invocation_t *call)
+/* The last argument is the level in gpio_write(pin, 1), OLED_RES(1) and gpio_set(pin, 1), but not in
+ * GPIO_SetBits(port, pin). */
+static bool takes_level(const call_site_t *site, bool names_own_pin)
 {
-    const span_t name = span_of(call->name);
-    const bool is_gpio =
-        has_part(name, "gpio|digitalwrite") || has_word(name, "pin|pins|bit|bits|sbi|cbi|level");
-    const bool is_own = pin_named(name) != PIN_OF_NOTHING;
-    span_t macro;
-    if (!is_gpio && (call->function || !is_own)) {
-        return (pin_use_t){PIN_OF_NOTHING};
-    }
-    pin_use_t use = {pin_of(call->node, &macro),
-                     span_in(name, "sbi|cbi") >= 0 ? (level_t)span_is(name, "sbi") : level_named(name)};
-    const bool takes_level = has_part(name, "write|put|level|value|state") && !has_word(name, "high|low");
-    const bool says_set_alone = use.level == LEVEL_HIGH && call->count > 0 &&
-                                !has_word(name, "bits|pins|bit|pin|high|output") &&
-                                call->nodes[call->count - 1]->type->kind != TYPE_POINTER;
-    if (call->count > 0 &&
-        ((takes_level && !has_word(name, "output")) || (use.level == LEVEL_UNSURE && is_own) ||
-         (says_set_alone && call->count > !is_own))) {
-        use.level = LEVEL_BY_VALUE;
-    }
-    if (use.level == LEVEL_UNSURE && pin_named(macro)) {
-        use.level = level_named(macro);
-    }
-    /* Such as oled_reset(), or a function that sets several pins up. */
-    return use.level == LEVEL_UNSURE && (call->function || !is_gpio) ? (pin_use_t){PIN_OF_NOTHING} : use;
-}
-
-bool pins_call(run_t *run, const invocation_t *call, value_t *result)
-{
-    node_t *node = call->node;
-    if (!node->pin_use || node->parts[1]) {
-        node->pin_use = node->pin_use ? node->pin_use : keep(sizeof(pin_use_t));
-        *(pin_use_t *)node->pin_use = use_of_call(call);
-    }
-    const pin_use_t use = *(const pin_use_t *)node->pin_use;
-    if (use.pin == PIN_OF_NOTHING) {
+    const span_t name = span_of(site->name);
+    const bool says_so = has_part(name, "write|put|level|value|state") && !has_word(name, "high|low|output");
+    const bool says_set_alone =
+        site->level == NAMES_HIGH && !has_word(name, "bits|pins|bit|pin|high|output") &&
+        site->count > (names_own_pin ? 0U : 1U) && !has_part(site->parameters[site->count - 1], "*");
+    if (site->count == 0) {
         return false;
     }
-    set_pin(run, node, use, call->count ? call->values[call->count - 1] : known(0));
-    *result = call_result(run, call);
-    return true;
+    const bool ends_in_level =
+        site->count > 1 && span_in(site->texts[site->count - 1], "0|1|true|false|HIGH|LOW") >= 0;
+    return says_so || says_set_alone || (site->level == NAMES_NO_LEVEL && (names_own_pin || ends_in_level));
 }
 
-/* ---- Assignments ---- */
-
-static pin_use_t use_of_assignment(const node_t *node)
+void call_name_pin(call_site_t *site)
 {
-    const span_t target = unit_text(node->unit, node->parts[0]->cursor);
-    const span_t field = span_of(node->parts[0]->name);
-    span_t macro;
-    if (span_in(field, "SPDR|SPI0DAT|SPDAT|SPI1BUF|SPI2BUF") >= 0 || span_in(field, "TWDR|I2C1TRN") >= 0) {
-        return (pin_use_t){span_starts(field, "S") ? PIN_OF_SPI_DATA : PIN_OF_I2C_DATA};
+    const span_t name = span_of(site->name);
+    const bool names_own_pin = c_name_pin(name, NULL) != NAMES_NO_PIN;
+    span_t word = {NULL};
+    if (!c_name_is_gpio(name) && !names_own_pin) {
+        return;
     }
-    pin_use_t use = {has_part(target, "ddr|tris") ? PIN_OF_NOTHING : pin_of(node, &macro), LEVEL_BY_VALUE};
-    if (use.pin && pin_named(macro) && level_named(macro) != LEVEL_UNSURE &&
-        node->value != CXBinaryOperator_AndAssign) {
-        use.level = level_named(macro);
-    } else if (has_word(field, "brr|bc|bcr|clr|outclr|w1tc|bsrr|bop|bshr|set|outset|w1ts")) {
-        use.level = has_word(field, "brr|bc|bcr|clr|outclr|w1tc") ||
-                            span_find(unit_text(node->unit, node->cursor), "16")
-                        ? LEVEL_LOW
-                        : LEVEL_HIGH;
-    } else if (node->value != CXBinaryOperator_Assign) {
-        use.level = node->value == CXBinaryOperator_AndAssign  ? LEVEL_LOW
-                    : node->value == CXBinaryOperator_OrAssign ? LEVEL_HIGH
-                                                               : LEVEL_UNSURE;
-    } else if (use.pin && !pin_named(target) && !pin_named(field)) {
-        use.pin = PIN_OF_NOTHING; /* a pin's name in the value, as when a struct is filled in */
+    site->is_gpio = true;
+    site->pin = c_name_pin(span_of(site->statement), &word);
+    site->pin_owner = owner_of(site->statement, word);
+    site->level =
+        span_in(name, "cbi|sbi") >= 0 ? (named_level_t)span_in(name, "cbi|sbi") : c_name_level(name);
+    site->takes_level = takes_level(site, names_own_pin);
+    if (site->level == NAMES_NO_LEVEL) {
+        site->level = level_of_macro(site->statement);
     }
-    return use;
 }
 
-void pins_assigned(run_t *run, node_t *assignment, value_t value)
+/* The level that a call gives its pin; or an unknown one. */
+static value_t level_of_call(const bus_listener_t *bus, const invocation_t *call)
 {
-    if (!assignment->pin_use) {
-        assignment->pin_use = keep(sizeof(pin_use_t));
-        *(pin_use_t *)assignment->pin_use = use_of_assignment(assignment);
+    if (!call->site->takes_level) {
+        return level_value(bus, call->site->level, call->spot);
     }
-    const pin_use_t use = *(const pin_use_t *)assignment->pin_use;
-    if (use.pin == PIN_OF_RES || use.pin == PIN_OF_DC) {
-        set_pin(run, assignment, use, value);
-    } else if (use.pin != PIN_OF_NOTHING && assignment->value == CXBinaryOperator_Assign) {
-        if (use.pin == PIN_OF_I2C_DATA &&
-            (!run->traffic.state.open ||
-             (is_display_value(value) && run->traffic.state.implied && !run->traffic.state.port.data))) {
-            traffic_start(&run->traffic, false);
-            run->traffic.state.implied = true;
+    const value_t last = call->values[call->site->count - 1];
+    return (value_t){last.bits != 0, last.origin, call->spot};
+}
+
+/* An absent function's other arguments tell its pins apart. */
+static void move_wire(bus_listener_t *bus, const invocation_t *call)
+{
+    const call_site_t *site = call->site;
+    uint32_t key = 0;
+    for (size_t i = 0; i + site->takes_level < site->count; i++) {
+        key = key * 0x9E3779B1U + call->values[i].bits + 1;
+    }
+    const bool says_level = site->takes_level || site->level != NAMES_NO_LEVEL;
+    if (key && says_level && !c_name_sets_pin_up(span_of(site->name))) {
+        wire_write(bus, key, level_of_call(bus, call));
+    } else if (site->pin == NAMES_NO_PIN) {
+        names_add(&bus->passed_over, site->name);
+    }
+}
+
+/* A body that has sent, waited or named a pin of its own is more than a pin, as oled_reset() is. */
+void pins_leave(bus_listener_t *bus, const invocation_t *call)
+{
+    const call_site_t *site = call->site;
+    const bool is_absent = !site->function || site->function->is_lacking;
+    const bool is_more = bus->pins_named > call->pins_named || bus->traffic.count > call->before.count;
+    if (is_absent) {
+        move_wire(bus, call);
+    }
+    const uint64_t wires = bus->wires_written - call->wires_written;
+    if (site->pin == NAMES_NO_PIN || is_more || bus->departures == call->departures) {
+        return;
+    }
+    if (wires == 1) {
+        wire_t *wire = bus->wires.written;
+        wire->name = site->pin;
+        set_pin(bus, site->pin, site->pin_owner, (value_t){wire->high, wire->origin, call->spot}, !is_absent);
+    } else if (wires == 0 && (site->takes_level || site->level != NAMES_NO_LEVEL ||
+                              (is_absent && c_name_is_gpio(span_of(site->name))))) {
+        set_pin(bus, site->pin, site->pin_owner, level_of_call(bus, call), false);
+    }
+}
+
+/* ---- Stores to registers ---- */
+
+typedef struct {
+    bool is_read;
+    named_pin_t pin;
+    span_t owner;
+    named_level_t level;
+    bool may_be_bit; /* as an 8051's sbit is */
+    bool by_value, to_spi, to_i2c;
+} store_t;
+
+/* BSRR and its like clear a pin through their upper halves. */
+static named_level_t level_of_register(const char *statement, span_t field, const char *equals)
+{
+    const bool is_shifted =
+        strstr(equals, "<<") && (find_name(equals, equals, "16") || find_name(equals, equals, "16U") ||
+                                 find_name(equals, equals, "16u"));
+    if (has_word(field, HALVED_REGISTERS)) {
+        return is_shifted ? NAMES_LOW : NAMES_HIGH;
+    }
+    if (has_word(field, CLEARING_REGISTERS "|" SETTING_REGISTERS)) {
+        return has_word(field, CLEARING_REGISTERS) ? NAMES_LOW : NAMES_HIGH;
+    }
+    const bool clears = strstr(statement, "&=");
+    const bool sets = strstr(statement, "|=");
+    if (clears == sets) {
+        return NAMES_NO_LEVEL;
+    }
+    return sets ? NAMES_HIGH : NAMES_LOW;
+}
+
+static bool sets_direction(span_t target)
+{
+    for (span_t word; (word = take_word(&target)).length > 0;) {
+        if (span_starts(word, "ddr") || span_starts(word, "tris")) {
+            return true;
         }
-        traffic_byte(&run->traffic, value, false);
+    }
+    return false;
+}
+
+static store_t read_store(const char *statement)
+{
+    const char *equals = statement + strcspn(statement, "=");
+    const bool is_plain = equals > statement && !strchr("|&^", equals[-1]);
+    const span_t target = {statement, (size_t)(equals - statement)};
+    const char *end = equals;
+    while (end > statement && !is_name_character(end[-1])) {
+        end--;
+    }
+    const span_t field = name_before(statement, end);
+    span_t word = {NULL};
+    store_t it = {true, sets_direction(target) ? NAMES_NO_PIN : c_name_pin(span_of(statement), &word)};
+    it.owner = owner_of(statement, word);
+    it.to_spi = is_plain && span_in(field, SPI_DATA_REGISTERS) >= 0;
+    it.to_i2c = is_plain && span_in(field, I2C_DATA_REGISTERS) >= 0;
+    it.level = level_of_register(statement, field, equals);
+    if (it.level == NAMES_NO_LEVEL && is_plain && c_name_pin(target, NULL) == NAMES_NO_PIN) {
+        it.pin = NAMES_NO_PIN; /* the pin is named in the value, as when a struct is filled in */
+    }
+    it.by_value = it.level == NAMES_NO_LEVEL && is_plain;
+    it.may_be_bit = it.by_value && !strstr(statement, "->") && !sets_direction(target);
+    if (it.level == NAMES_NO_LEVEL) {
+        it.level = level_of_macro(statement);
+    }
+    return it;
+}
+
+static void store_byte(bus_listener_t *bus, const store_t *store, value_t byte)
+{
+    traffic_t *traffic = &bus->traffic;
+    const bool may_restart = is_display_value(byte) && traffic->state.implied && !traffic->state.port.data;
+    if (store->to_i2c && (!traffic->state.open || may_restart)) {
+        traffic_start(traffic, false);
+        traffic->state.implied = true;
+    }
+    traffic_byte(traffic, byte, false);
+}
+
+void pins_store(bus_listener_t *bus, spot_t spot, uint32_t address, value_t value)
+{
+    static const program_t *owner;
+    static store_t *stores;
+    if (owner != bus->run->program) {
+        owner = bus->run->program;
+        stores = keep(owner->statements.count * sizeof *stores);
+    }
+    store_t *store = &stores[spot];
+    if (!store->is_read) {
+        *store = read_store(statement_at(owner, spot)->text);
+    }
+    if (store->to_spi || store->to_i2c) {
+        names_add(&bus->writers, store->to_spi ? "SPI's data register" : "I2C's data register");
+        store_byte(bus, store, value);
+        return;
+    }
+    if (store->may_be_bit && (value.origin || (value.bits & (value.bits - 1)) == 0)) {
+        wire_write(bus, address, (value_t){value.bits != 0, value.origin, spot});
+        bus->wires.written->name = store->pin;
+    }
+    if (store->pin != NAMES_NO_PIN) {
+        const bool goes_by_value = store->by_value && (!value.origin || store->level == NAMES_NO_LEVEL);
+        const value_t level =
+            goes_by_value ? (value_t){value.bits, value.origin, spot} : level_value(bus, store->level, spot);
+        set_pin(bus, store->pin, store->owner, level, false);
     }
 }

@@ -1,164 +1,206 @@
 #include "frontends/source/run/memory.h"
 
+#include <ctype.h>
+#include <dwarf.h>
 #include <stdlib.h>
 #include <string.h>
 
-/* An id is an index and a count, so that a pointer to a variable that has gone leads nowhere. */
-enum { INDEX_BITS = 18, MEMORY_LIMIT = 8 << 20 };
+enum { PAGE_COUNT = 1 << (32 - PAGE_BITS) };
 
-/* ---- Origins ---- */
-
-static uint16_t intern(origins_t *origins, origin_t origin)
+void memory_reset(memory_t *memory, origins_t *origins)
 {
-    for (size_t i = 1; i < origins->count; i++) {
-        const origin_t *it = &origins->list[i];
-        if ((it->kind == origin.kind && it->also == origin.also && strcmp(it->name, origin.name) == 0) ||
-            i == UINT16_MAX) {
-            return (uint16_t)i;
+    page_t **pages = memory->pages ? memory->pages : keep(PAGE_COUNT * sizeof(page_t *));
+    for (page_t *page = memory->used, *next = NULL; page; page = next) {
+        next = page->next;
+        pages[page->number] = NULL;
+        free(page);
+    }
+    *memory = (memory_t){origins->program, origins, pages, .heap_top = HEAP_BASE};
+}
+
+page_t *memory_new_page(memory_t *memory, uint32_t address)
+{
+    const bool is_data = address - DATA_BASE < STACK_BASE - DATA_BASE;
+    page_t *page = keep(sizeof *page);
+    page->number = address >> PAGE_BITS;
+    page->next = memory->used;
+    memory->used = memory->pages[page->number] = page;
+    memory->page_count++;
+    if (is_data) {
+        memcpy(page->bytes, memory->program->data + (address - DATA_BASE) / PAGE_SIZE * (size_t)PAGE_SIZE,
+               PAGE_SIZE);
+    }
+    for (size_t i = 0; !is_data && i < PAGE_SIZE; i++) {
+        page->shades[i].origin = BLANK;
+    }
+    return page;
+}
+
+/* ---- What is at an address ---- */
+
+static variable_t local_at(const memory_t *memory, uint32_t address)
+{
+    for (size_t depth = memory->depth; depth-- > 0;) {
+        const function_t *function = memory->frames[depth].function;
+        for (size_t i = 0; i < function->local_count; i++) {
+            variable_t it = function->locals[i];
+            it.place += memory->frames[depth].sp;
+            if (address - it.place < it.size) {
+                return it;
+            }
         }
     }
-    do {
-        *APPEND(origins->list, origins->count) = origin;
-    } while (origins->count < 2);
-    return (uint16_t)(origins->count - 1);
+    return (variable_t){NULL};
 }
 
-uint16_t origin_named(origins_t *origins, origin_kind_t kind, const char *name)
+variable_t memory_variable(const memory_t *memory, uint32_t address)
 {
-    return intern(origins, (origin_t){kind, name});
+    const program_t *program = memory->program;
+    /* A block of registers has a name in capitals, as I2C1 has. */
+    if (address - OBJECTS_BASE < DATA_BASE - OBJECTS_BASE) {
+        const origin_t *it = &memory->origins->list[(address - OBJECTS_BASE) / SLOT_SIZE];
+        const bool is_register =
+            !it->pointed_to.addr || type_is_invented(it->pointed_to) || it->points_to_volatile;
+        return (variable_t){it->name,
+                            it->pointed_to,
+                            address - address % SLOT_SIZE,
+                            SLOT_SIZE,
+                            .is_register = is_register,
+                            .is_hardware = is_register && it->name && isupper((unsigned char)*it->name)};
+    }
+    if (address - ABSENT_BASE < (uint32_t)ABSENT_SLOTS * SLOT_SIZE) {
+        return program->absent[(address - ABSENT_BASE) / SLOT_SIZE];
+    }
+    if (address - STACK_BASE < STACK_TOP - STACK_BASE) {
+        return local_at(memory, address);
+    }
+    for (const variable_t *it = program->globals; it < program->globals + program->global_count; it++) {
+        if (address - it->place < it->size) {
+            return *it;
+        }
+    }
+    return (variable_t){NULL};
 }
 
-uint16_t origin_apart(origins_t *origins, origin_kind_t kind, const char *name)
+bool memory_is_register(const memory_t *memory, uint32_t address)
 {
-    const uint16_t shared = origin_named(origins, kind, name);
-    if (origins->count > UINT16_MAX / 2) {
-        return shared;
+    if (address - DATA_BASE < HEAP_END - DATA_BASE) {
+        return false;
     }
-    *APPEND(origins->list, origins->count) = (origin_t){kind, name};
-    return (uint16_t)(origins->count - 1);
+    const variable_t variable = memory_variable(memory, address);
+    return !variable.name || variable.is_register;
 }
 
-uint16_t origin_of_both(origins_t *origins, uint16_t one, uint16_t other)
+spot_t memory_spot(memory_t *memory, uint32_t address)
 {
-    if (!one || !other || one == other) {
-        return MAX(one, other);
+    const spot_t stored = memory_shade(memory, address)->spot;
+    const variable_t table = memory_variable(memory, address);
+    const uint32_t element_size = type_is(table.type, DW_TAG_array_type) ? type_size(type_of(table.type)) : 0;
+    if (!table.spot || (stored && stored != table.spot)) {
+        return stored;
     }
-    origin_t both = origins->list[one];
-    if (both.kind != ORIGIN_INPUT || both.also || origins->list[other].kind != ORIGIN_INPUT) {
-        return both.kind == ORIGIN_INPUT ? one : other;
-    }
-    both.also = other;
-    return intern(origins, both);
+    return element_size ? statements_element(&memory->program->statements, table.spot,
+                                             (address - table.place) / element_size)
+                        : table.spot;
 }
 
-/* ---- Objects ---- */
+/* ---- Unknown values ---- */
 
-uint64_t memory_new(memory_t *memory, uint64_t size, const char *name, uint16_t origin)
+/* Whatever points to one of Arduino's buses is taken to point to the usual one. */
+static uint32_t usual_object(const memory_t *memory, type_t type)
 {
-    if (size > MEMORY_LIMIT - memory->used ||
-        (memory->vacant_count == 0 && memory->count + 1 >= 1U << INDEX_BITS)) {
-        memory->exhausted = true;
-        return 0;
+    if (type_is_named(type, "TwoWire")) {
+        return program_symbol(memory->program, "Wire");
     }
-    const uint32_t index =
-        memory->vacant_count ? memory->vacant[--memory->vacant_count] : (uint32_t)memory->count;
-    object_t *object =
-        index < memory->count ? &memory->objects[index] : APPEND(memory->objects, memory->count);
-    *object = (object_t){(memory->generation++ % 8191 + 1) << INDEX_BITS | index, (uint32_t)size,
-                         keep(size * sizeof(cell_t)), name, origin};
-    for (size_t i = 0; i < size && origin; i++) {
-        object->cells[i].origin = origin;
-    }
-    memory->used += size;
-    return (uint64_t)object->id << 32;
+    return type_is_named(type, "SPIClass") ? program_symbol(memory->program, "SPI") : 0;
 }
 
-object_t *memory_object(const memory_t *memory, value_t address)
+value_t memory_unknown(memory_t *memory, uint16_t origin, unsigned size)
 {
-    const uint32_t id = (uint32_t)(address.bits >> 32);
-    const size_t index = id & ((1U << INDEX_BITS) - 1);
-    return !address.origin && id && index < memory->count && memory->objects[index].id == id
-               ? &memory->objects[index]
-               : NULL;
+    const origin_t *it = &memory->origins->list[origin];
+    const uint32_t usual = usual_object(memory, it->pointed_to);
+    if (it->given || usual) {
+        return known(it->given ? memory_load(memory, it->given, 4).bits : usual);
+    }
+    return (value_t){size >= 4 ? OBJECTS_BASE + (uint32_t)origin * SLOT_SIZE : 1U + origin % 127, origin};
 }
 
-void memory_release(memory_t *memory, uint64_t address)
+static uint16_t origin_of_field(memory_t *memory, uint32_t address, variable_t variable, member_t field)
 {
-    object_t *object = memory_object(memory, known(address));
-    if (object) {
-        memory->vacant = memory->vacant ? memory->vacant : keep(sizeof(uint32_t) << INDEX_BITS);
-        memory->vacant[memory->vacant_count++] = (uint32_t)(object - memory->objects);
-        memory->used -= object->size;
-        free(object->cells);
-        *object = (object_t){0};
+    const bool is_own = address - STACK_BASE < HEAP_END - STACK_BASE;
+    if (!variable.name) {
+        return origin_named(memory->origins, is_own ? ORIGIN_UNSET : ORIGIN_REGISTER,
+                            is_own ? "some memory" : "a register", field.type);
+    }
+    const origin_kind_t outer = variable.is_hardware ? ORIGIN_REGISTER : ORIGIN_INPUT;
+    return origin_named(memory->origins, is_own ? ORIGIN_UNSET : outer, field.name, field.type);
+}
+
+/* Gives a value to the field that this blank byte is in; or if that is not known, to `size` bytes. */
+static void fill(memory_t *memory, uint32_t address, unsigned size)
+{
+    const variable_t variable = memory_variable(memory, address);
+    const member_t field = field_at(variable.name, variable.type, address - variable.place);
+    const uint32_t start = field.size ? variable.place + field.offset : address;
+    const bool is_padding = field.size == 0 && address - variable.place < type_size(variable.type);
+    size = is_padding ? 1 : size;
+    size = field.size ? field.size : size;
+    const value_t value = memory_unknown(memory, origin_of_field(memory, address, variable, field), size);
+    for (unsigned i = 0; i < size; i++) {
+        if (memory_shade(memory, start + i)->origin == BLANK) {
+            memory_store(memory, start + i, 1, (value_t){i < 4 ? value.bits >> 8 * i : 0, value.origin});
+        }
     }
 }
 
-void memory_clear(memory_t *memory)
+/* ---- Reading and writing ---- */
+
+uint32_t memory_read(memory_t *memory, uint32_t address, unsigned size)
 {
-    for (size_t i = 0; i < memory->count; i++) {
-        free(memory->objects[i].cells);
+    uint32_t bits = 0;
+    for (unsigned i = 0; i < size; i++) {
+        const page_t *page = memory_page(memory, address + i);
+        if (page->shades[(address + i) % PAGE_SIZE].origin == BLANK) {
+            fill(memory, address + i, size - i);
+        }
+        bits |= (uint32_t)page->bytes[(address + i) % PAGE_SIZE] << 8 * i;
     }
-    free(memory->objects);
-    free(memory->vacant);
-    free(memory->fields);
-    *memory = (memory_t){memory->origins};
+    return bits;
 }
 
-/* ---- Bytes ---- */
-
-value_t memory_load(memory_t *memory, value_t address, uint64_t size)
+void memory_write(memory_t *memory, uint32_t address, unsigned size, uint32_t bits)
 {
-    const object_t *object = memory_object(memory, address);
-    const uint32_t offset = (uint32_t)address.bits;
-    if (!object) {
-        return (value_t){0, address.origin ? address.origin
-                                           : origin_named(memory->origins, ORIGIN_RESULT, "a register")};
+    for (unsigned i = 0; i < size; i++) {
+        page_t *page = memory_page(memory, address + i);
+        shade_t *shade = &page->shades[(address + i) % PAGE_SIZE];
+        uint8_t *byte = &page->bytes[(address + i) % PAGE_SIZE];
+        memory->changes += *byte != (uint8_t)(bits >> 8 * i);
+        *byte = (uint8_t)(bits >> 8 * i);
+        shade->origin = shade->origin == BLANK ? 0 : shade->origin;
     }
-    if (offset + size > object->size) {
-        return (value_t){0, object->is_outside ? object->origin
-                                               : origin_named(memory->origins, ORIGIN_BEYOND, object->name)};
-    }
-    value_t value = {.spot = size ? object->cells[offset].spot : 0};
-    for (size_t i = 0; i < MIN(size, sizeof value.bits); i++) {
-        value.bits |= (uint64_t)object->cells[offset + i].byte << 8 * i;
-        value.origin = value.origin ? value.origin : object->cells[offset + i].origin;
+}
+
+value_t memory_load(memory_t *memory, uint32_t address, unsigned size)
+{
+    value_t value = {memory_read(memory, address, size), 0, memory_spot(memory, address)};
+    for (unsigned i = 0; i < size; i++) {
+        value.origin =
+            origin_joined(memory->origins, value.origin, memory_shade(memory, address + i)->origin);
     }
     return value;
 }
 
-bool memory_store(memory_t *memory, value_t address, uint64_t size, value_t value)
+void memory_store(memory_t *memory, uint32_t address, unsigned size, value_t value)
 {
-    const object_t *object = memory_object(memory, address);
-    const uint32_t offset = (uint32_t)address.bits;
-    if (!object || object->is_outside) {
-        return false;
-    }
-    for (size_t i = 0; i < MIN(size, sizeof value.bits) && offset + i < object->size; i++) {
-        object->cells[offset + i] = (cell_t){(uint8_t)(value.bits >> 8 * i), value.origin, value.spot};
-    }
-    return true;
-}
-
-static uint64_t room_at(const memory_t *memory, value_t address)
-{
-    const object_t *object = memory_object(memory, address);
-    return object && (uint32_t)address.bits < object->size ? object->size - (uint32_t)address.bits : 0;
-}
-
-void memory_copy(memory_t *memory, value_t to, value_t from, uint64_t size)
-{
-    const bool backwards = to.bits > from.bits;
-    size = MIN(size, room_at(memory, to));
-    for (uint64_t i = 0; i < size; i++) {
-        const uint64_t at = backwards ? size - 1 - i : i;
-        memory_store(memory, moved(to, at), 1, memory_load(memory, moved(from, at), 1));
+    memory_write(memory, address, size, value.bits);
+    for (unsigned i = 0; i < size; i++) {
+        *memory_shade(memory, address + i) = (shade_t){value.spot, value.origin};
     }
 }
 
-void memory_fill(memory_t *memory, value_t address, uint64_t size, value_t byte)
+void memory_blank(memory_t *memory, uint32_t address, uint32_t size)
 {
-    for (uint64_t i = MIN(size, room_at(memory, address)); i-- > 0;) {
-        memory_store(memory, moved(address, i), 1, byte);
+    for (uint32_t i = 0; i < size; i++) {
+        *memory_shade(memory, address + i) = (shade_t){0, BLANK};
     }
 }

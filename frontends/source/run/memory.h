@@ -1,107 +1,69 @@
-/* Values and memory, either of which may be unknown.
+/* The whole address space of a run but its code, with a shade for each byte.
  *
- * An unknown value has an origin: the argument, field, register or call that nothing settles. A known one has
- * a spot: the line where it was written. Both follow the value through arithmetic and memory, byte
- * by byte. */
+ * A byte that nothing has written is blank. When it is read, it becomes an unknown value, named after the
+ * variable or the field that it is in. A register is blank again for each read. */
 #ifndef FRONTENDS_SOURCE_RUN_MEMORY_H
 #define FRONTENDS_SOURCE_RUN_MEMORY_H
 
-#include "frontends/source/parse/tree.h"
+#include "frontends/source/run/values.h"
 
-/* A pointer's upper half names an object, and its lower half is an offset. */
-typedef struct {
-    uint64_t bits;
-    uint16_t
-        origin; /* 0 if it is known. If it is not, `bits` is 0 for as long as no arithmetic has changed it */
-    spot_t spot;
-} value_t;
+enum { PAGE_BITS = 10, PAGE_SIZE = 1 << PAGE_BITS, DEPTH_MAX = 64, BLANK = UINT16_MAX };
 
-typedef enum {
-    ORIGIN_INPUT,  /* an argument, a field or a name, which --define can settle */
-    ORIGIN_RESULT, /* of a call that was passed over */
-    ORIGIN_UNSET,  /* a variable that has no value yet, or an expression that could not be read */
-    ORIGIN_BEYOND, /* the end of an array */
-} origin_kind_t;
+typedef struct page {
+    uint8_t bytes[PAGE_SIZE];
+    shade_t shades[PAGE_SIZE];
+    uint32_t number;
+    struct page *next;
+} page_t;
 
 typedef struct {
-    origin_kind_t kind;
-    const char *name;
-    uint16_t also; /* a second, on which the same value depends */
-} origin_t;
-
-typedef struct {
-    origin_t *list; /* the first is not used */
-    size_t count;
-} origins_t;
-
-uint16_t origin_named(origins_t *origins, origin_kind_t kind, const char *name);
-uint16_t origin_apart(origins_t *origins, origin_kind_t kind,
-                      const char *name); /* from any other of that name */
-uint16_t origin_of_both(origins_t *origins, uint16_t one, uint16_t other);
-
-typedef struct {
-    uint8_t byte;
-    uint16_t origin;
-    spot_t spot;
-} cell_t;
-
-typedef struct {
-    uint32_t id; /* 0 if it is free */
-    uint32_t size;
-    cell_t *cells;
-    const char *name;
-    uint16_t origin;  /* of the cells that have not been written */
-    bool is_constant; /* so a call that is passed over leaves it alone */
-    bool is_outside;  /* a register, or something that an interrupt changes */
-    bool is_text;
-    node_t *function; /* that its address calls */
-} object_t;
-
-/* A field that is found by its name, in whatever its base points to. */
-typedef struct {
-    value_t base;
-    const char *name;
-    uint64_t address;
-    bool is_open; /* something may have changed it since it was constructed */
-} loose_field_t;
-
-typedef struct {
+    const program_t *program;
     origins_t *origins;
-    object_t *objects;
-    size_t count;
-    uint32_t *vacant;
-    size_t vacant_count;
-    uint32_t generation;
-    uint64_t used;
-    bool exhausted;
-    loose_field_t *fields;
-    size_t field_count;
+    page_t **pages, *used;
+    uint32_t page_count;
+    uint32_t heap_top;
+    uint64_t changes; /* how many writes have made a difference */
+
+    /* The functions that are running, by which a local variable is found. */
+    struct {
+        const function_t *function;
+        uint32_t sp;
+    } frames[DEPTH_MAX];
+    size_t depth;
 } memory_t;
 
-/* Every byte has `origin`, or else is 0. Past the limit it returns 0, and the memory is `exhausted`. */
-uint64_t memory_new(memory_t *memory, uint64_t size, const char *name, uint16_t origin);
-void memory_release(memory_t *memory, uint64_t address);
-void memory_clear(memory_t *memory);
+/* Makes it as it is when the program starts. */
+void memory_reset(memory_t *memory, origins_t *origins);
+page_t *memory_new_page(memory_t *memory, uint32_t address);
 
-/* NULL unless it points into something. It lasts until the next memory_new(). */
-object_t *memory_object(const memory_t *memory, value_t address);
-
-value_t memory_load(memory_t *memory, value_t address, uint64_t size);
-
-/* Says whether it reached an ordinary variable. */
-bool memory_store(memory_t *memory, value_t address, uint64_t size, value_t value);
-void memory_copy(memory_t *memory, value_t to, value_t from, uint64_t size);
-void memory_fill(memory_t *memory, value_t address, uint64_t size, value_t byte);
-
-static inline value_t known(uint64_t bits)
+static inline page_t *memory_page(memory_t *memory, uint32_t address)
 {
-    return (value_t){bits};
+    page_t *page = memory->pages[address >> PAGE_BITS];
+    return page ? page : memory_new_page(memory, address);
 }
 
-static inline value_t moved(value_t address, uint64_t offset)
+static inline shade_t *memory_shade(memory_t *memory, uint32_t address)
 {
-    address.bits = (address.bits & ~(uint64_t)UINT32_MAX) | (uint32_t)(address.bits + offset);
-    return address;
+    return &memory_page(memory, address)->shades[address % PAGE_SIZE];
 }
+
+/* As the processor does. The shades of what it writes follow at the end of its block (flow.h). */
+uint32_t memory_read(memory_t *memory, uint32_t address, unsigned size);
+void memory_write(memory_t *memory, uint32_t address, unsigned size, uint32_t bits);
+
+value_t memory_load(memory_t *memory, uint32_t address, unsigned size);
+void memory_store(memory_t *memory, uint32_t address, unsigned size, value_t value);
+void memory_blank(memory_t *memory, uint32_t address, uint32_t size);
+
+/* The statement that chose a byte. For one of a table, that is its row. */
+spot_t memory_spot(memory_t *memory, uint32_t address);
+
+/* The global or local that holds an address, with its own address as its `place`. It has no name if there is
+ * none. */
+variable_t memory_variable(const memory_t *memory, uint32_t address);
+bool memory_is_register(const memory_t *memory, uint32_t address);
+
+/* What stands for something of that origin: the value that --define gives, or else an unknown one. */
+value_t memory_unknown(memory_t *memory, uint16_t origin, unsigned size);
 
 #endif

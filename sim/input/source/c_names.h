@@ -1,8 +1,60 @@
-/* Tells from a name in a pasted C listing whether it sends a command, sends data, waits or sets RES#. */
+/* The one table of what names mean: which functions send commands, begin a transfer or wait, and which pins
+ * are RES# and D/C.
+ *
+ * It is the last resort of the paste reader, of oledsim-source, and of the choice of a line to cite. */
 #ifndef SIM_INPUT_SOURCE_C_NAMES_H
 #define SIM_INPUT_SOURCE_C_NAMES_H
 
-#include "sim/base/text.h"
+#include "sim/input/source/c_words.h"
+
+typedef enum {
+    SIDE_COMMAND,
+    SIDE_DATA,
+    SIDE_CONTROL,
+    SIDE_ELSEWHERE, /* for another device */
+    SIDE_UNSURE,
+} byte_side_t;
+
+/* ---- Functions ---- */
+
+typedef enum {
+    ROLE_OF_NOTHING,
+    ROLE_OF_DELAY,
+    ROLE_OF_START,
+    ROLE_OF_STOP,
+    ROLE_OF_ADDRESS,
+    ROLE_OF_WRITER,   /* of bytes, whose meaning lies in its arguments or in what came before */
+    ROLE_OF_LABELLED, /* a writer of commands, or of data */
+} name_role_t;
+
+typedef struct {
+    name_role_t role;
+    byte_side_t side; /* that the name gives, or SIDE_UNSURE */
+    bool on_i2c, on_spi;
+    ps_t unit; /* of a delay; 0 if the name does not say */
+} meaning_t;
+
+meaning_t c_name_meaning(span_t name);
+bool c_name_is_display(span_t name);
+
+/* Whether the function only carries bytes that its caller chose, or waits. */
+bool c_name_passes_on(span_t name);
+
+/* What an argument such as OLED_CMD or SSD1306_DATA_STREAM says; else SIDE_UNSURE. */
+byte_side_t c_name_side(span_t text);
+
+/* ---- Pins ---- */
+
+typedef enum { NAMES_NO_PIN, NAMES_RES, NAMES_DC, NAMES_CS } named_pin_t;
+typedef enum { NAMES_LOW, NAMES_HIGH, NAMES_NO_LEVEL } named_level_t;
+
+/* The pin that a piece of code speaks of. `word` is set to the word that names it, unless it is NULL. */
+named_pin_t c_name_pin(span_t text, span_t *word);
+named_level_t c_name_level(span_t name);
+bool c_name_is_gpio(span_t name);
+bool c_name_sets_pin_up(span_t text);
+
+/* ---- A call in a paste, whose function has no body ---- */
 
 typedef enum {
     CALL_UNKNOWN,
@@ -21,8 +73,5 @@ call_t c_name_call(span_t name);
 /* Whether one of the words between its underscores is among "a|b". */
 bool c_name_has(span_t name, const char *parts);
 bool c_name_is_reset(span_t name);
-
-/* 0 if the name does not say: Arduino's delay() counts milliseconds, but the vendors' counts loops. */
-ps_t c_name_delay_unit(span_t name);
 
 #endif

@@ -6,9 +6,6 @@
 
 #include "sim/base/text.h"
 
-#define DISPLAY_WORDS \
-    "oled|lcd|disp|display|ssd|sh|ssd1306|ssd1309|ssd1315|ssd1327|sh1106|sh1107|ssd1322|ssd1305|panel|glcd"
-
 static inline bool is_name_character(char c)
 {
     return (c >= '0' && c <= '9') || ((c | 0x20) >= 'a' && (c | 0x20) <= 'z') || c == '_';

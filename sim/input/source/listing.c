@@ -95,7 +95,7 @@ static bool call_write(listing_t *listing, span_t name, call_t call)
 
 static bool call_delay(listing_t *listing, span_t name)
 {
-    const ps_t unit = c_name_delay_unit(name);
+    const ps_t unit = c_name_meaning(name).unit;
     int64_t count = 0;
     if (!next_value(listing, unit ? TIME_LIMIT / unit : INT64_MAX, &count)) {
         return false;

@@ -1,5 +1,5 @@
 /* C and C++. A plain run of calls, or an array, is read here (listing.c). Anything more goes to the program
- * that interprets it, where that has been built. */
+ * that has it compiled and runs it, where that has been built. */
 #include "sim/input/common/readers.h"
 
 #include <stdlib.h>

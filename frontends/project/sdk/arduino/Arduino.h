@@ -32,6 +32,10 @@
 #include <sys/time.h>
 #include <time.h>
 
+#ifndef F_CPU
+#define F_CPU 16000000L
+#endif
+
 /* ---- Pins ---- */
 
 #define LOW 0

@@ -69,7 +69,7 @@ class SPIClass
     }
 
     os_spi_t bus;
-    bool has_begun = false;
+    bool has_begun = OS_IS_DRIVER;
 };
 
 extern SPIClass SPI;

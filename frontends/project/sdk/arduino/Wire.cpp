@@ -76,6 +76,7 @@ void TwoWire::release()
 void TwoWire::beginTransmission(int to)
 {
     hold();
+    buffer_size = OS_IS_DRIVER ? min(os_wire_buffer(), largest_buffer) : buffer_size;
     address = static_cast<uint8_t>(to);
     queued_count = 0;
 }

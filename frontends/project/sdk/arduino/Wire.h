@@ -4,7 +4,7 @@
 
 #include "Arduino.h"
 
-#ifdef ESP32
+#if defined(ESP32) || OS_IS_DRIVER
 #define I2C_BUFFER_LENGTH 128
 #else
 #define BUFFER_LENGTH 128
@@ -46,11 +46,11 @@ class TwoWire : public Stream
     void hold();
     void release();
 
-    static constexpr size_t largest_buffer = 4096;
+    static constexpr size_t largest_buffer = OS_IS_DRIVER ? 16384 : 4096;
 
     os_task_t *holder = nullptr;
     os_i2c_t bus = {SCL, SDA, 100000};
-    bool has_begun = false;
+    bool has_begun = OS_IS_DRIVER;
     uint8_t address = 0;
     size_t buffer_size = 128;
     size_t queued_count = 0;

@@ -4,7 +4,8 @@
 struct esp_lcd_panel_io_t {
     esp_lcd_panel_io_i2c_config_t i2c;
     os_i2c_t bus;
-    spi_device_handle_t spi; /* or NULL */
+    bool is_spi;
+    spi_device_handle_t spi;
     int dc_pin;
     bool dc_low_on_param;
     esp_lcd_panel_io_color_trans_done_cb_t done;
@@ -42,7 +43,8 @@ esp_err_t esp_lcd_new_spi_io(uintptr_t host, const esp_lcd_panel_io_spi_config_t
     const spi_device_interface_config_t device = {.mode = (uint8_t)config->spi_mode,
                                                   .clock_speed_hz = (int)config->pclk_hz,
                                                   .spics_io_num = config->cs_gpio_num};
-    struct esp_lcd_panel_io_t fields = {.dc_pin = config->dc_gpio_num,
+    struct esp_lcd_panel_io_t fields = {.is_spi = true,
+                                        .dc_pin = config->dc_gpio_num,
                                         .dc_low_on_param = config->flags.dc_low_on_param,
                                         .done = config->on_color_trans_done,
                                         .context = config->user_ctx};
@@ -60,6 +62,17 @@ esp_err_t esp_lcd_panel_io_register_event_callbacks(esp_lcd_panel_io_handle_t io
     return ESP_OK;
 }
 
+/* Where another file has made it, it is taken to suit the module. */
+static esp_lcd_panel_io_handle_t as_set_up(esp_lcd_panel_io_handle_t io)
+{
+    static struct esp_lcd_panel_io_t usual = {.i2c = {.dev_addr = 0x3C, .dc_bit_offset = 6}};
+    if (OS_SET_UP_ELSEWHERE(io)) {
+        usual.is_spi = os_has_spi_module();
+        return &usual;
+    }
+    return io;
+}
+
 static esp_err_t send_spi(esp_lcd_panel_io_handle_t io, bool dc, const void *bytes, size_t size)
 {
     os_pin_write(io->dc_pin, dc);
@@ -70,7 +83,7 @@ static esp_err_t send_spi(esp_lcd_panel_io_handle_t io, bool dc, const void *byt
 static esp_err_t send(esp_lcd_panel_io_handle_t io, int command, const void *bytes, size_t size, bool pixels)
 {
     const uint8_t opcode = (uint8_t)command;
-    if (io->spi) {
+    if (io->is_spi) {
         send_spi(io, false, &opcode, command >= 0);
         return send_spi(io, pixels || !io->dc_low_on_param, bytes, size);
     }
@@ -88,12 +101,13 @@ static esp_err_t send(esp_lcd_panel_io_handle_t io, int command, const void *byt
 esp_err_t esp_lcd_panel_io_tx_param(esp_lcd_panel_io_handle_t io, int command, const void *parameters,
                                     size_t size)
 {
-    return send(io, command, parameters, parameters ? size : 0, false);
+    return send(as_set_up(io), command, parameters, parameters ? size : 0, false);
 }
 
 esp_err_t esp_lcd_panel_io_tx_color(esp_lcd_panel_io_handle_t io, int command, const void *pixels,
                                     size_t size)
 {
+    io = as_set_up(io);
     const esp_err_t result = send(io, command, pixels, size, true);
     if (result == ESP_OK && io->done) {
         io->done(io, NULL, io->context);

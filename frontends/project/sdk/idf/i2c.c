@@ -18,8 +18,16 @@ static bool is_port(i2c_port_t port)
     return port >= 0 && port < I2C_NUM_MAX;
 }
 
+static bool is_ready(i2c_port_t port)
+{
+    return OS_IS_DRIVER || (is_port(port) && ports[port].installed && ports[port].bus.hertz);
+}
+
 const os_i2c_t *i2c_bus_of(uintptr_t port_or_bus)
 {
+    if (OS_IS_DRIVER) {
+        return &ports[0].bus;
+    }
     const struct i2c_master_bus_t *port =
         port_or_bus < I2C_NUM_MAX ? &ports[port_or_bus] : (void *)port_or_bus;
     return port->installed ? &port->bus : NULL;
@@ -122,7 +130,7 @@ esp_err_t i2c_master_cmd_begin(i2c_port_t port, i2c_cmd_handle_t list, TickType_
 {
     const list_t *it = list;
     bool wants_address = false;
-    if (!is_port(port) || !ports[port].installed || !ports[port].bus.hertz) {
+    if (!is_ready(port)) {
         return ESP_ERR_INVALID_STATE;
     }
     for (const command_t *command = it->commands; command < it->commands + it->count; command++) {
@@ -146,7 +154,7 @@ esp_err_t i2c_master_cmd_begin(i2c_port_t port, i2c_cmd_handle_t list, TickType_
 esp_err_t i2c_master_write_read_device(i2c_port_t port, uint8_t address, const uint8_t *out, size_t out_count,
                                        uint8_t *in, size_t in_count, TickType_t ticks)
 {
-    if (!is_port(port) || !ports[port].installed) {
+    if (!is_ready(port)) {
         return ESP_ERR_INVALID_STATE;
     }
     return os_i2c_transfer(&ports[port].bus, address, out, out_count, in, in_count) ? ESP_OK : ESP_FAIL;
@@ -181,7 +189,7 @@ esp_err_t i2c_master_get_bus_handle(i2c_port_num_t port, i2c_master_bus_handle_t
 esp_err_t i2c_master_bus_add_device(i2c_master_bus_handle_t bus, const i2c_device_config_t *config,
                                     i2c_master_dev_handle_t *device)
 {
-    if (!bus || config->scl_speed_hz == 0) {
+    if (!OS_IS_DRIVER && (!bus || config->scl_speed_hz == 0)) {
         return ESP_ERR_INVALID_ARG;
     }
     *device = malloc(sizeof **device);
@@ -212,5 +220,20 @@ esp_err_t i2c_master_transmit_receive(i2c_master_dev_handle_t device, const uint
         return ESP_ERR_INVALID_ARG;
     }
     const bool answered = os_i2c_transfer(&device->bus, device->address, out, out_count, in, in_count);
+    return answered || device->ignores_nack ? ESP_OK : ESP_ERR_INVALID_STATE;
+}
+
+esp_err_t i2c_master_multi_buffer_transmit(i2c_master_dev_handle_t device,
+                                           i2c_master_transmit_multi_buffer_info_t *buffers, size_t count,
+                                           int timeout_ms)
+{
+    if (!device || !buffers) {
+        return ESP_ERR_INVALID_ARG;
+    }
+    const bool answered = os_i2c_start(&device->bus, (uint8_t)(device->address << 1));
+    for (size_t i = 0; answered && i < count; i++) {
+        os_i2c_write(buffers[i].write_buffer, buffers[i].buffer_size);
+    }
+    os_i2c_stop();
     return answered || device->ignores_nack ? ESP_OK : ESP_ERR_INVALID_STATE;
 }

@@ -1,7 +1,7 @@
 #include "driver/spi_master.h"
 
 /* The most bytes in a transaction without DMA, and with it unless the bus is given another figure. */
-enum { HOSTS = 3, FIFO_BYTES = 64, DMA_BYTES = 4092, RESULTS_KEPT = 64 };
+enum { HOSTS = 3, FIFO_BYTES = 64, DMA_BYTES = 4092, ANY_BYTES = 1 << 20, RESULTS_KEPT = 64 };
 
 typedef struct {
     spi_bus_config_t config;
@@ -29,15 +29,18 @@ esp_err_t spi_bus_initialize(spi_host_device_t host, const spi_bus_config_t *con
 
 static void select_device(spi_device_handle_t device, bool selects)
 {
-    os_pin_write(device->config.spics_io_num,
-                 selects == ((device->config.flags & SPI_DEVICE_POSITIVE_CS) != 0));
+    if (!OS_IS_DRIVER) {
+        os_pin_write(device->config.spics_io_num,
+                     selects == ((device->config.flags & SPI_DEVICE_POSITIVE_CS) != 0));
+    }
 }
 
 esp_err_t spi_bus_add_device(spi_host_device_t host, const spi_device_interface_config_t *config,
                              spi_device_handle_t *device)
 {
-    const host_t *it = &hosts[host % HOSTS];
-    if (!it->most_bytes || config->clock_speed_hz <= 0) {
+    static const host_t set_up_elsewhere = {.most_bytes = ANY_BYTES};
+    const host_t *it = OS_IS_DRIVER ? &set_up_elsewhere : &hosts[host % HOSTS];
+    if (!OS_IS_DRIVER && (!it->most_bytes || config->clock_speed_hz <= 0)) {
         return it->most_bytes ? ESP_ERR_INVALID_ARG : ESP_ERR_INVALID_STATE;
     }
     *device = malloc(sizeof **device);
@@ -64,6 +67,9 @@ static void exchange(spi_device_handle_t device, spi_transaction_t *it)
     if (device->config.address_bits) {
         os_spi_exchange(&device->bus, (uint32_t)it->addr, device->config.address_bits);
     }
+    if (OS_IS_DRIVER && !os_is_unknown(it->length) && it->length % 8) {
+        os_note_odd_bits(it->length);
+    }
     for (size_t bit = 0; bit < it->length; bit += 8) {
         const unsigned bits = it->length - bit < 8 ? it->length - bit : 8;
         const uint32_t reply = os_spi_exchange(&device->bus, out ? out[bit / 8] >> (8 - bits) : 0, bits);
@@ -75,6 +81,8 @@ static void exchange(spi_device_handle_t device, spi_transaction_t *it)
 
 esp_err_t spi_device_transmit(spi_device_handle_t device, spi_transaction_t *transaction)
 {
+    static struct spi_device_t plain = {.most_bytes = ANY_BYTES};
+    device = OS_SET_UP_ELSEWHERE(device) ? &plain : device;
     if (!device || transaction->length > 8 * device->most_bytes) {
         return ESP_ERR_INVALID_ARG;
     }

@@ -40,22 +40,6 @@ void os_i2c_stop(void)
     os_notify();
 }
 
-bool os_i2c_transfer(const os_i2c_t *bus, uint8_t address, const void *out, size_t out_count, void *in,
-                     size_t in_count)
-{
-    bool answered = true;
-    if (out_count > 0 || in_count == 0) {
-        answered = os_i2c_start(bus, (uint8_t)(address << 1));
-        os_i2c_write(out, answered ? out_count : 0);
-    }
-    if (answered && in_count > 0) {
-        answered = os_i2c_start(bus, (uint8_t)(address << 1 | 1));
-        os_i2c_read(in, answered ? in_count : 0);
-    }
-    os_i2c_stop();
-    return answered;
-}
-
 void os_spi_rest(const os_spi_t *bus)
 {
     os_pin_write(bus->sck, bus->mode & 2);

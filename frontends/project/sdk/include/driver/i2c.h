@@ -62,8 +62,13 @@ esp_err_t i2c_master_write_read_device(i2c_port_t port, uint8_t address, const u
 #define i2c_cmd_link_create_static(buffer, size) i2c_cmd_link_create()
 #define i2c_cmd_link_delete_static i2c_cmd_link_delete
 #define i2c_master_read_byte(list, byte, ack) i2c_master_read(list, byte, 1, ack)
-#define i2c_master_write_to_device(port, address, out, count, ticks) \
-    i2c_master_write_read_device(port, address, out, count, NULL, 0, ticks)
+
+static inline esp_err_t i2c_master_write_to_device(i2c_port_t port, uint8_t address, const uint8_t *out,
+                                                   size_t count, TickType_t ticks)
+{
+    return i2c_master_write_read_device(port, address, out, count, NULL, 0, ticks);
+}
+
 #define i2c_master_read_from_device(port, address, in, count, ticks) \
     i2c_master_write_read_device(port, address, NULL, 0, in, count, ticks)
 
@@ -105,8 +110,21 @@ esp_err_t i2c_master_probe(i2c_master_bus_handle_t bus, uint16_t address, int ti
 esp_err_t i2c_master_transmit_receive(i2c_master_dev_handle_t device, const uint8_t *out, size_t out_count,
                                       uint8_t *in, size_t in_count, int timeout_ms);
 
-#define i2c_master_transmit(device, out, count, ms) \
-    i2c_master_transmit_receive(device, out, count, NULL, 0, ms)
+typedef struct {
+    uint8_t *write_buffer;
+    size_t buffer_size;
+} i2c_master_transmit_multi_buffer_info_t;
+
+esp_err_t i2c_master_multi_buffer_transmit(i2c_master_dev_handle_t device,
+                                           i2c_master_transmit_multi_buffer_info_t *buffers, size_t count,
+                                           int timeout_ms);
+
+static inline esp_err_t i2c_master_transmit(i2c_master_dev_handle_t device, const uint8_t *out, size_t count,
+                                            int timeout_ms)
+{
+    return i2c_master_transmit_receive(device, out, count, NULL, 0, timeout_ms);
+}
+
 #define i2c_master_receive(device, in, count, ms) i2c_master_transmit_receive(device, NULL, 0, in, count, ms)
 
 /* For esp_lcd, which is given a port's number or a bus. NULL if it has not been set up. */

@@ -14,6 +14,24 @@ OLEDSIM_BEGIN_C
 
 typedef void os_function_t(void *argument);
 
+/* A driver file runs without the rest of its program, which is taken to have set up the buses. There,
+ * frontends/source/bus/services.c does the kernel's work, and has these functions too. */
+#ifdef OLEDSIM_DRIVER
+#define OS_IS_DRIVER 1
+#else
+#define OS_IS_DRIVER 0
+#endif
+
+bool os_is_unknown(uintptr_t value);
+uintptr_t os_as_key(uintptr_t value); /* an unknown value becomes a known one, which stands only for it */
+unsigned os_polls(void);              /* how often the program has waited for a flag */
+bool os_has_spi_module(void);         /* the module takes its commands' arguments as data */
+size_t os_wire_buffer(void);
+void os_note_odd_bits(size_t length);
+void os_spi_write(uintptr_t channel, const void *bytes, size_t count);
+
+#define OS_SET_UP_ELSEWHERE(handle) (OS_IS_DRIVER && (os_is_unknown((uintptr_t)(handle)) || !(handle)))
+
 /* ---- kernel.c. Times are microseconds since the chip started. ---- */
 
 typedef struct os_task {

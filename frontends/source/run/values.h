@@ -1,0 +1,59 @@
+/* Beside each byte of a run there is its shade: the statement that chose it, and whether it is unknown.
+ *
+ * An unknown value has an origin, which has the name to give the user. Its bits are made up, and are such
+ * that it can be used as a pointer. */
+#ifndef FRONTENDS_SOURCE_RUN_VALUES_H
+#define FRONTENDS_SOURCE_RUN_VALUES_H
+
+#include "frontends/source/program/program.h"
+
+typedef struct {
+    spot_t spot;
+    uint16_t origin; /* 0 if it is known */
+} shade_t;
+
+typedef struct {
+    uint32_t bits;
+    uint16_t origin;
+    spot_t spot;
+} value_t;
+
+typedef enum {
+    ORIGIN_INPUT,  /* an argument, a field or a name that --define can give */
+    ORIGIN_RESULT, /* of an absent function */
+    ORIGIN_REGISTER,
+    ORIGIN_UNSET,
+    ORIGIN_BEYOND, /* past the end of an array */
+} origin_kind_t;
+
+typedef struct {
+    origin_kind_t kind;
+    const char *name;
+    type_t pointed_to;
+    bool points_to_volatile;
+    uint16_t parts[2]; /* if it stands for two others together */
+    uint32_t given;    /* the address of its value from --define, or 0 */
+} origin_t;
+
+enum { ORIGINS_MAX = (DATA_BASE - OBJECTS_BASE) / SLOT_SIZE };
+
+typedef struct {
+    const program_t *program;
+    origin_t list[ORIGINS_MAX]; /* the first is not used */
+    uint16_t count;
+} origins_t;
+
+uint16_t origin_named(origins_t *origins, origin_kind_t kind, const char *name, type_t type);
+uint16_t origin_of_both(origins_t *origins, uint16_t one, uint16_t other);
+
+static inline uint16_t origin_joined(origins_t *origins, uint16_t one, uint16_t other)
+{
+    return !one || !other || one == other ? one | other : origin_of_both(origins, one, other);
+}
+
+static inline value_t known(uint32_t bits)
+{
+    return (value_t){bits};
+}
+
+#endif

@@ -1,0 +1,184 @@
+#include "frontends/source/start.h"
+
+#include <dwarf.h>
+#include <string.h>
+
+enum { WORDS_MAX = 32 };
+
+typedef struct {
+    value_t list[WORDS_MAX];
+    size_t count;
+} argument_words_t;
+
+static value_t argument_word(attempt_t *it, const run_plan_t *plan, const function_t *function,
+                             member_t field)
+{
+    memory_t *memory = &it->run.memory;
+    const uint16_t origin = origin_named(plan->origins, ORIGIN_INPUT, field.name, field.type);
+    const uint32_t usual =
+        program_symbol(plan->program, words("oledsim_default_%s_%s", function->name, field.name).s);
+    if (plan->takes_defaults && usual && !plan->origins->list[origin].given) {
+        it->took_defaults = true;
+        return memory_load(memory, usual, 4);
+    }
+    return memory_unknown(memory, origin, field.size ? field.size : 4);
+}
+
+/* As the procedure call standard has it: a large result goes through a pointer, and 64 bits start at an even
+ * word. */
+static argument_words_t make_arguments(attempt_t *it, const run_plan_t *plan, const function_t *function)
+{
+    argument_words_t made = {.count = 0};
+    Dwarf_Die die = function->die;
+    Dwarf_Die parameter;
+    if (type_is_record(type_of(die)) && type_size(type_of(die)) > 4) {
+        made.list[made.count++] = known(HEAP_END - SLOT_SIZE);
+    }
+    for (bool more = die.addr && dwarf_child(&die, &parameter) == 0; more;
+         more = dwarf_siblingof(&parameter, &parameter) == 0) {
+        const type_t type = type_of(parameter);
+        const char *name = dwarf_diename(&parameter) ? dwarf_diename(&parameter) : "an argument";
+        const uint32_t size = dwarf_tag(&parameter) == DW_TAG_formal_parameter ? MAX(type_size(type), 1) : 0;
+        made.count += size == 8 && !type_is_record(type) && made.count % 2;
+        for (uint32_t offset = 0; offset < size && made.count < WORDS_MAX; offset += 4) {
+            made.list[made.count++] = argument_word(it, plan, function, field_at(name, type, offset));
+        }
+    }
+    made.count = MIN(made.count, WORDS_MAX);
+    return made;
+}
+
+/* ---- What other functions may have changed ---- */
+
+/* What these set is no doubt, since the run follows them. */
+static const char *names_reached(const program_t *program, const function_t *first)
+{
+    enum { REACHED_MAX = 256, NAME_ROOM = 64 };
+    const function_t *found[REACHED_MAX] = {first};
+    char *names = keep((size_t)REACHED_MAX * NAME_ROOM);
+    size_t count = 1;
+    for (size_t i = 0; i < count; i++) {
+        append(names, (size_t)REACHED_MAX * NAME_ROOM, "%s ", found[i]->name);
+        for (uint32_t at = found[i]->start; at < found[i]->end && count < REACHED_MAX; at += 2) {
+            const function_t *callee = program_callee(program, at);
+            size_t place = 0;
+            while (place < count && found[place] != callee) {
+                place++;
+            }
+            found[count] = callee;
+            count += callee && callee->spot && place == count;
+        }
+    }
+    return names;
+}
+
+static bool is_zero(const program_t *program, const variable_t *variable)
+{
+    for (uint32_t i = 0; i < variable->size; i++) {
+        if (variable->place - DATA_BASE + i < program->data_size &&
+            program->data[variable->place - DATA_BASE + i]) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static void forget_globals(attempt_t *it, const run_plan_t *plan)
+{
+    const program_t *program = plan->program;
+    for (const variable_t *global = program->globals; global < program->globals + program->global_count;
+         global++) {
+        const bool is_plain =
+            !type_is(global->type, DW_TAG_array_type) && !statement_at(program, global->spot)->in_function;
+        if (is_plain && is_zero(program, global) &&
+            statements_set(&program->statements, global->name, plan->reached)) {
+            memory_blank(&it->run.memory, global->place, global->size);
+        }
+    }
+}
+
+/* With several constructors, only the table of virtual methods is kept. */
+static void forget_fields(attempt_t *it, const run_plan_t *plan, uint32_t object, bool all)
+{
+    memory_t *memory = &it->run.memory;
+    const type_t type = memory_variable(memory, object).type;
+    for (uint32_t offset = 0; offset < MIN(type_size(type), SLOT_SIZE);) {
+        const member_t field = field_at("this", type, offset);
+        const uint32_t size = MAX(field.size, 1);
+        const bool is_table = span_starts(span_of(field.name), "_vptr");
+        if (!is_table && (all || statements_set(&plan->program->statements, field.name, plan->reached))) {
+            memory_blank(memory, object + offset, size);
+        }
+        it->constructed |= !is_table && memory_shade(memory, object + offset)->origin == 0;
+        offset += size;
+    }
+}
+
+/* ---- Constructors ---- */
+
+static void construct_globals(attempt_t *it, const program_t *program)
+{
+    const uint32_t end = program_symbol(program, "os_constructors_end");
+    for (uint32_t at = program_symbol(program, "os_constructors_start"); at < end; at += 4) {
+        const function_t *function =
+            function_starting_at(program, memory_load(&it->run.memory, at, 4).bits & ~1U);
+        if (function) {
+            run_call(&it->run, function, NULL, 0);
+        }
+    }
+}
+
+static void construct_object(attempt_t *it, const run_plan_t *plan, value_t object)
+{
+    const program_t *program = plan->program;
+    const span_t scope = {plan->first->full_name, (size_t)(plan->first->name - plan->first->full_name)};
+    const span_t class = name_before(scope.at, scope.at + scope.length - 2);
+    const words_t own = words("%.*s%.*s", (int)scope.length, scope.at, SPAN(class));
+    const words_t implied = words("oledsim_make_%.*s", SPAN(class));
+    const function_t *found = NULL;
+    size_t count = 0;
+    for (const function_t *function = program->functions;
+         function < program->functions + program->function_count; function++) {
+        const bool is_one = strcmp(function->full_name, own.s) == 0 || strcmp(function->name, implied.s) == 0;
+        if (is_one && function->spot && (!found || strcmp(found->name, implied.s) != 0)) {
+            count = strcmp(function->name, implied.s) == 0 ? 1 : count + 1;
+            found = function;
+        }
+    }
+    if (found) {
+        argument_words_t arguments = make_arguments(it, plan, found);
+        arguments.list[0] = object;
+        run_call(&it->run, found, arguments.list, arguments.count);
+        forget_fields(it, plan, object.bits, count > 1);
+    }
+}
+
+void attempt_run(attempt_t *it, run_plan_t *plan, const bool choices[CHOICES_MAX])
+{
+    static const function_t *const none[] = {NULL};
+    Dwarf_Die die = plan->first->die;
+    plan->reached = plan->reached ? plan->reached : names_reached(plan->program, plan->first);
+    it->run.program = plan->program;
+    it->run.origins = plan->origins;
+    it->run.branches = &plan->branches;
+    memcpy(it->run.choices, choices, sizeof it->run.choices);
+    it->bus.targets = none;
+    it->bus.wire_buffer = plan->wire_buffer;
+    it->bus.has_spi_module = plan->has_spi_module;
+    it->bus.traffic.any_address = plan->any_address;
+    it->constructed = it->took_defaults = false;
+    bus_listen(&it->bus, &it->run);
+    run_reset(&it->run);
+    if (!plan->zeroes_globals) {
+        forget_globals(it, plan);
+    }
+    construct_globals(it, plan->program);
+    const argument_words_t arguments = make_arguments(it, plan, plan->first);
+    if (dwarf_hasattr(&die, DW_AT_object_pointer) && plan->first->name != plan->first->full_name) {
+        construct_object(it, plan, arguments.list[0]);
+    }
+    it->bus.targets = plan->targets;
+    run_call(&it->run, plan->first, arguments.list, arguments.count);
+    it->bus.traffic.count = it->bus.entered ? it->bus.traffic.count : 0;
+    *plan->blocks += it->run.blocks;
+}
