@@ -95,14 +95,30 @@ static reading_of_source_t read_alone(const choosing_t *search, const function_t
     return read_plan(plan);
 }
 
-static const function_t *find_function(const program_t *program, const char *name, bool by_symbol)
+static const function_t *find_function(const program_t *program, const char *name)
 {
     for (const function_t *it = program->functions; it < program->functions + program->function_count; it++) {
-        if (it->spot && strcmp(by_symbol ? it->symbol : it->name, name) == 0) {
+        if (it->spot && strcmp(it->name, name) == 0) {
             return it;
         }
     }
     return NULL;
+}
+
+/* The same functions in a new build, where one from a header may have been compiled twice. */
+static void find_targets(run_plan_t *plan, const program_t *first, const functions_t *targets)
+{
+    const program_t *program = plan->program;
+    size_t count = 0;
+    for (const function_t *it = program->functions; it < program->functions + program->function_count; it++) {
+        const statement_t *head = statement_at(program, it->spot);
+        for (size_t i = 0; it->spot && i < targets->count && count < TARGETS_MAX; i++) {
+            const statement_t *wanted = statement_at(first, targets->list[i]->spot);
+            if (head->line == wanted->line && strcmp(it->name, targets->list[i]->name) == 0) {
+                plan->targets[count++] = it;
+            }
+        }
+    }
 }
 
 /* Starts the run at their caller, and then at that one's, until one of them is entered and all that it sends
@@ -119,13 +135,11 @@ static bool read_from_caller(reading_of_source_t *reading, const choosing_t *sea
         const bool is_built = build(&plan, search->job, called);
         search->job->problem = (problem_t){""};
         const char *name = is_built ? program_says(plan.program, "caller") : NULL;
-        plan.first = name ? find_function(plan.program, name, false) : NULL;
+        plan.first = name ? find_function(plan.program, name) : NULL;
         if (!plan.first) {
             return false;
         }
-        for (size_t i = 0; i < targets->count; i++) {
-            plan.targets[i] = find_function(plan.program, targets->list[i]->symbol, true);
-        }
+        find_targets(&plan, search->plan.program, targets);
         plan.zeroes_globals = is_main(plan.first);
         const reading_of_source_t found = read_plan(plan);
         if (!is_refused(&found) || (is_main(plan.first) && found.exploration->commands > 0)) {
@@ -216,7 +230,8 @@ static bool is_named_init(const function_t *function)
 
 static bool is_any(const function_t *function)
 {
-    return !has_part(span_of(function->name), "draw|show|print|scroll|clear|fill|pos|cursor|update|refresh");
+    return !has_part(span_of(function->name),
+                     "deinit|draw|show|print|scroll|clear|fill|pos|cursor|update|refresh");
 }
 
 /* A function that only turns the display on, or sets its contrast, does not start it. */
@@ -234,8 +249,8 @@ static void find_starters(functions_t *found, const choosing_t *search,
             tried++;
             found->list[found->count] = it;
             found->likely[found->count] = reading.lit || is_init || has_part(span_of(it->name), "begin");
-            found->count += reading.exploration->commands >= FEWEST_COMMANDS ||
-                            (reading.gap_count > 0 && reading.exploration->commands > 0 && is_init);
+            found->count +=
+                reading.exploration->commands >= FEWEST_COMMANDS || (reading.gap_count > 0 && is_init);
         }
     }
 }

@@ -38,6 +38,12 @@ class Packaging(ProjectCase):
         self.call("c++", "-Wall", "-Wpedantic", "-Werror", "a.cpp", *flags.split(), f"-Wl,-rpath,{library.parent}")
         self.call("./a.out", status=72)
 
+    @needs("oledsim-source", "arm-none-eabi-gcc")
+    def test_an_installation_checks_a_driver(self):
+        self.call("cmake", "--install", BUILD, "--prefix", "installed here")
+        self.write("oled.c", "void oled_init(void) { for (int i = 0; i < 3; i++) write_cmd(0xAF); }")
+        self.assertIn("no-panel-supply", self.call(Path("installed here/bin/oledsim").resolve(), "check", "oled.c", status=1).out)
+
     @needs_esp
     def test_an_installation_builds_a_project(self):
         self.call("cmake", "--install", BUILD, "--prefix", "installed here")

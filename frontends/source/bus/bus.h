@@ -71,8 +71,10 @@ typedef struct {
     uint64_t departures; /* calls of what is absent, stores to registers, and pins that were moved */
     uint64_t pins_named, wires_written;
     uint64_t sdk_calls; /* on a bus, which may only queue their bytes */
-    uint64_t microseconds, clock_reads;
-    unsigned turns; /* of loops, since the last step */
+    uint64_t microseconds;
+    size_t clock_reads,
+        clock_read_at; /* how many with nothing sent between, and at which step the last was */
+    unsigned turns;    /* of loops, since the last step */
     size_t turns_since;
 
     names_t writers, passed_over;

@@ -8,6 +8,7 @@
 
 /* What is made room for when a size is unknown; and how long it takes to read the clock. */
 enum { UNKNOWN_SIZE = SLOT_SIZE, CLOCK_READ_MICROSECONDS = 2, SERVICE_ARGUMENTS = 4 };
+enum { READS_OF_A_WAIT = 100, WAITING_MICROSECONDS = 100 };
 
 typedef struct {
     bus_listener_t *bus;
@@ -138,9 +139,13 @@ static value_t pause_for(const request_t *it)
 /* A loop that watches the clock must see it move, and is then a wait. */
 static value_t now(const request_t *it)
 {
-    const bool watches = it->bus->clock_reads++ > 100;
-    if (watches) {
-        pause_for(&(request_t){it->bus, it->memory, it->spot, {known(100)}});
+    const traffic_t *traffic = &it->bus->traffic;
+    const bool has_sent = traffic->count != it->bus->clock_read_at && traffic->count > 0 &&
+                          traffic->steps[traffic->count - 1].kind != SENT_WAIT;
+    it->bus->clock_reads = has_sent ? 0 : it->bus->clock_reads + 1;
+    it->bus->clock_read_at = traffic->count;
+    if (it->bus->clock_reads > READS_OF_A_WAIT) {
+        pause_for(&(request_t){it->bus, it->memory, it->spot, {known(WAITING_MICROSECONDS)}});
     }
     it->bus->microseconds += CLOCK_READ_MICROSECONDS;
     return known((uint32_t)it->bus->microseconds);

@@ -91,8 +91,8 @@ static uint32_t decide_known(run_t *run, const block_end_t *end, ways_t ways, ui
     return spins ? ways.usual : next;
 }
 
-/* The less usual way for a loop is to go round once. Any other branch that is met over and over, with nothing
- * sent, is a wait with its test in the middle, and the choice is changed for good. */
+/* The less usual way for a loop is to go round once. Any other branch that is met over and over in one call,
+ * with nothing sent, is a wait with its test in the middle, and the choice is changed for good. */
 uint32_t branch_decide(run_t *run, const block_end_t *end, uint32_t next)
 {
     activation_t *call = &run->calls[run->memory.depth - 1];
@@ -112,9 +112,11 @@ uint32_t branch_decide(run_t *run, const block_end_t *end, uint32_t next)
         return goes_round ? ways.other : ways.usual;
     }
     if (run->visits[number].count < IDLE_VISITS_MAX) {
-        run->visits[number].count =
-            run->visits[number].progress == run->progress ? run->visits[number].count + 1 : 0;
+        const bool is_idle =
+            run->visits[number].progress == run->progress && run->visits[number].call == call->entered_at;
+        run->visits[number].count = is_idle ? run->visits[number].count + 1 : 0;
         run->visits[number].progress = run->progress;
+        run->visits[number].call = call->entered_at;
     }
     const bool is_stuck = run->visits[number].count == IDLE_VISITS_MAX;
     return run->choices[number] != is_stuck ? ways.other : ways.usual;

@@ -82,6 +82,7 @@ static void enter(run_t *run, activation_t call)
 {
     static const function_t nameless = {.name = ""};
     const size_t depth = run->memory.depth;
+    call.entered_at = run->blocks;
     call.sp = get(UC_ARM_REG_SP);
     call.return_to = get(UC_ARM_REG_LR) & ~1U;
     call.spot = run_spot(run, call.call_at);

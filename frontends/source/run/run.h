@@ -28,6 +28,7 @@ typedef struct {
     uint32_t call_at, return_to, sp;
     spot_t spot; /* of the user's statement that makes the call, or that led to it */
     bool is_from_user;
+    uint64_t entered_at; /* in blocks, which tells one call from the next */
 
     /* The last jump back in it, for telling a loop that has no way out. */
     uint32_t jump_at;
@@ -66,7 +67,7 @@ struct run {
     bool met[CHOICES_MAX];
     size_t met_count;
     struct {
-        uint64_t progress;
+        uint64_t progress, call;
         unsigned count;
         bool went_round;
     } visits[CHOICES_MAX];

@@ -11,7 +11,7 @@ BASE_TYPE = "void|char|short|int|long|bool|u?int(?:8|16|32)_t|u8|u16|u32|uchar|e
 # What is only blanked. A row with a group blanks that group.
 FOREIGN = [
     rf"(?<!struct )(?<!enum )(?<!union )(?<!class )(?<!define )(?<!ifndef )\b(?:{MEMORY})\b(?=[ \t]+(?!PROGMEM)[A-Za-z_])",
-    rf"\b(?:char|uchar|u8|uint8_t|int)[ \t]+({MEMORY})[ \t]*\*",
+    rf"\b(?:{BASE_TYPE}|volatile|const)[ \t]+({MEMORY})[ \t]*\*",
     r"\b(?:interrupt|using|_at_|__interrupt|__using|__at)[ \t]+\d\w*",
     r"\b(?:_at_|__interrupt|__using|__at|__align)[ \t]*\([^()\n]*\)",
     r"\)[ \t]*(reentrant)\b",

@@ -58,6 +58,9 @@ def reworded(unknowns: Unknowns, line: Line, error: str) -> str:
         return re.sub(r"\bstatic\b", "", statement)
     if "case label" in error or (re.match(r"\s*case\b", statement) and "constant expression" in error):
         return re.sub(r"\bcase\b(?:[^:]|::)*:", lambda it: f"case {0x7E000000 + 256 * line.number + it.start()}:", statement)
+    if "invalid initializer" in error or ("when assigning" in error and UNKNOWN in error):
+        # A struct is wanted from an absent function. The call is made, and the struct stays unknown.
+        return re.sub(r"=(?!=)([^{}]*);", r"; (void)(\1);", statement, count=1) if line.function else statement
     if "marked 'override'" in error:
         return re.sub(r"\boverride\b", "", statement)
     if "constant expression" in error or "'constexpr' needed" in error:
