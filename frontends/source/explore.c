@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-enum { TOTAL_BLOCKS = 100000000, COMPARED_MAX = 1024, TIDYING_UP = 2, DISPLAY_ON = 0xAF };
+enum { COMPARED_MAX = 1024, TIDYING_UP = 2, DISPLAY_ON = 0xAF };
 
 /* ---- Comparing two runs ---- */
 

@@ -3,7 +3,8 @@
 #include <dwarf.h>
 #include <string.h>
 
-enum { WORDS_MAX = 32 };
+/* Reading the names in a call takes about as long as that many blocks. */
+enum { WORDS_MAX = 32, BLOCKS_OF_A_DEPARTURE = 10 };
 
 typedef struct {
     value_t list[WORDS_MAX];
@@ -160,6 +161,7 @@ void attempt_run(attempt_t *it, run_plan_t *plan, const bool choices[CHOICES_MAX
     plan->reached = plan->reached ? plan->reached : names_reached(plan->program, plan->first);
     it->run.program = plan->program;
     it->run.origins = plan->origins;
+    it->run.blocks_left = TOTAL_BLOCKS - MIN(*plan->blocks, TOTAL_BLOCKS);
     it->run.branches = &plan->branches;
     memcpy(it->run.choices, choices, sizeof it->run.choices);
     it->bus.targets = none;
@@ -180,5 +182,5 @@ void attempt_run(attempt_t *it, run_plan_t *plan, const bool choices[CHOICES_MAX
     it->bus.targets = plan->targets;
     run_call(&it->run, plan->first, arguments.list, arguments.count);
     it->bus.traffic.count = it->bus.entered ? it->bus.traffic.count : 0;
-    *plan->blocks += it->run.blocks;
+    *plan->blocks += it->run.blocks + BLOCKS_OF_A_DEPARTURE * it->bus.departures;
 }

@@ -5,7 +5,7 @@
 
 #include "frontends/source/bus/bus.h"
 
-enum { TARGETS_MAX = 16 };
+enum { TARGETS_MAX = 16, TOTAL_BLOCKS = 100000000 };
 
 typedef struct {
     const program_t *program;

@@ -218,7 +218,7 @@ void pins_store(bus_listener_t *bus, spot_t spot, uint32_t address, value_t valu
 {
     static const program_t *owner;
     static store_t *stores;
-    if (owner != bus->run->program) {
+    if (!stores || owner != bus->run->program) {
         owner = bus->run->program;
         stores = keep(owner->statements.count * sizeof *stores);
     }

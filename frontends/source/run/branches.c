@@ -7,7 +7,7 @@
 
 #include <string.h>
 
-enum { IDLE_VISITS_MAX = 500, SURE_TURNS = 3, SENT_IN_LOOP_MAX = 1 << 14 };
+enum { IDLE_VISITS_MAX = 500, IDLE_CALLS_MAX = 20000, SURE_TURNS = 3, SENT_IN_LOOP_MAX = 1 << 14 };
 
 typedef struct {
     uint32_t usual, other;
@@ -91,6 +91,22 @@ static uint32_t decide_known(run_t *run, const block_end_t *end, ways_t ways, ui
     return spins ? ways.usual : next;
 }
 
+/* A helper that tests a flag is entered anew each time, but so is one that draws a pixel, so that needs more
+ * visits. */
+static bool is_stuck(const run_t *run, visits_t *visits)
+{
+    const uint64_t call = run->calls[run->memory.depth - 1].entered_at;
+    if (visits->count < IDLE_VISITS_MAX && visits->count_in_all_calls < IDLE_CALLS_MAX) {
+        const bool is_idle = visits->progress == run->progress;
+        visits->count = is_idle && visits->call == call ? visits->count + 1 : 0;
+        visits->count_in_all_calls = is_idle ? visits->count_in_all_calls + 1 : 0;
+        visits->progress = run->progress;
+        visits->call = call;
+        return false;
+    }
+    return true;
+}
+
 /* The less usual way for a loop is to go round once. Any other branch that is met over and over in one call,
  * with nothing sent, is a wait with its test in the middle, and the choice is changed for good. */
 uint32_t branch_decide(run_t *run, const block_end_t *end, uint32_t next)
@@ -111,15 +127,7 @@ uint32_t branch_decide(run_t *run, const block_end_t *end, uint32_t next)
         run->polls++;
         return goes_round ? ways.other : ways.usual;
     }
-    if (run->visits[number].count < IDLE_VISITS_MAX) {
-        const bool is_idle =
-            run->visits[number].progress == run->progress && run->visits[number].call == call->entered_at;
-        run->visits[number].count = is_idle ? run->visits[number].count + 1 : 0;
-        run->visits[number].progress = run->progress;
-        run->visits[number].call = call->entered_at;
-    }
-    const bool is_stuck = run->visits[number].count == IDLE_VISITS_MAX;
-    return run->choices[number] != is_stuck ? ways.other : ways.usual;
+    return run->choices[number] != is_stuck(run, &run->visits[number]) ? ways.other : ways.usual;
 }
 
 /* Whether the loop that this jump closes has a test of its own, at either end. */

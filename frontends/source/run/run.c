@@ -135,7 +135,7 @@ static void follow_library(run_t *run, const block_end_t *end, uint32_t next)
 
 static void check_limits(run_t *run)
 {
-    if (++run->blocks > BLOCKS_MAX) {
+    if (++run->blocks > MIN(BLOCKS_MAX, run->blocks_left)) {
         run_stop(run, run_spot(run, run->block), "it runs on past the limit of 20 million steps");
     } else if (run->memory.page_count > PAGES_MAX || run->lowest_store < STACK_BASE + STACK_MARGIN) {
         stop_at_limit(run, "it is past the limit of 8 MiB of variables");

@@ -38,6 +38,13 @@ typedef struct {
     uint32_t loop_exit;
 } activation_t;
 
+/* How often a branch has been met with nothing sent, and when that last was. */
+typedef struct {
+    uint64_t progress, call;
+    unsigned count, count_in_all_calls;
+    bool went_round;
+} visits_t;
+
 typedef struct run run_t;
 
 typedef struct {
@@ -53,6 +60,7 @@ struct run {
     origins_t *origins;
     branches_t *branches;
     listener_t listener;
+    uint64_t blocks_left;      /* of what all the runs of one input may take */
     bool choices[CHOICES_MAX]; /* for each branch, whether to go the less usual way */
 
     memory_t memory;
@@ -66,11 +74,7 @@ struct run {
 
     bool met[CHOICES_MAX];
     size_t met_count;
-    struct {
-        uint64_t progress, call;
-        unsigned count;
-        bool went_round;
-    } visits[CHOICES_MAX];
+    visits_t visits[CHOICES_MAX];
     uint32_t spin_at;
     uint64_t spin_changes;
 
