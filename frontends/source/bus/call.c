@@ -129,7 +129,7 @@ call_site_t *call_site(run_t *run, const activation_t *call)
 {
     static const origins_t *owner;
     static call_site_t **sites;
-    if (owner != run->origins) {
+    if (!sites || owner != run->origins) {
         owner = run->origins;
         free(sites);
         sites = keep((run->program->code_size / 2 + 1) * sizeof(call_site_t *));
