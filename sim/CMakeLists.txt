@@ -4,7 +4,8 @@ pkg_check_modules(CJSON REQUIRED IMPORTED_TARGET libcjson)
 include(cmake/profiles.cmake)
 
 # What the public library needs, which is neither libzip nor giflib.
-file(GLOB sources CONFIGURE_DEPENDS base/*.c profile/*.c picture/*.c pipeline/*.c decode/*.c input/trace/*.c)
+file(GLOB sources CONFIGURE_DEPENDS base/*.c profile/*.c picture/*.c pipeline/*.c decode/*.c input/trace/*.c
+     layout/common/*.c)
 add_library(oledsim_pipeline STATIC ${sources} ${CMAKE_CURRENT_BINARY_DIR}/builtin_profiles.c)
 oledsim_target(oledsim_pipeline)
 target_link_libraries(oledsim_pipeline PUBLIC oledsim_core PNG::PNG PkgConfig::CJSON Threads::Threads)
@@ -23,7 +24,7 @@ string(REGEX REPLACE ".*SONAME +([^\n]+).*" "\\1" LIBZIP_SONAME "${dump}")
 set(LIBZIP_SONAME ${LIBZIP_SONAME} PARENT_SCOPE)
 
 file(GLOB rest CONFIGURE_DEPENDS input/*.c input/common/*.c input/source/*.c input/log/*.c input/capture/*.c search/*.c
-     history/*.c output/*.c report/*.c)
+     history/*.c output/*.c report/*.c layout/watch/*.c layout/read/*.c)
 add_library(oledsim_sim STATIC ${rest})
 oledsim_target(oledsim_sim)
 target_include_directories(oledsim_sim PUBLIC ${LIBZIP_INCLUDE_DIRS})

@@ -67,6 +67,14 @@ void machine_copy(machine_t *to, const machine_t *from);
  * Returns step.count. */
 size_t machine_step(machine_t *machine, const event_t *event, ps_t deadline);
 
+/* Whether the first byte of that write would be taken as data, if the chip is listening. */
+static inline bool machine_takes_data(const machine_t *machine, const event_t *event)
+{
+    const i2c_port_t *port = &machine->port;
+    return machine->setup->bus == BUS_I2C ? port->addressed && !port->wants_control && port->data
+                                          : event->data;
+}
+
 /* Lets the turn-on delay run out and a whole frame be scanned. */
 void machine_settle(machine_t *machine);
 

@@ -139,6 +139,16 @@ static inline unsigned glass_lowest_seg(const glass_t *glass)
     return MIN(glass_seg(glass, 0), glass_seg(glass, glass_row_length(glass) - 1));
 }
 
+/* Two-colour glass is yellow in the quarter that is on top before the module is turned. */
+static inline bool glass_is_yellow(const glass_t *glass, unsigned x, unsigned y)
+{
+    const unsigned width = (unsigned)glass->width;
+    const unsigned height = (unsigned)glass->height;
+    const unsigned from_top[] = {y, width - 1 - x, height - 1 - y, x};
+    const unsigned depth = glass->quarter_turns % 2 ? width : height;
+    return from_top[glass->quarter_turns % 4] < depth / 4;
+}
+
 /* Where that pixel is in a picture, which holds one line of the glass after another. */
 static inline size_t glass_pixel(const glass_t *glass, unsigned row, unsigned along)
 {

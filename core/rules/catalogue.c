@@ -39,6 +39,22 @@ static const rule_info_t outside[] = {
         "A statement of a project does not compile against a library that is only stood in for, and is left out of the run.",
         "What it would have done is not simulated. A statement that draws is never cut.",
         "The compiler's error", LAYER_BOARD},
+    {RULE_TEXT_CLIPPED, "text-clipped", SEVERITY_WARNING,
+        "With `--layout`, part of a text that stands still is lost at an edge of the glass.",
+        "The rest of the text is drawn where there are no pixels.",
+        "The firmware's own drawing calls", LAYER_BOARD},
+    {RULE_TEXT_OVERLAP, "text-overlap", SEVERITY_WARNING,
+        "With `--layout`, one text covers another of the same frame, and they stand still.",
+        "The two run into each other, and are hard to read.",
+        "The firmware's own drawing calls", LAYER_BOARD},
+    {RULE_TEXT_STALE, "text-stale", SEVERITY_WARNING,
+        "With `--layout`, part of an earlier text is left beside or under what replaced it.",
+        "A 9 that is drawn over a 10 reads as 90.",
+        "The firmware's own drawing calls", LAYER_BOARD},
+    {RULE_COLOUR_SPLIT, "colour-split", SEVERITY_WARNING,
+        "With `--layout`, a text lies across the gap of yellow and blue glass.",
+        "Its top is yellow and the rest blue, with a dark line between.",
+        "The module's profile, or `--colour yellow-blue`", LAYER_BOARD},
 };
 /* clang-format on */
 

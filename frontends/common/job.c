@@ -60,6 +60,7 @@ job_t *job_new(const options_t *options, const char *name)
     job->options = options;
     job->result =
         (result_t){&job->feed, .show_timing = options->timing, .fail_on = (severity_t)(options->fail_on + 1)};
+    job->result.show_layout = options->layout;
     job->result.script = options->script;
     job->result.one_of_many = options->script_count > 1;
     job->simulation.goldens = (goldens_t){options->accept, options->diff ? &job->golden : NULL};
@@ -148,6 +149,9 @@ static bool compare_golden(job_t *job)
 bool job_conclude(job_t *job)
 {
     const options_t *options = job->options;
+    if (options->layout && !job->feed.screen) {
+        return FAIL(&job->problem, "%s: --layout " NEEDS_DRAWING_CALLS, job->feed.name);
+    }
     simulation_conclude(&job->simulation, &job->outcome);
     /* An animation runs on until the eye has settled too. */
     const ps_t settled = job->outcome.machine.chip.now;

@@ -66,6 +66,7 @@ const option_t option_table[] = {
     {"expect",  "FILE.png", JUDGE | VIEW, OPT_TEXT, AT(expect), "fail unless the picture equals this golden one"},
     {"diff",    "FILE", JUDGE, OPT_TEXT, AT(diff), "save a picture of where it does not"},
     {"accept",  NULL,   JUDGE, OPT_FLAG, AT(accept), "write the golden pictures from this run"},
+    {"layout",  NULL,   JUDGE | VIEW, OPT_FLAG, AT(layout), "for firmware, list what is on the screen and what drew it, and check its layout"},
     {"timing",  NULL,   JUDGE, OPT_FLAG, AT(timing), "print every timing figure with its margin"},
     {"stats",   NULL,   JUDGE, OPT_FLAG, AT(stats), "print update rate, bus load, current and wear"},
     {"report",  "FORMAT", JUDGE, OPT_CHOICE, AT(report), "text, json, junit or github", REPORT_COUNT, report_ids},

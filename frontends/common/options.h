@@ -43,7 +43,7 @@ typedef struct {
     unsigned scale, jobs, baud;                 /* 0 if not given */
     ps_t at, from, to, duration, clock;         /* NEVER if not given */
     rule_set_t allowed;
-    bool accept, timing, stats, vcd, view, help;
+    bool accept, timing, stats, layout, vcd, view, help;
     bool relayed;     /* the window's standard input is a relay */
     char unused[256]; /* what was given twice, and is passed over */
     char **operands;

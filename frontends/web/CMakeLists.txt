@@ -5,7 +5,7 @@ find_package(Python3 REQUIRED)
 
 set(root ${PROJECT_SOURCE_DIR})
 file(GLOB_RECURSE shared CONFIGURE_DEPENDS ${root}/sim/*.c ${root}/frontends/viewer/*.c ${root}/frontends/common/*.c)
-list(FILTER shared EXCLUDE REGEX "/(libzip|libpng|gif|delegate|builder|library/[a-z]+)\\.c$")
+list(FILTER shared EXCLUDE REGEX "/(libzip|libpng|gif|delegate|builder|(library|layout/watch|layout/read)/[a-z]+)\\.c$")
 include(${root}/sim/cmake/profiles.cmake)
 add_library(oledsim_shared STATIC ${shared} builtin_profiles.c)
 oledsim_target(oledsim_shared)

@@ -39,14 +39,9 @@ static linear_t from_chromaticity(const double xy[2])
     return (linear_t){r / most, g / most, b / most};
 }
 
-/* Two-colour glass is yellow in the quarter that is on top before the module is turned. */
 static unsigned band_of(const glass_t *glass, colour_t colour, unsigned x, unsigned y)
 {
-    const unsigned width = (unsigned)glass->width;
-    const unsigned height = (unsigned)glass->height;
-    const unsigned from_top[] = {y, width - 1 - x, height - 1 - y, x};
-    const unsigned depth = glass->quarter_turns % 2 ? width : height;
-    return colour == COLOUR_YELLOW_BLUE && from_top[glass->quarter_turns % 4] >= depth / 4;
+    return colour == COLOUR_YELLOW_BLUE && !glass_is_yellow(glass, x, y);
 }
 
 static linear_t band_colour(const glass_t *glass, colour_t colour, unsigned band)

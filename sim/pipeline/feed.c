@@ -17,6 +17,8 @@ void feed_free(feed_t *feed)
 {
     sites_free(feed->sites);
     feed->sites = NULL;
+    free(feed->screen);
+    feed->screen = NULL;
 }
 
 void feed_connect(feed_t *feed, sink_t sink)
@@ -53,6 +55,21 @@ void feed_note(feed_t *feed, const char *format, ...)
         *end = ' ';
     }
     append(feed->notes, sizeof feed->notes, "%s\n", note);
+}
+
+bool feed_screen(feed_t *feed, const screen_t *screen)
+{
+    feed->screen = feed->screen ? feed->screen : malloc(sizeof *screen);
+    if (!feed->screen) {
+        return FAIL(feed->problem, "out of memory");
+    }
+    *feed->screen = *screen;
+    for (const sink_t *sink = feed->sinks; sink < feed->sinks + feed->sink_count; sink++) {
+        if (sink->screen) {
+            sink->screen(sink->context, screen);
+        }
+    }
+    return true;
 }
 
 void feed_serial(const feed_t *feed, span_t text)

@@ -7,6 +7,7 @@
 #define SIM_PIPELINE_FEED_H
 
 #include "core/pins/stopwatch.h"
+#include "sim/layout/common/screen.h"
 #include "sim/pipeline/bus_clock.h"
 #include "sim/pipeline/link.h"
 #include "sim/pipeline/plan.h"
@@ -17,7 +18,8 @@ typedef struct {
     bool (*begin)(void *context, const feed_t *feed);
     event_handler_t *event;
     void *context;
-    void (*serial)(void *context, span_t text); /* what running firmware prints */
+    void (*serial)(void *context, span_t text);            /* what running firmware prints */
+    void (*screen)(void *context, const screen_t *screen); /* and what it has drawn, where that is followed */
 } sink_t;
 
 enum { FEED_SINKS = 5 };
@@ -46,6 +48,7 @@ struct feed {
     bool has_pins;
     bool undersampled; /* a capture has too few samples to a clock to be sure of seeing every pulse */
     stopwatch_t stopwatch;
+    screen_t *screen; /* the latest; NULL unless the layout is known */
 };
 
 void feed_init(feed_t *feed, const char *name, const wiring_t *given, problem_t *problem);
@@ -57,6 +60,7 @@ void feed_protect(feed_t *feed, outputs_t outputs); /* the input may not name th
 void feed_note(feed_t *feed, const char *format, ...) PRINTF_LIKE(2, 3);
 
 void feed_serial(const feed_t *feed, span_t text);
+bool feed_screen(feed_t *feed, const screen_t *screen);
 
 void feed_set_cut_off(feed_t *feed, bool cut_off);
 void feed_leave_open(feed_t *feed);

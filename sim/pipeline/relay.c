@@ -13,6 +13,7 @@ typedef enum {
     RELAY_STATE,
     RELAY_PINS,
     RELAY_SERIAL,
+    RELAY_SCREEN,
     RELAY_END,
     RELAY_KINDS
 } relay_kind_t;
@@ -111,11 +112,22 @@ static void send_serial(void *context, span_t text)
     put(context, RELAY_SERIAL, (span_t[]){WHOLE(text.length), text}, 2);
 }
 
+/* Only an engine sends these, and it has one thread. */
+static void send_screen(void *context, const screen_t *screen)
+{
+    static uint8_t packed[sizeof *screen];
+    for (size_t i = 0; i < screen->head.count; i++) {
+        put_sites(context, screen->elements[i].site);
+    }
+    screen_pack(screen, packed);
+    put(context, RELAY_SCREEN, &(span_t){(const char *)packed, screen_packed_size(screen)}, 1);
+}
+
 sink_t relay_sink(relay_t *relay, const feed_t *feed, FILE *out)
 {
     *relay = (relay_t){out, feed};
     fputs(RELAY_MARK, out);
-    return (sink_t){send_start, send_event, relay, send_serial};
+    return (sink_t){send_start, send_event, relay, send_serial, send_screen};
 }
 
 bool relay_flush(relay_t *relay)
@@ -218,6 +230,18 @@ static bool take_serial(feed_t *feed, const char *at)
     return true;
 }
 
+static bool take_screen(feed_t *feed, const char *at)
+{
+    screen_t *screen = malloc(sizeof *screen);
+    if (!screen) {
+        return FAIL(feed->problem, "out of memory");
+    }
+    screen_unpack(screen, (const uint8_t *)at);
+    const bool good = feed_screen(feed, screen);
+    free(screen);
+    return good;
+}
+
 static bool take_end(feed_t *feed, const char *at)
 {
     return !*at || FAIL(feed->problem, "%s", at);
@@ -235,8 +259,9 @@ static const char *take_bytes(stream_t *stream, size_t size)
 /* A problem that comes this way has its place already, so it marks the stream as failed. */
 bool read_relay(feed_t *feed, stream_t *stream)
 {
-    static bool (*const takers[RELAY_KINDS])(feed_t *, const char *) = {
-        take_start, take_event, take_site, take_notes, take_state, take_pins, take_serial, take_end};
+    static bool (*const takers[RELAY_KINDS])(feed_t *, const char *) = {take_start,  take_event,  take_site,
+                                                                        take_notes,  take_state,  take_pins,
+                                                                        take_serial, take_screen, take_end};
     relay_head_t head = {RELAY_START};
     const char *at = take_bytes(stream, strlen(RELAY_MARK));
     bool good = at && memcmp(at, RELAY_MARK, strlen(RELAY_MARK)) == 0;

@@ -232,6 +232,20 @@ void simulation_free(simulation_t *simulation)
 
 /* ---- The end ---- */
 
+/* From the registers alone, nobody can tell whether the driver mirrors its picture back. Its text tells. */
+static void settle_mirroring(findings_t *findings, handedness_t handedness)
+{
+    for (finding_t *it = findings->list; it < findings->list + findings->count; it++) {
+        if (it->rule == RULE_PICTURE_MIRRORED && handedness == READS_MIRRORED) {
+            it->severity = SEVERITY_WARNING;
+            append(it->message, sizeof it->message, ", and so is its text");
+        }
+    }
+    if (handedness == READS_RIGHTLY) {
+        findings_drop(findings, (rule_set_t){.has[RULE_PICTURE_MIRRORED] = true});
+    }
+}
+
 void simulation_conclude(const simulation_t *simulation, outcome_t *outcome)
 {
     const feed_t *feed = simulation->feed;
@@ -245,6 +259,9 @@ void simulation_conclude(const simulation_t *simulation, outcome_t *outcome)
     }
     rules_finish(&outcome->rules, &outcome->machine, feed->has_pins ? &outcome->timing : NULL,
                  outcome->ending);
+    if (feed->screen) {
+        settle_mirroring(&outcome->rules.findings, feed->screen->head.handedness);
+    }
     snapshot_steady(&outcome->snapshot, &outcome->machine);
     outcome->panel = panel_figures(&outcome->machine, &outcome->snapshot.glow);
 }

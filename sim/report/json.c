@@ -81,6 +81,24 @@ static void add_findings(cJSON *list, cJSON *unchecked, const findings_t *findin
     }
 }
 
+static void add_layout(cJSON *list, const screen_t *screen, const sites_t *sites)
+{
+    for (const element_t *it = screen->elements; it < screen->elements + screen->head.count; it++) {
+        cJSON *item = add_element(list);
+        const frame_t cited = sites_cite(sites, it->site, "");
+        cJSON_AddNumberToObject(item, "x", it->box.left);
+        cJSON_AddNumberToObject(item, "y", it->box.top);
+        cJSON_AddNumberToObject(item, "width", rect_width(it->box));
+        cJSON_AddNumberToObject(item, "height", rect_height(it->box));
+        add_text(item, "text", *it->text ? it->text : NULL);
+        add_text(item, "function", *cited.function ? cited.function : NULL);
+        add_place(item, sites, it->site);
+        if (!cited.line) {
+            cJSON_DeleteItemFromObject(item, "line");
+        }
+    }
+}
+
 static void add_timing(cJSON *rows, const timing_report_t *timing)
 {
     for (const timing_row_t *row = timing->rows; row < timing->rows + timing->count; row++) {
@@ -138,6 +156,9 @@ static void add_outcome(cJSON *object, const result_t *result)
     cJSON *list = cJSON_AddArrayToObject(object, "notes");
     for (const char *note = NULL; (note = strsep(&rest, "\n")) && *note;) {
         cJSON_AddItemToArray(list, text_item(note));
+    }
+    if (result->show_layout) {
+        add_layout(cJSON_AddArrayToObject(object, "layout"), result->feed->screen, result->feed->sites);
     }
     if (result->show_timing) {
         add_timing(cJSON_AddArrayToObject(object, "timing"), &outcome->timing);

@@ -13,7 +13,7 @@ typedef struct {
     const feed_t *feed;
     const outcome_t *outcome; /* NULL if the input could not be run: feed->problem says why */
     const stats_t *stats;     /* optional */
-    bool show_timing;
+    bool show_timing, show_layout;
     severity_t fail_on;
     const char *script; /* or NULL */
     bool one_of_many;   /* the input is run with other scripts too, so its name alone will not do */
@@ -40,6 +40,7 @@ bool result_passed(const result_t *result);
 
 void text_result(FILE *out, bool colour, const result_t *result);
 void text_timing(FILE *out, const timing_report_t *timing);
+void text_layout(FILE *out, const screen_t *screen, const sites_t *sites);
 void text_stats(FILE *out, const stats_t *stats, const setup_t *setup);
 void json_result(FILE *out, const result_t *result);
 void junit_result(FILE *out, const result_t *result);

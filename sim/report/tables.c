@@ -70,3 +70,29 @@ void text_stats(FILE *out, const stats_t *stats, const setup_t *setup)
         "  scaled by the lit pixels and their drive, once a frame.\n",
         out);
 }
+
+void text_layout(FILE *out, const screen_t *screen, const sites_t *sites)
+{
+    enum { TEXT_COLUMNS = 26 };
+    fputs(screen->head.count ? "\n    x   y  size     text                       drawn at\n"
+                             : "\n  nothing is on the screen\n",
+          out);
+    for (const element_t *it = screen->elements; it < screen->elements + screen->head.count; it++) {
+        const frame_t frame = sites_cite(sites, it->site, "");
+        int columns = 0;
+        for (const char *at = it->text; *at; columns++) {
+            text_next_character(&at);
+        }
+        fprintf(out, "  %3d %3d  %-8s ", it->box.left, it->box.top,
+                words("%dx%d", rect_width(it->box), rect_height(it->box)).s);
+        fputs(*it->text ? "\"" : "- ", out);
+        print_plain(out, it->text);
+        fputs(*it->text ? "\"" : "", out);
+        fprintf(out, "%*s", *frame.function ? MAX(TEXT_COLUMNS - 1 - columns, 1) : 0, "");
+        print_plain(out, frame.file);
+        fputs(frame.line ? words(":%" PRIu32 ", ", frame.line).s : "", out);
+        fputs(*frame.function ? "in " : "", out);
+        print_plain(out, frame.function);
+        fputc('\n', out);
+    }
+}

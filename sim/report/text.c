@@ -175,6 +175,9 @@ void text_result(FILE *out, bool colour, const result_t *result)
     print_panel(out, result->outcome);
     print_notes(&page, result->feed);
     print_unchecked(&page, findings);
+    if (result->show_layout) {
+        text_layout(out, result->feed->screen, result->feed->sites);
+    }
     if (result->show_timing) {
         text_timing(out, &result->outcome->timing);
     }

@@ -15,7 +15,8 @@ static const rule_info_t rules[] = {
         "SSD1306 rev 1.5, tables 10-1 to 10-3; the module's wiring"},
     {RULE_PICTURE_MIRRORED, "picture-mirrored", SEVERITY_WARNING,
         "The segment remap and the COM scan give a mirror image, whichever way up the glass is held. It is a "
-        "note if the driver sets both, since it may mirror its picture in software; or sets one after it has drawn.",
+        "note if the driver sets both, since it may mirror its picture in software; or sets one after it has drawn. "
+        "With `--layout`, the text on the screen decides.",
         "Text reads backwards. That may be meant, for a display that is seen in a mirror.",
         "SSD1306 rev 1.5, 10.1.8 and 10.1.14; the module's wiring"},
 };

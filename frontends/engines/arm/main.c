@@ -91,6 +91,7 @@ static bool prepare(emulator_t *it)
     }
     it->mcu.symbols = symbols_open(it->program.image.elf, &job->feed);
     it->mcu.engine.site = it->mcu.symbols ? mcu_site : NULL;
+    it->mcu.engine.locate = it->mcu.symbols ? mcu_locate : NULL;
     if (!it->family || !make(it)) {
         return false;
     }
@@ -118,6 +119,7 @@ int main(int argc, char **argv)
                                .run = mcu_run,
                                .power_cycle = mcu_power_cycle,
                                .end_sooner = mcu_end_sooner,
+                               .trace = mcu_trace,
                                .doing = mcu_doing,
                                .blame = mcu_blame,
                                .unmodelled = mcu_unmodelled};

@@ -98,6 +98,7 @@ static bool prepare(mcu_t *mcu, delegated_t *job)
     mcu->engine.cycle_doubt =
         choice->hertz <= 0 && span_starts(span_of(name), "attiny") ? (ps_t)mcu->period : 0;
     mcu->engine.site = mcu->symbols ? mcu_site : NULL;
+    mcu->engine.locate = mcu->symbols ? mcu_locate : NULL;
     feed_note(&job->feed, "%s at %s%s", name, rate_text((ps_t)((double)SECOND / mcu->hertz)).s,
               choice->mcu || *image.mcu ? "" : ", told from its code; --mcu and --clock name others");
     remarks_pass_on(manifest_of(image.elf), &job->feed, mcu->board);
@@ -131,6 +132,7 @@ int main(int argc, char **argv)
                             .end_sooner = mcu_end_sooner,
                             .line_name = ports_line_name,
                             .input_changed = ports_input_changed,
+                            .trace = mcu_trace,
                             .doing = mcu_doing};
     mcu.board = board_new(&job.options, &job.feed, HELPER_AVR, &mcu.engine);
     if (mcu.board && prepare(&mcu, &job)) {

@@ -71,6 +71,14 @@ typedef struct {
     uint8_t banked[USB_ENDPOINTS][4];
 } usb_t;
 
+enum { OPEN_CALLS_MAX = 64 };
+
+typedef struct {
+    tracer_t *tracer;                /* NULL unless the layout is wanted */
+    uint16_t stacks[OPEN_CALLS_MAX]; /* the stack pointer inside each open call */
+    unsigned depth;
+} tracing_t;
+
 struct mcu {
     avr_t *avr;
     avr_io_t resetter;
@@ -78,6 +86,7 @@ struct mcu {
     board_t *board;
     engine_t engine;
     symbols_t *symbols;
+    tracing_t tracing;
     uint16_t ram_end;
 
     double hertz, period; /* of the crystal; and of the divided clock, in picoseconds */
@@ -132,6 +141,19 @@ bool mcu_run(void *context, ps_t until);
 void mcu_end_sooner(void *context, ps_t until);
 engine_doing_t mcu_doing(void *context);
 uint64_t mcu_site(void *context);
+
+/* ---- tracing.c ---- */
+
+tracer_t *mcu_trace(void *context);
+location_t mcu_locate(void *context, const uint32_t *addresses, size_t count);
+
+/* As simavr's run(), but the tracer hears of each instruction. */
+void tracing_run(mcu_t *mcu);
+
+static inline unsigned opcode_at(const avr_t *avr, avr_flashaddr_t at)
+{
+    return avr->flash[at] | (unsigned)avr->flash[at + 1] << 8;
+}
 
 /* ---- The peripherals. Each is connected once, and reset with the chip. ---- */
 

@@ -5,9 +5,13 @@
 
 enum { BURST_CYCLES = 400, SHORTEST_WAIT = 32, LOOP_INSTRUCTIONS = 12, LOOP_BYTES = 24, REGISTERS = 32 };
 
-static unsigned opcode_at(const avr_t *avr, avr_flashaddr_t at)
+static void run_burst(mcu_t *mcu)
 {
-    return avr->flash[at] | (unsigned)avr->flash[at + 1] << 8;
+    if (mcu->tracing.tracer) {
+        tracing_run(mcu);
+    } else {
+        mcu->avr->run(mcu->avr);
+    }
 }
 
 /* ST, STS and PUSH; STD; OUT; SBI and CBI; RCALL; CALL; and returns, indirect calls, SLEEP, WDR and SPM. */
@@ -96,7 +100,7 @@ static void skip_idle_loop(mcu_t *mcu)
         }
         polled = register_read(mcu, opcode) ? register_read(mcu, opcode) : polled;
         avr->run_cycle_count = 1;
-        avr->run(avr);
+        run_burst(mcu);
     }
     if (!mcu->restless && avr->cycle < event && avr->cycle > began &&
         memcmp(before, avr->data, REGISTERS) == 0 &&
@@ -150,7 +154,7 @@ bool mcu_run(void *context, ps_t until)
         plan_end(mcu);
         while (avr->cycle < mcu->end_cycle && is_alive(avr) && mcu->base_cycle == base) {
             last_pc = avr->pc;
-            avr->run(avr);
+            run_burst(mcu);
             if (avr->pc - last_pc + LOOP_BYTES < 2 * LOOP_BYTES) {
                 skip_idle_loop(mcu);
             }

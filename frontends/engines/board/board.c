@@ -19,7 +19,7 @@ board_t *board_new(const options_t *options, feed_t *feed, helper_t kind, engine
     board->engine = engine;
     board->info = info;
     board->spi.clock = board->spi.data = board->i2c.last_fallen = NO_LINE;
-    board->wiring.pinned = board->wiring.assumed = connection_empty(BUS_COUNT);
+    board->wiring.pinned = board->wiring.assumed = board->wiring.foreseen = connection_empty(BUS_COUNT);
     board_usual_wiring(board, NO_LINE, NO_LINE);
     lines_init(board);
     log_grow(board);
@@ -32,6 +32,7 @@ void board_free(board_t *board)
     if (board) {
         script_free(&board->script);
         parts_free(board);
+        inspector_free(&board->inspector);
         storage_free(&board->storage);
         free(board->typed);
         free(board->wiring.log);
@@ -84,14 +85,17 @@ void board_power_cycle(board_t *board)
 void board_step(board_t *board, ps_t until)
 {
     board->slice_end = MIN(MIN(until, script_next_time(&board->script)), parts_next_alarm(board));
-    if (board->running) {
+    if (board->running || board->inspector.awaited) {
         board->slice_end = MIN(board->slice_end, (board->now / SLICE + 1) * SLICE);
+    }
+    if (board->running) {
         board->running = board->engine->run(board->engine->context, board->slice_end);
     }
     board->now = MAX(board->now, board->slice_end);
     spi_run_until(board, board->running ? board->now : TIME_LIMIT);
     parts_run_until(board, board->now);
     wiring_review(board, REVIEW_FULL_BLOCKS);
+    inspector_end_slice(board);
     script_run_until(board, board->now);
 }
 
@@ -106,5 +110,6 @@ void board_finish(board_t *board)
     panel_report(board, board->now, true);
     if (!board_has_problem(board)) {
         no_picture_report(board);
+        inspector_finish(board);
     }
 }

@@ -244,6 +244,9 @@ typedef struct {
     bool opens_well;
     connection_t best;
     connection_t assumed; /* for want of a better; the bus is BUS_COUNT until there is one */
+
+    connection_t foreseen; /* by a trial run; likewise */
+    unsigned foreseen_clocks;
 } wiring_state_t;
 
 connection_t connection_empty(bus_t bus);
@@ -258,6 +261,12 @@ typedef enum {
 void wiring_review(board_t *board, review_t review);
 void wiring_settle(board_t *board, connection_t connection);
 void wiring_settle_i2c(board_t *board, line_t scl, line_t sda, ps_t cycle);
+
+/* ---- foresight.c ---- */
+
+/* Finds the wiring in a trial run of at most that long, so that the real run need keep no log of its first
+ * frames. */
+void wiring_foresee(board_t *board, ps_t until);
 
 /* ---- log.c ---- */
 
@@ -291,6 +300,9 @@ typedef struct {
     uint8_t last_read;
 } panel_t;
 
+/* How many clocks firmware may make by chance as it sets up its pins. */
+enum { STRAY_CLOCKS = 2 };
+
 sink_t panel_sink(board_t *board);
 bool panel_connect(board_t *board, const connection_t *connection);
 void panel_replay(board_t *board, const activity_t *log, size_t count, const uint8_t *levels);
@@ -300,6 +312,36 @@ void panel_take_spi(board_t *board, const spi_change_t *changes, size_t count, u
 void panel_commit(board_t *board);
 uint8_t panel_peek(const board_t *board); /* what an I2C read would give */
 void panel_report(board_t *board, ps_t now, bool last);
+
+/* ---- inspector.c and screen_steps.c ---- */
+
+typedef struct {
+    tracer_t *tracer; /* NULL unless the layout is being followed */
+    reader_t *reader;
+    const screen_t *screen; /* the latest whole one */
+    bool is_needed;         /* by the script */
+    bool judges, is_watched;
+    ps_t data_at, changed_at, looked_at, read_at;
+    uint64_t picture_hash;
+    uint64_t round_began, last_round; /* in bytes of data */
+    uint16_t flaws;
+    const char *awaited; /* by `wait text`; or NULL */
+} inspector_t;
+
+bool inspector_start(board_t *board, bool watched,
+                     ps_t duration); /* does nothing if nobody wants the layout */
+void inspector_free(inspector_t *inspector);
+void inspector_step(board_t *board, const event_t *event); /* in place of machine_step() */
+void inspector_end_slice(board_t *board);
+void inspector_finish(board_t *board);
+
+/* What the glass shows now; or if a frame is half sent, what it showed before. */
+const screen_t *inspector_screen(board_t *board);
+
+bool run_expect(trace_t *trace);
+bool run_wait(trace_t *trace);
+void screen_take_step(board_t *board, script_step_t *step);
+void screen_check_awaited(board_t *board);
 
 /* ---- no_picture.c ---- */
 
@@ -336,6 +378,7 @@ struct board {
     i2c_t i2c;
     wiring_state_t wiring;
     panel_t panel;
+    inspector_t inspector;
     script_t script;
     socket_t *sockets;
     bool wifi_is_off;

@@ -9,6 +9,7 @@
 
 #include "frontends/common/delegate.h"
 #include "frontends/engines/parts/part.h"
+#include "sim/layout/read/reader.h"
 
 typedef struct board board_t;
 
@@ -52,8 +53,10 @@ typedef struct {
 
     /* The rest may be NULL. */
     void (*end_sooner)(void *context,
-                       ps_t until);  /* called from within run(): a part is about to move a pin */
-    uint64_t (*site)(void *context); /* the call stack, as an event's `line` (sim/pipeline/sites.h) */
+                       ps_t until);    /* called from within run(): a part is about to move a pin */
+    uint64_t (*site)(void *context);   /* the call stack, as an event's `line` (sim/pipeline/sites.h) */
+    tracer_t *(*trace)(void *context); /* makes a tracer of its RAM, and from now on tells it what it does */
+    locate_t *locate;
     engine_doing_t (*doing)(void *context);
     void (*blame)(void *context);             /* nothing is drawn: its last chance to call board_blocked() */
     const char *(*unmodelled)(void *context); /* a part of the chip that firmware has used in vain; or NULL */

@@ -5,16 +5,21 @@
 
 static bool begin(void *context, const feed_t *feed)
 {
-    machine_init(&((panel_t *)context)->machine, &feed->plan.setup);
+    machine_init(&((board_t *)context)->panel.machine, &feed->plan.setup);
     return true;
 }
 
 static bool follow(void *context, const event_t *event)
 {
-    panel_t *panel = context;
+    board_t *board = context;
+    panel_t *panel = &board->panel;
     event_t rest = *event;
     do {
-        machine_step(&panel->machine, &rest, NEVER);
+        if (board->inspector.tracer) {
+            inspector_step(board, &rest);
+        } else {
+            machine_step(&panel->machine, &rest, NEVER);
+        }
         panel->drew |= panel->machine.step.kind == STEP_DATA
                            ? rest.bytes && *rest.bytes
                            : panel->machine.chip.reg[REG_ALL_ON] || panel->machine.chip.reg[REG_INVERSE];
@@ -24,7 +29,7 @@ static bool follow(void *context, const event_t *event)
 
 sink_t panel_sink(board_t *board)
 {
-    return (sink_t){begin, follow, &board->panel};
+    return (sink_t){begin, follow, board};
 }
 
 uint8_t panel_peek(const board_t *board)
@@ -222,7 +227,6 @@ bool panel_connect(board_t *board, const connection_t *connection)
  * undoes. Returns how much of the log that is. If RES# is not known, a pause is taken for it. */
 static size_t setting_up(const board_t *board, const activity_t *log, size_t count)
 {
-    enum { STRAY_CLOCKS = 2 };
     const connection_t *it = &board->panel.connection;
     const line_t clock = it->lines[probe_clock_role(it->bus)];
     size_t length = 0;

@@ -265,6 +265,12 @@ static ps_t duration_of(const runner_t *runner)
     return open_ended ? TIME_LIMIT : DEFAULT_DURATION;
 }
 
+static ps_t foreseeable_duration(const board_t *board)
+{
+    return board->options->duration != NEVER ? board->options->duration
+                                             : MAX(board->script.length, DEFAULT_DURATION);
+}
+
 static void run(runner_t *runner)
 {
     board_t *board = runner->board;
@@ -322,7 +328,8 @@ void board_serve(board_t *board, delegated_t *job)
         return;
     }
     job->located = !prepare(&runner);
-    if (!job->located) {
+    if (!job->located &&
+        (job->dry_run || inspector_start(board, runner.watched, foreseeable_duration(board)))) {
         board_start(board);
         run(&runner);
     }

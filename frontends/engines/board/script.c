@@ -22,6 +22,12 @@ board_t *script_board(trace_t *trace)
     return ((script_reader_t *)trace)->board;
 }
 
+uint64_t script_site(trace_t *trace, uint64_t line)
+{
+    return sites_add(&script_board(trace)->feed->sites, &(frame_t){"", trace->feed->name, (uint32_t)line}, 1,
+                     0);
+}
+
 /* ---- The lists ---- */
 
 /* Gives the list with room for one more, or NULL if there is no memory. */
@@ -111,8 +117,7 @@ static bool take_event(void *context, const event_t *event)
         return REFUSE(&reader->trace, "%s: %s; `--accept` writes it from this run", event->text,
                       strerror(errno));
     }
-    copy.line =
-        sites_add(&board->feed->sites, &(frame_t){"", reader->feed.name, (uint32_t)event->line}, 1, 0);
+    copy.line = script_site(&reader->trace, event->line);
     return script_add_step(&reader->trace, (script_step_t){SCRIPT_EVENT, .event = copy});
 }
 
@@ -135,6 +140,9 @@ static bool take_line(script_reader_t *reader, const char *line)
     const span_t text = span_trim(span_of(line));
     const bool is_wait =
         script->count == steps && (until > at || span_starts(text, "at") || span_starts(text, "wait"));
+    if (good && is_wait && span_starts(text, "at") && reader->board->inspector.is_needed) {
+        return script_add_step(&reader->trace, (script_step_t){SCRIPT_AT});
+    }
     if (!good || is_wait || text.length == 0) {
         return good;
     }
@@ -240,7 +248,7 @@ void script_write(const script_t *script, ps_t end, FILE *out)
 
 /* ---- Running ---- */
 
-static void take_step(board_t *board, const script_step_t *step)
+static void take_step(board_t *board, script_step_t *step)
 {
     part_t *part = step->socket ? &step->socket->part : NULL;
     switch (step->kind) {
@@ -255,10 +263,28 @@ static void take_step(board_t *board, const script_step_t *step)
         break;
     case SCRIPT_SEND: serial_type(board, (span_t){step->event.text, step->event.count}); break;
     case SCRIPT_WIFI: board->wifi_is_off = step->value < 1; break;
+    case SCRIPT_AT:
     case SCRIPT_HTTP: break; /* board_request() looks among the steps that are done */
     case SCRIPT_REBOOT: board_power_cycle(board); break;
+    case SCRIPT_EXPECT_TEXT:
+    case SCRIPT_AWAIT:
+    case SCRIPT_GIVE_UP: screen_take_step(board, step); break;
     default: wiring_take(board, (activity_t){step->at, board->script.done, ACTIVITY_SCRIPT}); break;
     }
+}
+
+void script_bring_forward(script_t *script, ps_t end, ps_t by)
+{
+    size_t step = script->done;
+    for (; step < script->count && script->steps[step].kind != SCRIPT_AT; step++) {
+        script->steps[step].at = MAX(script->steps[step].at, end) - by;
+    }
+    const ps_t fixed = step < script->count ? script->steps[step].at : NEVER;
+    for (script_line_t *it = script->lines; it < script->lines + script->line_count && it->at < fixed; it++) {
+        it->at -= it->at >= end ? by : 0;
+        it->until -= it->until >= end ? by : 0;
+    }
+    script->length -= fixed == NEVER ? by : 0;
 }
 
 void script_run_until(board_t *board, ps_t time)

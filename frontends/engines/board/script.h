@@ -21,9 +21,13 @@ typedef enum {
     SCRIPT_REPLY,    /* it sends the `event.count` bytes of `event.text` */
     SCRIPT_SEND,     /* such bytes go to the serial port */
     SCRIPT_REBOOT,
-    SCRIPT_WIFI,  /* is on if `value` is 1 */
-    SCRIPT_HTTP,  /* a request that holds `event.source` gets those bytes */
-    SCRIPT_EVENT, /* a mark or an expectation */
+    SCRIPT_WIFI,        /* is on if `value` is 1 */
+    SCRIPT_HTTP,        /* a request that holds `event.source` gets those bytes */
+    SCRIPT_EVENT,       /* a mark or an expectation */
+    SCRIPT_EXPECT_TEXT, /* the screen says `event.text` if `value` is 1; or does not */
+    SCRIPT_AWAIT,       /* it is to say that before the next of these steps, */
+    SCRIPT_GIVE_UP,     /* which comes `value` picoseconds later */
+    SCRIPT_AT,          /* the steps from here on keep their times, however soon a wait ends */
 } script_step_kind_t;
 
 typedef struct {
@@ -69,6 +73,9 @@ void script_write(const script_t *script, ps_t end, FILE *out);
 
 void script_free(script_t *script);
 
+/* A wait that would have lasted until `end` is over so much sooner. */
+void script_bring_forward(script_t *script, ps_t end, ps_t by);
+
 /* Takes the steps that are due. */
 void script_run_until(board_t *board, ps_t time);
 ps_t script_next_time(const script_t *script); /* or NEVER */
@@ -81,6 +88,12 @@ ps_t script_next_time(const script_t *script); /* or NEVER */
 extern const statement_t script_statements[];
 
 board_t *script_board(trace_t *trace);
+
+/* Text in straight quotes, with C's escapes. `example` is for the message if it is not. */
+bool script_quoted(trace_t *trace, char *text, size_t size, size_t *length, const char *example);
+
+/* That line of the script, as a finding cites it. */
+uint64_t script_site(trace_t *trace, uint64_t line);
 
 /* At the time that the script has reached. The step gets its own copy of the event's texts. */
 bool script_add_step(trace_t *trace, script_step_t step);

@@ -1,5 +1,5 @@
-/* The statements of a script that work pins, the serial port and the power. The rest are in fittings.c and
- * network.c. */
+/* The statements of a script that work pins, the serial port and the power. The rest are in fittings.c,
+ * network.c and screen_steps.c. */
 #include "frontends/engines/board/board.h"
 #include "sim/base/quantity.h"
 
@@ -176,27 +176,33 @@ static bool take_escape(trace_t *trace, char *byte)
     return true;
 }
 
-static bool run_send(trace_t *trace)
+bool script_quoted(trace_t *trace, char *text, size_t size, size_t *length, const char *example)
 {
-    char text[SERIAL_ROOM];
-    size_t length = 0;
     trace_at_end(trace);
     trace->blame = trace->at;
-    if (!script_board(trace)->engine->has_serial) {
-        return REFUSE(trace, "a Linux program has no serial port here; give it standard input instead");
-    }
     const bool quoted = *trace->at == '"';
-    for (trace->at += quoted; quoted && *trace->at && *trace->at != '"' && length < sizeof text; length++) {
-        if ((text[length] = *trace->at++) == '\\' && !take_escape(trace, &text[length])) {
+    for (trace->at += quoted; quoted && *trace->at && *trace->at != '"' && *length < size; ++*length) {
+        if ((text[*length] = *trace->at++) == '\\' && !take_escape(trace, &text[*length])) {
             return false;
         }
     }
     if (!quoted || *trace->at != '"') {
-        return REFUSE(trace,
-                      "the text goes in straight quotes, as in send \"menu\\n\", and may have 4,096 bytes");
+        return REFUSE(trace, "the text goes in straight quotes, as in %s", example);
     }
     trace->at++;
-    return script_add_step(trace, (script_step_t){SCRIPT_SEND, .event = {.text = text, .count = length}});
+    return true;
+}
+
+static bool run_send(trace_t *trace)
+{
+    char text[SERIAL_ROOM];
+    size_t length = 0;
+    if (!script_board(trace)->engine->has_serial) {
+        trace_word(trace);
+        return REFUSE(trace, "a Linux program has no serial port here; give it standard input instead");
+    }
+    return script_quoted(trace, text, sizeof text, &length, "send \"menu\\n\", and may have 4,096 bytes") &&
+           script_add_step(trace, (script_step_t){SCRIPT_SEND, .event = {.text = text, .count = length}});
 }
 
 static bool run_reboot(trace_t *trace)
@@ -205,17 +211,9 @@ static bool run_reboot(trace_t *trace)
 }
 
 const statement_t script_statements[] = {
-    {"set", run_set},
-    {"press", run_press},
-    {"hold", run_hold},
-    {"release", run_release},
-    {"turn", run_turn},
-    {"key", run_key},
-    {"part", run_part},
-    {"device", run_device},
-    {"send", run_send},
-    {"reboot", run_reboot},
-    {"wifi", run_wifi},
-    {"reply", run_reply},
-    {NULL},
+    {"set", run_set},         {"press", run_press},   {"hold", run_hold},
+    {"release", run_release}, {"turn", run_turn},     {"key", run_key},
+    {"part", run_part},       {"device", run_device}, {"send", run_send},
+    {"reboot", run_reboot},   {"wifi", run_wifi},     {"reply", run_reply},
+    {"expect", run_expect},   {"wait", run_wait},     {NULL},
 };

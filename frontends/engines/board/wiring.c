@@ -24,16 +24,6 @@ void board_usual_wiring(board_t *board, line_t dc, line_t res)
 
 /* ---- Settling ---- */
 
-void wiring_take(board_t *board, activity_t activity)
-{
-    board->active_at = activity.kind == ACTIVITY_SCRIPT ? board->active_at : activity.at;
-    if (board_is_wired(board)) {
-        panel_take(board, &activity);
-    } else {
-        log_add(board, activity);
-    }
-}
-
 static bool has_line(const connection_t *connection, line_t line)
 {
     bool found = false;
@@ -77,14 +67,9 @@ static void describe(board_t *board, const connection_t *it)
     }
 }
 
-void wiring_settle(board_t *board, connection_t connection)
+static void connect_panel(board_t *board, connection_t connection)
 {
     wiring_state_t *it = &board->wiring;
-    /* The measured rate takes in the pauses between words. */
-    const ps_t exact =
-        connection.lines[ROLE_SCLK] == NO_LINE ? 0 : board->lines[connection.lines[ROLE_SCLK]].cycle;
-    connection.cycle = llabs(connection.cycle - exact) < exact / 8 ? exact : connection.cycle;
-    choose_reset(board, &connection);
     boards_recognise(board, connection.lines, &connection.res_guessed);
     describe(board, &connection);
     it->stage = WIRING_SETTLED;
@@ -93,6 +78,38 @@ void wiring_settle(board_t *board, connection_t connection)
     }
     free(it->log);
     it->log = NULL;
+}
+
+void wiring_settle(board_t *board, connection_t connection)
+{
+    /* The measured rate takes in the pauses between words. */
+    const ps_t exact =
+        connection.lines[ROLE_SCLK] == NO_LINE ? 0 : board->lines[connection.lines[ROLE_SCLK]].cycle;
+    connection.cycle = llabs(connection.cycle - exact) < exact / 8 ? exact : connection.cycle;
+    choose_reset(board, &connection);
+    connect_panel(board, connection);
+}
+
+/* By then the log holds the stray edges that panel_replay() passes over. */
+static void settle_if_foreseen(board_t *board, const activity_t *activity)
+{
+    wiring_state_t *it = &board->wiring;
+    const bool is_clock = it->foreseen.bus != BUS_COUNT && activity->kind == ACTIVITY_LINE &&
+                          activity->line == it->foreseen.lines[probe_clock_role(it->foreseen.bus)];
+    if (is_clock && activity->value == LEVEL_HIGH && ++it->foreseen_clocks > STRAY_CLOCKS + 1) {
+        connect_panel(board, it->foreseen);
+    }
+}
+
+void wiring_take(board_t *board, activity_t activity)
+{
+    board->active_at = activity.kind == ACTIVITY_SCRIPT ? board->active_at : activity.at;
+    if (board_is_wired(board)) {
+        panel_take(board, &activity);
+    } else {
+        log_add(board, activity);
+        settle_if_foreseen(board, &activity);
+    }
 }
 
 void wiring_settle_i2c(board_t *board, line_t scl, line_t sda, ps_t cycle)

@@ -108,7 +108,7 @@ static const char *file_here(debug_info_t *debug, const char *given)
             return debug->files[i].found;
         }
     }
-    if (!given || debug->file_count == FILES_KEPT) {
+    if (debug->file_count == FILES_KEPT) {
         return "";
     }
     snprintf(path, sizeof path, "%s", given);
@@ -122,11 +122,13 @@ static const char *file_here(debug_info_t *debug, const char *given)
 
 /* ---- Frames ---- */
 
-static void add_frame(frames_list_t *list, words_t name, const char *file, uint64_t line)
+static void add_frame(frames_list_t *list, debug_info_t *debug, words_t name, const char *file, uint64_t line)
 {
     if (list->count < SITE_FRAMES_MAX) {
         list->names[list->count] = name;
-        list->frames[list->count] = (frame_t){list->names[list->count].s, file, (uint32_t)line};
+        list->frames[list->count] =
+            (frame_t){list->names[list->count].s, file ? file_here(debug, file) : "", (uint32_t)line};
+        list->origins[list->count] = file ? file : "";
         list->count++;
     }
 }
@@ -167,7 +169,7 @@ void frames_add(frames_list_t *list, debug_info_t *debug, const function_symbol_
         index++;
     }
     if (!debug || index == debug->count || !dwarf_diecu(&debug->subprograms[index].die, &unit, NULL, NULL)) {
-        add_frame(list, plain_name(function->name), "", 0);
+        add_frame(list, debug, plain_name(function->name), NULL, 0);
         return;
     }
     Dwarf_Die inlined[SITE_FRAMES_MAX];
@@ -178,9 +180,9 @@ void frames_add(frames_list_t *list, debug_info_t *debug, const function_symbol_
     uint64_t line = dwarf_lineno(row, &number) == 0 ? (uint64_t)number : 0;
     dwarf_getsrcfiles(&unit, &files, NULL);
     for (size_t depth = find_inlined(debug->subprograms[index].die, address, inlined); depth-- > 0;) {
-        add_frame(list, name_of(&inlined[depth]), file_here(debug, file), line);
+        add_frame(list, debug, name_of(&inlined[depth]), file, line);
         file = dwarf_filesrc(files, number_of(&inlined[depth], DW_AT_call_file), NULL, NULL);
         line = number_of(&inlined[depth], DW_AT_call_line);
     }
-    add_frame(list, plain_name(function->name), file_here(debug, file), line);
+    add_frame(list, debug, plain_name(function->name), file, line);
 }

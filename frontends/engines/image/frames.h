@@ -10,6 +10,7 @@ typedef struct {
     size_t count;
     frame_t frames[SITE_FRAMES_MAX];
     words_t names[SITE_FRAMES_MAX];
+    const char *origins[SITE_FRAMES_MAX]; /* each file's path where it was compiled */
 } frames_list_t;
 
 /* NULL if there is none. `path` is that of the firmware. */

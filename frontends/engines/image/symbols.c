@@ -1,8 +1,7 @@
 #include "frontends/engines/image/symbols.h"
 
-#include "frontends/engines/image/frames.h"
+#include "frontends/engines/image/citing.h"
 #include "frontends/engines/image/manifest.h"
-#include "sim/input/source/c_names.h"
 
 #include <gelf.h>
 #include <stdlib.h>
@@ -17,7 +16,8 @@ struct symbols {
     size_t count;
     span_t manifest;
     struct {
-        uint64_t hash, site;
+        uint64_t hash;
+        location_t location;
     } cache[CACHED];
 };
 
@@ -97,49 +97,33 @@ words_t symbols_place(const symbols_t *symbols, uint32_t address)
 
 /* ---- Call stacks ---- */
 
-static bool is_users_own(const symbols_t *symbols, const char *file)
-{
-    char real[PATH_SIZE];
-    span_t manifest = realpath(file, real) ? symbols->manifest : (span_t){NULL};
-    for (span_t own; (own = manifest_next(&manifest, "own")).at;) {
-        if (span_is(own, real)) {
-            return true;
-        }
-    }
-    return false;
-}
-
-/* The innermost that chose the byte. In a project, any of the user's own comes before a library's. */
-static size_t frame_to_cite(const symbols_t *symbols, const frames_list_t *list)
-{
-    size_t best = 0;
-    int best_merit = 0;
-    for (size_t i = 0; i < list->count; i++) {
-        const int merit = 2 * (symbols->manifest.at && is_users_own(symbols, list->frames[i].file)) +
-                          !c_name_passes_on(span_of(list->frames[i].function));
-        best = merit > best_merit ? i : best;
-        best_merit = MAX(merit, best_merit);
-    }
-    return best;
-}
-
-static uint64_t add_site(symbols_t *symbols, const uint32_t *calls, size_t count)
+/* The first `inner` calls are known to be a library's. */
+static location_t locate(symbols_t *symbols, const uint32_t *calls, size_t count, size_t inner)
 {
     frames_list_t list = {.count = 0};
+    size_t call_of[SITE_FRAMES_MAX] = {0};
+    size_t first = 0;
     for (size_t i = 0; i < count; i++) {
         const function_symbol_t *function = symbols_function(symbols, calls[i]);
+        size_t frame = list.count;
         if (function) {
             frames_add(&list, symbols->debug, function, calls[i]);
         }
+        for (; frame < list.count; frame++) {
+            call_of[frame] = i;
+        }
+        first = i < inner ? list.count : first;
     }
-    return list.count
-               ? sites_add(&symbols->feed->sites, list.frames, list.count, frame_to_cite(symbols, &list))
-               : 0;
+    if (list.count == 0) {
+        return (location_t){0, 0};
+    }
+    const size_t cited = frame_to_cite(&list, first, symbols->manifest);
+    return (location_t){sites_add(&symbols->feed->sites, list.frames, list.count, cited), call_of[cited]};
 }
 
-uint64_t symbols_site(symbols_t *symbols, const uint32_t *calls, size_t count)
+static location_t recall(symbols_t *symbols, const uint32_t *calls, size_t count, size_t inner)
 {
-    uint64_t hash = 1;
+    uint64_t hash = 1 + inner;
     for (size_t i = 0; i < count; i++) {
         hash = (hash ^ calls[i]) * UINT64_C(0x9E3779B97F4A7C15) + 1;
     }
@@ -148,7 +132,17 @@ uint64_t symbols_site(symbols_t *symbols, const uint32_t *calls, size_t count)
         symbols->cache[slot].hash && symbols->cache[slot].hash != hash ? (slot + 1) % CACHED : slot;
     if (symbols->cache[index].hash != hash) {
         symbols->cache[index].hash = hash;
-        symbols->cache[index].site = add_site(symbols, calls, count);
+        symbols->cache[index].location = locate(symbols, calls, count, inner);
     }
-    return symbols->cache[index].site;
+    return symbols->cache[index].location;
+}
+
+uint64_t symbols_site(symbols_t *symbols, const uint32_t *calls, size_t count)
+{
+    return recall(symbols, calls, count, 0).site;
+}
+
+location_t symbols_locate(symbols_t *symbols, const uint32_t *addresses, size_t count)
+{
+    return recall(symbols, addresses, count, 1);
 }

@@ -5,6 +5,7 @@
 #ifndef FRONTENDS_ENGINES_IMAGE_SYMBOLS_H
 #define FRONTENDS_ENGINES_IMAGE_SYMBOLS_H
 
+#include "sim/layout/read/reader.h"
 #include "sim/pipeline/feed.h"
 
 #include <libelf.h>
@@ -27,6 +28,9 @@ const function_symbol_t *symbols_function(const symbols_t *symbols, uint32_t add
 
 /* The site of a call stack, which has an address inside each call, the innermost first. */
 uint64_t symbols_site(symbols_t *symbols, const uint32_t *calls, size_t count);
+
+/* Likewise for something that was drawn, as a locate_t. */
+location_t symbols_locate(symbols_t *symbols, const uint32_t *addresses, size_t count);
 
 /* " at address 1A2", for a finding that has no function to cite; else nothing. */
 words_t symbols_unknown_place(const symbols_t *symbols, uint32_t address);

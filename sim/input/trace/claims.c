@@ -54,11 +54,14 @@ static bool expect_register(trace_t *trace, reg_t reg)
                     (event_t){EVENT_EXPECT, .expect = EXPECT_REGISTER, .x = (uint16_t)reg, .value = value});
 }
 
-static bool run_expect(trace_t *trace)
+bool trace_expect(trace_t *trace)
 {
     static const char *const subjects[] = {"picture", "pixel", "read"};
     guess_t guess = {trace_word(trace)};
     uint8_t byte = 0;
+    if (span_in(guess.wrong, "text|no") >= 0) {
+        return REFUSE(trace, "`expect text` " NEEDS_DRAWING_CALLS ", with this line in a --script");
+    }
     if (!feed_start(trace->feed)) {
         return false;
     }
@@ -79,8 +82,9 @@ static bool run_expect(trace_t *trace)
     for (size_t i = 0; i < COUNT_OF(subjects); i++) {
         guess_offer(&guess, subjects[i]);
     }
-    return REFUSE(trace, "`%.*s` is not picture, pixel, read or a register%s", SPAN(guess.wrong),
-                  guess_text(&guess).s);
+    guess_offer(&guess, trace->own ? "text" : "");
+    return REFUSE(trace, "`%.*s` is not %spicture, pixel, read or a register%s", SPAN(guess.wrong),
+                  trace->own ? "text, " : "", guess_text(&guess).s);
 }
 
 /* Text in straight quotes, with no escapes. */
@@ -130,5 +134,5 @@ static bool run_end(trace_t *trace)
 }
 
 const statement_t claim_statements[] = {
-    {"seen", run_seen}, {"end", run_end}, {"mark", run_mark}, {"expect", run_expect}, {NULL},
+    {"seen", run_seen}, {"end", run_end}, {"mark", run_mark}, {"expect", trace_expect}, {NULL},
 };

@@ -37,10 +37,13 @@ static bool run_res(trace_t *trace)
            feed_now(trace->feed, (event_t){EVENT_RES, .value = level});
 }
 
-static bool run_wait(trace_t *trace)
+bool trace_wait(trace_t *trace)
 {
     const span_t text = trace_rest(trace);
     ps_t time = 0;
+    if (span_starts(text, "text")) {
+        return REFUSE(trace, "`wait text` " NEEDS_DRAWING_CALLS ", with this line in a --script");
+    }
     if (span_is(text, "?")) {
         return feed_now(trace->feed, (event_t){EVENT_WAIT, .assumed = true});
     }
@@ -73,6 +76,6 @@ static bool run_reboot(trace_t *trace)
 }
 
 const statement_t bench_statements[] = {
-    {"wait", run_wait},   {"at", run_at},         {"res", run_res},
+    {"wait", trace_wait}, {"at", run_at},         {"res", run_res},
     {"power", run_power}, {"reboot", run_reboot}, {NULL},
 };

@@ -17,6 +17,10 @@ struct statement {
 /* The last of each has no keyword. */
 extern const statement_t traffic_statements[], bench_statements[], claim_statements[], header_statements[];
 
+/* A script has more to wait for and to expect, and leaves the rest to these. */
+bool trace_wait(trace_t *trace);
+bool trace_expect(trace_t *trace);
+
 /* Skips what sets words apart, and says whether the statement has ended. */
 bool trace_at_end(trace_t *trace);
 

@@ -40,18 +40,25 @@ static const cost_t costs[] = {
 };
 /* clang-format on */
 
+uint32_t block_take_instruction(const uint8_t *bytes, uint32_t size, uint32_t *at)
+{
+    uint32_t code = (uint32_t)(bytes[*at] | bytes[*at + 1] << 8) << 16;
+    *at += 2;
+    if (code >= 0xE8000000 && *at + 2 <= size) {
+        code |= (uint32_t)(bytes[*at] | bytes[*at + 1] << 8);
+        *at += 2;
+    }
+    return code;
+}
+
 code_block_t block_measure(const mcu_t *mcu, uint32_t address, uint32_t size)
 {
     enum { ROM_FUNCTION_CYCLES = 40 };
     const uint8_t *bytes = mcu_memory(mcu, address, size);
     code_block_t block = {address, address + size};
     unsigned accesses = 0;
-    for (uint32_t at = 0; bytes && at + 2 <= size; at += 2) {
-        uint32_t code = (uint32_t)(bytes[at] | bytes[at + 1] << 8) << 16;
-        if (code >= 0xE8000000 && at + 4 <= size) {
-            at += 2;
-            code |= (uint32_t)(bytes[at] | bytes[at + 1] << 8);
-        }
+    for (uint32_t at = 0; bytes && at + 2 <= size;) {
+        const uint32_t code = block_take_instruction(bytes, size, &at);
         const cost_t *cost = costs;
         while ((code & cost->mask) != cost->pattern) {
             cost++;

@@ -9,6 +9,9 @@ void calls_follow(cpu_t *cpu, const code_block_t *last, uint32_t address)
     const unsigned floor = cpu->calls.floors[cpu->nesting];
     if (last->kind & BLOCK_CALLS) {
         task->returns[MIN(task->depth, CALL_DEPTH - 1)] = last->end;
+        if (task->depth < CALL_DEPTH && cpu->mcu->tracer) {
+            tracing_enter(cpu, address, last->end - 2);
+        }
         task->depth += task->depth < CALL_DEPTH;
         return;
     }
@@ -18,6 +21,9 @@ void calls_follow(cpu_t *cpu, const code_block_t *last, uint32_t address)
     }
     task->depth =
         depth > floor ? depth - 1 : task->depth - (last->kind & BLOCK_RETURNS && task->depth > floor);
+    if (cpu->mcu->tracer) {
+        tracer_leave(cpu->mcu->tracer, task->depth);
+    }
 }
 
 void calls_enter_handler(cpu_t *cpu, uint32_t frame)

@@ -51,6 +51,9 @@ static void on_block(uc_engine *uc, uint64_t wide_address, uint32_t size, void *
     }
     if (block->address != address || block->end != address + size) {
         *block = block_measure(mcu, address, size);
+        if (mcu->tracer) {
+            tracing_meet_block(cpu, block);
+        }
     }
     cpu->block = *block;
     cpu->owed = block->cycles * mcu->period;
@@ -151,6 +154,9 @@ void cpu_run(cpu_t *cpu)
 {
     mcu_t *mcu = cpu->mcu;
     mcu_stir(mcu);
+    if (mcu->tracer && cpu->state != CPU_OFF) {
+        tracing_return(cpu);
+    }
     for (mcu_ring_alarms(mcu); mcu->now < mcu->limit && !mcu->stopped; mcu_ring_alarms(mcu)) {
         const unsigned exception = cpu->state == CPU_RUNNING ? exception_ready(cpu) : 0;
         if (exception) {
@@ -214,7 +220,7 @@ void cpu_start(cpu_t *cpu, uint32_t vectors, uint32_t stack, uint32_t entry)
     cpu->pc = entry & ~1U;
     cpu->block = (code_block_t){cpu->pc, cpu->pc};
     cpu->idle = (idle_t){NO_BLOCK, .skipped_at = LONG_AGO, .counter_read_at = LONG_AGO};
-    cpu->heeded = cpu->mcu->symbols ? BLOCK_CALLS | BLOCK_JUMPS : 0;
+    cpu->heeded = cpu->mcu->symbols || cpu->mcu->tracer ? BLOCK_CALLS | BLOCK_JUMPS : 0;
     cpu->calls.task = cpu->calls.tasks;
     cpu->calls.task_count = 1;
     cpu->calls.task->depth = 0;

@@ -37,6 +37,9 @@ typedef struct {
     uint8_t kind;
 } code_block_t;
 
+/* The instruction at `*at` of those bytes, with a 16-bit one in the upper half. It moves `at` past it. */
+uint32_t block_take_instruction(const uint8_t *bytes, uint32_t size, uint32_t *at);
+
 code_block_t block_measure(const mcu_t *mcu, uint32_t address, uint32_t size);
 
 /* ---- exceptions.c ---- */
@@ -112,6 +115,19 @@ void calls_follow(cpu_t *cpu, const code_block_t *last, uint32_t address);
 void calls_enter_handler(cpu_t *cpu, uint32_t frame); /* after `nesting` has gone up */
 void calls_leave_handler(cpu_t *cpu, uint32_t frame); /* before it goes down */
 
+/* ---- tracing.c, for a chip that has a tracer ---- */
+
+enum { WATCHED_OPERATIONS_MAX = 256 };
+
+typedef struct {
+    uint32_t addresses[WATCHED_OPERATIONS_MAX];
+    size_t count;
+} watched_t;
+
+void tracing_enter(const cpu_t *cpu, uint32_t function, uint32_t from);
+void tracing_return(const cpu_t *cpu); /* to its present task, and that task's depth */
+void tracing_meet_block(cpu_t *cpu, const code_block_t *block);
+
 /* ---- cpu.c ---- */
 
 typedef enum {
@@ -147,6 +163,7 @@ struct cpu {
     ps_t left_thread_at;
 
     calls_t calls;
+    watched_t watched;
     code_block_t blocks[BLOCKS_CACHED];
 };
 
@@ -201,6 +218,9 @@ static inline void store_in_memory(mcu_t *mcu, uint8_t *bytes, uint32_t address,
         bytes[0] = (uint8_t)value;
     }
     mcu->memory_hash += ((uint64_t)value - old) * weight;
+    if (mcu->tracer) {
+        tracer_store(mcu->tracer, address, size, value);
+    }
 }
 
 #endif

@@ -157,6 +157,9 @@ void exception_return(cpu_t *cpu, uint32_t code)
              unprivileged | (code & RETURN_PROCESS_STACK ? CONTROL_SPSEL : 0) |
                  (size == FPU_FRAME ? CONTROL_FPCA : 0));
     calls_leave_handler(cpu, address);
+    if (cpu->mcu->tracer) {
+        tracing_return(cpu);
+    }
     const unsigned number = cpu->handlers[--cpu->nesting];
     exceptions_put(&cpu->active, number, false);
     if (number >= FIRST_IRQ && cpu->mcu->asserting[number - FIRST_IRQ]) {

@@ -61,6 +61,7 @@ struct mcu {
     board_t *board;
     engine_t engine;
     symbols_t *symbols; /* or NULL */
+    tracer_t *tracer;   /* likewise */
     uint8_t *memories[MEMORY_COUNT];
     uint32_t vectors; /* of the program */
     double crystal;   /* 0 if the user has not said */
@@ -119,12 +120,14 @@ void mcu_stir(mcu_t *mcu);
 /* It has read a counter, whose value holds until then. */
 void mcu_read_counter(mcu_t *mcu, ps_t changes_at);
 
-/* ---- trouble.c and calls.c, for the engine_t ---- */
+/* ---- trouble.c, calls.c and tracing.c, for the engine_t ---- */
 
 engine_doing_t mcu_doing(void *context);
 void mcu_blame(void *context);
 const char *mcu_unmodelled(void *context);
 uint64_t mcu_site(void *context);
+tracer_t *mcu_trace(void *context);
+location_t mcu_locate(void *context, const uint32_t *addresses, size_t count);
 words_t mcu_register_name(mcu_t *mcu, uint32_t address);
 
 #endif

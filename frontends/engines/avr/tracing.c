@@ -1,0 +1,185 @@
+/* Tells the tracer (sim/layout/watch/tracer.h) what the processor does. simavr has no hooks for that, so each
+ * instruction is looked at before it runs. The encodings are those of the AVR Instruction Set Manual. */
+#include "frontends/engines/avr/mcu.h"
+
+#include <sim_core.h>
+
+enum { X = 26, Y = 28, Z = 30, FIRST_ARGUMENT = 24 };
+
+static uint16_t pair_at(const avr_t *avr, unsigned low)
+{
+    return (uint16_t)(avr->data[low] | avr->data[low + 1] << 8);
+}
+
+/* ---- Calls ---- */
+
+/* Going by the stack pointer copes with interrupts, longjmp() and resets. */
+static void close_calls(mcu_t *mcu)
+{
+    tracing_t *it = &mcu->tracing;
+    const uint16_t stack = pair_at(mcu->avr, R_SPL);
+    while (it->depth > 0 && it->stacks[it->depth - 1] <= stack) {
+        it->depth--;
+    }
+    tracer_leave(it->tracer, it->depth);
+}
+
+/* avr-gcc passes each argument in the next lower pair of registers. */
+static void open_call(mcu_t *mcu, uint32_t function)
+{
+    const avr_t *avr = mcu->avr;
+    tracing_t *it = &mcu->tracing;
+    entry_t entry = {function, avr->pc, (uint32_t)pair_at(avr, R_SPL) - avr->address_size};
+    if (it->depth > 0 && it->stacks[it->depth - 1] < pair_at(avr, R_SPL)) {
+        close_calls(mcu);
+    }
+    for (unsigned i = 0; i < CALL_ARGUMENTS; i++) {
+        entry.arguments[i] = pair_at(avr, FIRST_ARGUMENT - 2 * i);
+    }
+    if (it->depth < OPEN_CALLS_MAX) {
+        it->stacks[it->depth++] = (uint16_t)entry.stack;
+        tracer_enter(it->tracer, &entry);
+    }
+}
+
+/* A call of the next instruction only makes room on the stack. */
+static void see_relative_call(mcu_t *mcu, unsigned opcode)
+{
+    const uint32_t offset = (opcode & 0xFFF) * 2;
+    if (offset != 0) {
+        open_call(mcu, (mcu->avr->pc + 2 + offset - (offset & 0x1000 ? 0x2000 : 0)) & mcu->avr->flashend);
+    }
+}
+
+/* ---- Loads and stores ---- */
+
+static void see_access(mcu_t *mcu, unsigned opcode, uint16_t address)
+{
+    const avr_t *avr = mcu->avr;
+    if (address <= avr->ioend || address > mcu->ram_end) {
+        return;
+    }
+    if (opcode & 0x0200) {
+        tracer_store(mcu->tracing.tracer, address, 1, avr->data[opcode >> 4 & 31]);
+    } else {
+        tracer_load(mcu->tracing.tracer, address, avr->data[address]);
+    }
+}
+
+static void see_program_load(mcu_t *mcu)
+{
+    const uint16_t address = pair_at(mcu->avr, Z);
+    tracer_load(mcu->tracing.tracer, address, mcu->avr->flash[address & mcu->avr->flashend]);
+}
+
+/* LDD and STD, with LD and ST through Y and Z as their first cases. */
+static void see_displaced(mcu_t *mcu, unsigned opcode)
+{
+    const unsigned displacement = (opcode >> 8 & 0x20) | (opcode >> 7 & 0x18) | (opcode & 7);
+    see_access(mcu, opcode, (uint16_t)(pair_at(mcu->avr, opcode & 8 ? Y : Z) + displacement));
+}
+
+/* The low four bits choose the pointer, and whether it steps down first. PUSH and POP are left out. */
+static void see_indirect(mcu_t *mcu, unsigned opcode)
+{
+    static const uint8_t pointers[16] = {[1] = Z, [2] = Z, [9] = Y, [10] = Y, [12] = X, [13] = X, [14] = X};
+    const unsigned form = opcode & 15;
+    if (pointers[form]) {
+        see_access(mcu, opcode, (uint16_t)(pair_at(mcu->avr, pointers[form]) - (form % 4 == 2)));
+    } else if (form == 0) {
+        see_access(mcu, opcode, (uint16_t)opcode_at(mcu->avr, mcu->avr->pc + 2));
+    } else if ((opcode & 0x020E) == 0x0004) {
+        see_program_load(mcu);
+    }
+}
+
+/* ---- Any instruction ---- */
+
+static void see_ninth_group(mcu_t *mcu, unsigned opcode)
+{
+    const avr_t *avr = mcu->avr;
+    if ((opcode & 0xFC00) == 0x9000) {
+        see_indirect(mcu, opcode);
+    } else if ((opcode & 0xFFEF) == 0x9508) { /* RET, RETI */
+        close_calls(mcu);
+    } else if ((opcode & 0xFFFE) == 0x940E) { /* CALL */
+        open_call(mcu, 2 * ((opcode & 1) << 16 | opcode_at(avr, avr->pc + 2)));
+    } else if ((opcode & 0xFFEF) == 0x9509) { /* ICALL, EICALL */
+        open_call(mcu, 2U * pair_at(avr, Z));
+    } else if (opcode == 0x95C8) { /* LPM */
+        see_program_load(mcu);
+    }
+}
+
+/* AND or OR of two registers. With one register twice, it is only a test. */
+static void see_logic(mcu_t *mcu, unsigned opcode)
+{
+    const unsigned first = opcode >> 4 & 31;
+    const unsigned second = (opcode >> 5 & 16) | (opcode & 15);
+    if (!(opcode & 0x0400) && first != second) {
+        tracer_combine(mcu->tracing.tracer, opcode & 0x0800 ? LOGIC_OR : LOGIC_AND, mcu->avr->data[first],
+                       mcu->avr->data[second]);
+    }
+}
+
+static void see_logic_with_byte(mcu_t *mcu, unsigned opcode)
+{
+    const uint8_t byte = (uint8_t)((opcode >> 4 & 0xF0) | (opcode & 15));
+    tracer_combine(mcu->tracing.tracer, opcode & 0x1000 ? LOGIC_AND : LOGIC_OR,
+                   mcu->avr->data[16 + (opcode >> 4 & 15)], byte);
+}
+
+static void see(mcu_t *mcu)
+{
+    static void (*const groups[16])(mcu_t *, unsigned) = {
+        [0x2] = see_logic,        [0x6] = see_logic_with_byte, [0x7] = see_logic_with_byte,
+        [0x8] = see_displaced,    [0x9] = see_ninth_group,     [0xA] = see_displaced,
+        [0xD] = see_relative_call};
+    const unsigned opcode = opcode_at(mcu->avr, mcu->avr->pc);
+    if (groups[opcode >> 12]) {
+        groups[opcode >> 12](mcu, opcode);
+    }
+}
+
+static bool can_run_on(const avr_t *avr)
+{
+    return avr->state == cpu_Running && avr->pc + 3 <= avr->flashend;
+}
+
+static bool has_news(const avr_t *avr)
+{
+    const avr_cycle_timer_slot_t *timer = avr->cycle_timers.timer;
+    return avr->interrupt_state || (timer && avr->cycle >= timer->when);
+}
+
+/* simavr's own step is the instructions, then the timers, then the interrupts. A processor that sleeps is
+ * left to it. */
+void tracing_run(mcu_t *mcu)
+{
+    avr_t *avr = mcu->avr;
+    const avr_cycle_count_t end = avr->cycle + avr->run_cycle_count;
+    if (!can_run_on(avr)) {
+        avr->run(avr);
+        return;
+    }
+    do {
+        see(mcu);
+        avr->run_cycle_count = 1;
+        avr->pc = avr_run_one(avr);
+    } while (avr->cycle < end && !has_news(avr) && can_run_on(avr));
+    avr_cycle_timer_process(avr);
+    if (avr->interrupt_state && avr->state == cpu_Running) {
+        avr_service_interrupts(avr);
+    }
+}
+
+tracer_t *mcu_trace(void *context)
+{
+    mcu_t *mcu = context;
+    return mcu->tracing.tracer = tracer_new(0, mcu->avr->data, (size_t)mcu->ram_end + 1);
+}
+
+location_t mcu_locate(void *context, const uint32_t *addresses, size_t count)
+{
+    return symbols_locate(((mcu_t *)context)->symbols, addresses, count);
+}

@@ -1,0 +1,146 @@
+/* The statements of a script that read the screen: `expect text`, `expect no text` and `wait text`. */
+#include "frontends/engines/board/board.h"
+#include "sim/base/quantity.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* ---- Reading them ---- */
+
+/* Takes that word, if it is next. */
+static bool take_keyword(trace_t *trace, const char *keyword)
+{
+    const char *start = trace->at;
+    const bool found = span_is(trace_word(trace), keyword);
+    trace->at = found ? trace->at : start;
+    return found;
+}
+
+static bool is_within_run(trace_t *trace, const char *verb)
+{
+    const ps_t time = trace->feed->clock.now;
+    return time <= script_board(trace)->options->duration ||
+           REFUSE(trace, "this %s %s, after --for has ended the run", verb, time_text(time).s);
+}
+
+/* The step's text is in `text`, until it is added. */
+static bool take_text(trace_t *trace, script_step_t *step, char text[ELEMENT_TEXT_SIZE])
+{
+    board_t *board = script_board(trace);
+    size_t length = 0;
+    if (!board->engine->trace) {
+        return REFUSE(trace,
+                      "the text is read from the calls that draw, which a Linux program does not show");
+    }
+    if (!script_quoted(trace, text, ELEMENT_TEXT_SIZE - 1, &length,
+                       "expect text \"Ready\", and may have 127 bytes")) {
+        return false;
+    }
+    if (span_trim((span_t){text, length}).length == 0 || strcspn(text, "\r\n") < length) {
+        return REFUSE(trace, "the text must be one line, with something in it");
+    }
+    board->inspector.is_needed = true;
+    step->event = (event_t){.text = text, .count = length, .line = script_site(trace, trace->stream->line)};
+    return is_within_run(trace, "comes at");
+}
+
+bool run_expect(trace_t *trace)
+{
+    char text[ELEMENT_TEXT_SIZE] = "";
+    const bool is_denied = take_keyword(trace, "no");
+    script_step_t step = {SCRIPT_EXPECT_TEXT, .value = !is_denied};
+    if (!take_keyword(trace, "text")) {
+        return is_denied ? REFUSE(trace, "after `expect no` comes `text`") : trace_expect(trace);
+    }
+    return take_text(trace, &step, text) && script_add_step(trace, step);
+}
+
+bool run_wait(trace_t *trace)
+{
+    char text[ELEMENT_TEXT_SIZE] = "";
+    script_step_t step = {SCRIPT_AWAIT};
+    ps_t time = 0;
+    if (!take_keyword(trace, "text")) {
+        return trace_wait(trace);
+    }
+    if (!take_text(trace, &step, text) || !script_add_step(trace, step)) {
+        return false;
+    }
+    if (trace_at_end(trace)) {
+        return REFUSE(trace, "say how long to wait at most, as in wait text \"Ready\" 5s");
+    }
+    if (!parse_time(trace_rest(trace), &time, trace->feed->problem) || !feed_wait(trace->feed, time)) {
+        return false;
+    }
+    step.kind = SCRIPT_GIVE_UP;
+    step.value = (double)time;
+    trace->clock += time;
+    return is_within_run(trace, "may last until") && script_add_step(trace, step);
+}
+
+/* ---- Taking them ---- */
+
+/* The step becomes its own finding, which waits in the log if the wiring is not yet known. */
+static void fail(board_t *board, script_step_t *step, const screen_t *screen, const char *before,
+                 const char *after)
+{
+    char said[300];
+    char *text = NULL;
+    screen_quote(screen, said, sizeof said);
+    if (asprintf(&text, "the screen %s \"%s\"%s\nit says %s%s", before, step->event.text, after, said,
+                 screen_has_pictures(screen) && *said == '"' ? "; the rest could not be read as text" : "") <
+        0) {
+        problem_set(board->feed->problem, "out of memory");
+        return;
+    }
+    free(step->texts);
+    step->texts = text;
+    step->event = (event_t){EVENT_FINDING,       RULE_EXPECTATION,
+                            .x = SEVERITY_ERROR, .y = (uint16_t)board->script.done,
+                            .text = text,        .line = step->event.line};
+    wiring_take(board, (activity_t){step->at, board->script.done, ACTIVITY_SCRIPT});
+}
+
+/* If nothing on a lit screen can be read, any text may be there. */
+static bool is_unreadable(const screen_t *screen)
+{
+    for (size_t i = 0; i < screen->head.count; i++) {
+        if (*screen->elements[i].text) {
+            return false;
+        }
+    }
+    return screen->head.count > 0;
+}
+
+void screen_take_step(board_t *board, script_step_t *step)
+{
+    inspector_t *it = &board->inspector;
+    if (!it->tracer || (step->kind == SCRIPT_GIVE_UP && !it->awaited)) {
+        return;
+    }
+    it->awaited = step->kind == SCRIPT_AWAIT ? step->event.text : NULL;
+    const screen_t *screen = inspector_screen(board);
+    const bool says = screen_says(screen, span_of(step->event.text));
+    if (step->kind == SCRIPT_GIVE_UP && !says) {
+        fail(board, step, screen, "did not say", words(" within %s", time_text((ps_t)step->value).s).s);
+    } else if (step->kind == SCRIPT_EXPECT_TEXT && is_unreadable(screen)) {
+        fail(board, step, screen, "could not be read, so it is not known whether it says", "");
+    } else if (step->kind == SCRIPT_EXPECT_TEXT && says != (step->value > 0)) {
+        fail(board, step, screen, says ? "says" : "does not say", "");
+    }
+}
+
+void screen_check_awaited(board_t *board)
+{
+    inspector_t *it = &board->inspector;
+    script_t *script = &board->script;
+    if (!it->awaited || !it->screen || !screen_says(it->screen, span_of(it->awaited))) {
+        return;
+    }
+    size_t last = script->done;
+    while (script->steps[last].kind != SCRIPT_GIVE_UP) {
+        last++;
+    }
+    it->awaited = NULL;
+    script_bring_forward(script, script->steps[last].at, script->steps[last].at - board->now);
+}

@@ -1,0 +1,11 @@
+/* Which frame of a call stack to cite: the innermost in the user's own code, outside the library that draws
+ * or sends. */
+#ifndef FRONTENDS_ENGINES_IMAGE_CITING_H
+#define FRONTENDS_ENGINES_IMAGE_CITING_H
+
+#include "frontends/engines/image/frames.h"
+
+/* The frames before `first` are known to be the library's. `manifest` may have no text. */
+size_t frame_to_cite(const frames_list_t *list, size_t first, span_t manifest);
+
+#endif

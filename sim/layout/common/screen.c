@@ -1,0 +1,137 @@
+#include "sim/layout/common/screen.h"
+
+#include <string.h>
+
+rect_t rect_along(rect_t box, direction_t direction)
+{
+    const rect_t it = direction >= RUNS_DOWN ? (rect_t){box.top, box.left, box.bottom, box.right} : box;
+    const bool backwards = direction == RUNS_LEFT || direction == RUNS_UP;
+    return backwards ? (rect_t){(int16_t)-it.right, it.top, (int16_t)-it.left, it.bottom} : it;
+}
+
+/* ---- What it says ---- */
+
+/* The nearest text that carries on its line; or NULL. */
+static const element_t *next_in_line(const screen_t *screen, const element_t *from, direction_t direction)
+{
+    const rect_t before = rect_along(from->box, direction);
+    const element_t *nearest = NULL;
+    for (const element_t *it = screen->elements; it < screen->elements + screen->head.count; it++) {
+        const rect_t box = rect_along(it->box, direction);
+        const bool follows = *it->text && box.left > before.left && rect_height(rect_common(box, before)) > 0;
+        if (follows && (!nearest || box.left < rect_along(nearest->box, direction).left)) {
+            nearest = it;
+        }
+    }
+    return nearest;
+}
+
+static span_t without_spaces_in_front(span_t text)
+{
+    while (text.length > 0 && *text.at == ' ') {
+        text = (span_t){text.at + 1, text.length - 1};
+    }
+    return text;
+}
+
+/* Takes off `wanted` what the text has of it. False if they differ before either ends. */
+static bool take_match(const char *text, span_t *wanted)
+{
+    while (*text && wanted->length > 0) {
+        if (*text != *wanted->at) {
+            return false;
+        }
+        const bool is_space = *text == ' ';
+        text += is_space ? strspn(text, " ") : 1;
+        *wanted = is_space ? without_spaces_in_front(*wanted) : (span_t){wanted->at + 1, wanted->length - 1};
+    }
+    return true;
+}
+
+/* Whether the gap between two elements is a space is a matter of taste, so it may be one or not. */
+static bool says_from(const screen_t *screen, const element_t *element, const char *text, span_t wanted)
+{
+    const direction_t direction = element->direction;
+    while (element && take_match(text, &wanted)) {
+        wanted = without_spaces_in_front(wanted);
+        if (wanted.length == 0) {
+            return true;
+        }
+        element = next_in_line(screen, element, direction);
+        text = element ? element->text : "";
+    }
+    return false;
+}
+
+bool screen_says(const screen_t *screen, span_t wanted)
+{
+    for (const element_t *it = screen->elements; it < screen->elements + screen->head.count; it++) {
+        for (const char *text = it->text; *text; text++) {
+            if (says_from(screen, it, text, span_trim(wanted))) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+void screen_quote(const screen_t *screen, char *out, size_t size)
+{
+    static const char more[] = ", and more";
+    *out = '\0';
+    for (const element_t *it = screen->elements; it < screen->elements + screen->head.count; it++) {
+        if (*it->text && strlen(out) + strlen(it->text) + strlen(", \"\"") + sizeof more > size) {
+            append(out, size, "%s", more);
+            return;
+        }
+        if (*it->text) {
+            append(out, size, "%s\"%s\"", *out ? ", " : "", it->text);
+        }
+    }
+    if (!*out) {
+        append(out, size, "%s", screen->head.count ? "nothing that could be read" : "nothing");
+    }
+}
+
+bool screen_has_pictures(const screen_t *screen)
+{
+    for (size_t i = 0; i < screen->head.count; i++) {
+        if (!*screen->elements[i].text) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* ---- Packing ---- */
+
+static size_t elements_size(const screen_t *screen)
+{
+    return screen->head.count * sizeof(element_t);
+}
+
+static size_t owners_size(const screen_t *screen)
+{
+    return (size_t)screen->head.width * screen->head.height;
+}
+
+size_t screen_packed_size(const screen_t *screen)
+{
+    return sizeof screen->head + elements_size(screen) + owners_size(screen);
+}
+
+void screen_pack(const screen_t *screen, uint8_t *out)
+{
+    memcpy(out, &screen->head, sizeof screen->head);
+    out += sizeof screen->head;
+    memcpy(out, screen->elements, elements_size(screen));
+    memcpy(out + elements_size(screen), screen->owners, owners_size(screen));
+}
+
+void screen_unpack(screen_t *screen, const uint8_t *packed)
+{
+    memcpy(&screen->head, packed, sizeof screen->head);
+    packed += sizeof screen->head;
+    memcpy(screen->elements, packed, elements_size(screen));
+    memcpy(screen->owners, packed + elements_size(screen), owners_size(screen));
+}

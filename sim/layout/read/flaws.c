@@ -1,0 +1,285 @@
+/* The layout rules. Each judges one screen, and a flaw is told only once it has stood still. */
+#include "sim/layout/read/state.h"
+
+#include <ctype.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* A ticker that steps by whole characters moves more often than this. */
+#define STANDS_STILL (600 * MILLISECOND)
+
+/* ---- The list ---- */
+
+static uint64_t identity_of(const flaw_t *flaw)
+{
+    return (flaw->site ? flaw->site : flaw->path) * RULE_COUNT + flaw->rule;
+}
+
+static void add_flaw(reader_t *reader, rule_t rule, const text_line_t *line, const char *format, ...)
+    PRINTF_LIKE(4, 5);
+
+/* It is the same flaw while the same code begins its text at the same place, whatever digits follow. */
+static void add_flaw(reader_t *reader, rule_t rule, const text_line_t *line, const char *format, ...)
+{
+    if (reader->flaw_count == FLAWS_MAX) {
+        return;
+    }
+    const traced_call_t *call = glyph_call(reader, line->first);
+    const bool is_digit = line->first->code < ASCII && isdigit((int)line->first->code);
+    const rect_t start = rect_along(line->first->shape.box, line->direction);
+    const int place = is_digit ? start.top / 4 : start.left * 512 + start.top;
+    standing_flaw_t *it = &reader->flaws[reader->flaw_count++];
+    *it = (standing_flaw_t){{rule, line->caller.site, call->path}, .since = reader->screen.head.at};
+    it->key = identity_of(&it->flaw) ^ (uint64_t)(uint32_t)place << 32 ^
+              (is_digit ? 0 : (uint64_t)line->first->code << 24) ^
+              (call->is_letter ? (uint64_t)call->place << 16 : 0);
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(it->flaw.text, sizeof it->flaw.text, format, arguments);
+    va_end(arguments);
+    for (size_t i = 0; i < reader->earlier_count; i++) {
+        it->since = reader->earlier_flaws[i].key == it->key ? reader->earlier_flaws[i].since : it->since;
+    }
+}
+
+const flaw_t *reader_next_flaw(reader_t *reader, ps_t now)
+{
+    for (const standing_flaw_t *it = reader->flaws; it < reader->flaws + reader->flaw_count; it++) {
+        bool is_new = now - it->since >= STANDS_STILL && reader->told_count < FLAWS_TOLD_MAX;
+        for (size_t i = 0; is_new && i < reader->told_count; i++) {
+            is_new = reader->told[i] != identity_of(&it->flaw);
+        }
+        if (is_new) {
+            reader->told[reader->told_count++] = identity_of(&it->flaw);
+            return &it->flaw;
+        }
+    }
+    return NULL;
+}
+
+/* ---- What a line has lost ---- */
+
+/* The characters of its string, before or after it, that were drawn and are nowhere on the glass. */
+typedef struct {
+    string_t string;
+    size_t lost; /* how far they reach from it, spaces included */
+    int spaces;  /* between those and the line */
+} loss_t;
+
+static loss_t loss_of(const reader_t *reader, const text_line_t *line, bool at_end)
+{
+    const glyph_t *edge = at_end ? line->last : line->first;
+    const glyph_t *beside = at_end ? edge + 1 : edge - 1;
+    const bool has_beside = at_end ? beside < reader->glyphs + reader->glyph_count : edge > reader->glyphs;
+    loss_t it = {string_of(reader->tracer, glyph_call(reader, edge))};
+    const ptrdiff_t step = at_end ? 1 : -1;
+    const ptrdiff_t place = glyph_call(reader, edge)->place;
+    ptrdiff_t limit = at_end ? (ptrdiff_t)it.string.length : -1;
+    if (it.string.length == 0) {
+        return it;
+    }
+    if (has_beside && glyphs_share_a_string(reader, at_end ? edge : beside, at_end ? beside : edge)) {
+        limit = glyph_call(reader, beside)->place;
+    }
+    for (ptrdiff_t at = place + step; at != limit && !strchr("\r\n", it.string.bytes[at]); at += step) {
+        const bool shows = isgraph((unsigned char)it.string.bytes[at]);
+        it.spaces += it.lost == 0 && it.string.bytes[at] == ' ';
+        it.lost = shows ? (size_t)((at - place) * step) : it.lost;
+    }
+    return it;
+}
+
+/* The line as it was meant, with what it has lost at either end. */
+static words_t meant_text(const reader_t *reader, const text_line_t *line)
+{
+    const loss_t front = loss_of(reader, line, false);
+    const loss_t back = loss_of(reader, line, true);
+    const size_t first = glyph_call(reader, line->first)->place;
+    const size_t last = glyph_call(reader, line->last)->place;
+    if (front.string.length > 0 && glyphs_are_siblings(reader, line->first, line->last) && first <= last) {
+        return words("%.*s", (int)(front.lost + last - first + 1 + back.lost),
+                     front.string.bytes + first - front.lost);
+    }
+    return words("%s%.*s", line->text, (int)back.lost, back.lost ? back.string.bytes + last + 1 : "");
+}
+
+static bool has_whole_glyph(const text_line_t *line)
+{
+    return *line->text != '\0';
+}
+
+/* ---- text-clipped ---- */
+
+static const char *edge_name(direction_t direction)
+{
+    static const char *const names[] = {"right", "left", "bottom", "top"};
+    return names[direction];
+}
+
+static bool judge_lost_letters(reader_t *reader, const text_line_t *line, bool at_end)
+{
+    const rect_t box = rect_along(line->box, line->direction);
+    const rect_t glass = rect_along(reader_glass(reader), line->direction);
+    const loss_t loss = loss_of(reader, line, at_end);
+    const int room = at_end ? glass.right - box.right : box.left - glass.left;
+    if (loss.lost == 0 || room > (loss.spaces + 1) * line->pitch) {
+        return false;
+    }
+    const int letters = (int)(glyph_call(reader, line->last)->place - glyph_call(reader, line->first)->place);
+    const int run = rect_along(line->last->shape.box, line->direction).left - box.left;
+    const bool is_measured = glyphs_share_a_string(reader, line->first, line->last);
+    const int lost_width = is_measured ? (int)loss.lost * run / letters : (int)loss.lost * line->pitch;
+    const int excess = MAX(lost_width + (at_end ? line->last : line->first)->overhang - room, 1);
+    add_flaw(reader, RULE_TEXT_CLIPPED, line,
+             "`%s` runs about %d pixel%s past the %s edge\nonly `%s` shows; shorten it, move it or use a "
+             "smaller font",
+             meant_text(reader, line).s, excess, plural((uint64_t)excess),
+             edge_name(at_end ? line->direction : (direction_t)(line->direction ^ 1U)), line->text);
+    return true;
+}
+
+static direction_t nearest_edge(rect_t box, rect_t glass)
+{
+    const int distances[] = {glass.right - box.right, box.left, glass.bottom - box.bottom, box.top};
+    direction_t nearest = RUNS_RIGHT;
+    for (direction_t edge = RUNS_RIGHT; edge <= RUNS_UP; edge++) {
+        nearest = distances[edge] <= distances[nearest] ? edge : nearest;
+    }
+    return nearest;
+}
+
+/* A bar is what would show of any larger bar, so it proves nothing unless little is left of it. */
+static void judge_cut_glyphs(reader_t *reader, const text_line_t *line)
+{
+    const glyph_t *worst = NULL;
+    for (const glyph_t *it = line->first; it <= line->last; it++) {
+        const bool is_proof =
+            it->overhang > 0 && (!shape_is_flat(&it->shape) || (it->is_remnant && has_whole_glyph(line)));
+        worst = is_proof && (!worst || it->overhang > worst->overhang) ? it : worst;
+    }
+    if (worst) {
+        add_flaw(reader, RULE_TEXT_CLIPPED, line,
+                 "`%s` runs %d pixel%s past the %s edge\nmove it in, or use a smaller font",
+                 meant_text(reader, line).s, worst->overhang, plural((uint64_t)worst->overhang),
+                 edge_name(nearest_edge(worst->shape.box, reader_glass(reader))));
+    }
+}
+
+/* ---- text-overlap and text-stale ---- */
+
+/* The same character a pixel or two away is a shadow, or makes it bold. */
+static bool collide(const glyph_t *a, const glyph_t *b)
+{
+    const rect_t common = rect_common(a->shape.box, b->shape.box);
+    const bool is_shadow = a->code == b->code && abs(a->shape.box.left - b->shape.box.left) <= 3;
+    return rect_width(common) >= 2 && rect_height(common) >= 2 && !is_shadow;
+}
+
+static bool lines_collide(const text_line_t *a, const text_line_t *b)
+{
+    for (const glyph_t *one = a->first; !rect_is_empty(rect_common(a->box, b->box)) && one <= a->last;
+         one++) {
+        for (const glyph_t *other = b->first; other <= b->last; other++) {
+            if (collide(one, other)) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+/* Whether the newer line ends where the older now begins; or begins where it now ends. */
+static bool adjoins(const text_line_t *older, const text_line_t *newer, bool at_end)
+{
+    const rect_t old = rect_along(older->box, newer->direction);
+    const rect_t new = rect_along(newer->box, newer->direction);
+    const int gap = at_end ? new.left - old.right : old.left - new.right;
+    const int common = rect_height(rect_common(old, new));
+    return gap >= -1 && gap < MAX(newer->pitch, older->pitch) &&
+           2 * common > MIN(rect_height(old), rect_height(new));
+}
+
+static bool are_of_a_kind(uint32_t a, uint32_t b)
+{
+    return a < ASCII && b < ASCII &&
+           ((isdigit((int)a) && isdigit((int)b)) || (isalpha((int)a) && isalpha((int)b)));
+}
+
+/* Numbers are often drawn over a template, such as 00:00, of which the rest is meant to stay. So unless one
+ * line of code drew both, what is left must run on from the new text, as the F of OFF does from ON. */
+static bool is_left_over(const reader_t *reader, const text_line_t *older, const text_line_t *newer)
+{
+    const bool same_code = glyph_call(reader, older->first)->path == glyph_call(reader, newer->last)->path;
+    const loss_t front = loss_of(reader, older, false);
+    const bool lost_front = front.lost > 0 && front.spaces == 0;
+    if (adjoins(older, newer, true)) {
+        return same_code && loss_of(reader, older, true).lost > 0;
+    }
+    if (!adjoins(older, newer, false)) {
+        return false;
+    }
+    const bool has_no_string = front.string.length == 0;
+    const bool is_torn = older->first->is_remnant;
+    return same_code ? lost_front || is_torn ||
+                           (has_no_string && are_of_a_kind(older->first->code, newer->last->code))
+                     : lost_front && are_of_a_kind(older->first->code, newer->last->code);
+}
+
+static bool is_covered_by(const reader_t *reader, const text_line_t *older, const text_line_t *newer)
+{
+    const loss_t back = loss_of(reader, older, true);
+    const char *lost = back.string.bytes + glyph_call(reader, older->last)->place + 1;
+    return back.lost > 0 && back.spaces == 0 && isalpha((unsigned char)*lost) && adjoins(older, newer, true);
+}
+
+static void judge_pair(reader_t *reader, const text_line_t *older, const text_line_t *newer)
+{
+    const bool same_frame = tracer_is_paged(reader->tracer) ||
+                            glyph_call(reader, older->last)->sent == glyph_call(reader, newer->first)->sent;
+    const bool collides = lines_collide(older, newer);
+    if (same_frame && (collides || is_covered_by(reader, older, newer))) {
+        add_flaw(reader, RULE_TEXT_OVERLAP, newer, "`%s` is drawn over `%s`\nmove one of them, or shorten it",
+                 meant_text(reader, newer).s, meant_text(reader, older).s);
+    } else if (!same_frame && (collides || is_left_over(reader, older, newer))) {
+        add_flaw(reader, RULE_TEXT_STALE, newer,
+                 "part of an earlier `%s` is left %s `%s`\nclear that area first, or pad the text to its "
+                 "longest and draw its background",
+                 meant_text(reader, older).s, collides ? "under" : "beside", meant_text(reader, newer).s);
+    }
+}
+
+/* ---- colour-split ---- */
+
+static void judge_colours(reader_t *reader, const text_line_t *line, const glass_t *glass)
+{
+    const rect_t box = line->box;
+    if (glass_is_yellow(glass, (unsigned)box.left, (unsigned)box.top) !=
+        glass_is_yellow(glass, (unsigned)box.right - 1, (unsigned)box.bottom - 1)) {
+        add_flaw(reader, RULE_COLOUR_SPLIT, line,
+                 "`%s` lies across the gap between yellow and blue\nkeep it within the yellow quarter of the "
+                 "glass, or clear of it",
+                 line->text);
+    }
+}
+
+void flaws_find(reader_t *reader, const glass_t *glass, colour_t colour)
+{
+    memcpy(reader->earlier_flaws, reader->flaws, reader->flaw_count * sizeof *reader->flaws);
+    reader->earlier_count = reader->flaw_count;
+    reader->flaw_count = 0;
+    for (const text_line_t *it = reader->lines; it < reader->lines + reader->line_count; it++) {
+        if (!has_whole_glyph(it) ||
+            (!judge_lost_letters(reader, it, true) && !judge_lost_letters(reader, it, false))) {
+            judge_cut_glyphs(reader, it);
+        }
+        for (const text_line_t *older = reader->lines; has_whole_glyph(it) && older < it; older++) {
+            if (has_whole_glyph(older) || older->first->is_remnant) {
+                judge_pair(reader, older, it);
+            }
+        }
+        if (colour == COLOUR_YELLOW_BLUE && has_whole_glyph(it)) {
+            judge_colours(reader, it, glass);
+        }
+    }
+}

@@ -1,0 +1,317 @@
+/* Finds the calls that drew one character each.
+ *
+ * A function is trusted to draw characters once one of its arguments, or the letters that it reads, have been
+ * seen to decide its shapes as characters would. The trust lasts, so a later screen may have a single digit.
+ */
+#include "sim/layout/read/state.h"
+
+#include <ctype.h>
+#include <limits.h>
+#include <string.h>
+
+enum { SAMPLES_MAX = 32, SUSPECTS_MAX = 48, CODE_MAX = 0xFFFF };
+
+typedef struct {
+    size_t count;
+    uint32_t nodes[SAMPLES_MAX];
+    shape_t shapes[SAMPLES_MAX];
+} samples_t;
+
+static bool is_printable(uint32_t code)
+{
+    return code > ' ' && code <= '~';
+}
+
+static uint32_t code_of(const traced_call_t *call, writer_t writer)
+{
+    const uint32_t value = call->entry.arguments[writer.argument];
+    return writer.is_narrow && value <= CODE_MAX ? value & UINT8_MAX : value;
+}
+
+static bool is_by(const traced_call_t *call, writer_t writer)
+{
+    return call->entry.function == writer.function && call->is_letter == writer.by_letters;
+}
+
+static const writer_t *find_writer(const writer_t *list, size_t count, const traced_call_t *call)
+{
+    for (size_t i = 0; i < count; i++) {
+        if (is_by(call, list[i])) {
+            return &list[i];
+        }
+    }
+    return NULL;
+}
+
+/* ---- Which calls may be glyphs ---- */
+
+static bool has_size_of_glyph(const node_t *node)
+{
+    const int shorter = MIN(rect_width(node->box), rect_height(node->box));
+    const int longer = MAX(rect_width(node->box), rect_height(node->box));
+    return shorter >= 3 && longer >= 4 && longer <= SHAPE_SIDE;
+}
+
+static bool is_sound_letter(const reader_t *reader, const node_t *node)
+{
+    const node_t *parent = &reader->nodes[node->parent];
+    if (parent->call->reads_binary || parent->looks_ahead || node->call->entry.arguments[0] == '\0') {
+        return false;
+    }
+    const string_t string = string_of(reader->tracer, node->call);
+    return !string_converts_at(&string, node->call->place);
+}
+
+static bool may_be_glyph(const reader_t *reader, const node_t *node)
+{
+    return node->call->is_letter ? is_sound_letter(reader, node) : !node->call->is_open;
+}
+
+/* A character under the NUL shows that each is drawn only after the next has been read. */
+static void mark_readers_that_look_ahead(reader_t *reader)
+{
+    shape_t shape;
+    for (uint32_t i = 1; i < reader->node_count; i++) {
+        const node_t *node = &reader->nodes[i];
+        if (node->call->is_letter && node->call->entry.arguments[0] == '\0') {
+            tree_shape(reader, i, &shape);
+            reader->nodes[node->parent].looks_ahead |= shape.pixels > 0;
+        }
+    }
+}
+
+/* ---- Trust ---- */
+
+static void take_samples(const reader_t *reader, writer_t writer, samples_t *samples)
+{
+    samples->count = 0;
+    for (uint32_t i = 1; i < reader->node_count && samples->count < SAMPLES_MAX; i++) {
+        const node_t *node = &reader->nodes[i];
+        if (is_by(node->call, writer) && has_size_of_glyph(node) && may_be_glyph(reader, node)) {
+            samples->nodes[samples->count] = i;
+            tree_shape(reader, i, &samples->shapes[samples->count]);
+            samples->count += !shape_is_flat(&samples->shapes[samples->count]);
+        }
+    }
+}
+
+typedef struct {
+    int printable, controls, fitting, differing;
+    int contrasts;     /* pairs that differ in both value and shape */
+    int conflicts;     /* samples that differ from an earlier one in only one of the two */
+    bool is_confirmed; /* a letter is handed on as an argument */
+} evidence_t;
+
+static bool hands_on(const reader_t *reader, uint32_t letter, uint32_t code)
+{
+    for (const node_t *it = reader->nodes + letter + 1; it < reader->nodes + reader->node_count; it++) {
+        for (size_t i = 0; it->parent == letter && i < CALL_ARGUMENTS; i++) {
+            if ((it->call->entry.arguments[i] & UINT8_MAX) == code &&
+                it->call->entry.arguments[i] <= CODE_MAX) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+static void compare_with_earlier(const reader_t *reader, const samples_t *samples, writer_t writer,
+                                 size_t index, evidence_t *evidence)
+{
+    const node_t *node = &reader->nodes[samples->nodes[index]];
+    const shape_t *shape = &samples->shapes[index];
+    const uint32_t code = code_of(node->call, writer);
+    bool conflicts = false;
+    for (size_t i = 0; i < index; i++) {
+        const node_t *other = &reader->nodes[samples->nodes[i]];
+        const uint32_t other_code = code_of(other->call, writer);
+        const bool same_shape = shape_equals(shape, &samples->shapes[i]);
+        const bool same_font = other->parent == node->parent;
+        if (is_printable(other_code)) {
+            conflicts |=
+                same_shape ? tolower((int)code) != tolower((int)other_code) : code == other_code && same_font;
+            evidence->contrasts += !same_shape && code != other_code && (same_font || !writer.by_letters);
+        }
+    }
+    evidence->conflicts += conflicts;
+}
+
+static evidence_t weigh(const reader_t *reader, const samples_t *samples, writer_t writer)
+{
+    evidence_t it = {0};
+    for (size_t i = 0; i < samples->count; i++) {
+        const uint32_t code = code_of(reader->nodes[samples->nodes[i]].call, writer);
+        it.controls += code <= ' ' || code > CODE_MAX;
+        if (is_printable(code)) {
+            const likeness_t likeness = shape_likeness(&samples->shapes[i], code);
+            it.printable++;
+            it.fitting += likeness == LIKENESS_FITS;
+            it.differing += likeness == LIKENESS_DIFFERS;
+            it.is_confirmed =
+                it.is_confirmed || (writer.by_letters && hands_on(reader, samples->nodes[i], code));
+            compare_with_earlier(reader, samples, writer, i, &it);
+        }
+    }
+    return it;
+}
+
+/* Whether the value only says where the shape is, or how large. */
+static bool follows_geometry(const reader_t *reader, const samples_t *samples, writer_t writer)
+{
+    enum { MEASURES = 6 };
+    for (size_t measure = 0; measure < MEASURES; measure++) {
+        int least = INT_MAX;
+        int most = INT_MIN;
+        int slack = 0;
+        for (size_t i = 0; i < samples->count; i++) {
+            const node_t *node = &reader->nodes[samples->nodes[i]];
+            const rect_t box = node->box;
+            const int measures[MEASURES] = {box.left,    -box.right,      box.top,
+                                            -box.bottom, rect_width(box), rect_height(box)};
+            const int rest = (int)(code_of(node->call, writer) & CODE_MAX) - measures[measure];
+            least = MIN(least, rest);
+            most = MAX(most, rest);
+            slack = measure < 2 ? MAX(slack, 1 + rect_height(box) / 6) : 0;
+        }
+        if (most - least <= slack) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* How well it passes; 0 if it does not. A string is strong evidence by itself, so it needs less from its
+ * shapes. */
+static int merit_of(const reader_t *reader, const samples_t *samples, writer_t writer)
+{
+    const evidence_t it = weigh(reader, samples, writer);
+    if (4 * it.conflicts > it.printable || 3 * it.controls > it.printable) {
+        return 0;
+    }
+    if (writer.by_letters) {
+        return (it.contrasts > 0 || it.is_confirmed) && it.fitting >= it.differing;
+    }
+    const bool passes = it.contrasts > 0 && it.fitting >= 2 && it.fitting >= 4 * it.differing;
+    return passes && !follows_geometry(reader, samples, writer) ? it.fitting - it.differing - it.conflicts
+                                                                : 0;
+}
+
+static void try_suspect(reader_t *reader, writer_t suspect)
+{
+    samples_t samples;
+    writer_t best = suspect;
+    int best_merit = 0;
+    take_samples(reader, suspect, &samples);
+    for (unsigned way = 0; way < (suspect.by_letters ? 1 : 2 * CALL_ARGUMENTS); way++) {
+        suspect.argument = (uint8_t)(way % CALL_ARGUMENTS);
+        suspect.is_narrow = way >= CALL_ARGUMENTS;
+        const int merit = merit_of(reader, &samples, suspect);
+        best = merit > best_merit ? suspect : best;
+        best_merit = MAX(best_merit, merit);
+    }
+    if (best_merit > 0 && reader->writer_count < WRITERS_MAX) {
+        reader->writers[reader->writer_count++] = best;
+    }
+}
+
+static void find_writers(reader_t *reader)
+{
+    writer_t tried[SUSPECTS_MAX];
+    size_t count = 0;
+    for (uint32_t i = 1; i < reader->node_count && count < SUSPECTS_MAX; i++) {
+        const traced_call_t *call = reader->nodes[i].call;
+        if (has_size_of_glyph(&reader->nodes[i]) && !find_writer(tried, count, call) &&
+            !find_writer(reader->writers, reader->writer_count, call)) {
+            tried[count] = (writer_t){call->entry.function, call->is_letter};
+            try_suspect(reader, tried[count++]);
+        }
+    }
+}
+
+/* ---- Choosing ---- */
+
+/* Of calls that nest, the outermost that holds one character is the glyph: inner ones may have only its index
+ * in a font. */
+static void mark_glyphs(reader_t *reader)
+{
+    for (node_t *it = reader->nodes + reader->node_count - 1; it > reader->nodes; it--) {
+        const writer_t *writer = find_writer(reader->writers, reader->writer_count, it->call);
+        if (writer && it->glyphs_inside <= 1 && may_be_glyph(reader, it)) {
+            const uint32_t code = code_of(it->call, *writer);
+            it->code = code <= CODE_MAX ? code : 0;
+        }
+        reader->nodes[it->parent].glyphs_inside += it->code ? 1 : it->glyphs_inside;
+    }
+    for (uint32_t i = 1; i < reader->node_count; i++) {
+        node_t *it = &reader->nodes[i];
+        const uint32_t outer = reader->nodes[it->parent].glyph;
+        it->glyph = outer ? outer : it->code ? i : 0;
+    }
+}
+
+static bool is_at_an_edge(rect_t box, rect_t glass)
+{
+    return box.left <= 1 || box.top <= 1 || box.right >= glass.right - 1 || box.bottom >= glass.bottom - 1;
+}
+
+/* A glyph is seen to be cut by an edge when it is just what would show of the same character from elsewhere.
+ */
+static void compare_with_specimens(reader_t *reader, glyph_t *glyph)
+{
+    shape_t *specimens = reader->specimens[glyph->code];
+    size_t *count = &reader->specimen_counts[glyph->code];
+    for (size_t i = 0; i < MIN(*count, SPECIMENS); i++) {
+        if (shape_equals(&glyph->shape, &specimens[i])) {
+            return;
+        }
+    }
+    const bool may_be_cut = is_at_an_edge(glyph->shape.box, reader_glass(reader));
+    for (size_t i = 0; may_be_cut && i < MIN(*count, SPECIMENS); i++) {
+        glyph->overhang = shape_overhang(&glyph->shape, &specimens[i], reader_glass(reader));
+        if (glyph->overhang > 0) {
+            glyph->is_remnant |= 2 * glyph->shape.pixels < specimens[i].pixels;
+            return;
+        }
+    }
+    if (!glyph->is_remnant) {
+        specimens[(*count)++ % SPECIMENS] = glyph->shape;
+    }
+}
+
+static void add_glyph(reader_t *reader, uint32_t node)
+{
+    glyph_t glyph = {node, reader->nodes[node].code};
+    traced_call_t *call = reader->nodes[node].call;
+    tree_shape(reader, node, &glyph.shape);
+    if (glyph.code == ' ' || glyph.shape.pixels == 0) {
+        return;
+    }
+    call->most_pixels = (uint16_t)MAX(call->most_pixels, glyph.shape.pixels);
+    glyph.is_remnant = 3 * glyph.shape.pixels < 2U * call->most_pixels;
+    size_t place = reader->glyph_count++;
+    for (; place > 0 && tree_order(reader, node, reader->glyphs[place - 1].node) < 0; place--) {
+        reader->glyphs[place] = reader->glyphs[place - 1];
+    }
+    reader->glyphs[place] = glyph;
+}
+
+void glyphs_find(reader_t *reader)
+{
+    mark_readers_that_look_ahead(reader);
+    find_writers(reader);
+    mark_glyphs(reader);
+    reader->glyph_count = 0;
+    for (uint32_t i = 1; i < reader->node_count && reader->glyph_count < GLYPHS_MAX; i++) {
+        if (reader->nodes[i].glyph == i) {
+            add_glyph(reader, i);
+        }
+    }
+    /* Those that are clear of the edges go first, to be specimens for the rest. */
+    for (int at_edge = 0; at_edge <= 1; at_edge++) {
+        for (glyph_t *it = reader->glyphs; it < reader->glyphs + reader->glyph_count; it++) {
+            if (is_printable(it->code) && is_at_an_edge(it->shape.box, reader_glass(reader)) == at_edge) {
+                compare_with_specimens(reader, it);
+            }
+        }
+    }
+}

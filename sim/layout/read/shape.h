@@ -1,0 +1,34 @@
+/* The shape of what one call drew, and what can be said of it without knowing any font. */
+#ifndef SIM_LAYOUT_READ_SHAPE_H
+#define SIM_LAYOUT_READ_SHAPE_H
+
+#include "sim/layout/common/screen.h"
+
+enum { SHAPE_SIDE = 64 };
+
+typedef struct {
+    rect_t box; /* tight round its ink */
+    unsigned pixels;
+    uint64_t rows[SHAPE_SIDE]; /* bit 0 is at the box's left */
+} shape_t;
+
+/* Makes the box tight, and counts the pixels. */
+void shape_trim(shape_t *shape);
+
+bool shape_equals(const shape_t *a, const shape_t *b);
+
+/* Whether it is one row or one column drawn out, as a bar or a byte of a bitmap is. */
+bool shape_is_flat(const shape_t *shape);
+
+typedef enum { LIKENESS_UNKNOWN, LIKENESS_FITS, LIKENESS_DIFFERS } likeness_t;
+
+/* Whether it has the holes and the pieces that this character has in any font. */
+likeness_t shape_likeness(const shape_t *shape, uint32_t code);
+
+/* How far `whole` would reach past the glass, if `part` is all of it that would show; else 0. */
+int shape_overhang(const shape_t *part, const shape_t *whole, rect_t glass);
+
+/* Above 0 if its ink lies mostly at the smaller y, or the smaller x; below 0 if at the greater; else 0. */
+int shape_lean(const shape_t *shape, bool along_x);
+
+#endif

@@ -1,0 +1,111 @@
+/* The text of each line, where it is certain. */
+#include "sim/layout/read/state.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* For a glyph that is no character of ASCII or of a UTF-8 string, such as a degree sign from a code page. */
+#define UNKNOWN_CHARACTER "\xEF\xBF\xBD"
+
+/* A Chinese character in GB 2312 may by chance be a valid pair of UTF-8, but is square and at least this
+ * large. */
+enum { IDEOGRAPH_SIDE = 11 };
+
+static bool is_ascii(const glyph_t *glyph)
+{
+    return glyph->code > ' ' && glyph->code <= '~';
+}
+
+/* Symbols from a font of icons have the codes of letters, but not their shapes. */
+static bool looks_like_text(const reader_t *reader, const text_line_t *line)
+{
+    int fitting = 0;
+    int differing = 0;
+    for (const glyph_t *it = line->first; it <= line->last; it++) {
+        const likeness_t likeness =
+            it->is_remnant || it->overhang ? LIKENESS_UNKNOWN : shape_likeness(&it->shape, it->code);
+        fitting += likeness == LIKENESS_FITS;
+        differing += likeness == LIKENESS_DIFFERS;
+    }
+    const bool is_lone_call = line->first == line->last && !glyph_call(reader, line->first)->is_letter;
+    const rect_t box = line->box;
+    if (is_lone_call && fitting == 0 && MIN(rect_width(box), rect_height(box)) > 5) {
+        return false;
+    }
+    return differing <= fitting || (differing == 1 && line->first != line->last);
+}
+
+/* A font that knows UTF-8 draws one glyph for all the bytes of a character. */
+static span_t beyond_ascii(const reader_t *reader, const text_line_t *line, const glyph_t *glyph,
+                           const string_t *string)
+{
+    const span_t character = string_character_at(string, glyph_call(reader, glyph)->place);
+    const rect_t box = glyph->shape.box;
+    const bool is_square = rect_width(box) >= IDEOGRAPH_SIDE && abs(rect_width(box) - rect_height(box)) <= 2;
+    bool is_sure = character.length > 1 && !(character.length == 2 && is_square);
+    for (const glyph_t *it = line->first; is_sure && it <= line->last; it++) {
+        const char *byte = string->bytes + glyph_call(reader, it)->place;
+        const bool shares =
+            it != glyph && glyphs_are_siblings(reader, it, glyph) && glyph_call(reader, it)->is_letter;
+        is_sure = !(shares && byte >= character.at && byte < character.at + character.length);
+    }
+    return is_sure ? character : (span_t){NULL, 0};
+}
+
+static bool is_space_at(const string_t *string, size_t place)
+{
+    return place < string->length && string->bytes[place] == ' ';
+}
+
+static size_t spaces_between(const reader_t *reader, const text_line_t *line, const glyph_t *a,
+                             const glyph_t *b)
+{
+    const string_t before = string_of(reader->tracer, glyph_call(reader, a));
+    const string_t after = string_of(reader->tracer, glyph_call(reader, b));
+    const size_t from = glyph_call(reader, a)->place;
+    const size_t to = glyph_call(reader, b)->place;
+    const rect_t left = rect_along(a->shape.box, line->direction);
+    const rect_t right = rect_along(b->shape.box, line->direction);
+    const bool is_far = abs(right.left + right.right - left.left - left.right) > 3 * line->pitch + 1;
+    if (!glyphs_share_a_string(reader, a, b)) {
+        return is_far || is_space_at(&before, from + 1) || is_space_at(&after, to - 1);
+    }
+    size_t spaces = 0;
+    for (size_t place = from + 1; place < to; place++) {
+        spaces += is_space_at(&after, place);
+    }
+    return spaces == 0 && to > from + 1 ? is_far : spaces;
+}
+
+static void spell(const reader_t *reader, text_line_t *line)
+{
+    const ptrdiff_t count = line->last - line->first + 1;
+    const glyph_t *before = NULL;
+    bool has_known = false;
+    for (ptrdiff_t i = 0; i < count; i++) {
+        const glyph_t *it = line->is_backwards ? line->last - i : line->first + i;
+        const string_t string = string_of(reader->tracer, glyph_call(reader, it));
+        const char ascii = (char)it->code;
+        const span_t known = is_ascii(it) ? (span_t){&ascii, 1} : beyond_ascii(reader, line, it, &string);
+        const span_t character = known.length ? known : span_of(UNKNOWN_CHARACTER);
+        const size_t spaces = before ? spaces_between(reader, line, before, it) : 0;
+        if (!it->is_remnant && strlen(line->text) + spaces + character.length < sizeof line->text) {
+            append(line->text, sizeof line->text, "%*s%.*s", (int)spaces, "", (int)character.length,
+                   character.at);
+            has_known |= known.length > 0;
+            before = it;
+        }
+    }
+    if (!has_known) {
+        *line->text = '\0';
+    }
+}
+
+void lines_spell(reader_t *reader)
+{
+    for (text_line_t *it = reader->lines; it < reader->lines + reader->line_count; it++) {
+        if (looks_like_text(reader, it)) {
+            spell(reader, it);
+        }
+    }
+}

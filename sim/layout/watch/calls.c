@@ -1,0 +1,225 @@
+/* The tree of calls. Number 0 is the root, which stands for the code that nothing has called. */
+#include "sim/layout/watch/state.h"
+
+#include <string.h>
+
+enum { LETTERS_MAX = 255 };
+
+/* ---- Sweeping ---- */
+
+static void mark(traced_call_t *list, call_id_t id)
+{
+    for (; id != NO_CALL_ID && !list[id].is_marked; id = list[id].parent) {
+        list[id].is_marked = true;
+        for (call_id_t letter = list[id].letter; letter != NO_CALL_ID && !list[letter].is_marked;) {
+            list[letter].is_marked = true;
+            letter = list[letter].letter;
+        }
+    }
+}
+
+/* A letter may have been marked as one of a chain, which says nothing of its reader. */
+static void mark_owner(traced_call_t *list, call_id_t id)
+{
+    mark(list, id);
+    mark(list, list[id].parent);
+}
+
+static void mark_all(traced_call_t *list, const call_id_t *ids, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        if (ids[i] != NO_CALL_ID && ids[i] != SEVERAL_OWNERS && !list[ids[i]].is_marked) {
+            mark_owner(list, ids[i]);
+        }
+    }
+}
+
+static void sweep(tracer_t *tracer)
+{
+    calls_state_t *calls = &tracer->calls;
+    const memory_state_t *memory = &tracer->memory;
+    const sending_state_t *sending = &tracer->sending;
+    mark_all(calls->list, calls->threads, TRACER_THREADS);
+    mark_all(calls->list, sending->stretch.senders, sending->stretch.count);
+    for (size_t cell = 0; cell < RAM_CELLS_MAX; cell++) {
+        mark_all(calls->list, sending->owners[cell], CELL_BITS);
+    }
+    for (size_t i = 0; i < memory->held_count; i++) {
+        mark_all(calls->list, &memory->held[i].owner, 1);
+    }
+    for (size_t offset = 0; offset < memory->size; offset++) {
+        const bool has_several = memory->owners[offset] == SEVERAL_OWNERS;
+        mark_all(calls->list, has_several ? memory->bit_owners[offset] : &memory->owners[offset],
+                 has_several ? BYTE_BITS : 1);
+    }
+    calls->spare_count = 0;
+    for (call_id_t id = calls->unused - 1; id > NO_CALL_ID; id--) {
+        calls->spare[calls->spare_count] = id;
+        calls->spare_count += !calls->list[id].is_marked;
+        calls->list[id].is_marked = false;
+    }
+}
+
+/* If even a sweep leaves little room, who wrote the firmware's RAM is forgotten; and at last who drew the
+ * glass. */
+static void make_room(tracer_t *tracer)
+{
+    calls_state_t *calls = &tracer->calls;
+    sweep(tracer);
+    if (calls->spare_count < CALLS_KEPT / 8) {
+        sending_resolve(tracer);
+        memset(tracer->memory.owners, 0, tracer->memory.size * sizeof *tracer->memory.owners);
+        sweep(tracer);
+    }
+    if (calls->spare_count < CALLS_KEPT / 8) {
+        memset(tracer->sending.owners, 0, sizeof tracer->sending.owners);
+        sweep(tracer);
+    }
+}
+
+static call_id_t take_spare(tracer_t *tracer)
+{
+    calls_state_t *calls = &tracer->calls;
+    if (calls->spare_count == 0 && calls->unused < CALLS_KEPT) {
+        return calls->unused++;
+    }
+    if (calls->spare_count == 0) {
+        make_room(tracer);
+    }
+    return calls->spare[--calls->spare_count];
+}
+
+/* ---- In and out ---- */
+
+static uint32_t mix(uint32_t hash, uint32_t value)
+{
+    const uint64_t wide = ((uint64_t)hash << 32 | value) * UINT64_C(0x9E3779B97F4A7C15);
+    return (uint32_t)(wide >> 32) ^ (uint32_t)wide;
+}
+
+static uint32_t count_from(tracer_t *tracer, const traced_call_t *parent, uint32_t from)
+{
+    tally_t *it = &tracer->calls.tallies[mix(parent->depth, from) % TALLIES];
+    if (it->parent_serial != parent->serial || it->sent != tracer->sending.sent || it->from != from) {
+        *it = (tally_t){parent->serial, tracer->sending.sent, from, 0};
+    }
+    return it->count++;
+}
+
+static traced_call_t *open_call(tracer_t *tracer, const entry_t *entry)
+{
+    calls_state_t *calls = &tracer->calls;
+    const call_id_t id = take_spare(tracer);
+    traced_call_t *parent = &calls->list[*calls->current];
+    const uint64_t sent = tracer->sending.sent;
+    parent->children = parent->counted_at == sent ? parent->children : 0;
+    parent->counted_at = sent;
+    calls->list[id] =
+        (traced_call_t){.entry = *entry,
+                        .parent = *calls->current,
+                        .serial = ++calls->serial,
+                        .sent = sent,
+                        .path = mix(parent->path, entry->from),
+                        .twin = mix(mix(parent->twin, entry->from), count_from(tracer, parent, entry->from)),
+                        .place = parent->children++,
+                        .depth = (uint16_t)(parent->depth + 1),
+                        .is_open = true};
+    *calls->current = id;
+    return &calls->list[id];
+}
+
+/* Most calls store nothing, and their record is used again at once. */
+static void close_call(calls_state_t *calls)
+{
+    const call_id_t id = *calls->current;
+    traced_call_t *call = &calls->list[id];
+    call->is_open = false;
+    *calls->current = call->parent;
+    if (call->is_kept) {
+        calls->list[call->parent].is_kept = true;
+    } else {
+        calls->spare[calls->spare_count++] = id;
+    }
+}
+
+void tracer_enter(tracer_t *tracer, const entry_t *entry)
+{
+    open_call(tracer, entry);
+}
+
+/* A letter is no call of the processor's, so it has its reader's depth. */
+void tracer_leave(tracer_t *tracer, unsigned depth)
+{
+    calls_state_t *calls = &tracer->calls;
+    while (calls->list[*calls->current].depth > depth) {
+        close_call(calls);
+    }
+}
+
+void tracer_switch(tracer_t *tracer, unsigned thread)
+{
+    tracer->calls.current = &tracer->calls.threads[thread % TRACER_THREADS];
+}
+
+call_id_t calls_keep_current(tracer_t *tracer)
+{
+    tracer->calls.list[*tracer->calls.current].is_kept = true;
+    return *tracer->calls.current;
+}
+
+/* ---- Letters ---- */
+
+static bool is_argument(const traced_call_t *call, uint32_t address)
+{
+    bool found = false;
+    for (size_t i = 0; i < CALL_ARGUMENTS; i++) {
+        found |= call->entry.arguments[i] == address;
+    }
+    return found;
+}
+
+static bool may_be_in_text(uint8_t byte)
+{
+    return byte >= ' ' || byte == '\0' || byte == '\n' || byte == '\r' || byte == '\t';
+}
+
+/* The NUL is a letter too, so that what is drawn after the text is not taken for its last character. */
+static void open_letter(tracer_t *tracer, traced_call_t *reader, call_id_t before, uint8_t byte)
+{
+    const uint32_t index = before ? tracer->calls.list[before].place + 1 : 0;
+    traced_call_t *letter =
+        open_call(tracer, &(entry_t){reader->entry.function, 0, reader->entry.stack, {byte}});
+    letter->is_letter = letter->is_kept = true;
+    letter->depth = reader->depth;
+    letter->letter = before;
+    letter->place = index;
+    letter->twin = mix(reader->twin, index << BYTE_BITS | byte);
+    reader->letter = *tracer->calls.current;
+}
+
+void calls_read_byte(tracer_t *tracer, uint32_t address, uint8_t value)
+{
+    calls_state_t *calls = &tracer->calls;
+    const traced_call_t *current = &calls->list[*calls->current];
+    traced_call_t *reader = &calls->list[current->is_letter ? current->parent : *calls->current];
+    const bool is_reading = current->is_letter && current->entry.arguments[0] != '\0';
+    const bool goes_on = is_reading && address == reader->cursor + 1;
+    const bool looks_again = current->is_letter && address == reader->cursor;
+    /* Any byte of an object may be read through `this`, so a text does not give way to another argument. */
+    const bool begins = !goes_on && !looks_again && (!is_reading || current->place == 0) &&
+                        reader->depth > 0 && value >= '\n' && may_be_in_text(value) &&
+                        is_argument(reader, address);
+    if (!goes_on && !begins) {
+        return;
+    }
+    const call_id_t before = goes_on ? *calls->current : NO_CALL_ID;
+    const bool is_text = may_be_in_text(value) && (begins || current->place < LETTERS_MAX);
+    if (current->is_letter) {
+        close_call(calls);
+    }
+    reader->cursor = address;
+    reader->reads_binary = !is_text;
+    if (is_text) {
+        open_letter(tracer, reader, before, value);
+    }
+}

@@ -1,0 +1,107 @@
+/* Finds where in the firmware's RAM some bytes were sent from, by looking for them there. */
+#include "sim/layout/watch/state.h"
+
+#include <string.h>
+
+/* Fewer bytes than this stand somewhere by chance; and it takes so many changes along them to be sure. */
+enum { SHORTEST = 8, TELLING_CHANGES = 6, PLACES_TRIED = 1 << 12 };
+
+/* A buffer by rows; one by columns of 8, 4 or 16 pages; one of wider words; and one sent down its columns or
+ * backwards. */
+static const ptrdiff_t strides[] = {1, 8, 4, 16, 2, 128, -1, -8};
+
+typedef struct {
+    const tracer_t *tracer;
+    const uint8_t *bytes;
+    size_t count;
+    size_t anchor; /* the byte to look for first */
+    bool is_telling;
+} search_t;
+
+static bool stands_at(const search_t *it, origin_t origin)
+{
+    const memory_state_t *memory = &it->tracer->memory;
+    if (origin.stride == 0 || origin.offset >= memory->size ||
+        origin_offset(origin, it->count - 1) >= memory->size) {
+        return false;
+    }
+    for (size_t i = 1; i <= it->count; i++) {
+        const size_t index = it->anchor + i < it->count ? it->anchor + i : it->anchor + i - it->count;
+        if (memory->copy[origin_offset(origin, index)] != it->bytes[index]) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* The serial of the latest call that wrote its anchor or either end. */
+static uint64_t age_of(const search_t *it, origin_t origin)
+{
+    const size_t indexes[] = {0, it->anchor, it->count - 1};
+    uint64_t serial = 0;
+    for (size_t i = 0; i < COUNT_OF(indexes); i++) {
+        for (unsigned bit = 0; bit < BYTE_BITS; bit++) {
+            const call_id_t owner = memory_owner(&it->tracer->memory, origin_offset(origin, indexes[i]), bit);
+            serial = MAX(serial, tracer_call(it->tracer, owner)->serial);
+        }
+    }
+    return serial;
+}
+
+/* The byte with the most edges in it is least likely to be a counter or a flag. 0 if all are blank. */
+static unsigned choose_anchor(search_t *it)
+{
+    unsigned best = 0;
+    unsigned changes = 0;
+    for (size_t i = 0; i < it->count; i++) {
+        const uint8_t byte = it->bytes[i];
+        const unsigned merit = byte ? 1U + (unsigned)__builtin_popcount((byte ^ byte >> 1) & 0x7FU) : 0;
+        it->anchor = merit > best ? i : it->anchor;
+        best = MAX(best, merit);
+        changes += i > 0 && byte != it->bytes[i - 1];
+    }
+    it->is_telling = changes >= TELLING_CHANGES && it->count >= 2 * (size_t)SHORTEST;
+    return changes > 0 ? best : 0;
+}
+
+/* Of several places, the others are copies on the way to the bus, so the oldest is taken. What was written
+ * before the display was first spoken to is a font or a bitmap, and no drawing. */
+static origin_t search_memory(const search_t *it)
+{
+    const memory_state_t *memory = &it->tracer->memory;
+    const uint8_t *end = memory->copy + memory->size;
+    const uint8_t *at = memory->copy;
+    origin_t best = {0};
+    uint64_t best_age = UINT64_MAX;
+    for (size_t tried = 0;
+         tried < PLACES_TRIED && (at = memchr(at, it->bytes[it->anchor], (size_t)(end - at)));
+         tried++, at++) {
+        for (size_t i = 0; i < COUNT_OF(strides); i++) {
+            const origin_t origin = {(size_t)(at - memory->copy - strides[i] * (ptrdiff_t)it->anchor),
+                                     strides[i]};
+            const uint64_t age = stands_at(it, origin) ? age_of(it, origin) : 0;
+            if (age > it->tracer->sending.first_heard && age < best_age) {
+                best = origin;
+                best_age = age;
+            }
+        }
+    }
+    return best;
+}
+
+origin_t origin_find(const tracer_t *tracer, const uint8_t *bytes, size_t count, origin_t last,
+                     bool *is_certain)
+{
+    search_t it = {tracer, bytes, count};
+    const bool has_pattern = choose_anchor(&it) > 0;
+    *is_certain = false;
+    if (stands_at(&it, last)) {
+        return last;
+    }
+    if (!has_pattern || count < SHORTEST) {
+        return (origin_t){0};
+    }
+    const origin_t found = search_memory(&it);
+    *is_certain = it.is_telling && found.stride != 0;
+    return found;
+}
