@@ -145,7 +145,7 @@ uint64_t mcu_site(void *context);
 /* ---- tracing.c ---- */
 
 tracer_t *mcu_trace(void *context);
-location_t mcu_locate(void *context, const uint32_t *addresses, size_t count);
+location_t mcu_locate(void *context, const uint32_t *addresses, size_t count, bool is_text);
 
 /* As simavr's run(), but the tracer hears of each instruction. */
 void tracing_run(mcu_t *mcu);

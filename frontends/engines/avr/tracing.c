@@ -61,15 +61,17 @@ static void see_access(mcu_t *mcu, unsigned opcode, uint16_t address)
     }
     if (opcode & 0x0200) {
         tracer_store(mcu->tracing.tracer, address, 1, avr->data[opcode >> 4 & 31]);
-    } else {
-        tracer_load(mcu->tracing.tracer, address, avr->data[address]);
+    } else if (address + LOAD_PEEK <= mcu->ram_end) {
+        tracer_load(mcu->tracing.tracer, address, avr->data + address);
     }
 }
 
 static void see_program_load(mcu_t *mcu)
 {
     const uint16_t address = pair_at(mcu->avr, Z);
-    tracer_load(mcu->tracing.tracer, address, mcu->avr->flash[address & mcu->avr->flashend]);
+    if ((uint32_t)address + LOAD_PEEK <= mcu->avr->flashend) {
+        tracer_load(mcu->tracing.tracer, address, mcu->avr->flash + address);
+    }
 }
 
 /* LDD and STD, with LD and ST through Y and Z as their first cases. */
@@ -179,7 +181,7 @@ tracer_t *mcu_trace(void *context)
     return mcu->tracing.tracer = tracer_new(0, mcu->avr->data, (size_t)mcu->ram_end + 1);
 }
 
-location_t mcu_locate(void *context, const uint32_t *addresses, size_t count)
+location_t mcu_locate(void *context, const uint32_t *addresses, size_t count, bool is_text)
 {
-    return symbols_locate(((mcu_t *)context)->symbols, addresses, count);
+    return symbols_locate(((mcu_t *)context)->symbols, addresses, count, is_text);
 }

@@ -95,10 +95,10 @@ static bool only_passes_on(const frames_list_t *list, size_t index)
 }
 
 /* With no lines to go by, it is the innermost that does more than pass a byte on. */
-size_t frame_to_cite(const frames_list_t *list, size_t first, span_t manifest)
+size_t frame_to_cite(const frames_list_t *list, size_t first, cited_for_t purpose, span_t manifest)
 {
     size_t chooser = 0;
-    while (first == 0 && chooser + 1 < list->count && only_passes_on(list, chooser)) {
+    while (purpose != FOR_TEXT && chooser + 1 < list->count && only_passes_on(list, chooser)) {
         chooser++;
     }
     size_t best = MIN(first, list->count - 1);
@@ -106,7 +106,7 @@ size_t frame_to_cite(const frames_list_t *list, size_t first, span_t manifest)
     for (size_t i = first; i < list->count; i++) {
         const int merit = 4 * is_users_own(list, i, chooser, manifest) +
                           2 * is_in_manifest(manifest, list->frames[i].file) +
-                          (first > 0 || !only_passes_on(list, i));
+                          (purpose == FOR_TEXT || !only_passes_on(list, i));
         best = merit > best_merit ? i : best;
         best_merit = MAX(merit, best_merit);
     }

@@ -97,8 +97,8 @@ words_t symbols_place(const symbols_t *symbols, uint32_t address)
 
 /* ---- Call stacks ---- */
 
-/* The first `inner` calls are known to be a library's. */
-static location_t locate(symbols_t *symbols, const uint32_t *calls, size_t count, size_t inner)
+/* For a drawing, the first address is only the start of a function, which is no line to cite. */
+static location_t locate(symbols_t *symbols, const uint32_t *calls, size_t count, cited_for_t purpose)
 {
     frames_list_t list = {.count = 0};
     size_t call_of[SITE_FRAMES_MAX] = {0};
@@ -112,18 +112,18 @@ static location_t locate(symbols_t *symbols, const uint32_t *calls, size_t count
         for (; frame < list.count; frame++) {
             call_of[frame] = i;
         }
-        first = i < inner ? list.count : first;
+        first = i == 0 && purpose != FOR_TRAFFIC ? list.count : first;
     }
     if (list.count == 0) {
         return (location_t){0, 0};
     }
-    const size_t cited = frame_to_cite(&list, first, symbols->manifest);
+    const size_t cited = frame_to_cite(&list, first, purpose, symbols->manifest);
     return (location_t){sites_add(&symbols->feed->sites, list.frames, list.count, cited), call_of[cited]};
 }
 
-static location_t recall(symbols_t *symbols, const uint32_t *calls, size_t count, size_t inner)
+static location_t recall(symbols_t *symbols, const uint32_t *calls, size_t count, cited_for_t purpose)
 {
-    uint64_t hash = 1 + inner;
+    uint64_t hash = 1 + (uint64_t)purpose;
     for (size_t i = 0; i < count; i++) {
         hash = (hash ^ calls[i]) * UINT64_C(0x9E3779B97F4A7C15) + 1;
     }
@@ -132,17 +132,17 @@ static location_t recall(symbols_t *symbols, const uint32_t *calls, size_t count
         symbols->cache[slot].hash && symbols->cache[slot].hash != hash ? (slot + 1) % CACHED : slot;
     if (symbols->cache[index].hash != hash) {
         symbols->cache[index].hash = hash;
-        symbols->cache[index].location = locate(symbols, calls, count, inner);
+        symbols->cache[index].location = locate(symbols, calls, count, purpose);
     }
     return symbols->cache[index].location;
 }
 
 uint64_t symbols_site(symbols_t *symbols, const uint32_t *calls, size_t count)
 {
-    return recall(symbols, calls, count, 0).site;
+    return recall(symbols, calls, count, FOR_TRAFFIC).site;
 }
 
-location_t symbols_locate(symbols_t *symbols, const uint32_t *addresses, size_t count)
+location_t symbols_locate(symbols_t *symbols, const uint32_t *addresses, size_t count, bool is_text)
 {
-    return recall(symbols, addresses, count, 1);
+    return recall(symbols, addresses, count, is_text ? FOR_TEXT : FOR_PICTURE);
 }

@@ -30,7 +30,7 @@ const function_symbol_t *symbols_function(const symbols_t *symbols, uint32_t add
 uint64_t symbols_site(symbols_t *symbols, const uint32_t *calls, size_t count);
 
 /* Likewise for something that was drawn, as a locate_t. */
-location_t symbols_locate(symbols_t *symbols, const uint32_t *addresses, size_t count);
+location_t symbols_locate(symbols_t *symbols, const uint32_t *addresses, size_t count, bool is_text);
 
 /* " at address 1A2", for a finding that has no function to cite; else nothing. */
 words_t symbols_unknown_place(const symbols_t *symbols, uint32_t address);

@@ -103,35 +103,52 @@ bool screen_has_pictures(const screen_t *screen)
     return false;
 }
 
-/* ---- Packing ---- */
+/* ---- Packing: the head, the lit pixels, their owners and the elements ---- */
 
-static size_t elements_size(const screen_t *screen)
+static size_t pixel_count(screen_head_t head)
 {
-    return screen->head.count * sizeof(element_t);
+    return (size_t)head.width * head.height;
 }
 
-static size_t owners_size(const screen_t *screen)
+static size_t lit_size(screen_head_t head)
 {
-    return (size_t)screen->head.width * screen->head.height;
+    return (pixel_count(head) + 7) / 8;
 }
 
 size_t screen_packed_size(const screen_t *screen)
 {
-    return sizeof screen->head + elements_size(screen) + owners_size(screen);
+    const screen_head_t head = screen->head;
+    return sizeof head + lit_size(head) + pixel_count(head) + head.count * sizeof(element_t);
 }
 
 void screen_pack(const screen_t *screen, uint8_t *out)
 {
-    memcpy(out, &screen->head, sizeof screen->head);
-    out += sizeof screen->head;
-    memcpy(out, screen->elements, elements_size(screen));
-    memcpy(out + elements_size(screen), screen->owners, owners_size(screen));
+    const screen_head_t head = screen->head;
+    out = mempcpy(out, &head, sizeof head);
+    out = mempcpy(out, screen->lit, lit_size(head));
+    out = mempcpy(out, screen->owners, pixel_count(head));
+    memcpy(out, screen->elements, head.count * sizeof(element_t));
+}
+
+screen_head_t screen_packed_head(const uint8_t *packed)
+{
+    screen_head_t head;
+    memcpy(&head, packed, sizeof head);
+    return head;
+}
+
+bool screen_packed_is_lit(const uint8_t *packed, size_t pixel)
+{
+    return packed[sizeof(screen_head_t) + pixel / 8] >> pixel % 8 & 1;
 }
 
 void screen_unpack(screen_t *screen, const uint8_t *packed)
 {
-    memcpy(&screen->head, packed, sizeof screen->head);
-    packed += sizeof screen->head;
-    memcpy(screen->elements, packed, elements_size(screen));
-    memcpy(screen->owners, packed + elements_size(screen), owners_size(screen));
+    const screen_head_t head = screen_packed_head(packed);
+    const uint8_t *lit = packed + sizeof head;
+    const uint8_t *owners = lit + lit_size(head);
+    screen->head = head;
+    memcpy(screen->lit, lit, lit_size(head));
+    memcpy(screen->owners, owners, pixel_count(head));
+    memcpy(screen->elements, owners + pixel_count(head), head.count * sizeof(element_t));
 }

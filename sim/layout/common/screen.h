@@ -43,6 +43,7 @@ typedef struct {
     screen_head_t head;
     element_t elements[ELEMENTS_MAX]; /* in reading order */
     uint8_t owners[PIXELS_MAX];       /* for each pixel, 1 more than the index of its element; or 0 */
+    uint8_t lit[PIXELS_MAX / 8];      /* a bit for each */
 } screen_t;
 
 /* Whether the screen says this. It may be part of a text, or run on through texts that stand side by side. A
@@ -59,6 +60,14 @@ bool screen_has_pictures(const screen_t *screen);
 size_t screen_packed_size(const screen_t *screen);
 void screen_pack(const screen_t *screen, uint8_t *out);
 void screen_unpack(screen_t *screen, const uint8_t *packed);
+screen_head_t screen_packed_head(const uint8_t *packed);
+bool screen_packed_is_lit(const uint8_t *packed, size_t pixel);
+
+static inline void screen_set_lit(screen_t *screen, size_t pixel, bool is_lit)
+{
+    const unsigned bit = 1U << pixel % 8;
+    screen->lit[pixel / 8] = (uint8_t)(is_lit ? screen->lit[pixel / 8] | bit : screen->lit[pixel / 8] & ~bit);
+}
 
 static inline int rect_width(rect_t box)
 {

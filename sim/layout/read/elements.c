@@ -4,6 +4,9 @@
 
 #include <string.h>
 
+/* A call with more children than this is a loop over bytes or points. */
+enum { MANY_CHILDREN = 32 };
+
 /* The node that each element came from, by which they are put in the order of their drawing. */
 typedef struct {
     reader_t *reader;
@@ -47,14 +50,29 @@ static uint32_t outermost_drawing(const reader_t *reader, uint32_t node)
 {
     for (uint32_t parent = reader->nodes[node].parent; parent != 0; parent = reader->nodes[node].parent) {
         const node_t *it = &reader->nodes[parent];
-        const bool is_whole_screen =
-            it->pixels == picture_size(&reader->picture) && it->pixels > reader->nodes[node].pixels;
+        const bool is_whole_screen = it->pixels == picture_size(&reader->picture) &&
+                                     it->pixels > reader->nodes[node].pixels && it->children <= MANY_CHILDREN;
         if (it->call->is_open || it->glyphs_inside > 0 || is_whole_screen) {
             break;
         }
         node = parent;
     }
     return node;
+}
+
+/* What one line of a long loop draws is one picture. */
+static uint8_t element_for(maker_t *maker, uint32_t node, uint64_t site)
+{
+    const reader_t *reader = maker->reader;
+    const node_t *it = &reader->nodes[node];
+    for (size_t i = reader->line_count;
+         reader->nodes[it->parent].children > MANY_CHILDREN && i < reader->screen.head.count; i++) {
+        const node_t *other = &reader->nodes[maker->nodes[i]];
+        if (other->parent == it->parent && other->call->path == it->call->path) {
+            return (uint8_t)(i + 1);
+        }
+    }
+    return add_element(maker, node, site);
 }
 
 static uint8_t picture_element(maker_t *maker, uint32_t leaf)
@@ -66,7 +84,7 @@ static uint8_t picture_element(maker_t *maker, uint32_t leaf)
         uint32_t node = caller.node ? caller.node : outermost_drawing(reader, leaf);
         node = nodes[node].glyph == node ? leaf : node;
         nodes[node].element =
-            nodes[node].element ? nodes[node].element : add_element(maker, node, caller.site);
+            nodes[node].element ? nodes[node].element : element_for(maker, node, caller.site);
         nodes[leaf].element = nodes[node].element;
     }
     return nodes[leaf].element;
@@ -85,6 +103,7 @@ static void share_out_pixels(maker_t *maker)
                                : glyph    ? reader->nodes[glyph].element
                                           : 0;
         reader->screen.owners[i] = number;
+        screen_set_lit(&reader->screen, i, picture->level[i] > 0);
         if (is_picture && number) {
             rect_t *box = &reader->screen.elements[number - 1].box;
             *box = rect_union(*box, rect_of_pixel((int)(i % picture->width), (int)(i / picture->width)));
@@ -92,8 +111,8 @@ static void share_out_pixels(maker_t *maker)
     }
 }
 
-/* Two are on one row if each has the other's middle within its height, or the smaller's is within a text's.
- */
+/* Two texts are on one row if they share half of the lower's height. With a picture, it takes half of the
+ * higher's. */
 static bool is_read_before(const element_t *a, const element_t *b)
 {
     const int common = rect_height(rect_common(a->box, b->box));

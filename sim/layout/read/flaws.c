@@ -97,11 +97,14 @@ static words_t meant_text(const reader_t *reader, const text_line_t *line)
     const loss_t back = loss_of(reader, line, true);
     const size_t first = glyph_call(reader, line->first)->place;
     const size_t last = glyph_call(reader, line->last)->place;
-    if (front.string.length > 0 && glyphs_are_siblings(reader, line->first, line->last) && first <= last) {
-        return words("%.*s", (int)(front.lost + last - first + 1 + back.lost),
-                     front.string.bytes + first - front.lost);
+    const bool is_one_string =
+        front.string.length > 0 && glyphs_are_siblings(reader, line->first, line->last) && first <= last;
+    if (!is_one_string) {
+        return words("%s%.*s", line->text, (int)back.lost, back.lost ? back.string.bytes + last + 1 : "");
     }
-    return words("%s%.*s", line->text, (int)back.lost, back.lost ? back.string.bytes + last + 1 : "");
+    const span_t character = string_character_at(&front.string, first - front.lost);
+    const char *start = character.at ? character.at : front.string.bytes + first - front.lost;
+    return words("%.*s", (int)(front.string.bytes + last + 1 + back.lost - start), start);
 }
 
 static bool has_whole_glyph(const text_line_t *line)
@@ -168,12 +171,16 @@ static void judge_cut_glyphs(reader_t *reader, const text_line_t *line)
 
 /* ---- text-overlap and text-stale ---- */
 
-/* The same character a pixel or two away is a shadow, or makes it bold. */
+/* Lines that only touch can still be read. The same character a pixel or two away is a shadow, or makes it
+ * bold. */
 static bool collide(const glyph_t *a, const glyph_t *b)
 {
     const rect_t common = rect_common(a->shape.box, b->shape.box);
     const bool is_shadow = a->code == b->code && abs(a->shape.box.left - b->shape.box.left) <= 3;
-    return rect_width(common) >= 2 && rect_height(common) >= 2 && !is_shadow;
+    const int narrower = MIN(rect_width(a->shape.box), rect_width(b->shape.box));
+    const int lower = MIN(rect_height(a->shape.box), rect_height(b->shape.box));
+    return rect_width(common) >= MAX(2, narrower / 4) && rect_height(common) >= MAX(2, (lower + 2) / 3) &&
+           !is_shadow;
 }
 
 static bool lines_collide(const text_line_t *a, const text_line_t *b)

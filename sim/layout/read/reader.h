@@ -20,7 +20,7 @@ typedef struct {
 } location_t;
 
 /* The first address is the start of a function that draws. The others are in the calls that led to it. */
-typedef location_t locate_t(void *context, const uint32_t *addresses, size_t count);
+typedef location_t locate_t(void *context, const uint32_t *addresses, size_t count, bool is_text);
 
 typedef struct {
     rule_t rule;

@@ -57,6 +57,28 @@ static bool is_space_at(const string_t *string, size_t place)
     return place < string->length && string->bytes[place] == ' ';
 }
 
+static int gap_between(const text_line_t *line, const glyph_t *a, const glyph_t *b)
+{
+    const rect_t one = rect_along(a->shape.box, line->direction);
+    const rect_t other = rect_along(b->shape.box, line->direction);
+    return MAX(other.left - one.right, one.left - other.right);
+}
+
+/* A narrow glyph has room round it in a font of one width, so only a gap between wide ones shows a narrow
+ * space. */
+static bool are_far_apart(const text_line_t *line, const glyph_t *a, const glyph_t *b)
+{
+    const rect_t one = rect_along(a->shape.box, line->direction);
+    const rect_t other = rect_along(b->shape.box, line->direction);
+    int least_gap = line->pitch;
+    for (const glyph_t *it = line->first; it < line->last; it++) {
+        least_gap = MIN(least_gap, gap_between(line, it, it + 1));
+    }
+    const bool are_wide = 3 * MIN(rect_width(one), rect_width(other)) >= 2 * line->pitch;
+    return abs(other.left + other.right - one.left - one.right) > 3 * line->pitch + 1 ||
+           (are_wide && gap_between(line, a, b) >= MAX(2 * least_gap + 2, 1 + line->pitch / 3));
+}
+
 static size_t spaces_between(const reader_t *reader, const text_line_t *line, const glyph_t *a,
                              const glyph_t *b)
 {
@@ -64,9 +86,7 @@ static size_t spaces_between(const reader_t *reader, const text_line_t *line, co
     const string_t after = string_of(reader->tracer, glyph_call(reader, b));
     const size_t from = glyph_call(reader, a)->place;
     const size_t to = glyph_call(reader, b)->place;
-    const rect_t left = rect_along(a->shape.box, line->direction);
-    const rect_t right = rect_along(b->shape.box, line->direction);
-    const bool is_far = abs(right.left + right.right - left.left - left.right) > 3 * line->pitch + 1;
+    const bool is_far = are_far_apart(line, a, b);
     if (!glyphs_share_a_string(reader, a, b)) {
         return is_far || is_space_at(&before, from + 1) || is_space_at(&after, to - 1);
     }

@@ -24,6 +24,7 @@ typedef struct {
     uint32_t parent;
     rect_t box;
     unsigned pixels, lit;
+    unsigned children;
 
     unsigned glyphs_inside;
     uint32_t code;    /* if it is a glyph; else 0 */

@@ -80,6 +80,7 @@ void tree_build(reader_t *reader, const machine_t *machine)
     }
     for (const node_t *it = reader->nodes + reader->node_count - 1; it > reader->nodes; it--) {
         add_pixels(&reader->nodes[it->parent], it->box, it->pixels, it->lit);
+        reader->nodes[it->parent].children++;
     }
 }
 
@@ -189,6 +190,7 @@ caller_t tree_caller(const reader_t *reader, uint32_t node)
             callees[count++] = node;
         }
     }
-    const location_t location = reader->locate(reader->context, addresses, count);
+    const location_t location =
+        reader->locate(reader->context, addresses, count, reader->nodes[callees[0]].glyph != 0);
     return (caller_t){location.site ? callees[location.cited] : 0, location.site};
 }

@@ -1,6 +1,7 @@
 /* The tree of calls. Number 0 is the root, which stands for the code that nothing has called. */
 #include "sim/layout/watch/state.h"
 
+#include <ctype.h>
 #include <string.h>
 
 enum { LETTERS_MAX = 255 };
@@ -197,29 +198,54 @@ static void open_letter(tracer_t *tracer, traced_call_t *reader, call_id_t befor
     reader->letter = *tracer->calls.current;
 }
 
-void calls_read_byte(tracer_t *tracer, uint32_t address, uint8_t value)
+/* Where its reader is inlined, a string is known only by looking like words: a small letter, or a space by a
+ * letter. */
+static bool looks_like_words(const uint8_t bytes[LOAD_PEEK])
+{
+    bool has_letter = false;
+    bool has_small_or_space = false;
+    for (size_t i = 0; i < LOAD_PEEK; i++) {
+        if (bytes[i] != ' ' && !isalnum(bytes[i])) {
+            return false;
+        }
+        has_letter |= isalpha(bytes[i]) != 0;
+        has_small_or_space |= bytes[i] == ' ' || islower(bytes[i]);
+    }
+    return has_letter && has_small_or_space;
+}
+
+/* Any byte of an object may be read through `this`, so a text that is under way does not give way to an
+ * argument. */
+static bool begins_text(const traced_call_t *reader, const traced_call_t *current, uint32_t address,
+                        const uint8_t bytes[LOAD_PEEK])
+{
+    const bool is_reading = current->is_letter && current->entry.arguments[0] != '\0';
+    if (bytes[0] == '\0' || !may_be_in_text(bytes[0]) || reader->depth == 0 ||
+        (current->is_letter && address == reader->cursor)) {
+        return false;
+    }
+    return is_reading ? current->place == 0 && is_argument(reader, address)
+                      : is_argument(reader, address) || looks_like_words(bytes);
+}
+
+void calls_read_byte(tracer_t *tracer, uint32_t address, const uint8_t bytes[LOAD_PEEK])
 {
     calls_state_t *calls = &tracer->calls;
     const traced_call_t *current = &calls->list[*calls->current];
     traced_call_t *reader = &calls->list[current->is_letter ? current->parent : *calls->current];
-    const bool is_reading = current->is_letter && current->entry.arguments[0] != '\0';
-    const bool goes_on = is_reading && address == reader->cursor + 1;
-    const bool looks_again = current->is_letter && address == reader->cursor;
-    /* Any byte of an object may be read through `this`, so a text does not give way to another argument. */
-    const bool begins = !goes_on && !looks_again && (!is_reading || current->place == 0) &&
-                        reader->depth > 0 && value >= '\n' && may_be_in_text(value) &&
-                        is_argument(reader, address);
-    if (!goes_on && !begins) {
+    const bool goes_on =
+        current->is_letter && current->entry.arguments[0] != '\0' && address == reader->cursor + 1;
+    if (!goes_on && !begins_text(reader, current, address, bytes)) {
         return;
     }
     const call_id_t before = goes_on ? *calls->current : NO_CALL_ID;
-    const bool is_text = may_be_in_text(value) && (begins || current->place < LETTERS_MAX);
+    const bool is_text = may_be_in_text(bytes[0]) && (!goes_on || current->place < LETTERS_MAX);
     if (current->is_letter) {
         close_call(calls);
     }
     reader->cursor = address;
     reader->reads_binary = !is_text;
     if (is_text) {
-        open_letter(tracer, reader, before, value);
+        open_letter(tracer, reader, before, bytes[0]);
     }
 }

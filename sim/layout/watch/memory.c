@@ -35,11 +35,11 @@ void memory_catch_up(tracer_t *tracer)
 
 /* ---- Which bits a store means ---- */
 
-void tracer_load(tracer_t *tracer, uint32_t address, uint8_t value)
+void tracer_load(tracer_t *tracer, uint32_t address, const uint8_t bytes[LOAD_PEEK])
 {
     memory_state_t *memory = &tracer->memory;
     memory->loads[memory->load_count++ % RECENT_LOADS] = address;
-    calls_read_byte(tracer, address, value);
+    calls_read_byte(tracer, address, bytes);
 }
 
 void tracer_combine(tracer_t *tracer, logic_t logic, uint8_t first, uint8_t second)

@@ -3,8 +3,7 @@
 
 #include <string.h>
 
-/* Fewer bytes than this stand somewhere by chance; and it takes so many changes along them to be sure. */
-enum { SHORTEST = 8, TELLING_CHANGES = 6, PLACES_TRIED = 1 << 12 };
+enum { PLACES_TRIED = 1 << 12 };
 
 /* A buffer by rows; one by columns of 8, 4 or 16 pages; one of wider words; and one sent down its columns or
  * backwards. */
@@ -15,7 +14,6 @@ typedef struct {
     const uint8_t *bytes;
     size_t count;
     size_t anchor; /* the byte to look for first */
-    bool is_telling;
 } search_t;
 
 static bool stands_at(const search_t *it, origin_t origin)
@@ -60,7 +58,6 @@ static unsigned choose_anchor(search_t *it)
         best = MAX(best, merit);
         changes += i > 0 && byte != it->bytes[i - 1];
     }
-    it->is_telling = changes >= TELLING_CHANGES && it->count >= 2 * (size_t)SHORTEST;
     return changes > 0 ? best : 0;
 }
 
@@ -89,19 +86,13 @@ static origin_t search_memory(const search_t *it)
     return best;
 }
 
-origin_t origin_find(const tracer_t *tracer, const uint8_t *bytes, size_t count, origin_t last,
-                     bool *is_certain)
+/* A short run, such as one glyph, may stand in any old copy of it. */
+origin_t origin_find(const tracer_t *tracer, const uint8_t *bytes, size_t count, origin_t last)
 {
     search_t it = {tracer, bytes, count};
     const bool has_pattern = choose_anchor(&it) > 0;
-    *is_certain = false;
     if (stands_at(&it, last)) {
         return last;
     }
-    if (!has_pattern || count < SHORTEST) {
-        return (origin_t){0};
-    }
-    const origin_t found = search_memory(&it);
-    *is_certain = it.is_telling && found.stride != 0;
-    return found;
+    return has_pattern && count >= WHOLE_ROW ? search_memory(&it) : (origin_t){0};
 }

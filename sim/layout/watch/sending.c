@@ -4,9 +4,6 @@
 
 #include <string.h>
 
-/* A stretch so long was not made up for the occasion, as a glyph is. */
-enum { WHOLE_ROW = 48 };
-
 /* A buffer that is the origin of two pages holds one at a time. */
 static void note_page(sending_state_t *it, origin_t origin)
 {
@@ -17,32 +14,118 @@ static void note_page(sending_state_t *it, origin_t origin)
     it->page_origins[it->stretch.page % COM_MAX] = origin;
 }
 
-void sending_resolve(tracer_t *tracer)
+static void take_owners(tracer_t *tracer, size_t cell, const uint8_t *shifts, size_t offset)
+{
+    for (unsigned bit = 0; bit < BYTE_BITS; bit++) {
+        tracer->sending.owners[cell][shifts[bit]] = memory_owner(&tracer->memory, offset, bit);
+    }
+}
+
+/* A driver that sends only what has changed has still drawn the rest again. */
+static void renew_unsent(tracer_t *tracer)
 {
     sending_state_t *it = &tracer->sending;
-    stretch_t *stretch = &it->stretch;
-    bool is_certain = false;
-    origin_t origin = {0};
-    if (stretch->count > 0) {
-        origin =
-            origin_find(tracer, stretch->bytes, stretch->count, it->origins[stretch->cells[0]], &is_certain);
+    if (it->is_paged || it->renewed_in == it->round || it->stretch.cell_step == 0) {
+        return;
     }
-    if (origin.stride != 0 && stretch->count >= WHOLE_ROW) {
-        note_page(it, origin);
+    it->renewed_in = it->round;
+    for (size_t cell = 0; cell < it->cells_used; cell++) {
+        const origin_t origin = it->origins[cell];
+        if (origin.stride != 0 && tracer->memory.copy[origin.offset] == it->bytes[cell]) {
+            take_owners(tracer, cell, it->stretch.shifts, origin.offset);
+        }
+    }
+}
+
+static size_t cell_beside(const stretch_t *stretch, ptrdiff_t columns)
+{
+    return (size_t)(stretch->cells[0] + stretch->cell_step * columns);
+}
+
+/* Part of a row is looked for with the rest of that row, as far as there is anything in it. */
+static stretch_t whole_row(const sending_state_t *it)
+{
+    const stretch_t *part = &it->stretch;
+    ptrdiff_t first = -(ptrdiff_t)part->columns_before;
+    ptrdiff_t last = (ptrdiff_t)part->columns_after;
+    while (first < 0 && it->bytes[cell_beside(part, first)] == 0 && last - first >= WHOLE_ROW) {
+        first++;
+    }
+    while (last >= (ptrdiff_t)part->count && it->bytes[cell_beside(part, last)] == 0 &&
+           last - first >= WHOLE_ROW) {
+        last--;
+    }
+    stretch_t row = *part;
+    for (row.count = 0; first <= last && row.count < STRETCH_MAX; first++, row.count++) {
+        row.cells[row.count] = (uint16_t)cell_beside(part, first);
+        row.bytes[row.count] = it->bytes[row.cells[row.count]];
+        row.is_high[row.count] = false;
+    }
+    return row;
+}
+
+/* False if they are not in the firmware's RAM. */
+static bool take_from_memory(tracer_t *tracer, const stretch_t *stretch)
+{
+    sending_state_t *it = &tracer->sending;
+    const origin_t origin =
+        origin_find(tracer, stretch->bytes, stretch->count, it->origins[stretch->cells[0]]);
+    if (origin.stride == 0) {
+        return false;
     }
     for (size_t i = 0; i < stretch->count; i++) {
-        const size_t offset = origin_offset(origin, i);
-        const uint8_t *shifts = stretch->shifts + (stretch->is_high[i] ? BYTE_BITS : 0);
-        for (unsigned bit = 0; bit < BYTE_BITS; bit++) {
-            it->owners[stretch->cells[i]][shifts[bit]] =
-                origin.stride ? memory_owner(&tracer->memory, offset, bit) : stretch->senders[i];
-        }
-        if (is_certain && stretch->count >= WHOLE_ROW &&
-            (i == 0 || stretch->cells[i] != stretch->cells[i - 1])) {
-            it->origins[stretch->cells[i]] = (origin_t){offset, origin.stride};
+        const size_t cell = stretch->cells[i];
+        take_owners(tracer, cell, stretch->shifts + (stretch->is_high[i] ? BYTE_BITS : 0),
+                    origin_offset(origin, i));
+        if (i == 0 || cell != stretch->cells[i - 1]) {
+            it->origins[cell] = (origin_t){origin_offset(origin, i), origin.stride};
         }
     }
-    stretch->count = 0;
+    if (stretch == &it->stretch && stretch->count >= WHOLE_ROW) {
+        note_page(it, origin);
+    }
+    return true;
+}
+
+static void take_from_senders(sending_state_t *it)
+{
+    const stretch_t *stretch = &it->stretch;
+    for (size_t i = 0; i < stretch->count; i++) {
+        const uint8_t *shifts = stretch->shifts + (stretch->is_high[i] ? BYTE_BITS : 0);
+        for (unsigned bit = 0; bit < BYTE_BITS; bit++) {
+            it->owners[stretch->cells[i]][shifts[bit]] = stretch->senders[i];
+        }
+    }
+}
+
+/* A module's glass may leave a few columns of RAM unused. */
+static bool is_part_of_a_row(const stretch_t *stretch)
+{
+    return stretch->cell_step != 0 &&
+           stretch->count + BYTE_BITS <= stretch->columns_before + stretch->columns_after;
+}
+
+static void resolve_stretch(tracer_t *tracer)
+{
+    sending_state_t *it = &tracer->sending;
+    bool is_found = false;
+    if (is_part_of_a_row(&it->stretch) && !it->is_paged) {
+        const stretch_t row = whole_row(it);
+        is_found = row.count > it->stretch.count && take_from_memory(tracer, &row);
+    }
+    if (!is_found && !take_from_memory(tracer, &it->stretch)) {
+        take_from_senders(it);
+    } else {
+        renew_unsent(tracer);
+    }
+}
+
+void sending_resolve(tracer_t *tracer)
+{
+    if (tracer->sending.stretch.count > 0) {
+        resolve_stretch(tracer);
+    }
+    tracer->sending.stretch.count = 0;
     memory_catch_up(tracer);
 }
 
@@ -53,18 +136,35 @@ static size_t next_cell(const chip_t *chip)
     return exists ? ram_cell(chip, chip->reg[REG_COLUMN], chip->reg[REG_PAGE]) : RAM_CELLS_MAX;
 }
 
+static void begin_stretch(stretch_t *stretch, const machine_t *machine)
+{
+    const chip_t *chip = &machine->chip;
+    const ram_run_t *run = &machine->step.run;
+    const ram_layout_t *ram = chip->controller->ram;
+    for (unsigned bit = 0; bit < BYTE_BITS * (unsigned)ram->cell_bytes; bit++) {
+        stretch->shifts[bit] = (uint8_t)__builtin_ctz(ram->arrange(chip->reg, (uint16_t)(1U << bit)));
+    }
+    const bool is_across = !run->vertical && ram->cell_bytes == 1;
+    stretch->cell_step =
+        is_across ? (int)ram_cell(chip, 1, run->page) - (int)ram_cell(chip, 0, run->page) : 0;
+    stretch->columns_before = run->column;
+    stretch->columns_after = chip->controller->columns - 1U - run->column;
+}
+
 static void take_byte(tracer_t *tracer, const machine_t *machine, size_t cell, uint8_t byte)
 {
     sending_state_t *it = &tracer->sending;
     stretch_t *stretch = &it->stretch;
     const ram_run_t *run = &machine->step.run;
-    const ram_layout_t *ram = machine->chip.controller->ram;
-    if (stretch->count == STRETCH_MAX || (run->page != stretch->page && !run->vertical)) {
+    const bool runs_on =
+        run->vertical || (run->page == stretch->page && run->column >= stretch->columns_before &&
+                          (!stretch->cell_step || run->column == stretch->columns_before + stretch->count));
+    if (stretch->count == STRETCH_MAX || (stretch->count > 0 && !runs_on)) {
         sending_resolve(tracer);
     }
     memory_catch_up(tracer);
-    for (unsigned bit = 0; stretch->count == 0 && bit < BYTE_BITS * (unsigned)ram->cell_bytes; bit++) {
-        stretch->shifts[bit] = (uint8_t)__builtin_ctz(ram->arrange(machine->chip.reg, (uint16_t)(1U << bit)));
+    if (stretch->count == 0) {
+        begin_stretch(stretch, machine);
     }
     stretch->page = run->page;
     stretch->bytes[stretch->count] = byte;
@@ -72,6 +172,8 @@ static void take_byte(tracer_t *tracer, const machine_t *machine, size_t cell, u
     stretch->is_high[stretch->count] = machine->chip.mid_cell;
     stretch->senders[stretch->count++] = calls_keep_current(tracer);
     it->rounds[cell] = machine->chip.mid_cell ? it->rounds[cell] : it->round;
+    it->bytes[cell] = byte;
+    it->cells_used = MAX(it->cells_used, cell + 1);
     it->sent++;
 }
 

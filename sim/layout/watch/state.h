@@ -10,7 +10,8 @@ enum {
     TALLIES = 1 << 14,
     RECENT_LOADS = 4,
     STORES_HELD = 1 << 12,
-    STRETCH_MAX = 256
+    STRETCH_MAX = 256,
+    WHOLE_ROW = 48
 };
 
 /* ---- calls.c ---- */
@@ -34,7 +35,7 @@ typedef struct {
 
 /* The innermost open call, which will now outlast its return. */
 call_id_t calls_keep_current(tracer_t *tracer);
-void calls_read_byte(tracer_t *tracer, uint32_t address, uint8_t value);
+void calls_read_byte(tracer_t *tracer, uint32_t address, const uint8_t bytes[LOAD_PEEK]);
 
 /* ---- memory.c ---- */
 
@@ -88,6 +89,8 @@ typedef struct {
     call_id_t senders[STRETCH_MAX];
     uint8_t shifts[CELL_BITS]; /* where each bit of a cell is kept */
     uint8_t page;
+    int cell_step; /* from one column to the next; 0 unless it runs along a row of cells of one byte */
+    size_t columns_before, columns_after; /* its first byte, in that row */
 } stretch_t;
 
 /* Where bytes stand in the firmware's RAM. */
@@ -102,6 +105,9 @@ typedef struct {
     uint64_t first_heard; /* the serial of calls when the display got its first byte; 0 until then */
     bool is_paged;
     call_id_t owners[RAM_CELLS_MAX][CELL_BITS];
+    uint8_t bytes[RAM_CELLS_MAX]; /* as they were last sent */
+    size_t cells_used;
+    uint32_t renewed_in; /* the last round in which the cells that were not sent got their owners afresh */
     origin_t origins[RAM_CELLS_MAX]; /* of each cell, when it was last certain */
     origin_t page_origins[COM_MAX];
     uint32_t round, rounds[RAM_CELLS_MAX]; /* the present one, and that in which each cell was written */
@@ -109,9 +115,8 @@ typedef struct {
 
 void sending_resolve(tracer_t *tracer);
 
-/* `is_certain` says whether they are too varied to stand there by chance. */
-origin_t origin_find(const tracer_t *tracer, const uint8_t *bytes, size_t count, origin_t last,
-                     bool *is_certain);
+/* They are looked for at `last` first. Fewer than a WHOLE_ROW are looked for only there. */
+origin_t origin_find(const tracer_t *tracer, const uint8_t *bytes, size_t count, origin_t last);
 
 static inline size_t origin_offset(origin_t origin, size_t index)
 {

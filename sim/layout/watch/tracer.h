@@ -32,8 +32,9 @@ void tracer_enter(tracer_t *tracer, const entry_t *entry);
 void tracer_leave(tracer_t *tracer, unsigned depth); /* until only so many calls are open */
 void tracer_switch(tracer_t *tracer, unsigned thread);
 
-/* Only loads of one byte matter. They may be from any memory. */
-void tracer_load(tracer_t *tracer, uint32_t address, uint8_t value);
+/* Only loads of one byte matter. They may be from any memory. `bytes` has that one, and those after it. */
+enum { LOAD_PEEK = 3 };
+void tracer_load(tracer_t *tracer, uint32_t address, const uint8_t bytes[LOAD_PEEK]);
 void tracer_store(tracer_t *tracer, uint32_t address, unsigned size, uint32_t value);
 
 /* A store that leaves a pixel as it was has still drawn it. Only the operation before the store tells which
@@ -58,7 +59,7 @@ void tracer_settle(tracer_t *tracer);
 typedef uint32_t call_id_t;
 enum { NO_CALL_ID = 0 };
 
-/* A function that reads through a string which it was given is taken to make a call for each byte: a letter.
+/* A function that reads through a string is taken to make a call for each byte: a letter.
  * That is how a text is read where the function that draws a character is inlined. */
 typedef struct {
     entry_t entry; /* a letter has its reader's function, and its byte as the first argument */

@@ -127,7 +127,7 @@ void mcu_blame(void *context);
 const char *mcu_unmodelled(void *context);
 uint64_t mcu_site(void *context);
 tracer_t *mcu_trace(void *context);
-location_t mcu_locate(void *context, const uint32_t *addresses, size_t count);
+location_t mcu_locate(void *context, const uint32_t *addresses, size_t count, bool is_text);
 words_t mcu_register_name(mcu_t *mcu, uint32_t address);
 
 #endif

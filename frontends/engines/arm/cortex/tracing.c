@@ -31,10 +31,10 @@ void tracing_return(const cpu_t *cpu)
 static void on_load(uc_engine *uc, uc_mem_type type, uint64_t address, int size, int64_t value, void *context)
 {
     const mcu_t *mcu = context;
-    const uint8_t *byte = size == 1 ? mcu_memory(mcu, (uint32_t)address, 1) : NULL;
+    const uint8_t *byte = size == 1 ? mcu_memory(mcu, (uint32_t)address, LOAD_PEEK) : NULL;
     (void)uc, (void)type, (void)value;
     if (byte) {
-        tracer_load(mcu->tracer, (uint32_t)address, *byte);
+        tracer_load(mcu->tracer, (uint32_t)address, byte);
     }
 }
 
@@ -159,7 +159,7 @@ tracer_t *mcu_trace(void *context)
     return mcu->tracer;
 }
 
-location_t mcu_locate(void *context, const uint32_t *addresses, size_t count)
+location_t mcu_locate(void *context, const uint32_t *addresses, size_t count, bool is_text)
 {
-    return symbols_locate(((mcu_t *)context)->symbols, addresses, count);
+    return symbols_locate(((mcu_t *)context)->symbols, addresses, count, is_text);
 }
