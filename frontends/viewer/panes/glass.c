@@ -80,6 +80,41 @@ static void draw_differences(const scene_t *scene)
     }
 }
 
+static box_t element_box(const scene_t *scene, const element_t *element)
+{
+    const rect_t box = element->box;
+    return pixels_box(scene, box.left, box.top, rect_width(box), rect_height(box));
+}
+
+static void hide_later_calls(const scene_t *scene)
+{
+    const screen_t *screen = &scene->viewer->inspection.screen;
+    for (int y = 0; y < screen->head.height; y++) {
+        for (int x = 0; x < screen->head.width; x++) {
+            const uint8_t owner = screen->owners[y * screen->head.width + x];
+            if (owner && !viewer_has_drawn(scene->viewer, &screen->elements[owner - 1])) {
+                canvas_fill(scene->canvas, pixels_box(scene, x, y, 1, 1), ink_faded(INK_BLACK, 225));
+            }
+        }
+    }
+}
+
+static void draw_outlines(const scene_t *scene)
+{
+    const inspection_t *it = &scene->viewer->inspection;
+    if (it->is_stepping) {
+        hide_later_calls(scene);
+    }
+    for (const element_t *element = it->screen.elements;
+         it->outlines && element < it->screen.elements + it->screen.head.count; element++) {
+        canvas_outline(scene->canvas, element_box(scene, element), *element->text ? INK_BLUE : INK_VIOLET);
+    }
+    if (it->focus && !scene->viewer->measuring && !scene->viewer->layout.panel_only) {
+        canvas_fill(scene->canvas, element_box(scene, it->focus), ink_faded(INK_GREEN, 45));
+        canvas_outline(scene->canvas, element_box(scene, it->focus), INK_GREEN);
+    }
+}
+
 static void draw_markers(const scene_t *scene)
 {
     const viewer_t *viewer = scene->viewer;
@@ -154,6 +189,7 @@ void draw_glass(canvas_t *canvas, const viewer_t *viewer)
     if (viewer->has_golden && viewer->differences) {
         draw_differences(&scene);
     }
+    draw_outlines(&scene);
     draw_markers(&scene);
     canvas_clip(canvas, &pane);
     if (!viewer->layout.panel_only) {

@@ -13,6 +13,8 @@ void draw_glass(canvas_t *canvas, const viewer_t *viewer);
 void draw_ram(canvas_t *canvas, const viewer_t *viewer);
 void draw_registers(canvas_t *canvas, const viewer_t *viewer);
 void draw_commands(canvas_t *canvas, const viewer_t *viewer);
+void draw_elements(canvas_t *canvas, const viewer_t *viewer);
+void draw_source(canvas_t *canvas, const viewer_t *viewer);
 void draw_findings(canvas_t *canvas, const viewer_t *viewer);
 void draw_board(canvas_t *canvas, const viewer_t *viewer);
 void draw_serial(canvas_t *canvas, const viewer_t *viewer);

@@ -30,7 +30,9 @@ static void draw_inspector(canvas_t *canvas, const viewer_t *viewer)
     const sentence_t pixel = say_pixel(viewer);
     box_t box = box_from(viewer->layout.inspector, viewer->layout.ram.w > 0 ? viewer->layout.rulers.x : 0);
     canvas_text(canvas, box, *pixel.s ? INK_TEXT : INK_FAINT,
-                *pixel.s ? pixel.s : "Click a pixel to find the write that set it.");
+                *pixel.s                    ? pixel.s
+                : viewer->status.has_layout ? "Point at the screen, or press i, to see what drew it."
+                                            : "Click a pixel to find the write that set it.");
     box.y += canvas->line;
     canvas_text(canvas, box, INK_AMBER, say_author(viewer).s);
 }
@@ -58,6 +60,16 @@ static void draw_error(canvas_t *canvas, const viewer_t *viewer)
                      viewer->error.text);
 }
 
+static void draw_chip_or_source(canvas_t *canvas, const viewer_t *viewer)
+{
+    const box_t ram = viewer->layout.ram;
+    const bool shows_source = viewer_shows_source(viewer);
+    if (!shows_source || !box_holds(viewer->layout.source, (point_t){ram.x, ram.y})) {
+        draw_ram(canvas, viewer);
+    }
+    (shows_source ? draw_source : draw_registers)(canvas, viewer);
+}
+
 void draw_window(canvas_t *canvas, const viewer_t *viewer)
 {
     canvas_fill(canvas, (box_t){0, 0, viewer->metrics.width, viewer->metrics.height},
@@ -77,8 +89,10 @@ void draw_window(canvas_t *canvas, const viewer_t *viewer)
         draw_timeline(canvas, viewer);
     }
     if (viewer->layout.ram.w > 0) {
-        draw_ram(canvas, viewer);
-        draw_registers(canvas, viewer);
+        draw_chip_or_source(canvas, viewer);
+    }
+    if (viewer->layout.elements.w > 0) {
+        draw_elements(canvas, viewer);
     }
     if (viewer->layout.findings.w > 0) {
         draw_findings(canvas, viewer);

@@ -118,6 +118,11 @@ static void act_on_machine(viewer_t *viewer, action_t action)
     case ACT_END: viewer_seek(viewer, action == ACT_START ? 0 : NEVER); break;
     case ACT_PREVIOUS_FINDING:
     case ACT_NEXT_FINDING: step_finding(viewer, action == ACT_NEXT_FINDING); break;
+    case ACT_PREVIOUS_ELEMENT:
+    case ACT_NEXT_ELEMENT:
+    case ACT_PREVIOUS_CALL:
+    case ACT_NEXT_CALL:
+    case ACT_GO_TO_CHANGE: viewer_act_on_elements(viewer, action); break;
     case ACT_ZOOM_OUT:
     case ACT_ZOOM_IN: viewer_zoom(viewer, action == ACT_ZOOM_IN ? 1 : -1, middle); break;
     case ACT_COLOUR:
@@ -136,6 +141,7 @@ void viewer_act(viewer_t *viewer, action_t action)
     bool *const switches[ACT_COUNT] = {
         [ACT_LOOP] = &viewer->looping,
         [ACT_GRID] = &viewer->grid,
+        [ACT_OUTLINES] = &viewer->inspection.outlines,
         [ACT_DIFFERENCES] = &viewer->differences,
         [ACT_PANEL_ONLY] = &viewer->panel_only,
         [ACT_HELP] = &viewer->help,

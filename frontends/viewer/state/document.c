@@ -1,6 +1,7 @@
 #include "frontends/viewer/state/document.h"
 
 #include "frontends/common/process.h"
+#include "frontends/viewer/state/screens.h"
 #include "sim/input/input.h"
 
 #include <fcntl.h>
@@ -18,6 +19,7 @@ struct document {
 
     pthread_mutex_t lock;
     load_status_t status;
+    screens_t screens;
     bool notified, closing;
     int back; /* to running firmware, or -1 */
 
@@ -107,6 +109,16 @@ static void take_serial(void *context, span_t text)
     pthread_mutex_unlock(&document->lock);
 }
 
+static void take_screen(void *context, const screen_t *screen)
+{
+    document_t *document = context;
+    pthread_mutex_lock(&document->lock);
+    screens_add(&document->screens, screen);
+    document->status.has_layout = true;
+    document->status.sites = document->feed.sites;
+    pthread_mutex_unlock(&document->lock);
+}
+
 static void *load(void *context)
 {
     document_t *document = context;
@@ -125,6 +137,7 @@ static void release(document_t *document)
     close(document->wake[0]);
     close(document->back);
     history_free(document->history);
+    screens_free(&document->screens);
     simulation_free(&document->simulation);
     feed_free(&document->feed);
     pthread_mutex_destroy(&document->lock);
@@ -152,7 +165,8 @@ document_t *document_open(const options_t *options, const char *path, const char
     link_delegate(&document->feed.link, delegate);
     feed_connect(&document->feed, simulation_sink(&document->simulation));
     feed_connect(&document->feed, history_sink(document->history));
-    feed_connect(&document->feed, (sink_t){.context = document, .serial = take_serial});
+    feed_connect(&document->feed,
+                 (sink_t){.context = document, .serial = take_serial, .screen = take_screen});
     if (!document->history) {
         close(document->wake[1]);
         release(document);
@@ -215,6 +229,21 @@ void document_control(document_t *document, control_t control)
         control_send(document->back, control);
     }
     pthread_mutex_unlock(&document->lock);
+}
+
+void document_screen(document_t *document, ps_t time, screen_t *screen)
+{
+    pthread_mutex_lock(&document->lock);
+    screens_find(&document->screens, time, screen);
+    pthread_mutex_unlock(&document->lock);
+}
+
+ps_t document_last_change(document_t *document, ps_t time, size_t pixel)
+{
+    pthread_mutex_lock(&document->lock);
+    const ps_t at = screens_last_change(&document->screens, time, pixel);
+    pthread_mutex_unlock(&document->lock);
+    return at;
 }
 
 history_t *document_history(const document_t *document)

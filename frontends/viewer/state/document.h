@@ -17,7 +17,7 @@ typedef struct {
     char name[256]; /* of the input, without its folder */
     const sites_t *sites;
     live_state_t live;
-    bool has_serial;
+    bool has_serial, has_layout;
     char serial[2048]; /* the end of what firmware has printed */
 } load_status_t;
 
@@ -36,6 +36,11 @@ void document_status(document_t *document, load_status_t *status);
 double document_progress(document_t *document);       /* only `done`, which counts as fetching the status */
 result_t document_result(const document_t *document); /* once it has been read */
 void document_control(document_t *document, control_t control); /* if firmware is running */
+
+/* As screens_find() and screens_last_change(). */
+void document_screen(document_t *document, ps_t time, screen_t *screen);
+ps_t document_last_change(document_t *document, ps_t time, size_t pixel);
+
 history_t *document_history(const document_t *document);
 
 #endif

@@ -86,7 +86,11 @@ static void place_panels(layout_t *layout, box_t room, metrics_t metrics, const 
         layout->ram =
             under_title(cut_top(&side, title + layout->ram_zoom * ram.y + metrics.line, gap / 2), metrics);
     }
-    layout->registers = under_title(side, metrics);
+    layout->registers = layout->source = under_title(side, metrics);
+    if (ram.y < ram.x) {
+        layout->source =
+            (box_t){layout->ram.x, layout->ram.y, side.x + side.w - layout->ram.x, layout->ram.h};
+    }
     place_glass(layout, room, metrics, &module->glass);
 }
 
@@ -104,8 +108,9 @@ static void place_board(layout_t *layout, box_t *column, metrics_t metrics, int 
     }
 }
 
-static void place_lists(layout_t *layout, box_t column, metrics_t metrics, size_t findings)
+static void place_lists(layout_t *layout, box_t column, metrics_t metrics, contents_t contents)
 {
+    const size_t findings = contents.findings;
     const int lines = (int)MAX(MIN(findings, FINDING_LINES), 1);
     if (findings && findings != NO_FINDINGS_PANE && column.h >= (DETAIL_LINES + lines + 5) * metrics.line) {
         layout->finding_detail = cut_bottom(&column, DETAIL_LINES * metrics.line, metrics.line / 2);
@@ -113,6 +118,11 @@ static void place_lists(layout_t *layout, box_t column, metrics_t metrics, size_
     if (findings != NO_FINDINGS_PANE) {
         layout->findings = under_title(
             cut_bottom(&column, metrics.line * 5 / 4 + lines * metrics.line, metrics.line / 2), metrics);
+    }
+    if (contents.elements) {
+        const int rows = MAX(column.h / metrics.line / 2 - 1, 1);
+        layout->elements = under_title(
+            cut_top(&column, metrics.line * 5 / 4 + rows * metrics.line, metrics.line / 2), metrics);
     }
     layout->commands = under_title(column, metrics);
 }
@@ -179,7 +189,7 @@ layout_t layout_of(metrics_t metrics, const module_t *module, contents_t content
     }
     layout.glass = room;
     if (module) {
-        place_lists(&layout, column, metrics, contents.findings);
+        place_lists(&layout, column, metrics, contents);
         place_panels(&layout, room, metrics, module);
     }
     return layout;

@@ -37,6 +37,8 @@ enum { BOARD_REBOOT, BOARD_SAVE, BOARD_BUTTONS };
 /* A pane's box is its content; its title goes on the line above. Hidden panes are empty. */
 typedef struct {
     box_t header, glass, inspector, ram, registers, commands, findings, finding_detail, serial, board, track;
+    box_t elements;
+    box_t source; /* lies over the registers, and over RAM where that is beside them */
     box_t board_buttons[BOARD_BUTTONS];
     box_t buttons[BUTTON_COUNT];
     point_t rulers; /* what they take of the glass pane */
@@ -60,6 +62,7 @@ typedef struct {
     size_t findings;
     bool serial, board;
     int knob_rows;
+    bool elements;
 } contents_t;
 
 /* `module` is NULL until there is one. */

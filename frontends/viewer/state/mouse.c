@@ -108,6 +108,7 @@ void viewer_inspect(viewer_t *viewer)
     }
     hover->has_author =
         hover->source.scanned && player_author(&viewer->player, hover->source.place.cell, &hover->author);
+    viewer_focus(viewer);
 }
 
 /* ---- Moving, pressing and turning ---- */
@@ -132,6 +133,7 @@ void viewer_point(viewer_t *viewer, point_t at)
 {
     const point_t before = viewer->mouse;
     viewer->mouse = at;
+    viewer->inspection.follows_keys &= at.x == before.x && at.y == before.y;
     if (viewer->drag == DRAG_KNOB) {
         viewer_drag_knob(viewer);
     }
@@ -162,6 +164,8 @@ static void press_elsewhere(viewer_t *viewer)
     } else if (box_holds(layout->findings, at)) {
         viewer_show_finding(viewer, viewer_first_finding(viewer) +
                                         (size_t)((at.y - layout->findings.y) / viewer->metrics.line));
+    } else if (box_holds(layout->elements, at)) {
+        viewer_choose_focus(viewer);
     } else if (box_holds(layout->serial, at)) {
         viewer_act(viewer, ACT_TYPING);
     } else if (viewer->hover.in_ram && viewer->hover.has_author) {
@@ -213,10 +217,21 @@ void viewer_press(viewer_t *viewer, bool main_button)
     }
 }
 
+/* A buffer is sent whole, so the byte that last wrote a pixel says little. Where it is known, its last change
+ * does. */
+static void click_pixel(viewer_t *viewer)
+{
+    if (!viewer_go_to_change(viewer, viewer->hover.pixel) && viewer->hover.has_author) {
+        viewer_jump(viewer, viewer->hover.author.at);
+    }
+    viewer_choose_focus(viewer);
+    viewer_focus(viewer);
+}
+
 void viewer_release(viewer_t *viewer)
 {
-    if (viewer->drag == DRAG_MEASURE && !viewer->measuring && viewer->hover.has_author) {
-        viewer_jump(viewer, viewer->hover.author.at);
+    if (viewer->drag == DRAG_MEASURE && !viewer->measuring && viewer->hover.on_glass) {
+        click_pixel(viewer);
     }
     if (viewer->drag == DRAG_KNOB) {
         viewer_release_knob(viewer);
@@ -253,6 +268,8 @@ void viewer_wheel(viewer_t *viewer, int notches)
         viewer_inspect(viewer);
     } else if (box_holds(viewer->layout.findings, viewer->mouse)) {
         viewer_act(viewer, up ? ACT_PREVIOUS_FINDING : ACT_NEXT_FINDING);
+    } else if (box_holds(viewer->layout.elements, viewer->mouse)) {
+        viewer_act(viewer, up ? ACT_PREVIOUS_ELEMENT : ACT_NEXT_ELEMENT);
     } else if (box_holds(viewer->layout.track, viewer->mouse)) {
         viewer_act(viewer, up ? ACT_PREVIOUS_FRAME : ACT_NEXT_FRAME);
     } else {

@@ -62,7 +62,8 @@ void viewer_resize(viewer_t *viewer, metrics_t metrics)
 {
     const load_status_t *status = &viewer->status;
     const contents_t contents = {viewer->host_shows_words ? NO_FINDINGS_PANE : status->findings.count,
-                                 status->has_serial, status->live.running, viewer_knob_rows(viewer)};
+                                 status->has_serial, status->live.running, viewer_knob_rows(viewer),
+                                 status->has_layout};
     viewer->metrics = metrics;
     viewer->layout = layout_of(metrics, viewer->ready ? viewer_module(viewer) : NULL, contents,
                                viewer->panel_only ? ARRANGE_PANEL : viewer->arrangement);
@@ -108,6 +109,7 @@ static void move_cursor(viewer_t *viewer, ps_t time)
                          : MAX(MIN(time, viewer->player.overview.end), viewer->player.overview.start);
     player_seek(&viewer->player, viewer->cursor);
     compare_golden(viewer);
+    viewer_load_screen(viewer);
     viewer_inspect(viewer);
 }
 
@@ -223,6 +225,7 @@ void viewer_update(viewer_t *viewer)
             document_close(viewer->shown);
             viewer->shown = viewer->coming;
             viewer->player.history = NULL;
+            viewer->inspection = (inspection_t){.outlines = viewer->inspection.outlines};
             viewer->coming = NULL;
             *viewer->error.text = '\0';
         } else if (state == LOAD_FAILED) {

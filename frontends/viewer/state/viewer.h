@@ -24,6 +24,12 @@ typedef enum {
     ACT_NEXT_FRAME,
     ACT_PREVIOUS_FINDING,
     ACT_NEXT_FINDING,
+    ACT_PREVIOUS_ELEMENT,
+    ACT_NEXT_ELEMENT,
+    ACT_PREVIOUS_CALL,
+    ACT_NEXT_CALL,
+    ACT_GO_TO_CHANGE,
+    ACT_OUTLINES,
     ACT_ZOOM_OUT,
     ACT_ZOOM_IN,
     ACT_FIT,
@@ -57,6 +63,26 @@ typedef struct {
     bool has_author;
     authorship_t author;
 } hover_t;
+
+enum { SOURCE_LINES = 17, SOURCE_LINE_SIZE = 160 };
+
+/* The user's source round the line of a site. */
+typedef struct {
+    uint64_t site;
+    uint32_t first, count; /* the count is 0 if the file is not here */
+    char lines[SOURCE_LINES][SOURCE_LINE_SIZE];
+} excerpt_t;
+
+/* The layout of the screen at the cursor. */
+typedef struct {
+    screen_t screen;
+    size_t chosen;          /* 1 more than its index; or 0 */
+    const element_t *focus; /* under the mouse, else the chosen one; or NULL */
+    bool follows_keys;      /* a key has chosen one since the mouse last moved */
+    bool is_stepping;       /* what was drawn after the chosen one is hidden */
+    bool outlines;
+    excerpt_t excerpt;
+} inspection_t;
 
 typedef struct {
     const options_t *options;
@@ -100,6 +126,7 @@ typedef struct {
     point_t mouse, pressed_at;
     drag_t drag;
     hover_t hover;
+    inspection_t inspection;
     bool measuring;
     point_t corners[2];
 } viewer_t;
@@ -145,6 +172,26 @@ int viewer_track_x(const viewer_t *viewer, ps_t time);
 uint64_t viewer_first_command(const viewer_t *viewer);
 const entry_t *viewer_chosen_command(const viewer_t *viewer); /* under the mouse, else the latest; or NULL */
 size_t viewer_first_finding(const viewer_t *viewer);
+
+/* ---- Elements ---- */
+
+void viewer_load_screen(viewer_t *viewer); /* after the cursor has moved */
+void viewer_focus(viewer_t *viewer);
+void viewer_choose_focus(viewer_t *viewer);                /* the one under the mouse */
+bool viewer_go_to_change(viewer_t *viewer, point_t pixel); /* false if none is known */
+void viewer_act_on_elements(viewer_t *viewer, action_t action);
+size_t viewer_first_element(const viewer_t *viewer);
+
+static inline bool viewer_has_drawn(const viewer_t *viewer, const element_t *element)
+{
+    const inspection_t *it = &viewer->inspection;
+    return !it->is_stepping || element->turn <= it->screen.elements[it->chosen - 1].turn;
+}
+
+static inline bool viewer_shows_source(const viewer_t *viewer)
+{
+    return viewer->inspection.focus && viewer->inspection.excerpt.count > 0 && !viewer->hover.in_ram;
+}
 
 /* ---- The board's knobs ---- */
 

@@ -58,6 +58,33 @@ sentence_t say_pixel(const viewer_t *viewer)
     return text;
 }
 
+sentence_t say_element_name(const element_t *element)
+{
+    sentence_t text = {""};
+    if (*element->text) {
+        ADD(text, "\"%s\"", element->text);
+    } else {
+        ADD(text, "a picture, %d x %d", rect_width(element->box), rect_height(element->box));
+    }
+    return text;
+}
+
+static sentence_t say_element(const viewer_t *viewer, const element_t *element)
+{
+    const inspection_t *it = &viewer->inspection;
+    const rect_t box = element->box;
+    sentence_t text = {""};
+    if (it->is_stepping) {
+        ADD(text, "call %d of %u: ", element->turn + 1, it->screen.head.count);
+    }
+    ADD(text, *element->text ? "\"%s\"" : "a picture", element->text);
+    ADD(text, "   %d x %d at (%d, %d)", rect_width(box), rect_height(box), box.left, box.top);
+    if (element->site) {
+        ADD(text, "   drawn %s", say_sender(viewer, element->site).s);
+    }
+    return text;
+}
+
 sentence_t say_author(const viewer_t *viewer)
 {
     const hover_t *hover = &viewer->hover;
@@ -70,6 +97,8 @@ sentence_t say_author(const viewer_t *viewer)
             abs(corners[0].y - corners[1].y) + 1, MIN(corners[0].x, corners[1].x),
             MIN(corners[0].y, corners[1].y), MAX(corners[0].x, corners[1].x),
             MAX(corners[0].y, corners[1].y));
+    } else if (viewer->inspection.focus && !hover->in_ram) {
+        text = say_element(viewer, viewer->inspection.focus);
     } else if (hover->has_author) {
         ADD(text, "level %d, written ", ram_level(chip, place));
         const sentence_t sender = say_sender(viewer, hover->author.line);

@@ -26,6 +26,9 @@ sentence_t say_caption(const viewer_t *viewer);
 sentence_t say_pixel(const viewer_t *viewer);
 sentence_t say_author(const viewer_t *viewer);
 
+/* Its text in quotes, or the size of a picture. */
+sentence_t say_element_name(const element_t *element);
+
 void say_registers(const viewer_t *viewer, register_row_t rows[REGISTER_ROWS]);
 
 /* An entry of the command list: its bytes or keyword, and its meaning. */

@@ -7,6 +7,7 @@
 
 #include <ctype.h>
 #include <limits.h>
+#include <stdlib.h>
 #include <string.h>
 
 enum { SAMPLES_MAX = 32, SUSPECTS_MAX = 48, CODE_MAX = 0xFFFF };
@@ -67,16 +68,22 @@ static bool may_be_glyph(const reader_t *reader, const node_t *node)
     return node->call->is_letter ? is_sound_letter(reader, node) : !node->call->is_open;
 }
 
-/* A character under the NUL shows that each is drawn only after the next has been read. */
+/* Ink under the NUL, and none under the first letter, shows that each is drawn only after the next has been
+ * read. */
 static void mark_readers_that_look_ahead(reader_t *reader)
 {
     shape_t shape;
     for (uint32_t i = 1; i < reader->node_count; i++) {
-        const node_t *node = &reader->nodes[i];
-        if (node->call->is_letter && node->call->entry.arguments[0] == '\0') {
-            tree_shape(reader, i, &shape);
-            reader->nodes[node->parent].looks_ahead |= shape.pixels > 0;
+        const traced_call_t *call = reader->nodes[i].call;
+        if (!call->is_letter || call->entry.arguments[0] != '\0') {
+            continue;
         }
+        while (call->letter != NO_CALL_ID) {
+            call = tracer_call(reader->tracer, call->letter);
+        }
+        tree_shape(reader, i, &shape);
+        const bool first_is_blank = call->read_in != reader->readings && call->entry.arguments[0] != ' ';
+        reader->nodes[reader->nodes[i].parent].looks_ahead |= shape.pixels > 0 && first_is_blank;
     }
 }
 
@@ -98,6 +105,7 @@ static void take_samples(const reader_t *reader, writer_t writer, samples_t *sam
 typedef struct {
     int printable, controls, fitting, differing;
     int contrasts;     /* pairs that differ in both value and shape */
+    int neighbours;    /* those that also stand level with each other, as letters or digits of one text do */
     int conflicts;     /* samples that differ from an earlier one in only one of the two */
     bool is_confirmed; /* a letter is handed on as an argument */
 } evidence_t;
@@ -113,6 +121,17 @@ static bool hands_on(const reader_t *reader, uint32_t letter, uint32_t code)
         }
     }
     return false;
+}
+
+/* They share their top and bottom, or a baseline; or if the text is turned, their sides. */
+static bool are_level(const shape_t *a, const shape_t *b)
+{
+    const bool in_a_row = abs(a->box.top - b->box.top) <= 1 && abs(a->box.bottom - b->box.bottom) <= 1;
+    const bool in_a_column = abs(a->box.left - b->box.left) <= 1 && abs(a->box.right - b->box.right) <= 1;
+    const bool on_one_line =
+        a->box.bottom == b->box.bottom && 3 * MIN(rect_height(a->box), rect_height(b->box)) >=
+                                              2 * MAX(rect_height(a->box), rect_height(b->box));
+    return (in_a_row || in_a_column || on_one_line) && rect_is_empty(rect_common(a->box, b->box));
 }
 
 static void compare_with_earlier(const reader_t *reader, const samples_t *samples, writer_t writer,
@@ -131,6 +150,8 @@ static void compare_with_earlier(const reader_t *reader, const samples_t *sample
             conflicts |=
                 same_shape ? tolower((int)code) != tolower((int)other_code) : code == other_code && same_font;
             evidence->contrasts += !same_shape && code != other_code && (same_font || !writer.by_letters);
+            evidence->neighbours +=
+                !same_shape && code != other_code && are_level(shape, &samples->shapes[i]);
         }
     }
     evidence->conflicts += conflicts;
@@ -191,7 +212,7 @@ static int merit_of(const reader_t *reader, const samples_t *samples, writer_t w
     if (writer.by_letters) {
         return (it.contrasts > 0 || it.is_confirmed) && it.fitting >= it.differing;
     }
-    const bool passes = it.contrasts > 0 && it.fitting >= 2 && it.fitting >= 4 * it.differing;
+    const bool passes = it.neighbours > 0 && it.fitting >= 2 && it.fitting >= 4 * it.differing;
     return passes && !follows_geometry(reader, samples, writer) ? it.fitting - it.differing - it.conflicts
                                                                 : 0;
 }
@@ -214,10 +235,27 @@ static void try_suspect(reader_t *reader, writer_t suspect)
     }
 }
 
+/* An argument may pass by chance on a screen with few shapes. A fuller one shows that, and it is not trusted
+ * again. */
+static void try_again(const reader_t *reader, writer_t *writer)
+{
+    enum { FULL_SCREEN = 6 };
+    samples_t samples;
+    take_samples(reader, *writer, &samples);
+    const evidence_t it = samples.count >= FULL_SCREEN ? weigh(reader, &samples, *writer) : (evidence_t){0};
+    const bool is_garbled = it.conflicts >= 2 && 3 * it.conflicts > it.printable;
+    writer->is_refuted = is_garbled && 4 * it.differing > it.fitting;
+}
+
 static void find_writers(reader_t *reader)
 {
     writer_t tried[SUSPECTS_MAX];
     size_t count = 0;
+    for (writer_t *it = reader->writers; it < reader->writers + reader->writer_count; it++) {
+        if (!it->by_letters && !it->is_refuted) {
+            try_again(reader, it);
+        }
+    }
     for (uint32_t i = 1; i < reader->node_count && count < SUSPECTS_MAX; i++) {
         const traced_call_t *call = reader->nodes[i].call;
         if (has_size_of_glyph(&reader->nodes[i]) && !find_writer(tried, count, call) &&
@@ -236,7 +274,7 @@ static void mark_glyphs(reader_t *reader)
 {
     for (node_t *it = reader->nodes + reader->node_count - 1; it > reader->nodes; it--) {
         const writer_t *writer = find_writer(reader->writers, reader->writer_count, it->call);
-        if (writer && it->glyphs_inside <= 1 && may_be_glyph(reader, it)) {
+        if (writer && !writer->is_refuted && it->glyphs_inside <= 1 && may_be_glyph(reader, it)) {
             const uint32_t code = code_of(it->call, *writer);
             it->code = code <= CODE_MAX ? code : 0;
         }

@@ -118,6 +118,8 @@ likeness_t shape_likeness(const shape_t *shape, uint32_t code)
         {"0Q", 1, 2, 2},
         {"ij", 0, 0, 2},
         {"MWmwegr4", 0, 2, 1},
+        {"()[]{}<>/\\+^~,'", 0, 0, 1},
+        {":;!?=\"", 0, 0, 2},
     };
     const bool is_legible = MAX(rect_width(shape->box), rect_height(shape->box)) >=
                                 LEGIBLE_SIDE - !!islower((int)(code & 0x7F)) &&

@@ -1,6 +1,7 @@
 /* The text of each line, where it is certain. */
 #include "sim/layout/read/state.h"
 
+#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -10,6 +11,9 @@
 /* A Chinese character in GB 2312 may by chance be a valid pair of UTF-8, but is square and at least this
  * large. */
 enum { IDEOGRAPH_SIDE = 11 };
+
+/* A lone square glyph of this size is taken for an icon. */
+enum { ICON_SIDE = 12 };
 
 static bool is_ascii(const glyph_t *glyph)
 {
@@ -29,6 +33,12 @@ static bool looks_like_text(const reader_t *reader, const text_line_t *line)
     }
     const bool is_lone_call = line->first == line->last && !glyph_call(reader, line->first)->is_letter;
     const rect_t box = line->box;
+    const int longer = MAX(rect_width(box), rect_height(box));
+    const bool is_square = longer >= ICON_SIDE && 8 * abs(rect_width(box) - rect_height(box)) <= longer;
+    if (line->first == line->last && is_square &&
+        !(is_ascii(line->first) && strchr("MWOQ%", (int)line->first->code))) {
+        return false;
+    }
     if (is_lone_call && fitting == 0 && MIN(rect_width(box), rect_height(box)) > 5) {
         return false;
     }
@@ -97,6 +107,21 @@ static size_t spaces_between(const reader_t *reader, const text_line_t *line, co
     return spaces == 0 && to > from + 1 ? is_far : spaces;
 }
 
+/* A letter or a digit that is covered must not simply drop out of its word. */
+static bool hides_a_letter(const reader_t *reader, const text_line_t *line, const glyph_t *a,
+                           const glyph_t *b, const string_t *string)
+{
+    enum { NARROWEST_LETTER = 3 };
+    bool is_lost = false;
+    if (!glyphs_share_a_string(reader, a, b)) {
+        return abs((int)(b - a)) > 1;
+    }
+    for (size_t place = glyph_call(reader, a)->place + 1; place < glyph_call(reader, b)->place; place++) {
+        is_lost |= isalnum((unsigned char)string->bytes[place]) != 0;
+    }
+    return is_lost && gap_between(line, a, b) >= NARROWEST_LETTER;
+}
+
 static void spell(const reader_t *reader, text_line_t *line)
 {
     const ptrdiff_t count = line->last - line->first + 1;
@@ -108,9 +133,12 @@ static void spell(const reader_t *reader, text_line_t *line)
         const char ascii = (char)it->code;
         const span_t known = is_ascii(it) ? (span_t){&ascii, 1} : beyond_ascii(reader, line, it, &string);
         const span_t character = known.length ? known : span_of(UNKNOWN_CHARACTER);
-        const size_t spaces = before ? spaces_between(reader, line, before, it) : 0;
-        if (!it->is_remnant && strlen(line->text) + spaces + character.length < sizeof line->text) {
-            append(line->text, sizeof line->text, "%*s%.*s", (int)spaces, "", (int)character.length,
+        const char *lost =
+            before && hides_a_letter(reader, line, before, it, &string) ? UNKNOWN_CHARACTER : "";
+        const size_t spaces = before && !*lost ? spaces_between(reader, line, before, it) : 0;
+        if (!it->is_remnant &&
+            strlen(line->text) + strlen(lost) + spaces + character.length < sizeof line->text) {
+            append(line->text, sizeof line->text, "%s%*s%.*s", lost, (int)spaces, "", (int)character.length,
                    character.at);
             has_known |= known.length > 0;
             before = it;

@@ -57,6 +57,7 @@ typedef struct {
     bool by_letters;
     uint8_t argument;
     bool is_narrow; /* only the argument's low byte counts, as for a char on an AVR */
+    bool is_refuted;
 } writer_t;
 
 typedef struct {

@@ -179,18 +179,19 @@ int tree_order(const reader_t *reader, uint32_t first, uint32_t second)
 caller_t tree_caller(const reader_t *reader, uint32_t node)
 {
     uint32_t addresses[LOCATED_CALLS_MAX] = {reader->nodes[node].call->entry.function};
-    uint32_t callees[LOCATED_CALLS_MAX] = {node};
+    uint32_t callees[LOCATED_CALLS_MAX] = {reader->nodes[node].call->is_letter ? reader->nodes[node].parent
+                                                                               : node};
+    const bool is_text = reader->nodes[node].glyph != 0;
     size_t count = 1;
     if (!reader->locate) {
         return (caller_t){0, 0};
     }
     for (; node != 0 && count < LOCATED_CALLS_MAX; node = reader->nodes[node].parent) {
-        if (!reader->nodes[node].call->is_letter) {
+        if (reader->nodes[node].call->entry.from != 0) {
             addresses[count] = reader->nodes[node].call->entry.from;
             callees[count++] = node;
         }
     }
-    const location_t location =
-        reader->locate(reader->context, addresses, count, reader->nodes[callees[0]].glyph != 0);
+    const location_t location = reader->locate(reader->context, addresses, count, is_text);
     return (caller_t){location.site ? callees[location.cited] : 0, location.site};
 }

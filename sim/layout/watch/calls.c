@@ -162,6 +162,12 @@ void tracer_switch(tracer_t *tracer, unsigned thread)
     tracer->calls.current = &tracer->calls.threads[thread % TRACER_THREADS];
 }
 
+void tracer_begin_thread(tracer_t *tracer, const entry_t *entry)
+{
+    *tracer->calls.current = NO_CALL_ID;
+    open_call(tracer, entry)->depth = 0;
+}
+
 call_id_t calls_keep_current(tracer_t *tracer)
 {
     tracer->calls.list[*tracer->calls.current].is_kept = true;
@@ -220,7 +226,7 @@ static bool begins_text(const traced_call_t *reader, const traced_call_t *curren
                         const uint8_t bytes[LOAD_PEEK])
 {
     const bool is_reading = current->is_letter && current->entry.arguments[0] != '\0';
-    if (bytes[0] == '\0' || !may_be_in_text(bytes[0]) || reader->depth == 0 ||
+    if (bytes[0] == '\0' || !may_be_in_text(bytes[0]) || !may_be_in_text(bytes[1]) || reader->serial == 0 ||
         (current->is_letter && address == reader->cursor)) {
         return false;
     }

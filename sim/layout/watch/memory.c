@@ -10,6 +10,7 @@ static void apply(memory_state_t *memory, held_store_t store)
     call_id_t *owner = &memory->owners[store.offset];
     call_id_t *bits = memory->bit_owners[store.offset];
     memory->copy[store.offset] = store.value;
+    memory->stored_at[store.offset] = store.serial;
     if (written == UINT8_MAX) {
         *owner = store.owner;
         return;
@@ -109,7 +110,8 @@ void tracer_store(tracer_t *tracer, uint32_t address, unsigned size, uint32_t va
         sending_resolve(tracer);
     }
     for (unsigned i = 0; i < size; i++) {
-        const held_store_t store = {offset + i, owner, (uint8_t)(value >> BYTE_BITS * i), written};
+        const held_store_t store = {tracer->calls.serial, offset + i, owner,
+                                    (uint8_t)(value >> BYTE_BITS * i), written};
         memory->now[store.offset] = store.value;
         if (tracer->sending.stretch.count > 0) {
             memory->held[memory->held_count++] = store;

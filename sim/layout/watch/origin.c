@@ -32,18 +32,12 @@ static bool stands_at(const search_t *it, origin_t origin)
     return true;
 }
 
-/* The serial of the latest call that wrote its anchor or either end. */
+/* When its anchor or either end was last stored to. */
 static uint64_t age_of(const search_t *it, origin_t origin)
 {
-    const size_t indexes[] = {0, it->anchor, it->count - 1};
-    uint64_t serial = 0;
-    for (size_t i = 0; i < COUNT_OF(indexes); i++) {
-        for (unsigned bit = 0; bit < BYTE_BITS; bit++) {
-            const call_id_t owner = memory_owner(&it->tracer->memory, origin_offset(origin, indexes[i]), bit);
-            serial = MAX(serial, tracer_call(it->tracer, owner)->serial);
-        }
-    }
-    return serial;
+    const uint64_t *stored_at = it->tracer->memory.stored_at;
+    const uint64_t at_ends = MAX(stored_at[origin.offset], stored_at[origin_offset(origin, it->count - 1)]);
+    return MAX(at_ends, stored_at[origin_offset(origin, it->anchor)]);
 }
 
 /* The byte with the most edges in it is least likely to be a counter or a flag. 0 if all are blank. */
@@ -86,13 +80,33 @@ static origin_t search_memory(const search_t *it)
     return best;
 }
 
+/* A row that one line of code wrote from end to end may be only a copy of the row that was drawn. */
+static bool may_be_a_copy(const search_t *it, origin_t origin)
+{
+    const memory_state_t *memory = &it->tracer->memory;
+    const uint32_t path = tracer_call(it->tracer, memory_owner(memory, origin.offset, 0))->path;
+    for (size_t i = 0; i < it->count; i++) {
+        const call_id_t owner = memory->owners[origin_offset(origin, i)];
+        if (owner == SEVERAL_OWNERS || tracer_call(it->tracer, owner)->path != path) {
+            return false;
+        }
+    }
+    return true;
+}
+
 /* A short run, such as one glyph, may stand in any old copy of it. */
 origin_t origin_find(const tracer_t *tracer, const uint8_t *bytes, size_t count, origin_t last)
 {
     search_t it = {tracer, bytes, count};
     const bool has_pattern = choose_anchor(&it) > 0;
-    if (stands_at(&it, last)) {
-        return last;
+    const bool can_be_sought = has_pattern && count >= WHOLE_ROW;
+    const bool stands_at_last = stands_at(&it, last);
+    /* An even row, as under a rule, has nothing to be known by but the row before it. */
+    if (!has_pattern && !stands_at_last && count >= WHOLE_ROW && stands_at(&it, tracer->sending.next)) {
+        return tracer->sending.next;
     }
-    return has_pattern && count >= WHOLE_ROW ? search_memory(&it) : (origin_t){0};
+    if (!can_be_sought || (stands_at_last && !may_be_a_copy(&it, last))) {
+        return stands_at_last ? last : (origin_t){0};
+    }
+    return search_memory(&it);
 }

@@ -81,6 +81,7 @@ static bool take_from_memory(tracer_t *tracer, const stretch_t *stretch)
             it->origins[cell] = (origin_t){origin_offset(origin, i), origin.stride};
         }
     }
+    it->next = (origin_t){origin_offset(origin, stretch->count), origin.stride};
     if (stretch == &it->stretch && stretch->count >= WHOLE_ROW) {
         note_page(it, origin);
     }

@@ -40,6 +40,7 @@ void calls_read_byte(tracer_t *tracer, uint32_t address, const uint8_t bytes[LOA
 /* ---- memory.c ---- */
 
 typedef struct {
+    uint64_t serial;
     uint32_t offset;
     call_id_t owner;
     uint8_t value;
@@ -61,6 +62,7 @@ typedef struct {
     size_t size;
     uint8_t *now; /* the firmware's RAM */
     uint8_t *copy;
+    uint64_t *stored_at; /* the serial of calls at each byte's last store, whatever it changed */
     call_id_t *owners;
     call_id_t (*bit_owners)[BYTE_BITS];
     held_store_t held[STORES_HELD];
@@ -110,6 +112,7 @@ typedef struct {
     uint32_t renewed_in; /* the last round in which the cells that were not sent got their owners afresh */
     origin_t origins[RAM_CELLS_MAX]; /* of each cell, when it was last certain */
     origin_t page_origins[COM_MAX];
+    origin_t next;                         /* just after the last stretch that was found */
     uint32_t round, rounds[RAM_CELLS_MAX]; /* the present one, and that in which each cell was written */
 } sending_state_t;
 

@@ -15,10 +15,11 @@ tracer_t *tracer_new(uint32_t ram_base, const uint8_t *ram, size_t ram_size)
     calls->spare = calloc(CALLS_KEPT, sizeof *calls->spare);
     memory->now = malloc(ram_size);
     memory->copy = malloc(ram_size);
+    memory->stored_at = calloc(ram_size, sizeof *memory->stored_at);
     memory->owners = calloc(ram_size, sizeof *memory->owners);
     memory->bit_owners = calloc(ram_size, sizeof *memory->bit_owners);
-    if (!calls->list || !calls->spare || !memory->now || !memory->copy || !memory->owners ||
-        !memory->bit_owners) {
+    if (!calls->list || !calls->spare || !memory->now || !memory->copy || !memory->stored_at ||
+        !memory->owners || !memory->bit_owners) {
         tracer_free(tracer);
         return NULL;
     }
@@ -39,6 +40,7 @@ void tracer_free(tracer_t *tracer)
         free(tracer->calls.spare);
         free(tracer->memory.now);
         free(tracer->memory.copy);
+        free(tracer->memory.stored_at);
         free(tracer->memory.owners);
         free(tracer->memory.bit_owners);
     }

@@ -31,6 +31,8 @@ typedef struct {
 void tracer_enter(tracer_t *tracer, const entry_t *entry);
 void tracer_leave(tracer_t *tracer, unsigned depth); /* until only so many calls are open */
 void tracer_switch(tracer_t *tracer, unsigned thread);
+void tracer_begin_thread(tracer_t *tracer,
+                         const entry_t *entry); /* the present one starts afresh in that function */
 
 /* Only loads of one byte matter. They may be from any memory. `bytes` has that one, and those after it. */
 enum { LOAD_PEEK = 3 };

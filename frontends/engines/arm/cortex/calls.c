@@ -48,6 +48,9 @@ void calls_leave_handler(cpu_t *cpu, uint32_t frame)
     }
     calls->task = &calls->tasks[calls->task_count++ % TASKS_MAX];
     calls->task->depth = 0;
+    if (cpu->mcu->tracer) {
+        tracing_begin_task(cpu);
+    }
 }
 
 uint64_t mcu_site(void *context)

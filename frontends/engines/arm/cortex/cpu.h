@@ -126,6 +126,7 @@ typedef struct {
 
 void tracing_enter(const cpu_t *cpu, uint32_t function, uint32_t from);
 void tracing_return(const cpu_t *cpu); /* to its present task, and that task's depth */
+void tracing_begin_task(const cpu_t *cpu);
 void tracing_meet_block(cpu_t *cpu, const code_block_t *block);
 
 /* ---- cpu.c ---- */

@@ -6,7 +6,7 @@ enum { REGISTER_ARGUMENTS = 4, PC_REGISTER = 15 };
 
 /* ---- Calls and loads ---- */
 
-void tracing_enter(const cpu_t *cpu, uint32_t function, uint32_t from)
+static entry_t entry_of(const cpu_t *cpu, uint32_t function, uint32_t from)
 {
     int names[] = {UC_ARM_REG_R0, UC_ARM_REG_R1, UC_ARM_REG_R2, UC_ARM_REG_R3, UC_ARM_REG_SP};
     entry_t entry = {function, from};
@@ -18,6 +18,12 @@ void tracing_enter(const cpu_t *cpu, uint32_t function, uint32_t from)
     if (stacked) {
         memcpy(&entry.arguments[REGISTER_ARGUMENTS], stacked, stacked_size);
     }
+    return entry;
+}
+
+void tracing_enter(const cpu_t *cpu, uint32_t function, uint32_t from)
+{
+    const entry_t entry = entry_of(cpu, function, from);
     tracer_enter(cpu->mcu->tracer, &entry);
 }
 
@@ -26,6 +32,13 @@ void tracing_return(const cpu_t *cpu)
     const unsigned first = cpu == cpu->mcu->cpus[0] ? 0 : TASKS_MAX;
     tracer_switch(cpu->mcu->tracer, first + (unsigned)(cpu->calls.task - cpu->calls.tasks));
     tracer_leave(cpu->mcu->tracer, cpu->calls.task->depth);
+}
+
+void tracing_begin_task(const cpu_t *cpu)
+{
+    const entry_t entry = entry_of(cpu, cpu->pc, 0);
+    tracing_return(cpu);
+    tracer_begin_thread(cpu->mcu->tracer, &entry);
 }
 
 static void on_load(uc_engine *uc, uc_mem_type type, uint64_t address, int size, int64_t value, void *context)
