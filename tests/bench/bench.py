@@ -169,9 +169,25 @@ def projects():
             f"1 s and 10 s {'met' if min(times[1:]) < 1 and times[0] < 10 else 'MISSED'}")
 
 
+def layouts():
+    """The tests' own sketch draws four lines of text and sends them, without a pause."""
+    from projects import LIBRARIES, drawing_text
+    Path("text").mkdir()
+    lines = "".join(f'oled.print(0, {y}, "THE QUICK BROWN FOX 0123456789");' for y in range(0, 64, 16))
+    Path("text/text.ino").write_text(drawing_text(lines, loop="oled.frame(draw);"))
+    for board in "uno", "esp32":
+        plain = [OLEDSIM, "check", "text", "--library", LIBRARIES, "--board", board, "--for"]
+        build = measure(3, *plain, "1ms")[0]
+        (ours, small), large = measure(3, *plain, "30s", "--layout"), measure(1, *plain, "300s", "--layout")[1]
+        row(f"--layout on {board}, always drawing", ours - build, "without it", measure(3, *plain, "30s")[0] - build, 2,
+            f"{small / 1024:.0f} and {large / 1024:.0f} MB {'met' if large < small + 4096 else 'MISSED'}")
+    if ratios := [measure(3, OLEDSIM, "check", it, "--layout")[0] / measure(3, OLEDSIM, "check", it)[0] for it in BINARIES]:
+        print(f"--layout on {len(ratios)} binaries: median {statistics.median(ratios):.2f}x and most {max(ratios):.2f}x the time; the goal is 2x")
+
+
 with tempfile.TemporaryDirectory() as scratch:
     os.chdir(scratch)
     print(f"{'work':<36}{'oledsim':>9}  {'peer or baseline':<27}  {'ratio':>16}  {'goal':>5}")
-    for benchmark in captures, big_waveform, library, start_up, long_waits, seeking, scaling, engines, cortex, projects, page:
+    for benchmark in captures, big_waveform, library, start_up, long_waits, seeking, scaling, engines, cortex, projects, layouts, page:
         if benchmark.__name__ in os.environ.get("ONLY", benchmark.__name__):
             benchmark()

@@ -24,7 +24,7 @@ class FirmwareCase(Case):
         self.call(*arm_command(family, case, flash), "-o", "a.elf")
         return "a.elf"
 
-    def sketch(self, source, *defines, leonardo=False):
+    def sketch(self, source, *defines, leonardo=False, options=()):
         core, wire = ARDUINO / "cores/arduino", ARDUINO / "libraries/Wire/src"
         flags = ["-mmcu=atmega32u4" if leonardo else "-mmcu=atmega328p", "-DF_CPU=16000000UL", "-Os", "-DARDUINO=10807", "-DDECIMAL_DIG=__DECIMAL_DIG__",
                  "-DUSB_VID=0x2341", "-DUSB_PID=0x8036", "-ffunction-sections", "-fno-threadsafe-statics", "-w", f"-I{core}", f"-I{wire}",
@@ -32,7 +32,7 @@ class FirmwareCase(Case):
         names = "main.cpp abi.cpp wiring_digital.c wiring.c hooks.c Print.cpp " + ("CDC.cpp USBCore.cpp PluggableUSB.cpp" if leonardo else "HardwareSerial.cpp HardwareSerial0.cpp")
         if not Path("twi.o").exists():
             self.call("avr-gcc", *flags, "-std=gnu++11", "-c", *(core / name for name in names.split()), wire / "Wire.cpp", wire / "utility/twi.c")
-        self.call("avr-gcc", *flags, *(f"-D{it}" for it in defines), *Path().glob("*.o"), "-xc++", source, "-Wl,--gc-sections", "-o", "sketch.elf")
+        self.call("avr-gcc", *flags, *options, *(f"-D{it}" for it in defines), *Path().glob("*.o"), "-xc++", source, "-Wl,--gc-sections", "-o", "sketch.elf")
         return "sketch.elf"
 
     def script(self, text):

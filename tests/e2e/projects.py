@@ -18,6 +18,15 @@ def sketch_text(setup="", above="", loop="", first="oled.showPattern();"):
     )
 
 
+def drawing_text(draw, after="", buffer="WHOLE", above="", loop=""):
+    """A sketch that draws with TinyText. `above` is line 3, `draw` begins on line 5, and `after` follows it."""
+    return (
+        f"#include <TinyText.h>\nTinyText oled;\n{above}\nvoid draw() {{\n{draw}\n}}\n"
+        f"void setup() {{ Serial.begin(115200); oled.begin({buffer}); oled.frame(draw);\n{after}\n}}\n"
+        f"void loop() {{ {loop} }}\n"
+    )
+
+
 class ProjectCase(FirmwareCase):
     def files(self, contents):
         for name, content in contents.items():
@@ -35,3 +44,7 @@ class ProjectCase(FirmwareCase):
 
     def notes(self, *arguments, **more):
         return self.oledsim("check", *arguments, **more).out
+
+    def drawing(self, *parts, **more):
+        self.files({"app/app.ino": drawing_text(*parts, **more)})
+        return "app/app.ino", "--library", LIBRARIES

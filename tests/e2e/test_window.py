@@ -5,6 +5,7 @@ from firmware import *
 from projects import LIBRARIES, ProjectCase, needs_esp
 
 DARK = bytes(128 * 64)
+VIOLET, GREEN = (0xC7, 0x92, 0xEA), (0x6F, 0xD6, 0x8C)
 
 
 class NoDisplay(Case):
@@ -177,6 +178,36 @@ class Window(ProjectCase):
         self.assertEqual(self.panel()[128 * 16:], as_pixels(pattern())[128 * 16:])
         self.write("app/step.h", "#define STEP 0")
         self.expect_panel(as_pixels([i // 128 for i in range(1024)]), "the new picture, with no new press")
+
+    def outline(self, colour):
+        """The box round all that has this colour on the glass, in its pixels; with the panel alone."""
+        glass = self.screen().convert("RGB").crop((0, 44, 1024, 556))
+        apart = ImageChops.difference(glass, Image.new("RGB", glass.size, colour)).convert("L").point(lambda v: 255 * (v == 0))
+        return tuple(round(edge / 8) for edge in apart.getbbox() or ())
+
+    @needs_esp
+    def test_elements_are_outlined_and_a_frame_is_stepped_through_by_keyboard(self):
+        first, second = as_pixels([31] * 8 + [0] * 1016), as_pixels([31] * 8 + [0] * 120 + [3] * 8 + [0] * 888)
+        bars = "const uint8_t a[] = {31, 31, 31, 31, 31, 31, 31, 31}, b[] = {3, 3, 3, 3, 3, 3, 3, 3};"
+        self.open("view", *self.drawing("oled.bitmap(0, 0, a, 8);\noled.bitmap(0, 8, b, 8);", above=bars), "--style", "exact")
+        self.xdo("key", "p")
+        self.expect_panel(second, "both bars")
+        self.wait_for(lambda: (self.xdo("key", "o"), time.sleep(0.2), self.outline(VIOLET))[2] == (0, 0, 8, 10), "the outlines")
+        self.xdo("key", "o", "comma")
+        self.expect_panel(first, "the frame without its last call")
+        self.xdo("key", "period")
+        self.expect_panel(second, "the whole frame")
+
+    @needs_esp
+    def test_pointing_outlines_a_text_and_a_click_goes_to_its_change(self):
+        later = 'delay(300); oled.print(8, 40, "LATER"); oled.send();'
+        self.open("view", *self.drawing('oled.print(8, 16, "FIRST LINE OF TEXT");', later), "--style", "exact", "--for", "1s")
+        self.xdo("key", "p")
+        self.wait_for(lambda: any(self.panel()[128 * 40:]), "the later text")
+        self.xdo("mousemove", 8 * 8 + 4, 44 + 16 * 8 + 4, "click", 1, "mousemove", 1, 1)
+        self.wait_for(lambda: any(self.panel()) and not any(self.panel()[128 * 40:]), "the moment of the first text")
+        self.xdo("key", "p", "i")
+        self.wait_for(lambda: self.has_colour(GREEN), "the outline of the chosen text")
 
     @needs("avr-gcc", "oledsim-avr")
     def test_at_and_the_faster_speeds_do_not_wait_for_the_wall_clock(self):

@@ -77,6 +77,7 @@ typedef struct {
     tracer_t *tracer;                /* NULL unless the layout is wanted */
     uint16_t stacks[OPEN_CALLS_MAX]; /* the stack pointer inside each open call */
     unsigned depth;
+    unsigned interrupted_at; /* the depth when the latest interrupt was taken */
 } tracing_t;
 
 struct mcu {

@@ -53,6 +53,16 @@ static void see_relative_call(mcu_t *mcu, unsigned opcode)
 
 /* ---- Loads and stores ---- */
 
+/* A handler is no call, so what it reads must not pass for the next letter of the function that it
+ * interrupts. */
+static void see_load(mcu_t *mcu, uint16_t address, const uint8_t *bytes)
+{
+    const tracing_t *it = &mcu->tracing;
+    if (mcu->avr->interrupts.running_ptr == 0 || it->depth > it->interrupted_at) {
+        tracer_load(it->tracer, address, bytes);
+    }
+}
+
 static void see_access(mcu_t *mcu, unsigned opcode, uint16_t address)
 {
     const avr_t *avr = mcu->avr;
@@ -62,7 +72,7 @@ static void see_access(mcu_t *mcu, unsigned opcode, uint16_t address)
     if (opcode & 0x0200) {
         tracer_store(mcu->tracing.tracer, address, 1, avr->data[opcode >> 4 & 31]);
     } else if (address + LOAD_PEEK <= mcu->ram_end) {
-        tracer_load(mcu->tracing.tracer, address, avr->data + address);
+        see_load(mcu, address, avr->data + address);
     }
 }
 
@@ -70,7 +80,7 @@ static void see_program_load(mcu_t *mcu)
 {
     const uint16_t address = pair_at(mcu->avr, Z);
     if ((uint32_t)address + LOAD_PEEK <= mcu->avr->flashend) {
-        tracer_load(mcu->tracing.tracer, address, mcu->avr->flash + address);
+        see_load(mcu, address, mcu->avr->flash + address);
     }
 }
 
@@ -171,7 +181,11 @@ void tracing_run(mcu_t *mcu)
     } while (avr->cycle < end && !has_news(avr) && can_run_on(avr));
     avr_cycle_timer_process(avr);
     if (avr->interrupt_state && avr->state == cpu_Running) {
+        const uint8_t handlers = avr->interrupts.running_ptr;
         avr_service_interrupts(avr);
+        if (avr->interrupts.running_ptr > handlers) {
+            mcu->tracing.interrupted_at = mcu->tracing.depth;
+        }
     }
 }
 

@@ -11,6 +11,7 @@
 /* Where build tools keep other people's code. */
 #define LIBRARY_FOLDERS "libraries|libdeps|cores|packages|managed_components|Middlewares|pico-sdk"
 #define PROGRAM_ROOTS "main|setup|loop|app_main"
+#define START_UP_CODE "reset|Reset_Handler|_start"
 
 enum { SHARED_PREFIX = 3 };
 
@@ -54,7 +55,9 @@ static bool is_in_manifest(span_t manifest, const char *file)
 static const char *root_file(const frames_list_t *list)
 {
     for (size_t i = 0; i < list->count; i++) {
-        if (span_in(span_of(list->frames[i].function), PROGRAM_ROOTS) >= 0) {
+        const char *caller = i + 1 < list->count ? list->frames[i + 1].function : "";
+        if (span_in(span_of(list->frames[i].function), PROGRAM_ROOTS) >= 0 ||
+            span_in(span_of(caller), START_UP_CODE) >= 0) {
             return list->origins[i];
         }
     }

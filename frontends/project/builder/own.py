@@ -55,7 +55,8 @@ class OwnFiles:
 
     def job(self, unit: Unit) -> Job:
         mirror = self.mirror
-        flags = [f"-fdebug-prefix-map={mirror.root}=", *unit.flags]
+        # A call that is made into a jump leaves no trace of the user's line on the stack.
+        flags = [f"-fdebug-prefix-map={mirror.root}=", "-fno-optimize-sibling-calls", *unit.flags]
         flags += [] if unit.is_c else ["-include", self.first_header(unit).source]
         if unit.names or unit.is_mended:
             header = inert.header(unit.names, unit.code, unit.is_c, self.has_arduino)

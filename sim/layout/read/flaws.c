@@ -120,13 +120,27 @@ static const char *edge_name(direction_t direction)
     return names[direction];
 }
 
+/* Letters that had room, and have another text in their place, were covered and not cut off. */
+static bool has_neighbour(const reader_t *reader, const text_line_t *line, bool at_end)
+{
+    const rect_t box = rect_along(line->box, line->direction);
+    for (const text_line_t *it = reader->lines; it < reader->lines + reader->line_count; it++) {
+        const rect_t other = rect_along(it->box, line->direction);
+        const bool is_beyond = at_end ? other.right > box.right : other.left < box.left;
+        if (is_beyond && 2 * rect_height(rect_common(box, other)) > rect_height(box)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static bool judge_lost_letters(reader_t *reader, const text_line_t *line, bool at_end)
 {
     const rect_t box = rect_along(line->box, line->direction);
     const rect_t glass = rect_along(reader_glass(reader), line->direction);
     const loss_t loss = loss_of(reader, line, at_end);
     const int room = at_end ? glass.right - box.right : box.left - glass.left;
-    if (loss.lost == 0 || room > (loss.spaces + 1) * line->pitch) {
+    if (loss.lost == 0 || room > (loss.spaces + 1) * line->pitch || has_neighbour(reader, line, at_end)) {
         return false;
     }
     const int letters = (int)(glyph_call(reader, line->last)->place - glyph_call(reader, line->first)->place);

@@ -124,7 +124,10 @@ static ink_t ink_of(const reader_t *reader, const node_t *node)
     if (node->lit == node->pixels) {
         return wider.lit < wider.all ? INK_LIT : INK_NONE;
     }
-    return 2 * inside.lit > inside.all && 5 * ring.lit >= ring.all ? INK_DARK : INK_LIT;
+    /* A bold glyph that has put out a few pixels of an earlier one is mostly lit too. */
+    const bool has_dark_shape =
+        (int)node->pixels == inside.all || 4 * (node->pixels - node->lit) >= node->pixels;
+    return has_dark_shape && 2 * inside.lit > inside.all && 5 * ring.lit >= ring.all ? INK_DARK : INK_LIT;
 }
 
 static bool owns(const reader_t *reader, uint32_t node, int x, int y)

@@ -106,13 +106,25 @@ static bool is_part_of_a_row(const stretch_t *stretch)
            stretch->count + BYTE_BITS <= stretch->columns_before + stretch->columns_after;
 }
 
+/* One or two bytes among blanks stand in many places by chance. */
+static bool can_be_told_apart(const sending_state_t *it, const stretch_t *row)
+{
+    enum { LEAST_LIT = 3 };
+    size_t lit = 0;
+    for (size_t i = 0; i < row->count; i++) {
+        lit += row->bytes[i] != 0;
+    }
+    return lit >= LEAST_LIT || it->origins[row->cells[0]].stride != 0;
+}
+
 static void resolve_stretch(tracer_t *tracer)
 {
     sending_state_t *it = &tracer->sending;
     bool is_found = false;
     if (is_part_of_a_row(&it->stretch) && !it->is_paged) {
         const stretch_t row = whole_row(it);
-        is_found = row.count > it->stretch.count && take_from_memory(tracer, &row);
+        is_found =
+            row.count > it->stretch.count && can_be_told_apart(it, &row) && take_from_memory(tracer, &row);
     }
     if (!is_found && !take_from_memory(tracer, &it->stretch)) {
         take_from_senders(it);

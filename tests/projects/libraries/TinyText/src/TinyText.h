@@ -1,0 +1,36 @@
+/* A drawing library for the tests. It keeps its picture in each of the ways that real ones do. */
+#ifndef TINY_TEXT_H
+#define TINY_TEXT_H
+
+#include <Wire.h>
+
+enum Buffer { WHOLE, ONE_PAGE, BY_COLUMNS, NO_BUFFER };
+
+class TinyText
+{
+  public:
+    void begin(Buffer kind);
+    void command(uint8_t value);
+
+    /* Clears the buffer, calls `draw` and sends the result. With one page, that is done eight times. */
+    void frame(void (*draw)());
+    void send();
+
+    /* The text is UTF-8. A letter is 3 pixels by 5, in a cell of 4 by 8 that is cleared if it is `opaque`. */
+    void print(int x, int y, const char *text, bool opaque = false);
+    void bitmap(int x, int y, const uint8_t *columns, int width);
+
+  private:
+    void letter(int x, int y, uint16_t code, bool opaque);
+    void column(int x, int y, uint8_t bits, bool opaque);
+    void pixel(int x, int y, bool lit);
+    void move(int x, int row);
+    void send_page(int row);
+    uint8_t *byte_at(int x, int row);
+
+    Buffer buffer;
+    int page;
+    uint8_t bytes[1024];
+};
+
+#endif
