@@ -200,8 +200,8 @@ class Window(ProjectCase):
 
     @needs_esp
     def test_pointing_outlines_a_text_and_a_click_goes_to_its_change(self):
-        later = 'delay(300); oled.print(8, 40, "LATER"); oled.send();'
-        self.open("view", *self.drawing('oled.print(8, 16, "FIRST LINE OF TEXT");', later), "--style", "exact", "--for", "1s")
+        later = 'delay(200); oled.print(8, 16, "FIRST LINE"); oled.send(); delay(300); oled.print(8, 40, "LATER"); oled.send();'
+        self.open("view", *self.drawing("", later), "--style", "exact", "--for", "1s")
         self.xdo("key", "p")
         self.wait_for(lambda: any(self.panel()[128 * 40:]), "the later text")
         self.xdo("mousemove", 8 * 8 + 4, 44 + 16 * 8 + 4, "click", 1, "mousemove", 1, 1)

@@ -1,5 +1,6 @@
 /* The elements of the screen at the cursor: which one is pointed at or chosen, and the source round its line.
  */
+#include "core/controller/scan.h"
 #include "frontends/viewer/state/viewer.h"
 
 #include <stdlib.h>
@@ -122,7 +123,8 @@ bool viewer_go_to_change(viewer_t *viewer, point_t pixel)
                                                       (size_t)pixel.y * head.width + (size_t)pixel.x)
                                : NEVER;
     if (at != NEVER) {
-        viewer_jump(viewer, at);
+        /* The glass shows a change only once its rows have been scanned again. */
+        viewer_jump(viewer, at + scan_frame_period(&viewer_machine(viewer)->chip));
     }
     return at != NEVER;
 }
