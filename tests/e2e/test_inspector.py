@@ -97,7 +97,8 @@ class Rules(InspectorCase):
                 self.assertEqual(flaws, [("text-clipped", 7, "`READY` runs about 8 pixels past the right edge")])
 
     def test_a_ticker_is_not_clipped(self):
-        sketch = self.drawing('oled.print(x, 8, "NEWS AT TEN");', above="int x = 120;", loop="x -= 2; oled.frame(draw); delay(150);")
+        step = "x -= 2; oled.frame(draw); delay(150);"
+        sketch = self.drawing('oled.print(x, 8, "NEWS AT TEN");', above="int x = 120;", loop=step)
         self.assertEqual(self.flaws(*sketch), [])
 
     def test_texts_that_touch_and_texts_that_collide(self):
