@@ -94,9 +94,7 @@ else()
 endif()
 
 # The builder is Python, and needs nothing until a project is given to it. In the build tree it runs from the source.
-if(TARGET oledsim_arm OR TARGET oledsim_avr)
-  configure_file(project/oledsim-build ${PROJECT_BINARY_DIR}/oledsim-build COPYONLY)
-  file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/project ${PROJECT_BINARY_DIR}/oledsim-project SYMBOLIC)
-  install(PROGRAMS project/oledsim-build TYPE BIN COMPONENT build)
-  install(DIRECTORY project/builder project/sdk DESTINATION ${CMAKE_INSTALL_DATADIR}/oledsim/project COMPONENT build)
-endif()
+configure_file(project/oledsim-build ${PROJECT_BINARY_DIR}/oledsim-build COPYONLY)
+file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/project ${PROJECT_BINARY_DIR}/oledsim-project SYMBOLIC)
+install(PROGRAMS project/oledsim-build TYPE BIN COMPONENT build)
+install(DIRECTORY project/builder project/sdk DESTINATION ${CMAKE_INSTALL_DATADIR}/oledsim/project COMPONENT build)

@@ -25,7 +25,8 @@ set(LIBZIP_SONAME ${LIBZIP_SONAME} PARENT_SCOPE)
 
 file(GLOB rest CONFIGURE_DEPENDS input/*.c input/common/*.c input/source/*.c input/log/*.c input/capture/*.c search/*.c
      history/*.c output/*.c report/*.c layout/watch/*.c layout/read/*.c)
-add_library(oledsim_sim STATIC ${rest})
+include(cmake/report.cmake)
+add_library(oledsim_sim STATIC ${rest} ${CMAKE_CURRENT_BINARY_DIR}/html_parts.c)
 oledsim_target(oledsim_sim)
 target_include_directories(oledsim_sim PUBLIC ${LIBZIP_INCLUDE_DIRS})
 target_compile_definitions(oledsim_sim PRIVATE LIBZIP_SONAME="${LIBZIP_SONAME}")

@@ -46,7 +46,14 @@ typedef enum {
     DOUBT_BOUNDARIES
 } doubt_t;
 
-typedef enum { EXPECT_PICTURE, EXPECT_PIXEL, EXPECT_REGISTER, EXPECT_READ } expect_t;
+typedef enum {
+    EXPECT_PICTURE,
+    EXPECT_PIXEL,
+    EXPECT_REGISTER,
+    EXPECT_READ,
+    EXPECT_IGNORE, /* the next picture leaves out a box at `x` and `y`, which is `value` wide and `step` high
+                    */
+} expect_t;
 
 typedef struct {
     event_kind_t kind;

@@ -353,3 +353,9 @@ const ram_layout_t ram_turned  = {"page", 1, 1, 8, 1, true,  arrange_turned,  wr
 const ram_layout_t ram_nibbles = {"row",  4, 2, 1, 1, false, arrange_nibbles, write_bytes, fetch_nibbles, rotate_nibbles};
 const ram_layout_t ram_words   = {"row",  4, 4, 1, 2, false, arrange_word,    write_cells, fetch_nibbles};
 /* clang-format on */
+
+size_t ram_next_cell(const chip_t *chip)
+{
+    const bool exists = chip->reg[REG_COLUMN] < chip->controller->columns;
+    return exists ? ram_cell(chip, chip->reg[REG_COLUMN], chip->reg[REG_PAGE]) : RAM_CELLS_MAX;
+}

@@ -85,4 +85,7 @@ static inline unsigned ram_cell_lines(const ram_layout_t *ram)
     return ram->turned ? ram->column_pixels : ram->page_pixels;
 }
 
+/* The cell under the pointer, or RAM_CELLS_MAX if that is past the last column. */
+size_t ram_next_cell(const chip_t *chip);
+
 #endif

@@ -1,9 +1,9 @@
 #include "frontends/common/job.h"
 
+#include "frontends/common/goldens.h"
 #include "sim/input/input.h"
 #include "sim/output/terminal.h"
 #include "sim/picture/png.h"
-#include "sim/pipeline/expect.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -63,7 +63,11 @@ job_t *job_new(const options_t *options, const char *name)
     job->result.show_layout = options->layout;
     job->result.script = options->script;
     job->result.one_of_many = options->script_count > 1;
-    job->simulation.goldens = (goldens_t){options->accept, options->diff ? &job->golden : NULL};
+    job->result.comparisons = &job->simulation.comparisons;
+    job->result.colour = options->colour;
+    job->simulation.comparisons.accept = options->accept;
+    job->simulation.comparisons.keeps = true;
+    job->simulation.comparisons.has_diff = options->diff || options->report == REPORT_HTML;
     options_feed(options, &job->feed, name, &job->problem);
     feed_connect(&job->feed, simulation_sink(&job->simulation));
     attach_samplers(job);
@@ -95,6 +99,7 @@ bool job_animation_fits(job_t *job)
     grabber_attach_counter(&dry->grabber, &plan, &dry->simulation, &dry->problem);
     input_read(&dry->feed, NULL);
     const bool fits = !dry->grabber.too_long || FAIL(&job->problem, "%s", dry->problem.text);
+    simulation_free(&dry->simulation);
     feed_free(&dry->feed);
     free(dry);
     return fits;
@@ -129,7 +134,7 @@ static bool save_pictures(job_t *job)
     bool good = !options->png || (image_render(&image, &snapshot_of(job)->picture, &snapshot_of(job)->glow,
                                                glass, appearance, problem) &&
                                   png_save(&image, options->png, problem));
-    good = good && (!options->diff || golden_save_diff(&job->golden, options->scale, options->diff, problem));
+    good = good && goldens_save_diffs(options, &job->simulation.comparisons, &job->feed);
     image_free(&image);
     return good && (!job->gif || gif_finish(job->gif));
 }
@@ -138,12 +143,9 @@ static bool compare_golden(job_t *job)
 {
     const options_t *options = job->options;
     const place_t place = {options->at == NEVER ? job->outcome.machine.chip.now : options->at};
-    if (!options->expect) {
-        return !options->diff || job->simulation.goldens.has_golden ||
-               FAIL(&job->problem, "%s: --diff needs --expect, or an `expect picture` line", job->feed.name);
-    }
-    return expect_golden(&job->outcome.rules.findings, &place, &snapshot_of(job)->picture, options->expect,
-                         options->accept, &job->golden, &job->problem);
+    return !options->expect ||
+           comparisons_add(&job->simulation.comparisons, &job->feed, &job->outcome.rules.findings, place,
+                           &snapshot_of(job)->picture, options->expect);
 }
 
 bool job_conclude(job_t *job)
@@ -165,8 +167,7 @@ bool job_conclude(job_t *job)
         return false;
     }
     if (options->accept) {
-        const unsigned written = job->simulation.goldens.written + (options->expect && job->golden.written);
-        feed_note(&job->feed, "--accept wrote %u golden picture%s", written, plural(written));
+        goldens_note_accepted(&job->simulation.comparisons, &job->feed);
     }
     if (job->frames && frames_strays(job->frames)) {
         feed_note(&job->feed, "%s also holds pictures that this run did not write", options->frames);
@@ -177,6 +178,7 @@ bool job_conclude(job_t *job)
     }
     simulation_explain(&job->simulation, &job->outcome);
     job->result.outcome = &job->outcome;
+    job->result.snapshot = snapshot_of(job);
     return true;
 }
 
@@ -199,6 +201,20 @@ bool verdict_open(verdict_t *verdict, const options_t *options)
     return good;
 }
 
+/* An HTML report in a file leaves standard output free. One run then serves a pull request's annotations too.
+ */
+static void tell_beside_html(const verdict_t *verdict, const job_t *job)
+{
+    if (verdict->report.format != REPORT_HTML || !verdict->file.file ||
+        strcmp(verdict->file.path, "-") == 0) {
+        return;
+    }
+    text_result(stdout, terminal_of(stdout).colours != COLOURS_NONE, &job->result);
+    if (getenv("GITHUB_ACTIONS")) {
+        github_result(stdout, &job->result);
+    }
+}
+
 void verdict_add(verdict_t *verdict, const job_t *job)
 {
     if (!job) {
@@ -217,6 +233,7 @@ void verdict_add(verdict_t *verdict, const job_t *job)
                       options_appearance(options, STYLE_GLASS, 1, glass).colour);
     }
     report_add(&verdict->report, &job->result);
+    tell_beside_html(verdict, job);
 }
 
 exit_status_t verdict_close(verdict_t *verdict)

@@ -19,7 +19,6 @@ typedef struct {
     simulation_t simulation;
     outcome_t outcome;
     snapshot_t snapshot_at;
-    golden_t golden;
 } job_t;
 
 /* NULL if out of memory. If it cannot begin, job->problem says why. */

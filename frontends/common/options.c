@@ -41,10 +41,18 @@ appearance_t options_appearance(const options_t *options, style_t style, unsigne
     return it;
 }
 
+bool options_diff_is_folder(const options_t *options)
+{
+    struct stat status;
+    return options->diff && (span_ends(span_of(options->diff), "/") ||
+                             (stat(options->diff, &status) == 0 && S_ISDIR(status.st_mode)));
+}
+
 static outputs_t outputs_of(const options_t *options)
 {
+    const char *diff = options_diff_is_folder(options) ? NULL : options->diff;
     return (outputs_t){
-        {options->png, options->gif, options->diff, options->output, options->record, options->storage}};
+        {options->png, options->gif, diff, options->output, options->record, options->storage}};
 }
 
 static bool shows_one_run(const options_t *options)
@@ -66,6 +74,7 @@ options_t options_for_run(const options_t *options, size_t index)
 {
     const size_t scripts = scripts_to_run(options);
     options_t run = *options;
+    run.run = index;
     run.input = options->operands[index / scripts];
     run.script = scripts > 1 ? options->scripts[index % scripts] : options->script;
     return run;
@@ -319,7 +328,8 @@ static bool check_outputs(const options_t *options, problem_t *problem)
 static bool check_together(const options_t *options, problem_t *problem)
 {
     const verb_info_t *info = &verb_info[options->verb];
-    const bool pictures = options->png || options->gif || options->frames || options->diff ||
+    const bool pictures = options->png || options->gif || options->frames ||
+                          (options->diff && !options_diff_is_folder(options)) ||
                           (options->accept && options->expect);
     module_t module;
     struct stat status;

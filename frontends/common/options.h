@@ -35,6 +35,7 @@ typedef struct {
     const char *scripts[SCRIPTS_MAX];
     size_t script_count;
     const char *input, *script;       /* of this run; see options_for_run() */
+    size_t run;                       /* its number, from 0 */
     const char *defines[DEFINES_MAX]; /* NAME=VALUE */
     size_t define_count;
     const char *libraries[LIBRARIES_MAX];
@@ -63,6 +64,9 @@ bool options_parse(options_t *options, verb_t verb, int argc, char **argv, exit_
 /* Each input is run once with each script. The options of one such run name its input and its script. */
 size_t options_run_count(const options_t *options);
 options_t options_for_run(const options_t *options, size_t index);
+
+/* Whether --diff names a folder: one that exists, or a name that ends in a slash. */
+bool options_diff_is_folder(const options_t *options);
 
 /* A feed for one input, with the wiring that the options give. */
 void options_feed(const options_t *options, feed_t *feed, const char *name, problem_t *problem);

@@ -66,6 +66,15 @@ bool png_write(const void *pixels, unsigned width, unsigned height, bool grey, c
     return true;
 }
 
+/* A browser encodes only in its own time. Nothing but the HTML report asks for this, and the page writes
+ * none. */
+void *png_encode(const void *pixels, unsigned width, unsigned height, bool grey, size_t *size)
+{
+    (void)pixels, (void)width, (void)height, (void)grey;
+    *size = 0;
+    return NULL;
+}
+
 bool png_read(png_pixels_t *pixels, const char *path, size_t most, problem_t *problem)
 {
     unsigned size[2] = {0, 0};

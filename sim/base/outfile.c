@@ -46,6 +46,18 @@ bool outfile_possible(const char *path, problem_t *problem)
     return (!S_ISDIR(status.st_mode) && access(path, W_OK) == 0) || cannot_write(path, problem);
 }
 
+bool make_folders_for(const char *path, problem_t *problem)
+{
+    char folder[PATH_SIZE];
+    for (const char *slash = path; *slash && (slash = strchr(slash + 1, '/'));) {
+        snprintf(folder, sizeof folder, "%.*s", (int)(slash - path), path);
+        if (access(folder, F_OK) < 0 && mkdir(folder, 0777) < 0 && errno != EEXIST) {
+            return FAIL(problem, "%s: cannot make this folder: %s", folder, strerror(errno));
+        }
+    }
+    return true;
+}
+
 bool same_file(const char *a, const char *b)
 {
     struct stat first;

@@ -19,6 +19,9 @@ void outfile_discard(outfile_t *out); /* harmless after a commit */
 /* Whether the path could be written, without touching it. */
 bool outfile_possible(const char *path, problem_t *problem);
 
+/* Makes each folder on the way to a file, where it is missing. */
+bool make_folders_for(const char *path, problem_t *problem);
+
 /* Whether two paths lead to one regular file, or would once it exists. */
 bool same_file(const char *a, const char *b);
 

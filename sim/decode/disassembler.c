@@ -246,6 +246,9 @@ static void say_power(disassembler_t *disassembler, const machine_t *machine, co
 static void tell_other(disassembler_t *disassembler, const machine_t *machine, const event_t *event)
 {
     const bool remark = event->kind == EVENT_FAULT || event->kind == EVENT_EXPECT;
+    if (event->kind == EVENT_EXPECT && event->expect == EXPECT_IGNORE) {
+        return; /* the picture's own event follows, from the same line */
+    }
     open_line(disassembler, event, "");
     disassembler->in_transfer &= remark;
     switch (event->kind) {

@@ -11,6 +11,9 @@
 bool png_write(const void *pixels, unsigned width, unsigned height, bool grey, const char *path,
                problem_t *problem);
 
+/* The same pixels as the bytes of such a file, for the caller to free. NULL if they cannot be made. */
+void *png_encode(const void *pixels, unsigned width, unsigned height, bool grey, size_t *size);
+
 typedef struct {
     unsigned width, height;
     uint8_t *rgba; /* for the caller to free; NULL if there are more than `most` pixels */

@@ -11,7 +11,13 @@ enum { TOLERANCE = 8 };
 
 enum { DIFF_SCALE = 4 };
 
-const rgb_t golden_colours[3] = {[PIXEL_TOO_DARK] = {255, 64, 64}, [PIXEL_TOO_BRIGHT] = {64, 255, 96}};
+const rgb_t golden_colours[PIXEL_VERDICTS] = {
+    [PIXEL_IGNORED] = {28, 44, 88}, [PIXEL_TOO_DARK] = {255, 64, 64}, [PIXEL_TOO_BRIGHT] = {64, 255, 96}};
+
+static int value_of(const uint8_t rgba[4])
+{
+    return MAX(MAX(rgba[0], rgba[1]), rgba[2]) * rgba[3] / UINT8_MAX;
+}
 
 static pixel_verdict_t judge(const golden_t *golden, const uint8_t *rgba, unsigned x, unsigned y)
 {
@@ -20,7 +26,7 @@ static pixel_verdict_t judge(const golden_t *golden, const uint8_t *rgba, unsign
         const uint8_t *row =
             rgba + 4 * (((size_t)y * golden->scale + j) * golden->width + (size_t)x * golden->scale);
         for (const uint8_t *at = row; at < row + (size_t)4 * golden->scale; at += 4) {
-            const int wanted = MAX(MAX(at[0], at[1]), at[2]) * at[3] / UINT8_MAX;
+            const int wanted = value_of(at);
             if (abs(wanted - shown) > TOLERANCE) {
                 return shown < wanted ? PIXEL_TOO_DARK : PIXEL_TOO_BRIGHT;
             }
@@ -29,15 +35,13 @@ static pixel_verdict_t judge(const golden_t *golden, const uint8_t *rgba, unsign
     return PIXEL_SAME;
 }
 
-static void compare(golden_t *golden, const uint8_t *rgba)
+static void count_differences(golden_t *golden)
 {
-    for (size_t i = 0; i < (size_t)golden->width * golden->height; i++) {
-        golden->coloured |= abs(rgba[4 * i] - rgba[4 * i + 2]) > TOLERANCE;
-    }
+    golden->count = golden->right = golden->bottom = 0;
+    golden->left = golden->top = SEG_MAX;
     for (unsigned y = 0; y < golden->picture.height; y++) {
         for (unsigned x = 0; x < golden->picture.width; x++) {
-            golden->verdict[y * golden->picture.width + x] = (uint8_t)judge(golden, rgba, x, y);
-            if (golden_verdict(golden, x, y) != PIXEL_SAME) {
+            if (golden_differs_at(golden, x, y)) {
                 golden->count++;
                 golden->left = MIN(golden->left, x);
                 golden->right = MAX(golden->right, x);
@@ -48,13 +52,38 @@ static void compare(golden_t *golden, const uint8_t *rgba)
     }
 }
 
+static void compare(golden_t *golden, const uint8_t *rgba)
+{
+    const picture_t *picture = &golden->picture;
+    for (size_t i = 0; i < (size_t)golden->width * golden->height; i++) {
+        golden->coloured |= abs(rgba[4 * i] - rgba[4 * i + 2]) > TOLERANCE;
+    }
+    for (unsigned y = 0; y < picture->height; y++) {
+        for (unsigned x = 0; x < picture->width; x++) {
+            const int value = value_of(rgba + 4 * ((size_t)y * golden->width + x) * golden->scale);
+            const unsigned pixel = y * picture->width + x;
+            golden->wanted.level[pixel] = (uint8_t)((value * picture->top_level + UINT8_MAX / 2) / UINT8_MAX);
+            golden->verdict[pixel] = (uint8_t)judge(golden, rgba, x, y);
+        }
+    }
+    count_differences(golden);
+}
+
+void golden_ignore(golden_t *golden, const bool *ignored)
+{
+    for (size_t i = 0; i < picture_size(&golden->picture); i++) {
+        golden->verdict[i] = ignored[i] ? PIXEL_IGNORED : golden->verdict[i];
+    }
+    count_differences(golden);
+}
+
 bool golden_compare(golden_t *golden, const picture_t *picture, const char *path, problem_t *problem)
 {
     png_pixels_t file;
     problem_t cause = {""};
     memset(golden, 0, offsetof(golden_t, verdict) + picture_size(picture));
+    memcpy(&golden->wanted, picture, offsetof(picture_t, level));
     memcpy(&golden->picture, picture, offsetof(picture_t, level) + picture_size(picture));
-    golden->left = golden->top = SEG_MAX;
     const bool read = png_read(&file, path, picture_size(picture) * SCALE_MAX * SCALE_MAX, &cause);
     const unsigned scale = file.width / picture->width;
     golden->width = file.width;
@@ -67,9 +96,10 @@ bool golden_compare(golden_t *golden, const picture_t *picture, const char *path
     return read || FAIL(problem, "%s: cannot read this golden picture: %s", path, cause.text);
 }
 
-static bool draw_diff(const golden_t *golden, image_t *image, unsigned scale, problem_t *problem)
+bool golden_draw_diff(const golden_t *golden, image_t *image, unsigned scale, problem_t *problem)
 {
     enum { FIRST_COLOUR = 128, DIMMED = 3 };
+    scale = scale ? scale : DIFF_SCALE;
     const picture_t *picture = &golden->picture;
     if (!image_exact(image, picture, scale, (crop_t){0, 0, picture->width, picture->height}, problem)) {
         return false;
@@ -89,8 +119,7 @@ static bool draw_diff(const golden_t *golden, image_t *image, unsigned scale, pr
 bool golden_save_diff(const golden_t *golden, unsigned scale, const char *path, problem_t *problem)
 {
     image_t image = {0};
-    const bool saved =
-        draw_diff(golden, &image, scale ? scale : DIFF_SCALE, problem) && png_save(&image, path, problem);
+    const bool saved = golden_draw_diff(golden, &image, scale, problem) && png_save(&image, path, problem);
     image_free(&image);
     return saved;
 }

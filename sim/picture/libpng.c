@@ -18,6 +18,19 @@ bool png_write(const void *pixels, unsigned width, unsigned height, bool grey, c
     return saved;
 }
 
+void *png_encode(const void *pixels, unsigned width, unsigned height, bool grey, size_t *size)
+{
+    png_image png = {NULL, PNG_IMAGE_VERSION, width, height, grey ? PNG_FORMAT_GRAY : PNG_FORMAT_RGB};
+    png_alloc_size_t room = PNG_IMAGE_PNG_SIZE_MAX(png);
+    void *bytes = malloc(room);
+    if (bytes && !png_image_write_to_memory(&png, bytes, &room, 0, pixels, 0, NULL)) {
+        free(bytes);
+        return NULL;
+    }
+    *size = room;
+    return bytes;
+}
+
 bool png_read(png_pixels_t *pixels, const char *path, size_t most, problem_t *problem)
 {
     png_image png = {.version = PNG_IMAGE_VERSION};

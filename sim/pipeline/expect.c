@@ -1,64 +1,8 @@
 #include "sim/pipeline/expect.h"
 
-#include "sim/picture/png.h"
-
-#include <errno.h>
-#include <stdlib.h>
-#include <unistd.h>
-
 static finding_t *raise_at(findings_t *findings, const place_t *place)
 {
     return findings_raise_at(findings, RULE_EXPECTATION, SEVERITY_ERROR, place->line, 0, *place);
-}
-
-bool expect_golden(findings_t *findings, const place_t *place, const picture_t *picture, const char *path,
-                   bool accept, golden_t *golden, problem_t *problem)
-{
-    problem_t unread = {""};
-    const bool missing = access(path, F_OK) < 0 && errno == ENOENT;
-    if (!golden_compare(golden, picture, path, &unread) && !(accept && missing)) {
-        return FAIL(problem, "%s%s", unread.text, missing ? "; `--accept` writes it from this run" : "");
-    }
-    if (accept) {
-        const bool stands = !missing && golden_matches(golden);
-        const bool good = stands || (png_save_exact(picture, path, problem) &&
-                                     golden_compare(golden, picture, path, problem));
-        golden->written = !stands;
-        return good;
-    }
-    if (golden_matches(golden)) {
-        return true;
-    }
-    finding_t *it = raise_at(findings, place);
-    if (golden->scale == 0) {
-        finding_say(it, "%.150s is %ux%u, but the glass is %ux%u", path, golden->width, golden->height,
-                    picture->width, picture->height);
-    } else if (golden->coloured) {
-        finding_say(it, "%.150s is in colour, but a golden picture is in the `exact` style", path);
-    } else {
-        finding_say(it, "%u pixel%s from %.150s, between (%u, %u) and (%u, %u)", golden->count,
-                    golden->count == 1 ? " differs" : "s differ", path, golden->left, golden->top,
-                    golden->right, golden->bottom);
-    }
-    finding_hint(
-        it, "`--diff diff.png` shows where; if the new picture is right, `--accept` makes it the golden one");
-    return true;
-}
-
-static bool expect_picture(goldens_t *goldens, findings_t *findings, const picture_t *picture,
-                           const event_t *event, problem_t *problem)
-{
-    const place_t place = place_of(event);
-    golden_t golden;
-    if (!expect_golden(findings, &place, picture, event->text, goldens->accept, &golden, problem)) {
-        return false;
-    }
-    goldens->written += golden.written;
-    if (goldens->golden && !(goldens->has_golden && !golden_matches(goldens->golden))) {
-        *goldens->golden = golden;
-        goldens->has_golden = true;
-    }
-    return true;
 }
 
 static void expect_pixel(findings_t *findings, const machine_t *machine, const picture_t *picture,
@@ -95,10 +39,10 @@ static void expect_value(rules_t *rules, const machine_t *machine, const event_t
 }
 
 /* A picture is the one that the panel would settle on, were this the end. */
-bool expect_line(goldens_t *goldens, const machine_t *machine, rules_t *rules, const event_t *event,
-                 problem_t *problem)
+bool expect_line(comparisons_t *comparisons, const feed_t *feed, const machine_t *machine, rules_t *rules,
+                 const event_t *event)
 {
-    if (event->expect != EXPECT_PICTURE && event->expect != EXPECT_PIXEL) {
+    if (event->expect == EXPECT_REGISTER || event->expect == EXPECT_READ) {
         expect_value(rules, machine, event);
         return true;
     }
@@ -107,9 +51,15 @@ bool expect_line(goldens_t *goldens, const machine_t *machine, rules_t *rules, c
     machine_copy(&settled, machine);
     machine_settle(&settled);
     picture_take(&picture, &settled);
+    if (event->expect == EXPECT_PICTURE) {
+        return comparisons_add(comparisons, feed, &rules->findings, place_of(event), &picture, event->text);
+    }
     if (event->expect == EXPECT_PIXEL) {
         expect_pixel(&rules->findings, &settled, &picture, event);
-        return true;
+    } else {
+        const rect_t box = {(int16_t)event->x, (int16_t)event->y, (int16_t)(event->x + event->value),
+                            (int16_t)(event->y + event->step)};
+        comparisons_ignore(comparisons, &picture, box);
     }
-    return expect_picture(goldens, &rules->findings, &picture, event, problem);
+    return true;
 }

@@ -31,7 +31,7 @@ const char *link_lacks(const link_t *link, helper_t program)
         "oledsim-arm, which is built where Unicorn and libdw are installed (`./dev build`), and has its own "
         ".deb",
         "oledsim-exec, which is built on Linux",
-        "oledsim-build, which comes with oledsim-avr or oledsim-arm (`./dev build`), and has its own .deb",
+        "oledsim-build, which has its own .deb",
     };
     return link->delegate.has ? needs[program] : "the command line: `oledsim run FILE`";
 }

@@ -197,8 +197,8 @@ static bool take_event(void *context, const event_t *event)
             return false;
         }
     } while (event_consume(&rest, JOURNAL_EVENT_MAX));
-    return event->kind != EVENT_EXPECT || expect_line(&simulation->goldens, &simulation->machine,
-                                                      &simulation->rules, event, simulation->feed->problem);
+    return event->kind != EVENT_EXPECT || expect_line(&simulation->comparisons, simulation->feed,
+                                                      &simulation->machine, &simulation->rules, event);
 }
 
 static bool begin(void *context, const feed_t *feed)
@@ -228,6 +228,7 @@ sink_t simulation_sink(simulation_t *simulation)
 void simulation_free(simulation_t *simulation)
 {
     free(simulation->scanout);
+    comparisons_free(&simulation->comparisons);
 }
 
 /* ---- The end ---- */

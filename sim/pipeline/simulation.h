@@ -35,7 +35,7 @@ enum { SAMPLERS_MAX = 4 };
 
 struct simulation {
     const feed_t *feed;
-    goldens_t goldens;
+    comparisons_t comparisons;
     sampler_t *samplers[SAMPLERS_MAX];
     size_t sampler_count;
     bool bytewise;

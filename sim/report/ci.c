@@ -29,6 +29,11 @@ static void print_escaped(FILE *out, const escaping_t *escaping, const char *tex
     free(plain);
 }
 
+void print_xml(FILE *out, const char *text)
+{
+    print_escaped(out, &xml, text);
+}
+
 static void print_text_report(FILE *out, const result_t *result)
 {
     char *text = NULL;
@@ -45,15 +50,58 @@ static void print_text_report(FILE *out, const result_t *result)
     free(text);
 }
 
-void junit_result(FILE *out, const result_t *result)
+static void begin_case(FILE *out, const result_t *result)
 {
-    const char *element = !result->outcome ? "error" : result_passed(result) ? "system-out" : "failure";
     fputs("<testcase classname=\"oledsim\" name=\"", out);
-    print_escaped(out, &xml, result->feed->name);
+    print_xml(out, result->feed->name);
     if (result->one_of_many) {
         fputs(" with ", out);
-        print_escaped(out, &xml, result->script);
+        print_xml(out, result->script);
     }
+}
+
+static void print_expectation_case(FILE *out, const result_t *result, const finding_t *finding,
+                                   const char *subject)
+{
+    const frame_t frame = sites_cite(result->feed->sites, finding->place.line, result->feed->name);
+    begin_case(out, result);
+    fputs(frame.line ? words(", line %" PRIu32 ": ", frame.line).s : ": ", out);
+    print_xml(out, subject);
+    fputs("\">\n<failure type=\"expectation\" message=\"", out);
+    print_xml(out, finding->message);
+    fputs("\">", out);
+    print_xml(out, frame.file);
+    fputs(frame.line ? words(":%" PRIu32 ": ", frame.line).s : ": ", out);
+    print_xml(out, finding->message);
+    fputs("\nhint: ", out);
+    print_xml(out, finding->hint);
+    fputs("</failure>\n</testcase>\n", out);
+}
+
+static size_t print_expectation_cases(FILE *out, const result_t *result)
+{
+    const findings_t *findings = &result->outcome->rules.findings;
+    size_t count = 0;
+    for (const comparison_t *it = result->comparisons ? result->comparisons->first : NULL; it;
+         it = it->next) {
+        if (it->outcome == COMPARED_DIFFERENT && !result->feed->plan.allowed.has[RULE_EXPECTATION]) {
+            print_expectation_case(out, result, &it->finding, it->path);
+            count++;
+        }
+    }
+    for (const finding_t *it = findings->list; it < findings->list + findings->count; it++) {
+        if (it->rule == RULE_EXPECTATION && it->severity == SEVERITY_ERROR && !result_compares(result, it)) {
+            print_expectation_case(out, result, it, *it->place.source ? it->place.source : "expect");
+            count++;
+        }
+    }
+    return count;
+}
+
+size_t junit_result(FILE *out, const result_t *result)
+{
+    const char *element = !result->outcome ? "error" : result_passed(result) ? "system-out" : "failure";
+    begin_case(out, result);
     fprintf(out, "\">\n<%s", element);
     if (!result_passed(result)) {
         const finding_t *first = result->outcome ? result->outcome->rules.findings.list : NULL;
@@ -64,6 +112,7 @@ void junit_result(FILE *out, const result_t *result)
     fputc('>', out);
     print_text_report(out, result);
     fprintf(out, "</%s>\n</testcase>\n", element);
+    return result->outcome ? print_expectation_cases(out, result) : 0;
 }
 
 static void begin_annotation(FILE *out, const char *level, const char *file, uint64_t line, const char *title)

@@ -55,6 +55,13 @@ static engine_doing_t sleeps(void *context)
     return (engine_doing_t){ENGINE_WAITS};
 }
 
+/* It lets the statements about text be read. Nothing here starts the inspector. */
+static tracer_t *no_tracer(void *context)
+{
+    (void)context;
+    return NULL;
+}
+
 bool fuzz_script(fuzz_input_t input)
 {
     static engine_t engine = {NULL,
@@ -65,7 +72,8 @@ bool fuzz_script(fuzz_input_t input)
                               .line_name = port_pin,
                               .input_changed = ignore,
                               .power_cycle = stay_off,
-                              .doing = sleeps};
+                              .doing = sleeps,
+                              .trace = no_tracer};
     const char *path = fuzz_file(0, input.bytes, input.size).path;
     board_t *board = fuzz_board_open(&engine);
     const bool good = board_read_script(board, path);

@@ -22,6 +22,7 @@ board_t *board_new(const options_t *options, feed_t *feed, helper_t kind, engine
     board->wiring.pinned = board->wiring.assumed = board->wiring.foreseen = connection_empty(BUS_COUNT);
     board_usual_wiring(board, NO_LINE, NO_LINE);
     lines_init(board);
+    framing_init(&board->framing);
     log_grow(board);
     feed_connect(feed, panel_sink(board));
     return board;
@@ -35,6 +36,7 @@ void board_free(board_t *board)
         inspector_free(&board->inspector);
         storage_free(&board->storage);
         free(board->typed);
+        free(board->heard);
         free(board->wiring.log);
     }
     free(board);
@@ -84,8 +86,11 @@ void board_power_cycle(board_t *board)
 /* Once the firmware has stopped, the glass keeps its picture and the script goes on. */
 void board_step(board_t *board, ps_t until)
 {
-    board->slice_end = MIN(MIN(until, script_next_time(&board->script)), parts_next_alarm(board));
-    if (board->running || board->inspector.awaited) {
+    board->slice_end = MIN(until, parts_next_alarm(board));
+    if (!board->framing.is_closing) {
+        board->slice_end = MIN(board->slice_end, script_next_time(&board->script));
+    }
+    if (board->running || board->inspector.awaited || board->framing.is_waiting) {
         board->slice_end = MIN(board->slice_end, (board->now / SLICE + 1) * SLICE);
     }
     if (board->running) {
@@ -95,8 +100,14 @@ void board_step(board_t *board, ps_t until)
     spi_run_until(board, board->running ? board->now : TIME_LIMIT);
     parts_run_until(board, board->now);
     wiring_review(board, REVIEW_FULL_BLOCKS);
+    if (board->framing.is_waiting) {
+        panel_flush(board);
+        framing_before_time(board, board->now);
+    }
     inspector_end_slice(board);
-    script_run_until(board, board->now);
+    if (!board->framing.is_closing) {
+        script_run_until(board, board->now);
+    }
 }
 
 void board_finish(board_t *board)
@@ -107,6 +118,7 @@ void board_finish(board_t *board)
     }
     serial_flush(board);
     wiring_review(board, REVIEW_LAST);
+    framing_end_wait(board, board->now);
     panel_report(board, board->now, true);
     if (!board_has_problem(board)) {
         no_picture_report(board);

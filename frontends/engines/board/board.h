@@ -310,8 +310,52 @@ void panel_take(board_t *board, const activity_t *activity);
 bool panel_has_spi(const board_t *board, const spi_word_t *word); /* and nothing else on those pins */
 void panel_take_spi(board_t *board, const spi_change_t *changes, size_t count, uint64_t site);
 void panel_commit(board_t *board);
+void panel_flush(board_t *board);         /* also the bytes that the decoder of its pins is still gathering */
 uint8_t panel_peek(const board_t *board); /* what an I2C read would give */
 void panel_report(board_t *board, ps_t now, bool last);
+
+/* ---- framing.c ---- */
+
+/* Nothing marks the end of a frame on the bus, so it is told from the rounds of data: in a round, no cell of
+ * RAM is written twice. An expectation of the screen waits here for that end. */
+typedef struct {
+    uint32_t round, rounds[RAM_CELLS_MAX]; /* the present one, and that in which each cell was written */
+    uint64_t bytes, bytes_before;          /* in the present round, and in the one before */
+    ps_t data_at;
+
+    size_t waiting_from, waiting_to; /* the steps of the script among which some wait */
+    ps_t gives_up_at;
+    bool is_waiting;
+    bool is_closing; /* the run has had its time, and goes on only for what waits */
+    bool is_closed;  /* the panel takes no more */
+} framing_t;
+
+void framing_init(framing_t *framing);
+bool framing_is_quiet(const framing_t *framing, ps_t now);
+
+/* Whether the next byte of data would overwrite one of this round. */
+bool framing_comes_round(const framing_t *framing, const machine_t *machine);
+
+/* Takes the place of machine_step(). It may take only the first byte. */
+void framing_step(board_t *board, const event_t *event);
+
+bool framing_holds_back(const script_step_t *step);
+void framing_wait(board_t *board, size_t step, ps_t at);
+
+/* Each comes before what it names, and ends the wait if the frame has ended by then. */
+void framing_before_time(board_t *board, ps_t at);
+void framing_before_byte(board_t *board, const event_t *event);
+void framing_end_wait(board_t *board, ps_t at);
+
+/* Called as the run's time ends. False once nothing is left to wait for. */
+bool framing_needs_time(board_t *board);
+
+/* ---- probes.c ---- */
+
+bool run_expect_serial(trace_t *trace);
+bool run_expect_pin(trace_t *trace);
+void probes_hear(board_t *board, uint8_t byte);
+void probes_take_step(board_t *board, script_step_t *step);
 
 /* ---- inspector.c and screen_steps.c ---- */
 
@@ -321,9 +365,8 @@ typedef struct {
     const screen_t *screen; /* the latest whole one */
     bool is_needed;         /* by the script */
     bool judges, is_watched;
-    ps_t data_at, changed_at, looked_at, read_at;
+    ps_t changed_at, looked_at, read_at;
     uint64_t picture_hash;
-    uint64_t round_began, last_round; /* in bytes of data */
     uint16_t flaws;
     const char *awaited; /* by `wait text`; or NULL */
 } inspector_t;
@@ -332,15 +375,20 @@ bool inspector_start(board_t *board, bool watched,
                      ps_t duration); /* does nothing if nobody wants the layout */
 void inspector_free(inspector_t *inspector);
 void inspector_step(board_t *board, const event_t *event); /* in place of machine_step() */
+void inspector_end_round(board_t *board, ps_t at);
 void inspector_end_slice(board_t *board);
 void inspector_finish(board_t *board);
 
 /* What the glass shows now; or if a frame is half sent, what it showed before. */
 const screen_t *inspector_screen(board_t *board);
 
+/* What the glass shows at that time, which the panel has reached. Whoever reads the feed is told too. */
+const screen_t *inspector_share(board_t *board, ps_t at);
+
 bool run_expect(trace_t *trace);
 bool run_wait(trace_t *trace);
 void screen_take_step(board_t *board, script_step_t *step);
+void screen_judge_text(board_t *board, script_step_t *step, const screen_t *screen);
 void screen_check_awaited(board_t *board);
 
 /* ---- no_picture.c ---- */
@@ -378,6 +426,7 @@ struct board {
     i2c_t i2c;
     wiring_state_t wiring;
     panel_t panel;
+    framing_t framing;
     inspector_t inspector;
     script_t script;
     socket_t *sockets;
@@ -388,6 +437,8 @@ struct board {
 
     char printed[SERIAL_ROOM];
     char *typed;
+    char *heard; /* what `expect serial` has yet to look through; NULL unless the script has one */
+    size_t heard_count;
     size_t printed_count, typed_from, typed_to;
 
     ps_t active_at; /* when the chip last moved a pin or a bus */

@@ -2,8 +2,6 @@
  * quiet. */
 #include "frontends/engines/board/board.h"
 
-/* An AVR may take 20 ms to draw one page of a frame. */
-#define QUIET_TIME (30 * MILLISECOND)
 #define SHORTEST_INTERVAL (40 * MILLISECOND)
 
 /* The same picture is read again this often while it is being sent, since other calls may have drawn it. */
@@ -20,11 +18,12 @@ bool inspector_start(board_t *board, bool watched, ps_t duration)
                FAIL(board->feed->problem,
                     "--layout follows the calls that draw, which a Linux program does not show");
     }
-    if (!it->judges && !it->is_needed) {
+    const bool is_for_a_reviewer = board->options->expect || board->options->report == REPORT_HTML;
+    if (!it->judges && !it->is_needed && !is_for_a_reviewer) {
         return true;
     }
     wiring_foresee(board, duration);
-    it->data_at = it->changed_at = it->looked_at = it->read_at = LONG_AGO;
+    it->changed_at = it->looked_at = it->read_at = LONG_AGO;
     it->tracer = engine->trace(engine->context);
     it->reader = it->tracer ? reader_new(it->tracer, engine->locate, engine->context) : NULL;
     return it->reader || FAIL(board->feed->problem, "out of memory");
@@ -64,7 +63,7 @@ static void read_if_new(board_t *board, ps_t now, bool must_be_fresh)
     const uint64_t hash = hash_of_glass(machine);
     const bool looks_the_same = it->screen && hash == it->picture_hash;
     const bool is_due =
-        it->data_at >= it->read_at && (must_be_fresh || now - it->read_at >= LONGEST_INTERVAL);
+        board->framing.data_at >= it->read_at && (must_be_fresh || now - it->read_at >= LONGEST_INTERVAL);
     it->looked_at = now;
     if (looks_the_same && !is_due) {
         return;
@@ -79,12 +78,15 @@ static void read_if_new(board_t *board, ps_t now, bool must_be_fresh)
     }
 }
 
-static void begin_round(board_t *board)
+void inspector_end_round(board_t *board, ps_t at)
 {
     inspector_t *it = &board->inspector;
-    const uint64_t bytes = board->panel.machine.data_bytes;
-    it->last_round = bytes > it->round_began ? bytes - it->round_began : it->last_round;
-    it->round_began = bytes;
+    if (!it->tracer) {
+        return;
+    }
+    if (at - it->looked_at >= SHORTEST_INTERVAL) {
+        read_if_new(board, at, false);
+    }
     tracer_begin_round(it->tracer);
 }
 
@@ -92,23 +94,15 @@ void inspector_step(board_t *board, const event_t *event)
 {
     inspector_t *it = &board->inspector;
     machine_t *machine = &board->panel.machine;
-    if (event->kind == EVENT_WRITE && machine_takes_data(machine, event) &&
-        tracer_comes_round(it->tracer, machine)) {
-        if (event->at - it->looked_at >= SHORTEST_INTERVAL) {
-            read_if_new(board, event->at, false);
-        }
-        begin_round(board);
-    }
     tracer_step(it->tracer, machine, event);
-    if (machine->step.kind == STEP_DATA) {
-        it->data_at = event->at;
-        it->changed_at = machine->step.run.changed ? event->at : it->changed_at;
+    if (machine->step.kind == STEP_DATA && machine->step.run.changed) {
+        it->changed_at = event->at;
     }
 }
 
 static bool is_quiet(const board_t *board)
 {
-    return board->now - board->inspector.data_at >= QUIET_TIME;
+    return framing_is_quiet(&board->framing, board->now);
 }
 
 const screen_t *inspector_screen(board_t *board)
@@ -118,9 +112,19 @@ const screen_t *inspector_screen(board_t *board)
     if (!board->feed->plan.started) {
         return &blank;
     }
-    if (!it->screen || is_quiet(board) ||
-        board->panel.machine.data_bytes - it->round_began >= it->last_round) {
+    if (!it->screen || is_quiet(board) || board->framing.is_closed ||
+        board->framing.bytes >= board->framing.bytes_before) {
         read_if_new(board, board->now, true);
+    }
+    return it->screen;
+}
+
+const screen_t *inspector_share(board_t *board, ps_t at)
+{
+    inspector_t *it = &board->inspector;
+    if (it->tracer) {
+        read_if_new(board, at, true);
+        feed_screen(board->feed, it->screen);
     }
     return it->screen;
 }
@@ -146,7 +150,7 @@ void inspector_end_slice(board_t *board)
     }
     if (is_quiet(board) && board->now - it->looked_at >= SHORTEST_INTERVAL) {
         read_if_new(board, board->now, false);
-        begin_round(board);
+        tracer_begin_round(it->tracer);
     }
     tell_flaws(board);
     screen_check_awaited(board);

@@ -15,11 +15,7 @@ static bool follow(void *context, const event_t *event)
     panel_t *panel = &board->panel;
     event_t rest = *event;
     do {
-        if (board->inspector.tracer) {
-            inspector_step(board, &rest);
-        } else {
-            machine_step(&panel->machine, &rest, NEVER);
-        }
+        framing_step(board, &rest);
         panel->drew |= panel->machine.step.kind == STEP_DATA
                            ? rest.bytes && *rest.bytes
                            : panel->machine.chip.reg[REG_ALL_ON] || panel->machine.chip.reg[REG_INVERSE];
@@ -50,6 +46,25 @@ static uint64_t site_of(const board_t *board, uint64_t given)
     return given || board->panel.replaying ? given : board_site(board);
 }
 
+/* While an expectation waits, the frame may end before any byte. */
+static bool hand_on(board_t *board, event_t event)
+{
+    const framing_t *framing = &board->framing;
+    while (framing->is_waiting) {
+        const event_t first = event_head(&event, 1);
+        framing_before_byte(board, &first);
+        if (!framing->is_waiting || event.count <= 1) {
+            break;
+        }
+        if (!feed_emit(board->feed, &first)) {
+            return false;
+        }
+        event_consume(&event, 1);
+    }
+    event.at = MAX(event.at, board->feed->clock.now);
+    return framing->is_closed || feed_emit(board->feed, &event);
+}
+
 /* The decoder sees only what the firmware drives, so the board knows better who acknowledged. */
 static bool emit(void *context, const event_t *event)
 {
@@ -64,7 +79,15 @@ static bool emit(void *context, const event_t *event)
         it.step = board->lines[panel->connection.lines[ROLE_SCLK]].cycle;
     }
     panel->res_armed &= it.kind != EVENT_WRITE || !panel->connection.res_guessed;
-    return feed_emit(board->feed, &it);
+    return hand_on(board, it);
+}
+
+void panel_flush(board_t *board)
+{
+    panel_commit(board);
+    if (board->panel.decoding) {
+        pins_flush(&board->panel.pins);
+    }
 }
 
 void panel_commit(board_t *board)
@@ -141,6 +164,13 @@ static void take_transfer(board_t *board, const activity_t *activity)
         return;
     }
     panel_commit(board);
+    if (activity->kind == ACTIVITY_WRITE) {
+        framing_before_byte(
+            board, &(event_t){EVENT_WRITE, .at = activity->at, .count = 1, .bytes = &activity->value});
+    }
+    if (board->framing.is_closed) {
+        return;
+    }
     bus_clock_reach(&feed->clock, activity->at);
     bus_clock_cite(&feed->clock, activity->kind == ACTIVITY_STOP ? 0 : site_of(board, activity->site), NULL);
     if (activity->kind == ACTIVITY_START) {
@@ -172,9 +202,23 @@ static void take_power_cycle(board_t *board, ps_t at)
 {
     panel_t *panel = &board->panel;
     panel_commit(board);
+    framing_end_wait(board, at);
     panel->pins.i2c.bits = panel->pins.spi.bits = 0;
     feed_emit(board->feed, &(event_t){EVENT_REBOOT, .at = MAX(at, board->feed->clock.now)});
     feed_end(board->feed);
+}
+
+static void take_step(board_t *board, const activity_t *activity)
+{
+    const script_step_t *step = &board->script.steps[activity->site];
+    event_t event = step->event;
+    panel_flush(board);
+    event.at = MAX(activity->at, board->feed->clock.now);
+    if (framing_holds_back(step)) {
+        framing_wait(board, activity->site, event.at);
+    } else {
+        feed_emit(board->feed, &event);
+    }
 }
 
 void panel_take(board_t *board, const activity_t *activity)
@@ -189,10 +233,7 @@ void panel_take(board_t *board, const activity_t *activity)
     } else if (activity->kind == ACTIVITY_POWER_CYCLE) {
         take_power_cycle(board, activity->at);
     } else if (activity->kind == ACTIVITY_SCRIPT) {
-        event_t event = board->script.steps[activity->site].event;
-        panel_commit(board);
-        event.at = MAX(activity->at, board->feed->clock.now);
-        feed_emit(board->feed, &event);
+        take_step(board, activity);
     } else {
         take_transfer(board, activity);
     }

@@ -284,6 +284,9 @@ static void run(runner_t *runner)
         board_step(board, duration_of(runner));
         end_slice(runner);
     }
+    while (!runner->stopped && !board_has_problem(board) && framing_needs_time(board)) {
+        board_step(board, TIME_LIMIT);
+    }
     board_finish(board);
     if (board->options->storage && !runner->job->dry_run && !board_has_problem(board) &&
         !(runner->stopped && board->live.hurrying)) {

@@ -2,7 +2,6 @@
 #include "frontends/engines/board/board.h"
 #include "sim/base/quantity.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 /* ---- Reading them ---- */
@@ -14,13 +13,6 @@ static bool take_keyword(trace_t *trace, const char *keyword)
     const bool found = span_is(trace_word(trace), keyword);
     trace->at = found ? trace->at : start;
     return found;
-}
-
-static bool is_within_run(trace_t *trace, const char *verb)
-{
-    const ps_t time = trace->feed->clock.now;
-    return time <= script_board(trace)->options->duration ||
-           REFUSE(trace, "this %s %s, after --for has ended the run", verb, time_text(time).s);
 }
 
 /* The step's text is in `text`, until it is added. */
@@ -40,13 +32,19 @@ static bool take_text(trace_t *trace, script_step_t *step, char text[ELEMENT_TEX
         return REFUSE(trace, "the text must be one line, with something in it");
     }
     board->inspector.is_needed = true;
-    step->event = (event_t){.text = text, .count = length, .line = script_site(trace, trace->stream->line)};
-    return is_within_run(trace, "comes at");
+    step->event = script_claim(trace, (span_t){text, length});
+    return script_is_within_run(trace, "comes at");
 }
 
 bool run_expect(trace_t *trace)
 {
     char text[ELEMENT_TEXT_SIZE] = "";
+    if (take_keyword(trace, "serial")) {
+        return run_expect_serial(trace);
+    }
+    if (take_keyword(trace, "pin")) {
+        return run_expect_pin(trace);
+    }
     const bool is_denied = take_keyword(trace, "no");
     script_step_t step = {SCRIPT_EXPECT_TEXT, .value = !is_denied};
     if (!take_keyword(trace, "text")) {
@@ -75,30 +73,18 @@ bool run_wait(trace_t *trace)
     step.kind = SCRIPT_GIVE_UP;
     step.value = (double)time;
     trace->clock += time;
-    return is_within_run(trace, "may last until") && script_add_step(trace, step);
+    return script_is_within_run(trace, "may last until") && script_add_step(trace, step);
 }
 
 /* ---- Taking them ---- */
 
-/* The step becomes its own finding, which waits in the log if the wiring is not yet known. */
 static void fail(board_t *board, script_step_t *step, const screen_t *screen, const char *before,
                  const char *after)
 {
     char said[300];
-    char *text = NULL;
     screen_quote(screen, said, sizeof said);
-    if (asprintf(&text, "the screen %s \"%s\"%s\nit says %s%s", before, step->event.text, after, said,
-                 screen_has_pictures(screen) && *said == '"' ? "; the rest could not be read as text" : "") <
-        0) {
-        problem_set(board->feed->problem, "out of memory");
-        return;
-    }
-    free(step->texts);
-    step->texts = text;
-    step->event = (event_t){EVENT_FINDING,       RULE_EXPECTATION,
-                            .x = SEVERITY_ERROR, .y = (uint16_t)board->script.done,
-                            .text = text,        .line = step->event.line};
-    wiring_take(board, (activity_t){step->at, board->script.done, ACTIVITY_SCRIPT});
+    script_fail(board, step, "the screen %s \"%s\"%s\nit says %s%s", before, step->event.text, after, said,
+                screen_has_pictures(screen) && *said == '"' ? "; the rest could not be read as text" : "");
 }
 
 /* If nothing on a lit screen can be read, any text may be there. */
@@ -112,6 +98,17 @@ static bool is_unreadable(const screen_t *screen)
     return screen->head.count > 0;
 }
 
+/* There is no screen in a trial run. */
+void screen_judge_text(board_t *board, script_step_t *step, const screen_t *screen)
+{
+    const bool says = screen && screen_says(screen, span_of(step->event.text));
+    if (screen && is_unreadable(screen)) {
+        fail(board, step, screen, "could not be read, so it is not known whether it says", "");
+    } else if (screen && says != (step->value > 0)) {
+        fail(board, step, screen, says ? "says" : "does not say", "");
+    }
+}
+
 void screen_take_step(board_t *board, script_step_t *step)
 {
     inspector_t *it = &board->inspector;
@@ -120,13 +117,8 @@ void screen_take_step(board_t *board, script_step_t *step)
     }
     it->awaited = step->kind == SCRIPT_AWAIT ? step->event.text : NULL;
     const screen_t *screen = inspector_screen(board);
-    const bool says = screen_says(screen, span_of(step->event.text));
-    if (step->kind == SCRIPT_GIVE_UP && !says) {
+    if (step->kind == SCRIPT_GIVE_UP && !screen_says(screen, span_of(step->event.text))) {
         fail(board, step, screen, "did not say", words(" within %s", time_text((ps_t)step->value).s).s);
-    } else if (step->kind == SCRIPT_EXPECT_TEXT && is_unreadable(screen)) {
-        fail(board, step, screen, "could not be read, so it is not known whether it says", "");
-    } else if (step->kind == SCRIPT_EXPECT_TEXT && says != (step->value > 0)) {
-        fail(board, step, screen, says ? "says" : "does not say", "");
     }
 }
 

@@ -5,6 +5,7 @@
 #include "sim/base/quantity.h"
 
 #include <errno.h>
+#include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -26,6 +27,44 @@ uint64_t script_site(trace_t *trace, uint64_t line)
 {
     return sites_add(&script_board(trace)->feed->sites, &(frame_t){"", trace->feed->name, (uint32_t)line}, 1,
                      0);
+}
+
+bool script_is_within_run(trace_t *trace, const char *verb)
+{
+    const ps_t time = trace->feed->clock.now;
+    return time <= script_board(trace)->options->duration ||
+           REFUSE(trace, "this %s %s, after --for has ended the run", verb, time_text(time).s);
+}
+
+event_t script_claim(trace_t *trace, span_t text)
+{
+    return (event_t){.text = text.at,
+                     .count = text.length,
+                     .line = script_site(trace, trace->stream->line),
+                     .source = trace->feed->clock.source};
+}
+
+void script_fail(board_t *board, script_step_t *step, const char *format, ...)
+{
+    char message[sizeof(finding_t)];
+    char *texts = NULL;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(message, sizeof message, format, arguments);
+    va_end(arguments);
+    if (asprintf(&texts, "%s%c%s", message, '\0', step->event.source) < 0) {
+        problem_set(board->feed->problem, "out of memory");
+        return;
+    }
+    free(step->texts);
+    step->texts = texts;
+    step->event = (event_t){EVENT_FINDING,
+                            RULE_EXPECTATION,
+                            .x = SEVERITY_ERROR,
+                            .y = (uint16_t)(step - board->script.steps),
+                            .text = texts,
+                            .line = step->event.line,
+                            .source = texts + strlen(message) + 1};
 }
 
 /* ---- The lists ---- */
@@ -117,6 +156,8 @@ static bool take_event(void *context, const event_t *event)
         return REFUSE(&reader->trace, "%s: %s; `--accept` writes it from this run", event->text,
                       strerror(errno));
     }
+    board->inspector.is_needed |=
+        event->kind == EVENT_EXPECT && event->expect == EXPECT_PICTURE && options->verb != VERB_DECODE;
     copy.line = script_site(&reader->trace, event->line);
     return script_add_step(&reader->trace, (script_step_t){SCRIPT_EVENT, .event = copy});
 }
@@ -266,10 +307,15 @@ static void take_step(board_t *board, script_step_t *step)
     case SCRIPT_AT:
     case SCRIPT_HTTP: break; /* board_request() looks among the steps that are done */
     case SCRIPT_REBOOT: board_power_cycle(board); break;
-    case SCRIPT_EXPECT_TEXT:
+    case SCRIPT_EXPECT_SERIAL:
+    case SCRIPT_EXPECT_PIN: probes_take_step(board, step); break;
     case SCRIPT_AWAIT:
     case SCRIPT_GIVE_UP: screen_take_step(board, step); break;
-    default: wiring_take(board, (activity_t){step->at, board->script.done, ACTIVITY_SCRIPT}); break;
+    case SCRIPT_EXPECT_TEXT:
+    case SCRIPT_EVENT: break;
+    }
+    if (step->kind == SCRIPT_EXPECT_TEXT || step->event.kind != EVENT_WAIT) {
+        wiring_take(board, (activity_t){step->at, board->script.done, ACTIVITY_SCRIPT});
     }
 }
 

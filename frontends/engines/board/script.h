@@ -21,13 +21,15 @@ typedef enum {
     SCRIPT_REPLY,    /* it sends the `event.count` bytes of `event.text` */
     SCRIPT_SEND,     /* such bytes go to the serial port */
     SCRIPT_REBOOT,
-    SCRIPT_WIFI,        /* is on if `value` is 1 */
-    SCRIPT_HTTP,        /* a request that holds `event.source` gets those bytes */
-    SCRIPT_EVENT,       /* a mark or an expectation */
-    SCRIPT_EXPECT_TEXT, /* the screen says `event.text` if `value` is 1; or does not */
-    SCRIPT_AWAIT,       /* it is to say that before the next of these steps, */
-    SCRIPT_GIVE_UP,     /* which comes `value` picoseconds later */
-    SCRIPT_AT,          /* the steps from here on keep their times, however soon a wait ends */
+    SCRIPT_WIFI,          /* is on if `value` is 1 */
+    SCRIPT_HTTP,          /* a request that holds `event.source` gets those bytes */
+    SCRIPT_EVENT,         /* a mark or an expectation */
+    SCRIPT_EXPECT_TEXT,   /* the screen says `event.text` if `value` is 1; or does not */
+    SCRIPT_AWAIT,         /* it is to say that before the next of these steps, */
+    SCRIPT_GIVE_UP,       /* which comes `value` picoseconds later */
+    SCRIPT_EXPECT_SERIAL, /* the firmware has printed `event.text` */
+    SCRIPT_EXPECT_PIN,    /* `line` is at the level `value` */
+    SCRIPT_AT,            /* the steps from here on keep their times, however soon a wait ends */
 } script_step_kind_t;
 
 typedef struct {
@@ -94,6 +96,15 @@ bool script_quoted(trace_t *trace, char *text, size_t size, size_t *length, cons
 
 /* That line of the script, as a finding cites it. */
 uint64_t script_site(trace_t *trace, uint64_t line);
+
+/* Refuses a statement that would come after --for has ended the run. `verb` is such as "comes at". */
+bool script_is_within_run(trace_t *trace, const char *verb);
+
+/* The event of a step that is to be judged: its text, and its line of the script. */
+event_t script_claim(trace_t *trace, span_t text);
+
+/* Makes that event into the finding that it does not hold. `format` gives a message, a newline and a hint. */
+void script_fail(board_t *board, script_step_t *step, const char *format, ...) PRINTF_LIKE(3, 4);
 
 /* At the time that the script has reached. The step gets its own copy of the event's texts. */
 bool script_add_step(trace_t *trace, script_step_t step);

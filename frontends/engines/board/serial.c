@@ -14,6 +14,7 @@ void serial_flush(board_t *board)
 
 void board_serial_print(board_t *board, uint8_t byte)
 {
+    probes_hear(board, byte);
     board->printed[board->printed_count++] = (char)byte;
     if (board->printed_count == SERIAL_ROOM) {
         serial_flush(board);

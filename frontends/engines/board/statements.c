@@ -1,5 +1,5 @@
 /* The statements of a script that work pins, the serial port and the power. The rest are in fittings.c,
- * network.c and screen_steps.c. */
+ * network.c, probes.c and screen_steps.c. */
 #include "frontends/engines/board/board.h"
 #include "sim/base/quantity.h"
 

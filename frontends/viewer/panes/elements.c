@@ -54,12 +54,13 @@ void draw_source(canvas_t *canvas, const viewer_t *viewer)
     enum { NUMBER_LETTERS = 6 };
     const excerpt_t *excerpt = &viewer->inspection.excerpt;
     const box_t pane = viewer->layout.source;
-    const uint32_t cited = sites_cite(viewer->status.sites, excerpt->site, "").line - excerpt->first;
+    const uint32_t cited =
+        sites_cite(viewer->status.sites, viewer->inspection.excerpt_site, "").line - excerpt->first;
     const uint32_t rows = MIN((uint32_t)(pane.h / canvas->line), excerpt->count);
     const uint32_t from = MIN(cited > rows / 2 ? cited - rows / 2 : 0, excerpt->count - rows);
     const size_t indent = least_indent(excerpt, from, from + rows);
     box_t box = {pane.x, pane.y, pane.w, canvas->line};
-    canvas_title(canvas, pane, words("Drawn %s", say_sender(viewer, excerpt->site).s).s);
+    canvas_title(canvas, pane, words("Drawn %s", say_sender(viewer, viewer->inspection.excerpt_site).s).s);
     canvas_fill(canvas, pane, INK_PANE);
     for (uint32_t i = from; i < from + rows; i++, box.y += canvas->line) {
         const char *line = excerpt->lines[i];

@@ -3,10 +3,6 @@
 #include "core/controller/scan.h"
 #include "frontends/viewer/state/viewer.h"
 
-#include <stdlib.h>
-#include <string.h>
-#include <sys/stat.h>
-
 /* ---- Finding ---- */
 
 static int area_of(rect_t box)
@@ -54,38 +50,6 @@ static const element_t *element_under_mouse(const viewer_t *viewer)
     return index < screen->head.count ? &screen->elements[index] : NULL;
 }
 
-/* ---- The source ---- */
-
-static void keep_line(char out[SOURCE_LINE_SIZE], const char *line)
-{
-    *out = '\0';
-    for (; *line && *line != '\r' && *line != '\n'; line++) {
-        append(out, SOURCE_LINE_SIZE, *line == '\t' ? "  " : "%c", *line);
-    }
-}
-
-static void read_source(excerpt_t *excerpt, frame_t frame)
-{
-    struct stat status;
-    const bool is_file = frame.line && stat(frame.file, &status) == 0 && S_ISREG(status.st_mode);
-    FILE *file = is_file ? fopen(frame.file, "r") : NULL;
-    char *line = NULL;
-    size_t room = 0;
-    excerpt->first = frame.line > SOURCE_LINES / 2 ? frame.line - SOURCE_LINES / 2 : 1;
-    excerpt->count = 0;
-    for (uint32_t number = 1; file && excerpt->count < SOURCE_LINES && getline(&line, &room, file) >= 0;
-         number++) {
-        if (number >= excerpt->first) {
-            keep_line(excerpt->lines[excerpt->count++], line);
-        }
-    }
-    free(line);
-    if (file) {
-        fclose(file);
-    }
-    excerpt->count = excerpt->first + excerpt->count > frame.line ? excerpt->count : 0;
-}
-
 /* ---- For the viewer ---- */
 
 void viewer_load_screen(viewer_t *viewer)
@@ -102,9 +66,9 @@ void viewer_focus(viewer_t *viewer)
     inspection_t *it = &viewer->inspection;
     const element_t *pointed = it->follows_keys ? NULL : element_under_mouse(viewer);
     it->focus = pointed ? pointed : it->chosen ? &it->screen.elements[it->chosen - 1] : NULL;
-    if (it->focus && it->focus->site != it->excerpt.site) {
-        it->excerpt.site = it->focus->site;
-        read_source(&it->excerpt, sites_cite(viewer->status.sites, it->focus->site, ""));
+    if (it->focus && it->focus->site != it->excerpt_site) {
+        it->excerpt_site = it->focus->site;
+        excerpt_read(&it->excerpt, sites_cite(viewer->status.sites, it->focus->site, ""), SOURCE_LINES / 2);
     }
 }
 

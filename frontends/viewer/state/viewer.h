@@ -8,6 +8,7 @@
 #include "frontends/viewer/state/document.h"
 #include "frontends/viewer/state/layout.h"
 #include "sim/history/player.h"
+#include "sim/pipeline/excerpt.h"
 
 typedef enum {
     ACT_PLAY,
@@ -64,15 +65,6 @@ typedef struct {
     authorship_t author;
 } hover_t;
 
-enum { SOURCE_LINES = 17, SOURCE_LINE_SIZE = 160 };
-
-/* The user's source round the line of a site. */
-typedef struct {
-    uint64_t site;
-    uint32_t first, count; /* the count is 0 if the file is not here */
-    char lines[SOURCE_LINES][SOURCE_LINE_SIZE];
-} excerpt_t;
-
 /* The layout of the screen at the cursor. */
 typedef struct {
     screen_t screen;
@@ -81,6 +73,7 @@ typedef struct {
     bool follows_keys;      /* a key has chosen one since the mouse last moved */
     bool is_stepping;       /* what was drawn after the chosen one is hidden */
     bool outlines;
+    uint64_t excerpt_site;
     excerpt_t excerpt;
 } inspection_t;
 

@@ -37,6 +37,10 @@ bool read_source(feed_t *feed, stream_t *stream)
         return delegate->run(feed, stream, HELPER_SOURCE);
     }
     const bool good = !delegate->for_source && read_listing(feed, stream);
+    if (good && is_program && delegate->has) {
+        feed_note(feed, "it was read as a paste, since running it needs %s",
+                  link_lacks(&feed->link, HELPER_SOURCE));
+    }
     if (!good) {
         append(feed->problem->text, sizeof feed->problem->text, "%sa whole driver file needs %s",
                *feed->problem->text ? "; " : "", link_lacks(&feed->link, HELPER_SOURCE));

@@ -11,13 +11,65 @@ static bool run_mark(trace_t *trace)
     return feed_now(trace->feed, (event_t){EVENT_MARK, .text = text});
 }
 
+/* A file's name may have spaces, and even the word `ignore`. So that word counts only after its ending. */
+static span_t take_picture_name(trace_t *trace)
+{
+    const span_t rest = trace_rest(trace);
+    const char *end = trace->at;
+    const bool is_quoted = *rest.at == '"';
+    const char *ending = span_find(rest, is_quoted ? "\" " : ".png");
+    if (ending) {
+        trace->at = ending + (is_quoted ? 1 : strlen(".png"));
+        const span_t name = {rest.at + is_quoted, (size_t)(trace->at - rest.at) - 2 * (size_t)is_quoted};
+        const char *after = trace->at;
+        if (space_length(after) && span_is(trace_word(trace), "ignore")) {
+            trace->at = after;
+            return name;
+        }
+    }
+    trace->at = end;
+    trace->blame = rest.at;
+    return rest;
+}
+
+static bool take_ignored_box(trace_t *trace)
+{
+    const glass_t *glass = &trace->feed->plan.setup.module.glass;
+    const bool is_known = !plan_wants_auto(&trace->feed->plan);
+    const uint64_t room_across = is_known ? (uint64_t)glass->width : SEG_MAX;
+    const uint64_t room_down = is_known ? (uint64_t)glass->height : SEG_MAX;
+    uint64_t x = 0;
+    uint64_t y = 0;
+    uint64_t width = 0;
+    uint64_t height = 0;
+    return trace_number(trace, "x", 0, room_across - 1, &x) &&
+           trace_number(trace, "y", 0, room_down - 1, &y) &&
+           trace_number(trace, "the width", 1, room_across - x, &width) &&
+           trace_number(trace, "the height", 1, room_down - y, &height) &&
+           feed_now(trace->feed, (event_t){EVENT_EXPECT, .expect = EXPECT_IGNORE, .x = (uint16_t)x,
+                                           .y = (uint16_t)y, .value = (int32_t)width, .step = (ps_t)height});
+}
+
 static bool expect_picture(trace_t *trace)
 {
     char path[PATH_SIZE];
-    const span_t name = trace_rest(trace);
+    const span_t name = take_picture_name(trace);
+    if (name.length == 0) {
+        return REFUSE(trace, "the name of a PNG file is missing");
+    }
+    while (!trace_at_end(trace)) {
+        const span_t word = trace_word(trace);
+        if (!span_is(word, "ignore")) {
+            return REFUSE(trace, "`%.*s` is one word too many; each box needs an `ignore` of its own",
+                          SPAN(word));
+        }
+        if (!take_ignored_box(trace)) {
+            return false;
+        }
+    }
+    trace->blame = name.at;
     path_beside(path, trace->feed->name, name);
-    return (name.length > 0 || REFUSE(trace, "the name of a PNG file is missing")) &&
-           outputs_spare(&trace->feed->outputs, path, trace->feed->problem) &&
+    return outputs_spare(&trace->feed->outputs, path, trace->feed->problem) &&
            feed_now(trace->feed, (event_t){EVENT_EXPECT, .expect = EXPECT_PICTURE, .text = path});
 }
 
@@ -62,6 +114,10 @@ bool trace_expect(trace_t *trace)
     if (span_in(guess.wrong, "text|no") >= 0) {
         return REFUSE(trace, "`expect text` " NEEDS_DRAWING_CALLS ", with this line in a --script");
     }
+    if (span_in(guess.wrong, "serial|pin") >= 0) {
+        return REFUSE(trace, "`expect %.*s` needs running firmware, and belongs in a --script",
+                      SPAN(guess.wrong));
+    }
     if (!feed_start(trace->feed)) {
         return false;
     }
@@ -83,8 +139,10 @@ bool trace_expect(trace_t *trace)
         guess_offer(&guess, subjects[i]);
     }
     guess_offer(&guess, trace->own ? "text" : "");
+    guess_offer(&guess, trace->own ? "serial" : "");
+    guess_offer(&guess, trace->own ? "pin" : "");
     return REFUSE(trace, "`%.*s` is not %spicture, pixel, read or a register%s", SPAN(guess.wrong),
-                  trace->own ? "text, " : "", guess_text(&guess).s);
+                  trace->own ? "text, serial, pin, " : "", guess_text(&guess).s);
 }
 
 /* Text in straight quotes, with no escapes. */

@@ -142,13 +142,6 @@ void sending_resolve(tracer_t *tracer)
     memory_catch_up(tracer);
 }
 
-/* The cell under the pointer, or RAM_CELLS_MAX if that is past the last column. */
-static size_t next_cell(const chip_t *chip)
-{
-    const bool exists = chip->reg[REG_COLUMN] < chip->controller->columns;
-    return exists ? ram_cell(chip, chip->reg[REG_COLUMN], chip->reg[REG_PAGE]) : RAM_CELLS_MAX;
-}
-
 static void begin_stretch(stretch_t *stretch, const machine_t *machine)
 {
     const chip_t *chip = &machine->chip;
@@ -184,7 +177,6 @@ static void take_byte(tracer_t *tracer, const machine_t *machine, size_t cell, u
     stretch->cells[stretch->count] = (uint16_t)cell;
     stretch->is_high[stretch->count] = machine->chip.mid_cell;
     stretch->senders[stretch->count++] = calls_keep_current(tracer);
-    it->rounds[cell] = machine->chip.mid_cell ? it->rounds[cell] : it->round;
     it->bytes[cell] = byte;
     it->cells_used = MAX(it->cells_used, cell + 1);
     it->sent++;
@@ -195,7 +187,7 @@ static void take_byte(tracer_t *tracer, const machine_t *machine, size_t cell, u
 void tracer_step(tracer_t *tracer, machine_t *machine, const event_t *event)
 {
     sending_state_t *it = &tracer->sending;
-    const size_t cell = next_cell(&machine->chip);
+    const size_t cell = ram_next_cell(&machine->chip);
     const event_t head = event_head(event, 1);
     machine->author = (uint32_t)cell;
     machine_step(machine, event->kind == EVENT_WRITE ? &head : event, NEVER);
@@ -205,12 +197,6 @@ void tracer_step(tracer_t *tracer, machine_t *machine, const event_t *event)
     } else if (machine->step.kind == STEP_DATA && cell < RAM_CELLS_MAX) {
         take_byte(tracer, machine, cell, *event->bytes);
     }
-}
-
-bool tracer_comes_round(const tracer_t *tracer, const machine_t *machine)
-{
-    const size_t cell = next_cell(&machine->chip);
-    return cell < RAM_CELLS_MAX && tracer->sending.rounds[cell] == tracer->sending.round;
 }
 
 void tracer_settle(tracer_t *tracer)

@@ -112,8 +112,8 @@ typedef struct {
     uint32_t renewed_in; /* the last round in which the cells that were not sent got their owners afresh */
     origin_t origins[RAM_CELLS_MAX]; /* of each cell, when it was last certain */
     origin_t page_origins[COM_MAX];
-    origin_t next;                         /* just after the last stretch that was found */
-    uint32_t round, rounds[RAM_CELLS_MAX]; /* the present one, and that in which each cell was written */
+    origin_t next; /* just after the last stretch that was found */
+    uint32_t round;
 } sending_state_t;
 
 void sending_resolve(tracer_t *tracer);

@@ -49,8 +49,7 @@ void tracer_combine(tracer_t *tracer, logic_t logic, uint8_t first, uint8_t seco
 /* Takes the place of machine_step(), and takes one byte at a time. */
 void tracer_step(tracer_t *tracer, machine_t *machine, const event_t *event);
 
-/* Whether the next byte of data would begin to overwrite what has come in this round. */
-bool tracer_comes_round(const tracer_t *tracer, const machine_t *machine);
+/* What comes from now on is a new picture, or a new part of one. */
 void tracer_begin_round(tracer_t *tracer);
 
 /* Finds who drew the bytes that have come so far. */

@@ -1,0 +1,10 @@
+# Makes html_parts.c, in the folder that includes this, from the style and the script of the HTML report.
+set(code "#include \"sim/report/html.h\"\n")
+foreach(kind css js)
+  set(part ${PROJECT_SOURCE_DIR}/sim/report/html.${kind})
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${part})
+  file(READ ${part} hex HEX)
+  string(REGEX REPLACE "(..)" "0x\\1," bytes ${hex})
+  string(APPEND code "const char html_${kind}[] = {${bytes}0};\n")
+endforeach()
+file(CONFIGURE OUTPUT html_parts.c CONTENT "${code}")
