@@ -22,17 +22,18 @@ static const rule_info_t outside[] = {
         "The glass would not show what you said it should.",
         "Your own trace or golden picture", LAYER_BENCH},
     {RULE_PROGRAM_FAILED, "program-failed", SEVERITY_ERROR,
-        "The program under `oledsim exec` ends with a status other than 0, or firmware crashes.",
+        "The program under `oledsim exec` ends with a status other than 0, or firmware crashes, restarts over and over, "
+        "or runs out of RAM. The last two are warnings if it draws all the same.",
         "The glass keeps what it was last sent.",
         "The program's own output, or the emulated processor", LAYER_BOARD},
     {RULE_FIRMWARE_STALLED, "firmware-stalled", SEVERITY_ERROR,
         "Firmware draws nothing, and is waiting for an I2C device, a pin or a register. It is a warning if "
-        "firmware talks to the display but leaves it blank, with no such sign.",
+        "firmware talks to the display but leaves it blank, with no such sign; or if it stops for good after its first picture.",
         "A real board would wait too, unless it has the part that the simulated one lacks. A script can supply it.",
         "The emulated board", LAYER_BOARD},
     {RULE_PERIPHERAL_SETUP, "peripheral-setup", SEVERITY_ERROR,
         "Firmware draws nothing, and has used a bus peripheral whose clock is off, whose pins are not set up, "
-        "or which was not ready.",
+        "or which was not ready. It is a warning for a slip that a real chip may get away with, such as push-pull I2C pins.",
         "Nothing leaves the microcontroller.",
         "The microcontroller's reference manual", LAYER_BOARD},
     {RULE_STATEMENT_CUT, "statement-cut", SEVERITY_WARNING,

@@ -10,7 +10,7 @@ bool is_vector_table(const uint8_t *bytes)
 {
     const uint32_t stack = load_le32(bytes);
     const uint32_t reset = load_le32(bytes + 4);
-    return (stack >> 20 == 0x200 || stack >> 20 == 0x100 || stack >> 20 == 0x240) && stack % 4 == 0 &&
+    return (stack >> 24 == 0x20 || stack >> 20 == 0x100 || stack >> 20 == 0x240) && stack % 4 == 0 &&
            reset & 1 && (reset >> 24 == 0x08 || reset >> 24 == 0x10 || reset >> 20 == 0);
 }
 

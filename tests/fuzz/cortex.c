@@ -7,8 +7,8 @@
 
 enum { CODE = 0x200, STEP = 7 };
 
-static const mcu_family_t *const families[] = {&stm32f0, &stm32f1, &stm32f3, &stm32f4,
-                                               &stm32l0, &stm32l4, &rp2040};
+static const mcu_family_t *const families[] = {&stm32f0, &stm32f1, &stm32f3, &stm32f4, &stm32l0,
+                                               &stm32l4, &rp2040,  &stm32g0, &stm32g4};
 
 /* Every vector leads to BX LR, and the program sleeps. */
 static uint8_t *make_flash(const mcu_family_t *family)
@@ -46,13 +46,13 @@ static mcu_t *fresh_chip(uint8_t choice)
         make(mcu, families[choice % COUNT_OF(families)]);
     }
     mcu->stopped = false;
-    mcu_reboot(mcu);
+    mcu_reboot(mcu, RESET_BY_POWER);
     mcu_run(mcu, mcu->reached + 1);
     for (const unit_info_t *it = mcu->family->units; it->name; it++) {
         unit_at(mcu, mcu->family->gate_unit)->registers[(it->gate >> 6) / 4] |=
             it->gate ? 1U << it->gate % 32 : 0;
     }
-    unit_at(mcu, mcu->family->gate_unit)->registers[0] *= !mcu->family->has_aliases;
+    unit_at(mcu, mcu->family->gate_unit)->registers[0] *= !mcu->family->gate_holds_in_reset;
     return mcu;
 }
 
@@ -62,8 +62,9 @@ static void take_step(mcu_t *mcu, const uint8_t *step)
     const unit_t *unit = mcu->units[step[0] % mcu->unit_count];
     const unsigned size = 4 >> step[1] % 4 % 3;
     const uint32_t address =
-        unit->info.base + (step[2] | (step[1] >> 2 & 3) << 8) * 4 %
-                              (unit->info.base >= PRIVATE_BUS || mcu->family->has_aliases ? 0x1000 : 0x400);
+        unit->info.base +
+        (step[2] | (step[1] >> 2 & 3) << 8) * 4 %
+            (unit->info.base >= PRIVATE_BUS || mcu->family->has_atomic_views ? 0x1000 : 0x400);
     uint32_t value = 0;
     memcpy(&value, step + 3, sizeof value);
     if (step[1] >> 4 < 11) {

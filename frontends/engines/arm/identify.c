@@ -1,108 +1,135 @@
+/* The evidence is, in this order: where the program is linked, the names of ST's files in its symbols, and
+ * what it does when it is run. Families that would run it alike are told apart by the length of its vector
+ * table. */
 #include "frontends/engines/arm/identify.h"
 
 #include "frontends/engines/arm/rp2040/rp2040.h"
 #include "frontends/engines/arm/stm32/stm32.h"
+#include "frontends/engines/image/manifest.h"
 
-#include <stdlib.h>
+#include <ctype.h>
 
-enum { VECTOR_ALIGNMENT = 0x80, PAGE = 0x400, ERASED = 0xFF };
+#define OR_NAME_IT "; or name a chip that is like it with --mcu"
 
-/* ---- Loading ---- */
+static const mcu_family_t *const families[] = {&stm32f0, &stm32f1, &stm32f3, &stm32f4, &stm32g0,
+                                               &stm32g4, &stm32l0, &stm32l4, &rp2040};
 
-/* A raw image holds no address, but its reset vector tells which flash it is for. */
-static uint32_t base_of_raw(const uint8_t *bytes, size_t size)
+static const mcu_family_t *family_of(span_t name)
 {
-    return size >= 8 && is_vector_table(bytes) ? load_le32(bytes + 4) & 0xFF000000 : RP2040_FLASH;
-}
-
-/* What lies outside flash is option bytes, or RAM that a linker has given contents. */
-static bool place(void *context, uint64_t address, const uint8_t *bytes, size_t size, problem_t *problem)
-{
-    program_t *it = context;
-    if (it->image.format == IMAGE_BIN) {
-        address += it->flash ? it->base : base_of_raw(bytes, size);
-    }
-    it->linked_at_zero |= !it->flash && address < STM32_FLASH_SIZE;
-    address += it->linked_at_zero && address < STM32_FLASH_SIZE ? STM32_FLASH : 0;
-    const uint32_t base = (uint32_t)address & 0xFF000000;
-    const size_t room = base == RP2040_FLASH ? RP2040_FLASH_SIZE : STM32_FLASH_SIZE;
-    if (it->flash ? base != it->base : base != STM32_FLASH && base != RP2040_FLASH) {
-        return true;
-    }
-    if (address - base + size > room) {
-        return FAIL(problem, "it has bytes at address %llX, past the end of any such chip's flash",
-                    (unsigned long long)MAX(address, base + room));
-    }
-    if (!it->flash) {
-        if (!(it->flash = malloc(room))) {
-            return FAIL(problem, "out of memory");
-        }
-        memset(it->flash, ERASED, room);
-        it->base = base;
-        it->low = UINT32_MAX;
-    }
-    memcpy(it->flash + (address - base), bytes, size);
-    it->low = MIN(it->low, (uint32_t)address - base);
-    it->high = MAX(it->high, (uint32_t)(address + size) - base);
-    return true;
-}
-
-/* A raw image for a boot loader is linked to lie after it. The place is right if the reset vector then leads
- * into the image, and the other handlers do not come before it. */
-static void move_behind_loader(program_t *it)
-{
-    enum { SYSTEM_VECTORS = 16 };
-    uint32_t lowest = load_le32(it->flash + 4) - it->base;
-    uint32_t highest = lowest;
-    for (size_t i = 2; i < SYSTEM_VECTORS; i++) {
-        const uint32_t handler = load_le32(it->flash + 4 * i) - it->base;
-        lowest = handler < STM32_FLASH_SIZE ? MIN(lowest, handler) : lowest;
-        highest = handler < STM32_FLASH_SIZE ? MAX(highest, handler) : highest;
-    }
-    const uint32_t start = lowest & ~(4U * PAGE - 1);
-    if (highest >= it->high && start < STM32_FLASH_SIZE - it->high) {
-        memmove(it->flash + start, it->flash, it->high);
-        it->low = start;
-        it->high += start;
-    }
-}
-
-static bool find_vectors(program_t *it, problem_t *problem)
-{
-    enum { UF2_RP2350 = 0xE48BFF57 >> 4 };
-    if (it->image.uf2_family >> 4 == UF2_RP2350 && it->image.uf2_family % 16 > 6) {
-        return FAIL(problem, "this is firmware for an RP2350, " OTHER_WAYS_IN);
-    }
-    if (!it->flash) {
-        return FAIL(problem, OTHER_CORTEX ", or is built to run from RAM, " OTHER_WAYS_IN);
-    }
-    if (it->image.format == IMAGE_BIN && it->base == STM32_FLASH && !it->linked_at_zero) {
-        move_behind_loader(it);
-    }
-    for (uint32_t at = it->low & ~(VECTOR_ALIGNMENT - 1U); at + 8 <= it->high; at += VECTOR_ALIGNMENT) {
-        if (is_vector_table(it->flash + at) &&
-            (load_le32(it->flash + at + 4) & 0xFF000000) == (it->linked_at_zero ? 0 : it->base)) {
-            it->vectors = it->base + at;
-            return it->base != RP2040_FLASH || at > 0 ||
-                   FAIL(problem, "this is firmware for an RP2350, " OTHER_WAYS_IN);
+    for (size_t i = 0; i < COUNT_OF(families); i++) {
+        if (span_starts(name, families[i]->id)) {
+            return families[i];
         }
     }
-    return FAIL(problem, "it has no vector table: a first stack pointer in RAM, and a reset vector in flash");
+    return NULL;
 }
 
-bool program_load(program_t *program, int fd, const char *name, problem_t *problem)
+/* ---- By a name ---- */
+
+static uint32_t ram_of_member(const mcu_family_t *family, const char *name)
 {
-    *program = (program_t){{HELPER_ARM, place, program}};
-    if (!image_load(&program->image, fd, name, problem)) {
-        return false;
+    const stm32_t *stm32 = family->details;
+    for (size_t i = 0; stm32 && i < COUNT_OF(stm32->members) && stm32->members[i].name; i++) {
+        if (span_starts(span_of(name), stm32->members[i].name)) {
+            return stm32->members[i].ram_kb << 10;
+        }
     }
-    if (!find_vectors(program, problem)) {
-        problem_locate(problem, "%s", name);
-    }
-    return !*problem->text;
+    return 0;
 }
 
-/* ---- The family ---- */
+identity_t identify_by_name(const char *name, const program_t *program, problem_t *problem)
+{
+    const mcu_family_t *family = family_of(span_of(name));
+    if (!family) {
+        problem_set(
+            problem,
+            "--mcu: `%.40s` is not an rp2040, nor an stm32f0, f1, f3, f4, g0, g4, l0 or l4 such as stm32f103",
+            name);
+        return (identity_t){NULL};
+    }
+    if (family->memories[MEMORY_FLASH].base != program->base) {
+        problem_set(problem, "its code is at %08X, where an %s has no flash", program->base, family->title);
+        return (identity_t){NULL};
+    }
+    return (identity_t){family, "", ram_of_member(family, name)};
+}
+
+/* Nearly every project is built with ST's system_stm32g4xx.c or its kin. Gives "stm32g4", or nothing. */
+static span_t series_in_symbols(const program_t *program)
+{
+    static const char prefix[] = "system_stm32";
+    enum { SERIES_LENGTH = 7 };
+    const span_t names = elf_section_named(program->image.elf, ".strtab");
+    const char *found = names.at ? memmem(names.at, names.length, prefix, strlen(prefix)) : NULL;
+    const char *series = found ? found + strlen("system_") : NULL;
+    if (!series || series + SERIES_LENGTH > names.at + names.length || !isalnum((unsigned char)series[6]) ||
+        series[5] == 'y') {
+        return (span_t){NULL, 0};
+    }
+    return (span_t){series, SERIES_LENGTH};
+}
+
+/* ---- By its vector table ---- */
+
+static uint32_t vector(const program_t *it, unsigned number)
+{
+    const uint32_t at = it->vectors - it->base + 4 * number;
+    return at + 4 <= it->high ? load_le32(it->flash + at) : UINT32_MAX;
+}
+
+/* Up to the last one that has a handler. */
+static unsigned count_irqs(const program_t *it)
+{
+    enum { IRQS_OF_ANY_CHIP = 240 };
+    const uint32_t code_base = it->linked_at_zero ? 0 : it->base;
+    unsigned count = 0;
+    for (unsigned irq = 0; irq < IRQS_OF_ANY_CHIP; irq++) {
+        const uint32_t handler = vector(it, FIRST_IRQ + irq);
+        if (handler != 0 && (handler % 2 == 0 || handler - code_base >= it->high)) {
+            break;
+        }
+        count = handler ? irq + 1 : count;
+    }
+    return count;
+}
+
+/* ARMv6-M has no handlers for memory, bus and usage faults, and start-up files leave their vectors empty. */
+static bool looks_like_cortex_m0(const program_t *it)
+{
+    return vector(it, 3) && !(vector(it, 4) | vector(it, 5) | vector(it, 6));
+}
+
+/* A chip whose ports and their clocks are where another family has them. The counts are from ST's start-up
+ * files. */
+typedef struct {
+    const mcu_family_t *runs_as;
+    unsigned least_irqs, most_irqs;
+    unsigned irq; /* which has a handler only on one of the two; or 0 */
+    bool has_that_irq;
+    const char *series;
+} twin_t;
+
+static const twin_t twins[] = {
+    {&stm32l4, 98, 102, .series = "stm32g4"},
+    {&stm32f4, 98, 98, .irq = 52, .has_that_irq = true, "stm32f7"}, /* an F410 has no UART4 */
+    {&stm32f4, 104, 110, .irq = 52, .has_that_irq = true, "stm32f7"},
+    {&stm32g0, 26, 29, .irq = 24, .has_that_irq = false, "stm32c0"}, /* every G0 has I2C2 */
+};
+
+static span_t series_of_twin(const program_t *program, const mcu_family_t *runs_as)
+{
+    const unsigned irqs = count_irqs(program);
+    for (const twin_t *it = twins; it < twins + COUNT_OF(twins); it++) {
+        const bool has_that_irq = vector(program, FIRST_IRQ + it->irq) != 0;
+        if (it->runs_as == runs_as && irqs >= it->least_irqs && irqs <= it->most_irqs &&
+            (it->irq == 0 || has_that_irq == it->has_that_irq)) {
+            return span_of(it->series);
+        }
+    }
+    return span_of(runs_as->id);
+}
+
+/* ---- By running it ---- */
 
 static unsigned count_constants(const program_t *it, uint32_t from, uint32_t size)
 {
@@ -113,61 +140,102 @@ static unsigned count_constants(const program_t *it, uint32_t from, uint32_t siz
     return count;
 }
 
-/* ARMv6-M has no handlers for memory, bus and usage faults, and start-up files leave their vectors empty. */
-static bool is_for_cortex_m0(const program_t *it)
+/* The addresses in its code only put the families in order, since a compiler may build one from parts. */
+static int likelihood(const program_t *program, const mcu_family_t *family)
 {
-    const uint8_t *vectors = it->flash + (it->vectors - it->base);
-    return it->vectors - it->base + 28 <= it->high && load_le32(vectors + 12) &&
-           !(load_le32(vectors + 16) | load_le32(vectors + 20) | load_le32(vectors + 24));
+    enum { RCC_SIZE = 0xA0, PORT_SIZE = 0x400 };
+    const stm32_t *stm32 = family->details;
+    const bool has_its_core = (family->cortex == CORTEX_M0) == looks_like_cortex_m0(program);
+    return 4 * has_its_core + 2 * (count_constants(program, family->gate_unit, RCC_SIZE) > 0) +
+           (count_constants(program, stm32->first_port + PORT_SIZE, 3 * PORT_SIZE) > 0);
 }
 
-/* Constants are the addresses of the clock controller and of the ports, unless the compiler has built them
- * from parts; so they only put the families in order. */
-size_t program_candidates(const program_t *program, const mcu_family_t *candidates[CANDIDATES_MAX],
-                          problem_t *problem)
+/* The F4 goes before the others, since it has its port E where they have RCC. The G4 is found as a twin of
+ * the L4. */
+static const mcu_family_t *family_that_runs_it(const program_t *program, pin_trial_t *sets_up_pins,
+                                               void *context)
 {
-    const unsigned f4_clocks = count_constants(program, 0x40023800, 0x80);
-    const unsigned other_clocks = count_constants(program, 0x40021000, 0xA0);
-    size_t count = 0;
-    if (program->base == RP2040_FLASH) {
-        candidates[count++] = &rp2040;
-    } else if (program->linked_at_zero && count_constants(program, 0x40010800, 0x1000) + f4_clocks == 0) {
-        problem_set(problem, OTHER_CORTEX " (its flash is at 0, as on a SAMD or an nRF), " OTHER_WAYS_IN);
-    } else if (count_constants(program, 0x58024400, 0x100) > f4_clocks + other_clocks) {
-        problem_set(problem, "this is firmware for an STM32H7, " OTHER_WAYS_IN);
-    } else if (f4_clocks > other_clocks) {
-        candidates[count++] = &stm32f4;
-    } else if (is_for_cortex_m0(program)) {
-        const bool l0 =
-            count_constants(program, 0x50000400, 0x1C00) > count_constants(program, 0x48000400, 0x1400);
-        candidates[count++] = l0 ? &stm32l0 : &stm32f0;
-        candidates[count++] = l0 ? &stm32f0 : &stm32l0;
-        candidates[count++] = &stm32f1;
-    } else {
-        candidates[count++] =
-            f4_clocks ? &stm32f4 : &stm32f1; /* an F4 has its port E where the others have RCC */
-        candidates[count++] = f4_clocks ? &stm32f1 : &stm32f3;
-        candidates[count++] = &stm32l4;
-        candidates[count++] = f4_clocks ? &stm32f3 : &stm32f4;
+    enum { LIKELIEST = 7 };
+    static const mcu_family_t *const tried[] = {&stm32f4, &stm32f1, &stm32f3, &stm32l4,
+                                                &stm32f0, &stm32l0, &stm32g0};
+    int likelihoods[COUNT_OF(tried)];
+    for (size_t i = 0; i < COUNT_OF(tried); i++) {
+        likelihoods[i] = likelihood(program, tried[i]);
     }
-    return count;
-}
-
-const mcu_family_t *family_named(const char *name, const program_t *program, problem_t *problem)
-{
-    static const mcu_family_t *const families[] = {&stm32f0, &stm32f1, &stm32f3, &stm32f4,
-                                                   &stm32l0, &stm32l4, &rp2040};
-    for (size_t i = 0; i < COUNT_OF(families); i++) {
-        if (span_starts(span_of(name), families[i]->id)) {
-            return families[i]->memories[MEMORY_FLASH].base == program->base ||
-                           FAIL(problem, "its code is at %08X, where an %s has no flash", program->base,
-                                families[i]->title)
-                       ? families[i]
-                       : NULL;
+    for (int wanted = LIKELIEST; wanted >= 0; wanted--) {
+        for (size_t i = 0; i < COUNT_OF(tried); i++) {
+            if (likelihoods[i] == wanted && sets_up_pins(context, tried[i])) {
+                return tried[i];
+            }
         }
     }
-    problem_set(problem,
-                "--mcu: `%.40s` is not an rp2040, nor an stm32f0, f1, f3, f4, l0 or l4 such as stm32f103",
-                name);
     return NULL;
+}
+
+/* ---- The verdict ---- */
+
+static identity_t take_series(span_t series, const char *how, problem_t *problem)
+{
+    const mcu_family_t *family = family_of(series);
+    if (!family) {
+        problem_set(problem, "this is firmware for an STM32%c%c%s, " OTHER_WAYS_IN OR_NAME_IT,
+                    toupper((unsigned char)series.at[5]), toupper((unsigned char)series.at[6]), how);
+    }
+    return (identity_t){family, how};
+}
+
+/* Each of these has its RCC where no family that is run here has anything. */
+static const char *series_by_rcc(const program_t *program)
+{
+    static const struct {
+        uint32_t rcc;
+        const char *name;
+    } others[] = {{0x58024400, "an STM32H7"},
+                  {0x58000000, "an STM32WB or WL"},
+                  {0x46020C00, "an STM32U5"},
+                  {0x44020C00, "an STM32H5"}};
+    for (size_t i = 0; i < COUNT_OF(others); i++) {
+        if (count_constants(program, others[i].rcc, 4) > 2) {
+            return others[i].name;
+        }
+    }
+    return NULL;
+}
+
+static identity_t refuse(const program_t *program, problem_t *problem)
+{
+    const char *other = series_by_rcc(program);
+    if (other) {
+        problem_set(problem, "by the addresses in its code this is firmware for %s, " OTHER_WAYS_IN, other);
+    } else if (program->linked_at_zero) {
+        problem_set(problem,
+                    OTHER_CORTEX " (its flash is at 0, as on a SAMD, an nRF or an MSPM0), " OTHER_WAYS_IN);
+    } else {
+        problem_set(problem,
+                    "nothing shows which chip this is for: it has flash at 08000000, a stack at %08X and %u "
+                    "interrupts, but sets up no "
+                    "pin as an STM32F0, F1, F3, F4, G0, G4, L0 or L4 would. If it is one, name it with "
+                    "--mcu; if not, give oledsim the "
+                    "driver's source, a capture or a log from the recorder",
+                    vector(program, 0), count_irqs(program));
+    }
+    return (identity_t){NULL};
+}
+
+identity_t identify(const program_t *program, pin_trial_t *sets_up_pins, void *context, problem_t *problem)
+{
+    if (program->base == RP2040_FLASH) {
+        return (identity_t){&rp2040, ", told from its code"};
+    }
+    const span_t named = series_in_symbols(program);
+    if (named.at) {
+        return take_series(named, ", told from its symbols", problem);
+    }
+    const bool may_be_stm32 =
+        !program->linked_at_zero ||
+        count_constants(program, 0x40010800, 0x1000) + count_constants(program, 0x40023800, 0x80) > 0;
+    const mcu_family_t *runs_as =
+        may_be_stm32 && !series_by_rcc(program) ? family_that_runs_it(program, sets_up_pins, context) : NULL;
+    return runs_as ? take_series(series_of_twin(program, runs_as), ", told from its code", problem)
+                   : refuse(program, problem);
 }

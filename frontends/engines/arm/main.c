@@ -2,6 +2,7 @@
  * does not link it. */
 #include "frontends/engines/arm/esp/esp.h"
 #include "frontends/engines/arm/identify.h"
+#include "frontends/engines/arm/rp2040/rp2040.h"
 #include "frontends/engines/image/remarks.h"
 
 #include <stdlib.h>
@@ -15,94 +16,104 @@ typedef struct {
     delegated_t job;
     program_t program;
     mcu_t mcu;
-    const mcu_family_t *family;
+    mcu_family_t family; /* with the memories of its member */
+    memory_info_t memories[MEMORY_COUNT];
 } emulator_t;
 
-static bool make(emulator_t *it)
+static bool make(emulator_t *it, identity_t identity)
 {
-    it->mcu.vectors = it->program.vectors;
-    it->mcu.engine.mcu = it->family->id;
-    if (it->family->erases_to_zero) {
-        memset(it->program.flash + it->program.high, 0,
-               it->family->memories[MEMORY_FLASH].size - it->program.high);
+    it->family = *identity.family;
+    it->family.memories = memcpy(it->memories, identity.family->memories, sizeof it->memories);
+    if (identity.ram_size) {
+        it->memories[MEMORY_RAM].size = identity.ram_size;
     }
-    return mcu_make(&it->mcu, it->family, it->program.flash, &it->job.problem);
+    it->mcu.vectors = it->program.vectors;
+    it->mcu.engine.mcu = it->family.id;
+    if (it->family.erases_to_zero) {
+        memset(it->program.flash + it->program.high, 0, it->memories[MEMORY_FLASH].size - it->program.high);
+    }
+    return mcu_make(&it->mcu, &it->family, it->program.flash, &it->job.problem);
 }
 
 /* Families differ in where a port is, and in which bit gives it a clock. Only on the right one do both agree.
- * The trial runs in a copy of the process, on a board that nobody hears. */
-static bool sets_up_pins(emulator_t *it)
+ * A Cortex-M0 runs on a little, since an F3's code may set up its first pin with instructions that an F0 has
+ * too. */
+static bool run_trial(emulator_t *it, const mcu_family_t *family)
+{
+    mcu_t *mcu = &it->mcu;
+    feed_t *feed = &it->job.feed;
+    feed_init(feed, feed->name, &it->job.options.wiring, feed->problem);
+    mcu->board = board_new(&it->job.options, feed, HELPER_ARM, &mcu->engine);
+    bool is_running = mcu->board && make(it, (identity_t){family});
+    while (is_running && !mcu->has_set_up_pins && mcu->now < 2 * SECOND) {
+        is_running = mcu_run(mcu, mcu->reached + MILLISECOND);
+    }
+    if (is_running && family->cortex == CORTEX_M0) {
+        mcu_run(mcu, mcu->reached + MILLISECOND);
+    }
+    return mcu->has_set_up_pins && !mcu->has_met_foreign_code;
+}
+
+/* The trial runs in a copy of the process, on a board that nobody hears. */
+static bool sets_up_pins(void *context, const mcu_family_t *family)
 {
     int status = 0;
     const pid_t child = fork();
-    if (child != 0) {
-        return child > 0 && waitpid(child, &status, 0) == child && WIFEXITED(status) &&
-               WEXITSTATUS(status) == 0;
+    if (child == 0) {
+        _exit(!run_trial(context, family));
     }
-    feed_t *feed = &it->job.feed;
-    feed_init(feed, feed->name, &it->job.options.wiring, feed->problem);
-    it->mcu.board = board_new(&it->job.options, feed, HELPER_ARM, &it->mcu.engine);
-    for (bool running = it->mcu.board && make(it);
-         running && !it->mcu.has_set_up_pins && it->mcu.now < 2 * SECOND;) {
-        running = mcu_run(&it->mcu, it->mcu.reached + MILLISECOND);
-    }
-    _exit(!it->mcu.has_set_up_pins);
+    return child > 0 && waitpid(child, &status, 0) == child && WIFEXITED(status) && WEXITSTATUS(status) == 0;
 }
 
-/* False if it is only the likeliest. */
-static bool find_family(emulator_t *it)
+static identity_t choose_chip(emulator_t *it, const char *name, span_t manifest)
 {
-    const mcu_family_t *candidates[CANDIDATES_MAX] = {NULL};
-    const size_t count = program_candidates(&it->program, candidates, &it->job.problem);
-    for (size_t i = 0; i < count; i++) {
-        it->family = candidates[i];
-        if (count == 1 || sets_up_pins(it)) {
-            return true;
-        }
+    const span_t chip = manifest_next(&manifest, "chip");
+    if (chip.at && it->program.base == esp32.memories[MEMORY_FLASH].base) {
+        return (identity_t){span_is(chip, esp8266.id) ? &esp8266 : &esp32, ""};
     }
-    it->family = it->program.linked_at_zero ? NULL : candidates[0];
-    (void)(it->family || FAIL(&it->job.problem, OTHER_CORTEX ", " OTHER_WAYS_IN));
-    return false;
+    if (name) {
+        return identify_by_name(name, &it->program, &it->job.problem);
+    }
+    return identify(&it->program, sets_up_pins, it, &it->job.problem);
+}
+
+static void check_boot_stage(emulator_t *it)
+{
+    if (it->program.base == RP2040_FLASH && !rom_accepts_boot_stage(it->program.flash)) {
+        board_warn(it->mcu.board, RULE_PERIPHERAL_SETUP, 0,
+                   "the first 256 bytes of flash are no boot stage with the right checksum, so a real RP2040 "
+                   "would not start this\n"
+                   "link a .boot2 section there, unless a boot loader that is already on the board has one");
+    }
 }
 
 static bool prepare(emulator_t *it)
 {
-    const mcu_choice_t chosen = board_mcu_choice(it->mcu.board);
-    const mcu_choice_t *choice = &chosen;
+    const mcu_choice_t choice = board_mcu_choice(it->mcu.board);
     delegated_t *job = &it->job;
     job->located = !program_load(&it->program, job->input, job->feed.name, &job->problem);
     if (job->located) {
         return false;
     }
-    if (choice->hertz > 0 && (choice->hertz < 1e6 || choice->hertz > 50e6)) {
+    if (choice.hertz > 0 && (choice.hertz < 1e6 || choice.hertz > 50e6)) {
         return FAIL(&job->problem,
                     "--clock is the crystal's rate, from 1 to 50 MHz; the firmware sets the rest");
     }
-    it->mcu.crystal = choice->hertz;
+    it->mcu.crystal = choice.hertz;
     const span_t manifest = manifest_of(it->program.image.elf);
-    const span_t chip = manifest_next(&(span_t){manifest.at, manifest.length}, "chip");
-    bool sure = true;
-    if (chip.at && it->program.base == esp32.memories[MEMORY_FLASH].base) {
-        it->family = span_is(chip, esp8266.id) ? &esp8266 : &esp32;
-    } else if (choice->mcu) {
-        it->family = family_named(choice->mcu, &it->program, &job->problem);
-    } else {
-        sure = find_family(it);
-    }
+    const identity_t identity = choose_chip(it, choice.mcu, manifest);
     it->mcu.symbols = symbols_open(it->program.image.elf, &job->feed);
     it->mcu.engine.site = it->mcu.symbols ? mcu_site : NULL;
     it->mcu.engine.locate = it->mcu.symbols ? mcu_locate : NULL;
-    if (!it->family || !make(it)) {
+    if (!identity.family || !make(it, identity)) {
         return false;
     }
-    const memory_info_t *flash = &it->family->memories[MEMORY_FLASH];
+    const memory_info_t *flash = &it->memories[MEMORY_FLASH];
     board_keep(it->mcu.board,
                (memory_t){words("flash"), flash->base, it->program.flash, flash->size, it->program.high});
-    feed_note(&job->feed, "%s%s", it->family->title,
-              choice->mcu || chip.at ? ""
-              : sure                 ? ", told from its code"
-                     : " is a guess, since it sets up no pin as an F0, F1, F3, F4, L0 or L4 would; name the "
-                       "chip with --mcu");
+    feed_note(&job->feed, "%s%s", it->family.title, identity.how);
+    ram_watch_start(&it->mcu);
+    check_boot_stage(it);
     remarks_pass_on(manifest, &job->feed, it->mcu.board);
     return true;
 }

@@ -93,6 +93,7 @@ static bool prepare(mcu_t *mcu, delegated_t *job)
     if (eeprom) {
         board_keep(mcu->board, (memory_t){words("eeprom"), 0, eeprom->eeprom, eeprom->size});
     }
+    health_connect(mcu);
     mcu->symbols = symbols_open(image.elf, &job->feed);
     /* An ATtiny runs at whatever its fuses say, which is not in the file. */
     mcu->engine.cycle_doubt =

@@ -55,6 +55,10 @@ static void reset(avr_io_t *io)
     mcu->avr->data[R_SPL] = (uint8_t)mcu->ram_end;
     mcu->avr->data[R_SPH] = (uint8_t)(mcu->ram_end >> 8);
     mcu->spi.busy = false;
+    mcu->health.has_started = false;
+    if (!mcu->is_powering_up) {
+        board_restarted(mcu->board, mcu_now(mcu), RESTART_BY_WATCHDOG); /* nothing else resets it here */
+    }
     divide_clock(mcu, 0);
     twi_reset(mcu);
     timers_reset(mcu);
@@ -70,7 +74,9 @@ void mcu_power_cycle(void *context, ps_t at)
     mcu->base_time = MAX(mcu_now(mcu), at);
     mcu->base_cycle = avr->cycle;
     memset(avr->data, 0, DATA_SPACE);
+    mcu->is_powering_up = true;
     avr_reset(avr);
+    mcu->is_powering_up = false;
     avr_regbit_set(avr, avr->reset_flags.porf);
 }
 

@@ -80,6 +80,15 @@ typedef struct {
     unsigned interrupted_at; /* the depth when the latest interrupt was taken */
 } tracing_t;
 
+/* Addresses in RAM are 0 while they are not known. */
+typedef struct {
+    avr_flashaddr_t start_up; /* where the reset vector leads */
+    uint16_t variables_end;
+    uint16_t brkval;      /* the variable in which malloc() keeps the end of its heap */
+    bool switches_stacks; /* as an RTOS does, whose tasks have theirs in the heap */
+    bool has_started;     /* since the last reset, it has got past its start-up code */
+} health_t;
+
 struct mcu {
     avr_t *avr;
     avr_io_t resetter;
@@ -88,6 +97,7 @@ struct mcu {
     engine_t engine;
     symbols_t *symbols;
     tracing_t tracing;
+    health_t health;
     uint16_t ram_end;
 
     double hertz, period; /* of the crystal; and of the divided clock, in picoseconds */
@@ -106,7 +116,7 @@ struct mcu {
 
     ps_t until; /* the end of the slice that is being run */
     avr_cycle_count_t end_cycle;
-    bool may_skip;
+    bool may_skip, is_powering_up;
     bool restless;   /* something was read that changes by itself, or by being read */
     uint16_t polled; /* the register that the last idle loop read, or 0 */
     avr_cycle_count_t idle_at;
@@ -142,6 +152,11 @@ bool mcu_run(void *context, ps_t until);
 void mcu_end_sooner(void *context, ps_t until);
 engine_doing_t mcu_doing(void *context);
 uint64_t mcu_site(void *context);
+
+/* ---- health.c ---- */
+
+void health_connect(mcu_t *mcu); /* once the program is in its flash */
+void health_check(mcu_t *mcu);   /* between bursts */
 
 /* ---- tracing.c ---- */
 

@@ -3,7 +3,14 @@
 
 #include <string.h>
 
-enum { BURST_CYCLES = 400, SHORTEST_WAIT = 32, LOOP_INSTRUCTIONS = 12, LOOP_BYTES = 24, REGISTERS = 32 };
+enum {
+    BURST_CYCLES = 400,
+    SHORTEST_WAIT = 32,
+    LOOP_INSTRUCTIONS = 12,
+    LOOP_BYTES = 24,
+    REGISTERS = 32,
+    JUMP_TO_SELF = 0xCFFF
+};
 
 static void run_burst(mcu_t *mcu)
 {
@@ -155,6 +162,7 @@ bool mcu_run(void *context, ps_t until)
         while (avr->cycle < mcu->end_cycle && is_alive(avr) && mcu->base_cycle == base) {
             last_pc = avr->pc;
             run_burst(mcu);
+            health_check(mcu);
             if (avr->pc - last_pc + LOOP_BYTES < 2 * LOOP_BYTES) {
                 skip_idle_loop(mcu);
             }
@@ -193,6 +201,9 @@ engine_doing_t mcu_doing(void *context)
     const words_t place = symbols_unknown_place(mcu->symbols, mcu->avr->pc);
     if (mcu->avr->state == cpu_Sleeping) {
         return (engine_doing_t){ENGINE_WAITS, words("is asleep%s", place.s)};
+    }
+    if (opcode_at(mcu->avr, mcu->avr->pc) == JUMP_TO_SELF) {
+        return (engine_doing_t){ENGINE_LOOPS, words("waits in a loop%s", place.s)};
     }
     if (mcu_now(mcu) - mcu_time(mcu, mcu->idle_at) > 20 * MILLISECOND || !mcu->idle_at) {
         return (engine_doing_t){ENGINE_WORKS, words("is running%s", place.s)};

@@ -78,6 +78,8 @@ void board_power_cycle(board_t *board)
     spi_run_until(board, board->now);
     wiring_take(board, (activity_t){board->now, .kind = ACTIVITY_POWER_CYCLE});
     board->typed_from = board->typed_to;
+    board->mishaps.restarts = 0;
+    board->mishaps.powered_at = board->now;
     board->engine->power_cycle(board->engine->context, board->now);
     parts_power_cycle(board);
     board->running = true;

@@ -405,6 +405,22 @@ typedef struct {
 reason_t no_picture_reason(board_t *board);
 void no_picture_report(board_t *board);
 
+/* ---- mishaps.c ---- */
+
+typedef struct {
+    reason_t memory;   /* the first sign that RAM has run out */
+    unsigned restarts; /* since the power came on */
+    ps_t powered_at, restarted_at;
+    uint64_t restart_site;
+    restart_t cause;
+} mishaps_t;
+
+/* The gravest of the faults that only a whole program shows, as a warning; or one with no severity. */
+reason_t mishaps_reason(const board_t *board);
+
+/* For firmware that has drawn: whether it has stopped since. A lesser sign of that becomes a note. */
+reason_t mishaps_after_drawing(board_t *board);
+
 /* ---- The whole ---- */
 
 enum { SERIAL_ROOM = 4096 };
@@ -443,6 +459,7 @@ struct board {
 
     ps_t active_at; /* when the chip last moved a pin or a bus */
     reason_t blocked, failure;
+    mishaps_t mishaps;
 };
 
 /* ---- board.c ---- */

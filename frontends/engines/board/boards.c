@@ -29,7 +29,7 @@ static const board_info_t boards[] = {
     {"tinyjoypad", HELPER_AVR, "attiny85", 16e6, "PB0 PB1 PB2 PB3 PB4 PB5", "PB5 PB2 PB4 PB3",
      "LEFT=PB5:4.15V RIGHT=PB5:3.05V DOWN=PB3:4.15V UP=PB3:3.05V FIRE=PB1:0V", "scl=PB2 sda=PB0",
      ARROWS "key z FIRE\nkey x FIRE\nset PB5 1\nset PB3 1\nset PB1 1\n"},
-    {"bluepill", HELPER_ARM, "stm32f103", 8e6},
+    {"bluepill", HELPER_ARM, "stm32f103c8", 8e6},
     {"blackpill", HELPER_ARM, "stm32f411", 25e6, .buttons = "KEY=PA0:0V"},
     {"pico", HELPER_ARM, "rp2040", 12e6, .analog = "GP26 GP27 GP28 GP29"},
     {"esp32", HELPER_ARM, "esp32", .analog = "36"},

@@ -25,7 +25,14 @@ typedef struct {
     bool open_drain; /* so it must have a pull-up outside */
 } pad_t;
 
-typedef enum { ENGINE_WORKS, ENGINE_WAITS, ENGINE_STUCK } doing_kind_t;
+typedef enum {
+    ENGINE_WORKS,
+    ENGINE_WAITS,
+    ENGINE_LOOPS,        /* in an empty loop, from which only its interrupts do anything */
+    ENGINE_STUCK,        /* on a register, or in a handler */
+    ENGINE_HALTED,       /* nothing but a reset can make it go on */
+    ENGINE_BEYOND_MODEL, /* it polls something that is not modelled */
+} doing_kind_t;
 
 typedef struct {
     doing_kind_t kind;
@@ -58,8 +65,8 @@ typedef struct {
     tracer_t *(*trace)(void *context); /* makes a tracer of its RAM, and from now on tells it what it does */
     locate_t *locate;
     engine_doing_t (*doing)(void *context);
-    void (*blame)(void *context);             /* nothing is drawn: its last chance to call board_blocked() */
-    const char *(*unmodelled)(void *context); /* a part of the chip that firmware has used in vain; or NULL */
+    void (*blame)(void *context);         /* nothing is drawn: its last chance to call board_blocked() */
+    words_t (*unmodelled)(void *context); /* a list of the parts of the chip that firmware has used in vain */
     line_t (*find_line)(void *context, span_t name); /* for pins that are made as they are named */
     void (*ask_to_stop)(void *context, int signal);  /* so that the program can tidy up */
     int32_t (*finish)(void *context);                /* the run is over; gives the program's exit status */
@@ -176,7 +183,20 @@ span_t board_request(board_t *board, const char *url); /* gives the body of the 
 
 /* ---- Trouble ---- */
 
-/* A warning from before the run, such as its builder's. `text` is a message, a newline and a hint. */
+/* In bytes. The size is 0 if they are not known. */
+typedef struct {
+    uint32_t size, variables, heap, stack;
+} ram_use_t;
+
+void board_allocation_failed(board_t *board, ps_t at, uint32_t asked, ram_use_t use);
+void board_stack_collided(board_t *board, ps_t at, ram_use_t use);
+
+typedef enum { RESTART_ON_REQUEST, RESTART_BY_WATCHDOG, RESTART_BY_JUMP } restart_t;
+
+/* The firmware begins again with the power still on. */
+void board_restarted(board_t *board, ps_t at, restart_t cause);
+
+/* A warning, from the builder or during the run. `text` is a message, a newline and a hint. */
 void board_warn(board_t *board, rule_t rule, uint64_t site, const char *text);
 
 /* A peripheral was used in such a way that nothing left the chip. It is reported if nothing is drawn. `text`

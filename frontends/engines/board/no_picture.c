@@ -137,21 +137,40 @@ static bool polls_pins(const board_t *board, reason_t *reason)
     return true;
 }
 
+/* Firmware that asked for a sensor long ago, and now reads a button, has done without the sensor. */
+static bool has_moved_on_to_pins(const board_t *board)
+{
+    bool reads_a_button = false;
+    for (line_t line = 0; line < board->engine->line_count; line++) {
+        reads_a_button |= interest_in(board, line) >= INTEREST_SET_UP;
+    }
+    return reads_a_button && board->i2c.polls < POLLS_OF_A_WAIT &&
+           board->i2c.last_refusal.at < board->now / 2;
+}
+
 /* ---- The reason ---- */
 
-static words_t advice(const board_t *board, bool reached)
+static words_t unmodelled_parts(const board_t *board)
 {
     const engine_t *engine = board->engine;
-    const char *part = engine->unmodelled ? engine->unmodelled(engine->context) : NULL;
-    if (part) {
-        return words("it has started %s, which oledsim does not model, so it must not wait for that", part);
+    return engine->unmodelled ? engine->unmodelled(engine->context) : (words_t){""};
+}
+
+static void advise(const board_t *board, reason_t *reason, bool reached)
+{
+    const words_t parts = unmodelled_parts(board);
+    const char *advice =
+        "run for longer with --for; or name the chip with --mcu, or the display's pins with --pin";
+    if (reached) {
+        advice = "if it draws later, run for longer with --for";
+    } else if (board->spi.clock != NO_LINE) {
+        advice = "its SPI bytes do not read as a display's commands; if they are, name D/C with `--pin dc=`";
     }
-    return words(
-        "%s",
-        reached ? "if it draws later, run for longer with --for"
-        : board->spi.clock != NO_LINE
-            ? "its SPI bytes do not read as a display's commands; if they are, name D/C with `--pin dc=`"
-            : "run for longer with --for; or name the chip with --mcu, or the display's pins with --pin");
+    append(reason->text, sizeof reason->text, "\n%s", advice);
+    if (*parts.s) {
+        append(reason->text, sizeof reason->text,
+               ". If it waits for %s, which oledsim does not model, that is no fault of its own", parts.s);
+    }
 }
 
 static void say_where_it_is(const board_t *board, reason_t *reason, bool reached)
@@ -159,11 +178,12 @@ static void say_where_it_is(const board_t *board, reason_t *reason, bool reached
     const engine_t *engine = board->engine;
     const engine_doing_t doing = board->running ? engine->doing(engine->context)
                                                 : (engine_doing_t){ENGINE_WAITS, words("has stopped")};
-    const bool stuck = doing.kind == ENGINE_STUCK;
+    const bool stuck = doing.kind >= ENGINE_STUCK;
     const bool has_data = board->panel.machine.data_bytes > 0;
-    SAY(reason, "%s in %s, and the firmware %s\n%s",
+    SAY(reason, "%s in %s, and the firmware %s",
         reached ? "nothing is drawn" : "no command or data reached the panel", time_text(board->now).s,
-        doing.text.s, advice(board, reached).s);
+        doing.text.s);
+    advise(board, reason, reached);
     reason->rule =
         reached || (stuck && !board->i2c.near_miss) ? RULE_FIRMWARE_STALLED : RULE_DISPLAY_NEVER_ON;
     reason->severity = !reached || (stuck && !has_data)   ? SEVERITY_ERROR
@@ -179,11 +199,16 @@ reason_t no_picture_reason(board_t *board)
     if (board->panel.drew || board->failure.severity || (reached && !board->engine->doing)) {
         return (reason_t){RULE_NONE};
     }
+    reason_t mishap = mishaps_reason(board);
+    if (mishap.severity) {
+        mishap.severity = SEVERITY_ERROR;
+        return mishap;
+    }
     if (board->blocked.severity && !reached) {
         return board->blocked;
     }
     reason.site = board_site(board);
-    if (waits_for_device(board, &reason)) {
+    if (!has_moved_on_to_pins(board) && waits_for_device(board, &reason)) {
         return reason;
     }
     if (board->engine->blame) {
@@ -203,25 +228,56 @@ reason_t no_picture_reason(board_t *board)
     return reason;
 }
 
-static void emit_reason(board_t *board, const reason_t *reason)
+/* Two findings of one rule stay apart if their keys differ. */
+static void emit_reason(board_t *board, reason_t reason, uint16_t key)
 {
-    if (reason->severity) {
+    if (reason.severity) {
         feed_emit(board->feed,
-                  &(event_t){EVENT_FINDING, (int32_t)reason->rule, reason->at,
-                             .x = (uint16_t)reason->severity, .text = reason->text, .line = reason->site});
+                  &(event_t){EVENT_FINDING, (int32_t)reason.rule, reason.at, .x = (uint16_t)reason.severity,
+                             .y = (uint16_t)(UINT16_MAX - key), .text = reason.text, .line = reason.site});
     }
+}
+
+/* Such firmware may be right, so it gets no verdict. */
+static bool is_beyond_the_model(board_t *board)
+{
+    const engine_t *engine = board->engine;
+    if (board->panel.drew || !board->running || !engine->doing || board->blocked.severity) {
+        return false;
+    }
+    const engine_doing_t doing = engine->doing(engine->context);
+    if (doing.kind == ENGINE_BEYOND_MODEL) {
+        problem_set(
+            board->feed->problem,
+            "before it draws, the firmware %s. oledsim does not model that, so it cannot go on; give it the "
+            "driver's source, a capture or a log from the recorder",
+            doing.text.s);
+    }
+    return doing.kind == ENGINE_BEYOND_MODEL;
 }
 
 void no_picture_report(board_t *board)
 {
+    if (is_beyond_the_model(board)) {
+        return;
+    }
     const reason_t reason = no_picture_reason(board);
     const int address = absent_device(&board->i2c);
-    emit_reason(board, &board->failure);
-    emit_reason(board, &reason);
+    const words_t parts = unmodelled_parts(board);
+    emit_reason(board, board->failure, 0);
+    emit_reason(board, reason, 0);
+    if (!reason.severity) {
+        emit_reason(board, mishaps_reason(board), 1);
+        emit_reason(board, mishaps_after_drawing(board), 1);
+    }
+    if (*parts.s) {
+        feed_note(board->feed, "it uses %s, which oledsim does not model", parts.s);
+    }
     /* A parallel bus can spell an address by chance. */
     if (address >= 0 &&
         !(board->lines[board->i2c.refused_on[address]].pins && board->panel.connection.bus != BUS_I2C) &&
-        reason.rule != RULE_FIRMWARE_STALLED && reason.rule != RULE_PERIPHERAL_SETUP) {
+        (reason.rule != RULE_FIRMWARE_STALLED || has_moved_on_to_pins(board)) &&
+        reason.rule != RULE_PERIPHERAL_SETUP) {
         feed_note(board->feed,
                   "nothing answers at I2C address %02X; `device %02X` in a --script stands in for it",
                   address, address);

@@ -8,7 +8,12 @@
 #include <sys/socket.h>
 #include <time.h>
 
-enum { PI_LINES = 54 };
+enum {
+    PI_LINES = 54,
+    PI_CE0 = 8,
+    PI_CE1 = 7,
+    DIRECTIONS = GPIO_V2_LINE_FLAG_INPUT | GPIO_V2_LINE_FLAG_OUTPUT
+};
 
 /* ---- Lines. Masks and values count a request's lines, not the chip's. ---- */
 
@@ -89,25 +94,68 @@ void gpio_input_changed(void *context, line_t line)
 
 /* ---- Configuring ---- */
 
-/* Where attributes overlap, the first counts; with no direction a line stays as it is. */
+typedef struct {
+    uint64_t flags;
+    bool active;
+} line_config_t;
 
+/* Where attributes overlap, the first counts. */
+static line_config_t config_of(const struct gpio_v2_line_config *config, unsigned line)
+{
+    line_config_t result = {config->flags};
+    for (uint32_t i = MIN(config->num_attrs, GPIO_V2_LINE_NUM_ATTRS_MAX); i-- > 0;) {
+        const struct gpio_v2_line_attribute *it = &config->attrs[i].attr;
+        const bool applies = config->attrs[i].mask >> line & 1;
+        if (applies && it->id == GPIO_V2_LINE_ATTR_ID_FLAGS) {
+            result.flags = it->flags;
+        } else if (applies && it->id == GPIO_V2_LINE_ATTR_ID_OUTPUT_VALUES) {
+            result.active = it->values >> line & 1;
+        }
+    }
+    return result;
+}
+
+/* As gpio_v2_line_flags_validate() judges them. */
+static bool are_valid(uint64_t flags)
+{
+    const uint64_t direction = flags & DIRECTIONS;
+    const uint64_t edges = flags & (GPIO_V2_LINE_FLAG_EDGE_RISING | GPIO_V2_LINE_FLAG_EDGE_FALLING);
+    const uint64_t drive = flags & (GPIO_V2_LINE_FLAG_OPEN_DRAIN | GPIO_V2_LINE_FLAG_OPEN_SOURCE);
+    const uint64_t bias = flags & (GPIO_V2_LINE_FLAG_BIAS_PULL_UP | GPIO_V2_LINE_FLAG_BIAS_PULL_DOWN |
+                                   GPIO_V2_LINE_FLAG_BIAS_DISABLED);
+    if (direction == DIRECTIONS || __builtin_popcountll(drive) > 1 || __builtin_popcountll(bias) > 1) {
+        return false;
+    }
+    return (!edges || direction == GPIO_V2_LINE_FLAG_INPUT) &&
+           (!drive || direction == GPIO_V2_LINE_FLAG_OUTPUT) && (!bias || direction);
+}
+
+static bool is_valid(const struct gpio_v2_line_config *config, unsigned line_count)
+{
+    for (unsigned line = 0; line < line_count; line++) {
+        if (!are_valid(config_of(config, line).flags)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* A line that is given no direction stays as it is. */
 static int64_t configure(kernel_t *kernel, device_t *device, const struct gpio_v2_line_config *config)
 {
+    if (!is_valid(config, device->line_count)) {
+        return -EINVAL;
+    }
     for (unsigned line = 0; line < device->line_count; line++) {
-        uint64_t flags = config->flags;
-        bool active = false;
-        for (uint32_t i = MIN(config->num_attrs, GPIO_V2_LINE_NUM_ATTRS_MAX); i-- > 0;) {
-            const struct gpio_v2_line_attribute *it = &config->attrs[i].attr;
-            const bool applies = config->attrs[i].mask >> line & 1;
-            flags = applies && it->id == GPIO_V2_LINE_ATTR_ID_FLAGS ? it->flags : flags;
-            active =
-                applies && it->id == GPIO_V2_LINE_ATTR_ID_OUTPUT_VALUES ? it->values >> line & 1 : active;
+        held_line_t *held = &device->lines[line];
+        const line_config_t it = config_of(config, line);
+        if (it.flags & DIRECTIONS) {
+            held->flags = 0; /* so that a new pull makes no event */
+            set_pad(kernel, held->line, it.flags, it.active);
         }
-        device->lines[line].flags = 0; /* so that a new pull makes no event */
-        if (flags & (GPIO_V2_LINE_FLAG_INPUT | GPIO_V2_LINE_FLAG_OUTPUT)) {
-            set_pad(kernel, device->lines[line].line, flags, active);
+        if (!(held->flags & DIRECTIONS)) {
+            held->flags = it.flags;
         }
-        device->lines[line].flags = flags;
     }
     board_commit_pads(kernel->board);
     return 0;
@@ -174,6 +222,17 @@ static int64_t give_back(kernel_t *kernel, const call_t *call, const argument_t 
     return copy_to_user(kernel, call->argument, argument, _IOC_SIZE(call->request)) ? 0 : -EFAULT;
 }
 
+/* While SPI is on, a Pi's kernel holds both chip selects. It is known to be on once the program has opened
+ * it. */
+static bool belongs_to_spi(const kernel_t *kernel, uint32_t offset)
+{
+    bool is_on = false;
+    for (const spi_settings_t *it = kernel->spi; it < kernel->spi + SPI_NODES; it++) {
+        is_on |= span_starts(span_of(it->node), "0.");
+    }
+    return kernel->is_pi && is_on && (offset == PI_CE0 || offset == PI_CE1);
+}
+
 /* `fd` is the field of `argument` that takes the new descriptor. */
 static int64_t claim(kernel_t *kernel, const device_t *chip, const call_t *call, argument_t *argument,
                      int *fd, const uint32_t *offsets, uint32_t count, struct gpio_v2_line_config config)
@@ -181,11 +240,13 @@ static int64_t claim(kernel_t *kernel, const device_t *chip, const call_t *call,
     held_line_t lines[REQUEST_LINES];
     device_t *device = NULL;
     for (uint32_t i = 0; i < MAX(count, 1); i++) {
-        if (count == 0 || count > REQUEST_LINES || offsets[i] >= line_count(kernel)) {
+        if (count == 0 || count > REQUEST_LINES || offsets[i] >= line_count(kernel) ||
+            !is_valid(&config, count)) {
             return -EINVAL;
         }
         lines[i] = (held_line_t){line_of_chip(kernel, chip->node, offsets[i], true), offsets[i]};
-        if (lines[i].line == NO_LINE || holder(kernel, lines[i].line, &device)) {
+        if (lines[i].line == NO_LINE || belongs_to_spi(kernel, offsets[i]) ||
+            holder(kernel, lines[i].line, &device)) {
             return -EBUSY;
         }
     }

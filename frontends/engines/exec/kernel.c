@@ -3,6 +3,7 @@
 
 #include "frontends/common/process.h"
 
+#include <fcntl.h>
 #include <poll.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
@@ -29,8 +30,11 @@ int64_t kernel_open_device(kernel_t *kernel, device_kind_t kind, const char *nod
         shutdown(ends[0], SHUT_WR); /* a read through a low descriptor ends, rather than hangs */
     }
     *device = &kernel->devices[kernel->device_count++];
-    **device = (device_t){ends[0], status.st_ino, kind};
+    **device = (device_t){ends[0], status.st_ino, kind, flags & O_ACCMODE};
     snprintf((*device)->node, NODE_SIZE, "%s", node);
+    if (kind == DEVICE_SPI) {
+        spi_open(kernel, *device);
+    }
     return fd;
 }
 
@@ -46,6 +50,11 @@ int64_t kernel_drive(kernel_t *kernel, device_t *device, const call_t *call)
     const ps_t wall = (ps_t)((wall_seconds() - kernel->zero) * 1e6) * MICROSECOND;
     if (kernel->unplugged) {
         return -ENODEV;
+    }
+    const bool is_bus = device->kind == DEVICE_I2C || device->kind == DEVICE_SPI;
+    if (is_bus && call->kind != CALL_IOCTL &&
+        device->access == (call->kind == CALL_WRITE ? O_RDONLY : O_WRONLY)) {
+        return -EBADF;
     }
     kernel->now = MAX(kernel->now + MICROSECOND, wall);
     const int64_t result = drivers[device->kind](kernel, device, call);

@@ -43,6 +43,7 @@ typedef struct {
     int fd;      /* our end */
     ino_t inode; /* of the program's */
     device_kind_t kind;
+    int access;           /* O_RDONLY, O_WRONLY or O_RDWR */
     char node[NODE_SIZE]; /* what follows the device's name: "0.1" of spidev0.1 */
 
     uint16_t address; /* I2C */
@@ -135,6 +136,8 @@ words_t lines_name(void *context, line_t line);
 
 typedef int64_t driver_t(kernel_t *kernel, device_t *device, const call_t *call);
 driver_t i2c_driver, spi_driver, gpio_chip_driver, gpio_lines_driver;
+
+void spi_open(kernel_t *kernel, const device_t *device);
 
 void gpio_input_changed(void *context, line_t line);
 

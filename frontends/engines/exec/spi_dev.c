@@ -10,12 +10,12 @@ enum { BUFFER_SIZE = 4096, TRANSFERS_MAX = (1 << _IOC_SIZEBITS) / sizeof(struct 
 /* Assumed: the least time that a controller leaves between CS# and the clock. */
 #define SELECT_DELAY MICROSECOND
 
-/* Each node keeps its own, even while it is closed. NULL if there are too many. */
+/* Each node has its own. NULL if there are too many. */
 static spi_settings_t *settings_of(kernel_t *kernel, const device_t *device)
 {
     for (spi_settings_t *it = kernel->spi; it < kernel->spi + SPI_NODES; it++) {
         if (!*it->node) {
-            *it = (spi_settings_t){.hertz = 1000000, .word_bits = 8};
+            *it = (spi_settings_t){.word_bits = 8};
             memcpy(it->node, device->node, sizeof it->node);
         }
         if (strcmp(it->node, device->node) == 0) {
@@ -23,6 +23,20 @@ static spi_settings_t *settings_of(kernel_t *kernel, const device_t *device)
         }
     }
     return NULL;
+}
+
+/* The mode outlasts a close, but the speed goes back to the device tree's, which on a Pi is 125 MHz. */
+void spi_open(kernel_t *kernel, const device_t *device)
+{
+    spi_settings_t *settings = settings_of(kernel, device);
+    for (const device_t *it = kernel->devices; it < device; it++) {
+        if (it->kind == DEVICE_SPI && strcmp(it->node, device->node) == 0) {
+            return;
+        }
+    }
+    if (settings) {
+        settings->hertz = kernel->is_pi ? 125000000 : 1000000;
+    }
 }
 
 static void drive(kernel_t *kernel, line_t line, bool high)

@@ -5,6 +5,9 @@
 #include <gelf.h>
 #include <string.h>
 
+#define UF2_RP2040 0xE48BFF56U
+#define UF2_LAST_RP2350 0xE48BFF5BU
+
 static bool place(firmware_image_t *image, uint64_t address, const void *bytes, size_t size,
                   problem_t *problem)
 {
@@ -114,6 +117,18 @@ static bool load_hex(firmware_image_t *image, stream_t *stream)
 
 /* ---- UF2 and raw bytes ---- */
 
+/* Files for several families may be joined. The first that could be run is taken, and the others' blocks are
+ * passed over. */
+static bool takes_block(firmware_image_t *image, uint32_t family, uint32_t address)
+{
+    const bool is_at_rp2040_flash = address >> 24 == 0x10;
+    const bool is_foreign = is_at_rp2040_flash && family != 0 && family != UF2_RP2040;
+    if (!image->any_bytes) {
+        image->uf2_family = family;
+    }
+    return !is_foreign && family == image->uf2_family;
+}
+
 static bool load_uf2(firmware_image_t *image, stream_t *stream)
 {
     enum {
@@ -140,8 +155,9 @@ static bool load_uf2(firmware_image_t *image, stream_t *stream)
             return FAIL(stream->problem, "block %s of this UF2 file is damaged", count_text(count).s);
         }
         total = load_le32(rest.at + TOTAL);
-        image->uf2_family = load_le32(rest.at + FLAGS) & HAS_FAMILY ? load_le32(rest.at + FAMILY) : 0;
+        const uint32_t family = load_le32(rest.at + FLAGS) & HAS_FAMILY ? load_le32(rest.at + FAMILY) : 0;
         if (!(load_le32(rest.at + FLAGS) & NOT_FOR_FLASH) &&
+            takes_block(image, family, load_le32(rest.at + ADDRESS)) &&
             !place(image, load_le32(rest.at + ADDRESS), rest.at + DATA, load_le32(rest.at + SIZE),
                    stream->problem)) {
             return false;
@@ -180,11 +196,25 @@ static bool load(firmware_image_t *image, int fd, stream_t *stream)
                                       : load_raw(image, stream);
 }
 
+static bool holds_a_program(const firmware_image_t *image, problem_t *problem)
+{
+    if (image->any_bytes) {
+        return true;
+    }
+    if (image->uf2_family > UF2_RP2040 && image->uf2_family <= UF2_LAST_RP2350) {
+        return FAIL(problem, "this is firmware for an RP2350, " OTHER_WAYS_IN);
+    }
+    if (image->uf2_family) {
+        return FAIL(problem, "this is firmware for the UF2 family %08X, " OTHER_WAYS_IN, image->uf2_family);
+    }
+    return FAIL(problem, "it holds no program; is it an object file?");
+}
+
 bool image_load(firmware_image_t *image, int fd, const char *name, problem_t *problem)
 {
     stream_t stream;
     const bool good = stream_reopen(&stream, fd, name, NULL, problem) && load(image, fd, &stream) &&
-                      (image->any_bytes || FAIL(problem, "it holds no program; is it an object file?"));
+                      holds_a_program(image, problem);
     if (!good && !stream.failed) {
         problem_locate(problem, "%s", name);
     }

@@ -15,6 +15,9 @@ struct symbols {
     function_symbol_t *functions;
     size_t count;
     span_t manifest;
+    Elf *elf;
+    Elf_Data *table;
+    size_t names; /* the section that has them */
     struct {
         uint64_t hash;
         location_t location;
@@ -33,6 +36,9 @@ static int by_start(const void *one, const void *other)
 static void take_functions(symbols_t *symbols, Elf *elf, Elf_Data *table, size_t names)
 {
     GElf_Sym symbol;
+    symbols->elf = elf;
+    symbols->table = table;
+    symbols->names = names;
     symbols->functions = calloc(table->d_size / sizeof(Elf32_Sym) + 1, sizeof *symbols->functions);
     for (int i = 0; symbols->functions && gelf_getsym(table, i, &symbol); i++) {
         const char *name = elf_strptr(elf, names, symbol.st_name);
@@ -82,6 +88,18 @@ const function_symbol_t *symbols_function(const symbols_t *symbols, uint32_t add
             middle + (symbols->functions[middle].start <= address);
     }
     return low > 0 && address < symbols->functions[low - 1].end ? &symbols->functions[low - 1] : NULL;
+}
+
+uint32_t symbols_address(const symbols_t *symbols, const char *name)
+{
+    GElf_Sym symbol;
+    for (int i = 0; symbols && gelf_getsym(symbols->table, i, &symbol); i++) {
+        const char *own = elf_strptr(symbols->elf, symbols->names, symbol.st_name);
+        if (own && strcmp(own, name) == 0) {
+            return (uint32_t)symbol.st_value;
+        }
+    }
+    return 0;
 }
 
 words_t symbols_unknown_place(const symbols_t *symbols, uint32_t address)

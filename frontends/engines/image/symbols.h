@@ -26,6 +26,9 @@ symbols_t *symbols_open(Elf *elf, feed_t *feed);
 /* NULL if the address is in none. */
 const function_symbol_t *symbols_function(const symbols_t *symbols, uint32_t address);
 
+/* Of a function, a variable or a label; 0 if there is none of that name, or `symbols` is NULL. */
+uint32_t symbols_address(const symbols_t *symbols, const char *name);
+
 /* The site of a call stack, which has an address inside each call, the innermost first. */
 uint64_t symbols_site(symbols_t *symbols, const uint32_t *calls, size_t count);
 

@@ -2,6 +2,9 @@
 
 #include "sim/input/common/readers.h"
 
+#include <cjson/cJSON.h>
+#include <string.h>
+
 bool archive_has(const archive_t *archive, const char *name)
 {
     return unzip_has(archive->zip, name);
@@ -95,6 +98,30 @@ static bool read_game(archive_t *archive, const char *name)
     return good;
 }
 
+/* Its info.json lists each binary with its device. Gives the one for an Arduboy, or nothing. */
+static words_t game_in_info(archive_t *archive)
+{
+    char text[1 << 15];
+    const char *cause = "";
+    words_t name = {""};
+    member_t *file =
+        archive_has(archive, "info.json") ? member_open(archive->zip, "info.json", &cause) : NULL;
+    const int64_t size = file ? member_read(archive->zip, file, text, sizeof text, &cause) : 0;
+    cJSON *info = size > 0 ? cJSON_ParseWithLength(text, (size_t)size) : NULL;
+    const cJSON *binary = NULL;
+    cJSON_ArrayForEach(binary, cJSON_GetObjectItem(info, "binaries"))
+    {
+        const char *device = cJSON_GetStringValue(cJSON_GetObjectItem(binary, "device"));
+        const char *filename = cJSON_GetStringValue(cJSON_GetObjectItem(binary, "filename"));
+        if (!*name.s && device && filename && strcmp(device, "Arduboy") == 0) {
+            name = words("%s", filename);
+        }
+    }
+    cJSON_Delete(info);
+    archive_close(archive, file);
+    return name;
+}
+
 static bool read_members(archive_t *archive)
 {
     static const struct {
@@ -103,6 +130,10 @@ static bool read_members(archive_t *archive)
     } formats[] = {{"metadata", read_sigrok}, {"header", read_dsview}, {"meta.json", read_sal}};
     uint64_t size = 0;
     const char *name = NULL;
+    const words_t game = game_in_info(archive);
+    if (*game.s && archive_has(archive, game.s)) {
+        return read_game(archive, game.s);
+    }
     for (size_t i = 0; (name = unzip_entry(archive->zip, i, &size)); i++) {
         if (span_ends(span_of(name), ".hex") && !span_starts(span_of(name), "__MACOSX")) {
             return read_game(archive, name);

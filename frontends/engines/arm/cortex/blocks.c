@@ -36,6 +36,7 @@ static const cost_t costs[] = {
     {0xFFE00000, 0xB6600000, 1, BLOCK_UNMASKS},               /* CPS */
     {0xFFE0D000, 0xF3808000, 2, BLOCK_UNMASKS},               /* MSR */
     {0xFFFF0000, 0xBF400000, 1, BLOCK_SIGNALS},               /* SEV */
+    {0xEC000E00, 0xEC000A00, 1, BLOCK_USES_FPU},              /* any of the FPU's */
     {0, 0, 1},
 };
 /* clang-format on */
@@ -70,6 +71,9 @@ code_block_t block_measure(const mcu_t *mcu, uint32_t address, uint32_t size)
     if (mcu->family->run_rom && address < mcu->family->memories[MEMORY_ROM].size) {
         block.kind |= BLOCK_IN_ROM;
         block.cycles = ROM_FUNCTION_CYCLES;
+    }
+    if (block.kind & BLOCK_USES_FPU && scs_has_fpu_on(mcu->cpu)) {
+        block.kind &= (uint8_t)~BLOCK_USES_FPU;
     }
     block.cycles = MAX(block.cycles, 1);
     block.access_cycles = (uint8_t)MIN(block.cycles / (accesses + 1), UINT8_MAX);

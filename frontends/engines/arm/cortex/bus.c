@@ -14,8 +14,11 @@ uint8_t *mcu_memory(const mcu_t *mcu, uint32_t address, uint32_t size)
 {
     for (memory_kind_t kind = 0; kind < MEMORY_COUNT; kind++) {
         const memory_info_t *it = &mcu->family->memories[kind];
-        const uint32_t offset =
-            address - (address - it->base < it->size || it->alias == NO_ALIAS ? it->base : it->alias);
+        uint32_t offset = address - it->base;
+        if (offset >= it->size && it->alias != NO_ALIAS &&
+            address - it->alias < it->size * (1 + it->more_aliases)) {
+            offset = (address - it->alias) % it->size;
+        }
         if (offset < it->size && size <= it->size - offset) {
             return mcu->memories[kind] + offset;
         }
@@ -30,15 +33,15 @@ static bool is_in(const mcu_t *mcu, memory_kind_t kind, const uint8_t *bytes)
 
 /* ---- Registers ---- */
 
-static uint32_t offset_in(const mcu_t *mcu, uint32_t address)
+static uint32_t offset_in(const unit_t *unit, uint32_t address)
 {
-    return address & (mcu->family->has_aliases || address >= PRIVATE_BUS ? 0xFFCU : 0x3FCU);
+    return (address - unit->info.base) & 0xFFCU;
 }
 
 static uint32_t read_register(mcu_t *mcu, uint32_t address)
 {
     unit_t *unit = unit_at(mcu, address);
-    const uint32_t offset = offset_in(mcu, address);
+    const uint32_t offset = offset_in(unit, address);
     if (!mcu->moving && address < PRIVATE_BUS) {
         mcu->last_read[mcu->cpu->nesting > 0] = (last_read_t){unit->info.base + offset, mcu->now};
     }
@@ -57,7 +60,7 @@ static uint32_t read_register(mcu_t *mcu, uint32_t address)
 static uint32_t combine(const mcu_t *mcu, uint32_t address, uint32_t old, uint32_t bits, uint32_t mask)
 {
     enum { PLAIN, FLIP, SET, CLEAR };
-    switch (mcu->family->has_aliases && address < SIO_BASE ? field(address, 12, 2) : PLAIN) {
+    switch (mcu->family->has_atomic_views && address < SIO_BASE ? field(address, 12, 2) : PLAIN) {
     case FLIP: return old ^ bits;
     case SET: return old | bits;
     case CLEAR: return old & ~bits;
@@ -69,7 +72,12 @@ static void write_register(mcu_t *mcu, uint32_t address, unsigned size, uint32_t
 {
     unit_t *unit = unit_at(mcu, address);
     const unit_type_t *type = unit->info.type;
-    const uint32_t offset = offset_in(mcu, address);
+    const uint32_t offset = offset_in(unit, address);
+    if (size < 4 && mcu->family->repeats_narrow_writes && address < SIO_BASE) {
+        value = (value & mask_of(size)) * (UINT32_MAX / mask_of(size));
+        address &= ~3U;
+        size = 4;
+    }
     const write_t write = {offset, REG(offset), (value & mask_of(size)) << 8 * (address % 4), size};
     if (!unit_is_clocked(unit)) {
         if (!unit->ignored.any) {
@@ -83,7 +91,7 @@ static void write_register(mcu_t *mcu, uint32_t address, unsigned size, uint32_t
     unit->used = true;
     unit->ignored.any &= unit->ignored.offset != offset;
     REG(offset) = combine(mcu, address, write.old, write.bits, mask_of(size) << 8 * (address % 4));
-    if (type && type->write ? !type->stirs_itself : REG(offset) != write.old) {
+    if (type && type->write ? !type->reports_own_changes : REG(offset) != write.old) {
         mcu->last_write = mcu->cpu->nesting ? mcu->last_write : mcu->now;
         mcu_stir(mcu);
     }

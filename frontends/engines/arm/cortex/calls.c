@@ -8,6 +8,7 @@ void calls_follow(cpu_t *cpu, const code_block_t *last, uint32_t address)
     task_t *task = cpu->calls.task;
     const unsigned floor = cpu->calls.floors[cpu->nesting];
     if (last->kind & BLOCK_CALLS) {
+        ram_see_call(cpu, address, last->end);
         task->returns[MIN(task->depth, CALL_DEPTH - 1)] = last->end;
         if (task->depth < CALL_DEPTH && cpu->mcu->tracer) {
             tracing_enter(cpu, address, last->end - 2);
@@ -21,6 +22,10 @@ void calls_follow(cpu_t *cpu, const code_block_t *last, uint32_t address)
     }
     task->depth =
         depth > floor ? depth - 1 : task->depth - (last->kind & BLOCK_RETURNS && task->depth > floor);
+    if (address == cpu->mcu->ram.returns_to) {
+        cpu->block.address = address - 2; /* so that a finding cites the call */
+        ram_see_return(cpu);
+    }
     if (cpu->mcu->tracer) {
         tracer_leave(cpu->mcu->tracer, task->depth);
     }

@@ -20,6 +20,12 @@ static bool attend(cpu_t *cpu, uint32_t address)
     if (cpu->block.kind & BLOCK_SIGNALS) {
         cpu_signal(mcu);
     }
+    /* It is judged after the block, which may itself have turned the FPU on. */
+    if (cpu->block.kind & BLOCK_USES_FPU && !scs_has_fpu_on(cpu)) {
+        cpu->lacks_fpu = true;
+        stop_before(cpu, cpu->block.address);
+        return false;
+    }
     if (address == cpu->idle.block || mcu->now >= cpu->idle.probe_at) {
         idle_probe(cpu, address);
     }
@@ -41,11 +47,11 @@ static void on_block(uc_engine *uc, uint64_t wide_address, uint32_t size, void *
     (void)uc;
     mcu->now += cpu->owed + (address == cpu->block.end ? 0 : mcu->branch_time);
     cpu->owed = 0;
-    if (cpu->block.kind & cpu->heeded && address != cpu->block.end) {
+    if (cpu->block.kind & cpu->watched_block_kinds && address != cpu->block.end) {
         calls_follow(cpu, &cpu->block, address);
     }
     if ((mcu->now >= mcu->attention || address == cpu->idle.block ||
-         cpu->block.kind & (BLOCK_UNMASKS | BLOCK_SIGNALS)) &&
+         cpu->block.kind & (BLOCK_UNMASKS | BLOCK_SIGNALS | BLOCK_USES_FPU)) &&
         !attend(cpu, address)) {
         return;
     }
@@ -123,6 +129,7 @@ static void take_error(cpu_t *cpu, uc_err error)
                       .s,
                   BAD_POINTER);
     } else if (error == UC_ERR_INSN_INVALID) {
+        cpu->mcu->has_met_foreign_code = true;
         cpu_fault(cpu, "meets an instruction that this chip lacks", BAD_POINTER);
     } else {
         cpu_fault(cpu, words("jumps to %08X, where there is no code", cpu->pc).s, BAD_POINTER);
@@ -134,6 +141,7 @@ static void execute(cpu_t *cpu)
     mcu_t *mcu = cpu->mcu;
     cpu->stopping = false;
     cpu->trap = 0;
+    cpu->lacks_fpu = false;
     cpu->block = (code_block_t){cpu->block.address, cpu->pc};
     mcu->attention = MIN(MIN(mcu->due, mcu->limit), cpu->idle.probe_at);
     const uc_err error = uc_emu_start(cpu->uc, cpu->pc | 1, 0, 0, 0);
@@ -143,7 +151,11 @@ static void execute(cpu_t *cpu)
     if (cpu->block.kind & BLOCK_SIGNALS) {
         cpu_signal(mcu);
     }
-    if (cpu->trap) {
+    ram_check_stack(cpu);
+    if (cpu->lacks_fpu) {
+        cpu_fault(cpu, "uses the FPU before it has turned it on",
+                  "set bits 20 to 23 of SCB->CPACR first, as SystemInit() does");
+    } else if (cpu->trap) {
         take_trap(cpu);
     } else if (!cpu->stopping && !((error == UC_ERR_OK || error == UC_ERR_INSN_INVALID) && take_hint(cpu))) {
         take_error(cpu, error);
@@ -220,7 +232,7 @@ void cpu_start(cpu_t *cpu, uint32_t vectors, uint32_t stack, uint32_t entry)
     cpu->pc = entry & ~1U;
     cpu->block = (code_block_t){cpu->pc, cpu->pc};
     cpu->idle = (idle_t){NO_BLOCK, .skipped_at = LONG_AGO, .counter_read_at = LONG_AGO};
-    cpu->heeded = cpu->mcu->symbols || cpu->mcu->tracer ? BLOCK_CALLS | BLOCK_JUMPS : 0;
+    cpu->watched_block_kinds = cpu->mcu->symbols || cpu->mcu->tracer ? BLOCK_CALLS | BLOCK_JUMPS : 0;
     cpu->calls.task = cpu->calls.tasks;
     cpu->calls.task_count = 1;
     cpu->calls.task->depth = 0;

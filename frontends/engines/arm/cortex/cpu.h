@@ -28,6 +28,7 @@ enum {
     BLOCK_UNMASKS = 8,  /* CPS or MSR */
     BLOCK_SIGNALS = 16, /* SEV */
     BLOCK_IN_ROM = 32,
+    BLOCK_USES_FPU = 64, /* and that was off when the block was first met */
 };
 
 typedef struct {
@@ -69,10 +70,11 @@ void exception_return(cpu_t *cpu, uint32_t code);
 
 /* ---- scs.c and debug.c ---- */
 
-enum { VTOR = 0xD08, AIRCR = 0xD0C, SCR = 0xD10 };
+enum { VTOR = 0xD08, AIRCR = 0xD0C, SCR = 0xD10, CPACR = 0xD88, DEMCR = 0xDFC };
 enum { SCR_SLEEPONEXIT = 2, SCR_SEVONPEND = 16 };
 
-extern const unit_type_t scs_type;
+extern const unit_type_t scs_type, dwt_type;
+bool scs_has_fpu_on(const cpu_t *cpu);
 extern const unit_info_t debug_units[];
 
 /* ---- idle.c ---- */
@@ -115,6 +117,12 @@ void calls_follow(cpu_t *cpu, const code_block_t *last, uint32_t address);
 void calls_enter_handler(cpu_t *cpu, uint32_t frame); /* after `nesting` has gone up */
 void calls_leave_handler(cpu_t *cpu, uint32_t frame); /* before it goes down */
 
+/* ---- ram.c, for a program with symbols ---- */
+
+void ram_see_call(cpu_t *cpu, uint32_t function, uint32_t returns_to);
+void ram_see_return(cpu_t *cpu);
+void ram_check_stack(cpu_t *cpu);
+
 /* ---- tracing.c, for a chip that has a tracer ---- */
 
 enum { WATCHED_OPERATIONS_MAX = 256 };
@@ -143,9 +151,9 @@ enum { BLOCKS_CACHED = 1 << 14 };
 
 struct cpu {
     mcu_t *mcu;
-    code_block_t block; /* that is running, or ran last */
-    ps_t owed;          /* of its time */
-    uint8_t heeded;     /* the kinds of block that need attention */
+    code_block_t block;          /* that is running, or ran last */
+    ps_t owed;                   /* of its time */
+    uint8_t watched_block_kinds; /* the kinds of block that need attention */
     idle_t idle;
 
     uc_engine *uc;
@@ -156,6 +164,7 @@ struct cpu {
     uint32_t pc;
     bool event, stopping;
     uint32_t trap, bad_address;
+    bool lacks_fpu; /* the last block has used it while it is off */
 
     exceptions_t enabled, pending, active;
     uint8_t priorities[EXCEPTIONS];

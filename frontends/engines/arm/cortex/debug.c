@@ -2,12 +2,24 @@
  * plain memory and so reads as switched off. */
 #include "frontends/engines/arm/cortex/cpu.h"
 
-enum { CTRL = 0, CYCCNT = 4, CYCCNTENA = 1 };
+enum { CTRL = 0, CYCCNT = 4, CYCCNTENA = 1, TRCENA = 1 << 24 };
+
+/* NULL if the counter can run. A debugger sets TRCENA, so firmware that forgets it works only under one. */
+static const char *hindrance(const unit_t *unit)
+{
+    const mcu_t *mcu = unit->mcu;
+    if (mcu->family->cortex == CORTEX_M0) {
+        return "a Cortex-M0 has none\nuse SysTick or a timer for delays";
+    }
+    const bool is_enabled = mcu->cpus[0] && mcu->cpus[0]->scs->registers[DEMCR / 4] & TRCENA;
+    return is_enabled ? NULL : "it stands still without a debugger\nset TRCENA in CoreDebug->DEMCR first";
+}
 
 static void count(unit_t *unit)
 {
     REG(CYCCNT) += (uint32_t)ticker_take(unit->state, unit->mcu->now);
-    ticker_set_rate(unit->state, unit->mcu->now, REG(CTRL) & CYCCNTENA ? unit->mcu->hertz : 0);
+    ticker_set_rate(unit->state, unit->mcu->now,
+                    REG(CTRL) & CYCCNTENA && !hindrance(unit) ? unit->mcu->hertz : 0);
 }
 
 static uint32_t on_read(unit_t *unit, uint32_t offset)
@@ -15,6 +27,10 @@ static uint32_t on_read(unit_t *unit, uint32_t offset)
     if (offset == CYCCNT) {
         count(unit);
         mcu_read_counter(unit->mcu, ticker_holds_until(unit->state));
+    }
+    if (offset == CYCCNT && hindrance(unit)) {
+        board_blocked(unit->mcu->board, unit->mcu->now, "the firmware reads the DWT's cycle counter, but %s",
+                      hindrance(unit));
     }
     return REG(offset);
 }
@@ -25,7 +41,8 @@ static void on_write(unit_t *unit, write_t write)
     REG(CYCCNT) = write.offset == CYCCNT ? write.bits : REG(CYCCNT);
 }
 
-static const unit_type_t dwt_type = {"CTRL CYCCNT", sizeof(ticker_t), .read = on_read, .write = on_write,
-                                     .refresh = count};
+const unit_type_t dwt_type = {"CTRL CYCCNT", sizeof(ticker_t), .read = on_read, .write = on_write,
+                              .refresh = count};
 
-const unit_info_t debug_units[] = {{"ITM", ITM_BASE}, {"DWT", 0xE0001000, &dwt_type}, {NULL}};
+const unit_info_t debug_units[] = {
+    {"ITM", ITM_BASE}, {"DWT", 0xE0001000, &dwt_type}, {"DBGMCU", 0xE0042000}, {NULL}};

@@ -127,7 +127,13 @@ void exception_enter(cpu_t *cpu, unsigned number)
     cpu->left_thread_at = cpu->nesting ? cpu->left_thread_at : cpu->mcu->now;
     cpu->handlers[cpu->nesting++] = (uint8_t)number;
     calls_enter_handler(cpu, address);
-    cpu->pc = mcu_load(cpu->mcu, (cpu->scs->registers[VTOR / 4] & ~0x7FU) + 4 * number, 4) & ~1U;
+    const uint32_t vector = mcu_load(cpu->mcu, (cpu->scs->registers[VTOR / 4] & ~0x7FU) + 4 * number, 4);
+    cpu->pc = vector & ~1U;
+    if (vector % 2 == 0) {
+        cpu_fault(
+            cpu, words("takes exception %u, whose vector %08X is no address of Thumb code", number, vector).s,
+            "give it a handler in the vector table, whose lowest bit is set");
+    }
     take_time(cpu);
 }
 

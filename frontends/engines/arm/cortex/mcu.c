@@ -75,8 +75,9 @@ void mcu_ask_dma(mcu_t *mcu)
 
 /* ---- Running ---- */
 
-void mcu_reboot(mcu_t *mcu)
+void mcu_reboot(mcu_t *mcu, reset_cause_t cause)
 {
+    mcu->reset_cause = cause;
     mcu->rebooting = true;
     mcu->limit = mcu->attention = mcu->now;
 }
@@ -84,9 +85,10 @@ void mcu_reboot(mcu_t *mcu)
 static void reset(mcu_t *mcu)
 {
     mcu->rebooting = false;
+    mcu->ram.heap_end = mcu->ram.returns_to = 0;
     mcu->cpu = mcu->cpus[0];
     for (size_t i = 0; i < mcu->unit_count; i++) {
-        unit_reset(mcu->units[i]);
+        (mcu->reset_cause == RESET_BY_POWER ? unit_reset : unit_restart)(mcu->units[i]);
     }
     for (size_t i = 0; i < CPUS_MAX && mcu->cpus[i]; i++) {
         cpu_turn_off(mcu->cpus[i]);
@@ -120,6 +122,8 @@ bool mcu_run(void *context, ps_t until)
     while (mcu->reached < mcu->until && !mcu->stopped) {
         take_turns(mcu, mcu->until);
         if (mcu->rebooting) {
+            board_restarted(mcu->board, mcu->now,
+                            mcu->reset_cause == RESET_BY_WATCHDOG ? RESTART_BY_WATCHDOG : RESTART_ON_REQUEST);
             board_reboot(mcu->board, mcu->now);
             mcu->reached = mcu->now += MILLISECOND; /* assumed: how long a reset takes */
             reset(mcu);
@@ -148,6 +152,7 @@ void mcu_power_cycle(void *context, ps_t at)
     mcu_t *mcu = context;
     mcu->powered_at = mcu->reached = mcu->now = at;
     mcu->stopped = false;
+    mcu->reset_cause = RESET_BY_POWER;
     for (size_t i = 0; i < CPUS_MAX && mcu->cpus[i]; i++) {
         mcu->cpus[i]->now = at;
     }
@@ -180,7 +185,7 @@ bool mcu_make(mcu_t *mcu, const mcu_family_t *family, uint8_t *flash, problem_t 
         return FAIL(problem, "out of memory");
     }
     if (family->make_rom) {
-        family->make_rom(mcu->memories[MEMORY_ROM]);
+        family->make_rom(mcu, mcu->memories[MEMORY_ROM]);
     }
     if (!unicorn_has_room()) {
         return FAIL(problem,

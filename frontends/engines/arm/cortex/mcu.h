@@ -14,8 +14,9 @@ typedef enum { CORTEX_M0, CORTEX_M3, CORTEX_M4 } cortex_t;
 typedef enum { MEMORY_FLASH, MEMORY_RAM, MEMORY_MORE_RAM, MEMORY_ROM, MEMORY_COUNT } memory_kind_t;
 
 typedef struct {
-    uint32_t base, size; /* the size is 0 if there is none */
-    uint32_t alias;      /* where it appears again; or NO_ALIAS */
+    uint32_t base, size;   /* the size is 0 if there is none */
+    uint32_t alias;        /* where it appears again; or NO_ALIAS */
+    uint32_t more_aliases; /* that follow that one */
 } memory_info_t;
 
 enum { NO_ALIAS = 1, IRQS_MAX = 112, UNITS_MAX = 192, UNIT_SLOTS = 512, CPUS_MAX = 2, LISTENERS_MAX = 16 };
@@ -27,14 +28,17 @@ typedef struct {
     const memory_info_t *memories;
     const unit_info_t *units; /* ended by one with no name */
     uint32_t gate_unit;
-    bool
-        has_aliases; /* the RP2040's: units are 4 KB, with three more views; and a set gate bit means reset */
+    bool has_atomic_views;    /* a unit is 4 KB, and is followed by views that flip, set and clear its bits */
+    bool gate_holds_in_reset; /* a set gate bit stops the unit, where on other chips it gives it a clock */
+    bool repeats_narrow_writes; /* a byte that is written to a register goes to all four of its lanes */
+    bool has_fpu_on_at_reset;
+    double systick_reference; /* in hertz; 0 where it is an eighth of the processor's clock */
     size_t line_count;
     words_t (*line_name)(void *mcu, line_t line);
     void (*input_changed)(void *mcu, line_t line);
-    void (*blame)(mcu_t *mcu);                     /* may be NULL; as engine_t's */
-    void (*make_rom)(uint8_t *bytes);              /* may be NULL */
-    void (*run_rom)(cpu_t *cpu, uint32_t address); /* may be NULL; does the work of the function there */
+    void (*blame)(mcu_t *mcu);                          /* may be NULL; as engine_t's */
+    void (*make_rom)(const mcu_t *mcu, uint8_t *bytes); /* may be NULL */
+    void (*run_rom)(cpu_t *cpu, uint32_t address);      /* may be NULL; does the work of the function there */
     const void *details;
     void (*store_in_flash)(mcu_t *mcu, uint32_t address, unsigned size,
                            uint32_t value); /* NULL if a store does nothing */
@@ -47,6 +51,15 @@ typedef struct {
     uint32_t address;
     ps_t at;
 } last_read_t;
+
+typedef enum { RESET_BY_POWER, RESET_BY_SOFTWARE, RESET_BY_WATCHDOG } reset_cause_t;
+
+/* What is known of RAM from the symbols. An address that is not known is 0. */
+typedef struct {
+    uint32_t allocators[2];
+    uint32_t variables_end, heap_end;
+    uint32_t returns_to, asked; /* of the allocation that is under way */
+} ram_watch_t;
 
 struct mcu {
     ps_t now;       /* of the processor that is running */
@@ -81,7 +94,9 @@ struct mcu {
     ps_t powered_at;
     bool may_skip;
     bool stopped, rebooting;
-    bool has_set_up_pins;
+    reset_cause_t reset_cause; /* of the latest, or of the one that is coming */
+    bool has_set_up_pins, has_met_foreign_code;
+    ram_watch_t ram;
     uint64_t blamed_site;     /* 0 unless an earlier place is being reported */
     last_read_t last_read[2]; /* in a thread, and in a handler */
     ps_t last_write;
@@ -101,7 +116,7 @@ void mcu_set_clocks(mcu_t *mcu, double hertz, double first_bus, double second_bu
 void mcu_refresh(mcu_t *mcu, const unit_type_t *type); /* every unit, if that is NULL */
 void mcu_ring_alarms(mcu_t *mcu);
 void mcu_ask_dma(mcu_t *mcu); /* a unit may have begun to request it */
-void mcu_reboot(mcu_t *mcu);
+void mcu_reboot(mcu_t *mcu, reset_cause_t cause);
 
 /* ---- bus.c ---- */
 
@@ -120,11 +135,15 @@ void mcu_stir(mcu_t *mcu);
 /* It has read a counter, whose value holds until then. */
 void mcu_read_counter(mcu_t *mcu, ps_t changes_at);
 
+/* ---- ram.c ---- */
+
+void ram_watch_start(mcu_t *mcu); /* once it has its symbols */
+
 /* ---- trouble.c, calls.c and tracing.c, for the engine_t ---- */
 
 engine_doing_t mcu_doing(void *context);
 void mcu_blame(void *context);
-const char *mcu_unmodelled(void *context);
+words_t mcu_unmodelled(void *context);
 uint64_t mcu_site(void *context);
 tracer_t *mcu_trace(void *context);
 location_t mcu_locate(void *context, const uint32_t *addresses, size_t count, bool is_text);

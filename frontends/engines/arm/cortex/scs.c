@@ -36,7 +36,17 @@ static void count(unit_t *unit)
     }
 }
 
-/* Its other clock is HCLK / 8 on an STM32, and a microsecond on an RP2040. */
+static double systick_hertz(const mcu_t *mcu, uint32_t control)
+{
+    if (!(control & CSR_ENABLE)) {
+        return 0;
+    }
+    if (control & CSR_CLKSOURCE) {
+        return mcu->hertz;
+    }
+    return mcu->family->systick_reference > 0 ? mcu->family->systick_reference : mcu->hertz / 8;
+}
+
 static void run_systick(unit_t *unit)
 {
     systick_t *it = unit->state;
@@ -44,11 +54,7 @@ static void run_systick(unit_t *unit)
     const uint32_t control = REG(SYST_CSR);
     count(unit);
     it->reload = REG(SYST_RVR) &= RELOAD_MASK;
-    ticker_set_rate(&it->ticker, mcu->now,
-                    !(control & CSR_ENABLE)    ? 0
-                    : control & CSR_CLKSOURCE  ? mcu->hertz
-                    : mcu->family->has_aliases ? 1e6
-                                               : mcu->hertz / 8);
+    ticker_set_rate(&it->ticker, mcu->now, systick_hertz(mcu, control));
     const bool matters = (it->value || it->reload) && (control & CSR_TICKINT || !it->counted);
     unit_set_alarm(unit, matters ? MAX(ticker_time_after(&it->ticker, it->value ? it->value : it->reload + 1),
                                        mcu->now + 8 * mcu->period)
@@ -167,8 +173,16 @@ static void on_write(unit_t *unit, write_t write)
     } else if (write.offset == AIRCR && write.bits >> 16 != VECTKEY) {
         REG(AIRCR) = write.old;
     } else if (write.offset == AIRCR && write.bits & SYSRESETREQ) {
-        mcu_reboot(unit->mcu);
+        mcu_reboot(unit->mcu, RESET_BY_SOFTWARE);
+    } else if (write.offset == DEMCR) {
+        mcu_refresh(unit->mcu, &dwt_type);
     }
+}
+
+bool scs_has_fpu_on(const cpu_t *cpu)
+{
+    enum { CP10 = 3 << 20 };
+    return cpu->mcu->family->has_fpu_on_at_reset || cpu->scs->registers[CPACR / 4] & CP10;
 }
 
 const unit_type_t scs_type = {.state_size = sizeof(systick_t),

@@ -165,7 +165,7 @@ tracer_t *mcu_trace(void *context)
     mcu_t *mcu = context;
     mcu->tracer = tracer_new(RAM_BASE, mcu->memories[MEMORY_RAM], mcu->family->memories[MEMORY_RAM].size);
     for (size_t i = 0; mcu->tracer && i < CPUS_MAX && mcu->cpus[i]; i++) {
-        mcu->cpus[i]->heeded = BLOCK_CALLS | BLOCK_JUMPS;
+        mcu->cpus[i]->watched_block_kinds = BLOCK_CALLS | BLOCK_JUMPS;
         uc_hook_add(mcu->cpus[i]->uc, &(uc_hook){0}, UC_HOOK_MEM_READ, __extension__(void *) on_load, mcu, 0,
                     UNITS_BASE - 1);
     }

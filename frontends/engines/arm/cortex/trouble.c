@@ -26,6 +26,23 @@ static words_t handler_name(unsigned number)
                                                                  : "SVC");
 }
 
+/* `for (;;);` is a branch to itself. Without optimisation, a NOP may come first. */
+static bool is_in_empty_loop(const cpu_t *cpu)
+{
+    enum { BRANCH_TO_SELF = 0xE7FE, NOP = 0xBF00, BRANCH_BACK = 0xE7FD };
+    uint16_t code[2] = {0, 0};
+    const uint8_t *bytes = mcu_memory(cpu->mcu, cpu->pc, sizeof code);
+    if (bytes) {
+        memcpy(code, bytes, sizeof code);
+    }
+    return code[0] == BRANCH_TO_SELF || (code[0] == NOP && code[1] == BRANCH_BACK);
+}
+
+static bool is_unmodelled(const unit_t *unit)
+{
+    return unit->info.unmodelled || !*unit->info.name;
+}
+
 engine_doing_t mcu_doing(void *context)
 {
     mcu_t *mcu = context;
@@ -34,18 +51,25 @@ engine_doing_t mcu_doing(void *context)
     const bool in_handler = cpu->nesting > 0 && mcu->now - cpu->left_thread_at > LATELY;
     const last_read_t *read = &mcu->last_read[in_handler];
     if (cpu->state == CPU_AT_BREAKPOINT) {
-        return (engine_doing_t){ENGINE_STUCK,
+        return (engine_doing_t){ENGINE_HALTED,
                                 words("hits a breakpoint%s, as in a panic or with semihosting", place.s)};
     }
     if (in_handler) {
-        return (engine_doing_t){ENGINE_STUCK,
+        return (engine_doing_t){is_in_empty_loop(cpu) ? ENGINE_HALTED : ENGINE_STUCK,
                                 words("never leaves the handler of %s%s",
                                       handler_name(cpu->handlers[cpu->nesting - 1]).s, place.s)};
     }
     if (mcu->now - read->at < LATELY && read->at > cpu->idle.counter_read_at &&
         mcu->now - mcu->last_write > LATELY) {
-        return (engine_doing_t){ENGINE_STUCK,
+        return (engine_doing_t){is_unmodelled(unit_at(mcu, read->address)) ? ENGINE_BEYOND_MODEL
+                                                                           : ENGINE_STUCK,
                                 words("polls %s%s", mcu_register_name(mcu, read->address).s, place.s)};
+    }
+    if (is_in_empty_loop(cpu) && cpu_get(cpu, UC_ARM_REG_PRIMASK)) {
+        return (engine_doing_t){ENGINE_HALTED, words("loops for good with interrupts off%s", place.s)};
+    }
+    if (is_in_empty_loop(cpu)) {
+        return (engine_doing_t){ENGINE_LOOPS, words("waits in a loop%s", place.s)};
     }
     if (cpu->state != CPU_RUNNING) {
         return (engine_doing_t){ENGINE_WAITS, words("is asleep%s", place.s)};
@@ -77,8 +101,9 @@ void mcu_blame(void *context)
         board_blocked(mcu->board, unit->ignored.at,
                       "%s is written while %s %s, so the write is lost\n%s bit %u of %s before setting it up",
                       mcu_register_name(mcu, unit->info.base + unit->ignored.offset).s, unit->info.name,
-                      mcu->family->has_aliases ? "is held in reset" : "has no clock",
-                      mcu->family->has_aliases ? "call its init function, or clear" : "enable its clock with",
+                      mcu->family->gate_holds_in_reset ? "is held in reset" : "has no clock",
+                      mcu->family->gate_holds_in_reset ? "call its init function, or clear"
+                                                       : "enable its clock with",
                       unit->info.gate % 32U,
                       mcu_register_name(mcu, mcu->family->gate_unit + (unit->info.gate >> 6U)).s);
     } else if (mcu->family->blame) {
@@ -87,13 +112,25 @@ void mcu_blame(void *context)
     mcu->blamed_site = 0;
 }
 
-const char *mcu_unmodelled(void *context)
+static bool is_started(const unit_t *unit)
 {
+    const fixed_bits_t started = unit->info.started;
+    return unit->used && (!started.ones || REG(started.offset) & started.ones);
+}
+
+words_t mcu_unmodelled(void *context)
+{
+    enum { NAMED_MAX = 4 };
     const mcu_t *mcu = context;
-    for (size_t i = 0; i < mcu->unit_count; i++) {
-        if (mcu->units[i]->used && mcu->units[i]->info.unmodelled) {
-            return mcu->units[i]->info.unmodelled;
+    words_t list = {""};
+    unsigned count = 0;
+    for (size_t i = 0; i < mcu->unit_count && count < NAMED_MAX; i++) {
+        const unit_info_t *info = &mcu->units[i]->info;
+        const words_t name =
+            info->unmodelled ? words("%s", info->unmodelled) : words("the unit at %08X", info->base);
+        if (is_unmodelled(mcu->units[i]) && is_started(mcu->units[i]) && !strstr(list.s, name.s)) {
+            append(list.s, sizeof list.s, "%s%s", count++ ? ", " : "", name.s);
         }
     }
-    return NULL;
+    return list;
 }

@@ -80,8 +80,9 @@ static bool map_memories(const cpu_t *cpu)
     bool good = true;
     for (memory_kind_t kind = 0; kind < MEMORY_COUNT; kind++) {
         const memory_info_t *it = &cpu->mcu->family->memories[kind];
-        for (int view = 0; it->size && view <= (it->alias != NO_ALIAS); view++) {
-            const uint32_t base = view ? it->alias : it->base;
+        const uint32_t aliases = it->alias == NO_ALIAS ? 0 : 1 + it->more_aliases;
+        for (uint32_t view = 0; it->size && view <= aliases; view++) {
+            const uint32_t base = view ? it->alias + (view - 1) * it->size : it->base;
             good =
                 good &&
                 uc_mem_map_ptr(cpu->uc, base, it->size, UC_PROT_ALL, cpu->mcu->memories[kind]) == UC_ERR_OK &&
@@ -109,7 +110,7 @@ bool unicorn_open(cpu_t *cpu, uc_cb_hookcode_t on_block)
     }
     uc_engine *uc = cpu->uc;
     return uc_ctl_set_cpu_model(uc, models[family->cortex]) == UC_ERR_OK && map_memories(cpu) &&
-           (family->has_aliases
+           (family->has_atomic_views
                 ? uc_mmio_map(uc, XIP_UNITS, 0x8000000, read_xip, cpu, write_xip, cpu)
                 : uc_mmio_map(uc, RAM_BIT_BAND, 0x2000000, read_band, cpu, write_band, cpu)) == UC_ERR_OK &&
            uc_mmio_map(uc, UNITS_BASE, PRIVATE_BUS + 0x100000 - UNITS_BASE, read_units, cpu, write_units,

@@ -1,6 +1,7 @@
 /* What all units share: being found by address, their clock gates, alarms and interrupts. */
 #include "frontends/engines/arm/cortex/cpu.h"
 
+#include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -23,15 +24,25 @@ static unit_t **slot_of(mcu_t *mcu, uint32_t base)
     return &mcu->slots[index];
 }
 
+static uint32_t base_of(mcu_t *mcu, uint32_t address)
+{
+    if (address >= PRIVATE_BUS) {
+        return address & ~0xFFFU;
+    }
+    if (mcu->family->has_atomic_views) {
+        return address & ~0x3FFFU;
+    }
+    const unit_t *first = address & 0x300 ? *slot_of(mcu, address & ~0x3FFU) : NULL;
+    return address & (first && first->info.shares_page ? ~0xFFU : ~0x3FFU);
+}
+
 /* Once there are too many, a stray pointer gets the last plain one again. */
 unit_t *unit_at(mcu_t *mcu, uint32_t address)
 {
     if (address >> 12 == SCS_BASE >> 12) {
         return mcu->cpu->scs;
     }
-    const uint32_t base = address & (address >= PRIVATE_BUS     ? ~0xFFFU
-                                     : mcu->family->has_aliases ? ~0x3FFFU
-                                                                : ~0x3FFU);
+    const uint32_t base = base_of(mcu, address);
     unit_t **slot = slot_of(mcu, base);
     if (!*slot && mcu->unit_count + CPUS_MAX < UNITS_MAX) {
         *slot = unit_new(mcu, (unit_info_t){"", base});
@@ -64,13 +75,15 @@ bool units_make(mcu_t *mcu)
 
 bool unit_is_clocked(const unit_t *unit)
 {
-    return !unit->gate || (*unit->gate >> unit->info.gate % 32 & 1) != unit->mcu->family->has_aliases;
+    return !unit->gate || (*unit->gate >> unit->info.gate % 32 & 1) != unit->mcu->family->gate_holds_in_reset;
 }
 
-void unit_reset(unit_t *unit)
+/* The registers from `kept_from` up to `kept_to` stay as they are. */
+static void reset_but(unit_t *unit, size_t kept_from, size_t kept_to)
 {
     const unit_type_t *type = unit->info.type;
-    memset(unit->registers, 0, sizeof unit->registers);
+    memset(unit->registers, 0, kept_from);
+    memset((char *)unit->registers + kept_to, 0, sizeof unit->registers - kept_to);
     memset(unit->state, 0, type ? type->state_size : 0);
     unit->alarm = NEVER;
     for (unsigned i = 0; i < UNIT_IRQS; i++) {
@@ -79,6 +92,42 @@ void unit_reset(unit_t *unit)
     if (type && type->reset) {
         type->reset(unit);
     }
+}
+
+void unit_reset(unit_t *unit)
+{
+    reset_but(unit, 0, 0);
+}
+
+/* A unit that keeps its first register, such as a clock, runs on through the reset. */
+void unit_restart(unit_t *unit)
+{
+    if (unit->info.kept_from > 0 || unit->info.kept_to == 0) {
+        reset_but(unit, unit->info.kept_from, unit->info.kept_to);
+    }
+}
+
+void unit_warn(unit_t *unit, const char *text, ...)
+{
+    char words[512];
+    va_list arguments;
+    if (unit->has_warned) {
+        return;
+    }
+    unit->has_warned = true;
+    va_start(arguments, text);
+    vsnprintf(words, sizeof words, text, arguments);
+    va_end(arguments);
+    board_warn(unit->mcu->board, RULE_PERIPHERAL_SETUP, mcu_site(unit->mcu), words);
+}
+
+uint32_t crc_shift(uint32_t crc, uint32_t value, unsigned bits, uint32_t polynomial, unsigned width)
+{
+    while (bits-- > 0) {
+        const bool carries = (crc >> (width - 1) ^ value >> bits) & 1;
+        crc = crc << 1 ^ (carries ? polynomial : 0);
+    }
+    return crc & UINT32_MAX >> (32 - width);
 }
 
 /* No unit is so quick that time could stand still. */

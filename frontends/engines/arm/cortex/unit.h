@@ -37,7 +37,8 @@ typedef struct {
     void (*refresh)(unit_t *unit);                /* a clock, a pin's function or an input may have changed */
     bool (*requests)(unit_t *unit, bool to_unit); /* it wants DMA to move a word */
     void (*serve)(unit_t *unit);                  /* it is a DMA controller, and may have been asked */
-    bool stirs_itself; /* most writes to it change nothing, and it calls mcu_stir() for the others */
+    bool reports_own_changes; /* most writes to it change nothing, and it calls mcu_stir() for the others */
+    const void *design;       /* where one file has several types, the table that tells them apart */
 } unit_type_t;
 
 /* Bits that always read as ones or as zeros. It is all that many units need. */
@@ -59,6 +60,10 @@ typedef struct {
     const char *pins[UNIT_PINS]; /* that it can be given; the type knows how to read them */
     fixed_bits_t fixed[2];
     const char *unmodelled; /* what to call it, if firmware can wait on it in vain */
+    fixed_bits_t
+        started; /* the bits that show that such a unit is in use; if there are none, any write does */
+    uint16_t kept_from, kept_to; /* the registers that only a loss of power resets */
+    bool shares_page;            /* with others of 100h bytes each, as ADCs do */
 } unit_info_t;
 
 struct unit {
@@ -69,6 +74,7 @@ struct unit {
     ps_t alarm;
     uint8_t asserted; /* a bit for each of its irqs */
     bool used;
+    bool has_warned;
     uint64_t site; /* of the code that set it going */
     struct {
         bool any;
@@ -84,11 +90,21 @@ unit_t *unit_at(mcu_t *mcu, uint32_t address);
 
 bool unit_is_clocked(const unit_t *unit);
 void unit_reset(unit_t *unit);
+void unit_restart(unit_t *unit); /* as the chip's reset does, while the power stays on */
+
+/* Tells of a slip that a real chip may get away with, once for each unit. `text` is a message, a newline and
+ * a hint. */
+void unit_warn(unit_t *unit, const char *text, ...) PRINTF_LIKE(2, 3);
+
 void unit_set_alarm(unit_t *unit, ps_t at); /* or NEVER */
 void unit_interrupt(unit_t *unit, unsigned which, bool asserted);
 
 /* Who is sending. A byte that an interrupt or DMA moves belongs to the code that began the transfer. */
 uint64_t unit_sender(unit_t *unit);
+
+/* Shifts the lowest `bits` of a value into a CRC of `width` bits, the highest first. */
+uint32_t crc_shift(uint32_t crc, uint32_t value, unsigned bits, uint32_t polynomial, unsigned width);
+#define CRC32_POLYNOMIAL 0x04C11DB7U
 
 /* ---- A counter that runs by itself ---- */
 

@@ -162,7 +162,7 @@ static void act(unit_t *unit, uint32_t offset, uint32_t value)
     case AT(serial): board_serial_print(mcu->board, (uint8_t)value); break;
     case AT(request): ask(unit, value); break;
     case AT(reply_into): copy_reply(unit, value); break;
-    case AT(restart): mcu_reboot(mcu); break;
+    case AT(restart): mcu_reboot(mcu, RESET_BY_SOFTWARE); break;
     case AT(panic): panic(mcu, value); break;
     default: break;
     }
@@ -207,7 +207,7 @@ static const unit_type_t chip_type = {.names = register_names,
                                       .read = on_read,
                                       .write = on_write,
                                       .ring = ring,
-                                      .stirs_itself = true};
+                                      .reports_own_changes = true};
 
 static const unit_info_t units[] = {{"ESP", CHIP_BASE, &chip_type, 0, {CHIP_ALARM_IRQ, CHIP_PIN_IRQ}},
                                     {NULL}};
@@ -223,7 +223,7 @@ static const memory_info_t memories[MEMORY_COUNT] = {
 #define VIRTUAL_CHIP                                                                         \
     .cortex = CORTEX_M4, .memories = memories, .units = units, .gate_unit = CHIP_BASE,       \
     .line_name = esp_pin_name, .find_line = esp_find_pin, .input_changed = esp_pins_changed, \
-    .store_in_flash = store_in_flash, .has_network = true
+    .store_in_flash = store_in_flash, .has_network = true, .has_fpu_on_at_reset = true
 
 /* An ESP8266's GPIO17 is its ADC. */
 const mcu_family_t esp32 = {"esp32", "a virtual ESP32", .line_count = CHIP_PINS, VIRTUAL_CHIP};

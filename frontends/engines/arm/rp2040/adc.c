@@ -72,5 +72,5 @@ static bool requests(unit_t *unit, bool to_unit)
 }
 
 const unit_type_t rp2040_adc_type = {
-    "CS RESULT FCS FIFO DIV", sizeof(bool), NULL, on_read, on_write, ring, NULL, requests,
-    .stirs_itself = true};
+    "CS RESULT FCS FIFO DIV",   sizeof(bool), NULL, on_read, on_write, ring, NULL, requests,
+    .reports_own_changes = true};

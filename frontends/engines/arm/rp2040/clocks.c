@@ -114,7 +114,7 @@ static void reset_pll(unit_t *unit)
 const unit_type_t clocks_type = {NULL, 0, reset_clocks, read_clocks, derive_clocks};
 const unit_type_t pll_type = {"CS PWR FBDIV_INT PRIM", 0, reset_pll, NULL, derive_clocks};
 
-/* ---- The ring oscillator's random bit, which is the same in every run; and the watchdog's trigger ---- */
+/* ---- The ring oscillator's random bit, which is the same in every run ---- */
 
 static uint32_t read_rosc(unit_t *unit, uint32_t offset)
 {
@@ -127,12 +127,36 @@ static uint32_t read_rosc(unit_t *unit, uint32_t offset)
     return REG(RANDOMBIT) >> 31;
 }
 
+const unit_type_t rosc_type = {.read = read_rosc};
+
+/* ---- The watchdog ---- */
+
+enum { WATCHDOG_CTRL = 0, LOAD = 4, REASON = 8, WATCHDOG_ENABLE = 1 << 30, BY_TIMER = 1, BY_FORCE = 2 };
+#define TRIGGER 0x80000000U
+
+/* Its counter goes down by two each microsecond (erratum RP2040-E1). */
 static void write_watchdog(unit_t *unit, write_t write)
 {
-    if (write.offset == 0 && write.bits >> 31) {
-        mcu_reboot(unit->mcu);
+    const bool is_loaded = write.offset == LOAD || REG(WATCHDOG_CTRL) & ~write.old & WATCHDOG_ENABLE;
+    if (write.offset == WATCHDOG_CTRL && write.bits & TRIGGER) {
+        mcu_reboot(unit->mcu, RESET_BY_SOFTWARE);
+    } else if (!(REG(WATCHDOG_CTRL) & WATCHDOG_ENABLE)) {
+        unit_set_alarm(unit, NEVER);
+    } else if (write.offset <= LOAD && is_loaded) {
+        unit_set_alarm(unit, unit->mcu->now + field(REG(LOAD), 0, 24) * (MICROSECOND / 2));
     }
 }
 
-const unit_type_t rosc_type = {.read = read_rosc};
-const unit_type_t watchdog_type = {"CTRL LOAD REASON", .write = write_watchdog, .stirs_itself = true};
+static void bite(unit_t *unit)
+{
+    mcu_reboot(unit->mcu, RESET_BY_WATCHDOG);
+}
+
+static void reset_watchdog(unit_t *unit)
+{
+    static const uint32_t reasons[] = {[RESET_BY_SOFTWARE] = BY_FORCE, [RESET_BY_WATCHDOG] = BY_TIMER};
+    REG(REASON) = reasons[unit->mcu->reset_cause];
+}
+
+const unit_type_t watchdog_type = {"CTRL LOAD REASON", .reset = reset_watchdog, .write = write_watchdog,
+                                   .ring = bite};

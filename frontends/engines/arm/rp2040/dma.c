@@ -1,5 +1,5 @@
-/* DMA. A paced channel is served when the unit that it writes or reads asks. One whose unit never asks, such
- * as PWM, moves a word in every PACE. The sniffer is left out. */
+/* DMA. A paced channel is served when the unit that its DREQ names asks. One that is paced by something which
+ * is not modelled, such as PWM, moves a word in every PACE. The sniffer is left out. */
 #include "frontends/engines/arm/rp2040/rp2040.h"
 
 enum { READ_ADDR, WRITE_ADDR, TRANS_COUNT, CTRL, CHANNELS = 12, CHANNEL_SIZE = 0x40 };
@@ -20,7 +20,7 @@ enum {
     BSWAP = 1 << 22,
     BUSY = 1 << 24
 };
-enum { UNPACED = 0x3F, WORDS_AT_ONCE = 1 << 14 };
+enum { TREQ_SEL = 15, UNPACED = 0x3F, WORDS_AT_ONCE = 1 << 14 };
 
 #define PACE (20 * MICROSECOND)
 
@@ -65,19 +65,43 @@ static void move_word(mcu_t *mcu, channel_t *it)
     mcu_store(mcu, to, size, swaps ? __builtin_bswap32(word) >> (32 - 8 * size) : word);
 }
 
-static bool is_asked(unit_t *unit, channel_t *it)
+/* Each has one DREQ to be written, and the next to be read. The ADC has only the second. */
+static const struct {
+    uint8_t dreq;
+    uint32_t base;
+} requesters[] = {{16, 0x4003C000}, {18, 0x40040000}, {20, 0x40034000}, {22, 0x40038000},
+                  {32, 0x40044000}, {34, 0x40048000}, {35, 0x4004C000}};
+
+static bool is_asked_by(unit_t *unit, const channel_t *it, unit_t *requester, bool to_unit)
 {
     mcu_t *mcu = unit->mcu;
-    const bool to_unit = it->registers[WRITE_ADDR] >= UNITS_BASE;
     const uint32_t address = it->registers[to_unit ? WRITE_ADDR : READ_ADDR];
-    if (field(it->registers[CTRL], 15, 6) == UNPACED) {
+    const bool asks = unit_is_clocked(requester) && requester->info.type->requests(requester, to_unit);
+    if (!asks && address >= UNITS_BASE && unit_at(mcu, address) != requester) {
+        board_blocked(
+            mcu->board, mcu->now,
+            "a DMA channel works on %s, but is paced by the DREQ of %s\ngive it the DREQ of its own unit",
+            unit_at(mcu, address)->info.name, requester->info.name);
+    }
+    return asks;
+}
+
+static bool is_asked(unit_t *unit, channel_t *it)
+{
+    enum { PIO_DREQS = 16, PIO_RX = 4 };
+    mcu_t *mcu = unit->mcu;
+    const unsigned dreq = field(it->registers[CTRL], TREQ_SEL, 6);
+    if (dreq == UNPACED) {
         mcu->now += mcu->period; /* it takes the bus */
         return true;
     }
-    unit_t *other = address >= UNITS_BASE ? unit_at(mcu, address) : unit;
-    const unit_type_t *type = other->info.type;
-    if (type && type->requests && (type != &pio_type || !to_unit)) {
-        return unit_is_clocked(other) && type->requests(other, to_unit);
+    for (size_t i = 0; i < COUNT_OF(requesters); i++) {
+        if (dreq - requesters[i].dreq < 2) {
+            return is_asked_by(unit, it, unit_at(mcu, requesters[i].base), dreq == requesters[i].dreq);
+        }
+    }
+    if (dreq < PIO_DREQS && dreq & PIO_RX) {
+        return false;
     }
     const bool due = it->paced_at <= mcu->now;
     it->paced_at = due ? MAX(it->paced_at, mcu->now - MILLISECOND) + PACE : it->paced_at;
@@ -113,7 +137,9 @@ static void serve(unit_t *unit)
                 const unsigned next = field(it->registers[CTRL], 11, 4);
                 it->registers[CTRL] &= ~(uint32_t)BUSY;
                 REG(INTR) |= it->registers[CTRL] & IRQ_QUIET ? 0 : 1U << number;
-                next != number &&next < CHANNELS ? trigger(&channels[next]) : (void)0;
+                if (next != number && next < CHANNELS) {
+                    trigger(&channels[next]);
+                }
                 more = true;
                 budget--;
             }
@@ -170,10 +196,11 @@ static void on_write(unit_t *unit, write_t write)
         REG(INTR) &= ~write.bits;
     } else if (write.offset == MULTI_CHAN_TRIGGER || write.offset == CHAN_ABORT) {
         for (unsigned number = 0; number < CHANNELS; number++) {
-            channels[number].registers[CTRL] &=
-                write.offset == CHAN_ABORT && write.bits >> number & 1 ? ~(uint32_t)BUSY : UINT32_MAX;
-            write.offset == MULTI_CHAN_TRIGGER &&write.bits >> number & 1 ? trigger(&channels[number])
-                                                                          : (void)0;
+            if (field(write.bits, number, 1) && write.offset == CHAN_ABORT) {
+                channels[number].registers[CTRL] &= ~(uint32_t)BUSY;
+            } else if (field(write.bits, number, 1)) {
+                trigger(&channels[number]);
+            }
         }
         REG(write.offset) = 0;
     }

@@ -27,7 +27,8 @@ enum {
     TX_ABRT_SOURCE = 0x80,
     DMA_CR = 0x88,
     ENABLE_STATUS = 0x9C,
-    FS_SPKLEN = 0xA0
+    FS_SPKLEN = 0xA0,
+    COMP_TYPE = 0xFC
 };
 enum {
     CMD_READ = 1 << 8,
@@ -212,6 +213,12 @@ static void on_write(unit_t *unit, write_t write)
         give_up(unit, ABRT_USER);
     } else if (write.offset == ENABLE && !(REG(ENABLE) & 1)) {
         it->command_count = it->reply_count = 0;
+    } else if (write.offset == TAR && REG(ENABLE) & 1 && REG(TAR) != write.old) {
+        REG(TAR) = write.old;
+        board_blocked(unit->mcu->board, unit->mcu->now,
+                      "the address in %s->TAR is written while the unit is enabled, so it stays %02X\nclear "
+                      "ENABLE first, and set it again after",
+                      unit->info.name, field(REG(TAR), 0, 7));
     } else if (write.offset == RAW_INTR_STAT || write.offset == TX_ABRT_SOURCE) {
         REG(write.offset) = write.old;
     }
@@ -221,6 +228,8 @@ static void on_write(unit_t *unit, write_t write)
 static void reset(unit_t *unit)
 {
     REG(CON) = 0x65;
+    REG(TAR) = 0x55;
+    REG(COMP_TYPE) = 0x44570140;
     REG(INTR_MASK) = 0x8FF;
     REG(FS_SPKLEN) = 7;
     update(unit);

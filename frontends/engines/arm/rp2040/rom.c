@@ -37,8 +37,19 @@ static void put(uint8_t *bytes, uint32_t at, uint32_t value, unsigned size)
 }
 
 /* The tables of functions and of data are never read, since the look-up is done here too. */
-void rom_make(uint8_t *bytes)
+bool rom_accepts_boot_stage(const uint8_t *flash)
 {
+    enum { CHECKED = 252 };
+    uint32_t crc = UINT32_MAX;
+    for (size_t i = 0; i < CHECKED; i++) {
+        crc = crc_shift(crc, flash[i], 8, CRC32_POLYNOMIAL, 32);
+    }
+    return memcmp(flash + CHECKED, &crc, sizeof crc) == 0;
+}
+
+void rom_make(const mcu_t *mcu, uint8_t *bytes)
+{
+    (void)mcu;
     put(bytes, VERSION - 3, 'M' | 'u' << 8 | 1 << 16 | 3 << 24, 4);
     put(bytes, POINTERS + 4, FUNCTIONS | 1, 2);
     for (uint32_t at = FUNCTIONS; at < RP2040_ROM_SIZE; at += 2) {

@@ -1,7 +1,7 @@
 /* The RP2040, after its datasheet and the register headers of the Pico SDK. A program starts from the vector
  * table that follows the second boot stage, and a stand-in takes the place of the boot ROM.
  *
- * Left out: PIO, USB, PWM, the interpolators, the watchdog's bite, and slave modes. */
+ * Left out: PIO, USB, PWM, the interpolators, and slave modes. */
 #ifndef FRONTENDS_ENGINES_ARM_RP2040_RP2040_H
 #define FRONTENDS_ENGINES_ARM_RP2040_RP2040_H
 
@@ -54,7 +54,10 @@ enum { SIO_GPIO_OUT = 0x10, SIO_GPIO_OE = 0x20 };
 
 enum { FLOAT_FUNCTIONS = 32 };
 
-void rom_make(uint8_t *bytes);
+void rom_make(const mcu_t *mcu, uint8_t *bytes);
+
+/* The ROM runs a program only if the 256 bytes before it end in their own checksum. */
+bool rom_accepts_boot_stage(const uint8_t *flash);
 void rom_run(cpu_t *cpu, uint32_t address);
 
 /* Works on r0 to r3. */

@@ -188,5 +188,5 @@ const unit_type_t sio_type = {"CPUID GPIO_IN GPIO_HI_IN - - - - - - - - - - - - 
                               NULL,
                               on_read,
                               on_write,
-                              .stirs_itself = true};
+                              .reports_own_changes = true};
 const unit_type_t psm_type = {"FRCE_ON FRCE_OFF WDSEL DONE", .write = write_psm};

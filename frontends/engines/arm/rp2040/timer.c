@@ -68,9 +68,49 @@ const unit_type_t timer_type = {
     on_write,
     update};
 
-/* ---- The real-time clock, without its alarm ---- */
+/* ---- The real-time clock ---- */
 
-enum { SETUP_0 = 4, SETUP_1 = 8, CTRL = 0xC, RTC_1 = 0x18, RTC_0 = 0x1C, ENABLE = 1, ACTIVE = 2, LOAD = 16 };
+enum {
+    SETUP_0 = 4,
+    SETUP_1 = 8,
+    CTRL = 0xC,
+    IRQ_SETUP_0 = 0x10,
+    IRQ_SETUP_1 = 0x14,
+    RTC_1 = 0x18,
+    RTC_0 = 0x1C
+};
+enum { RTC_INTR = 0x20, RTC_INTE = 0x24, RTC_INTF = 0x28, RTC_INTS = 0x2C };
+enum { ENABLE = 1, ACTIVE = 2, LOAD = 16, MATCH_ENA = 1 << 28, MATCH_ACTIVE = 1 << 29 };
+
+/* The alarm's fields lie as the clock's do, and each has a bit that makes it count. */
+static bool is_alarm_time(const unit_t *unit)
+{
+    static const struct {
+        uint8_t setup, now, lowest, width, enable;
+    } fields[] = {
+        {IRQ_SETUP_0, RTC_1, 0, 5, 24},  {IRQ_SETUP_0, RTC_1, 8, 4, 25}, {IRQ_SETUP_0, RTC_1, 12, 12, 26},
+        {IRQ_SETUP_1, RTC_0, 0, 6, 28},  {IRQ_SETUP_1, RTC_0, 8, 6, 29}, {IRQ_SETUP_1, RTC_0, 16, 5, 30},
+        {IRQ_SETUP_1, RTC_0, 24, 3, 31},
+    };
+    for (size_t i = 0; i < COUNT_OF(fields); i++) {
+        const uint32_t wanted = REG(fields[i].setup);
+        if (field(wanted, fields[i].enable, 1) &&
+            field(wanted ^ REG(fields[i].now), fields[i].lowest, fields[i].width)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* As a match lasts, so does its interrupt, until the handler turns the alarm off. */
+static void update_alarm(unit_t *unit)
+{
+    const bool is_armed = REG(IRQ_SETUP_0) & MATCH_ENA;
+    REG(IRQ_SETUP_0) = (REG(IRQ_SETUP_0) & ~(uint32_t)MATCH_ACTIVE) | (is_armed ? MATCH_ACTIVE : 0U);
+    REG(RTC_INTR) &= is_armed;
+    REG(RTC_INTS) = (REG(RTC_INTR) | REG(RTC_INTF)) & REG(RTC_INTE);
+    unit_interrupt(unit, 0, REG(RTC_INTS));
+}
 
 static void tick(unit_t *unit)
 {
@@ -82,6 +122,8 @@ static void tick(unit_t *unit)
     REG(RTC_0) = of_day | (field(REG(RTC_0), 24, 3) + !of_day) % 7 << 24;
     REG(RTC_1) = (uint32_t)(time.tm_mday | (time.tm_mon + 1) << 8) | (uint32_t)(time.tm_year + 1900) % 4096
                                                                          << 12;
+    REG(RTC_INTR) = is_alarm_time(unit);
+    update_alarm(unit);
     unit_set_alarm(unit, unit->mcu->now + SECOND);
 }
 
@@ -93,6 +135,8 @@ static void write_rtc(unit_t *unit, write_t write)
         REG(CTRL) = REG(CTRL) & ENABLE ? ENABLE | ACTIVE : 0;
         unit_set_alarm(unit, REG(CTRL) ? unit->mcu->now + SECOND : NEVER);
     }
+    update_alarm(unit);
 }
 
-const unit_type_t rp2040_rtc_type = {"CLKDIV_M1 SETUP_0 SETUP_1 CTRL", .write = write_rtc, .ring = tick};
+const unit_type_t rp2040_rtc_type = {"CLKDIV_M1 SETUP_0 SETUP_1 CTRL IRQ_SETUP_0 IRQ_SETUP_1",
+                                     .write = write_rtc, .ring = tick};

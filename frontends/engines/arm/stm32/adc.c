@@ -1,11 +1,22 @@
-/* The ADC, in both designs: its regular sequence, once or for ever. Calibration takes no time, and a trigger
- * from a timer is taken as running for ever. A result waits until the last has been read. */
+/* The ADC's regular sequence: once, in parts, or for ever. Calibration takes no time, and a trigger from a
+ * timer is taken as running for ever. There are two generations, the F1's and the F0's, and a table gives the
+ * differences within each. */
 #include "frontends/engines/arm/stm32/stm32.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 enum { F1_SR = 0, F1_CR1 = 4, F1_CR2 = 8, F1_SQR1 = 0x2C, F1_SQR3 = 0x34, F1_DR = 0x4C };
-enum { F1_EOC = 2, F1_JEOC = 4, F1_STRT = 16, F1_EOCIE = 1 << 5, F1_SCAN = 1 << 8 };
+enum {
+    F1_EOC = 2,
+    F1_JEOC = 4,
+    F1_STRT = 16,
+    F1_EOCIE = 1 << 5,
+    F1_SCAN = 1 << 8,
+    F1_DISCEN = 1 << 11,
+    F1_DISCNUM = 13,
+    F1_RES = 24
+};
 enum {
     F1_ADON = 1,
     F1_CONT = 2,
@@ -15,8 +26,29 @@ enum {
     F1_EXTTRIG = 1 << 20
 };
 enum { ISR = 0, IER = 4, CR = 8, CFGR = 0xC, CHSELR = 0x28, SQR1 = 0x30, DR = 0x40 };
-enum { ADRDY = 1, EOSMP = 2, EOC = 4, EOS = 8, ADEN = 1, ADDIS = 2, ADSTART = 4, ADSTP = 16 };
-enum { DMAEN = 1, ALIGN = 1 << 5, CONT = 1 << 13, INTERNAL_MV = 1300, SUPPLY_MV = 3300 };
+enum {
+    ADRDY = 1,
+    EOSMP = 2,
+    EOC = 4,
+    EOS = 8,
+    EOCAL = 1 << 11,
+    CCRDY = 1 << 13,
+    ADEN = 1,
+    ADDIS = 2,
+    ADSTART = 4,
+    ADSTP = 16
+};
+enum {
+    DMAEN = 1,
+    RES = 3,
+    EXTEN = 10,
+    OVRMOD = 1 << 12,
+    CONT = 1 << 13,
+    DISCEN = 1 << 16,
+    DISCNUM = 17,
+    CHSELRMOD = 1 << 21
+};
+enum { OTHER_INTERNAL_MV = 1300, SUPPLY_MV = 3300, SEQUENCE_MAX = 32 };
 
 #define ADCAL 0x80000000U
 
@@ -24,147 +56,281 @@ enum { DMAEN = 1, ALIGN = 1 << 5, CONT = 1 << 13, INTERNAL_MV = 1300, SUPPLY_MV 
 #define CONVERSION (10 * MICROSECOND)
 #define REPEATED_CONVERSION (200 * MICROSECOND)
 
+/* What the registers ask for, whichever design has them. */
+typedef struct {
+    uint8_t channels[SEQUENCE_MAX];
+    unsigned length;
+    unsigned part; /* how many conversions a start makes; 0 for the whole sequence */
+    unsigned bits;
+    bool aligns_left, repeats, overwrites, uses_dma;
+} settings_t;
+
+typedef struct {
+    settings_t (*settings)(const unit_t *unit);
+    uint8_t dr;
+    uint32_t eoc;
+    uint32_t start_bits; /* of the first generation's CR2 */
+    bool has_exten;      /* there too; without it, a second ADON also starts it */
+    uint32_t align;      /* of the second generation's CFGR */
+    bool has_eocal;      /* and CCRDY */
+} design_t;
+
 typedef struct {
     bool running, unread;
-    unsigned rank;
+    unsigned rank, made; /* in the sequence; and since the start */
+    uint8_t channel;     /* of the last result */
 } adc_t;
 
-/* ---- The sequence ---- */
-
-static unsigned sequence_length(const unit_t *unit)
+static const design_t *design_of(const unit_t *unit)
 {
-    if (is_first_design(unit)) {
-        return REG(F1_CR1) & F1_SCAN ? field(REG(F1_SQR1), 20, 4) + 1 : 1;
+    return unit->info.type->design;
+}
+
+/* ---- Each design's settings ---- */
+
+static bool is_triggered_f1(const unit_t *unit)
+{
+    enum { EXTSEL = 17, BY_SOFTWARE = 7, F4_EXTEN = 28 };
+    if (design_of(unit)->has_exten) {
+        return field(REG(F1_CR2), F4_EXTEN, 2);
     }
-    return unit->mcu->family->cortex == CORTEX_M0 ? (unsigned)MAX(__builtin_popcount(REG(CHSELR)), 1)
-                                                  : field(REG(SQR1), 0, 4) + 1;
+    return REG(F1_CR2) & F1_EXTTRIG && field(REG(F1_CR2), EXTSEL, 3) != BY_SOFTWARE;
 }
 
-static unsigned channel_at(const unit_t *unit, unsigned rank)
+static settings_t settings_f1(const unit_t *unit)
 {
-    uint32_t chosen = REG(CHSELR);
-    if (is_first_design(unit)) {
-        return field(REG(F1_SQR3 - rank / 6 * 4), rank % 6 * 5, 5);
+    const bool is_discontinuous = REG(F1_CR1) & F1_DISCEN;
+    settings_t it = {
+        .length = REG(F1_CR1) & F1_SCAN || is_discontinuous ? field(REG(F1_SQR1), 20, 4) + 1 : 1,
+        .part = is_discontinuous ? field(REG(F1_CR1), F1_DISCNUM, 3) + 1 : 0,
+        .bits = 12 - 2 * field(REG(F1_CR1), F1_RES, 2),
+        .aligns_left = REG(F1_CR2) & F1_ALIGN,
+        .repeats = REG(F1_CR2) & F1_CONT || is_triggered_f1(unit),
+        .overwrites = true,
+        .uses_dma = REG(F1_CR2) & F1_DMA,
+    };
+    for (unsigned rank = 0; rank < it.length; rank++) {
+        it.channels[rank] = (uint8_t)field(REG(F1_SQR3 - rank / 6 * 4), rank % 6 * 5, 5);
     }
-    if (unit->mcu->family->cortex != CORTEX_M0) {
-        return field(REG(SQR1 + (rank + 1) / 5 * 4), (rank + 1) % 5 * 6, 5);
+    return it;
+}
+
+static settings_t settings_of_cfgr(const unit_t *unit)
+{
+    return (settings_t){
+        .part = REG(CFGR) & DISCEN ? field(REG(CFGR), DISCNUM, 3) + 1 : 0,
+        .bits = 12 - 2 * field(REG(CFGR), RES, 2),
+        .aligns_left = REG(CFGR) & design_of(unit)->align,
+        .repeats = REG(CFGR) & CONT || field(REG(CFGR), EXTEN, 2),
+        .overwrites = REG(CFGR) & OVRMOD,
+        .uses_dma = REG(CFGR) & DMAEN,
+    };
+}
+
+/* CHSELR has a bit for each channel; or on a G0, a list of up to eight that ends at 15. */
+static settings_t settings_f0(const unit_t *unit)
+{
+    enum { LIST_MAX = 8, END_OF_LIST = 15 };
+    settings_t it = settings_of_cfgr(unit);
+    const bool is_list = REG(CFGR) & CHSELRMOD;
+    for (; is_list && it.length < LIST_MAX && field(REG(CHSELR), 4 * it.length, 4) != END_OF_LIST;
+         it.length++) {
+        it.channels[it.length] = (uint8_t)field(REG(CHSELR), 4 * it.length, 4);
     }
-    for (; rank > 0; rank--) {
-        chosen &= chosen - 1;
+    for (uint32_t left = is_list ? 0 : REG(CHSELR); left; left &= left - 1) {
+        it.channels[it.length++] = (uint8_t)__builtin_ctz(left);
     }
-    return chosen ? (unsigned)__builtin_ctz(chosen) : 0;
+    it.length = MAX(it.length, 1);
+    return it;
 }
 
-/* The channels that lead to no pin are the temperature sensor and the reference. */
-static uint32_t convert(const unit_t *unit, unsigned channel)
+/* SQR1 begins with the length, where a rank's channel would be. */
+static settings_t settings_f3(const unit_t *unit)
 {
-    const char *pins = unit->info.pins[1];
-    const char *pin = 3 * (size_t)channel < strlen(pins) ? pins + 3 * (size_t)channel : "--";
-    const int32_t millivolts =
-        *pin == '-' ? INTERNAL_MV
-                    : board_millivolts(unit->mcu->board, (line_t)((*pin - 'A') * PORT_PINS + pin[1] - '0'));
-    const bool first = is_first_design(unit);
-    const unsigned bits = 12 - 2 * (first ? field(REG(F1_CR1), 24, 2) : field(REG(CFGR), 3, 2));
-    const uint32_t result = MIN(((uint32_t)millivolts << bits) / SUPPLY_MV, (1U << bits) - 1);
-    return (first ? REG(F1_CR2) & F1_ALIGN : REG(CFGR) & ALIGN) ? result << (16 - bits) : result;
+    settings_t it = settings_of_cfgr(unit);
+    it.length = field(REG(SQR1), 0, 4) + 1;
+    for (unsigned place = 1; place <= it.length; place++) {
+        it.channels[place - 1] = (uint8_t)field(REG(SQR1 + place / 5 * 4), place % 5 * 6, 5);
+    }
+    return it;
 }
 
-static bool is_triggered(const unit_t *unit)
+static const design_t f1 = {settings_f1, F1_DR, F1_EOC, .start_bits = 3U << 21};
+static const design_t f4 = {settings_f1, F1_DR, F1_EOC, .start_bits = 1U << 30 | 1U << 22, .has_exten = true};
+static const design_t f0 = {settings_f0, DR, EOC, .align = 1 << 5};
+static const design_t g0 = {settings_f0, DR, EOC, .align = 1 << 5, .has_eocal = true};
+static const design_t f3 = {settings_f3, DR, EOC, .align = 1 << 5};
+static const design_t g4 = {settings_f3, DR, EOC, .align = 1 << 15};
+
+static bool is_first_generation(const unit_t *unit)
 {
-    return !is_first_design(unit)         ? field(REG(CFGR), 10, 2)
-           : series_of(unit) == SERIES_F4 ? field(REG(F1_CR2), 28, 2)
-                                          : REG(F1_CR2) & F1_EXTTRIG && field(REG(F1_CR2), 17, 3) != 7;
+    return design_of(unit)->dr == F1_DR;
 }
 
-static bool repeats(const unit_t *unit)
+/* ---- Converting ---- */
+
+static int32_t millivolts_at(const unit_t *unit, unsigned channel)
 {
-    return (is_first_design(unit) ? REG(F1_CR2) & F1_CONT : REG(CFGR) & CONT) || is_triggered(unit);
+    const char *input = unit->info.pins[1];
+    for (; channel > 0 && *input; channel--) {
+        input += strcspn(input, " ");
+        input += *input == ' ';
+    }
+    switch (*input) {
+    case 'V': return VREFINT_MV;
+    case 'T': return (int32_t)stm32_sensor_mv(unit->mcu, ROOM_CELSIUS);
+    case '-':
+    case '\0': return OTHER_INTERNAL_MV;
+    default:
+        return board_millivolts(unit->mcu->board, (line_t)((unsigned long)(*input - 'A') * PORT_PINS +
+                                                           strtoul(input + 1, NULL, 10)));
+    }
 }
 
-/* ---- The registers ---- */
+static uint32_t convert(const unit_t *unit, const settings_t *settings, unsigned channel)
+{
+    const unsigned bits = settings->bits;
+    const uint32_t result =
+        MIN(((uint32_t)millivolts_at(unit, channel) << bits) / SUPPLY_MV, (1U << bits) - 1);
+    return settings->aligns_left ? result << (16 - bits) : result;
+}
 
+/* No conversion is made while the last is unread, so that an ADC which runs for ever costs no time. */
 static void update(unit_t *unit)
 {
     const adc_t *it = unit->state;
     if (it->running && !it->unread && unit->alarm == NEVER) {
-        unit_set_alarm(unit,
-                       unit->mcu->now + (repeats(unit) && it->rank == 0 ? REPEATED_CONVERSION : CONVERSION));
+        const bool begins_again = it->rank == 0 && design_of(unit)->settings(unit).repeats;
+        unit_set_alarm(unit, unit->mcu->now + (begins_again ? REPEATED_CONVERSION : CONVERSION));
     }
-    unit_interrupt(
-        unit, 0, is_first_design(unit) ? REG(F1_SR) & F1_EOC && REG(F1_CR1) & F1_EOCIE : REG(ISR) & REG(IER));
+    unit_interrupt(unit, 0,
+                   is_first_generation(unit) ? REG(F1_SR) & F1_EOC && REG(F1_CR1) & F1_EOCIE
+                                             : REG(ISR) & REG(IER));
 }
 
 static void ring(unit_t *unit)
 {
     adc_t *it = unit->state;
-    const bool first = is_first_design(unit);
+    const settings_t settings = design_of(unit)->settings(unit);
     if (!it->running) {
         return;
     }
-    REG(first ? F1_DR : DR) = convert(unit, channel_at(unit, it->rank));
-    it->rank = (it->rank + 1) % sequence_length(unit);
-    it->running = it->rank > 0 || repeats(unit);
+    it->channel = settings.channels[it->rank % settings.length];
+    it->rank = (it->rank + 1) % settings.length;
+    it->made++;
+    it->running = settings.repeats || (it->rank > 0 && it->made != settings.part);
     it->unread = true;
-    REG(ISR) |= first ? F1_EOC | F1_JEOC : it->rank ? EOSMP | EOC : EOSMP | EOC | EOS;
-    REG(CR) &= first || it->running ? UINT32_MAX : ~(uint32_t)ADSTART;
+    REG(design_of(unit)->dr) = convert(unit, &settings, it->channel);
+    if (is_first_generation(unit)) {
+        REG(F1_SR) |= F1_EOC | F1_JEOC;
+    } else {
+        REG(ISR) |= it->rank ? EOSMP | EOC : EOSMP | EOC | EOS;
+        REG(CR) &= it->running ? UINT32_MAX : ~(uint32_t)ADSTART;
+    }
     update(unit);
     mcu_ask_dma(unit->mcu);
 }
 
+/* ---- The registers ---- */
+
+/* On silicon, later conversions would have overwritten the result by now. */
 static uint32_t on_read(unit_t *unit, uint32_t offset)
 {
-    if (offset == (is_first_design(unit) ? F1_DR : DR)) {
-        ((adc_t *)unit->state)->unread = false;
-        REG(ISR) &= ~(uint32_t)(is_first_design(unit) ? F1_EOC : EOC);
-        update(unit);
+    adc_t *it = unit->state;
+    const design_t *design = design_of(unit);
+    if (offset != design->dr) {
+        return REG(offset);
     }
+    const settings_t settings = design->settings(unit);
+    if (it->running && settings.repeats && settings.overwrites) {
+        REG(offset) = convert(unit, &settings, it->channel);
+    }
+    it->unread = false;
+    REG(ISR) &= ~design->eoc;
+    update(unit);
     return REG(offset);
 }
 
-/* An F1 also starts when ADON is written again, and nothing else changes. */
+/* In discontinuous mode, a start goes on from where the last one stopped. */
+static void start(unit_t *unit)
+{
+    adc_t *it = unit->state;
+    *it = (adc_t){
+        .running = true, .rank = design_of(unit)->settings(unit).part ? it->rank : 0, .channel = it->channel};
+}
+
+static void write_f1_cr2(unit_t *unit, write_t write)
+{
+    adc_t *it = unit->state;
+    const design_t *design = design_of(unit);
+    const bool is_on_again = !design->has_exten && REG(F1_CR2) == write.old;
+    const bool starts =
+        write.bits & design->start_bits || is_on_again || (is_triggered_f1(unit) && !it->running);
+    if (!(REG(F1_CR2) & F1_ADON)) {
+        it->running = false;
+        it->rank = 0;
+    } else if (starts) {
+        start(unit);
+        REG(F1_SR) |= F1_STRT;
+    }
+    REG(F1_CR2) &= ~(design->start_bits | F1_CALIBRATE);
+}
+
 static void write_f1(unit_t *unit, write_t write)
 {
     adc_t *it = unit->state;
-    const uint32_t starts = series_of(unit) == SERIES_F4 ? 1U << 30 | 1U << 22 : 3U << 21;
     if (write.offset == F1_SR) {
         REG(F1_SR) &= write.old;
         it->unread &= (REG(F1_SR) & F1_EOC) != 0;
     } else if (write.offset == F1_CR2) {
-        const bool again = series_of(unit) == SERIES_F1 && REG(F1_CR2) == write.old;
-        if (REG(F1_CR2) & F1_ADON && (write.bits & starts || again || (is_triggered(unit) && !it->running))) {
-            *it = (adc_t){true};
-            REG(F1_SR) |= F1_STRT;
-        }
-        it->running &= REG(F1_CR2) & F1_ADON;
-        REG(F1_CR2) &= ~(starts | F1_CALIBRATE);
+        write_f1_cr2(unit, write);
     }
     update(unit);
+}
+
+static void write_f0_cr(unit_t *unit, write_t write)
+{
+    enum { COMMANDS = 0x3F };
+    adc_t *it = unit->state;
+    const bool is_enabled = (write.bits | write.old) & ADEN && !(write.bits & ADDIS);
+    if (write.bits & (ADSTP | ADDIS)) {
+        it->running = false;
+        it->rank = 0;
+    } else if (write.bits & ~write.old & ADSTART) {
+        start(unit);
+    }
+    REG(CR) = (write.bits & ~(ADCAL | COMMANDS)) | (is_enabled ? ADEN : 0U) | (it->running ? ADSTART : 0U);
+    REG(ISR) |= is_enabled && write.bits & ADEN ? ADRDY : 0U;
+    REG(ISR) |= write.bits & ADCAL && design_of(unit)->has_eocal ? EOCAL : 0U;
 }
 
 static void write_f0(unit_t *unit, write_t write)
 {
     adc_t *it = unit->state;
     if (write.offset == ISR) {
-        REG(ISR) = (write.old & ~write.bits) |
-                   (REG(CR) & ADEN && write.old & ADRDY && !(write.bits & ADRDY) ? ADRDY : 0);
+        REG(ISR) = write.old & ~write.bits;
         it->unread &= (REG(ISR) & EOC) != 0;
     } else if (write.offset == CR) {
-        *it = write.bits & ~write.old & ADSTART ? (adc_t){true} : *it;
-        it->running &= !(write.bits & (ADSTP | ADDIS));
-        REG(CR) = (write.bits & ~(ADCAL | 0x3FU)) |
-                  (write.bits & ADDIS ? 0 : (write.bits | write.old) & ADEN) | (it->running ? ADSTART : 0);
-        REG(ISR) |= (write.bits & REG(CR) & ADEN ? ADRDY : 0U) |
-                    (write.bits & ADCAL && series_of(unit) == SERIES_L0 ? 1U << 11 : 0U);
+        write_f0_cr(unit, write);
+    } else if (design_of(unit)->has_eocal && (write.offset == CHSELR || write.offset == CFGR)) {
+        REG(ISR) |= CCRDY;
     }
     update(unit);
 }
 
 static bool requests(unit_t *unit, bool to_unit)
 {
-    return !to_unit && ((const adc_t *)unit->state)->unread &&
-           (is_first_design(unit) ? REG(F1_CR2) & F1_DMA : REG(CFGR) & DMAEN);
+    return !to_unit && ((const adc_t *)unit->state)->unread && design_of(unit)->settings(unit).uses_dma;
 }
 
-const unit_type_t adc_f1_type = {"SR CR1 CR2", sizeof(adc_t), NULL, on_read, write_f1, ring, NULL, requests};
-const unit_type_t adc_f0_type = {"ISR IER CR CFGR", sizeof(adc_t), NULL, on_read,
-                                 write_f0,          ring,          NULL, requests};
+#define ADC_TYPE(names, on_write, table)                                                                \
+    {                                                                                                   \
+        names, sizeof(adc_t), .read = on_read, .write = (on_write), .ring = ring, .requests = requests, \
+                              .design = &(table)                                                        \
+    }
+const unit_type_t adc_f1_type = ADC_TYPE("SR CR1 CR2", write_f1, f1);
+const unit_type_t adc_f4_type = ADC_TYPE("SR CR1 CR2", write_f1, f4);
+const unit_type_t adc_f0_type = ADC_TYPE("ISR IER CR CFGR1", write_f0, f0);
+const unit_type_t adc_g0_type = ADC_TYPE("ISR IER CR CFGR1", write_f0, g0);
+const unit_type_t adc_f3_type = ADC_TYPE("ISR IER CR CFGR", write_f0, f3);
+const unit_type_t adc_g4_type = ADC_TYPE("ISR IER CR CFGR", write_f0, g4);

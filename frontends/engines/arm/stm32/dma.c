@@ -2,26 +2,34 @@
  * so a driver that has chosen the wrong channel for that unit works here, though it would not on silicon. */
 #include "frontends/engines/arm/stm32/stm32.h"
 
-enum { CONTROL = 0, COUNT = 4, UNIT_ADDRESS = 8, MEMORY_ADDRESS = 12, CHANNELS_MAX_DMA = 8, ENABLE = 1 };
+enum { CONTROL = 0, COUNT = 4, UNIT_ADDRESS = 8, MEMORY_ADDRESS = 12, CHANNELS = 8, ENABLE = 1 };
 
 /* Where things are: the registers by offset, and the rest by bit. */
 typedef struct {
-    uint8_t channels, first, stride, status_size;
+    uint8_t first, stride, status_size;
     uint8_t to_unit, between_memories, circular, unit_steps, memory_steps, unit_size, memory_size;
     uint8_t half_enable, complete_enable;
-    uint8_t half_flags, complete_flags;
+    uint8_t half_flags, complete_flags, error_flags;
 } layout_t;
 
-static const layout_t channels = {7, 8, 20, 4, 4, 14, 5, 6, 7, 8, 10, 2, 1, 5, 3};
-static const layout_t streams = {8, 16, 24, 8, 6, 7, 8, 9, 10, 11, 13, 3, 4, 0x10, 0x20};
+/* clang-format off */
+static const layout_t channels = {
+    .first = 8, .stride = 20, .status_size = 4,
+    .to_unit = 4, .between_memories = 14, .circular = 5, .unit_steps = 6, .memory_steps = 7, .unit_size = 8, .memory_size = 10,
+    .half_enable = 2, .complete_enable = 1, .half_flags = 5, .complete_flags = 3, .error_flags = 9};
+static const layout_t streams = {
+    .first = 16, .stride = 24, .status_size = 8,
+    .to_unit = 6, .between_memories = 7, .circular = 8, .unit_steps = 9, .memory_steps = 10, .unit_size = 11, .memory_size = 13,
+    .half_enable = 3, .complete_enable = 4, .half_flags = 0x10, .complete_flags = 0x20, .error_flags = 8};
+/* clang-format on */
 
 typedef struct {
-    uint32_t totals[CHANNELS_MAX_DMA];
+    uint32_t totals[CHANNELS];
 } dma_t;
 
 static const layout_t *layout_of(const unit_t *unit)
 {
-    return series_of(unit) == SERIES_F4 ? &streams : &channels;
+    return unit->info.type->design;
 }
 
 static uint32_t *channel_registers(unit_t *unit, unsigned channel)
@@ -39,7 +47,7 @@ static uint32_t *flags_of(unit_t *unit, unsigned channel, unsigned *shift)
 static void update_interrupts(unit_t *unit)
 {
     const layout_t *layout = layout_of(unit);
-    for (unsigned channel = 0, shift = 0; channel < layout->channels; channel++) {
+    for (unsigned channel = 0, shift = 0; channel < CHANNELS; channel++) {
         const uint32_t control = *channel_registers(unit, channel);
         const uint32_t flags = *flags_of(unit, channel, &shift);
         unit_interrupt(unit, channel,
@@ -67,6 +75,19 @@ static void move_word(unit_t *unit, const uint32_t *it, uint32_t done)
     }
 }
 
+/* A port asks for nothing, so a timer must be what paces it. */
+static bool is_asked_by_a_timer(const mcu_t *mcu)
+{
+    for (size_t i = 0; i < mcu->unit_count; i++) {
+        unit_t *timer = mcu->units[i];
+        if (is_timer(timer) && timer->used && unit_is_clocked(timer) &&
+            timer->info.type->requests(timer, true)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static bool is_asked(unit_t *unit, const uint32_t *it)
 {
     const layout_t *layout = layout_of(unit);
@@ -74,8 +95,10 @@ static bool is_asked(unit_t *unit, const uint32_t *it)
         return *it & ENABLE && it[COUNT / 4];
     }
     unit_t *other = unit_at(unit->mcu, it[UNIT_ADDRESS / 4]);
-    return other->info.type && other->info.type->requests && unit_is_clocked(other) &&
-           other->info.type->requests(other, *it >> layout->to_unit & 1);
+    if (!other->info.type || !other->info.type->requests) {
+        return is_asked_by_a_timer(unit->mcu);
+    }
+    return unit_is_clocked(other) && other->info.type->requests(other, *it >> layout->to_unit & 1);
 }
 
 static void serve_channel(unit_t *unit, unsigned channel)
@@ -103,7 +126,7 @@ static void serve_channel(unit_t *unit, unsigned channel)
 
 static void serve(unit_t *unit)
 {
-    for (unsigned channel = 0; channel < layout_of(unit)->channels; channel++) {
+    for (unsigned channel = 0; channel < CHANNELS; channel++) {
         if (*channel_registers(unit, channel) & ENABLE) {
             serve_channel(unit, channel);
         }
@@ -120,6 +143,47 @@ static void clear_flags(unit_t *unit, write_t write)
     REG(write.offset) = 0;
 }
 
+/* The count is read-only while its channel is enabled, and a channel stays enabled when it has finished. */
+static void write_count(unit_t *unit, unsigned channel, write_t write)
+{
+    if (!(*channel_registers(unit, channel) & ENABLE)) {
+        ((dma_t *)unit->state)->totals[channel] = REG(write.offset) &= UINT16_MAX;
+        return;
+    }
+    REG(write.offset) = write.old;
+    if (write.old == 0) {
+        unit_warn(unit,
+                  "a channel of %s is given a new count while it is enabled, so the count is lost and "
+                  "nothing more is sent\n"
+                  "clear EN in its control register first",
+                  unit->info.name);
+    }
+}
+
+static void refuse_ccm(unit_t *unit, unsigned channel)
+{
+    const memory_info_t *ccm = &unit->mcu->family->memories[MEMORY_MORE_RAM];
+    uint32_t *it = channel_registers(unit, channel);
+    unsigned shift = 0;
+    uint32_t *flags = flags_of(unit, channel, &shift);
+    if (stm32_of(unit->mcu)->has_ccm && it[MEMORY_ADDRESS / 4] - ccm->base < ccm->size) {
+        *flags |= (uint32_t)layout_of(unit)->error_flags << shift;
+        *it &= ~(uint32_t)ENABLE;
+        board_blocked(unit->mcu->board, unit->mcu->now,
+                      "%s is given the address %08X, in CCM RAM, which DMA cannot reach\nput the buffer in "
+                      "ordinary RAM",
+                      unit->info.name, it[MEMORY_ADDRESS / 4]);
+    }
+}
+
+static void note_double_buffer(unit_t *unit, write_t write)
+{
+    enum { DBM = 1 << 18 };
+    if (layout_of(unit) == &streams && write.bits & DBM) {
+        unit->info.unmodelled = "DMA's double buffers";
+    }
+}
+
 static void on_write(unit_t *unit, write_t write)
 {
     const layout_t *layout = layout_of(unit);
@@ -129,16 +193,19 @@ static void on_write(unit_t *unit, write_t write)
         REG(write.offset) = write.old;
     } else if (write.offset < layout->first) {
         clear_flags(unit, write);
-    } else if (channel < layout->channels && which == COUNT) {
-        ((dma_t *)unit->state)->totals[channel] = REG(write.offset) &= UINT16_MAX;
-    } else if (channel < layout->channels && which == CONTROL && write.bits & ~write.old & ENABLE) {
+    } else if (channel < CHANNELS && which == COUNT) {
+        write_count(unit, channel, write);
+    } else if (channel < CHANNELS && which == CONTROL && write.bits & ~write.old & ENABLE) {
         uint32_t *count = &REG(write.offset + COUNT);
         *count = *count == 0 && layout == &streams ? ((const dma_t *)unit->state)->totals[channel] : *count;
         unit->site = mcu_site(unit->mcu);
+        refuse_ccm(unit, channel);
+        note_double_buffer(unit, write);
     }
     mcu_ask_dma(unit->mcu);
 }
 
-const unit_type_t dma_channels_type = {"ISR IFCR", sizeof(dma_t), .write = on_write, .serve = serve};
+const unit_type_t dma_channels_type = {"ISR IFCR", sizeof(dma_t), .write = on_write, .serve = serve,
+                                       .design = &channels};
 const unit_type_t dma_streams_type = {"LISR HISR LIFCR HIFCR", sizeof(dma_t), .write = on_write,
-                                      .serve = serve};
+                                      .serve = serve, .design = &streams};

@@ -35,8 +35,7 @@ static erasure_t page_f1(const unit_t *unit, uint32_t cr)
     mcu_t *mcu = unit->mcu;
     const uint32_t offset = REG(AR) - STM32_FLASH;
     const uint32_t ram = mcu_load(mcu, mcu->vectors, 4) - 0x20000000;
-    const bool large = series_of(unit) == SERIES_F3 || offset >= 128 * KB ||
-                       ram > (series_of(unit) == SERIES_F0 ? 8 : 20) * KB;
+    const bool large = offset >= 128 * KB || ram > stm32_of(mcu)->small_pages_ram;
     const uint32_t size = large ? 2 * KB : KB;
     (void)cr;
     return (erasure_t){offset & ~(size - 1), size, 20 * MILLISECOND};
@@ -55,11 +54,12 @@ static erasure_t page_f4(const unit_t *unit, uint32_t cr)
                        : (erasure_t){bank + (sector - 4) * 128 * KB, 128 * KB, SECOND};
 }
 
-/* BKER is taken as the next bit of the page's number, as on a chip with 1 MB. */
+/* The chip is taken to be its family's largest with pages of 2 KB. */
 static erasure_t page_l4(const unit_t *unit, uint32_t cr)
 {
-    (void)unit;
-    return (erasure_t){field(cr, 3, 9) * 2 * KB, 2 * KB, 22 * MILLISECOND};
+    const stm32_t *family = stm32_of(unit->mcu);
+    const uint32_t bank = field(cr, family->bank_bit, 1) * family->bank_size;
+    return (erasure_t){bank + field(cr, 3, 8) * 2 * KB, 2 * KB, 22 * MILLISECOND};
 }
 
 /* clang-format off */
@@ -73,7 +73,7 @@ static const design_t l4 = {.keyr = 8, .sr = 0x10, .cr = 0x14, .lock = 1U << 31,
 
 static const design_t *design_of(const unit_t *unit)
 {
-    return series_of(unit) == SERIES_F4 ? &f4 : series_of(unit) == SERIES_L4 ? &l4 : &f1;
+    return unit->info.type->design;
 }
 
 static void erase(unit_t *unit, erasure_t it)
@@ -151,7 +151,12 @@ void flash_store(mcu_t *mcu, uint32_t address, unsigned size, uint32_t value)
     }
 }
 
-const unit_type_t flash_type = {"ACR KEYR", sizeof(flash_t), reset, .write = on_write};
+const unit_type_t flash_f1_type = {"ACR KEYR OPTKEYR SR CR", sizeof(flash_t), reset, .write = on_write,
+                                   .design = &f1};
+const unit_type_t flash_f4_type = {"ACR KEYR OPTKEYR SR CR", sizeof(flash_t), reset, .write = on_write,
+                                   .design = &f4};
+const unit_type_t flash_l4_type = {"ACR - KEYR OPTKEYR SR CR", sizeof(flash_t), reset, .write = on_write,
+                                   .design = &l4};
 
 /* ---- The L0, which also has an EEPROM, and erases to zeros ---- */
 

@@ -12,6 +12,7 @@ typedef enum { MODE_INPUT, MODE_OUTPUT, MODE_FUNCTION, MODE_ANALOG } pin_mode_t;
 
 typedef struct {
     uint8_t by_unit[PORT_PINS]; /* level_t */
+    uint32_t function_pins;     /* a bit for each that is in alternate-function mode */
 } port_t;
 
 typedef struct {
@@ -21,6 +22,13 @@ typedef struct {
 static unit_t *port_of(mcu_t *mcu, line_t line)
 {
     return unit_at(mcu, stm32_of(mcu)->first_port + line / PORT_PINS * (unsigned)PORT_SIZE);
+}
+
+/* The F1's ports have registers of their own, and AFIO moves a unit's pins. It is the only family with no
+ * MODER. */
+static bool has_f1_ports(const mcu_t *mcu)
+{
+    return stm32_of(mcu)->moder_resets[0] == 0;
 }
 
 static line_t first_line(const unit_t *unit)
@@ -44,7 +52,7 @@ static unsigned f1_setting(const unit_t *unit, unsigned pin)
 
 static pin_mode_t mode_of(const unit_t *unit, unsigned pin)
 {
-    if (series_of(unit) != SERIES_F1) {
+    if (!has_f1_ports(unit->mcu)) {
         return (pin_mode_t)field(REG(MODER), 2 * pin, 2);
     }
     const unsigned setting = f1_setting(unit, pin);
@@ -55,7 +63,7 @@ static pin_mode_t mode_of(const unit_t *unit, unsigned pin)
 static bool is_kept_for_jtag(mcu_t *mcu, line_t line)
 {
     enum { PA15 = 15, PB3 = 19, PB4 = 20 };
-    if ((line != PA15 && line != PB3 && line != PB4) || stm32_of(mcu)->series != SERIES_F1) {
+    if ((line != PA15 && line != PB3 && line != PB4) || !has_f1_ports(mcu)) {
         return false;
     }
     return ((const afio_t *)unit_at(mcu, stm32_of(mcu)->syscfg)->state)->released < (line == PB4 ? 1U : 2U);
@@ -64,7 +72,7 @@ static bool is_kept_for_jtag(mcu_t *mcu, line_t line)
 static pad_t pad_of(const unit_t *unit, unsigned pin)
 {
     static const level_t pulls[] = {LEVEL_FLOATING, LEVEL_HIGH, LEVEL_LOW, LEVEL_FLOATING};
-    const bool f1 = series_of(unit) == SERIES_F1;
+    const bool f1 = has_f1_ports(unit->mcu);
     const pin_mode_t mode = mode_of(unit, pin);
     const bool high = REG(f1 ? F1_ODR : ODR) >> pin & 1;
     const bool open_drain = f1 ? f1_setting(unit, pin) & 4 : REG(OTYPER) >> pin & 1;
@@ -94,7 +102,7 @@ static void update_pads(const unit_t *unit, uint32_t pins)
 
 static uint32_t on_read(unit_t *unit, uint32_t offset)
 {
-    return offset == (series_of(unit) == SERIES_F1 ? F1_IDR : IDR)
+    return offset == (has_f1_ports(unit->mcu) ? F1_IDR : IDR)
                ? board_read_port(unit->mcu->board, first_line(unit), PORT_PINS)
                : REG(offset);
 }
@@ -109,29 +117,40 @@ static uint32_t pins_of_change(uint32_t changed, unsigned width)
     return pins;
 }
 
+/* Each looks for its pins again. */
+static void refresh_buses(const mcu_t *mcu)
+{
+    for (size_t i = 0; i < mcu->unit_count; i++) {
+        unit_t *unit = mcu->units[i];
+        if (unit->info.pins[0] && unit_is_clocked(unit)) {
+            unit->info.type->refresh(unit);
+        }
+    }
+}
+
 static void configure(unit_t *unit, write_t write)
 {
+    port_t *it = unit->state;
     const uint32_t changed = REG(write.offset) ^ write.old;
-    const bool by_nibbles = series_of(unit) == SERIES_F1 ? write.offset <= CRH : write.offset >= AFRL;
+    const bool by_nibbles = has_f1_ports(unit->mcu) ? write.offset <= CRH : write.offset >= AFRL;
     const uint32_t pins = by_nibbles ? pins_of_change(changed, 4) << (write.offset & 4 ? 8 : 0)
                                      : pins_of_change(changed, write.offset == OTYPER ? 1 : 2);
-    bool any_function = false;
+    const uint32_t were_functions = it->function_pins;
     unit->mcu->has_set_up_pins |= changed && write.offset <= (by_nibbles ? CRH : MODER);
-    for (unsigned pin = 0; pin < PORT_PINS; pin++) {
-        any_function |= pins >> pin & 1 && mode_of(unit, pin) == MODE_FUNCTION;
+    for (uint32_t left = pins & UINT16_MAX; left; left &= left - 1) {
+        const unsigned pin = (unsigned)__builtin_ctz(left);
+        it->function_pins &= ~(1U << pin);
+        it->function_pins |= (uint32_t)(mode_of(unit, pin) == MODE_FUNCTION) << pin;
     }
     update_pads(unit, pins);
-    if (any_function || unit_at(unit->mcu, 0x40013000)->used || unit_at(unit->mcu, 0x40003800)->used) {
-        mcu_refresh(unit->mcu, &spi_type);
-    }
-    if (any_function) {
-        mcu_refresh(unit->mcu, is_first_design(unit) ? &i2c_f1_type : &i2c_f0_type);
+    if (pins & (were_functions | it->function_pins)) {
+        refresh_buses(unit->mcu);
     }
 }
 
 static void on_write(unit_t *unit, write_t write)
 {
-    const bool f1 = series_of(unit) == SERIES_F1;
+    const bool f1 = has_f1_ports(unit->mcu);
     const uint32_t odr = f1 ? F1_ODR : ODR;
     const uint32_t before = write.offset == odr ? write.old : REG(odr);
     if (write.offset == (f1 ? F1_BSRR : BSRR) || write.offset == (f1 ? F1_BRR : BRR)) {
@@ -150,12 +169,17 @@ static void on_write(unit_t *unit, write_t write)
     }
 }
 
-/* The low-power families start with their pins analog. */
+/* The debugger's pins start in alternate-function mode, and on the low-power families the rest are analog. */
 static void reset(unit_t *unit)
 {
-    const series_t series = series_of(unit);
-    REG(CRL) = series == SERIES_F1 ? 0x44444444 : series >= SERIES_L0 ? UINT32_MAX : 0;
-    REG(CRH) = series == SERIES_F1 ? 0x44444444 : 0;
+    const unsigned port = first_line(unit) / PORT_PINS;
+    REG(MODER) = stm32_of(unit->mcu)->moder_resets[MIN(port, 2)];
+}
+
+static void reset_f1(unit_t *unit)
+{
+    enum { FLOATING_INPUTS = 0x44444444 };
+    REG(CRL) = REG(CRH) = FLOATING_INPUTS;
 }
 
 static void write_afio(unit_t *unit, write_t write)
@@ -170,14 +194,14 @@ static void write_afio(unit_t *unit, write_t write)
     }
 }
 
-const unit_type_t gpio_f1_type = {"CRL CRH IDR ODR BSRR BRR", sizeof(port_t), reset, on_read, on_write,
-                                  .stirs_itself = true};
+const unit_type_t gpio_f1_type = {"CRL CRH IDR ODR BSRR BRR", sizeof(port_t), reset_f1, on_read, on_write,
+                                  .reports_own_changes = true};
 const unit_type_t gpio_type = {"MODER OTYPER OSPEEDR PUPDR IDR ODR BSRR LCKR AFR[0] AFR[1] BRR",
                                sizeof(port_t),
                                reset,
                                on_read,
                                on_write,
-                               .stirs_itself = true};
+                               .reports_own_changes = true};
 const unit_type_t afio_type = {"EVCR MAPR", sizeof(afio_t), .write = write_afio};
 
 /* ---- For the other units ---- */
@@ -222,7 +246,7 @@ static bool is_remapped(const unit_t *unit, const char *list)
 line_t gpio_pin_of(const unit_t *unit, unsigned signal)
 {
     const char *list = unit->info.pins[signal];
-    const bool f1 = series_of(unit) == SERIES_F1;
+    const bool f1 = has_f1_ports(unit->mcu);
     const bool remapped = f1 && is_remapped(unit, list);
     for (option_t it; next_option(&list, &it);) {
         const unit_t *port = port_of(unit->mcu, it.line);
@@ -239,7 +263,7 @@ line_t gpio_pin_of(const unit_t *unit, unsigned signal)
 /* A later choice in the list is a fuller remap. */
 line_t gpio_input_of(const unit_t *unit, unsigned signal)
 {
-    if (series_of(unit) != SERIES_F1) {
+    if (!has_f1_ports(unit->mcu)) {
         return gpio_pin_of(unit, signal);
     }
     const uint32_t mapr = unit_at(unit->mcu, stm32_of(unit->mcu)->syscfg)->registers[AFIO_MAPR / 4];
@@ -261,9 +285,8 @@ void gpio_report_no_pin(unit_t *unit, unsigned signal, const char *signal_name)
     option_t it;
     for (unsigned i = 0; next_option(&list, &it); i++) {
         const unit_t *port = port_of(mcu, it.line);
-        const words_t how = series_of(unit) != SERIES_F1
-                                ? words(" as AF%u", it.function)
-                                : words("%s", it.function ? " with AFIO's remap" : "");
+        const words_t how = !has_f1_ports(unit->mcu) ? words(" as AF%u", it.function)
+                                                     : words("%s", it.function ? " with AFIO's remap" : "");
         if (i < LISTED) {
             append(pins, sizeof pins, "%s%s%s", i ? " or " : "", gpio_line_name(mcu, it.line).s, how.s);
         }
@@ -275,6 +298,11 @@ void gpio_report_no_pin(unit_t *unit, unsigned signal, const char *signal_name)
                   "%s sends, but no pin has been given its %s, so nothing leaves the chip\nput %s in "
                   "alternate-function mode%s",
                   unit->info.name, signal_name, pins, cause.s);
+}
+
+bool gpio_is_open_drain(mcu_t *mcu, line_t line)
+{
+    return pad_of(port_of(mcu, line), line % PORT_PINS).open_drain;
 }
 
 void gpio_drive(mcu_t *mcu, line_t line, level_t level)

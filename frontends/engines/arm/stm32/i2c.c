@@ -13,6 +13,16 @@ void i2c_pull_up(unit_t *unit)
     }
 }
 
+static void check_open_drain(unit_t *unit, line_t line, const char *signal)
+{
+    if (!gpio_is_open_drain(unit->mcu, line)) {
+        unit_warn(unit,
+                  "%s, the %s of %s, is push-pull, so it drives against a device that holds the bus low\n"
+                  "make both of its pins open-drain",
+                  gpio_line_name(unit->mcu, line).s, signal, unit->info.name);
+    }
+}
+
 bool i2c_connect(unit_t *unit, i2c_master_t *master, ps_t cycle)
 {
     master->scl = gpio_pin_of(unit, SCL);
@@ -21,6 +31,10 @@ bool i2c_connect(unit_t *unit, i2c_master_t *master, ps_t cycle)
     if (master->scl == NO_LINE || master->sda == NO_LINE) {
         gpio_report_no_pin(unit, master->scl == NO_LINE ? SCL : SDA, master->scl == NO_LINE ? "SCL" : "SDA");
         return false;
+    }
+    if (!unit->has_warned) {
+        check_open_drain(unit, master->sda, "SDA");
+        check_open_drain(unit, master->scl, "SCL");
     }
     return true;
 }

@@ -1,161 +1,181 @@
-/* RCC: the oscillators, which are ready at once; the clocks that follow from them; and the units' resets. */
+/* RCC: the oscillators, which are ready at once; the clocks that follow from them; and the resets. */
 #include "frontends/engines/arm/stm32/stm32.h"
 
-enum { CR = 0 };
+#include <math.h>
 
-typedef struct {
-    uint8_t offset, on, ready;
-} oscillator_t;
+enum { CR = 0, RTC_BASE = 0x40002800, FIRST_AHB_UNIT = 0x40020000 };
+enum { PINRSTF = 1 << 26, SFTRSTF = 1 << 28, IWDGRSTF = 1 << 29 };
 
-typedef struct {
-    uint8_t cfgr, ppre1, ppre2; /* the register, and where the APBs' prescalers are in it */
-    uint8_t gate_to_reset;      /* how far below each enable register its reset register is */
-    double (*sysclk)(const unit_t *unit, uint32_t cfgr);
-    uint32_t resets[3][2];
-    oscillator_t oscillators[10];
-} layout_t;
+#define RESET_FLAGS 0xFE000000U
 
-/* ---- SYSCLK ---- */
-
-/* The crystal is not in the program. 8 MHz is by far the commonest. */
-static double hse(const unit_t *unit)
+static const rcc_layout_t *layout_of(const unit_t *unit)
 {
-    return unit->mcu->crystal > 0 ? unit->mcu->crystal : 8e6;
+    return &stm32_of(unit->mcu)->rcc;
 }
 
-static double sysclk_f1(const unit_t *unit, uint32_t cfgr)
+/* ---- Clocks that several families make in the same way ---- */
+
+double rcc_hse(const unit_t *rcc)
+{
+    return rcc->mcu->crystal > 0 ? rcc->mcu->crystal : 8e6;
+}
+
+double rcc_sysclk_f0(const unit_t *unit, uint32_t cfgr)
 {
     enum { CFGR2 = 0x2C };
     const unsigned prediv = MAX(field(REG(CFGR2), 0, 4), field(cfgr, 17, 1)) + 1;
-    const double sources[] = {4e6, 8e6 / prediv, hse(unit) / prediv, 48e6 / prediv};
-    const double pll = sources[field(cfgr, 15, 2) & (series_of(unit) == SERIES_F1 ? 2 : 3)] *
-                       MIN(field(cfgr, 18, 4) + 2, 16);
-    return (const double[]){8e6, hse(unit), pll, 48e6}[cfgr % 4];
+    const unsigned pllmul = MIN(field(cfgr, 18, 4) + 2, 16);
+    const double pll_sources[] = {4e6, 8e6 / prediv, rcc_hse(unit) / prediv, 48e6 / prediv};
+    const double sources[] = {8e6, rcc_hse(unit), pll_sources[field(cfgr, 15, 2)] * pllmul, 48e6};
+    return sources[cfgr % 4];
 }
 
-/* Where PLLM is 12 or more, the crystal is taken to be a Black Pill's 25 MHz, or else what gives the PLL 1
- * MHz. */
-static double sysclk_f4(const unit_t *unit, uint32_t cfgr)
-{
-    enum { PLLCFGR = 4 };
-    const uint32_t pll = REG(PLLCFGR);
-    const double divisor = MAX(field(pll, 0, 6), 1);
-    const double gain = field(pll, 6, 9) / divisor / (2 * field(pll, 16, 2) + 2);
-    const double crystal = unit->mcu->crystal > 0 || divisor < 12 ? hse(unit)
-                           : 25e6 * gain <= 180e6                 ? 25e6
-                                                                  : divisor * 1e6;
-    return cfgr % 4 == 0 ? 16e6 : cfgr % 4 == 1 ? hse(unit) : gain * (pll >> 22 & 1 ? crystal : 16e6);
-}
-
-static double sysclk_l0(const unit_t *unit, uint32_t cfgr)
-{
-    enum { ICSCR = 4, HSIDIVEN = 8 };
-    static const uint8_t multipliers[16] = {3, 4, 6, 8, 12, 16, 24, 32, 48};
-    const double hsi = REG(CR) & HSIDIVEN ? 4e6 : 16e6;
-    const double pll =
-        (cfgr >> 16 & 1 ? hse(unit) : hsi) * multipliers[field(cfgr, 18, 4)] / (field(cfgr, 22, 2) + 1);
-    return (const double[]){65536 << field(REG(ICSCR), 13, 3), hsi, hse(unit), pll}[cfgr % 4];
-}
-
-static double sysclk_l4(const unit_t *unit, uint32_t cfgr)
+double rcc_sysclk_l4(const unit_t *unit, uint32_t cfgr)
 {
     enum { PLLCFGR = 0xC, MSIRGSEL = 8 };
     static const double ranges[16] = {1e5, 2e5, 4e5, 8e5, 1e6, 2e6, 4e6, 8e6, 16e6, 24e6, 32e6, 48e6};
     const uint32_t pll = REG(PLLCFGR);
     const double msi = REG(CR) & MSIRGSEL ? ranges[field(REG(CR), 4, 4)] : 4e6;
-    const double sources[] = {0, msi, 16e6, hse(unit)};
-    return cfgr % 4 < 3
-               ? sources[cfgr % 4 + 1]
-               : sources[pll % 4] / (field(pll, 4, 4) + 1) * field(pll, 8, 7) / (2 * field(pll, 25, 2) + 2);
+    const double gain = (double)field(pll, 8, 7) / (field(pll, 4, 4) + 1) / (2 * field(pll, 25, 2) + 2);
+    const double pll_sources[] = {0, msi, 16e6, rcc_hse(unit)};
+    const double sources[] = {msi, 16e6, rcc_hse(unit), pll_sources[pll % 4] * gain};
+    return sources[cfgr % 4];
 }
 
-/* clang-format off */
-static const layout_t f1 = {4, 8, 11, 0xC, sysclk_f1, {{0x14, 0x14}, {0x24, 0x0C000000}, {CR, 0x83}},
-    {{CR, 0, 1}, {CR, 16, 17}, {CR, 24, 25}, {CR, 26, 27}, {CR, 28, 29}, {0x20, 0, 1}, {0x24, 0, 1}, {0x34, 0, 1}, {0x34, 16, 17}}};
-static const layout_t f4 = {8, 10, 13, 0x20, sysclk_f4, {{4, 0x24003010}, {0x74, 0x0E000000}, {CR, 0x83}},
-    {{CR, 0, 1}, {CR, 16, 17}, {CR, 24, 25}, {CR, 26, 27}, {CR, 28, 29}, {0x70, 0, 1}, {0x74, 0, 1}}};
-static const layout_t l0 = {0xC, 8, 11, 0x10, sysclk_l0, {{4, 0xB000}, {0x50, 0x0C000000}, {CR, 0x300}},
-    {{CR, 0, 2}, {CR, 3, 4}, {CR, 8, 9}, {CR, 16, 17}, {CR, 24, 25}, {8, 0, 1}, {0x50, 0, 1}, {0x50, 8, 9}}};
-static const layout_t l4 = {8, 8, 11, 0x20, sysclk_l4, {{0xC, 0x1000}, {0x94, 0x0C000600}, {CR, 0x63}},
-    {{CR, 0, 1}, {CR, 8, 10}, {CR, 16, 17}, {CR, 24, 25}, {CR, 26, 27}, {CR, 28, 29}, {0x90, 0, 1}, {0x94, 0, 1}, {0x98, 0, 1}}};
-/* clang-format on */
-
-static const layout_t *layout_of(const unit_t *unit)
+static double sysclk(const unit_t *unit)
 {
-    static const layout_t *const layouts[] = {&f1, &f1, &f1, &f4, &l0, &l4};
-    return layouts[series_of(unit)];
+    return layout_of(unit)->sysclk(unit, REG(layout_of(unit)->cfgr));
+}
+
+double rcc_i2c_choice(const unit_t *unit, const unit_t *i2c, unsigned choice)
+{
+    const double sources[] = {apb_hertz(i2c), sysclk(unit), 16e6, 16e6};
+    return sources[choice];
+}
+
+double rcc_i2c_clock_f3(const unit_t *unit, const unit_t *i2c)
+{
+    enum { CFGR3 = 0x30, I2C1SW = 4 };
+    return field(REG(CFGR3), I2C1SW + i2c_index(i2c), 1) ? sysclk(unit) : 8e6;
+}
+
+double rcc_i2c_clock_l4(const unit_t *unit, const unit_t *i2c)
+{
+    enum { CCIPR = 0x88, CCIPR2 = 0x9C, I2C1SEL = 12 };
+    const unsigned index = i2c_index(i2c);
+    return rcc_i2c_choice(unit, i2c,
+                          index < 3 ? field(REG(CCIPR), I2C1SEL + 2 * index, 2) : field(REG(CCIPR2), 0, 2));
+}
+
+double rcc_i2c_hertz(const unit_t *i2c)
+{
+    const unit_t *rcc = unit_at(i2c->mcu, i2c->mcu->family->gate_unit);
+    return layout_of(rcc)->i2c_clock(rcc, i2c);
+}
+
+/* ---- The buses ---- */
+
+static double apb_divisor(uint32_t cfgr, unsigned ppre)
+{
+    return field(cfgr, ppre + 2, 1) ? 2U << field(cfgr, ppre, 2) : 1;
+}
+
+static double ahb_divisor(uint32_t cfgr, unsigned hpre)
+{
+    static const uint16_t divisors[8] = {2, 4, 8, 16, 64, 128, 256, 512};
+    return field(cfgr, hpre + 3, 1) ? divisors[field(cfgr, hpre, 3)] : 1;
+}
+
+static unsigned wait_states_needed(const stm32_t *family, double hclk)
+{
+    return (unsigned)MAX(MIN(ceil(hclk / family->hertz_per_wait_state) - 1, family->most_wait_states), 0);
+}
+
+static void derive_clocks(unit_t *unit)
+{
+    const stm32_t *family = stm32_of(unit->mcu);
+    const rcc_layout_t *layout = &family->rcc;
+    const uint32_t cfgr = REG(layout->cfgr);
+    const double hclk = sysclk(unit) / ahb_divisor(cfgr, layout->hpre);
+    mcu_set_clocks(unit->mcu, hclk, hclk / apb_divisor(cfgr, layout->ppre1),
+                   hclk / apb_divisor(cfgr, layout->ppre2),
+                   family->has_flash_cache ? 0 : wait_states_needed(family, hclk));
+}
+
+/* While the crystal is a guess so is the clock, and only a latency that was never set is surely too low. */
+static void check_wait_states(unit_t *unit)
+{
+    mcu_t *mcu = unit->mcu;
+    const unsigned needed = wait_states_needed(stm32_of(mcu), mcu->hertz);
+    const unsigned latency = field(unit_at(mcu, stm32_of(mcu)->flash)->registers[0], 0, 4);
+    if (latency < needed && (latency == 0 || mcu->crystal > 0)) {
+        unit_warn(unit,
+                  "the clock is switched to %.4g MHz while the flash has %u wait state%s, so a real chip may "
+                  "misread its code\n"
+                  "set the latency in FLASH->ACR to %u or more first",
+                  mcu->hertz / 1e6, latency, plural(latency), needed);
+    }
 }
 
 /* ---- The registers ---- */
-
-static double apb_divisor(uint32_t cfgr, unsigned lowest)
-{
-    return cfgr >> lowest & 4 ? 2U << field(cfgr, lowest, 2) : 1;
-}
-
-/* An F0, F1 or F3 has no cache to hide its flash's wait states, one for each 24 MHz. */
-static void derive_clocks(unit_t *unit)
-{
-    static const uint16_t ahb_divisors[8] = {2, 4, 8, 16, 64, 128, 256, 512};
-    const layout_t *layout = layout_of(unit);
-    const uint32_t cfgr = REG(layout->cfgr);
-    const double hclk = layout->sysclk(unit, cfgr) / (cfgr & 0x80 ? ahb_divisors[field(cfgr, 4, 3)] : 1);
-    mcu_set_clocks(unit->mcu, hclk, hclk / apb_divisor(cfgr, layout->ppre1),
-                   hclk / apb_divisor(cfgr, series_of(unit) == SERIES_F0 ? layout->ppre1 : layout->ppre2),
-                   layout == &f1 ? (unsigned)(hclk > 24e6) + (hclk > 48e6) : 0);
-}
 
 static void reset_units(const unit_t *unit, write_t write)
 {
     const mcu_t *mcu = unit->mcu;
     for (size_t i = 0; i < mcu->unit_count; i++) {
         const unit_info_t *info = &mcu->units[i]->info;
-        if (info->gate >> 6 == write.offset + layout_of(unit)->gate_to_reset &&
-            write.bits >> info->gate % 32 & 1 && info->base < 0x40020000) {
+        const bool is_its_register = info->gate >> 6 == write.offset + layout_of(unit)->gate_to_reset;
+        if (is_its_register && field(write.bits, info->gate % 32U, 1) && info->base < FIRST_AHB_UNIT) {
             unit_reset(mcu->units[i]);
         }
     }
 }
 
+static void copy_field(uint32_t *word, unsigned from, unsigned to, unsigned width)
+{
+    *word = (*word & ~(((1U << width) - 1) << to)) | field(*word, from, width) << to;
+}
+
 static void on_write(unit_t *unit, write_t write)
 {
-    const layout_t *layout = layout_of(unit);
+    const rcc_layout_t *layout = layout_of(unit);
     for (const oscillator_t *it = layout->oscillators; it->ready; it++) {
-        REG(it->offset) = (REG(it->offset) & ~(1U << it->ready)) | field(REG(it->offset), it->on, 1)
-                                                                       << it->ready;
+        copy_field(&REG(it->offset), it->on, it->ready, 1);
     }
-    REG(layout->cfgr) = (REG(layout->cfgr) & ~0xCU) | REG(layout->cfgr) % 4 << 2;
+    copy_field(&REG(layout->cfgr), 0, layout->sws, layout->sws);
+    if (write.offset == layout->csr) {
+        const uint32_t flags = field(write.bits, layout->rmvf, 1) ? 0 : write.old & RESET_FLAGS;
+        REG(layout->csr) = (REG(layout->csr) & ~RESET_FLAGS & ~(1U << layout->rmvf)) | flags;
+    }
+    if (write.offset == layout->bdcr && field(write.bits, layout->bdrst, 1)) {
+        unit_reset(unit_at(unit->mcu, RTC_BASE));
+    }
     if (REG(write.offset) != write.old) {
         reset_units(unit, write);
         derive_clocks(unit);
     }
+    if (write.offset == layout->cfgr && REG(write.offset) != write.old) {
+        check_wait_states(unit);
+    }
 }
 
+/* Any reset also pulls the reset pin. */
 static void reset(unit_t *unit)
 {
-    const layout_t *layout = layout_of(unit);
+    const rcc_layout_t *layout = layout_of(unit);
+    const reset_cause_t cause = unit->mcu->reset_cause;
+    const uint32_t earlier = REG(layout->csr);
     for (size_t i = 0; i < COUNT_OF(layout->resets); i++) {
-        REG(layout->resets[i][0]) = layout->resets[i][1];
+        REG(layout->resets[i].offset) = layout->resets[i].value;
+    }
+    if (cause != RESET_BY_POWER) {
+        REG(layout->csr) = earlier | PINRSTF | (cause == RESET_BY_WATCHDOG ? IWDGRSTF : SFTRSTF);
     }
     derive_clocks(unit);
 }
 
-double rcc_i2c_hertz(const unit_t *i2c)
-{
-    enum { CFGR3 = 0x30, L0_CCIPR = 0x4C, L4_CCIPR = 0x88 };
-    const unit_t *unit = unit_at(i2c->mcu, i2c->mcu->family->gate_unit);
-    const layout_t *layout = layout_of(unit);
-    const unsigned index = (unsigned)(i2c->info.name[3] - '1');
-    const double sysclk = layout->sysclk(unit, REG(layout->cfgr));
-    if (layout == &f1) {
-        return series_of(unit) == SERIES_F0 && index > 0 ? apb_hertz(i2c)
-               : REG(CFGR3) >> (4 + index) & 1           ? sysclk
-                                                         : 8e6;
-    }
-    const unsigned choice = field(REG(layout == &l0 ? L0_CCIPR : L4_CCIPR), 12 + 2 * index, 2);
-    return choice == 0 ? apb_hertz(i2c) : choice == 1 ? sysclk : 16e6;
-}
-
+const unit_type_t rcc_g0_type = {"CR ICSCR CFGR PLLCFGR - - - - - - - - - IOPENR AHBENR APBENR1 APBENR2",
+                                 .reset = reset, .write = on_write};
 const unit_type_t rcc_f1_type = {"CR CFGR CIR APB2RSTR APB1RSTR AHBENR APB2ENR APB1ENR BDCR CSR",
                                  .reset = reset, .write = on_write};
 const unit_type_t rcc_f4_type = {"CR PLLCFGR CFGR CIR - - - - - - - - AHB1ENR AHB2ENR - - APB1ENR APB2ENR",

@@ -1,4 +1,4 @@
-/* The SPI master. The F0, F3 and L4 have a FIFO of four bytes in front of the shift register, and the others
+/* The SPI master. The F0's design has a FIFO of four bytes in front of the shift register, and the F1's
  * one word. */
 #include "frontends/engines/arm/stm32/stm32.h"
 
@@ -32,7 +32,7 @@ typedef struct {
 
 static bool has_fifo(const unit_t *unit)
 {
-    return !is_first_design(unit) && series_of(unit) != SERIES_L0;
+    return unit->info.type == &spi_f0_type;
 }
 
 static unsigned word_bits(const unit_t *unit)
@@ -178,5 +178,9 @@ static bool requests(unit_t *unit, bool to_unit)
            status(unit) & (to_unit ? TXE : RXNE);
 }
 
-const unit_type_t spi_type = {"CR1 CR2 SR DR", sizeof(spi_t), reset,      on_read,
-                              on_write,        ring,          drive_pins, requests};
+#define SPI_TYPE                                                                             \
+    {                                                                                        \
+        "CR1 CR2 SR DR", sizeof(spi_t), reset, on_read, on_write, ring, drive_pins, requests \
+    }
+const unit_type_t spi_f1_type = SPI_TYPE;
+const unit_type_t spi_f0_type = SPI_TYPE;

@@ -1,38 +1,70 @@
 /* The STM32 families, as far as display firmware leans on them. Addresses, interrupts and bits are from ST's
- * CMSIS headers, and pins from its STM32_open_pin_data. A family has every unit of its larger members.
+ * CMSIS headers, and pins from its STM32_open_pin_data.
  *
- * Left out: USB, CAN, SDIO, FSMC, watchdogs, slave modes, and the timers' pins but for an encoder's. */
+ * A family is one file of tables, such as g0.c: its units, its RCC, and the properties below. It has the
+ * units of all its members. Where ST has several designs of a unit, each is a type, so no code asks which
+ * family it is in. */
 #ifndef FRONTENDS_ENGINES_ARM_STM32_STM32_H
 #define FRONTENDS_ENGINES_ARM_STM32_STM32_H
 
 #include "frontends/engines/arm/cortex/mcu.h"
 
 #define STM32_FLASH 0x08000000U
-enum { STM32_FLASH_SIZE = 2 << 20, STM32_PORTS = 8, PORT_PINS = 16, APB2_BASE = 0x40010000 };
+enum { STM32_FLASH_SIZE = 2 << 20, STM32_PORTS = 9, PORT_PINS = 16, APB2_BASE = 0x40010000 };
 
-typedef enum { SERIES_F0, SERIES_F1, SERIES_F3, SERIES_F4, SERIES_L0, SERIES_L4 } series_t;
+/* One bit of a register that turns an oscillator on, and the one that says that it is ready. */
+typedef struct {
+    uint8_t offset, on, ready;
+} oscillator_t;
 
 typedef struct {
-    series_t series;
+    uint8_t offset;
+    uint32_t value;
+} reset_value_t;
+
+/* Registers are given by their offsets, and their fields by their lowest bits. */
+typedef struct {
+    uint8_t cfgr, sws, hpre, ppre1, ppre2;
+    uint8_t gate_to_reset; /* how far below each enable register its reset register is */
+    uint8_t bdcr, bdrst, csr, rmvf;
+    double (*sysclk)(const unit_t *rcc, uint32_t cfgr);
+    double (*i2c_clock)(const unit_t *rcc, const unit_t *i2c); /* for an I2C that can choose its own */
+    reset_value_t resets[3];
+    oscillator_t oscillators[10];
+} rcc_layout_t;
+
+/* The ADC's internal channels, and where system memory has what the factory measured of them. */
+typedef struct {
+    uint32_t vrefint_cal, ts_cal1, ts_cal2; /* 0 where there are none */
+    int32_t supply_mv, hot_celsius;         /* at which they were taken; TS_CAL1 is for 30 degrees */
+    double sensor_mv, sensor_mv_per_degree; /* the first at 25 degrees */
+} calibration_t;
+
+typedef struct {
+    const char *name; /* as --mcu begins */
+    uint32_t ram_kb;
+} stm32_member_t;
+
+typedef struct {
     uint32_t first_port, syscfg, exti, flash; /* an F1's AFIO stands for SYSCFG */
+    rcc_layout_t rcc;
+    uint32_t moder_resets[3];    /* of port A, port B and the rest */
+    double hertz_per_wait_state; /* the most that any member allows */
+    unsigned most_wait_states;
+    bool has_flash_cache, has_ccm;    /* CCM is RAM that DMA cannot reach */
+    uint32_t flash_size_at, flash_kb; /* for a HAL that counts the banks from it */
+    uint32_t bank_size, bank_bit;     /* in FLASH_CR, where pages are erased by number */
+    uint32_t small_pages_ram;         /* members with no more RAM than this have pages of 1 KB */
+    double lsi_hertz;
+    calibration_t calibration;
+    stm32_member_t members[6];
 } stm32_t;
 
-extern const mcu_family_t stm32f0, stm32f1, stm32f3, stm32f4, stm32l0, stm32l4;
+extern const mcu_family_t stm32f0, stm32f1, stm32f3, stm32f4, stm32g0, stm32g4, stm32l0, stm32l4;
 
 static inline const stm32_t *stm32_of(const mcu_t *mcu)
 {
     return mcu->family->details;
-}
-
-static inline series_t series_of(const unit_t *unit)
-{
-    return stm32_of(unit->mcu)->series;
-}
-
-/* The F1 and F4 have the first designs of I2C, USART and ADC, and the others the second. */
-static inline bool is_first_design(const unit_t *unit)
-{
-    return series_of(unit) == SERIES_F1 || series_of(unit) == SERIES_F4;
 }
 
 static inline double apb_hertz(const unit_t *unit)
@@ -40,15 +72,47 @@ static inline double apb_hertz(const unit_t *unit)
     return unit->mcu->bus_hertz[unit->info.base >= APB2_BASE];
 }
 
-extern const unit_type_t rcc_f1_type, rcc_f4_type, rcc_l0_type, rcc_l4_type;
-extern const unit_type_t flash_type, flash_l0_type, gpio_f1_type, gpio_type, afio_type, exti_type;
-extern const unit_type_t i2c_f1_type, i2c_f0_type, spi_type, dma_channels_type, dma_streams_type;
-extern const unit_type_t tim_type, usart_f1_type, usart_f0_type, adc_f1_type, adc_f0_type, rtc_f1_type,
-    rtc_type;
+/* A type is named after the first family that had its design. */
+extern const unit_type_t rcc_f1_type, rcc_f4_type, rcc_g0_type, rcc_l0_type, rcc_l4_type;
+extern const unit_type_t flash_f1_type, flash_f4_type, flash_l0_type, flash_l4_type;
+extern const unit_type_t gpio_f1_type, gpio_type, afio_type, exti_f1_type, exti_f0_type, exti_g0_type;
+extern const unit_type_t i2c_f1_type, i2c_f0_type, spi_f1_type, spi_f0_type, dma_channels_type,
+    dma_streams_type;
+extern const unit_type_t tim_type, tim32_type, usart_f1_type, usart_f0_type, lpuart_type;
+extern const unit_type_t adc_f1_type, adc_f4_type, adc_f0_type, adc_f3_type, adc_g0_type, adc_g4_type;
+extern const unit_type_t rtc_f1_type, rtc_f4_type, rtc_g0_type, crc_type, iwdg_type;
 
 /* ---- rcc.c ---- */
 
-double rcc_i2c_hertz(const unit_t *i2c); /* of the second design, which can choose its clock */
+/* The crystal is not in the program. Unless the user has named it, it is taken to be the commonest, 8 MHz. */
+double rcc_hse(const unit_t *rcc);
+
+/* For more than one family. */
+double rcc_sysclk_f0(const unit_t *unit, uint32_t cfgr);
+double rcc_sysclk_l4(const unit_t *unit, uint32_t cfgr);
+double rcc_i2c_clock_f3(const unit_t *unit, const unit_t *i2c);
+double rcc_i2c_clock_l4(const unit_t *unit, const unit_t *i2c);
+
+/* The clock that a field of CCIPR chooses: PCLK, SYSCLK or HSI16. */
+double rcc_i2c_choice(const unit_t *unit, const unit_t *i2c, unsigned choice);
+
+double rcc_i2c_hertz(const unit_t *i2c);
+
+/* 0 for I2C1, and so on. */
+static inline unsigned i2c_index(const unit_t *i2c)
+{
+    return (unsigned)(i2c->info.name[3] - '1');
+}
+
+/* ---- system.c ---- */
+
+extern const memory_info_t stm32_memories[MEMORY_COUNT];
+
+void stm32_input_changed(void *context, line_t line);
+void stm32_make_rom(const mcu_t *mcu, uint8_t *bytes);
+
+enum { VREFINT_MV = 1210, ROOM_CELSIUS = 25 };
+double stm32_sensor_mv(const mcu_t *mcu, int32_t celsius);
 
 /* ---- gpio.c ---- */
 
@@ -66,6 +130,8 @@ line_t gpio_input_of(const unit_t *unit, unsigned signal);
 /* Says that the unit is sending while it lacks a pin for that signal. */
 void gpio_report_no_pin(unit_t *unit, unsigned signal, const char *signal_name);
 
+bool gpio_is_open_drain(mcu_t *mcu, line_t line);
+
 /* How a unit holds a pin that has been given to it. */
 void gpio_drive(mcu_t *mcu, line_t line, level_t level);
 
@@ -76,6 +142,7 @@ void flash_store_l0(mcu_t *mcu, uint32_t address, unsigned size, uint32_t value)
 
 /* ---- tim.c ---- */
 
+bool is_timer(const unit_t *unit);
 void tim_input_changed(unit_t *unit, line_t line);
 
 /* ---- exti.c ---- */

@@ -14,6 +14,7 @@ enum {
     CNT = 0x24,
     PSC = 0x28,
     ARR = 0x2C,
+    RCR = 0x30,
     CCR1 = 0x34
 };
 enum { CEN = 1, UDIS = 2, URS = 4, OPM = 8, DIR = 16, ECE = 1 << 14 };
@@ -23,17 +24,20 @@ typedef struct {
     ticker_t ticker;
     uint32_t position, top; /* counting up, whichever way CNT goes */
     uint32_t prescaler;     /* PSC takes effect at the next update */
+    uint32_t repeats_left;  /* periods that are to pass with no update */
     bool watched;           /* SR has been read since the last alarm */
     bool dma_waits, dma_due;
     uint32_t edges; /* of an encoder, that the prescaler has taken */
 } tim_t;
 
+bool is_timer(const unit_t *unit)
+{
+    return unit->info.type == &tim_type || unit->info.type == &tim32_type;
+}
+
 static uint32_t widest(const unit_t *unit)
 {
-    const series_t series = series_of(unit);
-    const bool wide = (unit->info.base == 0x40000000 || unit->info.base == 0x40000C00) &&
-                      series != SERIES_F1 && series != SERIES_L0;
-    return wide ? UINT32_MAX : UINT16_MAX;
+    return unit->info.type == &tim32_type ? UINT32_MAX : UINT16_MAX;
 }
 
 static uint64_t ticks_to_update(const unit_t *unit)
@@ -65,7 +69,15 @@ static void count(unit_t *unit)
         it->position += (uint32_t)ticks;
         return;
     }
-    it->position = REG(CR1) & OPM ? 0 : (uint32_t)((ticks - to_update) % ((uint64_t)it->top + 1));
+    const uint64_t more_periods = (ticks - to_update) / ((uint64_t)it->top + 1);
+    const uint64_t repeats = (REG(RCR) & UINT16_MAX) + 1;
+    it->position = (uint32_t)((ticks - to_update) % ((uint64_t)it->top + 1));
+    if (more_periods < it->repeats_left) {
+        it->repeats_left -= (uint32_t)more_periods + 1;
+        return;
+    }
+    it->repeats_left = (uint32_t)(repeats - 1 - (more_periods - it->repeats_left) % repeats);
+    it->position = REG(CR1) & OPM ? 0 : it->position;
     it->prescaler = REG(PSC) & UINT16_MAX;
     it->dma_due = true;
     REG(SR) |= REG(CR1) & UDIS ? 0 : UIF;
@@ -208,8 +220,11 @@ static void on_write(unit_t *unit, write_t write)
     if (write.offset == CNT) {
         it->position = (REG(CR1) & DIR ? it->top - value : value) & widest(unit);
     } else if (write.offset == EGR) {
-        it->position = value & UG ? 0 : it->position;
-        it->prescaler = value & UG ? REG(PSC) & UINT16_MAX : it->prescaler;
+        if (value & UG) {
+            it->position = 0;
+            it->prescaler = REG(PSC) & UINT16_MAX;
+            it->repeats_left = REG(RCR) & UINT16_MAX;
+        }
         REG(SR) |= value & (REG(CR1) & (URS | UDIS) ? COMPARE_FLAGS : COMPARE_FLAGS | UG);
     }
     update(unit);
@@ -235,11 +250,10 @@ static bool requests(unit_t *unit, bool to_unit)
     return due;
 }
 
-const unit_type_t tim_type = {"CR1 CR2 SMCR DIER SR EGR CCMR1 CCMR2 CCER CNT PSC ARR",
-                              sizeof(tim_t),
-                              reset,
-                              on_read,
-                              on_write,
-                              ring,
-                              update,
-                              requests};
+#define TIM_TYPE                                                                                    \
+    {                                                                                               \
+        "CR1 CR2 SMCR DIER SR EGR CCMR1 CCMR2 CCER CNT PSC ARR RCR", sizeof(tim_t), reset, on_read, \
+            on_write, ring, update, requests                                                        \
+    }
+const unit_type_t tim_type = TIM_TYPE;
+const unit_type_t tim32_type = TIM_TYPE;

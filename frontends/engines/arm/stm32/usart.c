@@ -7,8 +7,17 @@ enum { IDLE = 1 << 4, RXNE = 1 << 5, TC = 1 << 6, TXE = 1 << 7, TEACK = 1 << 21,
 enum { RQR = 0x18, ICR = 0x20, RXFRQ = 8, FRAME_BITS = 10 };
 
 typedef struct {
-    uint8_t cr1, cr3, brr, status, rdr, tdr, enable;
+    uint8_t cr1, cr3, brr, status, rdr, tdr;
+    uint8_t enable; /* a bit of CR1 */
+    bool has_icr;   /* where flags are cleared; without it, a read or a zero does that */
+    double brr_scale;
 } layout_t;
+
+static const layout_t f1 = {
+    .cr1 = 0xC, .cr3 = 0x14, .brr = 8, .status = 0, .rdr = 4, .tdr = 4, .enable = 13, .brr_scale = 1};
+#define F0_LAYOUT .cr1 = 0, .cr3 = 8, .brr = 0xC, .status = 0x1C, .rdr = 0x24, .tdr = 0x28, .has_icr = true
+static const layout_t f0 = {F0_LAYOUT, .brr_scale = 1};
+static const layout_t low_power = {F0_LAYOUT, .brr_scale = 256};
 
 typedef struct {
     uint32_t flags;
@@ -19,8 +28,7 @@ typedef struct {
 
 static const layout_t *layout_of(const unit_t *unit)
 {
-    static const layout_t layouts[] = {{0, 8, 0xC, 0x1C, 0x24, 0x28, 0}, {0xC, 0x14, 8, 0, 4, 4, 13}};
-    return &layouts[is_first_design(unit)];
+    return unit->info.type->design;
 }
 
 static bool is_on(const unit_t *unit, uint32_t direction)
@@ -32,7 +40,7 @@ static bool is_on(const unit_t *unit, uint32_t direction)
 static ps_t frame_time(const unit_t *unit)
 {
     const uint32_t setting = REG(layout_of(unit)->brr);
-    const double divisor = setting / (*unit->info.name == 'L' ? 256.0 : 1);
+    const double divisor = setting / layout_of(unit)->brr_scale;
     return MIN(cycles_time(FRAME_BITS * MAX(divisor, 8), apb_hertz(unit)), 10 * MILLISECOND);
 }
 
@@ -74,12 +82,13 @@ static uint32_t on_read(unit_t *unit, uint32_t offset)
     const uint8_t received = it->received;
     if (offset == layout_of(unit)->status) {
         return it->flags |
-               (is_first_design(unit) ? 0U : (is_on(unit, TE) ? TEACK : 0U) | (is_on(unit, RE) ? REACK : 0U));
+               (!layout_of(unit)->has_icr ? 0U
+                                          : (is_on(unit, TE) ? TEACK : 0U) | (is_on(unit, RE) ? REACK : 0U));
     }
     if (offset != layout_of(unit)->rdr) {
         return REG(offset);
     }
-    it->flags &= ~(uint32_t)(is_first_design(unit) ? RXNE | IDLE : RXNE);
+    it->flags &= ~(uint32_t)(!layout_of(unit)->has_icr ? RXNE | IDLE : RXNE);
     update(unit);
     return received;
 }
@@ -92,7 +101,7 @@ static void on_write(unit_t *unit, write_t write)
         board_serial_print(unit->mcu->board, (uint8_t)write.bits);
         it->flags &= ~(uint32_t)(TXE | TC);
         it->sent_at = unit->mcu->now + frame_time(unit);
-    } else if (is_first_design(unit)) {
+    } else if (!layout_of(unit)->has_icr) {
         it->flags &= write.offset == layout->status ? write.bits | ~(uint32_t)(TC | RXNE) : UINT32_MAX;
     } else if (write.offset == ICR || write.offset == RQR) {
         it->flags &= ~(write.offset == ICR ? write.bits & (IDLE | TC) : write.bits & RXFRQ ? RXNE : 0);
@@ -112,13 +121,8 @@ static bool requests(unit_t *unit, bool to_unit)
            ((const usart_t *)unit->state)->flags & (to_unit ? TXE : RXNE) && is_on(unit, to_unit ? TE : RE);
 }
 
-const unit_type_t usart_f1_type = {
-    "SR DR BRR CR1 CR2 CR3", sizeof(usart_t), reset, on_read, on_write, update, update, requests};
-const unit_type_t usart_f0_type = {"CR1 CR2 CR3 BRR GTPR RTOR RQR ISR ICR RDR TDR",
-                                   sizeof(usart_t),
-                                   reset,
-                                   on_read,
-                                   on_write,
-                                   update,
-                                   update,
-                                   requests};
+#define USART_FUNCTIONS sizeof(usart_t), reset, on_read, on_write, update, update, requests
+#define F0_NAMES "CR1 CR2 CR3 BRR GTPR RTOR RQR ISR ICR RDR TDR"
+const unit_type_t usart_f1_type = {"SR DR BRR CR1 CR2 CR3", USART_FUNCTIONS, .design = &f1};
+const unit_type_t usart_f0_type = {F0_NAMES, USART_FUNCTIONS, .design = &f0};
+const unit_type_t lpuart_type = {F0_NAMES, USART_FUNCTIONS, .design = &low_power};

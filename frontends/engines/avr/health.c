@@ -1,0 +1,141 @@
+/* Notices RAM that runs out, and a jump to the reset vector. It reads avr-libc's start-up code and its
+ * malloc(), so it needs no symbols. The stack pointer is looked at between bursts, and so a brief overflow
+ * may be missed. */
+#include "frontends/engines/avr/mcu.h"
+
+/* Clearing the stack, copying the variables and clearing the rest take this many bytes. */
+enum { START_UP_SIZE = 50 };
+
+static bool is_lds(unsigned opcode)
+{
+    return (opcode & 0xFE0F) == 0x9000;
+}
+
+/* The address in data space that an OUT writes, or else 0. */
+static unsigned out_target(unsigned opcode)
+{
+    return (opcode & 0xF800) == 0xB800 ? AVR_IO_TO_DATA((opcode >> 5 & 0x30) | (opcode & 0x0F)) : 0;
+}
+
+static unsigned immediate_of(unsigned opcode)
+{
+    return (opcode >> 4 & 0xF0) | (opcode & 0x0F);
+}
+
+static uint16_t word_in_ram(const avr_t *avr, unsigned address)
+{
+    return (uint16_t)(avr->data[address] | avr->data[address + 1] << 8);
+}
+
+/* ---- What the code shows ---- */
+
+static avr_flashaddr_t find_start_up(const avr_t *avr)
+{
+    const unsigned first = opcode_at(avr, 0);
+    return (first >> 12 == 0xC ? 2 + 2 * (first & 0xFFF) : 2 * opcode_at(avr, 2)) & avr->flashend;
+}
+
+/* Each of its loops ends at `cpi r26, low` and `cpc r27, rN`, where an earlier `ldi rN, high` has the rest.
+ */
+static uint16_t find_variables_end(const avr_t *avr, avr_flashaddr_t start_up)
+{
+    enum { LDI = 0xE, CPI_R26 = 0x30A0, CPC_R27 = 0x07B0, SEARCHED = 64 };
+    unsigned upper_registers[16] = {0};
+    unsigned end = 0;
+    for (avr_flashaddr_t at = start_up; at < start_up + SEARCHED; at += 2) {
+        const unsigned opcode = opcode_at(avr, at);
+        const unsigned next = opcode_at(avr, at + 2);
+        if (opcode >> 12 == LDI) {
+            upper_registers[opcode >> 4 & 15] = immediate_of(opcode);
+        } else if ((opcode & 0xF0F0) == CPI_R26 && (next & 0xFFF0) == CPC_R27) {
+            end = MAX(end, upper_registers[next & 15] << 8 | immediate_of(opcode));
+        }
+    }
+    return (uint16_t)end;
+}
+
+/* A compiler writes SPH first, so SPL first is a kernel's own code. */
+static bool switches_stacks(const avr_t *avr)
+{
+    for (avr_flashaddr_t at = 0; at + 6 < avr->flashend; at += 2) {
+        if (out_target(opcode_at(avr, at)) == R_SPL && out_target(opcode_at(avr, at + 4)) == R_SPH) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* ---- RAM ---- */
+
+static uint16_t end_of_heap(const mcu_t *mcu)
+{
+    const health_t *it = &mcu->health;
+    return MAX(it->brkval ? word_in_ram(mcu->avr, it->brkval) : 0, it->variables_end);
+}
+
+static ram_use_t use_of(const mcu_t *mcu)
+{
+    const uint32_t start = mcu->avr->ioend + 1U;
+    const uint32_t variables_end = MAX(mcu->health.variables_end, start);
+    return (ram_use_t){
+        .size = mcu->ram_end + 1U - start,
+        .variables = variables_end - start,
+        .heap = MAX(end_of_heap(mcu), variables_end) - variables_end,
+        .stack = mcu->ram_end - (uint32_t)MIN(word_in_ram(mcu->avr, R_SPL), mcu->ram_end),
+    };
+}
+
+/* To grow its heap, malloc() reads SP, then __malloc_margin, and then __brkval, with the size in r24 and r25.
+ * A function that reads SP for its frame loads nothing next. */
+static uint8_t read_spl(avr_t *avr, avr_io_addr_t address, void *context)
+{
+    enum { MARGIN_AT = 4, SUBTRACT_AT = 12, BRKVAL_AT = 16, SUB = 0x1800, BLOCK_HEAD = 2 };
+    mcu_t *mcu = context;
+    const avr_flashaddr_t at = avr->pc;
+    if (is_lds(opcode_at(avr, at + MARGIN_AT)) && (opcode_at(avr, at + SUBTRACT_AT) & 0xFC00) == SUB &&
+        is_lds(opcode_at(avr, at + BRKVAL_AT))) {
+        const unsigned margin = word_in_ram(avr, opcode_at(avr, at + MARGIN_AT + 2));
+        const unsigned asked = word_in_ram(avr, 24);
+        mcu->health.brkval = (uint16_t)opcode_at(avr, at + BRKVAL_AT + 2);
+        if (end_of_heap(mcu) + asked + BLOCK_HEAD + margin > word_in_ram(avr, R_SPL)) {
+            board_allocation_failed(mcu->board, mcu_now(mcu), asked, use_of(mcu));
+        }
+    }
+    return avr->data[address];
+}
+
+/* A function moves SP in two writes, with SREG between them, and meanwhile it means nothing. */
+static bool is_moving_stack(const avr_t *avr)
+{
+    const unsigned target = out_target(opcode_at(avr, avr->pc));
+    return target == R_SPL || target == R_SREG;
+}
+
+/* ---- For the engine ---- */
+
+void health_connect(mcu_t *mcu)
+{
+    health_t *it = &mcu->health;
+    it->start_up = find_start_up(mcu->avr);
+    it->variables_end = find_variables_end(mcu->avr, it->start_up);
+    it->switches_stacks = switches_stacks(mcu->avr);
+    mcu_take_register(mcu, R_SPL, read_spl, NULL, mcu);
+}
+
+void health_check(mcu_t *mcu)
+{
+    const avr_t *avr = mcu->avr;
+    health_t *it = &mcu->health;
+    const uint16_t stack = word_in_ram(avr, R_SPL);
+    if (stack == mcu->ram_end && avr->pc - it->start_up < START_UP_SIZE) {
+        if (it->has_started) {
+            board_restarted(mcu->board, mcu_now(mcu), RESTART_BY_JUMP);
+        }
+        it->has_started = false;
+        return;
+    }
+    it->has_started |= stack < mcu->ram_end;
+    if (stack + 1 < end_of_heap(mcu) && !it->switches_stacks && !is_moving_stack(avr)) {
+        board_stack_collided(mcu->board, mcu_now(mcu), use_of(mcu));
+    }
+}
