@@ -106,6 +106,13 @@ static interest_t interest_in(const board_t *board, line_t line)
                                                                           : INTEREST_IN_PORT;
 }
 
+/* A pin that could interrupt is of no use to a processor that has halted. */
+static bool is_alive(const board_t *board)
+{
+    const engine_t *engine = board->engine;
+    return board->running && engine->doing && engine->doing(engine->context).kind != ENGINE_HALTED;
+}
+
 /* A read of a port does not show which of its pins is meant, so all the likeliest are listed. */
 static bool polls_pins(const board_t *board, reason_t *reason)
 {
@@ -115,7 +122,7 @@ static bool polls_pins(const board_t *board, reason_t *reason)
     for (line_t line = 0; line < lines; line++) {
         most = MAX(most, interest_in(board, line));
     }
-    if (most == INTEREST_NONE || !board->running) {
+    if (most == INTEREST_NONE || !is_alive(board)) {
         return false;
     }
     char names[128] = "";
@@ -137,14 +144,19 @@ static bool polls_pins(const board_t *board, reason_t *reason)
     return true;
 }
 
+static bool reads_a_button(const board_t *board)
+{
+    interest_t most = INTEREST_NONE;
+    for (line_t line = 0; line < board->engine->line_count; line++) {
+        most = MAX(most, interest_in(board, line));
+    }
+    return most >= INTEREST_SET_UP && is_alive(board);
+}
+
 /* Firmware that asked for a sensor long ago, and now reads a button, has done without the sensor. */
 static bool has_moved_on_to_pins(const board_t *board)
 {
-    bool reads_a_button = false;
-    for (line_t line = 0; line < board->engine->line_count; line++) {
-        reads_a_button |= interest_in(board, line) >= INTEREST_SET_UP;
-    }
-    return reads_a_button && board->i2c.polls < POLLS_OF_A_WAIT &&
+    return reads_a_button(board) && board->i2c.polls < POLLS_OF_A_WAIT &&
            board->i2c.last_refusal.at < board->now / 2;
 }
 
@@ -200,7 +212,7 @@ reason_t no_picture_reason(board_t *board)
         return (reason_t){RULE_NONE};
     }
     reason_t mishap = mishaps_reason(board);
-    if (mishap.severity) {
+    if (mishap.severity && (board->mishaps.restarts > 0 || !reads_a_button(board))) {
         mishap.severity = SEVERITY_ERROR;
         return mishap;
     }
@@ -266,10 +278,10 @@ void no_picture_report(board_t *board)
     const words_t parts = unmodelled_parts(board);
     emit_reason(board, board->failure, 0);
     emit_reason(board, reason, 0);
-    if (!reason.severity) {
+    if (reason.rule != RULE_PROGRAM_FAILED) {
         emit_reason(board, mishaps_reason(board), 1);
-        emit_reason(board, mishaps_after_drawing(board), 1);
     }
+    emit_reason(board, mishaps_after_drawing(board), 1);
     if (*parts.s) {
         feed_note(board->feed, "it uses %s, which oledsim does not model", parts.s);
     }

@@ -65,6 +65,11 @@ engine_doing_t mcu_doing(void *context)
                                                                            : ENGINE_STUCK,
                                 words("polls %s%s", mcu_register_name(mcu, read->address).s, place.s)};
     }
+    if (is_in_empty_loop(cpu) && read->at >= mcu->last_write && read->at >= 0 &&
+        is_unmodelled(unit_at(mcu, read->address))) {
+        return (engine_doing_t){ENGINE_BEYOND_MODEL,
+                                words("gives up on %s", mcu_register_name(mcu, read->address).s)};
+    }
     if (is_in_empty_loop(cpu) && cpu_get(cpu, UC_ARM_REG_PRIMASK)) {
         return (engine_doing_t){ENGINE_HALTED, words("loops for good with interrupts off%s", place.s)};
     }

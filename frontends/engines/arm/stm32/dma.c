@@ -169,10 +169,10 @@ static void refuse_ccm(unit_t *unit, unsigned channel)
     if (stm32_of(unit->mcu)->has_ccm && it[MEMORY_ADDRESS / 4] - ccm->base < ccm->size) {
         *flags |= (uint32_t)layout_of(unit)->error_flags << shift;
         *it &= ~(uint32_t)ENABLE;
-        board_blocked(unit->mcu->board, unit->mcu->now,
-                      "%s is given the address %08X, in CCM RAM, which DMA cannot reach\nput the buffer in "
-                      "ordinary RAM",
-                      unit->info.name, it[MEMORY_ADDRESS / 4]);
+        board_failed(unit->mcu->board, unit->mcu->now,
+                     "%s is given the address %08X, in CCM RAM, which DMA cannot reach\nput the buffer in "
+                     "ordinary RAM",
+                     unit->info.name, it[MEMORY_ADDRESS / 4]);
     }
 }
 

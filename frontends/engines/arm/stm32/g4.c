@@ -46,7 +46,8 @@ static const unit_info_t units[] = {
     ADC_COMMON(0x50000300), ADC_COMMON(0x50000700),
     RTC(rtc_g0_type, 41, 3), BACKUP("TAMP", 0x40002400), IWDG, CRC(GATE(AHB1ENR, 12)), RNG, {"PWR", 0x40007000},
     {"FLASH", 0x40022000, &flash_l4_type, .fixed = {{0x20, 1 << 22}}}, /* OPTR has DBANK set */
-    USB, WWDG, LPTIM1, LEFT_OUT("FDCAN", 0x40006400), LEFT_OUT("DAC", 0x50000800), LEFT_OUT("HRTIM", 0x40016800),
+    USB, WWDG, LPTIM1, LEFT_OUT("FDCAN", 0x40006400), LEFT_OUT("DAC", 0x50000800),
+    {"HRTIM", 0x40016800, .fixed = {{0x388, 1 << 16}}, .unmodelled = "HRTIM"}, /* its DLL is ready at once */
     LEFT_OUT("CORDIC", 0x40020C00), LEFT_OUT("FMAC", 0x40021400), LEFT_OUT("UCPD", 0x4000A000),
     {NULL},
 };
