@@ -63,12 +63,23 @@ static bool selects_every_word(const habit_t *habit)
 }
 
 /* A slow signal that happens to be low during the start-up can pass for CS#, and would lose the rest. A real
- * one is low for every word, or frames transfers that follow each other. */
-static int32_t merit_of_select(const wiring_search_t *search, int cs)
+ * one is low for every word, or frames transfers that follow each other. D/C can frame commands like that
+ * too, but then hides the pixels, which are most of what a display gets. */
+static int32_t merit_of_select(const wiring_search_t *search, int cs, const trial_t *trial)
 {
     enum { WORTH = SENSE_OF_SETTING / 4 };
-    const habit_t *habit = &search->habits.of[MAX(cs, 0)];
-    return cs == NO_CHANNEL ? 0 : selects_every_word(habit) || habit->empty_pulses > 1 ? WORTH : -WORTH;
+    if (cs == NO_CHANNEL) {
+        return 0;
+    }
+    const habit_t *habit = &search->habits.of[cs];
+    if (selects_every_word(habit)) {
+        return WORTH;
+    }
+    if (habit->empty_pulses <= 1) {
+        return -WORTH;
+    }
+    const bool hears_mostly_pixels = 5 * trial->data_bytes > 4 * trial->bytes;
+    return hears_mostly_pixels ? WORTH : -2 * WORTH;
 }
 
 static void note_lack(wiring_search_t *search, const proposal_t *it)
@@ -116,7 +127,7 @@ static void try_spi(wiring_search_t *search, const probe_t *probe)
         return;
     }
     /* Words of the wrong length leave bits over in nearly every transfer. */
-    it.merit += merit_of_select(search, probe->channel[ROLE_CS]) + SENSE_OF_SETTING -
+    it.merit += merit_of_select(search, probe->channel[ROLE_CS], &it.trial) + SENSE_OF_SETTING -
                 (it.trial.faults > it.trial.transfers / 2 && !it.trial.convincing ? it.names / 2 : 0);
     if (!lacks_dc && (it.trial.convincing || is_plausible(search, &it))) {
         proposal_keep(search, &it);

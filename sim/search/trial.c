@@ -135,6 +135,7 @@ static bool hear(listener_t *listener, ps_t at, uint8_t byte, bool data)
     trial->first_at = trial->bytes ? trial->first_at : at;
     trial->all = (trial->all ^ byte ^ (uint64_t)data << 8) * UINT64_C(0x100000001B3) + 1;
     trial->opening = trial->bytes++ < OPENING ? trial->all : trial->opening;
+    trial->data_bytes += data;
     trial->in_reset += listener->in_reset;
     listener->since_reset[data]++;
     trial->uninitialised |=

@@ -14,7 +14,7 @@ typedef struct {
     bool convincing;
     bool opens_well; /* the first few commands are sound, whatever follows */
 
-    unsigned bytes, transfers, faults;
+    unsigned bytes, data_bytes, transfers, faults;
     unsigned in_reset;     /* bytes that came with RES# low */
     bool uninitialised;    /* RES# rose, and data came before a start-up could have */
     uint64_t opening, all; /* hashes of the first few bytes, and of them all */

@@ -1,4 +1,6 @@
 """Builds the tests' own firmware."""
+import struct
+
 from harness import *
 
 FIRMWARE = ROOT / "tests/firmware"
@@ -6,9 +8,18 @@ ARDUINO = Path("/usr/share/arduino/hardware/arduino/avr")
 needs_arduino = unittest.skipUnless(ARDUINO.exists(), "needs arduino-core-avr")
 
 
+FAMILIES = ["F0", "F1", "F3", "F4", "G0", "G4", "L0", "L4"]
+
+
+def uf2(address, image, family=0xE48BFF56):
+    count = -(-len(image) // 256)
+    return b"".join(struct.pack("<4s7I476sI", b"UF2\n", 0x9E5D5157, 0x2000, address + 256 * i, 256, i, count, family, image[256 * i:][:256], 0x0AB16F30)
+                    for i in range(count))
+
+
 def arm_command(family, case, flash=None):
     rp2040 = family == "RP2040"
-    cpu = {"F1": "-mcpu=cortex-m3", **dict.fromkeys(["F3", "F4", "L4"], "-mcpu=cortex-m4 -mfloat-abi=hard")}.get(family, "-mcpu=cortex-m0")
+    cpu = {"F1": "-mcpu=cortex-m3", **dict.fromkeys(["F3", "F4", "G4", "L4"], "-mcpu=cortex-m4 -mfloat-abi=hard")}.get(family, "-mcpu=cortex-m0")
     flash = flash if flash is not None else 0x10000100 if rp2040 else 0x8000000
     return ["arm-none-eabi-gcc", *cpu.split(), "-Og", "-g", "-Wall", "-Werror", "-ffreestanding", "-nostdlib", "-ffunction-sections", f"-D{family}", f"-DCASE={case}",
             f"-Wl,--gc-sections,-n,--defsym=FLASH={flash}", "-T", FIRMWARE / "arm/link.ld", FIRMWARE / "arm" / ("rp2040.c" if rp2040 else "stm32.c"), "-lgcc"]
@@ -17,6 +28,7 @@ def arm_command(family, case, flash=None):
 class FirmwareCase(Case):
     def avr(self, source, *defines, mcu="atmega328p"):
         self.call("avr-gcc", f"-mmcu={mcu}", "-DF_CPU=16000000UL", "-Os", "-gdwarf-2", f"-I{ROOT}", "-std=gnu99", "-Wall", "-Werror",
+                  "-ffunction-sections", "-fdata-sections", "-Wl,--gc-sections",
                   *(f"-D{it}" for it in defines), FIRMWARE / source, "-o", "a.elf")
         return "a.elf"
 
@@ -41,6 +53,9 @@ class FirmwareCase(Case):
     def printed(self, *arguments, **more):
         """The lines of the serial port."""
         return [line[len("serial: "):].strip() for line in self.oledsim("run", *arguments, **more).out.splitlines() if line.startswith("serial: ")]
+
+    def numbers(self, *arguments, **more):
+        return [int(line, 16) for line in self.printed("a.elf", *arguments, **more)]
 
     def assert_fails(self, rule, words, *arguments):
         finding = self.result("run", *arguments, status=1)["findings"][0]

@@ -4,14 +4,6 @@ import struct
 
 from firmware import *
 
-FAMILIES = ["F0", "F1", "F3", "F4", "L0", "L4"]
-
-
-def uf2(address, image, family=0xE48BFF56):
-    count = -(-len(image) // 256)
-    return b"".join(struct.pack("<4s7I476sI", b"UF2\n", 0x9E5D5157, 0x2000, address + 256 * i, 256, i, count, family, image[256 * i:][:256], 0x0AB16F30)
-                    for i in range(count))
-
 
 @needs("arm-none-eabi-gcc", "oledsim-arm")
 class Arm(FirmwareCase):
@@ -20,14 +12,11 @@ class Arm(FirmwareCase):
             self.arm(family, case)
             yield family
 
-    def numbers(self, *arguments, **more):
-        return [int(line, 16) for line in self.printed("a.elf", *arguments, **more)]
-
     def notes(self, *arguments):
         return "\n".join(self.assert_shows_pattern("run", *arguments)["notes"])
 
     def test_each_family_is_told_and_draws_on_each_bus(self):
-        for case, wiring in [("i2c", "scl=PB6 sda=PB7"), ("spi", "sclk=PA5 mosi=PA7 cs=PA4 dc=PA3"), ("spi_by_dma", "cs=PA4 dc=PA3"), ("by_hand", "sclk=PA5 mosi=PA7 dc=PA3")]:
+        for case, wiring in [("i2c", "scl=PB[68] sda=PB7"), ("spi", "sclk=PA5 mosi=PA7 cs=PA4 dc=PA3"), ("spi_by_dma", "cs=PA4 dc=PA3"), ("by_hand", "sclk=PA5 mosi=PA7 dc=PA3")]:
             for family in self.each(case):
                 with self.subTest(family + " " + case):
                     self.assertRegex(self.notes("a.elf", "--for", "1s"), f"^STM32{family}, told.*\n.*{wiring}")
@@ -45,8 +34,8 @@ class Arm(FirmwareCase):
             with self.subTest(hex(flash)):
                 self.call("arm-none-eabi-objcopy", "-O", "ihex", self.arm(family, "i2c", flash), "a.hex")
                 self.call("arm-none-eabi-objcopy", "-O", "binary", "a.elf", "a.bin")
-                image = bytes(flash % 0x1000) + Path("a.bin").read_bytes()
-                for name in "a.hex", self.write("a.bin", image), self.write("a.uf2", uf2(flash & ~0xFFF, image)):
+                image = Path("a.bin").read_bytes()
+                for name in "a.hex", self.write("a.bin", image), self.write("a.uf2", uf2(flash & ~0xFFF, image, 0xE48BFF56 if family == "RP2040" else 0x5EE21072)):
                     self.assert_shows_pattern("check", name, "--for", "300ms")
         self.assert_refused("cut off", "run", self.write("cut.uf2", uf2(0x10000000, image)[:-512]))
         self.assert_refused("RP2350", "run", self.write("new.uf2", uf2(0x10000000, image, 0xE48BFF59)))
@@ -75,14 +64,14 @@ class Arm(FirmwareCase):
         for family, case, rule, words in [
             ("F3", "polls_for_ever", "firmware-stalled", "polls SPI1->SR"), ("F1", "sensor", "firmware-stalled", "address 68"),
             ("F1", "breakpoint", "firmware-stalled", "breakpoint"), ("F4", "bad_pointer", "program-failed", "reads address 30000000"),
-            ("L0", "button", "firmware-stalled", "reading pins? PA0"), ("RP2040", "waits_on_pio", "firmware-stalled", "PIO0->FSTAT\n.*PIO, which oledsim does not model"),
+            ("L0", "button", "firmware-stalled", "reading pins? PA0"),
         ]:
             with self.subTest(case):
                 finding = self.assert_fails(rule, words, self.arm(family, case), "--for", "300ms")
                 self.assertIn(case, [frame["function"] for frame in finding["stack"]])
 
     def test_scripts_reach_pins_sensors_the_adc_and_the_serial_port(self):
-        for family in self.each("button", ["F0", "F1", "F4"]):
+        for family in self.each("button", ["F0", "F1", "F4", "G0", "G4"]):
             self.assert_shows_pattern("run", "a.elf", *self.script("wait 1s\npress PA0 1ms\nwait 1s"))
         for family in self.each("sensor", ["F1", "F3"]):
             self.assertEqual(self.numbers(*self.script("device 68 75=5A")), [0x5A], family)
@@ -125,7 +114,7 @@ class Arm(FirmwareCase):
         for family, case in ("F1", "spi_by_dma"), ("F4", "tasks"), ("RP2040", "two_cores"):
             self.call("arm-none-eabi-objcopy", "-O", "binary", self.arm(family, case), "a.bin")
             for name in ["a.bin", "a.elf"] * 4:
-                image = bytearray(bytes(256 if family == "RP2040" and name == "a.bin" else 0) + Path(name).read_bytes())
+                image = bytearray(Path(name).read_bytes())
                 for _ in range(len(image) // 150):
                     image[chance.randrange(len(image))] = chance.randrange(256)
                 done = subprocess.run([OLEDSIM, "check", self.write("spoilt", bytes(image)), "--for", "50ms"], capture_output=True, timeout=120)

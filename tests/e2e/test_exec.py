@@ -134,6 +134,23 @@ fails(errno.EBUSY, output, 6), fails(errno.EINVAL, output, 512), fails(errno.EIN
 os.chdir('/dev'), os.close(os.open('../dev/./i2c-1', os.O_RDWR))
 draw_by_spi(fd, output(24))"""))
 
+    def test_a_pi_has_the_speed_and_the_busy_lines_of_its_device_tree(self):
+        self.assert_shows_pattern("exec", "--board", "pi", *self.python("""
+speed = lambda fd: struct.unpack('I', fcntl.ioctl(fd, 0x80046B04, b'....'))[0]
+os.close(spi('0.0'))
+assert speed(os.open('/dev/spidev0.0', os.O_RDWR)) == 125000000
+fails(errno.EBUSY, output, 8), fails(errno.EBUSY, output, 7)
+draw_by_spi(spi('0.0'), output(24))"""))
+
+    def test_flags_and_access_modes_are_checked_as_the_kernel_does(self):
+        self.assert_shows_pattern("exec", *self.python("""
+for flags in INPUT | OUTPUT, FALLING, PULL_UP:
+    fails(errno.EINVAL, line, 5, flags)
+dc = output(24)
+fcntl.ioctl(dc, 0xC110B40D, bytes(272))
+fails(errno.EBADF, os.write, os.open('/dev/spidev0.0', os.O_RDONLY), b'a')
+draw_by_spi(spi('0.0'), dc)"""))
+
     def test_buses_nodes_and_chips_are_independent(self):
         for options, program in [
             ([], "fails(errno.EREMOTEIO, os.write, i2c(0x76), b'a'); draw_by_spi(spi('0.0'), output(24))"),

@@ -202,7 +202,7 @@ class EveryEngine(Probing):
                 self.assertEqual(replies, ["01", "01f8ff"])
 
     def test_an_stm32_timer_counts_an_encoder(self):
-        for family in "F0", "F1", "F3", "F4", "L0", "L4":
+        for family in FAMILIES:
             self.arm(family, "encoder")
             replies = self.probe("wait 1s", "turn PA6 PA7 +3", ";", "turn PA6 PA7 -4", ";")
             self.assertEqual([int(it, 16) for it in replies], [12, 96], family)
@@ -212,7 +212,7 @@ class EveryEngine(Probing):
         self.assertEqual(self.probe("turn D2 D3 +2", "turn D2 D3 -1", "set A1 3V", "wait 300ms"), ["1", "1", "0"])
 
     def test_flash_is_written_only_when_unlocked_and_outlives_a_reboot_and_a_run(self):
-        for family in "F0", "F1", "F3", "F4", "L0", "L4", "RP2040":
+        for family in *FAMILIES, "RP2040":
             with self.subTest(family):
                 self.arm(family, "counts_starts")
                 storage = "--storage", family

@@ -234,6 +234,32 @@ void animation(void)
     }
 }
 
+static void write_then_rest_high(uint8_t byte, uint8_t dc)
+{
+    PORTB = (PORTB & ~_BV(PB1)) | dc;
+    spi_write(byte);
+    PORTB |= _BV(PB1);
+}
+
+/* The module has no CS#, D/C# rests high between bytes as CS# would, and an LED on PD4 blinks. */
+void no_select(void)
+{
+    DDRB = 0x2E;
+    DDRD = _BV(PD4);
+    SPCR = _BV(SPE) | _BV(MSTR);
+    for (unsigned i = 0; i < sizeof start; i++) {
+        write_then_rest_high(start[i], 0);
+    }
+    for (;;) {
+        for (unsigned i = 0; i < FRAME_BYTES; i++) {
+            write_then_rest_high(pattern(i), _BV(PB1));
+        }
+        write_then_rest_high(DISPLAY_ON, 0);
+        _delay_ms(500);
+        PIND = _BV(PD4);
+    }
+}
+
 void spi_pins_left_as_inputs(void)
 {
     draw_by_spi(0x07, FRAME_BYTES);
@@ -268,6 +294,58 @@ void parallel(void)
     _delay_us(5);
     PORTB |= _BV(PB2);
     reset_and_draw(parallel_write, FRAME_BYTES);
+}
+
+/* ---- Faults of a whole program ---- */
+
+void bitten(void)
+{
+    WDTCSR = _BV(WDCE) | _BV(WDE);
+    WDTCSR = _BV(WDE);
+    _delay_ms(100);
+    draw();
+}
+
+/* SPARE is how many bytes the variables leave. */
+#ifndef SPARE
+#define SPARE 1900
+#endif
+static volatile uint8_t ballast[2048 - SPARE];
+
+void unhandled_interrupt(void)
+{
+    ballast[0] = 1;
+    TCCR0B = 5;
+    TIMSK0 = _BV(TOIE0);
+    sei();
+    _delay_ms(100);
+    draw();
+}
+
+void allocates(void)
+{
+    static void *volatile buffer;
+    ballast[0] = 1;
+    buffer = malloc(FRAME_BYTES);
+    if (buffer) {
+        draw();
+    }
+}
+
+void deep_stack(void)
+{
+    volatile uint8_t line[300];
+    line[0] = ballast[0];
+    draw();
+    tell(line[0]);
+}
+
+/* A sketch that shows its splash screen, and then gives up on a part. */
+__attribute__((noinline)) void setup(void)
+{
+    draw();
+    for (;;) {
+    }
 }
 
 /* ---- Timers, and a crash ---- */

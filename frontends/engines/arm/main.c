@@ -77,9 +77,9 @@ static identity_t choose_chip(emulator_t *it, const char *name, span_t manifest)
     return identify(&it->program, sets_up_pins, it, &it->job.problem);
 }
 
-static void check_boot_stage(emulator_t *it)
+static void check_boot_stage(emulator_t *it, const mcu_family_t *family)
 {
-    if (it->program.base == RP2040_FLASH && !rom_accepts_boot_stage(it->program.flash)) {
+    if (family == &rp2040 && !rom_accepts_boot_stage(it->program.flash)) {
         board_warn(it->mcu.board, RULE_PERIPHERAL_SETUP, 0,
                    "the first 256 bytes of flash are no boot stage with the right checksum, so a real RP2040 "
                    "would not start this\n"
@@ -99,6 +99,9 @@ static bool prepare(emulator_t *it)
         return FAIL(&job->problem,
                     "--clock is the crystal's rate, from 1 to 50 MHz; the firmware sets the rest");
     }
+    if (!mcu_has_room(&job->problem)) {
+        return false;
+    }
     it->mcu.crystal = choice.hertz;
     const span_t manifest = manifest_of(it->program.image.elf);
     const identity_t identity = choose_chip(it, choice.mcu, manifest);
@@ -113,7 +116,7 @@ static bool prepare(emulator_t *it)
                (memory_t){words("flash"), flash->base, it->program.flash, flash->size, it->program.high});
     feed_note(&job->feed, "%s%s", it->family.title, identity.how);
     ram_watch_start(&it->mcu);
-    check_boot_stage(it);
+    check_boot_stage(it, identity.family);
     remarks_pass_on(manifest, &job->feed, it->mcu.board);
     return true;
 }

@@ -1,6 +1,6 @@
 /* Notices RAM that runs out, and a jump to the reset vector. It reads avr-libc's start-up code and its
  * malloc(), so it needs no symbols. The stack pointer is looked at between bursts, and so a brief overflow
- * may be missed. */
+ * may be missed, as may a restart of a program with under a hundred bytes of variables. */
 #include "frontends/engines/avr/mcu.h"
 
 /* Clearing the stack, copying the variables and clearing the rest take this many bytes. */

@@ -76,7 +76,7 @@ void encoder(void)
     i2c();
 #if defined(F1)
     const int use = PULLED_UP;
-#elif defined(F0)
+#elif defined(F0) || defined(G0)
     const int use = 1;
 #else
     const int use = 2;
@@ -98,7 +98,7 @@ void encoder(void)
 /* clang-format off */
 #if defined(F4)
 enum { FLASH = 0x40023C00, KEYR = 4, FLASH_CR = 0x10, PLACE = 0x0800C000, ERASE_PLACE = 1 << 16 | 3 << 3 | 2 };
-#elif defined(L4)
+#elif defined(L4) || defined(G0) || defined(G4)
 enum { FLASH = 0x40022000, KEYR = 8, FLASH_CR = 0x14, PLACE = 0x0800C000, ERASE_PLACE = 1 << 16 | 24 << 3 | 2 };
 #else
 enum { FLASH = 0x40022000, KEYR = 4, FLASH_CR = 0x10, PLACE = 0x0800C000, ERASE_PLACE = 1 << 6 | 2 };

@@ -10,6 +10,13 @@
     while (!(condition)) {  \
     }
 
+/* The length of the vector table is what tells a G4 from an L4. */
+#if defined(G4)
+#define IRQS 102
+#elif !defined(IRQS)
+#define IRQS 80
+#endif
+
 enum { SV_CALL = 11, PEND_SV = 14, SYSTICK = 15, FIRST_IRQ = 16, STACK = 0x20004000 };
 
 typedef void handler_t(void);
@@ -18,7 +25,7 @@ typedef void send_t(int is_data, const uint8_t *bytes, unsigned count);
 void CASE(void);
 void switch_tasks(void);
 static void print(char character);
-static handler_t *volatile handlers[FIRST_IRQ + 80];
+static handler_t *volatile handlers[FIRST_IRQ + IRQS];
 static uint8_t frame[FRAME_BYTES];
 
 void reset(void)
@@ -37,12 +44,12 @@ static void dispatch(void)
 }
 
 /* clang-format off */
-__attribute__((section(".vectors"), used)) static handler_t *const vectors[FIRST_IRQ + 80] = {
+__attribute__((section(".vectors"), used)) static handler_t *const vectors[FIRST_IRQ + IRQS] = {
     (handler_t *)STACK, reset, dispatch, dispatch,
 #if __ARM_ARCH > 6
     dispatch, dispatch, dispatch, [PEND_SV] = switch_tasks,
 #endif
-    [SV_CALL] = dispatch, [SYSTICK ... FIRST_IRQ + 79] = dispatch};
+    [SV_CALL] = dispatch, [SYSTICK ... FIRST_IRQ + IRQS - 1] = dispatch};
 /* clang-format on */
 
 static inline void on_irq(unsigned irq, handler_t *handler)

@@ -1,14 +1,16 @@
 /* The cases of stm32.c for inputs and time. */
 
 #ifdef F4
-enum { EXTI = 0x40013C00 };
+enum { IMR = 0x40013C00, FTSR = IMR + 12, PENDING = IMR + 20 };
+#elif defined(G0)
+enum { IMR = 0x40021880, FTSR = 0x40021804, PENDING = 0x40021810 };
 #else
-enum { EXTI = 0x40010400 };
+enum { IMR = 0x40010400, FTSR = IMR + 12, PENDING = IMR + 20 };
 #endif
 
 static void pressed(void)
 {
-    AT(EXTI + 20) = 1;
+    AT(PENDING) = 1;
     count++;
 }
 
@@ -16,7 +18,7 @@ void button(void)
 {
     start_i2c();
     set_up_pin(GPIOA, 0, PULLED_UP);
-    AT(EXTI) = AT(EXTI + 12) = 1;
+    AT(IMR) = AT(FTSR) = 1;
     on_irq(EXTI0_IRQ, pressed);
     while (!count) {
         __asm__ volatile("wfi");
@@ -29,7 +31,7 @@ static void echo(void)
     print((char)(AT(USART2 + USART_RDR) ^ 0x20));
 }
 
-/* PA1, which is channel 2 on an F3, channel 6 on an L4, and else channel 1. */
+/* PA1, which is channel 2 on an F3 and a G4, channel 6 on an L4, and else channel 1. */
 static uint32_t convert(void)
 {
 #if defined(F1)
@@ -38,6 +40,10 @@ static uint32_t convert(void)
     const uint32_t adc = 0x40012000, gate = APB2, bit = 8, choice = 0x34, channel = 1, go = 0x40000001;
 #elif defined(F3)
     const uint32_t adc = 0x50000000, gate = 0x14, bit = 28, choice = 0x30, channel = 2 << 6, go = 5;
+#elif defined(G4)
+    const uint32_t adc = 0x50000000, gate = 0x4C, bit = 13, choice = 0x30, channel = 2 << 6, go = 5;
+#elif defined(G0)
+    const uint32_t adc = 0x40012400, gate = APB2, bit = 20, choice = 0x28, channel = 2, go = 5;
 #elif defined(L4)
     const uint32_t adc = 0x50040000, gate = 0x4C, bit = 13, choice = 0x30, channel = 6 << 6, go = 5;
 #else
@@ -101,7 +107,10 @@ void pll(void)
 #if defined(F4)
     const uint32_t cfgr = 8, use = 2;
     AT(RCC + 4) = 1 << 22 | 2 << 16 | 192 << 6 | 8;
-#elif defined(L4)
+#elif defined(G0)
+    const uint32_t cfgr = 8, use = 2;
+    AT(RCC + 12) = 3 << 28 | 8 << 8 | 3;
+#elif defined(L4) || defined(G4)
     const uint32_t cfgr = 8, use = 3;
     AT(RCC + 12) = 1 << 24 | 8 << 8 | 3;
 #elif defined(L0)
@@ -109,10 +118,11 @@ void pll(void)
 #else
     const uint32_t cfgr = 4, use = 2 << 18 | 1 << 16 | 2;
 #endif
+    AT(RCC == 0x40023800 ? 0x40023C00 : 0x40022000) |= 1; /* a wait state for flash */
     AT(RCC + cfgr) = use & ~3U;
     AT(RCC) |= 1 << 24 | 1 << 16;
     WAIT_FOR(AT(RCC) & 1 << 25)
     AT(RCC + cfgr) = use;
-    WAIT_FOR((AT(RCC + cfgr) >> 2 & 3) == use % 4)
+    WAIT_FOR((AT(RCC + cfgr) >> (APB1 == 0x3C ? 3 : 2) & 3) == use % 4)
     spi();
 }

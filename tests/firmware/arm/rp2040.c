@@ -23,6 +23,9 @@ enum {
 
 static volatile unsigned count;
 
+/* Nothing runs this boot stage, but the ROM wants its CRC-32/MPEG-2. */
+__attribute__((section(".boot2"), used)) static const uint32_t boot_stage[64] = {[63] = 0x7065399A};
+
 /* 12 MHz times 125, over 6 and 2. */
 static void start_clocks(void)
 {
@@ -50,9 +53,16 @@ static int i2c_finish(void)
     return !AT(I2C0 + 0x54);
 }
 
+static void i2c_address(unsigned address)
+{
+    AT(I2C0 + 0x6C) = 0;
+    AT(I2C0 + 4) = address;
+    AT(I2C0 + 0x6C) = 1;
+}
+
 static void i2c_send(int is_data, const uint8_t *bytes, unsigned length)
 {
-    AT(I2C0 + 4) = 0x3C;
+    i2c_address(0x3C);
     for (unsigned i = 0; i <= length; i++) {
         WAIT_FOR(AT(I2C0 + 0x70) & 2)
         AT(I2C0 + 0x10) = (i ? bytes[i - 1] : is_data << 6) | (i == length) << 9;
@@ -66,7 +76,6 @@ void i2c_without_pins(void)
     start_clocks();
     AT(I2C0 + 0x1C) = 120;
     AT(I2C0 + 0x20) = 178;
-    AT(I2C0 + 0x6C) = 1;
     draw(i2c_send);
 }
 
@@ -86,7 +95,7 @@ void sensor(void)
 {
     i2c();
     for (unsigned address = 0x68; address <= 0x69; address++) {
-        AT(I2C0 + 4) = address;
+        i2c_address(address);
         AT(I2C0 + 0x10) = 0x75;
         AT(I2C0 + 0x10) = 0x700;
         tell(i2c_finish() ? AT(I2C0 + 0x10) : UINT32_MAX);
@@ -375,3 +384,5 @@ void waits(void)
     AT(0xE000E010) = 7;
     wait_in_every_way();
 }
+
+#include "rp2040_details.h"

@@ -1,5 +1,6 @@
 /* Small programs for each STM32 family, which is chosen with -DF0, -DF1 and so on. The registers are from the
- * reference manuals. I2C1 is on PB6 and PB7; SPI1 on PA5 and PA7, with CS# on PA4 and D/C# on PA3. */
+ * reference manuals. I2C1 is on PB6 (a G4's PB8) and PB7; SPI1 on PA5 and PA7, with CS# on PA4 and D/C# on
+ * PA3. */
 #include "cortex.h"
 
 /* clang-format off */
@@ -11,13 +12,24 @@ enum { RCC = 0x40023800, GPIOA = 0x40020000, PORT_GATE = 0x30, PORTS_AB = 3, APB
 enum { RCC = 0x40021000, GPIOA = 0x50000000, PORT_GATE = 0x2C, PORTS_AB = 3, APB1 = 0x38, APB2 = 0x34, DMA_GATE = 0x30, DMA_BIT = 1, HZ = 2097152 };
 #elif defined(L4)
 enum { RCC = 0x40021000, GPIOA = 0x48000000, PORT_GATE = 0x4C, PORTS_AB = 3, APB1 = 0x58, APB2 = 0x60, DMA_GATE = 0x48, DMA_BIT = 1, HZ = 4000000 };
+#elif defined(G4)
+enum { RCC = 0x40021000, GPIOA = 0x48000000, PORT_GATE = 0x4C, PORTS_AB = 3, APB1 = 0x58, APB2 = 0x60, DMA_GATE = 0x48, DMA_BIT = 5, HZ = 16000000 };
+#elif defined(G0)
+enum { RCC = 0x40021000, GPIOA = 0x50000000, PORT_GATE = 0x34, PORTS_AB = 3, APB1 = 0x3C, APB2 = 0x40, DMA_GATE = 0x38, DMA_BIT = 1, HZ = 16000000 };
 #else
 enum { RCC = 0x40021000, GPIOA = 0x48000000, PORT_GATE = 0x14, PORTS_AB = 3 << 17, APB1 = 0x1C, APB2 = 0x18, DMA_GATE = 0x14, DMA_BIT = 1, HZ = 8000000 };
 #endif
 #ifndef F1
 enum { IDR = 16, BSRR = 24 };
 #endif
-#if __ARM_ARCH == 6
+#ifdef G4
+enum { SCL = 8 };
+#else
+enum { SCL = 6 };
+#endif
+#if defined(G0)
+enum { I2C_AF = 6, SPI_AF = 0, TIM2_IRQ = 15, EXTI0_IRQ = 5, DMA_IRQ = 10, USART2_IRQ = 28 };
+#elif __ARM_ARCH == 6
 enum { I2C_AF = 1, SPI_AF = 0, TIM2_IRQ = 15, EXTI0_IRQ = 5, DMA_IRQ = 10, USART2_IRQ = 28 };
 #else
 enum { I2C_AF = 4, SPI_AF = 5, TIM2_IRQ = 28, EXTI0_IRQ = 6, DMA_IRQ = 13, USART2_IRQ = 38 };
@@ -54,7 +66,7 @@ static void set_up_pin(uint32_t port, unsigned pin, int use)
 #else
     set_field(port + 4, pin, 1, port == GPIOB);
     set_field(port + 12, 2 * pin, 3, use == PULLED_UP);
-    set_field(port + 32, 4 * pin, 15, use < 0 ? 0 : use);
+    set_field(port + 32 + pin / 8 * 4, 4 * (pin % 8), 15, use < 0 ? 0 : use);
     set_field(port, 2 * pin, 3, use == PULLED_UP ? 0 : use < 0 ? 1 : 2);
 #endif
 }
@@ -72,7 +84,7 @@ static void print(char character)
 static void set_up_i2c_pins(void)
 {
     AT(RCC + PORT_GATE) |= PORTS_AB;
-    set_up_pin(GPIOB, 6, I2C_AF);
+    set_up_pin(GPIOB, SCL, I2C_AF);
     set_up_pin(GPIOB, 7, I2C_AF);
 }
 
@@ -375,3 +387,7 @@ void polls_for_ever(void)
 #include "system.h"
 
 #include "board.h"
+
+#include "details.h"
+
+#include "whole.h"

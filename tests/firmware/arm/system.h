@@ -92,6 +92,7 @@ void cycle_counter(void)
     i2c();
     AT(RCC + APB1) |= 1;
     AT(TIM2 + 0x28) = HZ / 1000 - 1;
+    AT(0xE000EDFC) = 1 << 24; /* TRCENA */
     AT(TIM2 + 0x14) = AT(TIM2) = AT(0xE0001000) = 1;
     WAIT_FOR(AT(0xE0001004) >= HZ / 2)
     tell(AT(TIM2 + 0x24));

@@ -202,8 +202,6 @@ static inline void cpu_set(const cpu_t *cpu, int name, uint32_t value)
 
 /* ---- unicorn.c ---- */
 
-bool unicorn_has_room(void);
-
 /* Opens Unicorn on the chip's address space. */
 bool unicorn_open(cpu_t *cpu, uc_cb_hookcode_t on_block);
 

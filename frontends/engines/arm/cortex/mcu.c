@@ -187,10 +187,6 @@ bool mcu_make(mcu_t *mcu, const mcu_family_t *family, uint8_t *flash, problem_t 
     if (family->make_rom) {
         family->make_rom(mcu, mcu->memories[MEMORY_ROM]);
     }
-    if (!unicorn_has_room()) {
-        return FAIL(problem,
-                    "Unicorn needs 1 GiB of address space, though it uses little of it; raise `ulimit -v`");
-    }
     if (!(mcu->cpus[0] = cpu_new(mcu))) {
         return FAIL(problem, "Unicorn cannot make a Cortex-M; is memory short?");
     }

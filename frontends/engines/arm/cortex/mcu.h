@@ -104,6 +104,7 @@ struct mcu {
 
 /* ---- mcu.c ---- */
 
+bool mcu_has_room(problem_t *problem);
 /* `flash` has the size that the family gives, and becomes the chip's. */
 bool mcu_make(mcu_t *mcu, const mcu_family_t *family, uint8_t *flash, problem_t *problem);
 bool mcu_run(void *context, ps_t until);

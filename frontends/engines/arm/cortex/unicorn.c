@@ -93,11 +93,16 @@ static bool map_memories(const cpu_t *cpu)
 }
 
 /* Unicorn 2.0 ends the process if it cannot reserve its buffer for translated code. */
-bool unicorn_has_room(void)
+bool mcu_has_room(problem_t *problem)
 {
     const size_t size = ((size_t)1 << 30) + (32 << 20);
     void *trial = mmap(NULL, size, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
-    return trial != MAP_FAILED && munmap(trial, size) == 0;
+    if (trial == MAP_FAILED) {
+        return FAIL(problem,
+                    "Unicorn needs 1 GiB of address space, though it uses little of it; raise `ulimit -v`");
+    }
+    munmap(trial, size);
+    return true;
 }
 
 /* UC_MODE_MCLASS would force a Cortex-M33, whatever model is set. */

@@ -1,12 +1,14 @@
-/* The independent watchdog, without its window. */
+/* The independent watchdog. A reload that comes before its window opens is not a fault here. */
 #include "frontends/engines/arm/stm32/stm32.h"
 
-enum { KR = 0, PR = 4, RLR = 8, START = 0xCCCC, RELOAD = 0xAAAA, RELOAD_MAX = 0xFFF };
+enum { KR = 0, PR = 4, RLR = 8, WINR = 0x10, START = 0xCCCC, RELOAD = 0xAAAA, RELOAD_MAX = 0xFFF };
 
 static void on_write(unit_t *unit, write_t write)
 {
     const bool is_running = unit->alarm != NEVER;
-    if (write.offset == KR && (write.bits == START || (write.bits == RELOAD && is_running))) {
+    const bool starts = write.offset == KR && write.bits == START;
+    const bool reloads = (write.offset == KR && write.bits == RELOAD) || write.offset == WINR;
+    if (starts || (reloads && is_running)) {
         const double clocks = (4 << MIN(field(REG(PR), 0, 3), 6)) * ((REG(RLR) & RELOAD_MAX) + 1.0);
         unit_set_alarm(unit,
                        unit->mcu->now + (ps_t)(clocks / stm32_of(unit->mcu)->lsi_hertz * (double)SECOND));
@@ -22,6 +24,7 @@ static void bite(unit_t *unit)
 static void reset(unit_t *unit)
 {
     REG(RLR) = RELOAD_MAX;
+    REG(WINR) = RELOAD_MAX;
 }
 
-const unit_type_t iwdg_type = {"KR PR RLR SR", .reset = reset, .write = on_write, .ring = bite};
+const unit_type_t iwdg_type = {"KR PR RLR SR WINR", .reset = reset, .write = on_write, .ring = bite};
