@@ -3,7 +3,7 @@ import struct
 import sys
 from pathlib import Path
 
-from firmware import FirmwareCase
+from firmware import FAMILIES, FirmwareCase
 from harness import main, needs
 
 

@@ -11,6 +11,16 @@ static bool is_lds(unsigned opcode)
     return (opcode & 0xFE0F) == 0x9000;
 }
 
+static bool is_sts(unsigned opcode)
+{
+    return (opcode & 0xFE0F) == 0x9200;
+}
+
+static bool is_sub(unsigned opcode)
+{
+    return (opcode & 0xFC00) == 0x1800;
+}
+
 /* The address in data space that an OUT writes, or else 0. */
 static unsigned out_target(unsigned opcode)
 {
@@ -85,21 +95,57 @@ static ram_use_t use_of(const mcu_t *mcu)
     };
 }
 
-/* To grow its heap, malloc() reads SP, then __malloc_margin, and then __brkval, with the size in r24 and r25.
- * A function that reads SP for its frame loads nothing next. */
+/* malloc() sets __brkval on its first call, just before it reads SP. */
+static uint16_t find_brkval(const avr_t *avr, avr_flashaddr_t from)
+{
+    enum { SEARCHED = 40, STS_SIZE = 4 };
+    for (avr_flashaddr_t at = from - 2 * STS_SIZE; from - at < SEARCHED; at -= 2) {
+        if (is_sts(opcode_at(avr, at)) && is_sts(opcode_at(avr, at + STS_SIZE))) {
+            return (uint16_t)MIN(opcode_at(avr, at + 2), opcode_at(avr, at + STS_SIZE + 2));
+        }
+    }
+    return 0;
+}
+
+/* It works out the room that is left by SUB and SBC, and compares that with the size. Gives the size's
+ * register, which differs between compilers; or 0. */
+static unsigned find_size_register(const avr_t *avr, avr_flashaddr_t from)
+{
+    enum { SEARCHED = 24, CP = 0x1400 };
+    for (avr_flashaddr_t at = from; at < from + SEARCHED; at += 2) {
+        const unsigned compare = opcode_at(avr, at + 4);
+        if (is_sub(opcode_at(avr, at)) && (compare & 0xFC00) == CP) {
+            return (compare >> 5 & 0x10) | (compare & 0x0F);
+        }
+    }
+    return 0;
+}
+
+static void check_allocation(mcu_t *mcu, unsigned margin, unsigned size_register)
+{
+    enum { BLOCK_HEAD = 2 };
+    const unsigned asked = word_in_ram(mcu->avr, size_register);
+    if (end_of_heap(mcu) + asked + BLOCK_HEAD + margin > word_in_ram(mcu->avr, R_SPL)) {
+        board_allocation_failed(mcu->board, mcu_now(mcu), asked, use_of(mcu));
+    }
+}
+
+/* To grow its heap, malloc() reads SP, loads __malloc_margin and subtracts it. A function that reads SP for
+ * its frame loads nothing next. */
 static uint8_t read_spl(avr_t *avr, avr_io_addr_t address, void *context)
 {
-    enum { MARGIN_AT = 4, SUBTRACT_AT = 12, BRKVAL_AT = 16, SUB = 0x1800, BLOCK_HEAD = 2 };
+    enum { MARGIN_AT = 4, SUBTRACT_AT = 12, AFTER_SUBTRACT = 16 };
     mcu_t *mcu = context;
     const avr_flashaddr_t at = avr->pc;
-    if (is_lds(opcode_at(avr, at + MARGIN_AT)) && (opcode_at(avr, at + SUBTRACT_AT) & 0xFC00) == SUB &&
-        is_lds(opcode_at(avr, at + BRKVAL_AT))) {
-        const unsigned margin = word_in_ram(avr, opcode_at(avr, at + MARGIN_AT + 2));
-        const unsigned asked = word_in_ram(avr, 24);
-        mcu->health.brkval = (uint16_t)opcode_at(avr, at + BRKVAL_AT + 2);
-        if (end_of_heap(mcu) + asked + BLOCK_HEAD + margin > word_in_ram(avr, R_SPL)) {
-            board_allocation_failed(mcu->board, mcu_now(mcu), asked, use_of(mcu));
-        }
+    if (!is_lds(opcode_at(avr, at + MARGIN_AT)) || !is_sub(opcode_at(avr, at + SUBTRACT_AT))) {
+        return avr->data[address];
+    }
+    const unsigned margin_at = opcode_at(avr, at + MARGIN_AT + 2);
+    const uint16_t brkval = find_brkval(avr, at);
+    const unsigned size_register = find_size_register(avr, at + AFTER_SUBTRACT);
+    if (brkval && size_register && MAX(brkval, margin_at) < mcu->ram_end) {
+        mcu->health.brkval = brkval;
+        check_allocation(mcu, word_in_ram(avr, margin_at), size_register);
     }
     return avr->data[address];
 }

@@ -1,4 +1,4 @@
-/* The I2C master of the F0, F3, L0 and L4 (RM0091, 26.4.9), which counts a transfer's bytes by itself. */
+/* The I2C master of the F0 and later (RM0091, 26.4.9), which counts a transfer's bytes by itself. */
 #include "frontends/engines/arm/stm32/stm32.h"
 
 enum { CR1 = 0, CR2 = 4, TIMINGR = 0x10, ISR = 0x18, ICR = 0x1C, RXDR = 0x24, TXDR = 0x28 };
