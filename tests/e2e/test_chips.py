@@ -2,9 +2,12 @@
 
 The expected figures follow from the reference manuals, ST's HAL and the Pico SDK.
 """
+import json
 import zipfile
+from pathlib import Path
 
-from firmware import *
+from firmware import FirmwareCase, arm_command, uf2
+from harness import main, needs
 
 
 class ChipCase(FirmwareCase):

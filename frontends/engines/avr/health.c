@@ -99,7 +99,7 @@ static ram_use_t use_of(const mcu_t *mcu)
 static uint16_t find_brkval(const avr_t *avr, avr_flashaddr_t from)
 {
     enum { SEARCHED = 40, STS_SIZE = 4 };
-    for (avr_flashaddr_t at = from - 2 * STS_SIZE; from - at < SEARCHED; at -= 2) {
+    for (avr_flashaddr_t at = from - 2 * STS_SIZE; at < from && from - at < SEARCHED; at -= 2) {
         if (is_sts(opcode_at(avr, at)) && is_sts(opcode_at(avr, at + STS_SIZE))) {
             return (uint16_t)MIN(opcode_at(avr, at + 2), opcode_at(avr, at + STS_SIZE + 2));
         }
