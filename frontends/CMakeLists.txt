@@ -58,6 +58,11 @@ if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
   set_target_properties(oledsim_exec PROPERTIES SOURCES engines/exec/main.c)
 endif()
 
+# It needs nothing until a program is given to it, and then python3 and micropython.
+oledsim_program(engines/python oledsim-python oledsim_board)
+file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/micropython ${PROJECT_BINARY_DIR}/oledsim-micropython SYMBOLIC)
+install(DIRECTORY micropython DESTINATION ${CMAKE_INSTALL_DATADIR}/oledsim COMPONENT python)
+
 pkg_check_modules(DWARF QUIET IMPORTED_TARGET libelf libdw)
 if(DWARF_FOUND)
   file(GLOB sources CONFIGURE_DEPENDS engines/image/*.c)

@@ -15,7 +15,7 @@ set(CPACK_DEBIAN_PACKAGE_SECTION electronics)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 
 set(CPACK_DEBIAN_MAIN_PACKAGE_NAME oledsim)
-set(CPACK_DEBIAN_MAIN_PACKAGE_SUGGESTS "oledsim-view, oledsim-source, oledsim-avr, oledsim-arm, oledsim-build")
+set(CPACK_DEBIAN_MAIN_PACKAGE_SUGGESTS "oledsim-view, oledsim-source, oledsim-avr, oledsim-arm, oledsim-build, oledsim-python")
 set(CPACK_DEBIAN_MAIN_DESCRIPTION "Checks traces, captures, logs and Linux programs, and has the C library.
 The window, driver source and firmware are in the packages that it suggests.
 Of those, oledsim-source, oledsim-avr and oledsim-arm link code under the GPL. This one does not.")
@@ -42,6 +42,11 @@ The compilers that it suggests are large, and it names the ones that a project n
 string(APPEND CPACK_DEBIAN_BUILD_PACKAGE_DEPENDS ", python3 (>= 3.9), python3-kconfiglib, oledsim-arm | oledsim-avr | oledsim-source")
 set(CPACK_DEBIAN_BUILD_PACKAGE_SUGGESTS
     "gcc-arm-none-eabi, libstdc++-arm-none-eabi-newlib, gcc-avr, avr-libc, arduino-core-avr")
+
+oledsim_package(PYTHON "Lets oledsim run MicroPython programs.
+It uses the micropython on the PATH, which Debian packages from version 13.")
+string(APPEND CPACK_DEBIAN_PYTHON_PACKAGE_DEPENDS ", python3 (>= 3.9)")
+set(CPACK_DEBIAN_PYTHON_PACKAGE_RECOMMENDS micropython)
 
 set(CPACK_VERBATIM_VARIABLES ON)
 include(CPack)

@@ -3,55 +3,28 @@
 #include "frontends/common/process.h"
 #include "sim/input/common/readers.h"
 
-#include <errno.h>
-#include <spawn.h>
-#include <stdlib.h>
 #include <string.h>
-#include <sys/socket.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
-enum { ARGUMENTS_MAX = 10 + 2 * (LIBRARIES_MAX + DEFINES_MAX) };
-
-typedef struct {
-    const char *list[ARGUMENTS_MAX + 1];
-    size_t count;
-} arguments_t;
-
-static void add_option(arguments_t *it, const char *name, const char *value)
-{
-    if (value) {
-        it->list[it->count++] = name;
-        it->list[it->count++] = value;
-    }
-}
+_Static_assert(10 + 2 * (LIBRARIES_MAX + DEFINES_MAX) <= COMMAND_WORDS_MAX, "every option must fit");
 
 /* The first is left for the program's own path. */
-static arguments_t common_arguments(const options_t *options)
+static command_line_t common_arguments(const options_t *options)
 {
-    arguments_t it = {.count = 1};
+    command_line_t it = {.count = 1};
     for (size_t i = 0; i < options->define_count; i++) {
-        add_option(&it, "--define", options->defines[i]);
+        command_line_add(&it, "--define", options->defines[i]);
     }
     return it;
 }
 
 /* It answers on the socket, and stops its compilers when that is closed. */
-static int spawn(pid_t *child, const char *name, arguments_t it, int socket)
+static child_t start(command_line_t command, const char *name)
 {
     char path[PATH_SIZE];
     find_beside(path, BUILDER_NAME);
-    it.list[0] = path;
-    add_option(&it, "--", name);
-    char *arguments[ARGUMENTS_MAX + 1];
-    memcpy(arguments, it.list, sizeof arguments); /* posix_spawn() takes no const, but changes nothing */
-    posix_spawn_file_actions_t actions;
-    posix_spawn_file_actions_init(&actions);
-    posix_spawn_file_actions_adddup2(&actions, socket, STDIN_FILENO);
-    posix_spawn_file_actions_adddup2(&actions, socket, STDOUT_FILENO);
-    const int error = posix_spawn(child, path, &actions, NULL, arguments, environ);
-    posix_spawn_file_actions_destroy(&actions);
-    return error;
+    command.words[0] = path;
+    command_line_add(&command, "--", name);
+    return child_start(&command, CHILD_TALKS_ON_STDIO);
 }
 
 static const char *after(const char *line, const char *word)
@@ -85,24 +58,20 @@ static build_result_t listen_to(feed_t *feed, stream_t *answer, char elf[PATH_SI
     return BUILD_FAILED;
 }
 
-static build_result_t build(feed_t *feed, const arguments_t *arguments, const stream_options_t *options,
+static build_result_t build(feed_t *feed, const command_line_t *arguments, const stream_options_t *options,
                             char answer_text[PATH_SIZE])
 {
-    int ends[2] = {-1, -1};
-    pid_t child = 0;
     stream_t answer;
-    const int error = socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) < 0
-                          ? errno
-                          : spawn(&child, feed->name, *arguments, ends[1]);
-    close(ends[1]);
-    if (error) {
-        problem_set(feed->problem, "cannot run " BUILDER_NAME ", which needs python3: %s", strerror(error));
+    const child_t builder = start(*arguments, feed->name);
+    if (builder.error) {
+        problem_set(feed->problem, "cannot run " BUILDER_NAME ", which needs python3: %s",
+                    strerror(builder.error));
+        return BUILD_FAILED;
     }
-    const bool opened = stream_adopt(&answer, ends[0], feed->name, options, feed->problem);
-    const build_result_t result = opened && !error ? listen_to(feed, &answer, answer_text) : BUILD_FAILED;
+    const bool opened = stream_adopt(&answer, builder.socket, feed->name, options, feed->problem);
+    const build_result_t result = opened ? listen_to(feed, &answer, answer_text) : BUILD_FAILED;
     stream_close(&answer);
-    while (!error && waitpid(child, NULL, 0) < 0 && errno == EINTR) {
-    }
+    child_wait(builder.pid);
     link_report(&feed->link, &(live_state_t){false});
     return result;
 }
@@ -112,11 +81,11 @@ build_result_t builder_run(feed_t *feed, stream_t *stream, problem_t *why_not)
     char text[PATH_SIZE];
     stream_t elf;
     const options_t *options = feed->link.delegate.context;
-    arguments_t arguments = common_arguments(options);
-    add_option(&arguments, "--board", options->board);
-    add_option(&arguments, "--script", options->script);
+    command_line_t arguments = common_arguments(options);
+    command_line_add(&arguments, "--board", options->board);
+    command_line_add(&arguments, "--script", options->script);
     for (size_t i = 0; i < options->library_count; i++) {
-        add_option(&arguments, "--library", options->libraries[i]);
+        command_line_add(&arguments, "--library", options->libraries[i]);
     }
     const build_result_t result = build(feed, &arguments, &stream->options, text);
     if (result == BUILD_IS_DRIVER) {
@@ -138,9 +107,9 @@ bool builder_make_driver(feed_t *feed, const options_t *options, int input, cons
                          char elf[PATH_SIZE])
 {
     const words_t descriptor = words("%d", input);
-    arguments_t arguments = common_arguments(options);
-    add_option(&arguments, "--driver", descriptor.s);
-    add_option(&arguments, "--entry", options->entry);
-    add_option(&arguments, "--caller-of", called);
+    command_line_t arguments = common_arguments(options);
+    command_line_add(&arguments, "--driver", descriptor.s);
+    command_line_add(&arguments, "--entry", options->entry);
+    command_line_add(&arguments, "--caller-of", called);
     return build(feed, &arguments, &(stream_options_t){NULL}, elf) == BUILD_RAN;
 }

@@ -19,7 +19,7 @@
 enum { RELAY_FD = 3, INPUT_FD, INPUTS_FD, STORAGE_FD, FIRST_SPARE_FD = 10, OWN_ARGUMENTS = 6 };
 
 static const char *const names[HELPER_COUNT] = {"oledsim-source", "oledsim-avr", "oledsim-arm",
-                                                "oledsim-exec", BUILDER_NAME};
+                                                "oledsim-exec",   BUILDER_NAME,  "oledsim-python"};
 
 static bool has(helper_t program)
 {

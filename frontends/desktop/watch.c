@@ -39,8 +39,8 @@ static bool is_source(const FTSENT *entry)
 {
     const char *dot = strrchr(entry->fts_name, '.');
     const span_t name = span_of(entry->fts_name);
-    return (dot &&
-            span_in(span_of(dot), ".ino|.pde|.c|.cc|.cpp|.cxx|.h|.hh|.hpp|.inc|.xbm|.ini|.yaml") >= 0) ||
+    return (dot && span_in(span_of(dot),
+                           ".ino|.pde|.c|.cc|.cpp|.cxx|.h|.hh|.hpp|.inc|.xbm|.ini|.yaml|.py|.json") >= 0) ||
            span_is(name, "CMakeLists.txt") || span_starts(name, "sdkconfig") ||
            span_starts(name, "Kconfig") || strcmp(entry->fts_parent->fts_name, "data") == 0;
 }

@@ -208,8 +208,26 @@ static void enter_export(feed_t *feed)
     }
 }
 
+static bool is_python(const char *name)
+{
+    return span_ends(span_of(name), ".py");
+}
+
+static bool read_python(feed_t *feed, stream_t *stream)
+{
+    const delegate_t *delegate = &feed->link.delegate;
+    if (!delegate->has || !delegate->has(HELPER_PYTHON)) {
+        return FAIL(feed->problem, "this is Python; running a MicroPython program needs %s",
+                    link_lacks(&feed->link, HELPER_PYTHON));
+    }
+    return delegate->run(feed, stream, HELPER_PYTHON);
+}
+
 static input_reader_t *choose_reader(const feed_t *feed, stream_t *stream)
 {
+    if (is_python(feed->name)) {
+        return read_python;
+    }
     if (foreign_by_name(feed->name)) {
         problem_set(feed->problem, "%s", foreign_by_name(feed->name));
         return NULL;
@@ -287,7 +305,7 @@ bool input_project_folder(const char *name, char folder[PATH_SIZE])
         return false;
     }
     if (S_ISREG(status.st_mode) &&
-        (is_sketch(name) || strcmp(slash ? slash + 1 : name, "platformio.ini") == 0)) {
+        (is_sketch(name) || is_python(name) || strcmp(slash ? slash + 1 : name, "platformio.ini") == 0)) {
         path_beside(folder, name, span_of("."));
     } else if (S_ISDIR(status.st_mode)) {
         snprintf(folder, PATH_SIZE, "%s", name);
@@ -345,10 +363,34 @@ static bool read_project(feed_t *feed, const stream_options_t *options)
     return checked;
 }
 
+/* A folder with a main.py stands for that, unless it also has something to build. */
+static void enter_python_folder(feed_t *feed)
+{
+    bool has_main = false;
+    bool is_built = false;
+    DIR *folder = opendir(feed->name);
+    for (const struct dirent *entry = NULL; folder && (entry = readdir(folder));) {
+        has_main |= strcmp(entry->d_name, "main.py") == 0;
+        is_built |=
+            is_sketch(entry->d_name) || span_in(span_of(entry->d_name), "platformio.ini|CMakeLists.txt") >= 0;
+    }
+    if (has_main && !is_built) {
+        char path[PATH_SIZE];
+        snprintf(path, sizeof path, "%s%smain.py", feed->name,
+                 span_ends(span_of(feed->name), "/") ? "" : "/");
+        feed_rename(feed, path);
+    }
+    if (folder) {
+        closedir(folder);
+    }
+}
+
 bool input_read(feed_t *feed, const stream_options_t *options)
 {
     enter_export(feed);
-    if (input_project_folder(feed->name, (char[PATH_SIZE]){""}) && !feed->link.delegate.for_driver) {
+    enter_python_folder(feed);
+    const bool is_built = input_project_folder(feed->name, (char[PATH_SIZE]){""}) && !is_python(feed->name);
+    if (is_built && !feed->link.delegate.for_driver) {
         return read_project(feed, options);
     }
     return read_file(feed, options);

@@ -32,6 +32,7 @@ const char *link_lacks(const link_t *link, helper_t program)
         ".deb",
         "oledsim-exec, which is built on Linux",
         "oledsim-build, which has its own .deb",
+        "oledsim-python, which has its own .deb",
     };
     return link->delegate.has ? needs[program] : "the command line: `oledsim run FILE`";
 }

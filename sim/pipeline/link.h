@@ -7,7 +7,15 @@
 
 typedef struct feed feed_t;
 
-typedef enum { HELPER_SOURCE, HELPER_AVR, HELPER_ARM, HELPER_EXEC, HELPER_BUILD, HELPER_COUNT } helper_t;
+typedef enum {
+    HELPER_SOURCE,
+    HELPER_AVR,
+    HELPER_ARM,
+    HELPER_EXEC,
+    HELPER_BUILD,
+    HELPER_PYTHON,
+    HELPER_COUNT
+} helper_t;
 
 /* Two nameless files in which a window keeps what the user has done, for the next build. All zeros if there
  * are none. */

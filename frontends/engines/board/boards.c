@@ -31,25 +31,35 @@ static const board_info_t boards[] = {
      ARROWS "key z FIRE\nkey x FIRE\nset PB5 1\nset PB3 1\nset PB1 1\n"},
     {"bluepill", HELPER_ARM, "stm32f103c8", 8e6},
     {"blackpill", HELPER_ARM, "stm32f411", 25e6, .buttons = "KEY=PA0:0V"},
-    {"pico", HELPER_ARM, "rp2040", 12e6, .analog = "GP26 GP27 GP28 GP29"},
-    {"esp32", HELPER_ARM, "esp32", .analog = "36"},
-    {"esp8266", HELPER_ARM, "esp8266", .digital = "16 5 4 0 2 14 12 13 15 3 1", .analog = "17"},
+    {"pico", HELPER_ARM, "rp2040", 12e6, .analog = "GP26 GP27 GP28 GP29", .runs_micropython = true},
+    {"esp32", HELPER_ARM, "esp32", .analog = "36", .runs_micropython = true},
+    {"esp8266", HELPER_ARM, "esp8266", .digital = "16 5 4 0 2 14 12 13 15 3 1", .analog = "17", .runs_micropython = true},
     {"pi", HELPER_EXEC},
 };
 /* clang-format on */
 
+static bool suits(const board_info_t *board, helper_t engine, problem_t *problem)
+{
+    static const char *const kinds[HELPER_COUNT] = {[HELPER_AVR] = "AVR firmware",
+                                                    [HELPER_ARM] = "ARM firmware",
+                                                    [HELPER_EXEC] = "`oledsim exec`",
+                                                    [HELPER_PYTHON] =
+                                                        "MicroPython, for a pico, an esp32 or an esp8266"};
+    if (board->engine == engine || (engine == HELPER_PYTHON && board->runs_micropython)) {
+        return true;
+    }
+    return FAIL(problem, "%s goes with %s, and this is %s", board->name, kinds[board->engine], kinds[engine]);
+}
+
 const board_info_t *boards_find(const char *name, helper_t engine, problem_t *problem)
 {
-    static const char *const kinds[HELPER_COUNT] = {
-        [HELPER_AVR] = "AVR firmware", [HELPER_ARM] = "ARM firmware", [HELPER_EXEC] = "`oledsim exec`"};
     const char *names[COUNT_OF(boards)];
     int index = 0;
     for (size_t i = 0; i < COUNT_OF(boards); i++) {
         names[i] = boards[i].name;
     }
     if (!parse_choice(span_of(name), "a board", names, COUNT_OF(names), &index, problem) ||
-        !(boards[index].engine == engine || FAIL(problem, "%s goes with %s, and this is %s", names[index],
-                                                 kinds[boards[index].engine], kinds[engine]))) {
+        !suits(&boards[index], engine, problem)) {
         problem_locate(problem, "--board");
         return NULL;
     }

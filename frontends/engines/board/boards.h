@@ -17,6 +17,7 @@ typedef struct {
     const char *buttons;          /* NAME=PIN:VOLTS, the voltage being that of a press */
     const char *wiring;           /* ROLE=PIN, of the display that it carries */
     const char *script;           /* that runs before the user's */
+    bool runs_micropython;
 } board_info_t;
 
 typedef struct {

@@ -12,7 +12,9 @@ enum { REPLY_MAX = 1 << 20, REQUESTS_NOTED = 3 };
 static bool has_network(trace_t *trace)
 {
     return script_board(trace)->engine->has_network ||
-           REFUSE(trace, "only an ESP project that is built from its source has a network");
+           REFUSE(
+               trace,
+               "only a MicroPython program, or an ESP project that is built from its source, has a network");
 }
 
 bool run_wifi(trace_t *trace)

@@ -11,16 +11,16 @@ static const char rust[] = "this is Rust; build it, and give oledsim the firmwar
 static const char lua[] = "this is Lua; print each transfer as a line of hex, and give oledsim that log";
 static const char script[] = "this is a script, not C or a log; run Python with `oledsim exec -- python3 "
                              "FILE`, or print each transfer as a line of hex";
-static const char python[] = "this is Python; run it with `oledsim exec -- python3 FILE`, or for MicroPython "
-                             "print each transfer as a line of hex";
+static const char python[] = "this is Python; give oledsim a whole MicroPython program as a .py file, or run "
+                             "one for Linux with `oledsim exec -- python3 FILE`";
 static const char device_tree[] =
     "this is a device tree, which holds no traffic; trace the kernel's i2c_write events, or capture the bus";
 
 const char *foreign_by_name(const char *name)
 {
-    static const char *const advice[] = {python, rust, lua};
+    static const char *const advice[] = {rust, lua};
     const char *dot = strrchr(name, '.');
-    const int found = dot ? span_in(span_of(dot), ".py|.rs|.lua") : -1;
+    const int found = dot ? span_in(span_of(dot), ".rs|.lua") : -1;
     return found < 0 ? NULL : advice[found];
 }
 

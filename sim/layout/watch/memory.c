@@ -91,6 +91,29 @@ static bool was_just_loaded(const memory_state_t *memory, uint32_t address)
     return found;
 }
 
+static void take_store(tracer_t *tracer, held_store_t store)
+{
+    memory_state_t *memory = &tracer->memory;
+    if (memory->held_count == STORES_HELD) {
+        sending_resolve(tracer);
+    }
+    memory->now[store.offset] = store.value;
+    if (tracer->sending.stretch.count > 0) {
+        memory->held[memory->held_count++] = store;
+    } else {
+        apply(memory, store);
+    }
+}
+
+void tracer_paint(tracer_t *tracer, uint32_t address, uint8_t value, uint8_t drawn)
+{
+    const uint32_t offset = address - tracer->memory.base;
+    if (offset < tracer->memory.size) {
+        take_store(tracer,
+                   (held_store_t){tracer->calls.serial, offset, calls_keep_current(tracer), value, drawn});
+    }
+}
+
 void tracer_store(tracer_t *tracer, uint32_t address, unsigned size, uint32_t value)
 {
     memory_state_t *memory = &tracer->memory;
@@ -106,17 +129,8 @@ void tracer_store(tracer_t *tracer, uint32_t address, unsigned size, uint32_t va
         written = bits_meant(memory, memory->now[offset], (uint8_t)value);
         memory->operations[0] = (operation_t){LOGIC_OR};
     }
-    if (memory->held_count + size > STORES_HELD) {
-        sending_resolve(tracer);
-    }
     for (unsigned i = 0; i < size; i++) {
-        const held_store_t store = {tracer->calls.serial, offset + i, owner,
-                                    (uint8_t)(value >> BYTE_BITS * i), written};
-        memory->now[store.offset] = store.value;
-        if (tracer->sending.stretch.count > 0) {
-            memory->held[memory->held_count++] = store;
-        } else {
-            apply(memory, store);
-        }
+        take_store(tracer, (held_store_t){tracer->calls.serial, offset + i, owner,
+                                          (uint8_t)(value >> BYTE_BITS * i), written});
     }
 }

@@ -39,6 +39,9 @@ enum { LOAD_PEEK = 3 };
 void tracer_load(tracer_t *tracer, uint32_t address, const uint8_t bytes[LOAD_PEEK]);
 void tracer_store(tracer_t *tracer, uint32_t address, unsigned size, uint32_t value);
 
+/* A store of one byte, from an engine that knows which bits were drawn. Those that change were too. */
+void tracer_paint(tracer_t *tracer, uint32_t address, uint8_t value, uint8_t drawn);
+
 /* A store that leaves a pixel as it was has still drawn it. Only the operation before the store tells which
  * pixel. */
 typedef enum { LOGIC_OR, LOGIC_AND, LOGIC_AND_NOT } logic_t;

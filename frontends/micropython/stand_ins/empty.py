@@ -1,0 +1,1 @@
+"""start.py imports this afresh for each module that it makes up."""
