@@ -46,6 +46,7 @@ typedef struct {
     int32_t supply_mv;
     ps_t cycle_doubt; /* how far out the time of one access may be; 0 if cycles are counted exactly */
     bool has_serial, has_network;
+    bool has_no_processor; /* it interprets the program, so --mcu means nothing to it */
     bool in_real_time; /* it runs a program to its end by the wall clock, so it cannot be paused, hurried or
                           run again */
     const char *pin_advice;   /* how pins are named, if an example does not show it */

@@ -177,6 +177,8 @@ static void advise(const board_t *board, reason_t *reason, bool reached)
         advice = "if it draws later, run for longer with --for";
     } else if (board->spi.clock != NO_LINE) {
         advice = "its SPI bytes do not read as a display's commands; if they are, name D/C with `--pin dc=`";
+    } else if (board->engine->has_no_processor) {
+        advice = "run for longer with --for, or name the display's pins with --pin";
     }
     append(reason->text, sizeof reason->text, "\n%s", advice);
     if (*parts.s) {

@@ -145,6 +145,7 @@ int main(int argc, char **argv)
                            .cycle_doubt = 10 * MICROSECOND,
                            .has_serial = true,
                            .has_network = true,
+                           .has_no_processor = true,
                            .run = run,
                            .line_name = line_name,
                            .input_changed = input_changed,

@@ -43,6 +43,10 @@ static bool greet(python_t *it)
         feed_note(&it->job.feed, "MicroPython %.20s, with stand-ins for the %s%s", text_of(it),
                   it->processes.board.s, it->job.options.board ? "" : " (assumed; name yours with --board)");
     }
+    if (!it->has_greeted && it->job.options.storage) {
+        feed_note(&it->job.feed,
+                  "--storage keeps the memories of parts, but not the files that MicroPython writes");
+    }
     it->has_greeted = true;
     return reply(it, (int32_t)it->cause, it->rtc_memory, it->rtc_memory_used);
 }

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from . import survey
-from .program import ADDED, DRIVER, FROZEN, NOT_MODELLED, Program, is_among
+from .program import ADDED, DRIVER, DRIVER_CLASS, FROZEN, NOT_MODELLED, Program, is_among
 from .rewriting import Rewriter, Site
 from .source import Import, Source
 
@@ -28,13 +28,11 @@ def answer(kind: str, text: str) -> None:
 
 
 def stub_of(source: Source, it: Import) -> str:
-    if DRIVER.match(it.name):
-        where = f"get it from {WHERE_TO_GET[it.name]}, and put it" if it.name in WHERE_TO_GET else "put it"
-        advice = (f"the display's driver {it.name.replace('.', '/')}.py is missing; "
-                  f"{where} beside the program, or name its folder with --library")
-        stub = f"__getattr__ = lambda name: _oledsim_inert.missing_driver(name, {advice!r})\n"
-    else:
-        stub = "__getattr__ = _oledsim_inert.member\n"
+    where = f"get it from {WHERE_TO_GET[it.name]}, and put it" if it.name in WHERE_TO_GET else "put it"
+    advice = (f"the display's driver {it.name.replace('.', '/')}.py is missing; "
+              f"{where} beside the program, or name its folder with --library")
+    is_driver = bool(DRIVER.match(it.name))
+    stub = f"__getattr__ = lambda name: _oledsim_inert.of_module(name, {is_driver}, {advice!r})\n"
     return stub + "".join(f"{name} = __getattr__({name!r})\n" for name in source.unbound_names() if it.is_starred)
 
 
@@ -43,7 +41,7 @@ def write_stubs(program: Program, board: str, flash: Path) -> list[str]:
     names = set()
     for source, it in program.missing:
         if not it.is_optional or ("." not in it.name and is_among(it.name, NOT_MODELLED[board])):
-            path = flash / ADDED / it.name.replace(".", "/") / "__init__.py"
+            path = flash / program.root_of(it.name) / it.name.replace(".", "/") / "__init__.py"
             path.parent.mkdir(parents=True, exist_ok=True)
             with path.open("a", encoding="utf-8") as file:
                 file.write(stub_of(source, it))
@@ -79,7 +77,8 @@ def prepare(entry: Path, libraries: list[Path], named_board: str, folder: Path) 
         return
     own = [it for it in sources if it.place in program.run or not survey.is_library(it)]
     board = named_board or survey.likeliest_board(own) or "esp32"
-    plan = {"board": board, "run": program.run, "added": ADDED, **survey.uses_of_names(sources)}
+    plan: dict[str, Any] = {"board": board, "run": program.run, "added": ADDED, **survey.uses_of_names(sources)}
+    plan["driver_classes"] = [name for name in plan["called"] if DRIVER_CLASS.match(name)]
     plan.update(write_files(program, folder / "flash"))
     inert = plan["inert"] = write_stubs(program, board, folder / "flash")
     plan["replaced"] = [alias for name in FROZEN for alias in (name, "u" + name) if program.has(alias)]

@@ -22,7 +22,9 @@ FROZEN = {"asyncio", "dht", "ds18x20", "ntptime", "onewire", "requests", "ssl"}
 NOT_MODELLED = {"pico": {"rp2", "neopixel", "webrepl", "mip", "bluetooth"},
                 "esp32": {"esp", "esp32", "espnow", "neopixel", "webrepl", "mip", "bluetooth", "btree"},
                 "esp8266": {"esp", "espnow", "neopixel", "webrepl", "mip", "btree"}}
-DRIVER = re.compile(r"(?i).*(ssd1\d\d\d|sh110\d|oled)")
+# A display's driver is known by the last part of its name, or by a class that is named after a controller.
+DRIVER = re.compile(r"(?i).*(ssd1\d\d\d|sh110\d|oled)[^.]*$")
+DRIVER_CLASS = re.compile(r"(?i)ssd1\d\d\d|sh110\d")
 
 
 def is_among(name: str, modules: set[str]) -> bool:
@@ -89,6 +91,12 @@ class Program:
 
     def has(self, name: str) -> bool:
         return bool(self.places_of(name, ["", "lib/", ADDED + "/"]))
+
+    def root_of(self, name: str) -> str:
+        """Where a missing module must go: a member of a package goes beside the rest of it."""
+        package = name.split(".")[0] + "/"
+        roots = (root for root in ("", "lib/") if any(place.startswith(root + package) for place in self.files))
+        return next(roots, ADDED) if "." in name else ADDED
 
     def follow(self, it: Import) -> bool:
         """False if there is no such module. A program may have added any of its folders to sys.path."""

@@ -50,7 +50,7 @@ class Source:
         package = self.place.split("/")[:-node.level] if node.level else []
         name = ".".join(package + ([node.module] if node.module else []))
         members = [Import(f"{name}.{it.name}", node.lineno, True, False) for it in node.names]
-        return [Import(name, node.lineno, is_optional or node.level > 0, node.names[0].name == "*")] + members
+        return [Import(name, node.lineno, is_optional or not node.module, node.names[0].name == "*")] + members
 
     def unbound_names(self) -> list[str]:
         """Those that can only have come from `import *`."""

@@ -9,6 +9,7 @@ LINUX = {"RPi", "luma", "PIL", "smbus", "smbus2", "spidev", "gpiozero", "lgpio",
 CIRCUITPYTHON = {"busio", "displayio", "digitalio", "adafruit_ssd1306", "adafruit_displayio_ssd1306"}
 
 # Each match is a vote for that board.
+DECISIVE = 100
 SIGNS = {
     "pico": r"\brp2\b|(?i:\bpico)|['\"]LED['\"]|\bGP\d|ADC\((?:4|2[6-8])\)|\bI2C\((?:id=)?[01], *s\w\w *= *\S*Pin\(\d\)",
     "esp32": r"(?i:esp32)|\bATTN_|\bTouchPad\b|scl *= *\S*Pin\((?:22|15)\b",
@@ -39,6 +40,8 @@ def other_way_in(sources: list[Source]) -> Optional[str]:
 
 def likeliest_board(sources: list[Source]) -> Optional[str]:
     votes = {board: sum(len(re.findall(sign, it.text)) for it in sources) for board, sign in SIGNS.items()}
+    if any("machine" in it.unbound_names() for it in sources):
+        votes["pico"] += DECISIVE  # no other board has imported it already
     best = max(votes, key=lambda board: votes[board])
     return best if votes[best] else None
 

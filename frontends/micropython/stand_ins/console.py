@@ -2,7 +2,7 @@
 import io
 from typing import Any, Optional
 
-from . import clock, link
+from . import clock, inert, link
 from .buses import bytes_of
 from .native import builtins
 
@@ -24,6 +24,7 @@ class UART(io.IOBase):
     deinit = flush = init
 
     def any(self) -> int:
+        inert.note("it reads its serial port, where `send` in a --script types")
         UART._unread += link.ask(link.TYPED)[1]
         return len(UART._unread)
 

@@ -47,11 +47,11 @@ def member(name: str) -> Any:
     return Inert() if name in plan["objects"] else _value_of(name, False)
 
 
-def missing_driver(name: str, advice: str) -> Any:
-    """A display's driver is never made up."""
-    if name.startswith("__"):
-        raise AttributeError(name)
-    link.ask(link.REFUSE, (), advice.encode())
+def of_module(name: str, is_driver: bool, advice: str) -> Any:
+    """A member of a missing module. A display's driver is never made up."""
+    if name in plan["driver_classes"] or (is_driver and not name.startswith("__")):
+        link.ask(link.REFUSE, (), advice.encode())
+    return member(name)
 
 
 class Inert:

@@ -4,7 +4,7 @@ from typing import Any, Callable, Optional
 from . import clock, inert, link, native, time
 from .buses import I2C, SPI, SoftI2C, SoftSPI  # noqa: F401
 from .console import UART  # noqa: F401
-from .pins import ADC, PWM, Pin, time_pulse_us  # noqa: F401
+from .pins import ADC, PWM, Pin, TouchPad, time_pulse_us  # noqa: F401
 
 PWRON_RESET, HARD_RESET, WDT_RESET, DEEPSLEEP_RESET, SOFT_RESET = range(1, 6)
 IDLE, SLEEP, DEEPSLEEP = 1, 2, 4
@@ -14,7 +14,7 @@ _hertz = {"pico": 125000000, "esp32": 160000000, "esp8266": 80000000}[native.BOA
 
 
 def __getattr__(name: str) -> Any:
-    if name not in ("I2S", "DAC", "TouchPad", "SDCard", "mem8", "mem16", "mem32", "bitstream", "wake_reason"):
+    if name not in ("I2S", "DAC", "SDCard", "mem8", "mem16", "mem32", "bitstream", "wake_reason"):
         raise AttributeError("module 'machine' has no attribute '%s'" % name)
     inert.note("machine.%s is not modelled, and is inert" % name)
     return inert.member(name)

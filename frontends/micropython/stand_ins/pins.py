@@ -135,6 +135,20 @@ def time_pulse_us(pin: Pin, level: int, timeout_us: int = 1000000) -> int:
     return (link.now - began) // clock.MICROSECOND
 
 
+class TouchPad:
+    """A press of its pin is a touch. Assumed: the readings of a bare wire on an ESP32, which fall when it is touched."""
+    _UNTOUCHED, _TOUCHED = 600, 40
+
+    def __init__(self, pin: Any) -> None:
+        self._pin = Pin(pin, Pin.IN, Pin.PULL_UP)
+
+    def config(self, threshold: int) -> None:
+        pass
+
+    def read(self) -> int:
+        return self._UNTOUCHED if self._pin.value() else self._TOUCHED
+
+
 class ADC:
     """The whole range is the supply, whatever the attenuation."""
     ATTN_0DB, ATTN_2_5DB, ATTN_6DB, ATTN_11DB = range(4)

@@ -13,6 +13,9 @@ WHOLE_MODULES = {"machine": machine, "time": time, "network": network, "socket":
 TLS = {"wrap_socket": socket.wrap_socket, "SSLContext": socket.SSLContext, "PROTOCOL_TLS_CLIENT": 0, "PROTOCOL_TLS_SERVER": 1,
        "CERT_NONE": 0, "CERT_OPTIONAL": 1, "CERT_REQUIRED": 2}
 
+# A board's own _boot.py imports these, and programs come to rely on it.
+LEFT_BY_BOOT = ["machine"] if native.BOARD == "pico" else ["gc", "os", "uos"]
+
 
 def new_module(members: dict[str, Any]) -> Any:
     """MicroPython makes a module only by importing a file."""
@@ -84,7 +87,8 @@ def main() -> None:
     install_modules()
     install_builtins()
     enter_copy()
-    names = {"__name__": "__main__"}
+    names: dict[str, Any] = {name: __import__(name) for name in LEFT_BY_BOOT}
+    names["__name__"] = "__main__"
     for name in plan["run"]:
         trouble.guard(run_file, name, names)
     clock.sleep(clock.NEVER, "has run to its end")

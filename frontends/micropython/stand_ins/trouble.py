@@ -25,7 +25,7 @@ def _site_of(row: str) -> int:
 def _hint_for(error: BaseException) -> str:
     if isinstance(error, OSError) and advice:
         return advice
-    if plan["inert"] and not isinstance(error, SyntaxError):
+    if plan["inert"] and not isinstance(error, (SyntaxError, NameError)):
         return "if that comes of a missing module, give it with --library: " + ", ".join(plan["inert"])
     return "a board would print this traceback and stop"
 
