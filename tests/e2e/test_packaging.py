@@ -1,5 +1,6 @@
 """The installed product, moved elsewhere, and the library as other projects take it in."""
 from firmware import *
+from micropython_programs import DRIVER, HEAD, needs_micropython
 from projects import ProjectCase, needs_esp
 
 EXAMPLE = ROOT / "docs/example"
@@ -48,6 +49,13 @@ class Packaging(ProjectCase):
     def test_an_installation_builds_a_project(self):
         self.call("cmake", "--install", BUILD, "--prefix", "installed here")
         self.call(Path("installed here/bin/oledsim").resolve(), "run", *self.ino(), "--png", "out.png")
+        self.assertTrue(pixels("out.png") == as_pixels(pattern()))
+
+    @needs_micropython
+    def test_an_installation_runs_micropython(self):
+        self.call("cmake", "--install", BUILD, "--prefix", "installed here")
+        self.files({"app/main.py": HEAD + "oled.pattern()", "app/screen.py": DRIVER})
+        self.call(Path("installed here/bin/oledsim").resolve(), "run", "app", "--png", "out.png")
         self.assertTrue(pixels("out.png") == as_pixels(pattern()))
 
     def test_the_library_exports_its_header_and_nothing_else(self):

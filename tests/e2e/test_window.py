@@ -2,6 +2,7 @@
 from PIL import ImageChops, ImageGrab
 
 from firmware import *
+from micropython_programs import DRIVER, HEAD, needs_micropython
 from projects import LIBRARIES, ProjectCase, needs_esp
 
 DARK = bytes(128 * 64)
@@ -178,6 +179,15 @@ class Window(ProjectCase):
         self.assertEqual(self.panel()[128 * 16:], as_pixels(pattern())[128 * 16:])
         self.write("app/step.h", "#define STEP 0")
         self.expect_panel(as_pixels([i // 128 for i in range(1024)]), "the new picture, with no new press")
+
+    @needs_micropython
+    def test_a_save_restarts_a_micropython_program(self):
+        self.files({"app/main.py": HEAD + "from step import STEP\noled.pattern(STEP)", "app/screen.py": DRIVER, "app/step.py": "STEP = 7"})
+        self.open("view", "app", "--style", "exact")
+        self.xdo("key", "p")
+        self.expect_panel(as_pixels(pattern()), "the pattern")
+        self.write("app/step.py", "STEP = 0")
+        self.expect_panel(as_pixels([i // 128 for i in range(1024)]), "the new picture")
 
     def outline(self, colour):
         """The box round all that has this colour on the glass, in its pixels; with the panel alone."""

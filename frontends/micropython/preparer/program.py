@@ -59,11 +59,12 @@ class Program:
         self.notes: list[str] = []
         self.elsewhere: Optional[list[Path]] = None
         self.take_folder()
-        names = ["boot.py", "main.py" if entry.name == "boot.py" else entry.name]
-        self.run = [name for name in names if (self.folder / name).is_file()]
-        for name in self.run:
-            self.files[name] = self.folder / name
-            self.reach(name)
+        main = self.folder / "main.py" if entry.name == "boot.py" else entry
+        started = {path.stem + ".py": path for path in (self.folder / "boot.py", main) if path.is_file()}
+        self.files.update(started)
+        self.run = list(started)
+        for place in self.run:
+            self.reach(place)
 
     def take_folder(self) -> None:
         """Python comes first, since a folder may also hold photographs of the board."""

@@ -2,7 +2,7 @@
 import struct
 from typing import Any, Sequence
 
-from .native import plan
+from .native import plan, time
 
 HELLO, WAIT, DEFINE, ENTER, PAD, WATCH, LEVEL, VOLTS, I2C, SPI, PRINT, TYPED, READING, WIFI, FETCH = range(15)
 LOAD, PAINT, NOTE, FAIL, REFUSE, RESTART = range(15, 21)
@@ -51,10 +51,18 @@ def _tell_stack() -> None:
         told += 1
 
 
-def _flush() -> None:
+def _flush(reply_size: int = 0) -> Any:
+    """If the engine has gone, this process is about to be killed. It waits for that, and prints no traceback."""
     global _unsent
-    _engine.write(_unsent)
+    try:
+        _engine.write(_unsent)
+        reply = _engine.read(reply_size) if reply_size else b""
+    except OSError:
+        reply = None
+    while reply is None or len(reply) < reply_size:
+        time.sleep(1)
     _unsent = bytearray()
+    return reply
 
 
 def leave() -> None:
@@ -76,6 +84,5 @@ def ask(kind: int, values: Sequence[int] = (), data: Any = b"", until: int = 0) 
     global now, horizon
     _tell_stack()
     _pack(kind, values, data, until)
-    _flush()
-    now, horizon, value, length = struct.unpack(REPLY, _engine.read(REPLY_SIZE))
+    now, horizon, value, length = struct.unpack(REPLY, _flush(REPLY_SIZE))
     return value, _engine.read(length) if length else b""
