@@ -2,7 +2,7 @@
  * Calls are known by their names. Whatever is not understood is refused, never skipped. */
 #include "sim/base/quantity.h"
 #include "sim/input/common/readers.h"
-#include "sim/input/source/array.h"
+#include "sim/input/paste/array.h"
 #include "sim/input/source/c_names.h"
 #include "sim/input/source/c_tokens.h"
 

@@ -1,6 +1,6 @@
 /* An array of bytes with no code to say how it is sent. Its layout is told from the bytes. */
-#ifndef SIM_INPUT_SOURCE_ARRAY_H
-#define SIM_INPUT_SOURCE_ARRAY_H
+#ifndef SIM_INPUT_PASTE_ARRAY_H
+#define SIM_INPUT_PASTE_ARRAY_H
 
 #include "sim/pipeline/feed.h"
 

@@ -1,4 +1,4 @@
-#include "sim/input/source/array.h"
+#include "sim/input/paste/array.h"
 
 #include "core/bus/i2c_port.h"
 
