@@ -12,7 +12,7 @@ SOURCES = {
     "script": TRACE + " frontends/engines/board/*s.c frontends/engines/parts/*.c",
     "storage": "frontends/engines/board/storage.c",
     "options": "frontends/common/option_table.c sim/base/quantity.c sim/pipeline/wiring.c core/bus/bus.c",
-    "listing": "sim/input/source/*", "profile": "sim/profile/* core/bus/bus.c core/module/module.c",
+    "listing": "sim/input/source/* sim/input/paste/*", "profile": "sim/profile/* core/bus/bus.c core/module/module.c",
     "vcd": CAPTURE + "vcd*", "kingst": CAPTURE + "kingst.c", "saleae": CAPTURE + "saleae.c",
     "table": CAPTURE + "table.c sim/input/capture/[al]*[rs].c sim/input/capture/scope.c",
     "archive": CAPTURE + "s[ia][gl]*.c sim/input/capture/archive.c",

@@ -8,7 +8,7 @@
 const fuzz_target_t fuzz_targets[] = {
     {"any", fuzz_reader},
     {"trace", fuzz_reader, read_trace},
-    {"listing", fuzz_reader, read_listing},
+    {"listing", fuzz_reader, read_paste},
     {"recording", fuzz_reader, read_recording},
     {"vcd", fuzz_reader, read_vcd},
     {"table", fuzz_reader, read_table},

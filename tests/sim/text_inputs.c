@@ -79,15 +79,16 @@ static const struct { const char *text, *message; } mistakes[] = {
     {"cmd AE\nmodule sh1106-128x64", "above line 1"}, {"bus i2c\nbus spi4", "contradicts"}, {"allow page-warp", "`page-wrap`"},
     {"expect pixel 128 0 1", "from 0 to 127"}, {"expect contrst 7F", "`contrast`"}, {"expect picture no.png", "--accept"}, {"format 2", "later oledsim"},
     /* C */
-    {"write_i(0xAE);\nfor (i = 0; i < 8; i++) write_d(0);", ":2: cannot follow `for`"}, {"write_i(0xAE);\nif (x) write_i(1);", ":2: cannot follow `if`"},
-    {"write_i(0xAE);\nclear();", ":2: cannot follow clear()"}, {"write_i(HEIGHT - 1);", "`HEIGHT` is unknown"}, {"write_i(256);", "between 0 and 255"},
-    {"write_i(1);\n#ifdef BIG\n", ":2: cannot follow #ifdef"}, {"write_i(1);\nWrite Command(X);", ":2: cannot follow"}, {"write_i(1);\nCS = 0;", ":2: cannot follow"},
-    {"i2c_cmd(0x3C, 0xAE);", "second argument"}, {"char a[] = {1};\nchar b[] = {2};", ":2: a second array"}, {"{0xAE, 0xAF", "expected `}`"},
-    {"#define A A\nwrite_i(A);", "use itself"}, {"#define A 1 + 1\nwrite_i(A * 2);", "bracket"}, {"write_i(1 / 0);", "divides by zero"},
-    {"write_i(09);", "not a C number"}, {"write_i(1); /* open", "inside a comment"}, {"void a() { write_i(1);", "closing"}, {"/* nothing */", "sends nothing"},
-    {"oled_clear_data(0);", "cannot follow oled_clear_data()"}, {"OLED_CMD_PIN(0);", "cannot follow"}, {"return 0;\nwrite_i(1);", "never run"},
-    {"char a[] = {1};\ncommandList(a, 1);", "counts as sent"},
-    {"void a() { write_i(1); }\nvoid b() { }", "second function"}, {"digitalWrite(DC, LOW);", "only the reset pin"},
+    {"write_i(0xAE);\nfor (i = 0; i < n; i++) write_d(0);", ":2: `i` is unknown"}, {"write_i(0xAE);\nif (x) write_i(1);", ":2: `x` is unknown"},
+    {"write_i(0xAE);\nturn_round();", ":2: cannot follow turn_round()"}, {"write_i(HEIGHT - 1);", "`HEIGHT` is unknown"}, {"write_i(256);", "between 0 and 255"},
+    {"write_i(1);\n#ifdef BIG\n", "before its #endif"}, {"write_i(1);\n#else\n", ":2: this #else has no #if"}, {"write_i(1);\nWrite Command(X);", ":2: cannot follow"},
+    {"i2c_cmd(0x3C, 0xAE);", "arguments of i2c_cmd()"}, {"char a[] = {1};\nchar b[] = {2};", ":2: a second array"}, {"{0xAE, 0xAF", "expected `}`"},
+    {"#define A A\nwrite_i(A);", "`A` is unknown"}, {"write_i(1 / 0);", "divides by zero"}, {"write_i(1);\n#error no\n", ":2: this #error"},
+    {"write_i(09);", "not a C integer"}, {"write_i(1); /* open", "inside a comment"}, {"void a() { write_i(1);", "closing"}, {"/* nothing */", "sends nothing"},
+    {"oled_clear_data(0);", "sends nothing"}, {"OLED_CMD_PIN(0);", "sends nothing"}, {"return 0;\nwrite_i(1);", "never run"},
+    {"void a() { write_i(0xA1); write_i(0xAF); }\nvoid b() { write_i(0xA0); write_i(0xAF); }", ":2: a second function"},
+    {"void init() { write_i(1); init(); }", "limit of 200"}, {"for (;;) write_i(0xE3);", "limit of 2^19"},
+    {"#define A(x) A2(x) A2(x)\n#define A2(x) x x x x x x x x\nA(A(A(A(A(A(A(1)))))));", "limit of"},
 };
 /* clang-format on */
 

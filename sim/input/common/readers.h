@@ -13,7 +13,7 @@ typedef bool input_reader_t(feed_t *feed, stream_t *stream);
 input_reader_t read_trace;
 input_reader_t read_recording; /* the serial recorder's lines, among other output */
 input_reader_t read_source;    /* C and C++ */
-input_reader_t read_listing;   /* as much of C as needs no interpreter */
+input_reader_t read_paste;     /* as much of C as an initialisation needs, with no compiler */
 input_reader_t read_hex_log;   /* a transfer on each line */
 input_reader_t read_ftrace;
 input_reader_t read_bus_pirate;
@@ -27,8 +27,8 @@ input_reader_t read_saleae_export;
 input_reader_t read_kingst;
 input_reader_t read_firmware;
 
-/* As read_listing(), but it fails where that would take a function to do what its name says. */
-input_reader_t read_plain_listing;
+/* As read_paste(), but it fails for more than an array, or a run of calls with constant arguments. */
+input_reader_t read_plain_paste;
 
 #define RECORDER_MARKER "@oled "
 #define ESPHOME_MARKER "[VV][i2c"

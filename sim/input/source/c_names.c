@@ -31,7 +31,7 @@
     "cs|dc|res|rst|enable|disable|len|size|set"
 
 /* Such as oled_clear_data(0) and OLED_CMD_PIN(1), whose argument is no byte for the bus. */
-#define NO_BYTE_PARTS "read|clear|fill|len|size|mode|pin|list|buf|wait|set_|get_"
+#define NO_BYTE_PARTS "read|receive|clear|fill|len|size|mode|pin|list|buf|wait|set_|get_"
 
 /* ---- Functions ---- */
 
@@ -138,6 +138,13 @@ meaning_t c_name_meaning(span_t name)
     return it;
 }
 
+/* With no body to bear it out, a word such as `com` or `ram` makes a writer only after a verb. */
+bool c_name_is_writer(span_t name)
+{
+    const bool is_clear = has_verb(name) || has_part(name, COMMAND_PARTS "|data") || span_ends(name, "dat");
+    return is_clear && !has_part(name, NO_BYTE_PARTS) && side_of(name) != SIDE_UNSURE;
+}
+
 bool c_name_passes_on(span_t name)
 {
     static const char *const libraries[] = {"HAL_", "LL_", "_", "TwoWire", "u8x8_cad", "u8x8_byte"};
@@ -234,55 +241,4 @@ named_level_t c_name_level(span_t name)
 bool c_name_is_gpio(span_t name)
 {
     return has_part(name, "gpio|digitalwrite") || has_word(name, "pin|pins|bit|bits|sbi|cbi|level");
-}
-
-/* ---- Pastes ---- */
-
-bool c_name_has(span_t name, const char *parts)
-{
-    while (name.length > 0) {
-        const span_t part = {name.at, MIN(strcspn(name.at, "_"), name.length)};
-        if (span_in(part, parts) >= 0) {
-            return true;
-        }
-        const size_t used = MIN(part.length + 1, name.length);
-        name = (span_t){name.at + used, name.length - used};
-    }
-    return false;
-}
-
-bool c_name_is_reset(span_t name)
-{
-    return c_name_has(name, RES_WORDS "|reset");
-}
-
-/* With no body to bear it out, a word such as `com` or `ram` makes a writer only after a verb. */
-static call_t writer_called(span_t name)
-{
-    const bool is_clear = has_verb(name) || has_part(name, COMMAND_PARTS "|data") || span_ends(name, "dat");
-    if (has_part(name, NO_BYTE_PARTS) || !is_clear) {
-        return CALL_UNKNOWN;
-    }
-    if (side_of(name) != SIDE_UNSURE) {
-        return side_of(name) == SIDE_COMMAND ? CALL_COMMAND : CALL_DATA;
-    }
-    return span_ends(name, "wr_byte") ? CALL_EITHER : CALL_UNKNOWN;
-}
-
-call_t c_name_call(span_t name)
-{
-    const bool may_put_to_sleep = has_part(name, "sleep") && !delay_unit(name);
-    if (is_delay(name) && !may_put_to_sleep) {
-        return CALL_DELAY;
-    }
-    if (c_name_is_reset(name) && c_name_has(name, "clr|low|l|0|set|high|h|1")) {
-        return c_name_has(name, "clr|low|l|0") ? CALL_RES_LOW : CALL_RES_HIGH;
-    }
-    if (c_name_has(name, "res|rst")) {
-        return CALL_RES;
-    }
-    if (span_in(name, "digitalWrite|HAL_GPIO_WritePin|gpio_put|gpio_set_level") >= 0) {
-        return CALL_PIN;
-    }
-    return writer_called(name);
 }

@@ -37,6 +37,9 @@ typedef struct {
 meaning_t c_name_meaning(span_t name);
 bool c_name_is_display(span_t name);
 
+/* A looser test for a writer of commands or of data, which lets any other word stand in the name. */
+bool c_name_is_writer(span_t name);
+
 /* Whether the function only carries bytes that its caller chose, or waits. */
 bool c_name_passes_on(span_t name);
 
@@ -53,25 +56,5 @@ named_pin_t c_name_pin(span_t text, span_t *word);
 named_level_t c_name_level(span_t name);
 bool c_name_is_gpio(span_t name);
 bool c_name_sets_pin_up(span_t text);
-
-/* ---- A call in a paste, whose function has no body ---- */
-
-typedef enum {
-    CALL_UNKNOWN,
-    CALL_COMMAND,
-    CALL_DATA,
-    CALL_EITHER,
-    CALL_DELAY,
-    CALL_RES_LOW,
-    CALL_RES_HIGH,
-    CALL_RES,
-    CALL_PIN
-} call_t;
-
-call_t c_name_call(span_t name);
-
-/* Whether one of the words between its underscores is among "a|b". */
-bool c_name_has(span_t name, const char *parts);
-bool c_name_is_reset(span_t name);
 
 #endif

@@ -1,0 +1,206 @@
+/* What is known by its name, and sends no byte: delays, pins, and the setting up of the chip. */
+#include "sim/input/paste/run.h"
+
+#define BUS_PARTS "i2c|iic|twi|spi|wire|dma|uart"
+#define PIN_WORDS "scl|sda|sck|sclk|mosi|sdin|din|cs|dc|res|rst|reset|led|vcc|vdd|vbat"
+
+bool call_delay(run_t *run, const pasted_call_t *call)
+{
+    const meaning_t meaning = c_name_meaning(call->name->text);
+    const bool may_put_to_sleep = has_part(call->name->text, "sleep") && !meaning.unit;
+    if (meaning.role != ROLE_OF_DELAY || may_put_to_sleep) {
+        return false;
+    }
+    const value_t count = call->arguments[0].value;
+    const bool has_length = meaning.unit && call->count == 1 && is_number(count) && count.number >= 0;
+    run->is_plain &= call->count == 1 && is_number(count);
+    send_wait(run, has_length ? MIN(count.number, TIME_LIMIT / meaning.unit) * meaning.unit : NEVER,
+              call->name);
+    return true;
+}
+
+/* ---- Pins ---- */
+
+static void set_pin(run_t *run, named_pin_t pin, named_level_t level, const token_t *place)
+{
+    static const byte_side_t sides[] = {
+        [NAMES_LOW] = SIDE_COMMAND, [NAMES_HIGH] = SIDE_DATA, [NAMES_NO_LEVEL] = SIDE_UNSURE};
+    wires_t *wires = &run->traffic.wires;
+    run->is_plain &= pin == NAMES_RES && level != NAMES_NO_LEVEL;
+    if (pin == NAMES_DC) {
+        wires->dc = sides[level];
+        wires->dc_sets++;
+    } else if (pin == NAMES_RES && level == NAMES_NO_LEVEL) {
+        wires->has_unknown_res = true;
+    } else if (pin == NAMES_RES) {
+        send_step(run, (sent_t){PASTED_RES, .place = place, .value = level == NAMES_HIGH});
+    }
+}
+
+/* A bit for each pin that some name in the text speaks of. */
+static unsigned pins_in(span_t text)
+{
+    unsigned pins = 0;
+    if (c_name_sets_pin_up(text)) {
+        return 0;
+    }
+    for (size_t i = 0; i < text.length; i++) {
+        const span_t name = name_at(text.at + i);
+        const bool is_a_level =
+            span_is(name, "RESET") && span_starts(span_of(skip_blanks(name.at + name.length)), ")");
+        pins |= is_a_level ? 0 : 1U << c_name_pin(name, NULL);
+        i += name.length;
+    }
+    return pins & ~(1U << NAMES_NO_PIN);
+}
+
+static bool set_pins(run_t *run, unsigned pins, named_level_t level, const token_t *place)
+{
+    for (named_pin_t pin = NAMES_RES; pin <= NAMES_CS; pin++) {
+        if (pins >> pin & 1) {
+            set_pin(run, pin, level, place);
+        }
+    }
+    return pins != 0;
+}
+
+static named_level_t level_of(value_t value)
+{
+    if (!is_number(value)) {
+        return NAMES_NO_LEVEL;
+    }
+    return value.number ? NAMES_HIGH : NAMES_LOW;
+}
+
+/* The level is the last argument, unless that is the pin. Or else the name gives it, or the macro's does. */
+static named_level_t level_in_call(const pasted_call_t *call)
+{
+    const argument_t *last = &call->arguments[call->count - (call->count > 0)];
+    const bool is_level = call->count > 0 && !pins_in(last->text) && !has_word(last->text, "pin|pins|port");
+    if (call->count > 0 && span_starts(last->text, "GPIO_PIN_") && has_word(last->text, "set|reset")) {
+        return level_of(last->value);
+    }
+    if (is_level && last->value.is_known && last->value.number <= 1) {
+        return level_of(last->value);
+    }
+    const named_level_t named = is_level ? c_name_level(last->text) : c_name_level(call->name->text);
+    const bool is_from_macro = call->first->text.at != call->first->written.at;
+    return named == NAMES_NO_LEVEL && is_from_macro ? c_name_level(name_at(call->written.at)) : named;
+}
+
+bool call_pin(run_t *run, const pasted_call_t *call)
+{
+    const span_t name = call->name->text;
+    const bool names_pin = pins_in(name) && call->count <= 1 && call->arguments[0].value.number <= 1;
+    const bool takes_pin = c_name_is_gpio(name) ||
+                           (has_part(name, "write") && call->count == 2 && pins_in(call->arguments[0].text));
+    if ((!names_pin && !takes_pin) || c_name_sets_pin_up(name)) {
+        return false;
+    }
+    unsigned pins = pins_in(call->written) | pins_in(name);
+    for (size_t i = 0; i < call->count; i++) {
+        pins |= pins_in(call->arguments[i].text);
+    }
+    const named_level_t level = level_in_call(call);
+    const bool is_whole_reset = call->count == 0 && level == NAMES_NO_LEVEL;
+    return !is_whole_reset && set_pins(run, pins, level, call->name);
+}
+
+/* A register, a field, or a pin as an 8051 or a PIC names it. */
+void assign_to_absent(run_t *run, const token_t *first, const token_t *sign, value_t value)
+{
+    static const char data_registers[] =
+        "DR TXDR SPDR TWDR USIDR DATA TXD SBUF SSPBUF SSP1BUF SSP2BUF SPDAT MDATA";
+    const span_t target = tokens_written(first, sign);
+    const span_t whole = tokens_written(first, run->at);
+    const bool is_field =
+        sign - first > 2 && token_in(sign - 2, ". ->") && !has_part(target, "port|gpio|lat");
+    named_level_t level = token_is(sign, "=") ? level_of(value) : NAMES_NO_LEVEL;
+    if (token_in(sign, "|= &=")) {
+        level = token_is(sign, "|=") ? NAMES_HIGH : NAMES_LOW;
+    }
+    if (level == NAMES_NO_LEVEL && first->text.at != first->written.at) {
+        level = c_name_level(name_at(target.at));
+    }
+    run->departures++;
+    if (token_in(sign - 1, data_registers)) {
+        run_gap(run, first, "cannot tell what is sent through `%.*s`", SPAN(sign[-1].text));
+    }
+    const bool is_plain_store = token_is(sign, "=") && !has_part(target, "port|gpio|lat");
+    if (is_field || !set_pins(run, pins_in(is_plain_store ? target : whole), level, first)) {
+        run->is_plain = false;
+        memory_lose(run, value);
+    }
+}
+
+/* ---- Calls that are passed over ---- */
+
+/* They send data and positions, which a check of the initialisation can do without. */
+bool name_only_draws(span_t name)
+{
+    static const char draws[] =
+        "clear|clrscr|fill|update|refresh|flush|draw|show|print|cursor|setpos|set_pos|gotoxy|splash";
+    static const char sets[] =
+        "contrast|rate|scroll|mode|on|off|init|config|freq|reg|cmd|command|charge|pump";
+    const bool ends_in_display = span_in(name, "display") >= 0 || span_ends(name, "_display");
+    return (has_part(name, draws) || has_word(name, "cls|puts|putc|string|char") || ends_in_display) &&
+           !has_word(name, sets);
+}
+
+static bool only_moves_a_pin(const pasted_call_t *call)
+{
+    const bool has_level = call->count == 0 || (call->count == 1 && call->arguments[0].value.number <= 1);
+    return c_name_is_gpio(call->whole_name) || has_part(call->whole_name, "pinmode|digitalread|analog") ||
+           (has_word(call->whole_name, PIN_WORDS) && has_level &&
+            !has_word(call->whole_name, "init|soft|cmd|command"));
+}
+
+/* A name that speaks of the display as well may be of one of its settings, such as oled_i2c_set_contrast. */
+static bool sets_bus_up(const pasted_call_t *call)
+{
+    static const char usual[] = "init|begin|config|configure|setup|wait|ack";
+    static const char more[] =
+        "end|set|enable|disable|install|create|delete|add|new|open|close|flag|event|busy|"
+        "state|status|settings|clock|read|receive";
+    const span_t name = call->whole_name;
+    const bool is_switch =
+        call->count > 0 && span_in(call->arguments[call->count - 1].text, "ENABLE|DISABLE") >= 0;
+    if (!has_part(name, BUS_PARTS) || has_part(name, "writ|send|transmit")) {
+        return false;
+    }
+    return has_word(name, usual) || (!c_name_is_display(name) && (is_switch || has_word(name, more)));
+}
+
+static bool is_of_the_chip(const pasted_call_t *call)
+{
+    static const char words[] =
+        "rcc|nvic|systick|afio|wdt|iwdg|watchdog|log|logi|loge|logd|logw|logv|serial|debug|"
+        "dbg|yield|sei|cli|nop|irq|interrupts|millis|micros|tick|ticks|free|pstr|stdio";
+    const span_t name = call->whole_name;
+    return has_word(name, words) || span_starts(name, "CLK_") || span_starts(name, "__HAL_") ||
+           token_is(call->name, "F");
+}
+
+bool call_cannot_send(const pasted_call_t *call, bool *has_outcome)
+{
+    static const char checks[] =
+        "assert|error_check|on_err|on_false|perror|malloc|calloc|semaphore|mutex|critical|checkdevice";
+    const span_t name = call->whole_name;
+    *has_outcome =
+        has_word(name, "ready|probe|present|detect|connected") || has_part(name, checks) || sets_bus_up(call);
+    return *has_outcome || only_moves_a_pin(call) || is_of_the_chip(call) ||
+           name_only_draws(call->name->text);
+}
+
+void run_gap_for_call(run_t *run, const pasted_call_t *call)
+{
+    const size_t before = run->gap_count;
+    if (c_name_meaning(call->name->text).role >= ROLE_OF_WRITER && call->count > 0) {
+        run_gap(run, call->name, "cannot tell what the arguments of %.*s() are", SPAN(call->whole_name));
+    } else {
+        run_gap(run, call->name, "cannot follow %.*s()", SPAN(call->whole_name));
+    }
+    if (run->gap_count > before) {
+        run->store->gaps[before].is_call = true;
+    }
+}

@@ -1,0 +1,155 @@
+"""Initialisations as people paste them, read with no compiler as the web page does, and held to the compiler's route."""
+import random
+import re
+import shutil
+from pathlib import Path
+
+from harness import OLEDSIM, START, Case, main, needs
+from pastes import NO_PUMP, WITHOUT_PUMP
+from test_source import WANTED, WRITERS, driver
+
+CALLS = "".join(f"write_cmd(0x{byte:02X});" for byte in WANTED)
+
+
+def commands_in(trace):
+    sent = []
+    for line in trace.splitlines():
+        verb, *words = line.split("#")[0].split() or [""]
+        if verb == "cmd" or (verb == "i2c" and words[1] != "40") or (verb == "+" and "*" not in line):
+            sent += [int(word, 16) for word in words[2 * (verb == "i2c"):]]
+    return sent
+
+
+class PasteCase(Case):
+    """A copy of the program that has no other beside it cannot compile."""
+
+    def setUp(self):
+        super().setUp()
+        self.alone = Path(shutil.copy(OLEDSIM, "oledsim")).resolve()
+
+    def commands(self, text):
+        return commands_in(self.call(self.alone, "decode", self.write("paste.c", text)).out)
+
+    def report(self, text, status=0):
+        return self.call(self.alone, "check", self.write("paste.c", text), status=status).out
+
+    def refusal(self, text):
+        return self.call(self.alone, "check", self.write("paste.c", text), status=2).err
+
+
+class Reading(PasteCase):
+    def test_each_way_that_people_write_it(self):
+        for name, text in WITHOUT_PUMP.items():
+            with self.subTest(name):
+                self.assertEqual(self.commands(text), NO_PUMP)
+                line = next(number for number, it in enumerate(text.splitlines(), 1) if "/* on */" in it)
+                self.assertRegex(self.report(text, status=1), rf"paste.c:{line}: error: .*\[no-panel-supply\]")
+
+    def test_what_cannot_send_is_passed_over_and_listed(self):
+        report = self.report(f"void init() {{ Wire.begin(); pinMode(3, OUTPUT); {CALLS} OLED_Clear(); }}")
+        self.assertIn("passed over: Wire.begin(), pinMode(), OLED_Clear()", report)
+
+    def test_an_unknown_call_counts_until_the_display_is_on(self):
+        self.assertIn("not checked: turn_round()", self.report(f"void init() {{ {CALLS} turn_round(); }}"))
+        self.assertIn("cannot follow turn_round()", self.refusal(f"void init() {{ turn_round(); {CALLS} }}"))
+        self.assertIn("cannot follow go()", self.refusal("void init() { write_cmd(0x81); write_cmd(0xAF); go(); }"))
+
+    def test_all_that_is_not_settled_comes_in_one_message(self):
+        text = """void init(int external) {
+            write_cmd(DISPLAY_OFF);
+            write_cmd(external ? 0x10 : 0x14);
+            write_cmd(panel->rows - 1);
+            set_contrast(3);
+            #ifdef FLIPPED
+            write_cmd(0xA1);
+            #endif
+            write_cmd(0xAF); }"""
+        found = re.findall(r"(?:paste.c:|; line )(\d+): [^`;]*?(?:`|follow )(\w+)", self.refusal(text))
+        self.assertEqual(found, [("1", "external"), ("2", "DISPLAY_OFF"), ("4", "rows"), ("5", "set_contrast"), ("6", "FLIPPED")])
+
+    def test_the_advice_settles_it(self):
+        text = "void init(int rows) { write_cmd(0xA8); write_cmd(rows - 1);\n#ifdef FLIPPED\nwrite_cmd(0xA1);\n#endif\n}\n"
+        self.assertIn("add a call of init()", self.refusal(text))
+        for head, more in ("#define FLIPPED", [0xA1]), ("#undef FLIPPED", []), ("// #define FLIPPED", []):
+            self.assertEqual(self.commands(f"{head}\n{text}init(32);"), [0xA8, 0x1F] + more)
+
+    def test_a_test_that_changes_no_command_needs_no_answer(self):
+        text = f"void init() {{\n#ifdef ESP32\nWire.begin(21, 22);\n#endif\nif (verbose) Serial.print(1);\n{CALLS} }}"
+        self.assertEqual(self.commands(text), WANTED)
+
+    def test_error_checks_pass_and_waits_end(self):
+        text = f"""int init() {{
+            if (!i2c_is_ready()) return -1;
+            while (SPI1->SR & BUSY);
+            for (long i = 0; i < 100000000; i++);
+            const uint8_t table[] = {{{", ".join(map(str, WANTED))}}};
+            for (int i = 0; i < 8; i++) if (send_command(table[i]) != OLED_OK) return -2;
+            return 0; }}"""
+        self.assertEqual(self.commands(text), WANTED)
+
+    def test_what_might_differ_is_never_guessed(self):
+        for body in ("uint8_t c = 1; if (jumper) c = 2; write_cmd(c);",
+                     "uint8_t c = 1; i2c_read(&c); write_cmd(c);",
+                     "uint8_t c = 1; while (busy) c++; write_cmd(c);",
+                     "uint8_t c = 1; config.target = &c; *config.target = 2; write_cmd(c);",
+                     "uint8_t t[] = {1, 2}; t[which] = 3; write_cmd(t[0]);",
+                     "uint8_t t[] = {1, 2}; write_cmd(t[2]);",
+                     "uint16_t t[] = {1, 2}; write_cmd(((uint8_t *)t)[1]);",
+                     "for (int n = 0; n < 3; n++) if (write_cmd(0xAE)) return;",
+                     "jumper && write_cmd(0xA1);",
+                     "write_cmd(0xA8, 1, 0x3F, 0);",
+                     "SPDR = 0xA1;"):
+            with self.subTest(body):
+                self.assertIn("paste.c:1: ", self.refusal(f"void init() {{ {body} write_cmd(0xAF); }}"))
+
+    def test_a_fault_on_the_way_to_the_bus_is_kept(self):
+        report = self.report(driver("HAL_I2C_Mem_Write(&hi2c1, 0x3C, 0, 1, &c, 1, 10);"), status=1)
+        self.assertIn("1E", report)
+
+    def test_a_reset_pin_that_stays_low(self):
+        text = f"#define RES_Clr() GPIO_ResetBits(GPIOA, GPIO_Pin_2)\nvoid init() {{ RES_Clr(); {CALLS} }}"
+        self.assertIn("traffic-in-reset", self.report(text, status=1))
+
+
+def random_expression(dice, depth):
+    """Its operators are defined for every value, but for a signed overflow, which the small values avoid."""
+    if depth == 0:
+        return dice.choice([str(dice.randrange(256)), f"{dice.randrange(256)}u", "SUM", *"abcde"])
+    left, right = random_expression(dice, depth - 1), random_expression(dice, depth - 1)
+    return dice.choice([
+        f"({left} {dice.choice(['+', '-', '&', '|', '^', '<', '>=', '==', '&&', '||'])} {right})",
+        f"{left} {dice.choice('+-&|^')} {right}",
+        f"(({left}) {dice.choice(['>>', '/', '%', '*'])} {dice.randrange(1, 8)})",
+        f"({dice.choice(['uint8_t', 'int8_t', 'short', 'unsigned'])})({left})",
+        f"{dice.choice('~-!')}({left})",
+        f"({left} ? {right} : TWICE({dice.randrange(99)}))"])
+
+
+@needs("oledsim-source", "arm-none-eabi-g++")
+class AgainstTheCompiler(PasteCase):
+    def assert_both_give_the_same(self, name, text):
+        compiled = self.oledsim("decode", self.write(name, text), "--entry", "oled_init").out
+        self.assertEqual(self.commands(text), commands_in(compiled))
+        self.assertGreaterEqual(len(commands_in(compiled)), len(NO_PUMP))
+
+    def test_each_bus(self):
+        for name in sorted(set(WRITERS) - {"idf-spi.c", "linux.c", "registers.c"}):
+            with self.subTest(name):
+                self.assert_both_give_the_same(name.replace(".ino", ".cpp"), driver(WRITERS[name][1]))
+
+    def test_each_way_that_people_write_it(self):
+        for name in sorted(set(WITHOUT_PUMP) - {"a method"}):
+            with self.subTest(name):
+                self.assert_both_give_the_same("oled.cpp" if "Wire" in name else "oled.c", WITHOUT_PUMP[name])
+
+    def test_arithmetic(self):
+        dice = random.Random(1306)
+        sends = "".join(f"write_cmd(0x81); write_cmd((uint8_t)({random_expression(dice, 3)}));\n" for _ in range(400))
+        self.assert_both_give_the_same("oled.c", f"""#include <stdint.h>
+            #define SUM 7 + 9
+            #define TWICE(x) x * 2
+            void oled_init(void) {{ uint8_t a = 200; int8_t b = -77; int c = -1000; unsigned d = 40000; uint16_t e = -2;
+            {sends} write_cmd({START[0]}); }}""")
+
+
+main()
