@@ -98,6 +98,7 @@ class Reading(PasteCase):
                      "for (int n = 0; n < 3; n++) if (write_cmd(0xAE)) return;",
                      "jumper && write_cmd(0xA1);",
                      "write_cmd(0xA8, 1, 0x3F, 0);",
+                     "send_data(oled_pixels, sizeof(oled_pixels));",
                      "SPDR = 0xA1;"):
             with self.subTest(body):
                 self.assertIn("paste.c:1: ", self.refusal(f"void init() {{ {body} write_cmd(0xAF); }}"))

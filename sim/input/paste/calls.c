@@ -53,6 +53,9 @@ static bool takes(const function_t *function, size_t count)
         return count == 0;
     }
     for (; token_in(it, "( ,"); it = token_find(it + 1, ",")) {
+        if (token_is(it + 1, "...")) {
+            return false; /* its arguments could not be followed */
+        }
         most++;
         least += !token_is(token_find(it + 1, "= ,"), "=");
     }

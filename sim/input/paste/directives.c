@@ -61,7 +61,7 @@ static bool spell_test(preprocessor_t *it, const token_t *keyword, tokens_t *out
     const token_t *end = end_of_line(keyword);
     tokens_t plain = {NULL};
     bool good = tokens_add(&plain, (token_t){.line = keyword->line}, it->stream);
-    bool wants_name = token_in(keyword, "ifdef ifndef");
+    bool wants_name = token_in(keyword, "ifdef ifndef elifdef elifndef");
     for (const token_t *at = keyword + 1; good && at < end; at++) {
         if (token_is(at, "defined")) {
             wants_name = true;
@@ -132,7 +132,8 @@ static bool decide(pass_t *pass, const token_t *keyword, group_t *group)
     const value_t value = constant_value(test.list);
     const bool is_open = !value.is_known && !is_guard(keyword);
     const uint64_t bit = is_open ? note_open_test(pass, keyword, value.origin) : 0;
-    group->is_kept = (is_true(&test) != token_is(keyword, "ifndef")) != ((pass->reversed & bit) != 0);
+    group->is_kept =
+        (is_true(&test) != token_in(keyword, "ifndef elifndef")) != ((pass->reversed & bit) != 0);
     group->is_done = group->is_kept;
     group->open |= bit;
     if (group->is_kept && !is_open && !pass->reversed) {
@@ -176,7 +177,7 @@ static bool take_directive(pass_t *pass, const token_t *keyword)
 {
     preprocessor_t *it = pass->preprocessor;
     const token_t *end = end_of_line(keyword);
-    if (token_in(keyword, "if ifdef ifndef elif else endif")) {
+    if (token_in(keyword, "if ifdef ifndef elif elifdef elifndef else endif")) {
         return take_conditional(pass, keyword);
     }
     if (!pass->groups[pass->depth].is_kept || token_in(keyword, "include pragma warning warn line")) {

@@ -148,10 +148,10 @@ bool trial_forget(run_t *run, const trial_t *trial, value_t cause)
     for (size_t i = trial->journal_count; i < run->journal_count; i++) {
         const uint32_t cell = run->store->journal[i].cell;
         value_t *value = &run->store->cells[cell];
-        if (cell < run->cell_count && (value->is_known || value->serial)) {
+        if (cell < run->cell_count) {
+            has_changed |= value->is_known || value->serial;
             memory_lose(run, *value);
             *value = (value_t){.origin = cause.origin, .is_outcome = cause.is_outcome};
-            has_changed = true;
         }
     }
     if (trial->has_waited) {

@@ -30,7 +30,7 @@ static bool is_handle(const argument_t *it)
 {
     static const char buses[] = "i2c|i2c0|i2c1|i2c2|i2c3|i2cx|spi|spi0|spi1|spi2|spi3|spix|hi2c|hspi";
     static const char handles[] = "p|dev|device|ctx|handle|self|this|me|fd|file|port|bus|inst|instance";
-    if (it->value.is_known) {
+    if (it->value.is_known || has_part(it->text, "buf|ram|fb|frame|table|list|cmds|seq")) {
         return false;
     }
     if (is_constant_name(it->text)) {
@@ -119,6 +119,11 @@ static bool read_writer(const run_t *run, const pasted_call_t *call, writer_t *i
     it->is_labelled = it->meaning.role == ROLE_OF_LABELLED && !is_port;
     if (is_switch || !sort_arguments(run, call, first, it) || (it->count == 0 && !it->buffer)) {
         return false;
+    }
+    const bool ends_with_length =
+        first > 0 && has_word(call->arguments[call->count - 1].text, "sizeof|len|length|size|count");
+    if (ends_with_length && !it->buffer) {
+        return false; /* what was taken for a handle is a buffer that the paste lacks */
     }
     if (it->is_labelled) {
         return it->buffer ? it->count == 0
