@@ -22,7 +22,7 @@ oledsim_target(oledsim_web)
 target_link_libraries(oledsim_web PRIVATE oledsim_shared)
 set_target_properties(oledsim_web PROPERTIES LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/imports.js)
 target_link_options(oledsim_web PRIVATE --no-entry "SHELL:--js-library ${CMAKE_CURRENT_SOURCE_DIR}/imports.js"
-  -sENVIRONMENT=worker -sMODULARIZE -sEXPORT_NAME=createCore -sALLOW_MEMORY_GROWTH -sDYNAMIC_EXECUTION=0
+  -sENVIRONMENT=worker -sMODULARIZE -sEXPORT_NAME=createCore -sALLOW_MEMORY_GROWTH -sTOTAL_STACK=5242880 -sDYNAMIC_EXECUTION=0
   -sEXPORTED_RUNTIME_METHODS=ccall,FS,UTF8ToString)
 
 file(GLOB parts CONFIGURE_DEPENDS *.js *.css *.html *.py ${root}/traces/*/*)

@@ -38,8 +38,14 @@ EXPORT const char *web_module_id(size_t index); /* NULL after the last */
 EXPORT void web_choose_module(const char *id);
 EXPORT const char *web_chosen_module(void);
 
-/* `again` keeps the view, as after an edit. */
-EXPORT void web_open(const char *path, bool again);
+/* As the command line's options of those names: supply, start, address, bus, pin and allow. Setting one gives
+ * a message, which is empty if all is well. */
+EXPORT void web_clear_options(void);
+EXPORT const char *web_set_option(const char *name, const char *value);
+
+/* `again` keeps the zoom and the style, as after an edit. The cursor goes to the end, to show the result,
+ * unless the input has only grown. */
+EXPORT void web_open(const char *path, bool again, bool is_growing);
 EXPORT const char *web_error(void);
 
 /* Each of these writes a file. */

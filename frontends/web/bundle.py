@@ -41,7 +41,8 @@ def main(core: Path, licence: Path, output: Path) -> None:
         "WASM": encoded(core.with_suffix(".wasm")),
         "EXAMPLES": json.dumps(examples),
         "WORKER": script(HERE / "unzip.js", core, HERE / "worker.js"),
-        "PAGE": script(*(HERE / name for name in ("engine.js", "words.js", "serial.js", "page.js"))),
+        "PAGE": script(*(HERE / name for name in ("engine.js", "words.js", "serial.js", "options.js",
+                                                  "links.js", "drafts.js", "drops.js", "page.js"))),
         "NOTICES": "This page holds parts of Emscripten and musl, both under the MIT licence, and cJSON:\n"
                    + licence.read_text(),
     }

@@ -14,6 +14,8 @@
 static options_t settings;
 static viewer_t *viewer;
 static canvas_t canvas;
+static words_t pins[ROLE_COUNT]; /* which the settings point into */
+static size_t pin_count;
 
 /* There are no other programs here, so a reader that needs one says to use the command line. */
 delegate_t delegate_for(const options_t *options)
@@ -63,10 +65,38 @@ const char *web_chosen_module(void)
     return viewer->module ? viewer->module : settings.wiring.module;
 }
 
-void web_open(const char *path, bool again)
+void web_clear_options(void)
+{
+    settings.wiring = (wiring_t){settings.wiring.module, .module_yields = true};
+    settings.allowed = (rule_set_t){0};
+    pin_count = 0;
+}
+
+const char *web_set_option(const char *name, const char *value)
+{
+    static const char *const names[SETTING_COUNT] = {"bus", "rate", "address", "supply", "start"};
+    static problem_t problem;
+    const int setting = span_index(span_of(name), names, SETTING_COUNT);
+    rule_t rule = RULE_NONE;
+    problem = (problem_t){""};
+    if (setting >= 0) {
+        wiring_parse(&settings.wiring, (setting_t)setting, span_of(value), &problem);
+    } else if (strcmp(name, "pin") == 0 && pin_count < ROLE_COUNT) {
+        pins[pin_count] = words("%s", value);
+        wiring_parse_pin(&settings.wiring, pins[pin_count++].s, &problem);
+    } else if (strcmp(name, "pin") == 0) {
+        problem_set(&problem, "there are more channels than the %d roles", ROLE_COUNT);
+    } else if (parse_rule(span_of(value), &rule, &problem)) {
+        settings.allowed.has[rule] = true;
+    }
+    return problem.text;
+}
+
+void web_open(const char *path, bool again, bool is_growing)
 {
     settings.wiring.module = web_chosen_module();
     if (again && strcmp(path, viewer->path) == 0) {
+        viewer->at_end |= !viewer->playing && !is_growing;
         viewer_load(viewer);
     } else {
         viewer_open(viewer, path);
@@ -121,12 +151,23 @@ void web_save_picture(bool exact)
 
 const char *web_describe(void)
 {
-    static char text[2 * sizeof(sentence_t)];
+    static char text[4 * sizeof(sentence_t) + 1024];
     *text = '\0';
     if (viewer->ready) {
         const entry_t *entry = player_entry(&viewer->player, viewer->player.tape.entry_count - 1);
         append(text, sizeof text, "At %s%s%s. %s", instant_text(viewer->cursor).s, entry ? ", after " : "",
                entry ? say_entry(viewer, entry).s : "", say_caption(viewer).s);
+    }
+    if (viewer->ready && viewer->arrangement == ARRANGE_NARROW) {
+        append(text, sizeof text, " Showing %s.", tab_names[viewer->tab]);
+    }
+    for (size_t i = 0; viewer->help && i < binding_count; i++) {
+        if (binding_is_listed(&bindings[i], viewer)) {
+            append(text, sizeof text, "%s %s: %s.", i ? "" : " Keys:", bindings[i].label, bindings[i].help);
+        }
+    }
+    if (viewer->is_picking) {
+        append(text, sizeof text, " Pixel %s; %s", say_pixel(viewer).s, say_author(viewer).s);
     }
     return text;
 }
@@ -167,7 +208,10 @@ bool web_key(const char *name)
 {
     const int named =
         span_in(span_of(name), "ArrowUp|ArrowDown|ArrowLeft|ArrowRight|Home|End|PageUp|PageDown|F1");
-    const int32_t typed = strcmp(name, "Escape") == 0 ? KEY_ESCAPE : strlen(name) == 1 ? *name : 0;
+    int32_t typed = strlen(name) == 1 ? *name : 0;
+    if (span_in(span_of(name), "Escape|Enter") >= 0) {
+        typed = strcmp(name, "Escape") == 0 ? KEY_ESCAPE : KEY_ENTER;
+    }
     viewer_type(viewer, named >= 0 ? KEY_UP + named : typed);
     const bool read_again = viewer->coming;
     if (read_again) {

@@ -3,9 +3,10 @@
 
 const $ = id => document.getElementById(id);
 const examples = JSON.parse($('example-files').textContent);
-const EDITABLE = 256 << 10, LINK_LIMIT = 100000, PASTED = 'pasted text';
+const EDITABLE = 256 << 10, PASTED = 'pasted text';
 
-let files = null;  // the input, and whatever was dropped with it
+let files = null;      // the input, and whatever was dropped with it
+let otherInputs = [];  // that were dropped with it, and are not read
 let stopSerial = null, onResult = null;
 
 // ---- Answers ----
@@ -19,15 +20,36 @@ function showResult({error, report, took, module})
     document.body.dataset.took = took;
     $('module').value = module;
     $('progress').hidden = true;
-    $('verdict').replaceChildren(...withCode(error || verdictOf(report)));
+    if (!error) {
+        document.body.dataset.hasPicture = 'yes';
+    }
+    showVerdict(error, report);
+    showOtherInputs();
     $('findings')
         .replaceChildren(
             ...(report?.findings ?? []).map((it, index) => findingItem(it, () => goTo(it, index))));
-    $('notes').replaceChildren(...(report?.notes ?? []).map(note => element('li', '', ...withCode(note))));
+    $('notes').replaceChildren(...(report?.notes ?? []).map(note => element('li', '', ...withActions(note))));
     $('unchecked').replaceChildren(...report ? uncheckedItems(report) : []);
     $('unchecked').parentElement.hidden = !report?.unchecked.length;
     document.querySelectorAll('.needs-result').forEach(button => button.disabled = !report);
     onResult?.();
+}
+
+function showVerdict(error, report)
+{
+    const isInEditor = $('text').value && $('text').dataset.name === files[0].name;
+    $('verdict').replaceChildren(
+        ...error ? refusalParts(error, files[0].name, isInEditor && goToLine) : [verdictOf(report)]);
+}
+
+function showOtherInputs()
+{
+    const inputs = [files[0], ...otherInputs];
+    const buttons = otherInputs.map(file => Object.assign(element('button', '', file.name), {
+        onclick: () => openFiles([file, ...inputs.filter(it => it !== file)])
+    }));
+    $('others').replaceChildren(
+        ...buttons.length ? ['One input is read at a time. Also dropped: ', ...buttons] : []);
 }
 
 function download(name, blob)
@@ -58,7 +80,7 @@ const engine = new Engine({
     },
     async trace({purpose, blob}) {
         if (blob) {
-            purpose === 'link' ? copyLink(await blob.text()) :
+            purpose === 'link' ? copyLinkToTrace(blob) :
                                  download(files[0].name.replace(/(\.\w+)?$/, '.decoded.trace'), blob);
         }
     },
@@ -76,15 +98,38 @@ function read(newFiles, again)
     files = newFiles;
     if (!again) {
         document.body.dataset.state = 'reading';
+        delete document.body.dataset.hasPicture;
         $('verdict').textContent = `Reading ${files[0].name}`;
     }
-    engine.open({files, again, module: $('module').value});
+    engine.open({
+        files,
+        again,
+        isGrowing: Boolean(stopSerial),
+        module: $('module').value,
+        options: optionsForEngine()
+    });
 }
 
-function setText(text, placeholder = 'Paste an initialisation in C, a hex log or a trace.')
+function setText(text, name, placeholder = 'Paste an initialisation in C, a hex log or a trace.')
 {
     Object.assign($('text'), {value: text, placeholder, scrollTop: 0});
+    $('text').dataset.name = name;
     numberLines();
+    keepDraft({});
+}
+
+function keepDraft(more)
+{
+    drafts.change({text: $('text').value, name: $('text').dataset.name, options: chosenOptions(), ...more});
+    $('restore').hidden = !drafts.earlier();
+}
+
+function showDraft(draft)
+{
+    otherInputs = [];
+    chooseOptions(draft.options);
+    setText(draft.text, draft.name);
+    readText(draft.name, false);
 }
 
 function numberLines()
@@ -105,34 +150,52 @@ function readText(name, again)
     }
 }
 
-// Pictures and profiles only go with an input. A short text can then be edited.
-async function openFiles(list)
+// A short text can be edited.
+async function showFiles(list)
 {
-    const isAside = file => /\.(png|json)$/i.test(file.name);
-    const sorted = [...list].sort((a, b) => isAside(a) - isAside(b));
-    if (sorted.length === 0) {
-        return;
-    }
+    const {used, others} = sortFiles(list);
+    const [input] = used;
     stopSerial?.();
-    read(sorted, false);
-    const text = sorted[0].size <= EDITABLE ? await sorted[0].text().catch(() => '') : '';
-    if (files === sorted) {
-        const editable = text && !/[\0\uFFFD]/.test(text);
-        setText(editable ? text : '', `${sorted[0].name} is open. Type or paste here to start afresh.`);
-        $('text').dataset.name = editable ? sorted[0].name : PASTED;
+    otherInputs = others;
+    setText('', PASTED, `${input.name} is open. Type or paste here to start afresh.`);
+    const reading = input.size <= EDITABLE ? input.text().catch(() => '') : '';
+    files = used;
+    document.body.dataset.state = 'reading';
+    const text = await reading;
+    if (files === used) {
+        if (text && !/[\0\uFFFD]/.test(text)) {
+            setText(text, input.name);
+        }
+        read(used, false);
+    }
+}
+
+async function openFiles(list, options = chosenOptions())
+{
+    if (list.length === 0) {
+        return say('That folder has no files of its own. A project needs the command line.');
+    }
+    drafts.moveOn();
+    chooseOptions(options);
+    await showFiles([...list]);
+}
+
+function goToLine(line)
+{
+    const lines = $('text').value.split('\n');
+    if (line <= lines.length && $('text').value) {
+        const start = lines.slice(0, line - 1).reduce((sum, it) => sum + it.length + 1, 0);
+        $('text').focus({preventScroll: true});
+        $('text').setSelectionRange(start, start + lines[line - 1].length);
+        $('text').scrollTop = (line - 3) * parseFloat(getComputedStyle($('text')).lineHeight);
+        $('editor').scrollIntoView({block: 'nearest'});
     }
 }
 
 function goTo(finding, index)
 {
-    const lines = $('text').value.split('\n');
     engine.act({act: ['show_finding', index]});
-    if (finding.line && finding.line <= lines.length && $('text').value) {
-        const start = lines.slice(0, finding.line - 1).reduce((sum, line) => sum + line.length + 1, 0);
-        $('text').focus({preventScroll: true});
-        $('text').setSelectionRange(start, start + lines[finding.line - 1].length);
-        $('text').scrollTop = (finding.line - 3) * parseFloat(getComputedStyle($('text')).lineHeight);
-    }
+    finding.line ? goToLine(finding.line) : $('stage').scrollIntoView({block: 'nearest'});
 }
 
 $('text').oninput = () => {
@@ -140,6 +203,7 @@ $('text').oninput = () => {
     const afresh = $('text').dataset.allSelected;
     const name = $('text').dataset.name = afresh || !$('text').value ? PASTED : $('text').dataset.name;
     numberLines();
+    keepDraft({isTyped: true});
     readText(name, files?.[0].name === name);
 };
 $('text').onbeforeinput = () => {
@@ -147,24 +211,38 @@ $('text').onbeforeinput = () => {
     dataset.allSelected = selectionEnd - selectionStart === value.length ? 'yes' : '';
 };
 $('text').onscroll = () => $('lines').scrollTop = $('text').scrollTop;
-$('module').onchange = () => files && read(files, true);
+for (const name of OPTION_NAMES) {
+    $(name).onchange = () => {
+        keepDraft(location.hash && $('text').value ? {isTyped: true} : {});
+        files && read(files, true);
+    };
+}
+$('restore').onclick = () => {
+    const draft = drafts.earlier();
+    const {earlier} = draft;
+    const wasTyped = drafts.current().isTyped;
+    drafts.moveOn();
+    drafts.change(wasTyped ? {isTyped: true} : {isTyped: true, earlier});
+    showDraft(draft);
+};
 $('open').onclick = $('choose').onclick = () => $('file').click();
-$('file').onchange = () => openFiles($('file').files).then(() => $('file').value = '');
+$('file').onchange = () =>
+    $('file').files.length && openFiles($('file').files).then(() => $('file').value = '');
 
 addEventListener('dragover', event => event.dataTransfer.types.includes('Files') && event.preventDefault());
 addEventListener('drop', event => {
     if (event.dataTransfer.files.length) {
         event.preventDefault();
-        openFiles(event.dataTransfer.files);
+        droppedFiles(event.dataTransfer)
+            .then(
+                openFiles,
+                () => say('This browser cannot open that folder. Select the files in it, and drop those.'));
     }
 });
 
 for (const {label, name, base64} of examples) {
     const button = $('examples').appendChild(element('button', '', label));
-    button.onclick = () => {
-        $('module').value = 'auto';
-        openFiles([new File([bytesOf(base64)], name)]);
-    };
+    button.onclick = () => openFiles([new File([bytesOf(base64)], name)], {});
 }
 
 // ---- Links ----
@@ -175,39 +253,58 @@ function say(text)
     setTimeout(() => $('news').textContent === text && ($('news').textContent = ''), 8000);
 }
 
-// Brackets and quotes would end a link early on many forums.
-async function copyLink(text)
+async function copyLink(hash, remark = '')
 {
-    const encoded = encodeURIComponent(text.toWellFormed?.() ?? text)
-                        .replace(/[!'()*~]/g, it => '%' + it.charCodeAt(0).toString(16));
-    if (encoded.length > LINK_LIMIT) {
-        return say('This input is too long for a link. Save the trace, and share that.');
-    }
-    history.replaceState(
-        null, '', `#text=${encoded}${$('module').value === 'auto' ? '' : `&module=${$('module').value}`}`);
+    history.replaceState(history.state, '', hash);
     try {
         await navigator.clipboard.writeText(location.href);
-        say(location.protocol === 'file:' ?
-                'Link copied. It leads to this file, so it works only on this computer.' :
-                'Link copied.');
+        say(`Link copied. ${remark}${
+            location.protocol === 'file:' ? 'It leads to this file, so it works only on this computer.' :
+                                            ''}`);
     } catch (refused) {
-        say('The link is in the address bar.');
+        say(`The link is in the address bar. ${remark}`);
     }
 }
 
-function followLink()
+async function copyLinkToInput()
 {
-    const [, encoded, module] = /^#text=(.*?)(?:&module=([\w-]+))?$/s.exec(location.hash) ?? [];
-    if (encoded !== undefined) {
-        const decode = run =>
-            new TextDecoder().decode(Uint8Array.from(run.slice(1).split('%'), hex => parseInt(hex, 16)));
-        $('module').value = [...$('module').options].some(it => it.value === module) ? module : 'auto';
-        setText(encoded.replace(/(%[\da-f]{2})+/gi, decode));
-        readText($('text').dataset.name = PASTED, false);
+    const name = $('text').dataset.name;
+    const isOneText = $('text').value && files.length === 1;
+    const hash =
+        isOneText && linkToText($('text').value, {...name === PASTED ? {} : {name}, ...chosenOptions()}) ||
+        await linkToFiles(files, chosenOptions());
+    hash ? copyLink(hash) : engine.act({trace: 'link'});
+}
+
+async function copyLinkToTrace(blob)
+{
+    const {pin, ...options} = chosenOptions();
+    const hash = await linkToFiles([new File([blob], 'decoded.trace')], options);
+    hash ?
+        copyLink(
+            hash,
+            'The file is too large for one, so it holds the decoded traffic, without the timing of the pins. ') :
+        say('This input is too long for a link. Save the trace, and share that.');
+}
+
+// An entry of the history that has been seen before comes back as it was left.
+async function followAddress()
+{
+    const draft = drafts.current();
+    const link = draft?.text ?
+        null :
+        await readLink(location.hash).catch(() => say('This link is damaged. Has it been cut short?'));
+    if (link?.files) {
+        chooseOptions(link.options);
+        await showFiles(link.files);
+    } else {
+        showDraft(
+            link ? {...link, name: link.name ?? PASTED} :
+                   draft ?? {text: $('text').value, name: PASTED, options: {}});
     }
 }
 
-$('link').onclick = () => $('text').value ? copyLink($('text').value) : engine.act({trace: 'link'});
+$('link').onclick = copyLinkToInput;
 $('save-trace').onclick = () => engine.act({trace: 'file'});
 $('save-glass').onclick = () => engine.act({act: ['save_picture', 0]});
 $('save-exact').onclick = () => engine.act({act: ['save_picture', 1]});
@@ -239,8 +336,9 @@ $('connect').onclick = async () => {
     }
     try {
         const stop = await followSerial(Number($('baud').value), offerLog, serialEnded);
-        setText('', 'Following the serial port.');
-        readText($('text').dataset.name = PASTED, false);
+        drafts.moveOn();
+        setText('', PASTED, 'Following the serial port.');
+        readText(PASTED, false);
         stopSerial = () => {
             stopSerial = null;
             stop();
@@ -304,17 +402,16 @@ function followDensity()
     });
 }
 
-function finishStarting(modules)
+async function finishStarting(modules)
 {
     $('module').append(...modules.map(id => new Option(id)));
-    addEventListener('hashchange', followLink);
-    followLink();
+    addEventListener('popstate', followAddress);
+    await followAddress();
     document.body.dataset.ready = 'yes';
 }
 
 $('text').dataset.name = PASTED;
-setText($('text').value);
-if (!location.hash) {
+if (!location.hash && !drafts.current()?.text) {
     const {name, base64} = examples.find(it => it.name.endsWith('.sr'));
     engine.send({warmUp: new File([bytesOf(base64)], name)});
 }

@@ -8,8 +8,30 @@ function element(tag, className, ...children)
     return it;
 }
 
-// Messages put commands between backticks.
-const withCode = text => text.split('`').map((part, index) => index % 2 ? element('code', '', part) : part);
+// A refusal begins with its place, and may name more lines. Each becomes a button, if the text is in the
+// editor.
+function refusalParts(error, name, goToLine)
+{
+    const [, first, rest] =
+        error.startsWith(`${name}:`) && /^:(\d+(?::\d+)?): (.*)$/s.exec(error.slice(name.length)) || [];
+    if (!first || !goToLine) {
+        return withActions(error);
+    }
+    const lineButton = (label, line) =>
+        Object.assign(element('button', 'place', label), {onclick: () => goToLine(line)});
+    const pieces = rest.split(/; line (\d+): /);
+    if (pieces.length === 1) {
+        return [lineButton(`${name}:${first}`, parseInt(first)), ': ', ...withActions(rest)];
+    }
+    const [last, ...advice] = pieces.pop().split(/\. (?=For )/);
+    const pairs = [first, ...pieces, last];
+    const rows = pairs.flatMap(
+        (line, index) => index % 2 ? [] :
+                                     element(
+                                         'span', 'gap', lineButton(`line ${line}`, Number(line)), ' ',
+                                         ...withActions(pairs[index + 1])));
+    return [...rows, ...advice.map(it => element('span', 'gap advice', ...withActions(it)))];
+}
 
 const placeOf = finding => finding.line ? `line ${finding.line}` : `${(finding.time_ns / 1e9).toFixed(6)} s`;
 
@@ -25,9 +47,9 @@ function findingItem(finding, go)
     const times = finding.count > 1 ? ` (${finding.count} times)` : '';
     const item = element(
         'li', `${finding.severity} ${finding.cause ? 'effect' : ''}`, head,
-        element('p', 'message', ...withCode(finding.message), times));
+        element('p', 'message', ...withActions(finding.message), times));
     if (!finding.cause) {
-        item.append(element('p', 'hint', ...withCode(finding.hint)));
+        item.append(element('p', 'hint', ...withActions(finding.hint)));
     }
     return item;
 }

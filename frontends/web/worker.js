@@ -99,7 +99,7 @@ const host = {
         postMessage({file: {name, blob: await paint(new OffscreenCanvas(1, 1), pixels).convertToBlob()}}),
 };
 
-let core, path, timer, drawnAt;
+let core, path, unstored, timer, drawnAt;
 
 const call = (name, ...values) =>
     core.ccall(`web_${name}`, 'number', values.map(value => typeof value), values);
@@ -168,7 +168,7 @@ const requests = {
     // A browser compiles code when it first runs, so reading a small capture now speeds up the user's first.
     async warmUp(file) {
         await store([file]);
-        call('open', file.name, 0);
+        call('open', file.name, 0, 0);
         call('start');
     },
     resize({width, height, scale}) {
@@ -176,16 +176,19 @@ const requests = {
         call('resize', width, height, scale);
     },
     // With no files, the same input is read again.
-    async open({files, module, again}) {
+    async open({files, module, options, again, isGrowing}) {
         const began = performance.now();
         path = files ? files[0].name.replace(/^-$/, './-') : path;
-        try {
-            await (files && store(files));
-        } catch (error) {
-            return tellResult(`${path}: ${error.message}`);
+        if (files) {
+            unstored = await store(files).then(() => '', error => `${path}: ${error.message}`);
         }
         call('choose_module', module);
-        call('open', path, Number(again));
+        call('clear_options');
+        const error = unstored || options.map(option => ask('set_option', ...option)).find(Boolean);
+        if (error) {
+            return tellResult(error);
+        }
+        call('open', path, Number(again), Number(isGrowing));
         tellResult(undefined, performance.now() - began);
     },
     key(name) {

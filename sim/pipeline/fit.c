@@ -16,7 +16,7 @@ typedef struct {
     uint64_t picture;
     int32_t width, height;
     unsigned strays;     /* opcodes that its chip lacks */
-    unsigned left_edge;  /* the column at which its glass begins */
+    unsigned left_edge;  /* the column at which its glass begins; 0 if no data could show that */
     bool own_start_up;   /* its datasheet's initialisation was sent, setting for setting */
     unsigned commonness; /* 0 is the commonest */
     bool lacks_bus;
@@ -62,7 +62,8 @@ static bool has_own_start_up(const replay_t *replay)
 {
     const module_t *module = &replay->setup.module;
     const supply_mode_t *mode = &module->modes[replay->setup.supply];
-    bool sent = true;
+    bool sent = replay->machine.command_bytes >=
+                mode->init_length; /* or the registers may only be as reset left them */
     for (size_t at = 0; at < mode->init_length;) {
         const instruction_t it =
             controller_parse(module->controller, mode->init + at, mode->init_length - at);
@@ -132,7 +133,7 @@ static candidate_t try_module(const ranking_t *ranking, const char *id)
     it.picture = picture_hash(&picture);
     it.width = setup.module.glass.width;
     it.height = setup.module.glass.height;
-    it.left_edge = glass_area(&replay->machine).first_column;
+    it.left_edge = replay->machine.data_bytes > 0 ? glass_area(&replay->machine).first_column : 0;
     it.own_start_up = has_own_start_up(replay);
     it.commonness = commonness_of(&setup.module);
     return it;

@@ -106,7 +106,7 @@ def seeking():
 
 
 def scaling():
-    for name, make, frames in [("trace", inputs.trace, 2000), ("C listing", inputs.listing, 100), ("annotations", inputs.annotations, 100),
+    for name, make, frames in [("trace", inputs.trace, 2000), ("annotations", inputs.annotations, 100),
                                ("CSV", inputs.table, 10), ("VCD", waveform, 40), ("sigrok archive", inputs.spi_archive, 90)]:
         (short, small), (long, large) = (measure(7, OLEDSIM, "check", make("scaled", n)) for n in (frames, 10 * frames))
         flat = large < min(small + 1024, 32 << 10)

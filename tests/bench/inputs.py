@@ -66,10 +66,6 @@ def trace(path, frames):
     return text(path, lines())
 
 
-def listing(path, frames):
-    return text(path, (f"write_{'id'[data]}({byte:#04x});" for data, payload in transfers(frames) for byte in payload))
-
-
 def annotations(path, frames):
     return text(path, ("i2c-1: " + line for data, payload in transfers(frames) for line in
                        ["Start", "Address write: 3C", *(f"Data write: {byte:02X}" for byte in [data << 6, *payload]), "Stop"]))

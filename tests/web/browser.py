@@ -60,14 +60,14 @@ class PageCase(Case):
         self.wait_for(lambda: state == "refused" or self.texts("#moment")[0], "a frame")
         return state
 
-    def start_drop(self, *paths):
+    def start_drop(self, *paths, first=None):
         data = {"items": [], "files": [str(Path(path).resolve()) for path in paths], "dragOperationsMask": 1}
         for kind in "dragEnter", "dragOver", "drop":
             self.cdp("Input.dispatchDragEvent", type=kind, x=200, y=300, data=data)
-        self.wait_for(lambda: self.js("return files?.[0].name") == Path(paths[0]).name, "the drop")
+        self.wait_for(lambda: self.js("return files?.[0].name") == (first or Path(paths[0]).name), "the drop")
 
-    def drop(self, *paths):
-        self.start_drop(*paths)
+    def drop(self, *paths, **more):
+        self.start_drop(*paths, **more)
         return self.answer()
 
     def paste(self, text):
@@ -75,6 +75,15 @@ class PageCase(Case):
         self.js("$('text').select()")
         self.cdp("Input.insertText", text=text)
         return self.answer()
+
+    def editor(self):
+        return self.js("return $('text').value")
+
+    def selection(self):
+        return self.js("return $('text').value.slice($('text').selectionStart, $('text').selectionEnd)")
+
+    def press(self, label, within="body"):
+        self.browser.find_element("css selector", within).find_element("xpath", f".//button[normalize-space()='{label}']").click()
 
     def save(self, button):
         self.find(button).click()

@@ -42,7 +42,7 @@ class Page(PageCase):
         self.assertLess(PAGE.stat().st_size, 2_000_000)
         self.browser.get_log("performance")
         self.visit()
-        for button in self.browser.find_elements("css selector", "#examples button"):
+        for button in self.browser.find_elements("css selector", "#examples button:not(#restore)"):
             button.click()
             self.assertNotEqual(self.answer(), "refused")
         events = [json.loads(line["message"])["message"] for line in self.browser.get_log("performance")]
@@ -105,7 +105,7 @@ class Page(PageCase):
                 self.assertEqual(self.texts("#verdict")[0], self.oledsim("check", name, status=2).err.strip().replace("`", ""))
         self.drop(self.write("spoilt.sr", capture[:500] + bytes(8) + capture[508:]))
         self.assertIn("the archive is damaged", self.texts("#verdict")[0])
-        for name, content in ("a.hex", ":020000040800F2\n:00000001FF\n"), ("oled.c", "void f(void) { for (;;) {} }"):
+        for name, content in ("a.hex", ":020000040800F2\n:00000001FF\n"), ("oled.c", "void f(void) { go(); }"):
             self.drop(self.write(name, content))
             self.assertIn("the command line", self.texts("#verdict")[0])
         self.assertEqual(self.paste(pattern_trace()), "passed")

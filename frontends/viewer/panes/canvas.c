@@ -65,6 +65,14 @@ box_t canvas_paragraph(canvas_t *canvas, box_t box, ink_t ink, const char *text)
     return box;
 }
 
+void canvas_button(canvas_t *canvas, box_t box, const char *label, bool is_lit)
+{
+    canvas_fill(canvas, box, is_lit ? INK_BLUE : INK_RAISED);
+    box.y += (box.h - canvas->line) / 2;
+    canvas_text(canvas, box_from(box, (box.w - canvas_measure(canvas, label)) / 2),
+                is_lit ? INK_BLACK : INK_TEXT, label);
+}
+
 void canvas_title(canvas_t *canvas, box_t pane, const char *title)
 {
     canvas_text(canvas, (box_t){pane.x, pane.y - canvas->line * 5 / 4, pane.w, canvas->line}, INK_DIM, title);

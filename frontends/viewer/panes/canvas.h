@@ -55,6 +55,7 @@ int canvas_measure(const canvas_t *canvas, const char *text);
 /* Wrapped at spaces. Returns what is left of the box. */
 box_t canvas_paragraph(canvas_t *canvas, box_t box, ink_t ink, const char *text);
 
+void canvas_button(canvas_t *canvas, box_t box, const char *label, bool is_lit);
 void canvas_title(canvas_t *canvas, box_t pane, const char *title);
 
 static inline ink_t ink_faded(ink_t ink, unsigned alpha)

@@ -10,12 +10,7 @@ static void draw_buttons(canvas_t *canvas, const viewer_t *viewer)
     const char *const labels[BUTTON_COUNT] = {
         "<", viewer->playing || viewer_is_live(viewer) ? "pause" : "play", ">", "-", speed.s, "+", "loop"};
     for (button_t i = 0; i < BUTTON_COUNT; i++) {
-        box_t box = viewer->layout.buttons[i];
-        const bool lit = i == BUTTON_LOOP && viewer->looping;
-        canvas_fill(canvas, box, lit ? INK_BLUE : i == BUTTON_SPEED ? INK_PANE : INK_RAISED);
-        box.y += (box.h - canvas->line) / 2;
-        canvas_text(canvas, box_from(box, (box.w - canvas_measure(canvas, labels[i])) / 2),
-                    lit ? INK_BLACK : INK_TEXT, labels[i]);
+        canvas_button(canvas, viewer->layout.buttons[i], labels[i], i == BUTTON_LOOP && viewer->looping);
     }
 }
 

@@ -3,11 +3,10 @@
 
 static void draw_header(canvas_t *canvas, const viewer_t *viewer)
 {
-    static const char keys[] = "? keys";
     const sentence_t status = say_status(viewer);
     box_t box = viewer->layout.header;
     const int gap = 3 * canvas->letter;
-    box.w -= canvas_text(canvas, box_from(box, box.w - canvas_measure(canvas, keys)), INK_DIM, keys) + gap;
+    canvas_button(canvas, viewer->layout.help_button, "? keys", false);
     box.w -= canvas_text(canvas, box_from(box, MAX(box.w - canvas_measure(canvas, status.s), box.w / 3)),
                          INK_AMBER, status.s) +
              gap;
@@ -27,21 +26,34 @@ static void draw_header(canvas_t *canvas, const viewer_t *viewer)
 
 static void draw_inspector(canvas_t *canvas, const viewer_t *viewer)
 {
+    const layout_t *layout = &viewer->layout;
+    const bool is_narrow = layout->tabs[0].w > 0;
+    const char *advice = viewer->status.has_layout
+                             ? "Point at the screen, or press i, to see what drew it."
+                             : "Click a pixel, or press x, to find the write that set it.";
     const sentence_t pixel = say_pixel(viewer);
-    box_t box = box_from(viewer->layout.inspector, viewer->layout.ram.w > 0 ? viewer->layout.rulers.x : 0);
-    canvas_text(canvas, box, *pixel.s ? INK_TEXT : INK_FAINT,
-                *pixel.s                    ? pixel.s
-                : viewer->status.has_layout ? "Point at the screen, or press i, to see what drew it."
-                                            : "Click a pixel to find the write that set it.");
-    box.y += canvas->line;
-    canvas_text(canvas, box, INK_AMBER, say_author(viewer).s);
+    const sentence_t author = say_author(viewer);
+    const char *const sentences[] = {*pixel.s ? pixel.s : advice, author.s};
+    const ink_t inks[] = {*pixel.s ? INK_TEXT : INK_FAINT, INK_AMBER};
+    box_t box = box_from(layout->inspector, is_narrow ? 0 : layout->rulers.x);
+    box.h /= 2;
+    for (size_t i = 0; i < COUNT_OF(sentences); i++, box.y += box.h) {
+        if (is_narrow) {
+            canvas_paragraph(canvas, box, inks[i], sentences[i]);
+        } else {
+            canvas_text(canvas, box, inks[i], sentences[i]);
+        }
+    }
 }
 
 static void draw_caption(canvas_t *canvas, const viewer_t *viewer)
 {
     const box_t pane = viewer->layout.glass;
     const sentence_t caption = say_caption(viewer);
-    const int width = MIN(canvas_measure(canvas, caption.s), MIN(pane.w * 2 / 3, 56 * canvas->letter));
+    const int on_glass =
+        viewer->ready ? MAX(viewer_glass_box(viewer).w - canvas->line, 30 * canvas->letter) : pane.w;
+    const int room = MIN(MIN(pane.w * 2 / 3, on_glass), 56 * canvas->letter);
+    const int width = MIN(canvas_measure(canvas, caption.s), room);
     canvas_paragraph(canvas,
                      (box_t){pane.x + (pane.w + viewer->layout.rulers.x - width) / 2,
                              pane.y + pane.h / 2 - canvas->line, width, 6 * canvas->line},
@@ -70,6 +82,18 @@ static void draw_chip_or_source(canvas_t *canvas, const viewer_t *viewer)
     (shows_source ? draw_source : draw_registers)(canvas, viewer);
 }
 
+static void draw_tabs(canvas_t *canvas, const viewer_t *viewer)
+{
+    for (tab_t i = 0; i < TAB_COUNT; i++) {
+        canvas_button(canvas, viewer->layout.tabs[i], tab_names[i], i == viewer->tab);
+    }
+    if (viewer->tab == TAB_RAM) {
+        draw_ram(canvas, viewer);
+    } else if (viewer->tab == TAB_REGISTERS) {
+        draw_registers(canvas, viewer);
+    }
+}
+
 void draw_window(canvas_t *canvas, const viewer_t *viewer)
 {
     canvas_fill(canvas, (box_t){0, 0, viewer->metrics.width, viewer->metrics.height},
@@ -85,10 +109,14 @@ void draw_window(canvas_t *canvas, const viewer_t *viewer)
     }
     if (!viewer->layout.panel_only && viewer->ready) {
         draw_inspector(canvas, viewer);
-        draw_commands(canvas, viewer);
         draw_timeline(canvas, viewer);
     }
-    if (viewer->layout.ram.w > 0) {
+    if (viewer->layout.commands.w > 0) {
+        draw_commands(canvas, viewer);
+    }
+    if (viewer->layout.tabs[0].w > 0) {
+        draw_tabs(canvas, viewer);
+    } else if (viewer->layout.ram.w > 0) {
         draw_chip_or_source(canvas, viewer);
     }
     if (viewer->layout.elements.w > 0) {

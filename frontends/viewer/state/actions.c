@@ -123,6 +123,8 @@ static void act_on_machine(viewer_t *viewer, action_t action)
     case ACT_PREVIOUS_CALL:
     case ACT_NEXT_CALL:
     case ACT_GO_TO_CHANGE: viewer_act_on_elements(viewer, action); break;
+    case ACT_PICK_PIXEL: viewer_toggle_picking(viewer); break;
+    case ACT_NEXT_TAB: viewer->tab = (viewer->tab + 1) % TAB_COUNT; break;
     case ACT_ZOOM_OUT:
     case ACT_ZOOM_IN: viewer_zoom(viewer, action == ACT_ZOOM_IN ? 1 : -1, middle); break;
     case ACT_COLOUR:

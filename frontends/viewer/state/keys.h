@@ -22,6 +22,9 @@ enum {
     KEY_F1,
 };
 
+/* The help lists a key only where it does something. */
+typedef enum { USE_ANYWHERE, USE_IN_WINDOW, USE_WHEN_NARROW } key_use_t;
+
 typedef struct {
     const char *label;
     const char *help;
@@ -29,10 +32,13 @@ typedef struct {
         int32_t key;
         action_t action;
     } keys[3];
+    key_use_t use;
 } binding_t;
 
 extern const binding_t bindings[];
 extern const size_t binding_count;
+
+bool binding_is_listed(const binding_t *binding, const viewer_t *viewer);
 
 /* A key has been struck, or repeats. */
 void viewer_type(viewer_t *viewer, int32_t key);

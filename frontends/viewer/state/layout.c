@@ -7,11 +7,14 @@ enum {
     LIST_LETTERS = 44,
     WIDE_LIST_LETTERS = 60,
     RULER_LETTERS = 4,
+    HELP_LETTERS = 8,
     REGISTER_LETTERS = 26,
     DETAIL_LINES = 7,
     FINDING_LINES = 5,
     SERIAL_LINES = 5
 };
+
+const char *const tab_names[TAB_COUNT] = {"Commands", "RAM", "Registers"};
 
 /* Each takes a strip off one side of `from`, and leaves a gap. */
 static box_t cut_top(box_t *from, int size, int gap)
@@ -144,15 +147,24 @@ bool layout_is_roomy(metrics_t metrics, double scale)
     return metrics.width >= LEAST_WIDTH * scale && metrics.height >= LEAST_HEIGHT * scale;
 }
 
-/* The commands take what the glass does not need. */
-static void place_narrow(layout_t *layout, box_t room, metrics_t metrics, const glass_t *glass)
+/* The tab takes what the glass does not need. The inspector's two sentences may each take two lines. */
+static void place_narrow(layout_t *layout, box_t room, metrics_t metrics, const module_t *module, tab_t tab)
 {
-    enum { FEWEST_LINES = 8 };
-    place_glass(layout, (box_t){room.x, room.y, room.w, room.h - FEWEST_LINES * metrics.line}, metrics,
-                glass);
+    enum { SENTENCE_LETTERS = 66, TAB_LINES = 12, TAB_LETTERS = 12 };
+    const glass_t *glass = &module->glass;
+    const point_t ram = ram_size(module);
+    const int inspector_lines = room.w < SENTENCE_LETTERS * metrics.letter ? 4 : 2;
+    const int below = (inspector_lines + TAB_LINES) * metrics.line;
+    place_glass(layout, (box_t){room.x, room.y, room.w, room.h - below}, metrics, glass);
     layout->glass = cut_top(&room, layout->fit_zoom * glass->height + layout->rulers.y + metrics.line / 2, 0);
-    layout->inspector = cut_top(&room, 2 * metrics.line, metrics.line / 4);
-    layout->commands = under_title(room, metrics);
+    layout->inspector = cut_top(&room, inspector_lines * metrics.line, metrics.line / 4);
+    box_t row = cut_top(&room, metrics.line * 3 / 2, metrics.line / 4);
+    for (tab_t i = 0; i < TAB_COUNT; i++) {
+        layout->tabs[i] = cut_left(&row, TAB_LETTERS * metrics.letter, 2);
+    }
+    box_t *const panes[TAB_COUNT] = {&layout->commands, &layout->ram, &layout->registers};
+    *panes[tab] = under_title(room, metrics);
+    layout->ram_zoom = zoom_to_fit(layout->ram.w, layout->ram.h - metrics.line, ram.x, ram.y);
 }
 
 layout_t layout_of(metrics_t metrics, const module_t *module, contents_t contents, arrangement_t arrangement)
@@ -169,11 +181,12 @@ layout_t layout_of(metrics_t metrics, const module_t *module, contents_t content
         return layout;
     }
     layout.header = cut_top(&room, metrics.line, margin);
+    layout.help_button = cut_right(&layout.header, HELP_LETTERS * metrics.letter, 2 * metrics.letter);
     place_timeline(&layout, cut_bottom(&room, metrics.line * 7 / 2, margin), metrics);
     if (arrangement == ARRANGE_NARROW) {
         layout.glass = room;
         if (module) {
-            place_narrow(&layout, room, metrics, &module->glass);
+            place_narrow(&layout, room, metrics, module, contents.tab);
         }
         return layout;
     }

@@ -32,6 +32,11 @@ typedef enum {
     BUTTON_COUNT
 } button_t;
 
+/* The panes that take turns where there is little room. */
+typedef enum { TAB_COMMANDS, TAB_RAM, TAB_REGISTERS, TAB_COUNT } tab_t;
+
+extern const char *const tab_names[TAB_COUNT];
+
 enum { BOARD_REBOOT, BOARD_SAVE, BOARD_BUTTONS };
 
 /* A pane's box is its content; its title goes on the line above. Hidden panes are empty. */
@@ -41,6 +46,8 @@ typedef struct {
     box_t source; /* lies over the registers, and over RAM where that is beside them */
     box_t board_buttons[BOARD_BUTTONS];
     box_t buttons[BUTTON_COUNT];
+    box_t tabs[TAB_COUNT];
+    box_t help_button;
     point_t rulers; /* what they take of the glass pane */
     int fit_zoom, ram_zoom;
     bool panel_only;
@@ -48,7 +55,7 @@ typedef struct {
 
 typedef enum {
     ARRANGE_WIDE,   /* every pane */
-    ARRANGE_NARROW, /* the glass, the commands and the timeline, one above another */
+    ARRANGE_NARROW, /* the glass, one tab and the timeline, one above another */
     ARRANGE_PANEL,  /* the glass alone */
 } arrangement_t;
 
@@ -63,6 +70,7 @@ typedef struct {
     bool serial, board;
     int knob_rows;
     bool elements;
+    tab_t tab;
 } contents_t;
 
 /* `module` is NULL until there is one. */

@@ -97,10 +97,14 @@ void viewer_inspect(viewer_t *viewer)
     if (!viewer->ready) {
         return;
     }
-    if (box_holds(viewer->layout.glass, viewer->mouse) &&
-        box_holds(viewer_glass_box(viewer), viewer->mouse)) {
+    const glass_t *glass = &viewer_module(viewer)->glass;
+    const bool is_pointed_at =
+        box_holds(viewer->layout.glass, viewer->mouse) && box_holds(viewer_glass_box(viewer), viewer->mouse);
+    viewer->picked.x = MAX(MIN(viewer->picked.x, glass->width - 1), 0);
+    viewer->picked.y = MAX(MIN(viewer->picked.y, glass->height - 1), 0);
+    if (viewer->is_picking || is_pointed_at) {
         hover->on_glass = true;
-        hover->pixel = nearest_pixel(viewer, viewer->mouse);
+        hover->pixel = viewer->is_picking ? viewer->picked : nearest_pixel(viewer, viewer->mouse);
         hover->source =
             picture_source(viewer_machine(viewer), (unsigned)hover->pixel.x, (unsigned)hover->pixel.y);
     } else if (box_holds(viewer->layout.ram, viewer->mouse)) {
@@ -109,6 +113,24 @@ void viewer_inspect(viewer_t *viewer)
     hover->has_author =
         hover->source.scanned && player_author(&viewer->player, hover->source.place.cell, &hover->author);
     viewer_focus(viewer);
+}
+
+/* It begins where the mouse is, or else where it last was. */
+void viewer_toggle_picking(viewer_t *viewer)
+{
+    if (viewer->hover.on_glass) {
+        viewer->picked = viewer->hover.pixel;
+    }
+    viewer->is_picking = !viewer->is_picking;
+    viewer_move_pick(viewer, (point_t){0, 0});
+}
+
+void viewer_move_pick(viewer_t *viewer, point_t step)
+{
+    viewer->picked = (point_t){viewer->picked.x + step.x, viewer->picked.y + step.y};
+    viewer->inspection.follows_keys = false;
+    viewer->measuring = false;
+    viewer_inspect(viewer);
 }
 
 /* ---- Moving, pressing and turning ---- */
@@ -133,7 +155,10 @@ void viewer_point(viewer_t *viewer, point_t at)
 {
     const point_t before = viewer->mouse;
     viewer->mouse = at;
-    viewer->inspection.follows_keys &= at.x == before.x && at.y == before.y;
+    if (at.x != before.x || at.y != before.y) {
+        viewer->inspection.follows_keys = false;
+        viewer->is_picking = false;
+    }
     if (viewer->drag == DRAG_KNOB) {
         viewer_drag_knob(viewer);
     }
@@ -171,6 +196,12 @@ static void press_elsewhere(viewer_t *viewer)
     } else if (viewer->hover.in_ram && viewer->hover.has_author) {
         viewer_jump(viewer, viewer->hover.author.at);
     }
+    for (tab_t i = 0; i < TAB_COUNT; i++) {
+        if (box_holds(layout->tabs[i], at)) {
+            viewer->tab = i;
+            viewer_resize(viewer, viewer->metrics);
+        }
+    }
     for (button_t i = 0; i < BUTTON_COUNT; i++) {
         if (box_holds(layout->buttons[i], at) && actions[i] != ACT_COUNT) {
             viewer_act(viewer, actions[i]);
@@ -201,8 +232,8 @@ void viewer_press(viewer_t *viewer, bool main_button)
     if (!viewer->help && main_button && press_board(viewer)) {
         return;
     }
-    if (viewer->help || !viewer->ready) {
-        viewer->help = false;
+    if (viewer->help || !viewer->ready || box_holds(viewer->layout.help_button, viewer->mouse)) {
+        viewer->help = !viewer->help && box_holds(viewer->layout.help_button, viewer->mouse);
     } else if (box_holds(viewer->layout.glass, viewer->mouse)) {
         viewer->drag = main_button ? DRAG_MEASURE : DRAG_PAN;
         if (main_button) {
@@ -219,7 +250,7 @@ void viewer_press(viewer_t *viewer, bool main_button)
 
 /* A buffer is sent whole, so the byte that last wrote a pixel says little. Where it is known, its last change
  * does. */
-static void click_pixel(viewer_t *viewer)
+void viewer_click_pixel(viewer_t *viewer)
 {
     if (!viewer_go_to_change(viewer, viewer->hover.pixel) && viewer->hover.has_author) {
         viewer_jump(viewer, viewer->hover.author.at);
@@ -231,7 +262,7 @@ static void click_pixel(viewer_t *viewer)
 void viewer_release(viewer_t *viewer)
 {
     if (viewer->drag == DRAG_MEASURE && !viewer->measuring && viewer->hover.on_glass) {
-        click_pixel(viewer);
+        viewer_click_pixel(viewer);
     }
     if (viewer->drag == DRAG_KNOB) {
         viewer_release_knob(viewer);

@@ -62,8 +62,11 @@ void viewer_resize(viewer_t *viewer, metrics_t metrics)
 {
     const load_status_t *status = &viewer->status;
     const contents_t contents = {viewer->host_shows_words ? NO_FINDINGS_PANE : status->findings.count,
-                                 status->has_serial, status->live.running, viewer_knob_rows(viewer),
-                                 status->has_layout};
+                                 status->has_serial,
+                                 status->live.running,
+                                 viewer_knob_rows(viewer),
+                                 status->has_layout,
+                                 viewer->tab};
     viewer->metrics = metrics;
     viewer->layout = layout_of(metrics, viewer->ready ? viewer_module(viewer) : NULL, contents,
                                viewer->panel_only ? ARRANGE_PANEL : viewer->arrangement);

@@ -31,6 +31,8 @@ typedef enum {
     ACT_NEXT_CALL,
     ACT_GO_TO_CHANGE,
     ACT_OUTLINES,
+    ACT_PICK_PIXEL,
+    ACT_NEXT_TAB,
     ACT_ZOOM_OUT,
     ACT_ZOOM_IN,
     ACT_FIT,
@@ -56,7 +58,7 @@ typedef enum {
 
 typedef enum { DRAG_NONE, DRAG_MEASURE, DRAG_PAN, DRAG_SCRUB, DRAG_KNOB } drag_t;
 
-/* The pixel under the mouse, on the glass or in RAM. */
+/* The pixel under the mouse, on the glass or in RAM; or the one that the keys have picked. */
 typedef struct {
     bool on_glass, in_ram;
     point_t pixel;
@@ -108,7 +110,8 @@ typedef struct {
     int colour;
     bool grid, differences, panel_only, help, quit, save_window;
     arrangement_t arrangement; /* that the host has room for */
-    bool host_shows_words;     /* the findings and any error, so the panes leave them out */
+    tab_t tab;
+    bool host_shows_words; /* the findings and any error, so the panes leave them out */
     bool has_golden;
     golden_t golden;
     metrics_t metrics;
@@ -118,6 +121,8 @@ typedef struct {
 
     point_t mouse, pressed_at;
     drag_t drag;
+    bool is_picking; /* the arrows move `picked`, which stands in for the mouse */
+    point_t picked;
     hover_t hover;
     inspection_t inspection;
     bool measuring;
@@ -154,6 +159,9 @@ void viewer_point(viewer_t *viewer, point_t at);
 void viewer_inspect(viewer_t *viewer); /* what is under the mouse now */
 void viewer_press(viewer_t *viewer, bool main_button);
 void viewer_release(viewer_t *viewer);
+void viewer_toggle_picking(viewer_t *viewer);
+void viewer_move_pick(viewer_t *viewer, point_t step);
+void viewer_click_pixel(viewer_t *viewer); /* the one that is pointed at or picked */
 void viewer_wheel(viewer_t *viewer, int notches);
 void viewer_zoom(viewer_t *viewer, int change, point_t about);
 

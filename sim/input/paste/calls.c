@@ -200,7 +200,7 @@ static bool is_given_a_byte(const pasted_call_t *call)
 }
 
 /* A body that only fills a buffer, for another function to send, has done its work. */
-static void judge_body(run_t *run, const pasted_call_t *call, const before_t *before)
+static void judge_body(run_t *run, function_t *function, const pasted_call_t *call, const before_t *before)
 {
     enum { PIN_MOVES_IN_A_BYTE = 16 };
     const meaning_t meaning = c_name_meaning(call->name->text);
@@ -221,7 +221,7 @@ static void judge_body(run_t *run, const pasted_call_t *call, const before_t *be
         waits == 1 && run->traffic.steps[run->traffic.count - 1].value != NEVER && !has_gaps;
     if (meaning.role == ROLE_OF_DELAY && sent == 0 && !has_waited) {
         take_back(run, before);
-        call_delay(run, call);
+        function->only_waits = call_delay(run, call) && !has_gaps;
     } else if (meaning.role > ROLE_OF_DELAY && call_has_bytes(run, call, sent)) {
         take_back(run, before);
         call_by_name(run, call);
@@ -308,7 +308,7 @@ value_t take_call(run_t *run, const token_t *first, const token_t *name)
         return unknown(name);
     }
     function_t *function = function_called(run, &call);
-    if (!function) {
+    if (!function || function->only_waits) {
         return call_absent(run, &call);
     }
     const before_t before = state_of(run);
@@ -317,7 +317,7 @@ value_t take_call(run_t *run, const token_t *first, const token_t *name)
     run->drawing += draws;
     value_t result = run_body(run, function, &call);
     run->drawing -= draws;
-    judge_body(run, &call, &before);
+    judge_body(run, function, &call, &before);
     run_spend(run, 8 + (run->traffic.count - MIN(run->traffic.count, before.traffic.count)) / 8);
     result.is_outcome |= !result.is_known && run->traffic.count > before.traffic.count;
     return result;

@@ -36,6 +36,7 @@ typedef struct {
 typedef struct {
     const token_t *first, *name, *body, *end;
     bool is_method, has_run;
+    bool only_waits; /* it is named as a delay, and has been seen to do nothing else */
 } function_t;
 
 typedef struct {
