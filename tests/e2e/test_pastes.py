@@ -107,6 +107,11 @@ class Reading(PasteCase):
         report = self.report(driver("HAL_I2C_Mem_Write(&hi2c1, 0x3C, 0, 1, &c, 1, 10);"), status=1)
         self.assertIn("1E", report)
 
+    def test_dc_in_the_bits_of_a_port(self):
+        for low, high in ("GPIOB->BRR = DC;", "GPIOB->BSRR = DC;"), ("PORTB &= ~DC;", "PORTB |= DC;"):
+            body = f"{low} SPI.transfer(0xAE); {high} SPI.transfer(0x55); {low} SPI.transfer(0xAF);"
+            self.assertEqual(self.commands(f"#define DC 2\nvoid init() {{ {body} }}"), [0xAE, 0xAF])
+
     def test_a_reset_pin_that_stays_low(self):
         text = f"#define RES_Clr() GPIO_ResetBits(GPIOA, GPIO_Pin_2)\nvoid init() {{ RES_Clr(); {CALLS} }}"
         self.assertIn("traffic-in-reset", self.report(text, status=1))

@@ -28,7 +28,8 @@ void send_wait(run_t *run, ps_t time, const token_t *place)
 
 static sent_t step_of(run_t *run, value_t byte, byte_side_t side)
 {
-    const bool is_pixels = side == SIDE_DATA && run->drawing > 0;
+    const bool is_pixels =
+        side == SIDE_DATA && (run->drawing > 0 || has_part(byte.origin->text, "buf|gram|frame"));
     if (!is_number(byte) && side != SIDE_ELSEWHERE && !is_pixels) {
         run_blame(run, byte);
     }

@@ -2,12 +2,13 @@
 #include "sim/input/paste/run.h"
 
 #define BUS_PARTS "i2c|iic|twi|spi|wire|dma|uart"
-#define PIN_WORDS "scl|sda|sck|sclk|mosi|sdin|din|cs|dc|res|rst|reset|led|vcc|vdd|vbat"
+#define PIN_WORDS "scl|sda|sck|sclk|mosi|sdin|din|cs|dc|res|rst|reset|led|vcc|vdd|vbat|select|deselect"
 
 bool call_delay(run_t *run, const pasted_call_t *call)
 {
     const meaning_t meaning = c_name_meaning(call->name->text);
-    const bool may_put_to_sleep = has_part(call->name->text, "sleep") && !meaning.unit;
+    const bool may_put_to_sleep =
+        has_part(call->name->text, "sleep") && !meaning.unit && !has_word(call->name->text, "task|thread");
     if (meaning.role != ROLE_OF_DELAY || may_put_to_sleep) {
         return false;
     }
@@ -106,19 +107,36 @@ bool call_pin(run_t *run, const pasted_call_t *call)
     return !is_whole_reset && set_pins(run, pins, level, call->name);
 }
 
+/* The statement names the pin among the bits of a port: `PORTB &= ~DC`, or `GPIOB->BRR = DC`. */
+static named_level_t level_in_port(const token_t *sign, span_t statement)
+{
+    const span_t port = sign[-1].text;
+    const bool clears = span_is(port, "BRR") || has_part(port, "clr|clear|w1tc");
+    const bool sets = span_is(port, "BSRR") || has_part(port, "set|w1ts");
+    if (span_find(statement, "16") || has_part(port, "tgl|toggle|inv")) {
+        return NAMES_NO_LEVEL; /* the upper half of BSRR clears */
+    }
+    if (clears || sets) {
+        return clears ? NAMES_LOW : NAMES_HIGH;
+    }
+    if (token_in(sign, "|= &=")) {
+        return token_is(sign, "|=") ? NAMES_HIGH : NAMES_LOW;
+    }
+    return NAMES_NO_LEVEL;
+}
+
 /* A register, a field, or a pin as an 8051 or a PIC names it. */
 void assign_to_absent(run_t *run, const token_t *first, const token_t *sign, value_t value)
 {
     static const char data_registers[] =
         "DR TXDR SPDR TWDR USIDR DATA TXD SBUF SSPBUF SSP1BUF SSP2BUF SPDAT MDATA";
     const span_t target = tokens_written(first, sign);
-    const span_t whole = tokens_written(first, run->at);
-    const bool is_field =
-        sign - first > 2 && token_in(sign - 2, ". ->") && !has_part(target, "port|gpio|lat");
-    named_level_t level = token_is(sign, "=") ? level_of(value) : NAMES_NO_LEVEL;
-    if (token_in(sign, "|= &=")) {
-        level = token_is(sign, "|=") ? NAMES_HIGH : NAMES_LOW;
-    }
+    const span_t statement = tokens_written(first, run->at);
+    const bool is_port = !token_is(sign, "=") || has_part(target, "port|gpio|lat");
+    const bool is_field = !is_port && sign - first > 2 && token_in(sign - 2, ". ->");
+    const bool is_one_pin =
+        token_is(sign, "=") && pins_in(target) && is_number(value) && (uint64_t)value.number <= 1;
+    named_level_t level = is_one_pin ? level_of(value) : level_in_port(sign, statement);
     if (level == NAMES_NO_LEVEL && first->text.at != first->written.at) {
         level = c_name_level(name_at(target.at));
     }
@@ -126,8 +144,7 @@ void assign_to_absent(run_t *run, const token_t *first, const token_t *sign, val
     if (token_in(sign - 1, data_registers)) {
         run_gap(run, first, "cannot tell what is sent through `%.*s`", SPAN(sign[-1].text));
     }
-    const bool is_plain_store = token_is(sign, "=") && !has_part(target, "port|gpio|lat");
-    if (is_field || !set_pins(run, pins_in(is_plain_store ? target : whole), level, first)) {
+    if (is_field || !set_pins(run, pins_in(is_port ? statement : target), level, first)) {
         run->is_plain = false;
         memory_lose(run, value);
     }
@@ -152,7 +169,7 @@ static bool only_moves_a_pin(const pasted_call_t *call)
     const bool has_level = call->count == 0 || (call->count == 1 && call->arguments[0].value.number <= 1);
     return c_name_is_gpio(call->whole_name) || has_part(call->whole_name, "pinmode|digitalread|analog") ||
            (has_word(call->whole_name, PIN_WORDS) && has_level &&
-            !has_word(call->whole_name, "init|soft|cmd|command"));
+            !has_word(call->whole_name, "init|soft|cmd|command|page|mode|iref"));
 }
 
 /* A name that speaks of the display as well may be of one of its settings, such as oled_i2c_set_contrast. */
@@ -175,7 +192,7 @@ static bool is_of_the_chip(const pasted_call_t *call)
 {
     static const char words[] =
         "rcc|nvic|systick|afio|wdt|iwdg|watchdog|log|logi|loge|logd|logw|logv|serial|debug|"
-        "dbg|yield|sei|cli|nop|irq|interrupts|millis|micros|tick|ticks|free|pstr|stdio";
+        "dbg|yield|sei|cli|nop|irq|interrupts|millis|micros|tick|ticks|ms|free|pstr|stdio";
     const span_t name = call->whole_name;
     return has_word(name, words) || span_starts(name, "CLK_") || span_starts(name, "__HAL_") ||
            token_is(call->name, "F");
