@@ -4,7 +4,7 @@ pkg_check_modules(CJSON REQUIRED IMPORTED_TARGET libcjson)
 include(cmake/profiles.cmake)
 
 # What the public library needs, which is neither libzip nor giflib.
-file(GLOB sources CONFIGURE_DEPENDS base/*.c profile/*.c picture/*.c pipeline/*.c decode/*.c input/trace/*.c
+file(GLOB sources CONFIGURE_DEPENDS platform/*.c base/*.c profile/*.c picture/*.c pipeline/*.c decode/*.c input/trace/*.c
      layout/common/*.c)
 add_library(oledsim_pipeline STATIC ${sources} ${CMAKE_CURRENT_BINARY_DIR}/builtin_profiles.c)
 oledsim_target(oledsim_pipeline)

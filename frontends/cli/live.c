@@ -3,10 +3,10 @@
 #include "frontends/cli/console.h"
 #include "frontends/cli/verbs.h"
 #include "frontends/common/delegate.h"
-#include "frontends/common/process.h"
 #include "sim/decode/trace_writer.h"
 #include "sim/input/firmware.h"
 #include "sim/input/input.h"
+#include "sim/platform/process.h"
 
 #include <errno.h>
 #include <signal.h>

@@ -1,5 +1,5 @@
 #include "frontends/cli/verbs.h"
-#include "frontends/common/process.h"
+#include "sim/platform/process.h"
 
 #include <errno.h>
 #include <signal.h>

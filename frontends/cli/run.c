@@ -1,8 +1,8 @@
 /* The reading of one input, which run, check and decode share. */
 #include "frontends/cli/console.h"
 #include "frontends/cli/verbs.h"
-#include "frontends/common/process.h"
 #include "sim/input/input.h"
+#include "sim/platform/process.h"
 
 #include <sys/stat.h>
 #include <unistd.h>

@@ -1,7 +1,7 @@
 #include "frontends/common/builder.h"
 
-#include "frontends/common/process.h"
 #include "sim/input/common/readers.h"
+#include "sim/platform/process.h"
 
 #include <string.h>
 

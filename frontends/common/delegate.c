@@ -1,8 +1,8 @@
 #include "frontends/common/delegate.h"
 
 #include "frontends/common/builder.h"
-#include "frontends/common/process.h"
 #include "sim/input/capture/binary.h"
+#include "sim/platform/process.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,7 +1,7 @@
 #include "frontends/desktop/watch.h"
 
-#include "frontends/common/process.h"
 #include "sim/input/input.h"
+#include "sim/platform/process.h"
 
 #include <fcntl.h>
 #include <fts.h>

@@ -2,8 +2,8 @@
  *
  * oledsim-build compiles it (frontends/project/builder/driver/), and program/ reads the result. run/ runs
  * that on Unicorn, which is under the GPL, and follows what is unknown. bus/ tells what is sent. */
-#include "frontends/common/process.h"
 #include "frontends/source/entry.h"
+#include "sim/platform/process.h"
 
 int main(int argc, char **argv)
 {

@@ -1,6 +1,6 @@
 #include "sim/base/stream.h"
 
-#include "sim/base/serial.h"
+#include "sim/platform/serial.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -3,8 +3,8 @@
  * This file stands in for frontends/engines/exec/caller.c. The input is the program's memory, from address 0.
  * It begins with calls of 16 bytes: a place in the table below, then arguments of two, four and two bytes,
  * and of one each. A place past the table ends them. Descriptors count from FIRST_DEVICE_FD. */
-#include "frontends/common/process.h"
 #include "frontends/engines/exec/kernel.h"
+#include "sim/platform/process.h"
 #include "tests/fuzz/board.h"
 
 #include <string.h>

@@ -1,7 +1,7 @@
 /* Steps the board for the program at the other end of the relay. In a window it keeps to the wall clock, and
  * takes what the user does. */
-#include "frontends/common/process.h"
 #include "frontends/engines/board/board.h"
+#include "sim/platform/process.h"
 
 #include <ctype.h>
 #include <poll.h>

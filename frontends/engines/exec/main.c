@@ -2,9 +2,9 @@
  *
  * umockdev was weighed for this. It can answer a device's ioctls, but not hand the caller a new descriptor
  * as a GPIO line request does, and a static program passes it by. */
-#include "frontends/common/process.h"
 #include "frontends/engines/exec/kernel.h"
 #include "frontends/engines/exec/program.h"
+#include "sim/platform/process.h"
 
 #include <math.h>
 #include <signal.h>

@@ -1,6 +1,6 @@
 /* Starts the preparer and micropython, and talks to them. */
-#include "frontends/common/process.h"
 #include "frontends/engines/python/python.h"
+#include "sim/platform/process.h"
 
 #include <errno.h>
 #include <poll.h>

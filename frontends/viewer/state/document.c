@@ -1,8 +1,8 @@
 #include "frontends/viewer/state/document.h"
 
-#include "frontends/common/process.h"
 #include "frontends/viewer/state/screens.h"
 #include "sim/input/input.h"
+#include "sim/platform/process.h"
 
 #include <fcntl.h>
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 /* Serial ports. */
-#ifndef SIM_BASE_SERIAL_H
-#define SIM_BASE_SERIAL_H
+#ifndef SIM_PLATFORM_SERIAL_H
+#define SIM_PLATFORM_SERIAL_H
 
 #include <stdbool.h>
 

@@ -1,4 +1,4 @@
-#include "sim/base/serial.h"
+#include "sim/platform/serial.h"
 
 #include "core/base/units.h"
 

@@ -1,4 +1,4 @@
-#include "frontends/common/process.h"
+#include "sim/platform/process.h"
 
 #include <errno.h>
 #include <fcntl.h>

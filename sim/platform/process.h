@@ -2,8 +2,8 @@
  *
  * It finds the optional programs that are installed beside this one, starts others, catches Ctrl-C, limits
  * memory and processor time, and reads the wall clock. */
-#ifndef FRONTENDS_COMMON_PROCESS_H
-#define FRONTENDS_COMMON_PROCESS_H
+#ifndef SIM_PLATFORM_PROCESS_H
+#define SIM_PLATFORM_PROCESS_H
 
 #include "sim/base/problem.h"
 #include "sim/base/text.h"
