@@ -8,7 +8,7 @@ file(GLOB sources CONFIGURE_DEPENDS platform/*.c base/*.c profile/*.c picture/*.
      layout/common/*.c)
 add_library(oledsim_pipeline STATIC ${sources} ${CMAKE_CURRENT_BINARY_DIR}/builtin_profiles.c)
 oledsim_target(oledsim_pipeline)
-target_link_libraries(oledsim_pipeline PUBLIC oledsim_core PNG::PNG PkgConfig::CJSON Threads::Threads)
+target_link_libraries(oledsim_pipeline PUBLIC oledsim_core PNG::PNG PkgConfig::CJSON Threads::Threads ${CMAKE_DL_LIBS})
 
 include(cmake/library.cmake)
 
@@ -30,4 +30,4 @@ add_library(oledsim_sim STATIC ${rest} ${CMAKE_CURRENT_BINARY_DIR}/html_parts.c)
 oledsim_target(oledsim_sim)
 target_include_directories(oledsim_sim PUBLIC ${LIBZIP_INCLUDE_DIRS})
 target_compile_definitions(oledsim_sim PRIVATE LIBZIP_SONAME="${LIBZIP_SONAME}")
-target_link_libraries(oledsim_sim PUBLIC oledsim_pipeline GIF::GIF ${CMAKE_DL_LIBS})
+target_link_libraries(oledsim_sim PUBLIC oledsim_pipeline GIF::GIF)

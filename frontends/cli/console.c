@@ -40,7 +40,9 @@ sink_t console_sink(console_t *console, const options_t *options)
 
 void console_finish(console_t *console)
 {
-    if (console->length > 0) {
-        console->raw ? (void)fputc('\n', console->out) : end_line(console);
+    if (console->length > 0 && console->raw) {
+        fputc('\n', console->out);
+    } else if (console->length > 0) {
+        end_line(console);
     }
 }

@@ -7,10 +7,14 @@ enum { WIDTH = 96, INDENT = 14 };
 
 static void print_wrapped(const char *label, const char *text)
 {
-    for (printf("%-*s", INDENT, label); strlen(text) > WIDTH - INDENT; printf("%*s", INDENT, "")) {
-        const char *space = memrchr(text, ' ', WIDTH - INDENT);
-        printf("%.*s\n", (int)(space - text), text);
-        text = space + 1;
+    printf("%-*s", INDENT, label);
+    while (strlen(text) > WIDTH - INDENT) {
+        int length = WIDTH - INDENT - 1;
+        while (length > 0 && text[length] != ' ') {
+            length--;
+        }
+        printf("%.*s\n%*s", length, text, INDENT, "");
+        text += length + 1;
     }
     puts(text);
 }

@@ -10,12 +10,8 @@
 
 #include <errno.h>
 #include <signal.h>
-#include <spawn.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/socket.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
 typedef struct {
     job_t *job;
@@ -28,30 +24,21 @@ typedef struct {
     bool stopping;
 } live_t;
 
-static int spawn_viewer(live_t *live, char *path, int input)
+static child_t start_viewer(const options_t *options, const char *path)
 {
-    const options_t *options = live->job->options;
-    words_t style = words("--style=%s", style_ids[options->style == UNSET ? STYLE_GLASS : options->style]);
-    words_t colour =
+    const words_t style =
+        words("--style=%s", style_ids[options->style == UNSET ? STYLE_GLASS : options->style]);
+    const words_t colour =
         options->colour == UNSET ? words("--") : words("--colour=%s", colour_ids[options->colour]);
-    char standard_input[] = "-";
-    char name[] = RELAYED_VIEW;
-    char *const arguments[] = {name, style.s, colour.s, standard_input, NULL};
-    posix_spawn_file_actions_t actions;
-    posix_spawn_file_actions_init(&actions);
-    posix_spawn_file_actions_adddup2(&actions, input, STDIN_FILENO);
-    const int error = posix_spawn(&live->viewer, path, &actions, NULL, arguments, environ);
-    posix_spawn_file_actions_destroy(&actions);
-    return error;
+    const char *const command[] = {RELAYED_VIEW, style.s, colour.s, "-", NULL};
+    return child_start(&(launch_t){command, path, CHILD_READS_SOCKET});
 }
 
 static bool open_view(live_t *live)
 {
     feed_t *feed = &live->job->feed;
     char path[PATH_SIZE];
-    int ends[2];
-    FILE *out = NULL;
-    if (!find_beside(path, "oledsim-view")) {
+    if (!find_beside(path, sizeof path, "oledsim-view")) {
         return FAIL(feed->problem, "oledsim: --view needs the window, which was left out of this build");
     }
     if (!getenv("DISPLAY") && !getenv("WAYLAND_DISPLAY") && !getenv("SDL_VIDEODRIVER")) {
@@ -59,16 +46,14 @@ static bool open_view(live_t *live)
             feed->problem,
             "oledsim: there is no display for --view; without it, the panel is drawn in the terminal");
     }
-    int error = socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) < 0 ? errno : 0;
-    if (!error) {
-        error = spawn_viewer(live, path, ends[0]);
-        close(ends[0]);
-        out = fdopen(ends[1], "w");
+    const child_t viewer = start_viewer(live->job->options, path);
+    FILE *out = viewer.error ? NULL : fdopen(viewer.socket, "w");
+    if (!out) {
+        return FAIL(feed->problem, "oledsim: cannot start %s: %s", path,
+                    strerror(viewer.error ? viewer.error : errno));
     }
-    if (error || !out) {
-        return FAIL(feed->problem, "oledsim: cannot start %s: %s", path, strerror(error ? error : errno));
-    }
-    signal(SIGPIPE, SIG_IGN);
+    live->viewer = viewer.pid;
+    survive_closed_pipes();
     feed_connect(feed, relay_sink(&live->view, feed, out));
     return true;
 }
@@ -85,7 +70,11 @@ static bool pass_on(void *context, double done)
         stop = SIGTERM;
     }
     for (control_t control; live->view.out && !stop && control_take(fileno(live->view.out), &control);) {
-        control.kind == CONTROL_GONE ? (void)(stop = SIGTERM) : control_send(engine, control);
+        if (control.kind == CONTROL_GONE) {
+            stop = SIGTERM;
+        } else {
+            control_send(engine, control);
+        }
     }
     if (stop && engine >= 0 && !live->stopping) {
         live->stopping = true;
@@ -123,8 +112,11 @@ static bool run_engine(live_t *live, feed_t *feed)
     catch_interrupt();
     if (options->verb == VERB_RUN) {
         good = input_read(feed, &(stream_options_t){pass_on, live, .baud = options->baud});
-    } else if (!(good = run_helper(live, feed, &input)) && !input.failed) {
-        problem_locate(feed->problem, "%s", feed->name);
+    } else {
+        good = run_helper(live, feed, &input);
+        if (!good && !input.failed) {
+            problem_locate(feed->problem, "%s", feed->name);
+        }
     }
     stream_close(&input);
     console_finish(&live->console);
@@ -151,17 +143,29 @@ static bool run_then_choose(live_t *live)
     feed_connect(&first, relay_sink(&relay, &first, file));
     bool good = run_engine(live, &first);
     relay_finish(&relay);
-    good =
-        good &&
-        (!ferror(file) ||
-         FAIL(&job->problem,
-              "oledsim: cannot keep the traffic for --module auto in a temporary file: is TMPDIR full?")) &&
-        stream_reopen(&kept, fileno(file), first.name, NULL, &job->problem) &&
-        input_read_with(read_relay, &job->feed, &kept);
+    if (good && ferror(file)) {
+        good =
+            FAIL(&job->problem,
+                 "oledsim: cannot keep the traffic for --module auto in a temporary file: is TMPDIR full?");
+    }
+    good = good && stream_reopen(&kept, fileno(file), first.name, NULL, &job->problem);
+    good = good && input_read_with(read_relay, &job->feed, &kept);
     stream_close(&kept);
     feed_free(&first);
     fclose(file);
     return good;
+}
+
+static bool run_as_asked(live_t *live, const options_t *options)
+{
+    feed_t *feed = &live->job->feed;
+    if (plan_wants_auto(&feed->plan) && options->verb != VERB_RUN) {
+        return run_then_choose(live);
+    }
+    if (options->view && !open_view(live)) {
+        return false;
+    }
+    return run_engine(live, feed);
 }
 
 static void run(live_t *live, const options_t *options)
@@ -170,10 +174,7 @@ static void run(live_t *live, const options_t *options)
     if (options->record && outfile_open(&live->record, options->record, &job->problem)) {
         feed_connect(&job->feed, trace_writer_sink(&live->recorder, live->record.file));
     }
-    bool good =
-        !*job->problem.text && (plan_wants_auto(&job->feed.plan) && options->verb != VERB_RUN
-                                    ? run_then_choose(live)
-                                    : (!options->view || open_view(live)) && run_engine(live, &job->feed));
+    bool good = !*job->problem.text && run_as_asked(live, options);
     if (live->view.out) {
         relay_finish(&live->view);
         fclose(live->view.out);
@@ -207,7 +208,8 @@ exit_status_t verb_live(const options_t *options)
         job_free(live.job);
     }
     const exit_status_t found = verdict_close(&verdict);
-    while (live.viewer > 0 && waitpid(live.viewer, NULL, 0) < 0 && errno == EINTR) {
+    if (live.viewer > 0) {
+        child_wait(live.viewer);
     }
     return status && found != EXIT_TROUBLE ? (exit_status_t)status : found;
 }

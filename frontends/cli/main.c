@@ -2,7 +2,6 @@
 #include "sim/platform/process.h"
 
 #include <errno.h>
-#include <signal.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -25,12 +24,12 @@ static exit_status_t hand_over(verb_t verb, char **argv)
 {
     char path[PATH_SIZE];
     problem_t problem = {""};
-    if (!find_beside(path, words("oledsim-%s", verb_ids[verb]).s)) {
+    if (!find_beside(path, sizeof path, words("oledsim-%s", verb_ids[verb]).s)) {
         problem_set(&problem, "oledsim: `%s` was left out of this build: it needs %s", verb_ids[verb],
                     verbs[verb].needs);
     } else {
         argv[0] = path;
-        execv(path, argv);
+        become_program(argv);
         problem_set(&problem, "oledsim: cannot run %s: %s", path, strerror(errno));
     }
     return complain(&problem);
@@ -76,6 +75,6 @@ static exit_status_t dispatch(int argc, char **argv)
 
 int main(int argc, char **argv)
 {
-    signal(SIGXFSZ, SIG_IGN); /* a file size limit is then an error like a full disk */
+    survive_file_size_limit();
     return (int)dispatch(argc, argv);
 }

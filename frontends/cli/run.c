@@ -2,6 +2,7 @@
 #include "frontends/cli/console.h"
 #include "frontends/cli/verbs.h"
 #include "sim/input/input.h"
+#include "sim/platform/clock.h"
 #include "sim/platform/process.h"
 
 #include <sys/stat.h>

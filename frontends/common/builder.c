@@ -1,5 +1,6 @@
 #include "frontends/common/builder.h"
 
+#include "frontends/common/command_line.h"
 #include "sim/input/common/readers.h"
 #include "sim/platform/process.h"
 
@@ -21,15 +22,10 @@ static command_line_t common_arguments(const options_t *options)
 static child_t start(command_line_t command, const char *name)
 {
     char path[PATH_SIZE];
-    find_beside(path, BUILDER_NAME);
+    find_beside(path, sizeof path, BUILDER_NAME);
     command.words[0] = path;
     command_line_add(&command, "--", name);
-    return child_start(&command, CHILD_TALKS_ON_STDIO);
-}
-
-static const char *after(const char *line, const char *word)
-{
-    return span_starts(span_of(line), word) ? line + strlen(word) : NULL;
+    return child_start(&(launch_t){command.words, .manner = CHILD_TALKS_ON_STDIO});
 }
 
 /* Each line of its answer is `progress`, or else the last: `built`, `driver` or `refused`. */
@@ -37,18 +33,18 @@ static build_result_t listen_to(feed_t *feed, stream_t *answer, char elf[PATH_SI
 {
     size_t length = 0;
     for (const char *line = NULL; (line = stream_line(answer, &length));) {
-        if (after(line, "progress ")) {
+        if (answer_after(line, "progress ")) {
             live_state_t live = {.building = true};
-            snprintf(live.message, sizeof live.message, "%s", after(line, "progress "));
+            snprintf(live.message, sizeof live.message, "%s", answer_after(line, "progress "));
             link_report(&feed->link, &live);
-        } else if (after(line, "built ")) {
-            snprintf(elf, PATH_SIZE, "%s", after(line, "built "));
+        } else if (answer_after(line, "built ")) {
+            snprintf(elf, PATH_SIZE, "%s", answer_after(line, "built "));
             return BUILD_RAN;
-        } else if (after(line, "driver ")) {
-            snprintf(elf, PATH_SIZE, "%s", after(line, "driver "));
+        } else if (answer_after(line, "driver ")) {
+            snprintf(elf, PATH_SIZE, "%s", answer_after(line, "driver "));
             return BUILD_IS_DRIVER;
-        } else if (after(line, "refused ")) {
-            problem_set(feed->problem, "%s", after(line, "refused "));
+        } else if (answer_after(line, "refused ")) {
+            problem_set(feed->problem, "%s", answer_after(line, "refused "));
             return BUILD_FAILED;
         }
     }

@@ -6,17 +6,13 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <signal.h>
-#include <spawn.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/socket.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
-/* The child's arguments are --relay, the input's name, the module, the script, the kind of run, and then the
- * command line as the user gave it. */
-enum { RELAY_FD = 3, INPUT_FD, INPUTS_FD, STORAGE_FD, FIRST_SPARE_FD = 10, OWN_ARGUMENTS = 6 };
+/* The child's arguments are these, and then the command line as the user gave it, from its verb on. */
+enum { ARGUMENT_FLAG = 1, ARGUMENT_NAME, ARGUMENT_MODULE, ARGUMENT_SCRIPT, ARGUMENT_KIND, ARGUMENT_VERB };
+enum { RELAY_FD = CHILD_SOCKET_FD, INPUT_FD = FIRST_PASSED_FD, INPUTS_FD, STORAGE_FD };
 
 static const char *const names[HELPER_COUNT] = {"oledsim-source", "oledsim-avr", "oledsim-arm",
                                                 "oledsim-exec",   BUILDER_NAME,  "oledsim-python"};
@@ -24,105 +20,84 @@ static const char *const names[HELPER_COUNT] = {"oledsim-source", "oledsim-avr",
 static bool has(helper_t program)
 {
     char path[PATH_SIZE];
-    return find_beside(path, names[program]);
+    return find_beside(path, sizeof path, names[program]);
 }
 
-/* Moves a descriptor clear of those that the child is given. */
-static int move_clear(int fd)
+/* A dry run is made only to choose the module. A remembered one replays what was done in the window. */
+static const char *kind_of_run(const delegate_t *delegate)
 {
-    const int moved = fd < 0 ? -1 : fcntl(fd, F_DUPFD_CLOEXEC, FIRST_SPARE_FD);
-    close(fd);
-    return moved;
+    if (delegate->dry_run) {
+        return "dry";
+    }
+    return delegate->memento.inputs ? "remembered" : "plain";
 }
 
-static int spawn(pid_t *child, const feed_t *feed, helper_t program, int relay, int input)
+/* `input` is 0 if there is none. */
+static child_t start(const feed_t *feed, helper_t program, int input)
 {
-    const options_t *options = feed->link.delegate.context;
+    const delegate_t *delegate = &feed->link.delegate;
+    const options_t *options = delegate->context;
+    const memento_t memento = delegate->dry_run ? (memento_t){0} : delegate->memento;
+    const char **command = calloc(ARGUMENT_VERB + (size_t)options->argc + 1, sizeof *command);
     char path[PATH_SIZE];
-    char flag[] = "--relay";
-    words_t verb = words(
-        "%s",
-        verb_ids[feed->link.delegate.dry_run && options->verb == VERB_VIEW ? VERB_CHECK : options->verb]);
-    const memento_t *memento = &feed->link.delegate.memento;
-    const bool remembers = memento->inputs && !feed->link.delegate.dry_run;
-    words_t kind = words("%s", feed->link.delegate.dry_run ? "dry" : remembers ? "remembered" : "plain");
-    char *own[OWN_ARGUMENTS] = {path,
-                                flag,
-                                strdup(feed->name),
-                                strdup(feed->plan.given.module ? feed->plan.given.module : ""),
-                                strdup(options->script ? options->script : ""),
-                                kind.s};
-    char **arguments = calloc(OWN_ARGUMENTS + (size_t)options->argc + 1, sizeof *arguments);
-    posix_spawn_file_actions_t actions;
-    int error = ENOMEM;
-    if (arguments && own[2] && own[3] && own[4] && find_beside(path, names[program])) {
-        memcpy(mempcpy(arguments, own, sizeof own), options->argv, (size_t)options->argc * sizeof *arguments);
-        arguments[OWN_ARGUMENTS] = verb.s;
-        posix_spawn_file_actions_init(&actions);
-        posix_spawn_file_actions_adddup2(&actions, relay, RELAY_FD);
-        if (input >= 0) {
-            posix_spawn_file_actions_adddup2(&actions, input, INPUT_FD);
-        }
-        if (remembers) {
-            posix_spawn_file_actions_adddup2(&actions, memento->inputs, INPUTS_FD);
-            posix_spawn_file_actions_adddup2(&actions, memento->storage, STORAGE_FD);
-        }
-        /* Nothing that it prints may spoil a report. */
-        if (program != HELPER_EXEC || console_of(options) != stdout) {
-            posix_spawn_file_actions_adddup2(&actions, STDERR_FILENO, STDOUT_FILENO);
-        }
-        error = posix_spawn(child, path, &actions, NULL, arguments, environ);
-        posix_spawn_file_actions_destroy(&actions);
+    if (!command) {
+        return (child_t){.error = ENOMEM};
     }
-    free(own[2]);
-    free(own[3]);
-    free(own[4]);
-    free(arguments);
-    return error;
+    find_beside(path, sizeof path, names[program]);
+    command[0] = path;
+    command[ARGUMENT_FLAG] = "--relay";
+    command[ARGUMENT_NAME] = feed->name;
+    command[ARGUMENT_MODULE] = feed->plan.given.module ? feed->plan.given.module : "";
+    command[ARGUMENT_SCRIPT] = options->script ? options->script : "";
+    command[ARGUMENT_KIND] = kind_of_run(delegate);
+    command[ARGUMENT_VERB] =
+        verb_ids[delegate->dry_run && options->verb == VERB_VIEW ? VERB_CHECK : options->verb];
+    for (int i = 1; i < options->argc; i++) {
+        command[ARGUMENT_VERB + i] = options->argv[i];
+    }
+
+    /* Only the user's own program may print to standard output, and not where that would spoil a report. */
+    const launch_t launch = {command, .manner = CHILD_TALKS_ON_FD_3,
+                             .prints_to_stderr = program != HELPER_EXEC || console_of(options) != stdout,
+                             .passed = {input, memento.inputs, memento.storage}};
+    const child_t child = child_start(&launch);
+    free(command);
+    return child;
 }
 
-/* One that has died could not say why. */
-static void reap(pid_t child, feed_t *feed, helper_t program)
+/* One that has died could not say why. oledsim-exec is not killed, since it has a program of its own to stop.
+ */
+static void reap(pid_t child, problem_t *problem, helper_t program)
 {
-    int status = 0;
-    if (program != HELPER_EXEC) { /* which has a program of its own to stop first */
-        kill(child, SIGKILL);
+    const child_end_t end = program == HELPER_EXEC ? child_wait(child) : child_kill(child);
+    if (end.fate == CHILD_ENDED || !*problem->text) {
+        return;
     }
-    while (waitpid(child, &status, 0) < 0 && errno == EINTR) {
-    }
-    if (WIFSIGNALED(status) && WTERMSIG(status) != SIGKILL && WTERMSIG(status) != SIGPIPE &&
-        *feed->problem->text) {
-        snprintf(feed->problem->text, sizeof feed->problem->text, "%s%s%s",
-                 WTERMSIG(status) == SIGXCPU ? "it is past the limit of a minute's work for "
-                                             : "it was too much for ",
-                 names[program],
-                 WTERMSIG(status) == SIGXCPU
-                     ? ""
-                     : words(", which ran out of memory or crashed (%s)", strsignal(WTERMSIG(status))).s);
+    *problem = (problem_t){""};
+    if (end.fate == CHILD_RAN_OUT_OF_TIME) {
+        problem_set(problem, "it is past the limit of a minute's work for %s", names[program]);
+    } else {
+        problem_set(problem, "it was too much for %s, which ran out of memory or crashed (%s)",
+                    names[program], end.signal_name);
     }
 }
 
 static bool run(feed_t *feed, stream_t *stream, helper_t program)
 {
-    int ends[2] = {-1, -1};
-    pid_t child = 0;
     stream_t relay;
-    const int input = stream->fd < 0 ? -1 : move_clear(binary_seekable(stream));
-    int error = (input < 0 && stream->fd >= 0) || socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) < 0
-                    ? errno
-                    : 0;
-    ends[1] = move_clear(ends[1]);
-    error = error ? error : spawn(&child, feed, program, ends[1], input);
-    close(ends[1]);
-    close(input);
-    const bool opened = stream_adopt(&relay, ends[0], stream->name, &stream->options, feed->problem);
-    const bool good = (!error || FAIL(feed->problem, "cannot run %s: %s", names[program], strerror(error))) &&
-                      opened && read_relay(feed, &relay);
+    const int input = stream->fd < 0 ? 0 : binary_seekable(stream);
+    const child_t child = input < 0 ? (child_t){.error = errno} : start(feed, program, input);
+    if (input > 0) {
+        close(input);
+    }
+    if (child.pid <= 0) {
+        return FAIL(feed->problem, "cannot run %s: %s", names[program], strerror(child.error));
+    }
+    const bool opened = stream_adopt(&relay, child.socket, stream->name, &stream->options, feed->problem);
+    const bool good = opened && read_relay(feed, &relay);
     stream->failed |= relay.failed;
     stream_close(&relay);
-    if (!error) {
-        reap(child, feed, program);
-    }
+    reap(child.pid, feed->problem, program);
     return good;
 }
 
@@ -149,9 +124,8 @@ delegate_t delegate_for(const options_t *options)
 
 bool delegated_open(delegated_t *it, int argc, char **argv)
 {
-    const int verb = argc > OWN_ARGUMENTS && strcmp(argv[1], "--relay") == 0
-                         ? span_index(span_of(argv[OWN_ARGUMENTS]), verb_ids, VERB_COUNT)
-                         : -1;
+    const bool is_relayed = argc > ARGUMENT_VERB && strcmp(argv[ARGUMENT_FLAG], "--relay") == 0;
+    const int verb = is_relayed ? span_index(span_of(argv[ARGUMENT_VERB]), verb_ids, VERB_COUNT) : -1;
     static char buffer[1 << 16];
     FILE *out = verb < 0 ? NULL : fdopen(RELAY_FD, "w");
     if (!out || setvbuf(out, buffer, _IOFBF, sizeof buffer) != 0) {
@@ -159,19 +133,20 @@ bool delegated_open(delegated_t *it, int argc, char **argv)
             "this program is part of oledsim; give the file to `oledsim run` or `oledsim check`"});
         return false;
     }
-    if (!options_read(&it->options, (verb_t)verb, argc - OWN_ARGUMENTS, argv + OWN_ARGUMENTS, &it->problem)) {
+    if (!options_read(&it->options, (verb_t)verb, argc - ARGUMENT_VERB, argv + ARGUMENT_VERB, &it->problem)) {
         complain(&it->problem);
         return false;
     }
-    it->options.wiring.module = *argv[3] ? argv[3] : NULL;
-    it->options.script = *argv[4] ? argv[4] : NULL;
+    it->options.wiring.module = *argv[ARGUMENT_MODULE] ? argv[ARGUMENT_MODULE] : NULL;
+    it->options.script = *argv[ARGUMENT_SCRIPT] ? argv[ARGUMENT_SCRIPT] : NULL;
     fcntl(RELAY_FD, F_SETFD, FD_CLOEXEC);
-    signal(SIGPIPE, SIG_IGN);
-    it->dry_run = strcmp(argv[5], "dry") == 0;
-    it->memento = strcmp(argv[5], "remembered") == 0 ? (memento_t){INPUTS_FD, STORAGE_FD} : (memento_t){0};
+    survive_closed_pipes();
+    it->dry_run = strcmp(argv[ARGUMENT_KIND], "dry") == 0;
+    it->memento =
+        strcmp(argv[ARGUMENT_KIND], "remembered") == 0 ? (memento_t){INPUTS_FD, STORAGE_FD} : (memento_t){0};
     it->input = INPUT_FD;
     it->back = RELAY_FD;
-    options_feed(&it->options, &it->feed, argv[2], &it->problem);
+    options_feed(&it->options, &it->feed, argv[ARGUMENT_NAME], &it->problem);
     feed_connect(&it->feed, relay_sink(&it->relay, &it->feed, out));
     return true;
 }

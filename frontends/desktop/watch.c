@@ -1,23 +1,21 @@
 #include "frontends/desktop/watch.h"
 
 #include "sim/input/input.h"
-#include "sim/platform/process.h"
+#include "sim/platform/channel.h"
+#include "sim/platform/clock.h"
+#include "sim/platform/device.h"
+#include "sim/platform/thread.h"
 
-#include <fcntl.h>
 #include <fts.h>
-#include <linux/magic.h>
-#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/inotify.h>
 #include <sys/stat.h>
-#include <sys/vfs.h>
 #include <unistd.h>
 
 enum { INTERVAL_MS = 100, SETTLE_MS = 30, ENTRIES_MAX = 5000, DEPTH_MAX = 8 };
 
 struct file_watch {
-    pthread_t thread;
+    thread_t thread;
     int stop[2];
     int events;
     bool polls; /* since no event would tell of a change */
@@ -27,7 +25,8 @@ struct file_watch {
     uint64_t seen;
 };
 
-/* These are added up, so the order of a folder's files does not matter. */
+/* A hash of when the file changed, and to what size. Marks are added up, so the order of a folder's files
+ * does not matter. */
 static uint64_t mark_of(const struct stat *status)
 {
     const uint64_t changed =
@@ -76,31 +75,26 @@ static uint64_t mark_of_all(file_watch_t *watch)
     return mark;
 }
 
-static bool waits(const file_watch_t *watch, int milliseconds)
+/* False once the watch has been stopped. */
+static bool wait_for_news(const file_watch_t *watch, int milliseconds)
 {
-    struct pollfd fds[] = {{watch->stop[0], POLLIN, 0}, {watch->events, POLLIN, 0}};
-    char events[PATH_SIZE];
-    poll(fds, COUNT_OF(fds), milliseconds);
-    while (fds[1].revents && read(watch->events, events, sizeof events) > 0) {
+    const unsigned ready = await_either(watch->stop[0], watch->events, milliseconds);
+    if (ready & READY_SECOND) {
+        save_news_clear(watch->events);
     }
-    return !fds[0].revents;
+    return !(ready & READY_FIRST);
 }
 
-/* Editors often save by renaming a new file over the old one, so it is the folder that is watched. A Windows
- * drive under WSL sends no events, and nor do network drives, so only a disk that is known is trusted. */
+/* Editors often save by renaming a new file over the old one, so it is the folder that is watched. */
 static bool gets_events(const file_watch_t *watch, const char *path)
 {
     char real[PATH_SIZE];
     char folder[PATH_SIZE];
-    struct statfs drive;
     if (!realpath(path, real)) {
         return true;
     }
     path_beside(folder, real, span_of("."));
-    const uint32_t type = statfs(folder, &drive) == 0 ? (uint32_t)drive.f_type : 0;
-    return (type == EXT4_SUPER_MAGIC || type == XFS_SUPER_MAGIC || type == BTRFS_SUPER_MAGIC ||
-            type == TMPFS_MAGIC || type == OVERLAYFS_SUPER_MAGIC) &&
-           inotify_add_watch(watch->events, folder, IN_CLOSE_WRITE | IN_MOVED_TO) >= 0;
+    return save_news_add(watch->events, folder);
 }
 
 /* A change counts once it has stopped, so that a file is not read half written. A slow drive is asked less
@@ -109,7 +103,7 @@ static void *wait_for_saves(void *context)
 {
     file_watch_t *watch = context;
     uint64_t last = watch->seen;
-    for (int interval = INTERVAL_MS; waits(watch, interval);) {
+    for (int interval = INTERVAL_MS; wait_for_news(watch, interval);) {
         const double began = wall_seconds();
         const uint64_t mark = mark_of_all(watch);
         if (mark == last && mark != watch->seen) {
@@ -117,7 +111,8 @@ static void *wait_for_saves(void *context)
             watch->saved();
         }
         last = mark;
-        const int rest = watch->polls ? MAX(INTERVAL_MS, (int)(5000 * (wall_seconds() - began))) : -1;
+        const int rest =
+            watch->polls ? MAX(INTERVAL_MS, (int)(5000 * (wall_seconds() - began))) : WAIT_FOR_EVER;
         interval = mark != watch->seen ? SETTLE_MS : rest;
     }
     return NULL;
@@ -126,19 +121,19 @@ static void *wait_for_saves(void *context)
 file_watch_t *watch_start(const char *const paths[WATCHED_FILES], notify_t *saved)
 {
     file_watch_t *watch = calloc(1, sizeof *watch);
-    if (!watch || pipe2(watch->stop, O_CLOEXEC) < 0) {
+    if (!watch || !pipe_open(watch->stop)) {
         free(watch);
         return NULL;
     }
     watch->saved = saved;
-    watch->events = inotify_init1(IN_CLOEXEC | IN_NONBLOCK);
+    watch->events = save_news_open();
     for (size_t i = 0; i < WATCHED_FILES; i++) {
         snprintf(watch->paths[i], PATH_SIZE, "%s", paths[i] ? paths[i] : "");
         watch->polls |= !gets_events(watch, watch->paths[i]);
     }
     watch->polls |= input_project_folder(watch->paths[0], watch->folder);
     watch->seen = mark_of_all(watch);
-    if (pthread_create(&watch->thread, NULL, wait_for_saves, watch) != 0) {
+    if (!thread_start(&watch->thread, wait_for_saves, watch)) {
         close(watch->stop[0]);
         close(watch->stop[1]);
         close(watch->events);
@@ -152,7 +147,7 @@ void watch_stop(file_watch_t *watch)
 {
     if (watch) {
         close(watch->stop[1]);
-        pthread_join(watch->thread, NULL);
+        thread_join(&watch->thread);
         close(watch->stop[0]);
         close(watch->events);
         free(watch);

@@ -1,10 +1,10 @@
 #include "sim/base/outfile.h"
 
 #include "sim/base/text.h"
+#include "sim/platform/device.h"
+#include "sim/platform/thread.h"
 
 #include <errno.h>
-#include <fcntl.h>
-#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -15,7 +15,7 @@ FILE *scratch_file(problem_t *problem)
     const char *folder = getenv("TMPDIR");
     char path[PATH_SIZE];
     snprintf(path, sizeof path, "%s/oledsim-XXXXXX", folder && *folder ? folder : "/tmp");
-    const int fd = mkostemp(path, O_CLOEXEC);
+    const int fd = temporary_file_open(path);
     FILE *file = fd < 0 ? NULL : fdopen(fd, "w+");
     if (!file) {
         problem_set(problem, "%s: cannot make a temporary file: %s", path, strerror(errno));
@@ -65,7 +65,8 @@ bool same_file(const char *a, const char *b)
     if (strcmp(b, "-") == 0) {
         return false;
     }
-    if ((strcmp(a, "-") == 0 ? fstat(STDIN_FILENO, &first) : stat(a, &first)) < 0 || stat(b, &second) < 0) {
+    const int failed = strcmp(a, "-") == 0 ? fstat(STDIN_FILENO, &first) : stat(a, &first);
+    if (failed || stat(b, &second) < 0) {
         return strcmp(a, b) == 0;
     }
     return S_ISREG(first.st_mode) && first.st_dev == second.st_dev && first.st_ino == second.st_ino;
@@ -105,9 +106,18 @@ static bool copy_and_close(FILE *from, FILE *to)
     return copied && closed;
 }
 
+typedef struct {
+    FILE *content;
+    const char *path;
+    const struct stat *old; /* NULL if the file is new */
+} replacement_t;
+
 /* Writes through a symbolic link, and keeps the old file's permissions. */
-static bool replace(FILE *content, const char *path, const struct stat *old)
+static bool replace(void *context)
 {
+    const replacement_t *it = context;
+    const char *path = it->path;
+    const struct stat *old = it->old;
     char target[PATH_SIZE];
     char draft[PATH_SIZE];
     if (!old || !realpath(path, target)) {
@@ -125,7 +135,7 @@ static bool replace(FILE *content, const char *path, const struct stat *old)
     if (old) {
         fchmod(fileno(file), old->st_mode & 07777);
     }
-    const bool done = copy_and_close(content, file) && rename(draft, target) == 0;
+    const bool done = copy_and_close(it->content, file) && rename(draft, target) == 0;
     const int cause = errno;
     if (!done) {
         unlink(draft);
@@ -144,13 +154,7 @@ static bool deliver(FILE *content, const char *path)
     if (exists && !S_ISREG(status.st_mode)) {
         return copy_and_close(content, fopen(path, "we"));
     }
-    sigset_t all;
-    sigset_t before;
-    sigfillset(&all);
-    pthread_sigmask(SIG_BLOCK, &all, &before);
-    const bool done = replace(content, path, exists ? &status : NULL);
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
-    return done;
+    return run_uninterrupted(replace, &(replacement_t){content, path, exists ? &status : NULL});
 }
 
 bool outfile_commit(outfile_t *out, problem_t *problem)

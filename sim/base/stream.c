@@ -1,11 +1,11 @@
 #include "sim/base/stream.h"
 
-#include "sim/platform/serial.h"
+#include "sim/platform/channel.h"
+#include "sim/platform/device.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
-#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -25,7 +25,9 @@ bool stream_blame(stream_t *stream)
     if (!stream->failed && stream->exported && stream->unterminated) {
         char *text = stream->problem->text;
         char *guess = span_ends(span_of(text), "?") ? strrchr(text, ';') : NULL;
-        text[guess ? (size_t)(guess - text) : strlen(text)] = '\0';
+        if (guess) {
+            *guess = '\0'; /* "did you mean" is no help with half a word */
+        }
         append(text, sizeof stream->problem->text, "; is the file cut off? It ends inside this line");
     }
     if (!stream->failed) {
@@ -46,10 +48,7 @@ static bool told_to_end(const stream_t *stream)
     if (!stream->options.end_fd) {
         return false;
     }
-    struct pollfd fds[] = {{stream->fd, POLLIN, 0}, {*stream->options.end_fd, POLLIN, 0}};
-    while (poll(fds, COUNT_OF(fds), -1) < 0 && errno == EINTR) {
-    }
-    return fds[1].revents;
+    return await_either(stream->fd, *stream->options.end_fd, WAIT_FOR_EVER) & READY_SECOND;
 }
 
 static size_t read_some(stream_t *stream, char *to, size_t room)
@@ -153,8 +152,11 @@ static bool detect_encoding(stream_t *stream)
 static bool start(stream_t *stream, bool standard)
 {
     struct stat status;
-    if (stream->fd < 0 || fstat(stream->fd, &status) < 0 ||
-        !(stream->buffer = malloc(CAPACITY + STREAM_SLACK))) {
+    if (stream->fd < 0 || fstat(stream->fd, &status) < 0) {
+        return give_up(stream, strerror(errno));
+    }
+    stream->buffer = malloc(CAPACITY + STREAM_SLACK);
+    if (!stream->buffer) {
         return give_up(stream, strerror(errno));
     }
     stream->regular = S_ISREG(status.st_mode);
@@ -166,6 +168,14 @@ static bool start(stream_t *stream, bool standard)
     return detect_encoding(stream);
 }
 
+/* The shell's <(command) is a pipe too, but has no next writer. */
+static bool is_named_fifo(int fd, const char *path)
+{
+    struct stat status;
+    const bool is_the_shells = span_starts(span_of(path), "/dev/") || span_starts(span_of(path), "/proc/");
+    return fd >= 0 && fstat(fd, &status) == 0 && S_ISFIFO(status.st_mode) && !is_the_shells;
+}
+
 bool stream_open(stream_t *stream, const char *path, const stream_options_t *options, problem_t *problem)
 {
     const bool standard = strcmp(path, "-") == 0;
@@ -174,14 +184,13 @@ bool stream_open(stream_t *stream, const char *path, const stream_options_t *opt
     /* With somebody to wake it, a FIFO is opened without waiting for its writer. */
     const int flags = O_RDONLY | O_CLOEXEC | O_NOCTTY | (stream->options.end_fd ? O_NONBLOCK : 0);
     stream->fd = standard ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0) : open(path, flags);
-    /* A FIFO ends when its last writer closes it. By being one ourselves, we wait for the next. */
-    struct stat status;
-    if (stream->options.keeps_fifo && !standard && stream->fd >= 0 && fstat(stream->fd, &status) == 0 &&
-        S_ISFIFO(status.st_mode) && !span_starts(span_of(path), "/dev/") &&
-        !span_starts(span_of(path), "/proc/")) {
+    if (stream->options.keeps_fifo && !standard && is_named_fifo(stream->fd, path)) {
+        /* A FIFO ends when its last writer closes it. By being one ourselves, we wait for the next. */
         const int both = open(path, (flags & ~O_ACCMODE) | O_RDWR);
-        close(both < 0 ? both : stream->fd);
-        stream->fd = both < 0 ? stream->fd : both;
+        if (both >= 0) {
+            close(stream->fd);
+            stream->fd = both;
+        }
     }
     return start(stream, standard);
 }

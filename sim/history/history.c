@@ -31,7 +31,7 @@ history_t *history_new(uint64_t room)
 {
     history_t *history = calloc(1, sizeof *history);
     if (history) {
-        pthread_mutex_init(&history->lock, NULL);
+        lock_init(&history->lock);
         history->spacing = history->work = FIRST_SPACING;
         history->room = room;
         history->draft.bin = MICROSECOND;
@@ -50,7 +50,7 @@ void history_free(history_t *history)
     for (size_t i = 0; i < history->checkpoint_count; i++) {
         free(history->checkpoints[i]);
     }
-    pthread_mutex_destroy(&history->lock);
+    lock_free(&history->lock);
     free(history);
 }
 
@@ -64,7 +64,7 @@ static bool add_checkpoint(history_t *history)
     }
     tape_copy(copy, &history->head);
     history->work = 0;
-    pthread_mutex_lock(&history->lock);
+    lock_take(&history->lock);
     if (history->checkpoint_count == CHECKPOINTS_MAX) {
         for (size_t i = 0; i < CHECKPOINTS_MAX; i += 2) {
             history->checkpoints[i / 2] = history->checkpoints[i];
@@ -74,7 +74,7 @@ static bool add_checkpoint(history_t *history)
         history->spacing = MIN(2 * history->spacing, history->room / 8);
     }
     history->checkpoints[history->checkpoint_count++] = copy;
-    pthread_mutex_unlock(&history->lock);
+    lock_release(&history->lock);
     return true;
 }
 
@@ -98,16 +98,17 @@ static bool cannot_write(history_t *history)
 static void forget_for(history_t *history, uint64_t end)
 {
     while (history->checkpoint_count > 1 && end - history->checkpoints[0]->offset > history->room) {
-        pthread_mutex_lock(&history->lock);
+        lock_take(&history->lock);
         free(history->checkpoints[0]);
         history->checkpoint_count--;
         for (size_t i = 0; i < history->checkpoint_count; i++) {
             history->checkpoints[i] = history->checkpoints[i + 1];
         }
-        pthread_mutex_unlock(&history->lock);
+        lock_release(&history->lock);
     }
 }
 
+/* The file is a ring of `room` bytes. */
 static bool write_round(history_t *history, uint64_t offset, const void *bytes, size_t size)
 {
     const uint64_t left = history->room - offset % history->room;
@@ -121,7 +122,8 @@ static bool write_round(history_t *history, uint64_t offset, const void *bytes, 
 static bool append_record(history_t *history, const event_t *event)
 {
     const bool mark = event->kind == EVENT_MARK;
-    const size_t length = mark ? strlen(event->text) + 1 : event->kind == EVENT_WRITE ? event->count : 0;
+    const size_t written = event->kind == EVENT_WRITE ? event->count : 0;
+    const size_t length = mark ? strlen(event->text) + 1 : written;
     const record_t record = {event->at,    event->step,      event->line,          (uint32_t)event->count,
                              event->value, (uint16_t)length, (uint8_t)event->kind, (uint8_t)event->rail,
                              event->data};
@@ -177,7 +179,8 @@ static bool begin(void *context, const feed_t *feed)
     history->feed = feed;
     history->file = scratch_file(feed->problem);
     tape_init(&history->head, &history->setup);
-    return history->draft.started = history->file && add_checkpoint(history);
+    history->draft.started = history->file && add_checkpoint(history);
+    return history->draft.started;
 }
 
 sink_t history_sink(history_t *history)
@@ -205,9 +208,9 @@ bool history_publish(history_t *history)
     }
     history->draft.start = history->checkpoints[0]->offset ? history->checkpoints[0]->machine.chip.now : 0;
     history->draft.size = history->head.offset;
-    pthread_mutex_lock(&history->lock);
+    lock_take(&history->lock);
     history->published = history->draft;
-    pthread_mutex_unlock(&history->lock);
+    lock_release(&history->lock);
     return true;
 }
 
@@ -215,14 +218,14 @@ bool history_publish(history_t *history)
 
 void history_overview(history_t *history, overview_t *overview)
 {
-    pthread_mutex_lock(&history->lock);
+    lock_take(&history->lock);
     *overview = history->published;
-    pthread_mutex_unlock(&history->lock);
+    lock_release(&history->lock);
 }
 
 void history_rewind(history_t *history, tape_t *tape, ps_t time, uint32_t index, uint64_t size)
 {
-    pthread_mutex_lock(&history->lock);
+    lock_take(&history->lock);
     size_t i = history->checkpoint_count - 1;
     for (; i > 0; i--) {
         const tape_t *it = history->checkpoints[i];
@@ -234,7 +237,7 @@ void history_rewind(history_t *history, tape_t *tape, ps_t time, uint32_t index,
     if (tape->index < best->index || tape->index > index || tape->machine.chip.now > time) {
         tape_copy(tape, best);
     }
-    pthread_mutex_unlock(&history->lock);
+    lock_release(&history->lock);
 }
 
 /* Gives 0 if they have been forgotten, even while they were being read. */
@@ -244,9 +247,9 @@ static size_t read_round(history_t *history, uint64_t offset, uint8_t *bytes, si
     const size_t first = (size_t)MIN(size, history->room - offset % history->room);
     const bool good = pread(fd, bytes, first, (off_t)(offset % history->room)) == (ssize_t)first &&
                       (first == size || pread(fd, bytes + first, size - first, 0) == (ssize_t)(size - first));
-    pthread_mutex_lock(&history->lock);
+    lock_take(&history->lock);
     const bool kept = offset >= history->checkpoints[0]->offset;
-    pthread_mutex_unlock(&history->lock);
+    lock_release(&history->lock);
     return good && kept ? size : 0;
 }
 

@@ -8,8 +8,7 @@
 
 #include "sim/history/tape.h"
 #include "sim/pipeline/feed.h"
-
-#include <pthread.h>
+#include "sim/platform/thread.h"
 
 enum {
     CHECKPOINTS_MAX = 128,
@@ -39,7 +38,7 @@ typedef struct {
 } overview_t;
 
 typedef struct {
-    pthread_mutex_t lock;
+    lock_t lock;
     setup_t setup;
     const feed_t *feed;
     FILE *file;

@@ -1,10 +1,10 @@
 #include "sim/output/terminal.h"
 
 #include "sim/base/text.h"
+#include "sim/platform/device.h"
 
 #include <stdlib.h>
 #include <string.h>
-#include <sys/ioctl.h>
 #include <unistd.h>
 
 static const char *variable(const char *name)
@@ -15,14 +15,16 @@ static const char *variable(const char *name)
 
 terminal_t terminal_of(FILE *out)
 {
-    struct winsize size = {0};
     if (!isatty(fileno(out))) {
         return (terminal_t){COLOURS_NONE, 0};
     }
-    ioctl(fileno(out), TIOCGWINSZ, &size);
+    const unsigned columns = terminal_columns(fileno(out));
     const bool plain = *variable("NO_COLOR") || strcmp(variable("TERM"), "dumb") == 0;
     const bool deep = span_in(span_of(variable("COLORTERM")), "truecolor|24bit") >= 0;
-    return (terminal_t){plain ? COLOURS_NONE : deep ? COLOURS_TRUE : COLOURS_256, size.ws_col};
+    if (plain) {
+        return (terminal_t){COLOURS_NONE, columns};
+    }
+    return (terminal_t){deep ? COLOURS_TRUE : COLOURS_256, columns};
 }
 
 typedef struct {
@@ -105,6 +107,7 @@ static void draw_braille(pen_t *pen, unsigned x, unsigned y)
         set_colour(pen, FOREGROUND, brightest, x, y);
         set_colour(pen, BACKGROUND, 0, x, y);
     }
+    /* U+2800 plus the dots, in UTF-8. */
     fprintf(pen->out, "\xE2%c%c", 0xA0 | pattern >> 6, 0x80 | (pattern & 0x3F));
 }
 

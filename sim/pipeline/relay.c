@@ -1,9 +1,9 @@
 #include "sim/pipeline/relay.h"
 
-#include <errno.h>
+#include "sim/platform/channel.h"
+
 #include <stdlib.h>
 #include <string.h>
-#include <sys/socket.h>
 
 typedef enum {
     RELAY_START,
@@ -43,7 +43,7 @@ typedef struct {
 
 /* ---- Writing ---- */
 
-static span_t with_end(const char *text)
+static span_t text_part(const char *text)
 {
     return (span_t){text ? text : "", text ? strnlen(text, PATH_SIZE - 1) : 0};
 }
@@ -59,7 +59,7 @@ static void put(relay_t *relay, relay_kind_t kind, const span_t *parts, size_t c
     for (size_t i = 0; i < count; i++) {
         fwrite(parts[i].at, 1, parts[i].length, relay->out);
         if (i > 0) {
-            fputc_unlocked('\0', relay->out);
+            putc_unlocked('\0', relay->out);
         }
     }
 }
@@ -68,15 +68,18 @@ static void put(relay_t *relay, relay_kind_t kind, const span_t *parts, size_t c
 
 static void put_sites(relay_t *relay, uint64_t line)
 {
-    for (const site_t *site = NULL;
-         relay->sites_sent < line >> LINE_BITS &&
-         (site = sites_find(relay->feed->sites, ++relay->sites_sent << LINE_BITS));) {
+    while (relay->sites_sent < line >> LINE_BITS) {
+        relay->sites_sent++;
+        const site_t *site = sites_find(relay->feed->sites, relay->sites_sent << LINE_BITS);
+        if (!site) {
+            return;
+        }
         relay_site_t head = {site->count, site->cited};
         span_t parts[1 + 2 * SITE_FRAMES_MAX] = {WHOLE(head)};
         for (size_t i = 0; i < head.count; i++) {
             head.lines[i] = site->frames[i].line;
-            parts[1 + 2 * i] = with_end(site->frames[i].function);
-            parts[2 + 2 * i] = with_end(site->frames[i].file);
+            parts[1 + 2 * i] = text_part(site->frames[i].function);
+            parts[2 + 2 * i] = text_part(site->frames[i].file);
         }
         put(relay, RELAY_SITE, parts, MIN(1 + 2 * (size_t)head.count, COUNT_OF(parts)));
     }
@@ -87,8 +90,9 @@ static bool send_start(void *context, const feed_t *feed)
     relay_start_t start = {feed->plan.stated, feed->plan.setup};
     wiring_put(&start.stated, SETTING_BUS, feed->plan.setup.bus);
     put(context, RELAY_START,
-        (span_t[]){WHOLE(start), with_end(feed->plan.setup.module_assumed ? "" : feed->plan.module_reference),
-                   with_end(feed->name)},
+        (span_t[]){WHOLE(start),
+                   text_part(feed->plan.setup.module_assumed ? "" : feed->plan.module_reference),
+                   text_part(feed->name)},
         3);
     return true;
 }
@@ -101,8 +105,8 @@ static bool send_event(void *context, const event_t *event)
         const event_t part = event_head(&rest, BYTES_MAX);
         const span_t bytes = {part.kind == EVENT_WRITE ? (const char *)part.bytes : "",
                               part.kind == EVENT_WRITE ? part.count : 0};
-        put(context, RELAY_EVENT, (span_t[]){WHOLE(part), with_end(part.text), with_end(part.source), bytes},
-            4);
+        put(context, RELAY_EVENT,
+            (span_t[]){WHOLE(part), text_part(part.text), text_part(part.source), bytes}, 4);
     } while (event_consume(&rest, BYTES_MAX));
     return true;
 }
@@ -135,7 +139,7 @@ bool relay_flush(relay_t *relay)
     const feed_t *feed = relay->feed;
     const relay_state_t state = {feed->plan.allowed, feed->cut_off, feed->link.live};
     if (feed->notes[relay->notes_sent]) {
-        put(relay, RELAY_NOTES, (span_t[]){{""}, with_end(feed->notes + relay->notes_sent)}, 2);
+        put(relay, RELAY_NOTES, (span_t[]){{""}, text_part(feed->notes + relay->notes_sent)}, 2);
         relay->notes_sent = strlen(feed->notes);
     }
     if (feed->has_pins) {
@@ -148,7 +152,7 @@ bool relay_flush(relay_t *relay)
 void relay_finish(relay_t *relay)
 {
     relay_flush(relay);
-    put(relay, RELAY_END, (span_t[]){{""}, with_end(relay->feed->problem->text)}, 2);
+    put(relay, RELAY_END, (span_t[]){{""}, text_part(relay->feed->problem->text)}, 2);
     fflush(relay->out);
 }
 
@@ -252,8 +256,11 @@ static const char *take_bytes(stream_t *stream, size_t size)
     while (stream_unread(stream).length < size && stream_fill(stream)) {
     }
     const span_t unread = stream_unread(stream);
-    stream->start += unread.length < size ? 0 : size;
-    return unread.length < size ? NULL : unread.at;
+    if (unread.length < size) {
+        return NULL;
+    }
+    stream->start += size;
+    return unread.at;
 }
 
 /* A problem that comes this way has its place already, so it marks the stream as failed. */
@@ -281,15 +288,14 @@ bool read_relay(feed_t *feed, stream_t *stream)
 
 void control_send(int fd, control_t control)
 {
-    send(fd, &control, sizeof control, MSG_NOSIGNAL | MSG_DONTWAIT);
+    message_send(fd, &control, sizeof control);
 }
 
 bool control_take(int fd, control_t *control)
 {
-    const ssize_t size = recv(fd, control, sizeof *control, MSG_DONTWAIT);
-    if (size == 0 || (size < 0 && errno != EAGAIN && errno != EINTR)) {
+    const message_t message = message_take(fd, control, sizeof *control);
+    if (message == MESSAGE_SENDER_GONE) {
         *control = (control_t){CONTROL_GONE};
-        return true;
     }
-    return size == sizeof *control;
+    return message != MESSAGE_NONE;
 }

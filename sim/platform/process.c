@@ -1,9 +1,14 @@
 #include "sim/platform/process.h"
 
+#include "sim/platform/channel.h"
+
+#include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
+#include <stdio.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
@@ -17,20 +22,17 @@
 static int wake_fd = -1;
 static volatile sig_atomic_t interrupted;
 
-bool find_beside(char path[PATH_SIZE], const char *name)
+bool find_beside(char *path, size_t size, const char *name)
 {
-    char self[PATH_SIZE] = "";
-    const bool known = readlink("/proc/self/exe", self, sizeof self - 1) > 0;
-    path_beside(path, self, span_of(name));
-    return known && access(path, R_OK) == 0;
-}
-
-void command_line_add(command_line_t *command, const char *name, const char *value)
-{
-    if (value && command->count + 2 <= COMMAND_WORDS_MAX) {
-        command->words[command->count++] = name;
-        command->words[command->count++] = value;
+    memset(path, 0, size);
+    const bool is_known = readlink("/proc/self/exe", path, size - 1) > 0;
+    char *slash = strrchr(path, '/');
+    if (!is_known || !slash) {
+        return false;
     }
+    slash[1] = '\0';
+    append(path, size, "%s", name);
+    return access(path, R_OK) == 0;
 }
 
 static void die_with_parent(void)
@@ -40,38 +42,65 @@ static void die_with_parent(void)
 #endif
 }
 
-/* If the command cannot be run, its errno goes back on `failure`, which a successful exec closes. */
-static _Noreturn void become(const command_line_t *command, child_manner_t manner, int socket, int failure)
+/* ---- Children ---- */
+
+/* Every descriptor is first moved clear of those that the child is given, so that none overwrites another. */
+static int moved_clear(int fd)
 {
-    enum { TALKS_ON = 3, CLEAR_OF_IT = 10 };
-    char *words[COMMAND_WORDS_MAX + 1];
-    memcpy(words, command->words, sizeof words); /* execvp() takes no const, but changes nothing */
-    socket = fcntl(socket, F_DUPFD_CLOEXEC, CLEAR_OF_IT);
-    failure = fcntl(failure, F_DUPFD_CLOEXEC, CLEAR_OF_IT);
-    if (manner == CHILD_TALKS_ON_STDIO) {
-        dup2(socket, STDIN_FILENO);
-        dup2(socket, STDOUT_FILENO);
-    } else {
-        die_with_parent();
-        setsid(); /* so that Ctrl-C is for oledsim to deal with */
-        dup2(open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO);
-        dup2(STDERR_FILENO, STDOUT_FILENO);
-        dup2(socket, TALKS_ON);
+    enum { FIRST_SPARE_FD = 10 };
+    return fcntl(fd, F_DUPFD_CLOEXEC, FIRST_SPARE_FD);
+}
+
+static void arrange_descriptors(const launch_t *launch, int socket)
+{
+    int passed[PASSED_MAX];
+    socket = moved_clear(socket);
+    for (int i = 0; i < PASSED_MAX; i++) {
+        passed[i] = launch->passed[i] ? moved_clear(launch->passed[i]) : -1;
     }
-    execvp(words[0], words);
+    for (int i = 0; i < PASSED_MAX; i++) {
+        if (passed[i] >= 0) {
+            dup2(passed[i], FIRST_PASSED_FD + i);
+        }
+    }
+    if (launch->prints_to_stderr) {
+        dup2(STDERR_FILENO, STDOUT_FILENO);
+    }
+    if (launch->manner == CHILD_IS_KEPT_APART) {
+        dup2(open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO);
+    }
+    if (launch->manner == CHILD_TALKS_ON_STDIO) {
+        dup2(socket, STDOUT_FILENO);
+    }
+    const bool is_standard_input =
+        launch->manner == CHILD_TALKS_ON_STDIO || launch->manner == CHILD_READS_SOCKET;
+    dup2(socket, is_standard_input ? STDIN_FILENO : CHILD_SOCKET_FD);
+}
+
+/* If the program cannot be run, its errno goes back on `failure`, which a successful exec closes. */
+static _Noreturn void become_child(const launch_t *launch, int socket, int failure)
+{
+    char *const *words = NULL;
+    memcpy(&words, &launch->words, sizeof words); /* execvp() takes no const, but changes nothing */
+    failure = moved_clear(failure);
+    if (launch->manner == CHILD_IS_KEPT_APART) {
+        die_with_parent();
+        setsid();
+    }
+    arrange_descriptors(launch, socket);
+    execvp(launch->path ? launch->path : words[0], words);
     const int error = errno;
     _exit(write(failure, &error, sizeof error) < 0);
 }
 
-child_t child_start(const command_line_t *command, child_manner_t manner)
+child_t child_start(const launch_t *launch)
 {
     int ends[2] = {-1, -1};
     int failure[2] = {-1, -1};
-    const bool has_ends =
-        socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) == 0 && pipe2(failure, O_CLOEXEC) == 0;
+    const bool has_ends = socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) == 0 && pipe_open(failure);
     child_t child = {has_ends ? fork() : -1, ends[0]};
     if (child.pid == 0) {
-        become(command, manner, ends[1], failure[1]);
+        become_child(launch, ends[1], failure[1]);
     }
     child.error = child.pid < 0 ? errno : 0;
     close(ends[1]);
@@ -87,16 +116,23 @@ child_t child_start(const command_line_t *command, child_manner_t manner)
     return child;
 }
 
-void child_wait(pid_t child)
+/* SIGKILL and SIGPIPE come of this process having finished with it. */
+child_end_t child_wait(pid_t child)
 {
-    while (waitpid(child, NULL, 0) < 0 && errno == EINTR) {
+    int status = 0;
+    while (waitpid(child, &status, 0) < 0 && errno == EINTR) {
     }
+    const int number = WIFSIGNALED(status) ? WTERMSIG(status) : 0;
+    if (number == 0 || number == SIGKILL || number == SIGPIPE) {
+        return (child_end_t){CHILD_ENDED};
+    }
+    return (child_end_t){number == SIGXCPU ? CHILD_RAN_OUT_OF_TIME : CHILD_CRASHED, strsignal(number)};
 }
 
-void child_kill(pid_t child)
+child_end_t child_kill(pid_t child)
 {
     kill(child, SIGKILL);
-    child_wait(child);
+    return child_wait(child);
 }
 
 double child_seconds(pid_t child)
@@ -108,6 +144,33 @@ double child_seconds(pid_t child)
     return (double)used.tv_sec + (double)used.tv_nsec / 1e9;
 }
 
+bool run_in_copy(void (*work)(void *context, void *result), void *context, void *result, size_t size)
+{
+    int ends[2];
+    if (!pipe_open(ends)) {
+        return false;
+    }
+    const pid_t child = fork();
+    if (child == 0) {
+        work(context, result);
+        _exit(write(ends[1], result, size) < 0);
+    }
+    close(ends[1]);
+    const bool has_result = child > 0 && read(ends[0], result, size) == (ssize_t)size;
+    close(ends[0]);
+    if (child > 0) {
+        child_wait(child);
+    }
+    return has_result;
+}
+
+void become_program(char *const *words)
+{
+    execv(words[0], words);
+}
+
+/* ---- This process ---- */
+
 static void on_interrupt(int number)
 {
     interrupted = number;
@@ -118,7 +181,7 @@ static void on_interrupt(int number)
 int catch_interrupt(void)
 {
     int ends[2] = {-1, -1};
-    if (pipe2(ends, O_CLOEXEC) == 0) {
+    if (pipe_open(ends)) {
         const struct sigaction action = {.sa_handler = on_interrupt,
                                          .sa_flags = (int)(SA_RESETHAND | SA_RESTART)};
         wake_fd = ends[1];
@@ -133,19 +196,19 @@ int interruption(void)
     return interrupted;
 }
 
-double wall_seconds(void)
+void ignore_interrupt(void)
 {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
+    signal(SIGINT, SIG_IGN);
 }
 
-void sleep_until(double wall)
+void survive_closed_pipes(void)
 {
-    const double left = wall - wall_seconds();
-    if (left > 0) {
-        nanosleep(&(struct timespec){(time_t)left, (long)((left - (double)(time_t)left) * 1e9)}, NULL);
-    }
+    signal(SIGPIPE, SIG_IGN);
+}
+
+void survive_file_size_limit(void)
+{
+    signal(SIGXFSZ, SIG_IGN);
 }
 
 void limit_process(void)
@@ -154,4 +217,25 @@ void limit_process(void)
     die_with_parent();
     setrlimit(RLIMIT_CPU, &(struct rlimit){SECONDS, SECONDS + 1});
     setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
+}
+
+bool has_address_space(size_t size)
+{
+    void *trial = mmap(NULL, size, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    if (trial == MAP_FAILED) {
+        return false;
+    }
+    munmap(trial, size);
+    return true;
+}
+
+bool load_function(const char *library, const char *name, void *function, const char **cause)
+{
+    void *handle = dlopen(library, RTLD_LAZY | RTLD_LOCAL);
+    void *address = handle ? dlsym(handle, name) : NULL;
+    memcpy(function, &address, sizeof address);
+    if (!address) {
+        *cause = dlerror();
+    }
+    return address;
 }

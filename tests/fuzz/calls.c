@@ -4,7 +4,7 @@
  * It begins with calls of 16 bytes: a place in the table below, then arguments of two, four and two bytes,
  * and of one each. A place past the table ends them. Descriptors count from FIRST_DEVICE_FD. */
 #include "frontends/engines/exec/kernel.h"
-#include "sim/platform/process.h"
+#include "sim/platform/clock.h"
 #include "tests/fuzz/board.h"
 
 #include <string.h>

@@ -4,11 +4,10 @@
 #include "frontends/engines/arm/identify.h"
 #include "frontends/engines/arm/rp2040/rp2040.h"
 #include "frontends/engines/image/remarks.h"
+#include "sim/platform/process.h"
 
 #include <stdlib.h>
 #include <string.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
 enum { SUPPLY_MV = 3300 };
 
@@ -54,15 +53,22 @@ static bool run_trial(emulator_t *it, const mcu_family_t *family)
     return mcu->has_set_up_pins && !mcu->has_met_foreign_code;
 }
 
-/* The trial runs in a copy of the process, on a board that nobody hears. */
+typedef struct {
+    emulator_t *emulator;
+    const mcu_family_t *family;
+} family_trial_t;
+
+static void judge_family(void *context, void *fits)
+{
+    const family_trial_t *trial = context;
+    *(bool *)fits = run_trial(trial->emulator, trial->family);
+}
+
+/* The trial runs in a copy of the process, on a board whose events go nowhere. */
 static bool sets_up_pins(void *context, const mcu_family_t *family)
 {
-    int status = 0;
-    const pid_t child = fork();
-    if (child == 0) {
-        _exit(!run_trial(context, family));
-    }
-    return child > 0 && waitpid(child, &status, 0) == child && WIFEXITED(status) && WEXITSTATUS(status) == 0;
+    bool fits = false;
+    return run_in_copy(judge_family, &(family_trial_t){context, family}, &fits, sizeof fits) && fits;
 }
 
 static identity_t choose_chip(emulator_t *it, const char *name, span_t manifest)

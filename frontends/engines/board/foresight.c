@@ -1,9 +1,7 @@
 /* The layout needs each byte to reach the panel while the firmware's RAM still holds it, and not from a log.
  * Emulation is repeatable, so a copy of the process runs ahead to find the wiring. */
 #include "frontends/engines/board/board.h"
-
-#include <sys/wait.h>
-#include <unistd.h>
+#include "sim/platform/process.h"
 
 #define REVIEW_INTERVAL (100 * MILLISECOND)
 
@@ -28,24 +26,21 @@ static connection_t run_ahead(board_t *board, ps_t until)
     return board_is_wired(board) ? board->panel.connection : connection_empty(BUS_COUNT);
 }
 
+typedef struct {
+    board_t *board;
+    ps_t until;
+} look_ahead_t;
+
+static void find_connection(void *context, void *found)
+{
+    const look_ahead_t *it = context;
+    *(connection_t *)found = run_ahead(it->board, it->until);
+}
+
 void wiring_foresee(board_t *board, ps_t until)
 {
-    int ends[2];
     connection_t found;
-    if (pipe(ends) < 0) {
-        return;
-    }
-    const pid_t child = fork();
-    if (child == 0) {
-        found = run_ahead(board, until);
-        _exit(write(ends[1], &found, sizeof found) < 0);
-    }
-    close(ends[1]);
-    if (child > 0 && read(ends[0], &found, sizeof found) == sizeof found) {
+    if (run_in_copy(find_connection, &(look_ahead_t){board, until}, &found, sizeof found)) {
         board->wiring.foreseen = found;
-    }
-    close(ends[0]);
-    if (child > 0) {
-        waitpid(child, NULL, 0);
     }
 }

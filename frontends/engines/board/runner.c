@@ -1,10 +1,11 @@
 /* Steps the board for the program at the other end of the relay. In a window it keeps to the wall clock, and
  * takes what the user does. */
 #include "frontends/engines/board/board.h"
+#include "sim/platform/channel.h"
+#include "sim/platform/clock.h"
 #include "sim/platform/process.h"
 
 #include <ctype.h>
-#include <poll.h>
 #include <signal.h>
 #include <unistd.h>
 
@@ -61,9 +62,10 @@ static void take_input(runner_t *runner, input_t input)
 static input_t typing(const board_t *board, uint8_t byte)
 {
     const bool plain = isprint(byte) && byte != '"' && byte != '\\';
-    return (input_t){byte == '\n' ? words("send \"\\n\"")
-                                  : words(plain ? "send \"%c\"" : "send \"\\x%02X\"", byte),
-                     board->now};
+    if (byte == '\n') {
+        return (input_t){words("send \"\\n\""), board->now};
+    }
+    return (input_t){words(plain ? "send \"%c\"" : "send \"\\x%02X\"", byte), board->now};
 }
 
 /* It goes beside the user's script, whose golden pictures it names. */
@@ -163,7 +165,7 @@ static void exchange(runner_t *runner)
         send_news(runner);
         keep_for_next_time(runner);
         if (runner->paused) {
-            poll(&(struct pollfd){runner->job->back, POLLIN, 0}, 1, PAUSED_MS);
+            await_either(runner->job->back, -1, PAUSED_MS);
             runner->paced_from = runner->measured_from = moment(runner);
         }
         for (control_t control; !runner->stopped && control_take(runner->job->back, &control);) {
@@ -252,7 +254,8 @@ static ps_t duration_of(const runner_t *runner)
     const board_t *board = runner->board;
     const ps_t given = board->options->duration;
     const bool open_ended = runner->watched || board->engine->in_real_time;
-    if (!board->running && (board->engine->in_real_time || (given == NEVER && open_ended))) {
+    const bool ends_with_program = board->engine->in_real_time || (given == NEVER && open_ended);
+    if (!board->running && ends_with_program) {
         const ps_t next = script_next_time(&board->script);
         return MIN(MAX(board->script.length, next == NEVER ? 0 : next), given);
     }
@@ -288,8 +291,9 @@ static void run(runner_t *runner)
         board_step(board, TIME_LIMIT);
     }
     board_finish(board);
+    const bool was_stopped_in_replay = runner->stopped && board->live.hurrying;
     if (board->options->storage && !runner->job->dry_run && !board_has_problem(board) &&
-        !(runner->stopped && board->live.hurrying)) {
+        !was_stopped_in_replay) {
         runner->job->located = !storage_save(board);
     }
     board->live.running = board->live.hurrying = false;
@@ -305,8 +309,11 @@ static bool prepare(runner_t *runner)
     if (!board_read_script(board, options->script)) {
         return false;
     }
-    if (options->storage && !(memento->inputs ? memento_load_storage(board, memento) : storage_load(board))) {
-        return false;
+    if (options->storage) {
+        const bool has_loaded = memento->inputs ? memento_load_storage(board, memento) : storage_load(board);
+        if (!has_loaded) {
+            return false;
+        }
     }
     if (memento->inputs) {
         runner->hurry = memento_replay(board, memento);
@@ -325,14 +332,16 @@ void board_serve(board_t *board, delegated_t *job)
     runner_t runner = {board, job, !job->dry_run && (options->verb == VERB_VIEW || options->view),
                        .speed = 1};
     if (!board->engine->ask_to_stop) {
-        signal(SIGINT, SIG_IGN); /* the program at the other end of the relay decides what that means */
+        ignore_interrupt(); /* the program at the other end of the relay decides what that means */
     }
     if (!board_wire(board)) {
         return;
     }
     job->located = !prepare(&runner);
-    if (!job->located &&
-        (job->dry_run || inspector_start(board, runner.watched, foreseeable_duration(board)))) {
+    if (job->located) {
+        return;
+    }
+    if (job->dry_run || inspector_start(board, runner.watched, foreseeable_duration(board))) {
         board_start(board);
         run(&runner);
     }

@@ -1,7 +1,7 @@
 /* Open devices, and the loop that serves their calls. */
 #include "frontends/engines/exec/kernel.h"
 
-#include "sim/platform/process.h"
+#include "sim/platform/clock.h"
 
 #include <fcntl.h>
 #include <poll.h>

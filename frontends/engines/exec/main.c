@@ -4,7 +4,7 @@
  * as a GPIO line request does, and a static program passes it by. */
 #include "frontends/engines/exec/kernel.h"
 #include "frontends/engines/exec/program.h"
-#include "sim/platform/process.h"
+#include "sim/platform/clock.h"
 
 #include <math.h>
 #include <signal.h>

@@ -1,9 +1,10 @@
 /* Starts the preparer and micropython, and talks to them. */
+#include "frontends/common/command_line.h"
 #include "frontends/engines/python/python.h"
+#include "sim/platform/channel.h"
 #include "sim/platform/process.h"
 
 #include <errno.h>
-#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -14,31 +15,26 @@ enum { SILENT_SECONDS_MAX = 5 };
 
 static bool find_home(processes_t *it, problem_t *problem)
 {
-    return find_beside(it->home, "oledsim-micropython") ||
-           find_beside(it->home, "../share/oledsim/micropython") ||
+    return find_beside(it->home, sizeof it->home, "oledsim-micropython") ||
+           find_beside(it->home, sizeof it->home, "../share/oledsim/micropython") ||
            FAIL(problem, "the stand-ins for MicroPython are not installed beside oledsim-python");
-}
-
-static const char *after(const char *line, const char *word)
-{
-    return span_starts(span_of(line), word) ? line + strlen(word) : NULL;
 }
 
 static bool hear_preparer(processes_t *it, feed_t *feed, stream_t *answer)
 {
     size_t length = 0;
     for (const char *line = NULL; (line = stream_line(answer, &length));) {
-        const char *ready = after(line, "ready ");
+        const char *ready = answer_after(line, "ready ");
         if (ready && strchr(ready, ' ')) {
             it->board = words("%.*s", (int)strcspn(ready, " "), ready);
             snprintf(it->prepared, sizeof it->prepared, "%s", strchr(ready, ' ') + 1);
             return true;
         }
-        if (after(line, "refused ")) {
-            return FAIL(feed->problem, "%s", after(line, "refused "));
+        if (answer_after(line, "refused ")) {
+            return FAIL(feed->problem, "%s", answer_after(line, "refused "));
         }
-        if (after(line, "note ")) {
-            feed_note(feed, "%s", after(line, "note "));
+        if (answer_after(line, "note ")) {
+            feed_note(feed, "%s", answer_after(line, "note "));
         }
     }
     return FAIL(feed->problem, "its copy could not be made; that needs Python 3.9 or later");
@@ -58,7 +54,7 @@ bool processes_prepare(processes_t *it, const options_t *options, feed_t *feed)
     if (!find_home(it, feed->problem)) {
         return false;
     }
-    const child_t preparer = child_start(&command, CHILD_TALKS_ON_STDIO);
+    const child_t preparer = child_start(&(launch_t){command.words, .manner = CHILD_TALKS_ON_STDIO});
     if (preparer.error) {
         return FAIL(feed->problem, "a MicroPython program needs python3 too: %s", strerror(preparer.error));
     }
@@ -78,7 +74,8 @@ bool processes_start(processes_t *it, bool follows_layout, problem_t *problem)
                                      follows_layout ? "layout" : "plain"},
                                     9};
     setenv("TZ", "UTC", true);
-    const child_t child = child_start(&command, CHILD_TALKS_ON_FD_3);
+    const child_t child =
+        child_start(&(launch_t){command.words, .manner = CHILD_IS_KEPT_APART, .prints_to_stderr = true});
     if (child.error == ENOENT) {
         return FAIL(
             problem,
@@ -105,7 +102,7 @@ static bool await_bytes(const processes_t *it, problem_t *problem)
 {
     enum { LOOK_EVERY_MS = 200 };
     double since = -1;
-    while (poll(&(struct pollfd){it->link, POLLIN, 0}, 1, LOOK_EVERY_MS) <= 0) {
+    while (!await_either(it->link, -1, LOOK_EVERY_MS)) {
         const double used = child_seconds(it->micropython);
         since = since < 0 ? used : since;
         if (used - since > SILENT_SECONDS_MAX) {
@@ -126,7 +123,7 @@ bool processes_read(processes_t *it, void *bytes, size_t count, problem_t *probl
                 await_bytes(it, problem) ? read(it->link, it->unread, sizeof it->unread) : -1;
             if (received <= 0) {
                 return FAIL(problem,
-                            "micropython has stopped by itself; oledsim needs its Unix port, 1.22 or later");
+                            "micropython has stopped by itself; oledsim needs its Unix port, 1.25 or later");
             }
             it->unread_from = 0;
             it->unread_to = (size_t)received;

@@ -2,7 +2,9 @@
 
 #include "frontends/viewer/state/screens.h"
 #include "sim/input/input.h"
-#include "sim/platform/process.h"
+#include "sim/platform/channel.h"
+#include "sim/platform/clock.h"
+#include "sim/platform/thread.h"
 
 #include <fcntl.h>
 #include <stdlib.h>
@@ -13,11 +15,11 @@ struct document {
     const options_t *options;
     notify_t *notify;
     char path[PATH_SIZE];
-    pthread_t thread;
+    thread_t thread;
     bool threaded;
     int wake[2]; /* closing the second ends a read that is waiting */
 
-    pthread_mutex_t lock;
+    lock_t lock;
     load_status_t status;
     screens_t screens;
     bool notified, closing;
@@ -66,11 +68,14 @@ static void copy_from_feed(document_t *document)
 /* Any other live input may fall silent at any moment, but firmware reports again soon. */
 static bool publish(document_t *document, load_state_t state, double done)
 {
-    const bool judged = document->feed.plan.started && (state != LOAD_READING || done < 0) &&
-                        (!document->feed.link.live.running || wall_seconds() >= document->judge_from);
+    const bool is_partway_through_file = state == LOAD_READING && done >= 0;
+    const bool is_too_soon = document->feed.link.live.running && wall_seconds() < document->judge_from;
+    const bool judged = document->feed.plan.started && !is_partway_through_file && !is_too_soon;
     const bool kept = history_publish(document->history);
-    state = judged ? judge(document, state) : state;
-    pthread_mutex_lock(&document->lock);
+    if (judged) {
+        state = judge(document, state);
+    }
+    lock_take(&document->lock);
     document->status.state = kept ? state : LOAD_FAILED;
     document->status.done = done;
     copy_from_feed(document);
@@ -80,7 +85,7 @@ static bool publish(document_t *document, load_state_t state, double done)
     const bool tell = !document->notified;
     const bool go_on = kept && !document->closing;
     document->notified = true;
-    pthread_mutex_unlock(&document->lock);
+    lock_release(&document->lock);
     if (tell) {
         document->notify();
     }
@@ -96,27 +101,28 @@ static void take_serial(void *context, span_t text)
 {
     document_t *document = context;
     char *kept = document->status.serial;
-    pthread_mutex_lock(&document->lock);
+    lock_take(&document->lock);
     for (size_t i = 0, length = strlen(kept); i < text.length; i++) {
         if (length + 1 == sizeof document->status.serial) {
             length /= 2;
             memmove(kept, kept + length + 1, length + 1);
         }
-        kept[length] = text.at[i];
-        length += text.at[i] && text.at[i] != '\r';
+        if (text.at[i] && text.at[i] != '\r') {
+            kept[length++] = text.at[i];
+        }
         kept[length] = '\0';
     }
-    pthread_mutex_unlock(&document->lock);
+    lock_release(&document->lock);
 }
 
 static void take_screen(void *context, const screen_t *screen)
 {
     document_t *document = context;
-    pthread_mutex_lock(&document->lock);
+    lock_take(&document->lock);
     screens_add(&document->screens, screen);
     document->status.has_layout = true;
     document->status.sites = document->feed.sites;
-    pthread_mutex_unlock(&document->lock);
+    lock_release(&document->lock);
 }
 
 static void *load(void *context)
@@ -140,7 +146,7 @@ static void release(document_t *document)
     screens_free(&document->screens);
     simulation_free(&document->simulation);
     feed_free(&document->feed);
-    pthread_mutex_destroy(&document->lock);
+    lock_free(&document->lock);
     free(document);
 }
 
@@ -148,7 +154,7 @@ document_t *document_open(const options_t *options, const char *path, const char
                           notify_t *notify)
 {
     document_t *document = calloc(1, sizeof *document);
-    if (!document || pipe2(document->wake, O_CLOEXEC) < 0) {
+    if (!document || !pipe_open(document->wake)) {
         free(document);
         return NULL;
     }
@@ -156,7 +162,7 @@ document_t *document_open(const options_t *options, const char *path, const char
     document->notify = notify;
     document->back = -1;
     document->history = history_new(HISTORY_BYTES);
-    pthread_mutex_init(&document->lock, NULL);
+    lock_init(&document->lock);
     snprintf(document->path, sizeof document->path, "%s", path);
     options_feed(options, &document->feed, document->path, &document->problem);
     plan_choose_module(&document->feed.plan, module ? module : options->wiring.module);
@@ -178,7 +184,7 @@ document_t *document_open(const options_t *options, const char *path, const char
 void document_start(document_t *document)
 {
     document->threaded = true;
-    if (pthread_create(&document->thread, NULL, load, document) != 0) {
+    if (!thread_start(&document->thread, load, document)) {
         document->threaded = false;
         load(document);
     }
@@ -189,30 +195,30 @@ void document_close(document_t *document)
     if (!document) {
         return;
     }
-    pthread_mutex_lock(&document->lock);
+    lock_take(&document->lock);
     document->closing = true;
-    pthread_mutex_unlock(&document->lock);
+    lock_release(&document->lock);
     close(document->wake[1]);
     if (document->threaded) {
-        pthread_join(document->thread, NULL);
+        thread_join(&document->thread);
     }
     release(document);
 }
 
 void document_status(document_t *document, load_status_t *status)
 {
-    pthread_mutex_lock(&document->lock);
+    lock_take(&document->lock);
     *status = document->status;
     document->notified = false;
-    pthread_mutex_unlock(&document->lock);
+    lock_release(&document->lock);
 }
 
 double document_progress(document_t *document)
 {
-    pthread_mutex_lock(&document->lock);
+    lock_take(&document->lock);
     const double done = document->status.done;
     document->notified = false;
-    pthread_mutex_unlock(&document->lock);
+    lock_release(&document->lock);
     return done;
 }
 
@@ -224,25 +230,25 @@ result_t document_result(const document_t *document)
 
 void document_control(document_t *document, control_t control)
 {
-    pthread_mutex_lock(&document->lock);
+    lock_take(&document->lock);
     if (document->back >= 0) {
         control_send(document->back, control);
     }
-    pthread_mutex_unlock(&document->lock);
+    lock_release(&document->lock);
 }
 
 void document_screen(document_t *document, ps_t time, screen_t *screen)
 {
-    pthread_mutex_lock(&document->lock);
+    lock_take(&document->lock);
     screens_find(&document->screens, time, screen);
-    pthread_mutex_unlock(&document->lock);
+    lock_release(&document->lock);
 }
 
 ps_t document_last_change(document_t *document, ps_t time, size_t pixel)
 {
-    pthread_mutex_lock(&document->lock);
+    lock_take(&document->lock);
     const ps_t at = screens_last_change(&document->screens, time, pixel);
-    pthread_mutex_unlock(&document->lock);
+    lock_release(&document->lock);
     return at;
 }
 

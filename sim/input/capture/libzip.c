@@ -1,10 +1,9 @@
 /* libzip, loaded when an archive is first met. It brings a cryptography library with it, and linking
  * that would add over half to the time that `oledsim check` takes on a trace. */
 #include "sim/input/capture/unzip.h"
+#include "sim/platform/process.h"
 
-#include <dlfcn.h>
 #include <stdlib.h>
-#include <string.h>
 #include <unistd.h>
 #include <zip.h>
 
@@ -17,24 +16,21 @@ struct unzip {
     LIBZIP_FUNCTIONS(DECLARE)
 };
 
-static bool find(void *library, const char *name, void *function)
-{
-    void *address = dlsym(library, name);
-    memcpy(function, &address, sizeof address);
-    return address;
-}
-
 static bool load(unzip_t *zip, problem_t *problem)
 {
-    void *library = dlopen(LIBZIP_SONAME, RTLD_LAZY | RTLD_LOCAL);
-#define FIND(name) &&find(library, "zip_" #name, &zip->name)
-    return (library LIBZIP_FUNCTIONS(FIND)) || FAIL(problem, "reading this needs libzip: %s", dlerror());
+    const char *cause = NULL;
+#define LOAD(name) load_function(LIBZIP_SONAME, "zip_" #name, &zip->name, &cause);
+    LIBZIP_FUNCTIONS(LOAD)
+    return !cause || FAIL(problem, "reading this needs libzip: %s", cause);
 }
 
 unzip_t *unzip_open(int fd, problem_t *problem)
 {
     unzip_t *zip = calloc(1, sizeof *zip);
-    if (zip && load(zip, problem) && (zip->archive = zip->fdopen(fd, 0, NULL))) {
+    if (zip && load(zip, problem)) {
+        zip->archive = zip->fdopen(fd, 0, NULL);
+    }
+    if (zip && zip->archive) {
         return zip;
     }
     problem_set(problem, zip ? UNZIP_DAMAGED : "out of memory");

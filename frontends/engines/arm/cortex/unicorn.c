@@ -1,7 +1,6 @@
 /* Connects Unicorn to the chip's address space. */
 #include "frontends/engines/arm/cortex/cpu.h"
-
-#include <sys/mman.h>
+#include "sim/platform/process.h"
 
 /* uc_hook_add() takes any function as a void pointer, which ISO C has no conversion for. */
 #define HOOK(cpu, kind, function) \
@@ -96,12 +95,10 @@ static bool map_memories(const cpu_t *cpu)
 bool mcu_has_room(problem_t *problem)
 {
     const size_t size = ((size_t)1 << 30) + (32 << 20);
-    void *trial = mmap(NULL, size, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
-    if (trial == MAP_FAILED) {
+    if (!has_address_space(size)) {
         return FAIL(problem,
                     "Unicorn needs 1 GiB of address space, though it uses little of it; raise `ulimit -v`");
     }
-    munmap(trial, size);
     return true;
 }
 
