@@ -19,6 +19,14 @@ static words_t range_text(const voltage_range_t *range)
     return text;
 }
 
+static const char *com_layout_of(const glass_t *glass)
+{
+    if (glass->com_dual) {
+        return "dual";
+    }
+    return glass->com_alternate ? "alternating" : "sequential";
+}
+
 static void describe_glass(const module_t *module)
 {
     const glass_t *glass = &module->glass;
@@ -29,9 +37,7 @@ static void describe_glass(const module_t *module)
     printf(LABEL "SEG%u at the %s to SEG%u; COM%u at the %s to COM%u, %s\n", "wiring", glass_seg(glass, 0),
            glass->turned ? "top" : "left", glass_seg(glass, glass_row_length(glass) - 1),
            glass->pin_of_row[0], glass->turned ? "left" : "top", glass->pin_of_row[glass_rows(glass) - 1],
-           glass->com_dual        ? "dual"
-           : glass->com_alternate ? "alternating"
-                                  : "sequential");
+           com_layout_of(glass));
 }
 
 static void describe_supply(setup_t *setup, supply_t supply)
@@ -106,8 +112,10 @@ exit_status_t verb_modules(const options_t *options)
 {
     problem_t problem = {""};
     setup_t setup = {.bus = BUS_I2C};
-    if (!(options->operand_count ? profile_load(&setup.module, options->operands[0], NULL, &problem)
-                                 : list_modules(&setup.module, &problem))) {
+    const bool good = options->operand_count
+                          ? profile_load(&setup.module, options->operands[0], NULL, &problem)
+                          : list_modules(&setup.module, &problem);
+    if (!good) {
         problem_locate(&problem, "oledsim");
         return complain(&problem);
     }

@@ -38,14 +38,18 @@ bool replay(feed_t *feed, const options_t *options)
     if (alone && stat(feed->name, &status) == 0 && S_ISCHR(status.st_mode)) {
         end_fd = catch_interrupt();
         stream.end_fd = &end_fd;
-        fputs(progress.on_terminal ? "listening; Ctrl-C ends the recording\n" : "", stderr);
+        if (progress.on_terminal) {
+            fputs("listening; Ctrl-C ends the recording\n", stderr);
+        }
     }
     console_t console;
     feed_connect(feed, console_sink(&console, options));
     const bool done = input_read(feed, &stream);
     console_finish(&console);
     feed_disconnect_last(feed);
-    fputs(progress.shown ? "\r\033[K" : "", stderr);
+    if (progress.shown) {
+        fputs("\r\033[K", stderr); /* erases the line */
+    }
     return done;
 }
 

@@ -44,7 +44,8 @@ static void attach_samplers(job_t *job)
         const animation_plan_t plan = plan_animation(options, false);
         job->frames = frames_new(&plan, &job->simulation, &job->problem);
     }
-    if (options->stats && (job->meter = calloc(1, sizeof *job->meter))) {
+    job->meter = options->stats ? calloc(1, sizeof *job->meter) : NULL;
+    if (job->meter) {
         meter_attach(job->meter, &job->simulation);
     } else if (options->stats) {
         problem_set(&job->problem, "out of memory");
@@ -74,8 +75,8 @@ job_t *job_new(const options_t *options, const char *name)
     return job;
 }
 
-/* It leaves out the optional programs, so firmware is not run twice. Other faults are left to the
- * real run. */
+/* Reads the file once beforehand, only to count frames. That reading has no optional programs, so firmware is
+ * not run twice. Any other fault is left for the real run to report. */
 bool job_animation_fits(job_t *job)
 {
     const options_t *options = job->options;
@@ -131,9 +132,12 @@ static bool save_pictures(job_t *job)
     const appearance_t appearance = options_appearance(options, STYLE_EXACT, PNG_GLASS_SCALE, glass);
     problem_t *problem = &job->problem;
     image_t image = {0};
-    bool good = !options->png || (image_render(&image, &snapshot_of(job)->picture, &snapshot_of(job)->glow,
-                                               glass, appearance, problem) &&
-                                  png_save(&image, options->png, problem));
+    bool good = true;
+    if (options->png) {
+        const snapshot_t *snapshot = snapshot_of(job);
+        good = image_render(&image, &snapshot->picture, &snapshot->glow, glass, appearance, problem);
+        good = good && png_save(&image, options->png, problem);
+    }
     good = good && goldens_save_diffs(options, &job->simulation.comparisons, &job->feed);
     image_free(&image);
     return good && (!job->gif || gif_finish(job->gif));
@@ -222,9 +226,12 @@ void verdict_add(verdict_t *verdict, const job_t *job)
         return;
     }
     const options_t *options = job->options;
-    const exit_status_t status = !job->result.outcome          ? complain(&job->problem)
-                                 : result_passed(&job->result) ? EXIT_PASSED
-                                                               : EXIT_FINDINGS;
+    exit_status_t status = EXIT_PASSED;
+    if (!job->result.outcome) {
+        status = complain(&job->problem);
+    } else if (!result_passed(&job->result)) {
+        status = EXIT_FINDINGS;
+    }
     verdict->status = MAX(verdict->status, status);
     verdict->clashed |= job->feed.outputs.clashed;
     if (verdict->draw && job->result.outcome) {
@@ -242,9 +249,10 @@ exit_status_t verdict_close(verdict_t *verdict)
     /* A text report with nothing in it does not replace an earlier one. */
     const bool nothing =
         verdict->report.errors == verdict->report.inputs && verdict->report.format == REPORT_TEXT;
-    const bool good =
-        report_end(&verdict->report, &problem) &&
-        (!verdict->file.file || nothing || verdict->clashed || outfile_commit(&verdict->file, &problem));
+    bool good = report_end(&verdict->report, &problem);
+    if (good && verdict->file.file && !nothing && !verdict->clashed) {
+        good = outfile_commit(&verdict->file, &problem);
+    }
     outfile_discard(&verdict->file);
     return finish_output(good ? verdict->status : complain(&problem));
 }

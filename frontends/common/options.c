@@ -35,9 +35,13 @@ appearance_t options_appearance(const options_t *options, style_t style, unsigne
                                 const glass_t *glass)
 {
     appearance_t it = {options->style == UNSET ? style : (style_t)options->style};
-    it.style = options->style == UNSET && options->colour != UNSET ? STYLE_GLASS : it.style;
-    it.scale = options->scale ? options->scale : it.style == STYLE_GLASS ? glass_scale : 1;
-    it.colour = options->colour != UNSET ? (colour_t)options->colour : glass ? glass->colour : COLOUR_WHITE;
+    if (options->style == UNSET && options->colour != UNSET) {
+        it.style = STYLE_GLASS; /* since an exact picture has no colour */
+    }
+    const unsigned usual_scale = it.style == STYLE_GLASS ? glass_scale : 1;
+    const colour_t own_colour = glass ? glass->colour : COLOUR_WHITE;
+    it.scale = options->scale ? options->scale : usual_scale;
+    it.colour = options->colour != UNSET ? (colour_t)options->colour : own_colour;
     return it;
 }
 
@@ -155,7 +159,7 @@ static bool apply(options_t *options, const option_t *option, const char *argume
     void *target = (char *)options + option->target;
     const span_t text = span_of(argument ? argument : "");
     switch (option->kind) {
-    case OPT_FLAG: return *(bool *)target = true;
+    case OPT_FLAG: *(bool *)target = true; return true;
     case OPT_TEXT: *(const char **)target = text.at; return text.length > 0 || FAIL(problem, "it is empty");
     case OPT_SETTING: return wiring_parse(&options->wiring, (setting_t)option->target, text, problem);
     case OPT_PIN: return wiring_parse_pin(&options->wiring, text.at, problem);
@@ -194,17 +198,28 @@ static bool replaces(const options_t *options, const option_t *option, const cha
     }
 }
 
+/* Its index; or the count, if this value replaces none. */
+static size_t find_replaced(const options_t *options, const given_t *given, const option_t *option,
+                            const char *argument)
+{
+    for (size_t i = 0; i < given->count; i++) {
+        if (given->list[i].option == option && replaces(options, option, given->list[i].argument, argument)) {
+            return i;
+        }
+    }
+    return given->count;
+}
+
 /* The last value counts, and the user is told. To pass over a golden picture could make a failure pass. */
 static bool check_repeat(options_t *options, const option_t *option, const char *argument, given_t *given,
                          problem_t *problem)
 {
-    size_t at = 0;
-    while (argument && at < given->count &&
-           !(given->list[at].option == option &&
-             replaces(options, option, given->list[at].argument, argument))) {
-        at++;
+    const bool can_be_replaced = argument && replaces(options, option, argument, argument);
+    if (!can_be_replaced) {
+        return true;
     }
-    if (!argument || !replaces(options, option, argument, argument) || at == COUNT_OF(given->list)) {
+    const size_t at = find_replaced(options, given, option, argument);
+    if (at == COUNT_OF(given->list)) {
         return true;
     }
     const char *first = at < given->count ? given->list[at].argument : argument;
@@ -262,18 +277,17 @@ static bool take_options(options_t *options, int argc, char **argv, problem_t *p
     given_t given = {0};
     optind = 0;
     /* The options of a program that is being run are its own. */
-    for (int code = 0;
-         (code = getopt_long(argc, argv, options->verb == VERB_EXEC ? "+:ho:j:" : ":ho:j:", longs, NULL)) !=
-         -1;) {
+    const char *letters = options->verb == VERB_EXEC ? "+:ho:j:" : ":ho:j:";
+    for (int code = 0; (code = getopt_long(argc, argv, letters, longs, NULL)) != -1;) {
         const option_t *option = option_for(code);
-        const char *word = argv[optind - 1 - (option && optarg == argv[optind - 1])];
+        const bool has_value_apart = option && optarg == argv[optind - 1];
+        const char *word = argv[optind - (has_value_apart ? 2 : 1)];
         if (code == ':') {
             return FAIL(problem, "%s needs a value", word);
         }
         if (!option || is_abbreviated(word, option)) {
-            return unknown_option(!option && optopt > 0 && optopt < FIRST_CODE ? words("-%c", optopt).s
-                                                                               : word,
-                                  options->verb, problem);
+            const bool is_letter = !option && optopt > 0 && optopt < FIRST_CODE;
+            return unknown_option(is_letter ? words("-%c", optopt).s : word, options->verb, problem);
         }
         if (!(option->verbs >> options->verb & 1)) {
             return FAIL(problem, "--%s does not apply to `%s`", option->name, verb_ids[options->verb]);
@@ -340,10 +354,8 @@ static bool check_together(const options_t *options, problem_t *problem)
                     verb_ids[options->verb], info->operands);
     }
     if (options_run_count(options) > 1 && (pictures || options->record || options->view)) {
-        return FAIL(problem, "%s for one input and one script only",
-                    options->view ? "the window is"
-                    : pictures    ? "a picture can be saved"
-                                  : "a trace can be saved");
+        const char *saved = pictures ? "a picture can be saved" : "a trace can be saved";
+        return FAIL(problem, "%s for one input and one script only", options->view ? "the window is" : saved);
     }
     if ((options->from != NEVER || options->to != NEVER) && !options->gif && !options->frames) {
         return FAIL(problem, "--from and --to go with --gif or --frames; for one picture, use --at");
@@ -354,9 +366,11 @@ static bool check_together(const options_t *options, problem_t *problem)
     if (options->from != NEVER && options->to <= options->from) {
         return FAIL(problem, "--to must be later than --from");
     }
-    return (!options->wiring.module || strcmp(options->wiring.module, AUTO_MODULE) == 0 ||
-            profile_load(&module, options->wiring.module, &outputs, problem)) &&
-           check_outputs(options, problem);
+    const bool names_module = options->wiring.module && strcmp(options->wiring.module, AUTO_MODULE) != 0;
+    if (names_module && !profile_load(&module, options->wiring.module, &outputs, problem)) {
+        return false;
+    }
+    return check_outputs(options, problem);
 }
 
 bool options_read(options_t *options, verb_t verb, int argc, char **argv, problem_t *problem)

@@ -164,7 +164,7 @@ static double announced_dpi(void)
 /* X11 does not scale windows itself. */
 static double desktop_scale(void)
 {
-    enum { USUAL_DPI = 96 };
+    enum { USUAL_DPI = 96, DENSE_DPI = 168 };
     const char *given = getenv("GDK_SCALE");
     float dpi = 0;
     if (strcmp(SDL_GetCurrentVideoDriver(), "x11") != 0) {
@@ -174,9 +174,11 @@ static double desktop_scale(void)
         return *given - '0';
     }
     const double announced = announced_dpi() / USUAL_DPI;
-    return announced >= 1                                              ? MIN(announced, 4)
-           : SDL_GetDisplayDPI(0, NULL, &dpi, NULL) == 0 && dpi >= 168 ? 2
-                                                                       : 1;
+    if (announced >= 1) {
+        return MIN(announced, 4);
+    }
+    const bool is_dense = SDL_GetDisplayDPI(0, NULL, &dpi, NULL) == 0 && dpi >= DENSE_DPI;
+    return is_dense ? 2 : 1;
 }
 
 static void measure(app_t *app)
@@ -245,9 +247,11 @@ static bool start_video(problem_t *problem)
     SDL_SetHint(SDL_HINT_VIDEO_X11_NET_WM_BYPASS_COMPOSITOR, "0");
     const bool chosen = getenv("SDL_VIDEODRIVER");
     const bool possible = chosen || getenv("DISPLAY") || getenv("WAYLAND_DISPLAY");
-    return (possible && SDL_Init(SDL_INIT_VIDEO) == 0 &&
-            (chosen || span_in(span_of(SDL_GetCurrentVideoDriver()), "offscreen|dummy") < 0)) ||
-           FAIL(problem, "oledsim: there is no display to open a window on; `oledsim run` draws the panel in "
+    const bool has_started = possible && SDL_Init(SDL_INIT_VIDEO) == 0;
+    if (has_started && (chosen || span_in(span_of(SDL_GetCurrentVideoDriver()), "offscreen|dummy") < 0)) {
+        return true;
+    }
+    return FAIL(problem, "oledsim: there is no display to open a window on; `oledsim run` draws the panel in "
                          "the terminal, or saves it with --png");
 }
 
@@ -281,10 +285,11 @@ int main(int argc, char **argv)
     const char *path = options.operands[0];
     problem_t problem = {""};
     app_t app = {.viewer = viewer_new(&options, notify_loaded)};
-    if ((app.viewer || FAIL(&problem, "oledsim: out of memory")) &&
-        (strcmp(path, "-") == 0 || access(path, R_OK) == 0 ||
-         FAIL(&problem, "%s: %s", path, strerror(errno))) &&
-        start_video(&problem) && open_window(&app, &problem)) {
+    if (!app.viewer) {
+        problem_set(&problem, "oledsim: out of memory");
+    } else if (strcmp(path, "-") != 0 && access(path, R_OK) != 0) {
+        problem_set(&problem, "%s: %s", path, strerror(errno));
+    } else if (start_video(&problem) && open_window(&app, &problem)) {
         open_input(&app, path);
         run(&app);
         problem = app.viewer->error;

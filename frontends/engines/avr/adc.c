@@ -9,6 +9,18 @@ static int32_t channel_mv(const mcu_t *mcu, size_t channel)
     return line == NO_LINE ? 0 : board_millivolts(mcu->board, line);
 }
 
+static int32_t input_mv(const mcu_t *mcu, avr_adc_mux_t mux)
+{
+    switch (mux.kind) {
+    case ADC_MUX_SINGLE: return channel_mv(mcu, mux.src);
+    case ADC_MUX_DIFF:
+        return (channel_mv(mcu, mux.src) - channel_mv(mcu, mux.diff)) * MAX((int32_t)mux.gain, 1);
+    case ADC_MUX_REF: return (int32_t)mux.src;
+    case ADC_MUX_TEMP: return AT_25_CELSIUS_MV;
+    default: return 0;
+    }
+}
+
 static unsigned result(const mcu_t *mcu)
 {
     avr_adc_t *adc = mcu->adc;
@@ -17,15 +29,9 @@ static unsigned result(const mcu_t *mcu)
     const uint16_t chosen = adc->ref_values[avr_regbit_get_array(mcu->avr, adc->ref, COUNT_OF(adc->ref)) %
                                             COUNT_OF(adc->ref_values)];
     const int32_t reference = chosen > ADC_VREF_AVCC ? chosen : mcu->engine.supply_mv;
-    const int32_t input =
-        mux.kind == ADC_MUX_SINGLE ? channel_mv(mcu, mux.src)
-        : mux.kind == ADC_MUX_DIFF
-            ? (channel_mv(mcu, mux.src) - channel_mv(mcu, mux.diff)) * MAX((int32_t)mux.gain, 1)
-        : mux.kind == ADC_MUX_REF  ? (int32_t)mux.src
-        : mux.kind == ADC_MUX_TEMP ? AT_25_CELSIUS_MV
-                                   : 0;
-    return (unsigned)MIN(MAX(input, 0) * (int64_t)(FULL_SCALE + 1) / reference, FULL_SCALE)
-           << (avr_regbit_get(mcu->avr, adc->adlar) ? LEFT_SHIFT : 0);
+    const int64_t steps = MAX(input_mv(mcu, mux), 0) * (int64_t)(FULL_SCALE + 1) / reference;
+    const unsigned shift = avr_regbit_get(mcu->avr, adc->adlar) ? LEFT_SHIFT : 0;
+    return (unsigned)MIN(steps, FULL_SCALE) << shift;
 }
 
 static uint8_t read_result(avr_t *avr, avr_io_addr_t address, void *context)
@@ -37,7 +43,8 @@ static uint8_t read_result(avr_t *avr, avr_io_addr_t address, void *context)
 
 void adc_connect(mcu_t *mcu)
 {
-    if ((mcu->adc = mcu_unit(mcu, "adc", NULL))) {
+    mcu->adc = mcu_unit(mcu, "adc", NULL);
+    if (mcu->adc) {
         mcu_take_register(mcu, mcu->adc->r_adcl, read_result, NULL, mcu);
         mcu_take_register(mcu, mcu->adc->r_adch, read_result, NULL, mcu);
     }

@@ -1,7 +1,10 @@
 #include "frontends/engines/avr/chips.h"
 
+#include "frontends/engines/avr/opcodes.h"
+
 #include <string.h>
 
+/* The pins of SPI, TWI, USI and the ADC; and CLKPR, where the family agrees on it. */
 #define MEGA8 "B5B3", "C5C4", NULL, "C0C1C2C3C4C5M6M7"
 #define MEGA16 "B7B5", "C0C1", NULL, "A0A1A2A3A4A5A6A7"
 #define MEGA2560 "B1B2", "D0D1", NULL, "F0F1F2F3F4F5F6F7K0K1K2K3K4K5K6K7"
@@ -79,34 +82,48 @@ static unsigned word_at(const uint8_t *flash, size_t size, size_t at)
 static size_t target_of(const uint8_t *flash, size_t size, size_t at)
 {
     const unsigned opcode = word_at(flash, size, at);
-    if ((opcode & 0xFFFE) == 0x940C) {
-        return 2 * ((size_t)(opcode & 1) << 16 | word_at(flash, size, at + 2));
+    if (is_op(opcode, OP_JMP)) {
+        return absolute_target(opcode, word_at(flash, size, at + 2));
     }
-    return opcode >> 12 == 0xC ? (at + 2 + (size_t)2 * (opcode & 0xFFF)) % 0x2000 : 0;
+    return is_op(opcode, OP_RJMP) ? (at + 2 + (size_t)2 * (opcode & 0xFFF)) % 0x2000 : 0;
 }
 
 /* The start-up code loads SPL and SPH with constants; 0 if it does not. */
 static unsigned first_stack(const uint8_t *flash, size_t size)
 {
-    enum { LOOKED_AT = 64, SPL = 0x3D };
+    enum { LOOKED_AT = 64, LOOKED_AT_FOR_SPH = 9, SPL = 0x3D, SPH = 0x3E };
+    const size_t start = target_of(flash, size, 0);
     uint8_t loaded[32] = {0};
-    unsigned stack = 0;
-    for (size_t at = target_of(flash, size, 0), i = 0; i < LOOKED_AT && !(stack & 0xFF && i > 8);
-         at += 2, i++) {
-        const unsigned opcode = word_at(flash, size, at);
-        const unsigned port = (opcode >> 5 & 0x30) | (opcode & 0x0F);
-        if (opcode >> 12 == 0xE) {
-            loaded[16 + (opcode >> 4 & 0x0F)] = (uint8_t)((opcode >> 4 & 0xF0) | (opcode & 0x0F));
-        } else if (opcode >> 11 == 0x17 && port - SPL <= 1 && !(stack >> 8 * (port - SPL) & 0xFF)) {
-            stack |= (unsigned)loaded[opcode >> 4 & 0x1F] << 8 * (port - SPL);
+    uint8_t low = 0;
+    uint8_t high = 0;
+    for (size_t i = 0; i < (low ? LOOKED_AT_FOR_SPH : LOOKED_AT); i++) {
+        const unsigned opcode = word_at(flash, size, start + 2 * i);
+        if (is_op(opcode, OP_LDI)) {
+            loaded[operand_upper_d(opcode)] = operand_k(opcode);
+        } else if (is_op(opcode, OP_OUT) && operand_a(opcode) == SPL && !low) {
+            low = loaded[operand_d(opcode)];
+        } else if (is_op(opcode, OP_OUT) && operand_a(opcode) == SPH && !high) {
+            high = loaded[operand_d(opcode)];
         }
     }
-    return stack;
+    return (unsigned)high << 8 | low;
+}
+
+/* Code may follow the vectors with more jumps, so the best chip has the most vectors that are no more than
+ * were counted. Failing that, it has the fewest. */
+static bool has_nearer_vectors(const avr_chip_t *it, const avr_chip_t *best, size_t counted)
+{
+    if (best->vectors > counted) {
+        return it->vectors < best->vectors;
+    }
+    return it->vectors <= counted && it->vectors > best->vectors;
 }
 
 const avr_chip_t *chip_for_code(const uint8_t *flash, size_t size)
 {
-    const size_t stride = word_at(flash, size, 0) >> 12 != 0xC || word_at(flash, size, 2) == 0 ? 4 : 2;
+    /* A linker may shorten a JMP to an RJMP and a NOP. */
+    const bool has_short_vectors = is_op(word_at(flash, size, 0), OP_RJMP) && word_at(flash, size, 2) != 0;
+    const size_t stride = has_short_vectors ? 2 : 4;
     const unsigned stack = first_stack(flash, size);
     const avr_chip_t *best = NULL;
     size_t vectors = 0;
@@ -116,11 +133,11 @@ const avr_chip_t *chip_for_code(const uint8_t *flash, size_t size)
     for (const avr_chip_t *it = chips; it < chips + COUNT_OF(chips); it++) {
         const bool is_small = strncmp(it->name, "attiny", 6) == 0 ||
                               span_in(span_of(it->name), "atmega8|atmega48|atmega88") >= 0;
-        const bool fits = stack ? it->ram_end == stack && is_small == (stride == 2) : it->vectors == vectors;
-        best = fits && (!best || (it->vectors <= vectors && it->vectors > best->vectors) ||
-                        (best->vectors > vectors && it->vectors < best->vectors))
-                   ? it
-                   : best;
+        const bool fits =
+            stack ? it->ram_end == stack && is_small == has_short_vectors : it->vectors == vectors;
+        if (fits && (!best || has_nearer_vectors(it, best, vectors))) {
+            best = it;
+        }
     }
     return best || stack ? best : chips;
 }

@@ -6,30 +6,10 @@
 /* Clearing the stack, copying the variables and clearing the rest take this many bytes. */
 enum { START_UP_SIZE = 50 };
 
-static bool is_lds(unsigned opcode)
-{
-    return (opcode & 0xFE0F) == 0x9000;
-}
-
-static bool is_sts(unsigned opcode)
-{
-    return (opcode & 0xFE0F) == 0x9200;
-}
-
-static bool is_sub(unsigned opcode)
-{
-    return (opcode & 0xFC00) == 0x1800;
-}
-
 /* The address in data space that an OUT writes, or else 0. */
 static unsigned out_target(unsigned opcode)
 {
-    return (opcode & 0xF800) == 0xB800 ? AVR_IO_TO_DATA((opcode >> 5 & 0x30) | (opcode & 0x0F)) : 0;
-}
-
-static unsigned immediate_of(unsigned opcode)
-{
-    return (opcode >> 4 & 0xF0) | (opcode & 0x0F);
+    return is_op(opcode, OP_OUT) ? AVR_IO_TO_DATA(operand_a(opcode)) : 0;
 }
 
 static uint16_t word_in_ram(const avr_t *avr, unsigned address)
@@ -42,23 +22,25 @@ static uint16_t word_in_ram(const avr_t *avr, unsigned address)
 static avr_flashaddr_t find_start_up(const avr_t *avr)
 {
     const unsigned first = opcode_at(avr, 0);
-    return (first >> 12 == 0xC ? 2 + 2 * (first & 0xFFF) : 2 * opcode_at(avr, 2)) & avr->flashend;
+    const avr_flashaddr_t target = is_op(first, OP_RJMP) ? 2 + 2 * (first & 0xFFF) : 2 * opcode_at(avr, 2);
+    return target & avr->flashend;
 }
 
-/* Each of its loops ends at `cpi r26, low` and `cpc r27, rN`, where an earlier `ldi rN, high` has the rest.
+/* Each loop of the start-up code ends at `cpi r26, low` and `cpc r27, rN`, where an earlier `ldi rN, high`
+ * has the rest.
  */
 static uint16_t find_variables_end(const avr_t *avr, avr_flashaddr_t start_up)
 {
-    enum { LDI = 0xE, CPI_R26 = 0x30A0, CPC_R27 = 0x07B0, SEARCHED = 64 };
-    unsigned upper_registers[16] = {0};
+    enum { SEARCHED = 64 };
+    unsigned loaded[32] = {0};
     unsigned end = 0;
     for (avr_flashaddr_t at = start_up; at < start_up + SEARCHED; at += 2) {
         const unsigned opcode = opcode_at(avr, at);
         const unsigned next = opcode_at(avr, at + 2);
-        if (opcode >> 12 == LDI) {
-            upper_registers[opcode >> 4 & 15] = immediate_of(opcode);
-        } else if ((opcode & 0xF0F0) == CPI_R26 && (next & 0xFFF0) == CPC_R27) {
-            end = MAX(end, upper_registers[next & 15] << 8 | immediate_of(opcode));
+        if (is_op(opcode, OP_LDI)) {
+            loaded[operand_upper_d(opcode)] = operand_k(opcode);
+        } else if (is_op(opcode, OP_CPI_R26) && is_op(next, OP_CPC_R27_UPPER)) {
+            end = MAX(end, loaded[operand_r(next)] << 8 | operand_k(opcode));
         }
     }
     return (uint16_t)end;
@@ -100,7 +82,7 @@ static uint16_t find_brkval(const avr_t *avr, avr_flashaddr_t from)
 {
     enum { SEARCHED = 40, STS_SIZE = 4 };
     for (avr_flashaddr_t at = from - 2 * STS_SIZE; at < from && from - at < SEARCHED; at -= 2) {
-        if (is_sts(opcode_at(avr, at)) && is_sts(opcode_at(avr, at + STS_SIZE))) {
+        if (is_op(opcode_at(avr, at), OP_STS) && is_op(opcode_at(avr, at + STS_SIZE), OP_STS)) {
             return (uint16_t)MIN(opcode_at(avr, at + 2), opcode_at(avr, at + STS_SIZE + 2));
         }
     }
@@ -111,11 +93,11 @@ static uint16_t find_brkval(const avr_t *avr, avr_flashaddr_t from)
  * register, which differs between compilers; or 0. */
 static unsigned find_size_register(const avr_t *avr, avr_flashaddr_t from)
 {
-    enum { SEARCHED = 24, CP = 0x1400 };
+    enum { SEARCHED = 24 };
     for (avr_flashaddr_t at = from; at < from + SEARCHED; at += 2) {
         const unsigned compare = opcode_at(avr, at + 4);
-        if (is_sub(opcode_at(avr, at)) && (compare & 0xFC00) == CP) {
-            return (compare >> 5 & 0x10) | (compare & 0x0F);
+        if (is_op(opcode_at(avr, at), OP_SUB) && is_op(compare, OP_CP)) {
+            return operand_r(compare);
         }
     }
     return 0;
@@ -137,7 +119,7 @@ static uint8_t read_spl(avr_t *avr, avr_io_addr_t address, void *context)
     enum { MARGIN_AT = 4, SUBTRACT_AT = 12, AFTER_SUBTRACT = 16 };
     mcu_t *mcu = context;
     const avr_flashaddr_t at = avr->pc;
-    if (!is_lds(opcode_at(avr, at + MARGIN_AT)) || !is_sub(opcode_at(avr, at + SUBTRACT_AT))) {
+    if (!is_op(opcode_at(avr, at + MARGIN_AT), OP_LDS) || !is_op(opcode_at(avr, at + SUBTRACT_AT), OP_SUB)) {
         return avr->data[address];
     }
     const unsigned margin_at = opcode_at(avr, at + MARGIN_AT + 2);

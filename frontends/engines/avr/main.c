@@ -40,25 +40,32 @@ static const char *choose_mcu(const mcu_choice_t *choice, const firmware_image_t
                               const memories_t *memories, feed_t *feed)
 {
     const avr_chip_t *by_code = chip_for_code(memories->flash, memories->flash_size);
-    const char *own = *image->mcu ? image->mcu : by_code ? by_code->name : NULL;
-    const uint8_t first = memories->flash[1];
+    const char *own = by_code ? by_code->name : NULL;
+    if (*image->mcu) {
+        own = image->mcu;
+    }
     if (choice->mcu) {
-        if (own && chip_named(own)->name && chip_named(own)->ram_end != chip_named(choice->mcu)->ram_end &&
-            chip_named(choice->mcu)->name) {
+        const avr_chip_t *named = chip_named(choice->mcu);
+        const bool are_both_known = own && chip_named(own)->name && named->name;
+        if (are_both_known && chip_named(own)->ram_end != named->ram_end) {
             feed_note(feed, "its code looks built for an %s, not an %s", own, choice->mcu);
         }
         return choice->mcu;
     }
-    if (!*image->mcu && first != 0x94 && first >> 4 != 0xC) {
+    const uint8_t high_byte = memories->flash[1];
+    const bool begins_with_jump = high_byte == OP_JMP.bits >> 8 || is_op((unsigned)high_byte << 8, OP_RJMP);
+    if (!*image->mcu && !begins_with_jump) {
         problem_set(
             feed->problem,
             "it does not begin with a jump as AVR code does, so it is for some other chip, " OTHER_WAYS_IN
             "; or name the AVR with --mcu");
         return NULL;
     }
-    (void)(own || FAIL(feed->problem,
-                       "its stack is not that of any AVR in simavr, so it is for a newer one, " OTHER_WAYS_IN
-                       "; or name the AVR with --mcu"));
+    if (!own) {
+        problem_set(feed->problem,
+                    "its stack is not that of any AVR in simavr, so it is for a newer one, " OTHER_WAYS_IN
+                    "; or name the AVR with --mcu");
+    }
     return own;
 }
 

@@ -10,7 +10,9 @@ void *mcu_unit(const mcu_t *mcu, const char *kind, const void *after)
 {
     avr_io_t *found = NULL;
     for (avr_io_t *unit = mcu->avr->io_port; unit && unit != after; unit = unit->next) {
-        found = unit->kind && strcmp(unit->kind, kind) == 0 ? unit : found; /* the list is in reverse */
+        if (unit->kind && strcmp(unit->kind, kind) == 0) {
+            found = unit; /* the list is in reverse, so the last match is the next */
+        }
     }
     return found;
 }
@@ -21,8 +23,8 @@ void mcu_take_register(mcu_t *mcu, avr_io_addr_t address, avr_io_read_t read, av
     if (address) {
         mcu->avr->io[AVR_DATA_TO_IO(address)].r.c = read;
         mcu->avr->io[AVR_DATA_TO_IO(address)].w.c = write;
-        mcu->avr->io[AVR_DATA_TO_IO(address)].r.param = mcu->avr->io[AVR_DATA_TO_IO(address)].w.param =
-            context;
+        mcu->avr->io[AVR_DATA_TO_IO(address)].r.param = context;
+        mcu->avr->io[AVR_DATA_TO_IO(address)].w.param = context;
     }
 }
 
@@ -43,7 +45,8 @@ static void write_clkpr(avr_t *avr, avr_io_addr_t address, uint8_t value, void *
     if (value == CLKPCE) {
         mcu->clkpr_until = avr->cycle + 6;
     } else if (avr->cycle <= mcu->clkpr_until && value <= 8) {
-        divide_clock(mcu, avr->data[address] = value & CLKPS);
+        avr->data[address] = value & CLKPS;
+        divide_clock(mcu, avr->data[address]);
     }
 }
 
@@ -119,7 +122,9 @@ bool mcu_make(mcu_t *mcu, const char *name, problem_t *problem)
     avr_global_logger_set(say_nothing);
     mcu->chip = chip_named(name);
     mcu->avr = avr_make_mcu_by_name(name);
-    mcu->avr = !mcu->avr && mcu->chip->name ? avr_make_mcu_by_name(mcu->chip->name) : mcu->avr;
+    if (!mcu->avr && mcu->chip->name) {
+        mcu->avr = avr_make_mcu_by_name(mcu->chip->name);
+    }
     if (!mcu->avr || avr_init(mcu->avr) != 0) {
         return FAIL(
             problem,

@@ -7,6 +7,7 @@
 #define FRONTENDS_ENGINES_AVR_MCU_H
 
 #include "frontends/engines/avr/chips.h"
+#include "frontends/engines/avr/opcodes.h"
 #include "frontends/engines/image/symbols.h"
 
 #include <avr_adc.h>
@@ -117,8 +118,8 @@ struct mcu {
     ps_t until; /* the end of the slice that is being run */
     avr_cycle_count_t end_cycle;
     bool may_skip, is_powering_up;
-    bool restless;   /* something was read that changes by itself, or by being read */
-    uint16_t polled; /* the register that the last idle loop read, or 0 */
+    bool has_read_changing; /* something was read that changes by itself, or by being read */
+    uint16_t polled;        /* the register that the last idle loop read, or 0 */
     avr_cycle_count_t idle_at;
 };
 

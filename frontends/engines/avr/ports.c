@@ -3,15 +3,19 @@
 
 #include <avr_extint.h>
 
+/* Port M is made up, to hold the inputs that only the ADC has. */
 words_t ports_line_name(void *context, line_t line)
 {
+    enum { FIRST_ADC_ONLY = 6 };
     const mcu_t *mcu = context;
-    if (line / 8 == 'M' - 'A') {
-        return chip_pin(mcu->chip->analog, line % 8) == line && line % 8 >= 6 ? words("ADC%d", line % 8)
-                                                                              : words("%s", "");
+    const int port = line / 8;
+    const int bit = line % 8;
+    if (port == 'M' - 'A') {
+        const bool exists = bit >= FIRST_ADC_ONLY && chip_pin(mcu->chip->analog, (size_t)bit) == line;
+        return exists ? words("ADC%d", bit) : (words_t){""};
     }
-    return line / 8 < AVR_PORTS && mcu->ports[line / 8].unit ? words("P%c%d", 'A' + line / 8, line % 8)
-                                                             : words("%s", "");
+    const bool exists = port < AVR_PORTS && mcu->ports[port].unit;
+    return exists ? words("P%c%d", 'A' + port, bit) : (words_t){""};
 }
 
 void ports_input_changed(void *context, line_t line)
@@ -29,8 +33,9 @@ static void set_pad(mcu_t *mcu, port_t *port, line_t line, ps_t now)
     const bool high = port->port & bit;
     pad_t pad =
         port->ddr & bit ? (pad_t){level_of(high)} : (pad_t){.pull = high ? LEVEL_HIGH : LEVEL_FLOATING};
-    (void)(port->taken & bit &&
-           (twi_takes(mcu, line, &pad) || spi_takes(mcu, line, &pad) || usi_takes(mcu, line, &pad)));
+    if (port->taken & bit && !twi_takes(mcu, line, &pad) && !spi_takes(mcu, line, &pad)) {
+        usi_takes(mcu, line, &pad);
+    }
     board_set_pad(mcu->board, now, line, pad);
 }
 
@@ -50,8 +55,11 @@ static void write_register(avr_t *avr, avr_io_addr_t address, uint8_t value, voi
     mcu_t *mcu = port->mcu;
     const avr_ioport_t *unit = port->unit;
     const ps_t now = mcu_now(mcu);
-    avr->data[address == unit->r_pin ? unit->r_port : address] =
-        address == unit->r_pin ? avr->data[unit->r_port] ^ value : value;
+    if (address == unit->r_pin) {
+        avr->data[unit->r_port] ^= value;
+    } else {
+        avr->data[address] = value;
+    }
     unsigned changed =
         (unsigned)(port->port ^ avr->data[unit->r_port]) | (unsigned)(port->ddr ^ avr->data[unit->r_ddr]);
     port->port = avr->data[unit->r_port];
@@ -69,7 +77,7 @@ static uint8_t read_pins(avr_t *avr, avr_io_addr_t address, void *context)
     const port_t *port = context;
     const line_t first = (line_t)((port - port->mcu->ports) * 8);
     (void)address;
-    if ((avr->flash[avr->pc + 1] & 0xFD) == 0x99) {
+    if (is_op(opcode_at(avr, avr->pc), OP_SBIS_OR_SBIC)) {
         board_watch_pin(port->mcu->board, (line_t)(first + avr->flash[avr->pc] % 8));
     }
     return (uint8_t)board_read_port(port->mcu->board, first, 8);

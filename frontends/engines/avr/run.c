@@ -21,106 +21,144 @@ static void run_burst(mcu_t *mcu)
     }
 }
 
-/* ST, STS and PUSH; STD; OUT; SBI and CBI; RCALL; CALL; and returns, indirect calls, SLEEP, WDR and SPM. */
-static bool writes(unsigned opcode)
+/* Whether it can change anything but the registers and the flags. */
+static bool has_side_effect(unsigned opcode)
 {
-    return (opcode & 0xFE00) == 0x9200 || (opcode & 0xD200) == 0x8200 || (opcode & 0xF800) == 0xB800 ||
-           (opcode & 0xFD00) == 0x9800 || (opcode & 0xF000) == 0xD000 || (opcode & 0xFE0E) == 0x940E ||
-           (opcode & 0xFF0E) == 0x9508;
+    const bool stores = is_op(opcode, OP_STORE) || is_op(opcode, OP_STD) || is_op(opcode, OP_OUT) ||
+                        is_op(opcode, OP_SBI_OR_CBI);
+    return stores || is_op(opcode, OP_RCALL) || is_op(opcode, OP_CALL) || is_op(opcode, OP_SYSTEM);
 }
 
-/* The register that an IN, SBIS, SBIC or LDS reads; else 0. */
-static unsigned register_read(const mcu_t *mcu, unsigned opcode)
+/* The I/O register that the next instruction reads; else 0. */
+static unsigned register_read(const avr_t *avr, unsigned opcode)
 {
-    const unsigned direct = opcode_at(mcu->avr, mcu->avr->pc + 2);
-    if ((opcode & 0xF800) == 0xB000) {
-        return AVR_IO_TO_DATA((opcode >> 5 & 0x30) | (opcode & 0x0F));
+    if (is_op(opcode, OP_IN)) {
+        return AVR_IO_TO_DATA(operand_a(opcode));
     }
-    return (opcode & 0xFD00) == 0x9900                                ? AVR_IO_TO_DATA(opcode >> 3 & 0x1F)
-           : (opcode & 0xFE0F) == 0x9000 && direct <= mcu->avr->ioend ? direct
-                                                                      : 0;
+    if (is_op(opcode, OP_SBIS_OR_SBIC)) {
+        return AVR_IO_TO_DATA(opcode >> 3 & 0x1F);
+    }
+    const unsigned address = opcode_at(avr, avr->pc + 2);
+    return is_op(opcode, OP_LDS) && address <= avr->ioend ? address : 0;
 }
 
-/* _delay_ms() and its kin count down by SBIW, or by SUBI and SBCI or by DEC, and go round by BRNE. Finds the
- * counter's registers, the lowest first, and returns the cycles of a turn; or 0. */
-static unsigned find_countdown(const avr_t *avr, uint8_t registers[4], unsigned *count)
+/* ---- Delay loops ---- */
+
+/* _delay_ms() and its kin count down by SBIW, by SUBI and SBCI, or by DEC, and go round by BRNE. */
+typedef struct {
+    uint8_t registers[4]; /* of the counter, the lowest first */
+    unsigned count;       /* 0 if no such loop begins here */
+} countdown_t;
+
+static countdown_t find_countdown(const avr_t *avr)
 {
     const unsigned first = opcode_at(avr, avr->pc);
-    const bool wide = (first & 0xFFCF) == 0x9701;
-    const bool chained = (first & 0xFF0F) == 0x5001;
-    unsigned length = 1;
-    if (!wide && !chained && (first & 0xFE0F) != 0x940A) {
-        return 0;
+    countdown_t it = {.count = 1};
+    unsigned instructions = 1;
+    if (is_op(first, OP_SBIW_1)) {
+        const uint8_t low = (uint8_t)(24 + 2 * (first >> 4 & 3));
+        it = (countdown_t){{low, low + 1}, 2};
+    } else if (is_op(first, OP_DEC)) {
+        it.registers[0] = (uint8_t)operand_d(first);
+    } else if (is_op(first, OP_SUBI_1)) {
+        it.registers[0] = (uint8_t)operand_upper_d(first);
+        while (it.count < COUNT_OF(it.registers) &&
+               is_op(opcode_at(avr, avr->pc + 2 * instructions), OP_SBCI_0)) {
+            it.registers[it.count++] = (uint8_t)operand_upper_d(opcode_at(avr, avr->pc + 2 * instructions++));
+        }
+    } else {
+        return (countdown_t){.count = 0};
     }
-    registers[0] = (uint8_t)(wide      ? 24 + (first >> 3 & 6)
-                             : chained ? 16 + (first >> 4 & 15)
-                                       : first >> 4 & 31);
-    registers[1] = (uint8_t)(registers[0] + 1);
-    for (; chained && length < 4 && (opcode_at(avr, avr->pc + 2 * length) & 0xFF0F) == 0x4000; length++) {
-        registers[length] = (uint8_t)(16 + (opcode_at(avr, avr->pc + 2 * length) >> 4 & 15));
-    }
-    *count = length + wide;
-    return opcode_at(avr, avr->pc + 2 * length) == (0xF401 | (127 - length) << 3) ? *count + 2 : 0;
+    const unsigned back_to_first = (0x7F - instructions) << 3; /* seven bits, in two's complement */
+    const bool goes_round = opcode_at(avr, avr->pc + 2 * instructions) == (OP_BRNE.bits | back_to_first);
+    return goes_round ? it : (countdown_t){.count = 0};
 }
 
-/* The last turn is run, for its flags. */
+/* A turn takes a cycle for each byte of the counter, and two for the branch. The last is run, for its flags.
+ */
 static void skip_countdown(avr_t *avr, avr_cycle_count_t event)
 {
-    uint8_t registers[4] = {0};
-    unsigned count = 0;
+    const countdown_t it = find_countdown(avr);
     uint64_t left = 0;
-    const unsigned cycles =
-        avr->cycle < event && !avr->interrupt_state ? find_countdown(avr, registers, &count) : 0;
-    for (unsigned i = 0; cycles && i < count; i++) {
-        left |= (uint64_t)avr->data[registers[i]] << 8 * i;
+    for (unsigned i = 0; i < it.count; i++) {
+        left |= (uint64_t)avr->data[it.registers[i]] << 8 * i;
     }
-    const uint64_t turns = left ? MIN(left - 1, (event - 1 - avr->cycle) / cycles) : 0;
-    for (unsigned i = 0; turns && i < count; i++) {
-        avr->data[registers[i]] = (uint8_t)((left - turns) >> 8 * i);
+    if (left == 0) {
+        return;
+    }
+    const unsigned cycles = it.count + 2;
+    const uint64_t turns = MIN(left - 1, (event - 1 - avr->cycle) / cycles);
+    for (unsigned i = 0; i < it.count; i++) {
+        avr->data[it.registers[i]] = (uint8_t)((left - turns) >> 8 * i);
     }
     avr->cycle += turns * cycles;
 }
 
-/* If one turn writes nothing and leaves the registers as they were, so will every turn until the
- * next event. */
-static void skip_idle_loop(mcu_t *mcu)
+/* ---- Idle loops ---- */
+
+/* Runs instructions singly until it is back where it began. False if it does anything that an idle loop would
+ * not. */
+static bool run_one_turn(mcu_t *mcu, avr_cycle_count_t event, unsigned *polled)
 {
     avr_t *avr = mcu->avr;
     const avr_flashaddr_t start = avr->pc;
-    const avr_cycle_count_t began = avr->cycle;
-    const avr_cycle_count_t event = avr->cycle_timers.timer ? avr->cycle_timers.timer->when : 0;
-    uint8_t before[REGISTERS + sizeof avr->sreg];
-    unsigned polled = 0;
-    if (event < began + SHORTEST_WAIT) {
-        return;
-    }
-    memcpy(mempcpy(before, avr->data, REGISTERS), avr->sreg, sizeof avr->sreg);
-    mcu->restless = false;
-    for (unsigned i = 0; i == 0 || avr->pc != start; i++) {
+    for (unsigned i = 0; i < LOOP_INSTRUCTIONS; i++) {
         const unsigned opcode = opcode_at(avr, avr->pc);
-        if (i == LOOP_INSTRUCTIONS || writes(opcode) || avr->cycle >= event || avr->state != cpu_Running ||
+        if (has_side_effect(opcode) || avr->cycle >= event || avr->state != cpu_Running ||
             avr->interrupt_state) {
-            return;
+            return false;
         }
         if (mcu->may_skip) {
             skip_countdown(avr, event);
         }
-        polled = register_read(mcu, opcode) ? register_read(mcu, opcode) : polled;
+        const unsigned address = register_read(avr, opcode);
+        if (address) {
+            *polled = address;
+        }
         avr->run_cycle_count = 1;
         run_burst(mcu);
+        if (avr->pc == start) {
+            return true;
+        }
     }
-    if (!mcu->restless && avr->cycle < event && avr->cycle > began &&
-        memcmp(before, avr->data, REGISTERS) == 0 &&
-        memcmp(before + REGISTERS, avr->sreg, sizeof avr->sreg) == 0) {
-        const avr_cycle_count_t turn = avr->cycle - began;
-        avr->cycle += mcu->may_skip ? (event - 1 - avr->cycle) / turn * turn : 0;
-        avr->run_cycle_count = 1;
-        mcu->polled = (uint16_t)polled;
-        mcu->idle_at = avr->cycle;
-    }
+    return false;
 }
 
-/* It only has to be there, so that neither a burst nor a sleep goes past it. */
+/* If one turn writes nothing and leaves the registers as they were, so will every turn until the next event.
+ */
+static void skip_idle_loop(mcu_t *mcu)
+{
+    avr_t *avr = mcu->avr;
+    const avr_cycle_count_t began = avr->cycle;
+    const avr_cycle_count_t event = avr->cycle_timers.timer ? avr->cycle_timers.timer->when : 0;
+    uint8_t registers[REGISTERS];
+    uint8_t flags[sizeof avr->sreg];
+    unsigned polled = 0;
+    if (event < began + SHORTEST_WAIT) {
+        return;
+    }
+    memcpy(registers, avr->data, sizeof registers);
+    memcpy(flags, avr->sreg, sizeof flags);
+    mcu->has_read_changing = false;
+    if (!run_one_turn(mcu, event, &polled) || mcu->has_read_changing || avr->cycle >= event ||
+        avr->cycle <= began) {
+        return;
+    }
+    if (memcmp(registers, avr->data, sizeof registers) != 0 || memcmp(flags, avr->sreg, sizeof flags) != 0) {
+        return;
+    }
+    const avr_cycle_count_t turn = avr->cycle - began;
+    if (mcu->may_skip) {
+        avr->cycle += (event - 1 - avr->cycle) / turn * turn;
+    }
+    avr->run_cycle_count = 1;
+    mcu->polled = (uint16_t)polled;
+    mcu->idle_at = avr->cycle;
+}
+
+/* ---- Slices of time ---- */
+
+/* This event does nothing. It is there so that neither a burst nor a sleep goes past the end of the slice. */
 static avr_cycle_count_t end_of_slice(avr_t *avr, avr_cycle_count_t when, void *context)
 {
     (void)avr, (void)when, (void)context;
@@ -163,7 +201,8 @@ bool mcu_run(void *context, ps_t until)
             last_pc = avr->pc;
             run_burst(mcu);
             health_check(mcu);
-            if (avr->pc - last_pc + LOOP_BYTES < 2 * LOOP_BYTES) {
+            const bool has_stayed_near = avr->pc - last_pc + LOOP_BYTES < 2 * LOOP_BYTES;
+            if (has_stayed_near) {
                 skip_idle_loop(mcu);
             }
         }

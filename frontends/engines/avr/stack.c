@@ -11,40 +11,29 @@ static unsigned word_at(const mcu_t *mcu, uint32_t at)
     return at < mcu->avr->flashend ? mcu->avr->flash[at] | (unsigned)mcu->avr->flash[at + 1] << 8 : 0;
 }
 
-/* Where an RCALL or RJMP leads, given the address after it. */
-static uint32_t relative_target(const mcu_t *mcu, uint32_t after)
+/* The three forms of a call, or of a jump. */
+typedef struct {
+    encoding_t absolute, relative, indirect;
+} transfers_t;
+
+/* Where the instruction that ends at `after` leads; INDIRECT; or NO_CALL if it is not of that kind. */
+static uint32_t target_before(const mcu_t *mcu, uint32_t after, transfers_t kind)
 {
-    const uint32_t offset = (word_at(mcu, after - 2) & 0xFFF) * 2;
-    return (after + offset - (offset & 0x1000 ? 0x2000 : 0)) & mcu->avr->flashend;
+    const unsigned last = word_at(mcu, after - 2);
+    if (is_op(word_at(mcu, after - 4), kind.absolute)) {
+        return absolute_target(word_at(mcu, after - 4), last);
+    }
+    if (is_op(last, kind.relative)) {
+        return (after + (uint32_t)relative_distance(last)) & mcu->avr->flashend;
+    }
+    return is_op(last, kind.indirect) ? INDIRECT : NO_CALL;
 }
 
-static uint32_t absolute_target(const mcu_t *mcu, uint32_t after)
-{
-    return 2 * ((word_at(mcu, after - 4) & 1) << 16 | word_at(mcu, after - 2));
-}
-
+/* A call of the next instruction only makes room on the stack. */
 static uint32_t callee_before(const mcu_t *mcu, uint32_t after)
 {
-    if ((word_at(mcu, after - 4) & 0xFFFE) == 0x940E) {
-        return absolute_target(mcu, after);
-    }
-    const unsigned last = word_at(mcu, after - 2);
-    return last >> 12 == 0xD && last != 0xD000 ? relative_target(mcu, after)
-           : (last & 0xFFEF) == 0x9509         ? INDIRECT
-                                               : NO_CALL;
-}
-
-/* Where the instruction before `after` jumps to; INDIRECT, or NO_CALL if it is no jump. */
-static uint32_t jump_before(const mcu_t *mcu, uint32_t after)
-{
-    const unsigned last = word_at(mcu, after - 2);
-    if ((word_at(mcu, after - 4) & 0xFFFE) == 0x940C) {
-        return absolute_target(mcu, after);
-    }
-    if (last >> 12 == 0xC) {
-        return relative_target(mcu, after);
-    }
-    return (last & 0xFFEF) == 0x9409 ? INDIRECT : NO_CALL;
+    const uint32_t target = target_before(mcu, after, (transfers_t){OP_CALL, OP_RCALL, OP_ICALL_OR_EICALL});
+    return target == after && word_at(mcu, after - 2) == OP_RCALL.bits ? NO_CALL : target;
 }
 
 /* The callee may have ended by jumping to another function, and that one too, directly or through a pointer.
@@ -59,8 +48,12 @@ static bool leads_to(const mcu_t *mcu, uint32_t callee, const function_symbol_t 
             return true;
         }
         const function_symbol_t *from = symbols_function(mcu->symbols, reached[i]);
-        for (uint32_t after = from ? from->start + 2 : 1; from && after <= from->end; after += 2) {
-            const uint32_t target = jump_before(mcu, after);
+        if (!from) {
+            continue;
+        }
+        for (uint32_t after = from->start + 2; after <= from->end; after += 2) {
+            const uint32_t target =
+                target_before(mcu, after, (transfers_t){OP_JMP, OP_RJMP, OP_IJMP_OR_EIJMP});
             if (target != NO_CALL && (target < from->start || target >= from->end) &&
                 count < TAIL_CALLS_MAX) {
                 reached[count++] = target;
@@ -68,6 +61,16 @@ static bool leads_to(const mcu_t *mcu, uint32_t callee, const function_symbol_t 
         }
     }
     return false;
+}
+
+/* It is pushed as an address in words, with the high byte first in memory. */
+static uint32_t return_address_at(const avr_t *avr, unsigned at)
+{
+    uint32_t address = 0;
+    for (unsigned i = 0; i < avr->address_size; i++) {
+        address = address << 8 | avr->data[at + i];
+    }
+    return 2 * address;
 }
 
 /* What an interrupt has cut into has no call to know it by, so the next call of any kind is taken. */
@@ -80,10 +83,9 @@ uint64_t mcu_site(void *context)
     uint32_t calls[CALLS_MAX] = {avr->pc};
     size_t count = 1;
     const function_symbol_t *function = symbols_function(mcu->symbols, avr->pc);
-    for (unsigned at = stack + 1;
-         function && count < CALLS_MAX && at + size - 1 <= MIN(mcu->ram_end, stack + STACK_SEARCHED); at++) {
-        const uint32_t after = 2 * ((size == 3 ? (uint32_t)avr->data[at] << 16 : 0) |
-                                    (uint32_t)avr->data[at + size - 2] << 8 | avr->data[at + size - 1]);
+    const unsigned last = MIN(mcu->ram_end, stack + STACK_SEARCHED);
+    for (unsigned at = stack + 1; function && count < CALLS_MAX && at + size - 1 <= last; at++) {
+        const uint32_t after = return_address_at(avr, at);
         const uint32_t callee = after >= 4 ? callee_before(mcu, after) : NO_CALL;
         const function_symbol_t *caller =
             callee != NO_CALL ? symbols_function(mcu->symbols, after - 2) : NULL;

@@ -43,9 +43,11 @@ static int64_t period_of(const avr_counter_t *it)
 
 static int64_t count_of(const avr_counter_t *it)
 {
-    return it->position < 0          ? range_of(it) + it->position
-           : it->position <= it->top ? it->position
-                                     : period_of(it) - it->position;
+    if (it->position < 0) {
+        return range_of(it) + it->position;
+    }
+    const bool is_falling = it->position > it->top;
+    return is_falling ? period_of(it) - it->position : it->position;
 }
 
 static int64_t ticks_until(const avr_counter_t *it, int64_t position)
@@ -80,9 +82,10 @@ static avr_cycle_count_t next_event(const avr_counter_t *it)
             ticks = MIN(ticks, ticks_until(it, it->events[i].position));
         }
     }
-    return ticks == INT64_MAX || it->per_tick <= 0
-               ? 0
-               : MAX((avr_cycle_count_t)ceil(it->base + (double)ticks * it->per_tick), avr->cycle + 1);
+    if (ticks == INT64_MAX || it->per_tick <= 0) {
+        return 0;
+    }
+    return MAX((avr_cycle_count_t)ceil(it->base + (double)ticks * it->per_tick), avr->cycle + 1);
 }
 
 static avr_cycle_count_t on_event(avr_t *avr, avr_cycle_count_t when, void *context)
@@ -95,8 +98,11 @@ static avr_cycle_count_t on_event(avr_t *avr, avr_cycle_count_t when, void *cont
 static void schedule(avr_counter_t *it)
 {
     const avr_cycle_count_t next = next_event(it);
-    next ? avr_cycle_timer_register(it->mcu->avr, next - it->mcu->avr->cycle, on_event, it)
-         : avr_cycle_timer_cancel(it->mcu->avr, on_event, it);
+    if (next) {
+        avr_cycle_timer_register(it->mcu->avr, next - it->mcu->avr->cycle, on_event, it);
+    } else {
+        avr_cycle_timer_cancel(it->mcu->avr, on_event, it);
+    }
 }
 
 /* ---- Registers ---- */
@@ -122,25 +128,38 @@ static double cycles_per_tick(const avr_counter_t *it)
     return (1 << shift) * (avr_regbit_get(avr, unit->as2) ? (double)avr->frequency / WATCH_CRYSTAL_HZ : 1);
 }
 
+static int64_t top_in_mode(const avr_counter_t *it, timer_mode_t mode)
+{
+    const avr_timer_t *unit = it->unit;
+    switch (mode.top) {
+    case BY_OCRA: return pair(it->mcu->avr, unit->comp[0].r_ocr, unit->comp[0].r_ocrh);
+    case BY_ICR: return pair(it->mcu->avr, unit->r_icr, unit->r_icrh);
+    default: return mode.top;
+    }
+}
+
 /* `count` is where the counter stands. A compare flag is set on the tick after the match. */
 static void configure(avr_counter_t *it, int64_t count)
 {
     avr_t *avr = it->mcu->avr;
     avr_timer_t *unit = it->unit;
-    const timer_mode_t mode =
-        (unit->r_tcnth ? wide_modes
-                       : narrow_modes)[avr_regbit_get_array(avr, unit->wgm, COUNT_OF(unit->wgm))];
+    const timer_mode_t *modes = unit->r_tcnth ? wide_modes : narrow_modes;
+    const timer_mode_t mode = modes[avr_regbit_get_array(avr, unit->wgm, COUNT_OF(unit->wgm))];
     const bool falling = it->dual_slope && it->position > it->top && mode.counting == DUAL_SLOPE;
     const double per_tick = cycles_per_tick(it);
-    it->base = fabs(per_tick - it->per_tick) > 0 ? (double)avr->cycle : it->base;
+    if (fabs(per_tick - it->per_tick) > 0) {
+        it->base = (double)avr->cycle;
+    }
     it->per_tick = per_tick;
     it->dual_slope = mode.counting == DUAL_SLOPE;
-    it->top = mode.top == BY_OCRA  ? pair(avr, unit->comp[0].r_ocr, unit->comp[0].r_ocrh)
-              : mode.top == BY_ICR ? pair(avr, unit->r_icr, unit->r_icrh)
-                                   : mode.top;
-    it->position = count > it->top    ? (mode.top < 0 ? count - range_of(it) : count & it->top)
-                   : falling && count ? period_of(it) - count
-                                      : count;
+    it->top = top_in_mode(it, mode);
+    if (count <= it->top) {
+        it->position = falling && count ? period_of(it) - count : count;
+    } else if (mode.top == BY_OCRA || mode.top == BY_ICR) {
+        it->position = count - range_of(it); /* it has missed TOP, and runs on until it wraps */
+    } else {
+        it->position = count & it->top;
+    }
     it->event_count = 0;
     if (mode.counting != CTC || it->top + 1 == range_of(it)) {
         add_event(it, &unit->overflow, 0);
@@ -170,7 +189,7 @@ static uint8_t read_count(avr_t *avr, avr_io_addr_t address, void *context)
     avr_counter_t *it = context;
     (void)address;
     catch_up(it);
-    it->mcu->restless = true;
+    it->mcu->has_read_changing = true;
     if (it->unit->r_tcnth) {
         avr->data[it->unit->r_tcnth] = (uint8_t)(count_of(it) >> 8);
     }
@@ -191,8 +210,9 @@ static void write_interrupts(avr_t *avr, avr_io_addr_t address, uint8_t value, v
             avr_clear_interrupt(avr, vector);
         } else if (vector->enable.reg == address) {
             avr->data[address] = value;
-            (void)(value >> vector->enable.bit & 1 && avr_regbit_get(avr, vector->raised) &&
-                   avr_raise_interrupt(avr, vector));
+            if (value >> vector->enable.bit & 1 && avr_regbit_get(avr, vector->raised)) {
+                avr_raise_interrupt(avr, vector);
+            }
         }
     }
     for (avr_counter_t *it = mcu->timers; it < mcu->timers + mcu->timer_count; it++) {

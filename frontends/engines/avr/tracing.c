@@ -6,6 +6,9 @@
 
 enum { X = 26, Y = 28, Z = 30, FIRST_ARGUMENT = 24 };
 
+/* The bit that tells two like instructions apart. */
+enum { IS_STORE = 0x0200, USES_Y = 0x0008, IS_EOR_OR_MOV = 0x0400, IS_OR = 0x0800, IS_ANDI = 0x1000 };
+
 static uint16_t pair_at(const avr_t *avr, unsigned low)
 {
     return (uint16_t)(avr->data[low] | avr->data[low + 1] << 8);
@@ -45,9 +48,9 @@ static void open_call(mcu_t *mcu, uint32_t function)
 /* A call of the next instruction only makes room on the stack. */
 static void see_relative_call(mcu_t *mcu, unsigned opcode)
 {
-    const uint32_t offset = (opcode & 0xFFF) * 2;
-    if (offset != 0) {
-        open_call(mcu, (mcu->avr->pc + 2 + offset - (offset & 0x1000 ? 0x2000 : 0)) & mcu->avr->flashend);
+    const int32_t distance = relative_distance(opcode);
+    if (distance != 0) {
+        open_call(mcu, (mcu->avr->pc + 2 + (uint32_t)distance) & mcu->avr->flashend);
     }
 }
 
@@ -69,8 +72,8 @@ static void see_access(mcu_t *mcu, unsigned opcode, uint16_t address)
     if (address <= avr->ioend || address > mcu->ram_end) {
         return;
     }
-    if (opcode & 0x0200) {
-        tracer_store(mcu->tracing.tracer, address, 1, avr->data[opcode >> 4 & 31]);
+    if (opcode & IS_STORE) {
+        tracer_store(mcu->tracing.tracer, address, 1, avr->data[operand_d(opcode)]);
     } else if (address + LOAD_PEEK <= mcu->ram_end) {
         see_load(mcu, address, avr->data + address);
     }
@@ -88,7 +91,7 @@ static void see_program_load(mcu_t *mcu)
 static void see_displaced(mcu_t *mcu, unsigned opcode)
 {
     const unsigned displacement = (opcode >> 8 & 0x20) | (opcode >> 7 & 0x18) | (opcode & 7);
-    see_access(mcu, opcode, (uint16_t)(pair_at(mcu->avr, opcode & 8 ? Y : Z) + displacement));
+    see_access(mcu, opcode, (uint16_t)(pair_at(mcu->avr, opcode & USES_Y ? Y : Z) + displacement));
 }
 
 /* The low four bits choose the pointer, and whether it steps down first. PUSH and POP are left out. */
@@ -100,25 +103,26 @@ static void see_indirect(mcu_t *mcu, unsigned opcode)
         see_access(mcu, opcode, (uint16_t)(pair_at(mcu->avr, pointers[form]) - (form % 4 == 2)));
     } else if (form == 0) {
         see_access(mcu, opcode, (uint16_t)opcode_at(mcu->avr, mcu->avr->pc + 2));
-    } else if ((opcode & 0x020E) == 0x0004) {
+    } else if (is_op(opcode, OP_LPM_TO_ANY)) {
         see_program_load(mcu);
     }
 }
 
 /* ---- Any instruction ---- */
 
+/* Those whose top four bits are 9. */
 static void see_ninth_group(mcu_t *mcu, unsigned opcode)
 {
     const avr_t *avr = mcu->avr;
-    if ((opcode & 0xFC00) == 0x9000) {
+    if (is_op(opcode, OP_LOAD_OR_STORE)) {
         see_indirect(mcu, opcode);
-    } else if ((opcode & 0xFFEF) == 0x9508) { /* RET, RETI */
+    } else if (is_op(opcode, OP_RET_OR_RETI)) {
         close_calls(mcu);
-    } else if ((opcode & 0xFFFE) == 0x940E) { /* CALL */
-        open_call(mcu, 2 * ((opcode & 1) << 16 | opcode_at(avr, avr->pc + 2)));
-    } else if ((opcode & 0xFFEF) == 0x9509) { /* ICALL, EICALL */
+    } else if (is_op(opcode, OP_CALL)) {
+        open_call(mcu, absolute_target(opcode, opcode_at(avr, avr->pc + 2)));
+    } else if (is_op(opcode, OP_ICALL_OR_EICALL)) {
         open_call(mcu, 2U * pair_at(avr, Z));
-    } else if (opcode == 0x95C8) { /* LPM */
+    } else if (is_op(opcode, OP_LPM_TO_R0)) {
         see_program_load(mcu);
     }
 }
@@ -126,19 +130,18 @@ static void see_ninth_group(mcu_t *mcu, unsigned opcode)
 /* AND or OR of two registers. With one register twice, it is only a test. */
 static void see_logic(mcu_t *mcu, unsigned opcode)
 {
-    const unsigned first = opcode >> 4 & 31;
-    const unsigned second = (opcode >> 5 & 16) | (opcode & 15);
-    if (!(opcode & 0x0400) && first != second) {
-        tracer_combine(mcu->tracing.tracer, opcode & 0x0800 ? LOGIC_OR : LOGIC_AND, mcu->avr->data[first],
+    const unsigned first = operand_d(opcode);
+    const unsigned second = operand_r(opcode);
+    if (!(opcode & IS_EOR_OR_MOV) && first != second) {
+        tracer_combine(mcu->tracing.tracer, opcode & IS_OR ? LOGIC_OR : LOGIC_AND, mcu->avr->data[first],
                        mcu->avr->data[second]);
     }
 }
 
 static void see_logic_with_byte(mcu_t *mcu, unsigned opcode)
 {
-    const uint8_t byte = (uint8_t)((opcode >> 4 & 0xF0) | (opcode & 15));
-    tracer_combine(mcu->tracing.tracer, opcode & 0x1000 ? LOGIC_AND : LOGIC_OR,
-                   mcu->avr->data[16 + (opcode >> 4 & 15)], byte);
+    tracer_combine(mcu->tracing.tracer, opcode & IS_ANDI ? LOGIC_AND : LOGIC_OR,
+                   mcu->avr->data[operand_upper_d(opcode)], operand_k(opcode));
 }
 
 static void see(mcu_t *mcu)
@@ -192,7 +195,8 @@ void tracing_run(mcu_t *mcu)
 tracer_t *mcu_trace(void *context)
 {
     mcu_t *mcu = context;
-    return mcu->tracing.tracer = tracer_new(0, mcu->avr->data, (size_t)mcu->ram_end + 1);
+    mcu->tracing.tracer = tracer_new(0, mcu->avr->data, (size_t)mcu->ram_end + 1);
+    return mcu->tracing.tracer;
 }
 
 location_t mcu_locate(void *context, const uint32_t *addresses, size_t count, bool is_text)

@@ -27,6 +27,7 @@ typedef enum {
     STATUS_NOTHING = 0xF8,
 } status_t;
 
+/* 16 + 2 * TWBR * 4^TWPS. */
 static avr_cycle_count_t bit_cycles(const mcu_t *mcu)
 {
     const uint8_t *data = mcu->avr->data;
@@ -118,8 +119,8 @@ static void write_control(avr_t *avr, avr_io_addr_t address, uint8_t value, void
         return;
     }
     /* Writing TWINT clears it, and a STOP that is under way cannot be called off. */
-    avr->data[address] = (uint8_t)((value & ~(TWINT | TWWC)) | (before & TWWC) | (go ? 0 : before & TWINT) |
-                                   (value & TWEN ? before & TWSTO : 0));
+    const unsigned kept = TWWC | (go ? 0U : TWINT) | (value & TWEN ? TWSTO : 0U);
+    avr->data[address] = (uint8_t)((value & ~(unsigned)(TWINT | TWWC)) | (before & kept));
     if ((value ^ before) & TWEN) {
         ports_update(mcu, twi->master.scl);
         ports_update(mcu, twi->master.sda);
@@ -139,8 +140,12 @@ static void write_control(avr_t *avr, avr_io_addr_t address, uint8_t value, void
 static void write_data(avr_t *avr, avr_io_addr_t address, uint8_t value, void *context)
 {
     uint8_t *twcr = &avr->data[((const mcu_t *)context)->twi.unit->r_twcr];
-    avr->data[address] = *twcr & TWINT ? value : avr->data[address];
-    *twcr = (uint8_t)(*twcr & TWINT ? *twcr & ~TWWC : *twcr | TWWC);
+    if (*twcr & TWINT) {
+        avr->data[address] = value;
+        *twcr &= (uint8_t)~TWWC;
+    } else {
+        *twcr |= TWWC;
+    }
 }
 
 static void write_prescaler(avr_t *avr, avr_io_addr_t address, uint8_t value, void *context)
@@ -154,7 +159,9 @@ bool twi_takes(const mcu_t *mcu, line_t line, pad_t *pad)
     const twi_t *twi = &mcu->twi;
     const bool taken = twi->unit && mcu->avr->data[twi->unit->r_twcr] & TWEN &&
                        (line == twi->master.scl || line == twi->master.sda);
-    *pad = taken ? (pad_t){.open_drain = true} : *pad;
+    if (taken) {
+        *pad = (pad_t){.open_drain = true};
+    }
     return taken;
 }
 

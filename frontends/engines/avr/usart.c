@@ -23,8 +23,12 @@ void usart_offer(mcu_t *mcu)
 void usart_connect(mcu_t *mcu)
 {
     avr_uart_t *uart = NULL;
-    for (size_t i = 0; i < COUNT_OF(mcu->uarts) && (uart = mcu->uarts[i] = mcu_unit(mcu, "uart", uart));
-         i++) {
+    for (size_t i = 0; i < COUNT_OF(mcu->uarts); i++) {
+        uart = mcu_unit(mcu, "uart", uart);
+        if (!uart) {
+            return;
+        }
+        mcu->uarts[i] = uart;
         uart->flags = 0; /* else it prints by itself, and sleeps when it is polled */
         avr_irq_register_notify(uart->io.irq + UART_IRQ_OUTPUT, on_output, mcu);
     }

@@ -42,45 +42,69 @@ static unsigned kind_of_endpoint(mcu_t *mcu)
 /* A bus reset, and then each request once the firmware has dealt with the last. */
 static avr_cycle_count_t act_as_host(avr_t *avr, avr_cycle_count_t when, void *context)
 {
+    /* SET_CONFIGURATION 1; and SET_CONTROL_LINE_STATE, with DTR and RTS. */
     static const uint8_t requests[][SETUP_SIZE] = {{0x00, 9, 1}, {0x21, 0x22, 3}};
     mcu_t *mcu = context;
     usb_t *usb = &mcu->usb;
     if (usb->stage == 0) {
         usb->stage++;
         avr->data[UDINT] |= EORSTI;
-        (void)(avr->data[UDIEN] & EORSTI && avr_raise_interrupt(avr, &usb->general));
+        if (avr->data[UDIEN] & EORSTI) {
+            avr_raise_interrupt(avr, &usb->general);
+        }
     } else if (!usb->setup && *banked(mcu, 0, UECONX) & EPEN) {
         usb->setup = requests[usb->stage++ - 1];
         usb->setup_left = SETUP_SIZE;
-        (void)(*banked(mcu, 0, UEIENX) & RXSTPI && avr_raise_interrupt(avr, &usb->endpoint));
+        if (*banked(mcu, 0, UEIENX) & RXSTPI) {
+            avr_raise_interrupt(avr, &usb->endpoint);
+        }
     }
     return usb->stage > COUNT_OF(requests) ? 0 : when + avr->frequency / 1000;
+}
+
+static size_t bytes_waiting(mcu_t *mcu)
+{
+    if (mcu->avr->data[UENUM] == 0) {
+        return mcu->usb.setup_left;
+    }
+    return kind_of_endpoint(mcu) == BULK_OUT ? MIN(board_serial_waiting(mcu->board), PACKET_MAX) : 0;
+}
+
+/* There is always room to send. */
+static uint8_t endpoint_flags(mcu_t *mcu)
+{
+    if (mcu->avr->data[UENUM] == 0) {
+        return TXINI | RXOUTI | (mcu->usb.setup ? RXSTPI : 0);
+    }
+    if (kind_of_endpoint(mcu) != BULK_OUT) {
+        return TXINI | RWAL | FIFOCON;
+    }
+    return bytes_waiting(mcu) ? RXOUTI | RWAL | FIFOCON : 0;
+}
+
+static uint8_t take_byte(mcu_t *mcu)
+{
+    usb_t *usb = &mcu->usb;
+    mcu->has_read_changing = true;
+    if (bytes_waiting(mcu) == 0) {
+        return 0;
+    }
+    if (mcu->avr->data[UENUM] == 0) {
+        return usb->setup[SETUP_SIZE - usb->setup_left--];
+    }
+    return board_serial_take(mcu->board);
 }
 
 static uint8_t read_register(avr_t *avr, avr_io_addr_t address, void *context)
 {
     mcu_t *mcu = context;
-    usb_t *usb = &mcu->usb;
-    const bool control = avr->data[UENUM] == 0;
-    const size_t waiting = control ? usb->setup_left
-                           : kind_of_endpoint(mcu) == BULK_OUT
-                               ? MIN(board_serial_waiting(mcu->board), PACKET_MAX)
-                               : 0;
     switch (address) {
     case USBSTA: return VBUS;
     case UESTA0X: return CFGOK;
-    case UEINT: return usb->setup != NULL;
-    case UEBCLX: return (uint8_t)waiting;
-    case UEINTX:
-        return control                             ? TXINI | RXOUTI | (usb->setup ? RXSTPI : 0)
-               : kind_of_endpoint(mcu) != BULK_OUT ? TXINI | RWAL | FIFOCON
-               : waiting                           ? RXOUTI | RWAL | FIFOCON
-                                                   : 0;
-    case UEDATX:
-        mcu->restless = true;
-        return !waiting  ? 0
-               : control ? usb->setup[SETUP_SIZE - usb->setup_left--]
-                         : board_serial_take(mcu->board);
+    case UEINT: return mcu->usb.setup != NULL;
+    case UEBCLX: return (uint8_t)bytes_waiting(mcu);
+    case UEINTX: return endpoint_flags(mcu);
+    case UEDATX: return take_byte(mcu);
     default: return *banked(mcu, avr->data[UENUM], address);
     }
 }

@@ -53,8 +53,9 @@ static void update_latch(mcu_t *mcu)
 {
     usi_t *usi = &mcu->usi;
     const uint8_t *data = mcu->avr->data;
-    if ((!(data[USICR] & USICS1) || usi->clock == ((data[USICR] & USICS0) != 0)) &&
-        usi->latch != data[USIDR] >> 7) {
+    const bool samples_on_falling = data[USICR] & USICS0;
+    const bool is_open = !(data[USICR] & USICS1) || usi->clock == samples_on_falling;
+    if (is_open && usi->latch != data[USIDR] >> 7) {
         usi->latch = data[USIDR] >> 7;
         ports_update(mcu, data[USICR] & USIWM1 ? usi->di : usi->out);
     }

@@ -121,10 +121,9 @@ void calls_paint(calls_t *calls, const request_t *request, const uint8_t *bytes)
 {
     const paint_t how = (paint_t)request->values[1];
     const uint32_t count = how == PAINT_MASK_FOLLOWS ? request->length / 2 : request->length;
+    const uint8_t without_mask = how == PAINT_ALL_BITS ? UINT8_MAX : 0;
     for (uint32_t i = 0; i < count && calls->tracer; i++) {
-        const uint8_t drawn = how == PAINT_MASK_FOLLOWS ? bytes[count + i]
-                              : how == PAINT_ALL_BITS   ? UINT8_MAX
-                                                        : 0;
+        const uint8_t drawn = how == PAINT_MASK_FOLLOWS ? bytes[count + i] : without_mask;
         const bool is_untouched = how == PAINT_MASK_FOLLOWS && drawn == 0;
         if (!is_untouched) {
             tracer_paint(calls->tracer, ((uint32_t)request->values[0] + i) % HEAP_SIZE, bytes[i], drawn);

@@ -27,7 +27,8 @@ static bool take_request(python_t *it)
 static void step(python_t *it)
 {
     const bool is_running = it->processes.micropython != 0;
-    const ps_t due = !is_running ? it->starts_at : it->has_request ? time_of_nanoseconds(it->request.at) : 0;
+    const ps_t request_due = it->has_request ? time_of_nanoseconds(it->request.at) : 0;
+    const ps_t due = is_running ? request_due : it->starts_at;
     if (due > it->now) {
         it->now = MIN(due, it->until);
     } else if (!is_running) {
@@ -90,9 +91,12 @@ static words_t line_name(void *context, line_t line)
 
 static line_t find_line(void *context, span_t name)
 {
-    const size_t prefix = span_starts(name, "GPIO")                            ? 4
-                          : span_starts(name, "GP") || span_starts(name, "IO") ? 2
-                                                                               : 0;
+    size_t prefix = 0;
+    if (span_starts(name, "GPIO")) {
+        prefix = strlen("GPIO");
+    } else if (span_starts(name, "GP") || span_starts(name, "IO")) {
+        prefix = strlen("GP");
+    }
     uint64_t number = 0;
     const bool valid = scan_unsigned((span_t){name.at + prefix, name.length - prefix}, 10, &number);
     (void)context;
