@@ -85,5 +85,16 @@ class Skipping(FirmwareCase):
                     self.assertGreater(short.count("\nat "), 10)
                     self.assertEqual(short, long)
 
+    def test_a_press_is_seen_at_once_wherever_in_the_loop_it_falls(self):
+        self.write("a.c", """#include <avr/io.h>
+            int main(void) {
+                TCCR0B = 5, TIMSK0 = 1, DDRB = 1;
+                for (;;) { while (!(PIND & 4)) {} PORTB = 1; while (PIND & 4) {} PORTB = 0; }
+            }""")
+        self.call("avr-gcc", "-mmcu=atmega328p", "-Os", "a.c", "-o", "a.elf")
+        steps = "".join(f"wait {100 + i}us\nset PD2 {i % 2}\nwait 2us\nexpect pin PB0 {i % 2}\n" for i in range(40))
+        result = self.result("run", "a.elf", *self.script("set PD2 0\n" + steps), status=1)
+        self.assertEqual([it["message"] for it in result["findings"] if "expect" in it["rule"]], [])
+
 
 main()

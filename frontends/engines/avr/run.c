@@ -202,7 +202,8 @@ bool mcu_run(void *context, ps_t until)
             run_burst(mcu);
             health_check(mcu);
             const bool has_stayed_near = avr->pc - last_pc + LOOP_BYTES < 2 * LOOP_BYTES;
-            if (has_stayed_near) {
+            /* Once the slice has ended, its event is gone, and nothing would hold a skip back. */
+            if (has_stayed_near && avr->cycle < mcu->end_cycle) {
                 skip_idle_loop(mcu);
             }
         }
