@@ -43,10 +43,12 @@ static void draw()
 
 static bool was_pressed(uint8_t pin)
 {
-    const bool pressed = digitalRead(pin) == LOW;
+    if (digitalRead(pin) == HIGH) {
+        return false;
+    }
     while (digitalRead(pin) == LOW) {
     }
-    return pressed;
+    return true;
 }
 
 void setup()

@@ -48,9 +48,9 @@ class Avr(FirmwareCase):
             out = self.oledsim("avr", self.sketch(FIRMWARE / "sketch.cpp", f"CLOCK={hertz}"), "--for", "500ms", "--png", "out.png", "--fail-on", "warning").out
             self.assertTrue(pixels("out.png") == as_pixels(pattern()))
             self.assertIn("absent 2\r\nstatus 46\r\n", out)
-            # 64 transfers of 18 bytes and nine clocks each, and a few milliseconds of the library's own.
+            # 64 transfers of 18 bytes and nine clocks each, and up to 17 us a byte of the library's own, by the compiler.
             on_the_wire = 64 * 18 * 9 * 1e6 / hertz
-            self.assertTrue(on_the_wire < int(re.search(r"microseconds (\d+)", out)[1]) < on_the_wire + 16000, out[:80])
+            self.assertTrue(on_the_wire < int(re.search(r"microseconds (\d+)", out)[1]) < on_the_wire + 20000, out[:80])
 
 
 main()

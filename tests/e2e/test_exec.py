@@ -14,6 +14,7 @@ device = getattr(luma.oled.device, sys.argv[1])(i2c(port=1, address=0x3C))
 device.persist = True
 image = Image.new(device.mode, device.size)
 draw = ImageDraw.Draw(image)
+draw.fontmode = "1"  # The default font of Pillow 11 has shades.
 draw.ellipse((3, 5, 90, 60), outline="white")
 draw.text((20, 25), "luma", fill="white")
 image.save("meant.png")

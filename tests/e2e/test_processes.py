@@ -70,6 +70,8 @@ class Processes(FirmwareCase):
             "-o",
             "a.elf",
         )
+        if ".stab" not in self.call("avr-objdump", "-h", "a.elf").out:
+            self.skipTest("gcc writes no stabs from version 13")
         self.assertIn("-gdwarf-2", " ".join(self.result("run", "a.elf")["notes"]))
         self.assertNotIn("-gdwarf-2", " ".join(self.result("run", self.avr("avr_cases.c", "CASE=draw"))["notes"]))
 

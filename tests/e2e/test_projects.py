@@ -103,7 +103,7 @@ class Layouts(ProjectCase):
     @needs_arduino
     @needs("avr-g++", "oledsim-avr")
     def test_what_compiles_only_for_an_uno_is_built_for_one(self):
-        self.assertIn("built for `--board uno`", self.notes(*self.ino(above="int time;")))
+        self.assertIn("built for `--board uno`", self.notes(*self.ino(above='static_assert(sizeof(int) == 2, "");')))
 
     def test_a_mounted_module_turns_the_picture(self):
         upright = Image.frombytes("L", (128, 64), as_pixels(pattern()))

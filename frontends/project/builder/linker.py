@@ -103,7 +103,14 @@ class Linker:
                 if not re.search("in function|collect2|warning", it, re.I)
             ]
             raise Refused(f"{shown(self.mirror.project.folder)}: it does not link: {'; '.join(reasons[:2])}")
-        return undefined
+        return self.demangled(undefined)
+
+    def demangled(self, undefined: dict[str, str]) -> dict[str, str]:
+        """The AVR linker of Debian 13 prints C++ names as they are mangled, even with --demangle."""
+        if not any(it.startswith("_Z") for it in undefined):
+            return undefined
+        _, names = processes.run([self.target.tool("c++filt"), *undefined], "c++filt")
+        return dict(zip(names.splitlines(), undefined.values()))
 
     def give_up(self, undefined: dict[str, str], definitions: Definitions) -> None:
         """No file that compiles defines these. A missing library's function does nothing, and the rest are errors."""
