@@ -20,9 +20,10 @@ bool copy_from_user(kernel_t *kernel, void *to, uint64_t address, size_t size)
     const struct iovec theirs = remote(address, size);
     if (kernel->raw) {
         memcpy(to, kernel->raw, size);
+        return true;
     }
-    return kernel->raw || size == 0 ||
-           process_vm_readv(kernel->caller, &(struct iovec){to, size}, 1, &theirs, 1, 0) == (ssize_t)size;
+    const struct iovec ours = {to, size};
+    return size == 0 || process_vm_readv(kernel->caller, &ours, 1, &theirs, 1, 0) == (ssize_t)size;
 }
 
 bool copy_to_user(kernel_t *kernel, uint64_t address, const void *from, size_t size)
@@ -39,21 +40,28 @@ static words_t callers_fd(const kernel_t *kernel, uint64_t fd)
     return words("/proc/%d/fd/%d", (int)kernel->caller, (int)fd);
 }
 
-/* A program whose limit is too low for a high one gets the lowest, like any other. */
+/* Gives the first high descriptor that the caller has free. Returns its number, or -1. */
+static int give_high(const kernel_t *kernel, struct seccomp_notif_addfd request)
+{
+    struct stat status;
+    request.flags = SECCOMP_ADDFD_FLAG_SETFD;
+    for (uint32_t number = FIRST_DEVICE_FD; number < FIRST_DEVICE_FD + DEVICES_MAX; number++) {
+        const bool is_taken = lstat(callers_fd(kernel, number).s, &status) == 0;
+        if (!is_taken) {
+            request.newfd = number;
+            return ioctl(kernel->listener, SECCOMP_IOCTL_NOTIF_ADDFD, &request);
+        }
+    }
+    return -1;
+}
+
+/* If the program's limit on descriptors allows no high one, it gets the lowest that is free. */
 int64_t kernel_give(const kernel_t *kernel, int fd, int flags, bool high)
 {
-    struct seccomp_notif_addfd request = {kernel->call_id, SECCOMP_ADDFD_FLAG_SETFD, (uint32_t)fd,
-                                          FIRST_DEVICE_FD, (uint32_t)flags & O_CLOEXEC};
-    struct stat status;
-    while (high && request.newfd < FIRST_DEVICE_FD + DEVICES_MAX &&
-           lstat(callers_fd(kernel, request.newfd).s, &status) == 0) {
-        request.newfd++;
-    }
-    int given = high && request.newfd < FIRST_DEVICE_FD + DEVICES_MAX
-                    ? ioctl(kernel->listener, SECCOMP_IOCTL_NOTIF_ADDFD, &request)
-                    : -1;
+    struct seccomp_notif_addfd request = {
+        .id = kernel->call_id, .srcfd = (uint32_t)fd, .newfd_flags = (uint32_t)flags & O_CLOEXEC};
+    int given = high ? give_high(kernel, request) : -1;
     if (given < 0) {
-        request.flags = request.newfd = 0;
         given = ioctl(kernel->listener, SECCOMP_IOCTL_NOTIF_ADDFD, &request);
     }
     return given < 0 ? -errno : given;
@@ -63,7 +71,10 @@ device_t *kernel_device(kernel_t *kernel, uint64_t fd)
 {
     struct stat status;
     const bool is_socket = stat(callers_fd(kernel, fd).s, &status) == 0 && S_ISSOCK(status.st_mode);
-    for (device_t *it = kernel->devices; is_socket && it < kernel->devices + kernel->device_count; it++) {
+    if (!is_socket) {
+        return NULL;
+    }
+    for (device_t *it = kernel->devices; it < kernel->devices + kernel->device_count; it++) {
         if (it->inode == status.st_ino) {
             return it;
         }

@@ -62,18 +62,20 @@ const system_call_t *system_call(int number)
 
 #define LOAD(field) \
     ((struct sock_filter)BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(struct seccomp_data, field)))
+/* `yes` and `no` are how many instructions to skip if the test holds, and if it does not. */
 #define TEST(kind, value, yes, no) \
     ((struct sock_filter)BPF_JUMP(BPF_JMP | (kind) | BPF_K, (uint32_t)(value), yes, no))
 #define RETURN(action) ((struct sock_filter)BPF_STMT(BPF_RET | BPF_K, action))
 
-/* Each test falls through to stop the call, and jumps one further to allow it. */
+/* Writes the tests of one call's arguments, and then two returns: the first stops the call, and the second
+ * allows it. Returns the number of instructions. */
 static size_t add_tests(struct sock_filter *at, const system_call_t *call)
 {
-    enum { I2C_REQUESTS = 0x0700, SPI_REQUESTS = 0x6B00, GPIO_REQUESTS = 0xB400 };
+    enum { REQUEST_TYPE = 0xFF00, I2C_REQUESTS = 0x0700, SPI_REQUESTS = 0x6B00, GPIO_REQUESTS = 0xB400 };
     size_t count = 0;
     if (call->does == DOES_IOCTL) {
         at[count++] = LOAD(args[1]);
-        at[count++] = (struct sock_filter)BPF_STMT(BPF_ALU | BPF_AND | BPF_K, 0xFF00);
+        at[count++] = (struct sock_filter)BPF_STMT(BPF_ALU | BPF_AND | BPF_K, REQUEST_TYPE);
         at[count++] = TEST(BPF_JEQ, I2C_REQUESTS, 2, 0);
         at[count++] = TEST(BPF_JEQ, SPI_REQUESTS, 1, 0);
         at[count++] = TEST(BPF_JEQ, GPIO_REQUESTS, 0, 1);
@@ -82,21 +84,29 @@ static size_t add_tests(struct sock_filter *at, const system_call_t *call)
         at[count++] = TEST(BPF_JGE, FIRST_DEVICE_FD, 0, 2);
         at[count++] = TEST(BPF_JGE, FIRST_DEVICE_FD + DEVICES_MAX, 1, 0);
     } else if (call->does == DOES_STAT && call->has_folder) {
+        /* The C library makes fstat() with AT_EMPTY_PATH. That names no path, so it is allowed. */
         at[count++] = LOAD(args[3]);
-        at[count++] = TEST(BPF_JSET, AT_EMPTY_PATH, 1, 0); /* which is how the C library makes fstat() */
+        at[count++] = TEST(BPF_JSET, AT_EMPTY_PATH, 1, 0);
     }
     at[count++] = RETURN(SECCOMP_RET_USER_NOTIF);
     at[count++] = RETURN(SECCOMP_RET_ALLOW);
     return count;
 }
 
-/* io_uring could open a device unseen, and its users do without it. */
 struct sock_fprog filter_build(void)
 {
-    static struct sock_filter code[8 + 8 * COUNT_OF(calls)];
+    enum { HEAD_AND_END_MAX = 8, PER_CALL_MAX = 8 };
+    static struct sock_filter code[HEAD_AND_END_MAX + PER_CALL_MAX * COUNT_OF(calls)];
     const struct sock_filter head[] = {
-        LOAD(arch), TEST(BPF_JEQ, OWN_ARCH, 1, 0),           RETURN(SECCOMP_RET_KILL_PROCESS),
-        LOAD(nr),   TEST(BPF_JEQ, SYS_io_uring_setup, 0, 1), RETURN(SECCOMP_RET_ERRNO | ENOSYS)};
+        /* Another architecture has other numbers for its calls. */
+        LOAD(arch),
+        TEST(BPF_JEQ, OWN_ARCH, 1, 0),
+        RETURN(SECCOMP_RET_KILL_PROCESS),
+        /* io_uring could open a device unseen, so it is refused. Programs that use it can do without. */
+        LOAD(nr),
+        TEST(BPF_JEQ, SYS_io_uring_setup, 0, 1),
+        RETURN(SECCOMP_RET_ERRNO | ENOSYS),
+    };
     size_t count = COUNT_OF(head);
     memcpy(code, head, sizeof head);
     for (const system_call_t *it = calls; it < calls + COUNT_OF(calls); it++) {
@@ -108,14 +118,16 @@ struct sock_fprog filter_build(void)
     return (struct sock_fprog){(unsigned short)count, code};
 }
 
-/* A signal must not make a transfer start again, which older kernels cannot promise. */
+/* WAIT_KILLABLE_RECV keeps a signal from making a transfer start again. Older kernels refuse that flag, so
+ * the filter is then installed without it. */
 int filter_install(struct sock_fprog program)
 {
     const unsigned long flags = SECCOMP_FILTER_FLAG_NEW_LISTENER | SECCOMP_FILTER_FLAG_SPEC_ALLOW;
     prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0);
     const long listener = syscall(SYS_seccomp, SECCOMP_SET_MODE_FILTER,
                                   flags | SECCOMP_FILTER_FLAG_WAIT_KILLABLE_RECV, &program);
-    return (int)(listener < 0 && errno == EINVAL
-                     ? syscall(SYS_seccomp, SECCOMP_SET_MODE_FILTER, flags, &program)
-                     : listener);
+    if (listener < 0 && errno == EINVAL) {
+        return (int)syscall(SYS_seccomp, SECCOMP_SET_MODE_FILTER, flags, &program);
+    }
+    return (int)listener;
 }

@@ -35,7 +35,7 @@ typedef struct {
     bool has_folder; /* as its first argument */
 } system_call_t;
 
-/* NULL if it is none of them. */
+/* NULL if the filter does not stop that call. */
 const system_call_t *system_call(int number);
 
 struct sock_fprog filter_build(void);

@@ -1,4 +1,4 @@
-/* /dev/i2c-N, after the kernel's Documentation/i2c: dev-interface, smbus-protocol and fault-codes. */
+/* /dev/i2c-N, after the kernel's Documentation/i2c: dev-interface, smbus_ioctl-protocol and fault-codes. */
 #include "frontends/engines/exec/kernel.h"
 
 #include <linux/i2c-dev.h>
@@ -6,30 +6,30 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MESSAGE_MAX = 8192 };
+enum { MESSAGE_MAX = 8192, ADDRESS_MAX = 0x7F, TEN_BIT_ADDRESS_MAX = 0x3FF };
 
-static void spend(kernel_t *kernel, unsigned cycles)
+static void spend_cycles(kernel_t *kernel, unsigned cycles)
 {
     kernel->now += cycles * kernel->i2c.cycle;
 }
 
 /* An absent address is EREMOTEIO, as on a Raspberry Pi. */
-static int64_t move_message(kernel_t *kernel, const struct i2c_msg *message)
+static int64_t run_message(kernel_t *kernel, const struct i2c_msg *message)
 {
     const bool reading = message->flags & I2C_M_RD;
     if (message->flags & (I2C_M_TEN | I2C_M_RECV_LEN)) {
         return -EOPNOTSUPP;
     }
-    const bool answered =
-        board_i2c_start(kernel->board, &kernel->i2c, kernel->now, (uint8_t)(message->addr & 0x7F), reading);
-    spend(kernel, bus_info[BUS_I2C].lead_cycles);
+    const uint8_t address = (uint8_t)(message->addr & ADDRESS_MAX);
+    const bool answered = board_i2c_start(kernel->board, &kernel->i2c, kernel->now, address, reading);
+    spend_cycles(kernel, bus_info[BUS_I2C].lead_cycles);
     for (size_t i = 0; answered && i < message->len; i++) {
         if (reading) {
             message->buf[i] = board_i2c_read(kernel->board, &kernel->i2c, kernel->now);
         } else {
             board_i2c_write(kernel->board, &kernel->i2c, kernel->now, message->buf[i]);
         }
-        spend(kernel, bus_info[BUS_I2C].byte_cycles);
+        spend_cycles(kernel, bus_info[BUS_I2C].byte_cycles);
     }
     return answered ? 0 : -EREMOTEIO;
 }
@@ -38,23 +38,27 @@ static int64_t transfer(kernel_t *kernel, const struct i2c_msg *messages, size_t
 {
     int64_t result = 0;
     for (size_t i = 0; i < count && result == 0; i++) {
-        result = move_message(kernel, &messages[i]);
+        result = run_message(kernel, &messages[i]);
     }
     board_i2c_stop(kernel->board, &kernel->i2c, kernel->now);
-    spend(kernel, bus_info[BUS_I2C].tail_cycles);
+    spend_cycles(kernel, bus_info[BUS_I2C].tail_cycles);
     return result < 0 ? result : (int64_t)count;
 }
 
 static struct i2c_msg message_to(const device_t *device, bool reading, uint8_t *bytes, size_t length)
 {
-    struct i2c_msg message = {device->address,
-                              (uint16_t)((reading ? I2C_M_RD : 0) | (device->ten_bit ? I2C_M_TEN : 0)),
-                              (uint16_t)length};
+    struct i2c_msg message = {.addr = device->address, .len = (uint16_t)length};
+    if (reading) {
+        message.flags |= I2C_M_RD;
+    }
+    if (device->ten_bit) {
+        message.flags |= I2C_M_TEN;
+    }
     message.buf = bytes;
     return message;
 }
 
-/* A longer read or write is cut short, and says so by its count. */
+/* A read or write of more than MESSAGE_MAX bytes is cut short, and returns the shorter count. */
 static int64_t read_or_write(kernel_t *kernel, const device_t *device, const call_t *call)
 {
     uint8_t bytes[MESSAGE_MAX];
@@ -65,9 +69,13 @@ static int64_t read_or_write(kernel_t *kernel, const device_t *device, const cal
         return -EFAULT;
     }
     const int64_t result = transfer(kernel, &message, 1);
-    return result < 0                                                             ? result
-           : !reading || copy_to_user(kernel, call->argument, bytes, message.len) ? message.len
-                                                                                  : -EFAULT;
+    if (result < 0) {
+        return result;
+    }
+    if (reading && !copy_to_user(kernel, call->argument, bytes, message.len)) {
+        return -EFAULT;
+    }
+    return message.len;
 }
 
 static int64_t run_messages(kernel_t *kernel, struct i2c_msg *messages, size_t count, uint8_t *room)
@@ -94,7 +102,7 @@ static int64_t run_messages(kernel_t *kernel, struct i2c_msg *messages, size_t c
     return result;
 }
 
-static int64_t combined(kernel_t *kernel, uint64_t argument)
+static int64_t rdwr_ioctl(kernel_t *kernel, uint64_t argument)
 {
     struct i2c_rdwr_ioctl_data request;
     struct i2c_msg messages[I2C_RDWR_IOCTL_MAX_MSGS];
@@ -121,17 +129,24 @@ typedef struct {
     bool writes, reads;
 } exchange_t;
 
-static int64_t plan(exchange_t *it, const struct i2c_smbus_ioctl_data *request, union i2c_smbus_data *data)
+/* Works out the bytes that an SMBus request writes, and how many it reads. Returns 0, or minus an errno. */
+static int64_t plan_exchange(exchange_t *it, const struct i2c_smbus_ioctl_data *request,
+                             union i2c_smbus_data *data)
 {
     const bool reading = request->read_write == I2C_SMBUS_READ;
     const uint8_t word[] = {(uint8_t)data->word, (uint8_t)(data->word >> 8)};
     const uint8_t *payload = data->block;
     size_t length = 1;
+    size_t length_max = I2C_SMBUS_BLOCK_MAX;
     switch (request->size) {
     case I2C_SMBUS_QUICK:
-    case I2C_SMBUS_BYTE:
-        length = request->size == I2C_SMBUS_BYTE;
-        *it = (exchange_t){{request->command}, {0}, length, length, !reading, reading};
+    case I2C_SMBUS_BYTE: /* one message, of no byte or of one */
+        length = request->size == I2C_SMBUS_BYTE ? 1 : 0;
+        *it = (exchange_t){.out = {request->command},
+                           .out_length = length,
+                           .in_length = length,
+                           .writes = !reading,
+                           .reads = reading};
         return 0;
     case I2C_SMBUS_BYTE_DATA: break;
     case I2C_SMBUS_WORD_DATA:
@@ -139,27 +154,75 @@ static int64_t plan(exchange_t *it, const struct i2c_smbus_ioctl_data *request, 
         payload = word;
         length = sizeof word;
         break;
-    case I2C_SMBUS_BLOCK_DATA: length = 1U + data->block[0]; break;
+    case I2C_SMBUS_BLOCK_DATA: /* block[0] is the count, and is sent before the bytes */
+        if (reading) {
+            return -EOPNOTSUPP;
+        }
+        length = 1U + data->block[0];
+        length_max = 1 + I2C_SMBUS_BLOCK_MAX;
+        break;
     case I2C_SMBUS_I2C_BLOCK_BROKEN:
-    case I2C_SMBUS_I2C_BLOCK_DATA:
-        data->block[0] =
-            reading && request->size == I2C_SMBUS_I2C_BLOCK_BROKEN ? I2C_SMBUS_BLOCK_MAX : data->block[0];
-        length = *payload++;
+    case I2C_SMBUS_I2C_BLOCK_DATA: /* block[0] is the count, and is not sent */
+        if (reading && request->size == I2C_SMBUS_I2C_BLOCK_BROKEN) {
+            data->block[0] = I2C_SMBUS_BLOCK_MAX;
+        }
+        length = data->block[0];
+        payload = data->block + 1;
         break;
     default: return -EOPNOTSUPP;
     }
-    const bool counted = request->size == I2C_SMBUS_BLOCK_DATA;
-    const bool both = request->size == I2C_SMBUS_PROC_CALL;
-    if ((counted && reading) || length > I2C_SMBUS_BLOCK_MAX + (size_t)counted) {
-        return counted && reading ? -EOPNOTSUPP : -EINVAL;
+    if (length > length_max) {
+        return -EINVAL;
     }
-    *it = (exchange_t){{request->command}, {0}, 1 + (reading && !both ? 0 : length), length, true,
-                       reading || both};
-    memcpy(it->out + 1, payload, it->out_length - 1);
+    const bool goes_both_ways = request->size == I2C_SMBUS_PROC_CALL;
+    const size_t sent = !reading || goes_both_ways ? length : 0;
+    *it = (exchange_t){.out = {request->command},
+                       .out_length = 1 + sent,
+                       .in_length = length,
+                       .writes = true,
+                       .reads = reading || goes_both_ways};
+    memcpy(it->out + 1, payload, sent);
     return 0;
 }
 
-static int64_t smbus(kernel_t *kernel, const device_t *device, uint64_t argument)
+static int64_t run_exchange(kernel_t *kernel, const device_t *device, exchange_t *it)
+{
+    struct i2c_msg messages[2];
+    size_t count = 0;
+    if (it->writes) {
+        messages[count++] = message_to(device, false, it->out, it->out_length);
+    }
+    if (it->reads) {
+        messages[count++] = message_to(device, true, it->in, it->in_length);
+    }
+    return transfer(kernel, messages, count);
+}
+
+static bool has_word(const struct i2c_smbus_ioctl_data *request)
+{
+    return request->size == I2C_SMBUS_WORD_DATA || request->size == I2C_SMBUS_PROC_CALL;
+}
+
+static bool has_block(const struct i2c_smbus_ioctl_data *request)
+{
+    return request->size >= I2C_SMBUS_BLOCK_DATA;
+}
+
+/* How much of its union i2c_smbus_data a request uses. Its `size` is no size, but the kind of transfer. */
+static size_t data_size(const struct i2c_smbus_ioctl_data *request)
+{
+    const bool sends_command_alone =
+        request->size == I2C_SMBUS_BYTE && request->read_write == I2C_SMBUS_WRITE;
+    if (request->size == I2C_SMBUS_QUICK || sends_command_alone) {
+        return 0;
+    }
+    if (has_block(request)) {
+        return sizeof request->data->block;
+    }
+    return has_word(request) ? sizeof request->data->word : sizeof request->data->byte;
+}
+
+static int64_t smbus_ioctl(kernel_t *kernel, const device_t *device, uint64_t argument)
 {
     struct i2c_smbus_ioctl_data request;
     union i2c_smbus_data data = {0};
@@ -167,29 +230,27 @@ static int64_t smbus(kernel_t *kernel, const device_t *device, uint64_t argument
     if (!copy_from_user(kernel, &request, argument, sizeof request)) {
         return -EFAULT;
     }
-    const bool word = request.size == I2C_SMBUS_WORD_DATA || request.size == I2C_SMBUS_PROC_CALL;
-    const bool block = request.size >= I2C_SMBUS_BLOCK_DATA;
-    const bool bare = request.size == I2C_SMBUS_QUICK ||
-                      (request.size == I2C_SMBUS_BYTE && request.read_write == I2C_SMBUS_WRITE);
-    const size_t size = bare ? 0 : block ? sizeof data.block : word ? sizeof data.word : sizeof data.byte;
-    if (request.size > I2C_SMBUS_I2C_BLOCK_DATA || request.read_write > I2C_SMBUS_READ ||
-        (!bare && !request.data)) {
+    const size_t size = data_size(&request);
+    const bool is_known = request.size <= I2C_SMBUS_I2C_BLOCK_DATA && request.read_write <= I2C_SMBUS_READ;
+    if (!is_known || (size > 0 && !request.data)) {
         return -EINVAL;
     }
-    int64_t result = copy_from_user(kernel, &data, (uintptr_t)request.data, size)
-                         ? plan(&exchange, &request, &data)
-                         : -EFAULT;
+    if (!copy_from_user(kernel, &data, (uintptr_t)request.data, size)) {
+        return -EFAULT;
+    }
+    int64_t result = plan_exchange(&exchange, &request, &data);
     if (result < 0) {
         return result;
     }
-    const struct i2c_msg messages[] = {message_to(device, false, exchange.out, exchange.out_length),
-                                       message_to(device, true, exchange.in, exchange.in_length)};
-    result = transfer(kernel, messages + !exchange.writes, (size_t)exchange.writes + exchange.reads);
+    result = run_exchange(kernel, device, &exchange);
     if (result < 0 || !exchange.reads) {
         return MIN(result, 0);
     }
-    memcpy(data.block + block, exchange.in, exchange.in_length);
-    data.word = word ? (uint16_t)(exchange.in[0] | exchange.in[1] << 8) : data.word;
+    uint8_t *reply = has_block(&request) ? data.block + 1 : data.block; /* a block begins with its count */
+    memcpy(reply, exchange.in, exchange.in_length);
+    if (has_word(&request)) {
+        data.word = (uint16_t)(exchange.in[0] | exchange.in[1] << 8);
+    }
     return copy_to_user(kernel, (uintptr_t)request.data, &data, size) ? 0 : -EFAULT;
 }
 
@@ -202,18 +263,18 @@ int64_t i2c_driver(kernel_t *kernel, device_t *device, const call_t *call)
     switch (call->request) {
     case I2C_SLAVE:
     case I2C_SLAVE_FORCE:
-        if ((uint32_t)call->argument > (device->ten_bit ? 0x3FFU : 0x7FU)) {
+        if ((uint32_t)call->argument > (uint32_t)(device->ten_bit ? TEN_BIT_ADDRESS_MAX : ADDRESS_MAX)) {
             return -EINVAL;
         }
         device->address = (uint16_t)call->argument;
         return 0;
     case I2C_TENBIT: device->ten_bit = (uint32_t)call->argument; return 0;
-    case I2C_PEC: /* which has no effect on an adapter that does not offer it */
+    case I2C_PEC: /* this adapter does not offer PEC, so asking for it has no effect */
     case I2C_RETRIES:
     case I2C_TIMEOUT: return 0;
     case I2C_FUNCS: return copy_to_user(kernel, call->argument, &functions, sizeof functions) ? 0 : -EFAULT;
-    case I2C_RDWR: return combined(kernel, call->argument);
-    case I2C_SMBUS: return smbus(kernel, device, call->argument);
+    case I2C_RDWR: return rdwr_ioctl(kernel, call->argument);
+    case I2C_SMBUS: return smbus_ioctl(kernel, device, call->argument);
     default: return -ENOTTY;
     }
 }

@@ -9,7 +9,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-/* A shorter sleep would take several times as long as was asked, so the time is owed until then. */
+/* A shorter sleep would take several times as long as was asked, so bus time adds up until it reaches this.
+ */
 #define SHORTEST_SLEEP (200 * MICROSECOND)
 
 enum { RAW_MAX = 1 << 16 };
@@ -19,9 +20,12 @@ int64_t kernel_open_device(kernel_t *kernel, device_kind_t kind, const char *nod
 {
     int ends[2];
     struct stat status;
-    if (kernel->unplugged || kernel->device_count == DEVICES_MAX ||
+    if (kernel->unplugged) {
+        return -ENODEV;
+    }
+    if (kernel->device_count == DEVICES_MAX ||
         socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends) < 0) {
-        return kernel->unplugged ? -ENODEV : -EMFILE;
+        return -EMFILE;
     }
     fstat(ends[1], &status);
     const int64_t fd = kernel_give(kernel, ends[1], flags, true);
@@ -30,7 +34,7 @@ int64_t kernel_open_device(kernel_t *kernel, device_kind_t kind, const char *nod
         shutdown(ends[0], SHUT_WR); /* a read through a low descriptor ends, rather than hangs */
     }
     *device = &kernel->devices[kernel->device_count++];
-    **device = (device_t){ends[0], status.st_ino, kind, flags & O_ACCMODE};
+    **device = (device_t){.fd = ends[0], .inode = status.st_ino, .kind = kind, .access = flags & O_ACCMODE};
     snprintf((*device)->node, NODE_SIZE, "%s", node);
     if (kind == DEVICE_SPI) {
         spi_open(kernel, *device);
@@ -52,8 +56,8 @@ int64_t kernel_drive(kernel_t *kernel, device_t *device, const call_t *call)
         return -ENODEV;
     }
     const bool is_bus = device->kind == DEVICE_I2C || device->kind == DEVICE_SPI;
-    if (is_bus && call->kind != CALL_IOCTL &&
-        device->access == (call->kind == CALL_WRITE ? O_RDONLY : O_WRONLY)) {
+    const int wrong_access = call->kind == CALL_WRITE ? O_RDONLY : O_WRONLY;
+    if (is_bus && call->kind != CALL_IOCTL && device->access == wrong_access) {
         return -EBADF;
     }
     kernel->now = MAX(kernel->now + MICROSECOND, wall);
@@ -64,44 +68,57 @@ int64_t kernel_drive(kernel_t *kernel, device_t *device, const call_t *call)
     return result;
 }
 
-/* Takes what was written through a low descriptor, as a shell's redirection does. False once it is closed. */
+/* Takes what was written through a low descriptor, which the filter does not stop. A shell's redirection
+ * writes that way. Returns false once the device is closed. */
 static bool drain(kernel_t *kernel, device_t *device, short events)
 {
     static uint8_t bytes[RAW_MAX];
-    for (ssize_t count = 0;
-         events & POLLIN && (count = recv(device->fd, bytes, sizeof bytes, MSG_DONTWAIT)) > 0;) {
+    while (events & POLLIN) {
+        const ssize_t count = recv(device->fd, bytes, sizeof bytes, MSG_DONTWAIT);
+        if (count <= 0) {
+            break;
+        }
         kernel->raw = bytes;
         kernel_drive(kernel, device, &(call_t){CALL_WRITE, (uint64_t)count});
         kernel->raw = NULL;
     }
-    return !(events & (POLLHUP | POLLERR)) || close(device->fd) < 0;
+    if (events & (POLLHUP | POLLERR)) {
+        return close(device->fd) < 0;
+    }
+    return true;
 }
 
 /* The devices are polled after the listener, so that what was written or closed before a call is
  * seen first. */
 bool kernel_serve(kernel_t *kernel, int timeout_ms, int other)
 {
-    struct pollfd fds[2 + DEVICES_MAX];
-    fds[0] = (struct pollfd){other, POLLIN, 0};
-    fds[1] = (struct pollfd){kernel->listener, POLLIN, 0};
+    enum { OTHER, LISTENER, FIRST_DEVICE };
+    struct pollfd fds[FIRST_DEVICE + DEVICES_MAX];
+    fds[OTHER] = (struct pollfd){other, POLLIN, 0};
+    fds[LISTENER] = (struct pollfd){kernel->listener, POLLIN, 0};
     for (size_t i = 0; i < kernel->device_count; i++) {
-        fds[2 + i] = (struct pollfd){kernel->devices[i].fd, POLLIN, 0};
+        fds[FIRST_DEVICE + i] = (struct pollfd){kernel->devices[i].fd, POLLIN, 0};
     }
-    if (poll(fds, 2 + kernel->device_count, timeout_ms) <= 0) {
+    if (poll(fds, FIRST_DEVICE + kernel->device_count, timeout_ms) <= 0) {
         return false;
     }
     size_t kept = 0;
     for (size_t i = 0; i < kernel->device_count; i++) {
-        if (drain(kernel, &kernel->devices[i], fds[2 + i].revents) && kept++ != i) {
-            kernel->devices[kept - 1] = kernel->devices[i];
+        const bool is_open = drain(kernel, &kernel->devices[i], fds[FIRST_DEVICE + i].revents);
+        if (!is_open) {
+            continue;
         }
+        if (kept != i) {
+            kernel->devices[kept] = kernel->devices[i];
+        }
+        kept++;
     }
     kernel->device_count = kept;
-    if (fds[1].revents & POLLIN) {
+    if (fds[LISTENER].revents & POLLIN) {
         calls_take(kernel);
-    } else if (fds[1].revents) {
+    } else if (fds[LISTENER].revents) {
         close(kernel->listener); /* the last process under the filter has gone */
         kernel->listener = -1;
     }
-    return fds[0].revents;
+    return fds[OTHER].revents;
 }

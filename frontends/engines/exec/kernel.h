@@ -29,19 +29,20 @@ typedef enum { CALL_READ, CALL_WRITE, CALL_IOCTL } call_kind_t;
 
 typedef struct {
     call_kind_t kind;
-    uint64_t request;  /* or the byte count */
-    uint64_t argument; /* or the buffer */
+    uint64_t request;  /* an ioctl's request, or the byte count of a read or write */
+    uint64_t argument; /* an ioctl's argument, or the buffer of a read or write */
 } call_t;
 
 typedef struct {
     line_t line;
-    uint32_t offset, events;
+    uint32_t offset; /* its number on its GPIO chip */
+    uint32_t event_count;
     uint64_t flags; /* GPIO_V2_LINE_FLAG_* */
 } held_line_t;
 
 typedef struct {
-    int fd;      /* our end */
-    ino_t inode; /* of the program's */
+    int fd;      /* our end of the socket */
+    ino_t inode; /* of the program's end */
     device_kind_t kind;
     int access;           /* O_RDONLY, O_WRONLY or O_RDWR */
     char node[NODE_SIZE]; /* what follows the device's name: "0.1" of spidev0.1 */
@@ -51,8 +52,8 @@ typedef struct {
 
     held_line_t lines[REQUEST_LINES]; /* GPIO */
     unsigned line_count;
-    bool old_events;
-    uint32_t events;
+    bool has_v1_events;
+    uint32_t event_count;
 } device_t;
 
 typedef struct {
@@ -68,7 +69,7 @@ typedef struct {
     const options_t *options;
     bool is_pi;
     bool unplugged; /* the run is over */
-    double zero;    /* on the wall clock */
+    double zero;    /* when the run began, on the wall clock */
     ps_t now;
 
     int listener;
@@ -77,18 +78,19 @@ typedef struct {
     const uint8_t *raw; /* the bytes of a write that came through the socket itself */
     device_t devices[DEVICES_MAX];
     size_t device_count;
-    int listings[DEVICES_MAX]; /* our own descriptors for /dev, by the program's */
-    listing_t listed[DEVICES_MAX];
+    int listings[DEVICES_MAX];     /* for each high descriptor that is a folder, our own copy; or 0 */
+    listing_t listed[DEVICES_MAX]; /* which folder that is */
 
     i2c_master_t i2c;
     spi_settings_t spi[SPI_NODES];
-    long home_chip; /* whose lines go by their numbers alone; or -1 */
+    long home_chip; /* the GPIO chip whose lines are named by number alone; or -1 */
     char line_names[LINES_MAX - CHIP_LINES][NODE_SIZE + 8];
 } kernel_t;
 
 /* ---- kernel.c ---- */
 
-/* Serves what comes within that time. Returns early if `other` becomes readable, and says so. */
+/* Serves the calls that come within the timeout. Returns true, at once, if the descriptor `other` becomes
+ * readable. */
 bool kernel_serve(kernel_t *kernel, int timeout_ms, int other);
 
 /* Returns the program's new descriptor, or minus an errno. */
@@ -100,14 +102,16 @@ int64_t kernel_drive(kernel_t *kernel, device_t *device, const call_t *call);
 
 /* Gives the program a copy of our descriptor. Returns its number there, or minus an errno. */
 int64_t kernel_give(const kernel_t *kernel, int fd, int flags, bool high);
-device_t *kernel_device(kernel_t *kernel, uint64_t fd); /* the caller's; NULL if it is none of ours */
+
+/* The device behind one of the caller's descriptors; NULL if it is not one of ours. */
+device_t *kernel_device(kernel_t *kernel, uint64_t fd);
 
 bool copy_from_user(kernel_t *kernel, void *to, uint64_t address, size_t size);
 bool copy_to_user(kernel_t *kernel, uint64_t address, const void *from, size_t size);
 
 /* ---- calls.c and paths.c ---- */
 
-/* A result that is not ours to give, so the real kernel goes on with the call. */
+/* The result for a call that does not concern us. The real kernel then carries it out. */
 #define PASS_ON INT64_MIN
 
 void calls_take(kernel_t *kernel);

@@ -1,7 +1,7 @@
 /* oledsim-exec: runs a Linux program whose I2C, SPI and GPIO devices lead to the board.
  *
- * umockdev was weighed for this. It can answer a device's ioctls, but not hand the caller a new descriptor
- * as a GPIO line request does, and a static program passes it by. */
+ * umockdev would not do for this. It can answer a device's ioctls, but it cannot hand the caller a new
+ * descriptor as a GPIO line request does, and it never sees the calls of a static program. */
 #include "frontends/engines/exec/kernel.h"
 #include "frontends/engines/exec/program.h"
 #include "sim/platform/clock.h"
@@ -28,7 +28,7 @@ typedef struct {
     pid_t program; /* 0 before it starts, and -1 once it has ended */
     int signals;
     bool asked_to_stop;
-    double give_up_at; /* on a program that has been asked to stop; or 0 */
+    double give_up_at; /* when to end a program that was asked to stop and has not; or 0 */
     int32_t status;
 } supervisor_t;
 
@@ -42,54 +42,85 @@ static void start(supervisor_t *it)
     signal(SIGCHLD, SIG_DFL); /* were it ignored, the program's status would be lost */
     sigprocmask(SIG_BLOCK, &watched, NULL);
     prctl(PR_SET_CHILD_SUBREAPER, 1); /* since only an ancestor may read a process's memory */
-    if (!it->signals) {               /* else it has been started before */
+    const bool is_first_start = !it->signals;
+    if (is_first_start) {
         it->signals = signalfd(-1, &watched, SFD_CLOEXEC | SFD_NONBLOCK);
         it->kernel.zero = wall_seconds();
     }
     it->program = program_start(it->job.options.operands, &it->kernel.listener, &it->job.problem);
 }
 
-/* Ctrl-C reaches the program by itself. */
-static void take_signals(supervisor_t *it)
+/* As a shell gives it. */
+static int32_t exit_status_of(int status)
 {
-    int status = 0;
-    for (struct signalfd_siginfo news; read(it->signals, &news, sizeof news) == sizeof news;) {
-        if (news.ssi_signo != SIGCHLD && news.ssi_code != SI_KERNEL && it->program > 0) {
-            kill(it->program, (int)news.ssi_signo);
+    return WIFEXITED(status) ? WEXITSTATUS(status) : KILLED_BY_SIGNAL + WTERMSIG(status);
+}
+
+static void reap_children(supervisor_t *it)
+{
+    for (;;) {
+        int status = 0;
+        const pid_t ended = waitpid(-1, &status, WNOHANG);
+        if (ended <= 0) {
+            return;
         }
-        it->asked_to_stop |= news.ssi_signo != SIGCHLD;
-    }
-    for (pid_t ended = 0; (ended = waitpid(-1, &status, WNOHANG)) > 0;) {
         if (ended == it->program) {
             it->program = -1;
-            it->status = it->asked_to_stop   ? 0
-                         : WIFEXITED(status) ? WEXITSTATUS(status)
-                                             : KILLED_BY_SIGNAL + WTERMSIG(status);
+            it->status = it->asked_to_stop ? 0 : exit_status_of(status);
         }
     }
 }
 
-/* What the program has started becomes our own child as each parent ends. */
+/* SIGINT and SIGTERM are passed on to the program, except for Ctrl-C, which the terminal sends to it too. */
+static void take_signals(supervisor_t *it)
+{
+    struct signalfd_siginfo info;
+    while (read(it->signals, &info, sizeof info) == sizeof info) {
+        if (info.ssi_signo == SIGCHLD) {
+            continue;
+        }
+        const bool is_from_terminal = info.ssi_code == SI_KERNEL;
+        if (!is_from_terminal && it->program > 0) {
+            kill(it->program, (int)info.ssi_signo);
+        }
+        it->asked_to_stop = true;
+    }
+    reap_children(it);
+}
+
+/* Returns whether there were any. A process that the program started becomes our own child when its parent
+ * ends. */
 static bool signal_children(int number)
 {
     char list[4096] = "";
     FILE *file = fopen(words("/proc/self/task/%d/children", (int)getpid()).s, "r");
-    const bool any = file && fgets(list, sizeof list, file);
+    if (!file) {
+        return false;
+    }
+    const bool any = fgets(list, sizeof list, file);
     for (char *at = list; strtol(at, NULL, 10) > 0;) {
         kill((pid_t)strtol(at, &at, 10), number);
     }
-    return (!file || fclose(file) == 0) && any;
+    return fclose(file) == 0 && any;
 }
 
+/* Sends SIGTERM for a second, and then SIGKILL for another, until no process is left. Their calls are still
+ * served meanwhile. */
 static void end_program(supervisor_t *it, bool at_once)
 {
-    enum { PATIENCE_MS = 20 };
+    enum { PATIENCE_MS = 20, KILL_AFTER_SECONDS = 1, GIVE_UP_AFTER_SECONDS = 2 };
     const double began = wall_seconds();
+    bool any_left = true;
     it->asked_to_stop = true;
-    for (bool any = true; (any || it->program > 0) && wall_seconds() < began + 2;) {
-        const int number = wall_seconds() < began + 1 && !at_once ? SIGTERM : SIGKILL;
-        any = signal_children(number) || (it->program > 0 && kill(it->program, number) == 0);
-        for (const double next = wall_seconds() + PATIENCE_MS / 1000.0; any && wall_seconds() < next;) {
+    while ((any_left || it->program > 0) && wall_seconds() < began + GIVE_UP_AFTER_SECONDS) {
+        const bool asks_first = wall_seconds() < began + KILL_AFTER_SECONDS && !at_once;
+        const int number = asks_first ? SIGTERM : SIGKILL;
+        any_left = signal_children(number);
+        if (!any_left && it->program > 0) {
+            any_left = kill(it->program, number) == 0;
+        }
+        const double next_try = wall_seconds() + PATIENCE_MS / 1000.0;
+        while (any_left && wall_seconds() < next_try) {
             kernel_serve(&it->kernel, PATIENCE_MS, -1);
         }
         take_signals(it);
@@ -103,14 +134,19 @@ static bool run(void *context, ps_t until)
     if (it->program == 0) {
         start(it);
     }
-    for (double left = 1; left > 0 && it->program > 0;) {
-        left = kernel->zero + seconds(until) - wall_seconds();
-        if (kernel_serve(kernel, (int)ceil(1000 * MAX(left, 0)), it->signals)) {
+    while (it->program > 0) {
+        const double seconds_left = kernel->zero + seconds(until) - wall_seconds();
+        if (kernel_serve(kernel, (int)ceil(1000 * MAX(seconds_left, 0)), it->signals)) {
             take_signals(it);
+        }
+        if (seconds_left <= 0) {
+            break;
         }
     }
     if (it->asked_to_stop && it->program > 0) {
-        it->give_up_at = it->give_up_at > 0 ? it->give_up_at : wall_seconds() + time_to_tidy_up;
+        if (it->give_up_at <= 0) {
+            it->give_up_at = wall_seconds() + time_to_tidy_up;
+        }
         if (wall_seconds() > it->give_up_at) {
             end_program(it, false);
         }
@@ -127,7 +163,8 @@ static bool run(void *context, ps_t until)
 
 /* ---- The end ---- */
 
-/* With nobody listening, a child that outlives the program could open no file at all. */
+/* A child that outlives the program is still under the filter, and could open no file at all if nobody
+ * answered its calls. So a copy of this process stays behind to answer them. */
 static void serve_orphans(supervisor_t *it)
 {
     kernel_serve(&it->kernel, 0, -1);
@@ -186,10 +223,10 @@ static void ask_to_stop(void *context, int number)
 int main(int argc, char **argv)
 {
     static supervisor_t it;
-    static engine_t engine = {&it,
-                              "linux",
-                              LINES_MAX,
-                              SUPPLY_MV,
+    static engine_t engine = {.context = &it,
+                              .mcu = "linux",
+                              .line_count = LINES_MAX,
+                              .supply_mv = SUPPLY_MV,
                               .in_real_time = true,
                               .pin_advice = "a GPIO line, such as 24, or 1:24 on gpiochip1",
                               .panel_advice =

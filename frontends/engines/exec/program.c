@@ -31,13 +31,17 @@ static bool find_program(char path[PATH_SIZE], const char *name)
         return is_runnable(path);
     }
     const char *folders = getenv("PATH");
-    for (const char *at = folders ? folders : "/usr/bin:/bin"; *at; at += *at == ':') {
+    const char *at = folders ? folders : "/usr/bin:/bin";
+    while (*at) {
         const int length = (int)strcspn(at, ":");
         snprintf(path, PATH_SIZE, "%.*s/%s", length, at, name);
         if (length > 0 && is_runnable(path)) {
             return true;
         }
         at += length;
+        if (*at == ':') {
+            at++;
+        }
     }
     return false;
 }
@@ -56,11 +60,14 @@ static bool check_program(const char *path, problem_t *problem)
             problem,
             "it runs with another user's rights; leave out sudo, which the virtual devices do not need");
     }
-    return !is_elf || header.e_ident[EI_CLASS] == (sizeof(void *) == 8 ? ELFCLASS64 : ELFCLASS32) ||
-           FAIL(problem, "it is built for another word size; give firmware to `oledsim run`");
+    const int own_class = sizeof(void *) == 8 ? ELFCLASS64 : ELFCLASS32;
+    if (is_elf && header.e_ident[EI_CLASS] != own_class) {
+        return FAIL(problem, "it is built for another word size; give firmware to `oledsim run`");
+    }
+    return true;
 }
 
-/* A message of one errno, which may carry a descriptor. */
+/* What the child tells its parent: an errno, or 0 together with the filter's listener. */
 typedef struct {
     int error;
     struct iovec text;
@@ -99,14 +106,34 @@ static _Noreturn void become_program(const char *path, char *const *arguments, i
     _exit(EXIT_FAILURE);
 }
 
+/* The child first sends the listener. Then it sends an errno if execv() fails; if not, the link closes. */
+static void receive_listener(int link, int *listener, problem_t *problem)
+{
+    note_t note;
+    const ssize_t size = recvmsg(link, note_init(&note, ENOSYS), MSG_CMSG_CLOEXEC);
+    if (size <= 0 || note.error || !CMSG_FIRSTHDR(&note.header)) {
+        problem_set(problem,
+                    "it was not run, since it would reach the real devices: this needs seccomp's user "
+                    "notification, from Linux 5.9 (%s)",
+                    strerror(note.error));
+        return;
+    }
+    memcpy(listener, CMSG_DATA(CMSG_FIRSTHDR(&note.header)), sizeof *listener);
+    ioctl(*listener, NOTIFY_SET_FLAGS, (unsigned long)WAKE_IN_STEP);
+    if (recv(link, &note.error, sizeof note.error, 0) > 0) {
+        problem_set(problem, "cannot run it: %s", strerror(note.error));
+    }
+}
+
 pid_t program_start(char *const *arguments, int *listener, problem_t *problem)
 {
     char path[PATH_SIZE];
     int ends[2];
-    note_t note;
-    if (!(find_program(path, arguments[0]) ||
-          FAIL(problem, "there is no such program, or it may not be run")) ||
-        !check_program(path, problem)) {
+    if (!find_program(path, arguments[0])) {
+        problem_set(problem, "there is no such program, or it may not be run");
+        return -1;
+    }
+    if (!check_program(path, problem)) {
         return -1;
     }
     const struct sock_fprog filter = filter_build();
@@ -119,18 +146,7 @@ pid_t program_start(char *const *arguments, int *listener, problem_t *problem)
         return -1;
     }
     close(ends[1]);
-    if (recvmsg(ends[0], note_init(&note, ENOSYS), MSG_CMSG_CLOEXEC) <= 0 || note.error ||
-        !CMSG_FIRSTHDR(&note.header)) {
-        problem_set(problem,
-                    "it was not run, since it would reach the real devices: this needs seccomp's user "
-                    "notification, from Linux 5.9 (%s)",
-                    strerror(note.error));
-    } else {
-        memcpy(listener, CMSG_DATA(CMSG_FIRSTHDR(&note.header)), sizeof *listener);
-        ioctl(*listener, NOTIFY_SET_FLAGS, (unsigned long)WAKE_IN_STEP);
-        (void)(recv(ends[0], &note.error, sizeof note.error, 0) > 0 &&
-               FAIL(problem, "cannot run it: %s", strerror(note.error)));
-    }
+    receive_listener(ends[0], listener, problem);
     close(ends[0]);
     return *problem->text ? -1 : pid;
 }
