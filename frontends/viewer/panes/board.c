@@ -7,7 +7,7 @@ static void draw_centred(canvas_t *canvas, box_t box, ink_t ink, const char *tex
     canvas_text(canvas, box_from(box, MAX((box.w - canvas_measure(canvas, text)) / 2, 0)), ink, text);
 }
 
-static void draw_chip(canvas_t *canvas, box_t box, const knob_t *knob)
+static void draw_tile(canvas_t *canvas, box_t box, const knob_t *knob)
 {
     const bool on = knob->share > 0;
     const int arrow = 3 * canvas->letter;
@@ -53,7 +53,7 @@ void draw_board(canvas_t *canvas, const viewer_t *viewer)
         if (live->knobs[i].kind == KNOB_SLIDER) {
             draw_slider(canvas, viewer_knob_box(viewer, i), viewer_slider_track(viewer, i), &live->knobs[i]);
         } else {
-            draw_chip(canvas, viewer_knob_box(viewer, i), &live->knobs[i]);
+            draw_tile(canvas, viewer_knob_box(viewer, i), &live->knobs[i]);
         }
     }
     canvas_clip(canvas, NULL);

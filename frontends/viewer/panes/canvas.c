@@ -50,17 +50,26 @@ int canvas_text(canvas_t *canvas, box_t box, ink_t ink, const char *text)
     return x;
 }
 
+int canvas_text_right(canvas_t *canvas, box_t box, ink_t ink, const char *text)
+{
+    return canvas_text(canvas, box_from(box, box.w - canvas_measure(canvas, text)), ink, text);
+}
+
 box_t canvas_paragraph(canvas_t *canvas, box_t box, ink_t ink, const char *text)
 {
     char line[512];
     const size_t room = (size_t)MAX(MIN(box.w / canvas->letter, (int)sizeof line - 1), 1);
     for (; *text && box.h >= canvas->line; box.y += canvas->line, box.h -= canvas->line) {
-        const bool last = strlen(text) <= room || box.h < 2 * canvas->line;
-        const char *space = last ? NULL : memrchr(text, ' ', room + 1);
-        const size_t length = last ? strlen(text) : space ? (size_t)(space - text) : room;
+        size_t length = strlen(text);
+        const char *space = NULL;
+        const bool is_last_line = length <= room || box.h < 2 * canvas->line;
+        if (!is_last_line) {
+            space = memrchr(text, ' ', room + 1);
+            length = space ? (size_t)(space - text) : room;
+        }
         snprintf(line, sizeof line, "%.*s", (int)length, text);
         canvas_text(canvas, box, ink, line);
-        text += length + (space != NULL);
+        text = space ? space + 1 : text + length;
     }
     return box;
 }

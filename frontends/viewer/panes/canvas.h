@@ -42,7 +42,8 @@ void canvas_letter(canvas_t *canvas, point_t at, ink_t ink, uint32_t code);
 
 /* ---- For every host ---- */
 
-/* `scale` is the screen's pixels to a usual one. The host then measures a letter in a font of this size. */
+/* `scale` is the screen's pixel ratio, which is 1 on a usual screen. The host then sets `letter` by measuring
+ * one in a font of canvas_font_pixels(). */
 canvas_t canvas_at_scale(surface_t *surface, double scale);
 int canvas_font_pixels(double scale);
 
@@ -50,6 +51,9 @@ void canvas_outline(canvas_t *canvas, box_t box, ink_t ink); /* just outside the
 
 /* One line, cut short if it does not fit `box`. Returns its width. */
 int canvas_text(canvas_t *canvas, box_t box, ink_t ink, const char *text);
+
+/* The same, with its right end at the box's. */
+int canvas_text_right(canvas_t *canvas, box_t box, ink_t ink, const char *text);
 int canvas_measure(const canvas_t *canvas, const char *text);
 
 /* Wrapped at spaces. Returns what is left of the box. */
@@ -63,6 +67,7 @@ static inline ink_t ink_faded(ink_t ink, unsigned alpha)
     return (ink & ~0xFFU) | alpha;
 }
 
+/* What is left of the box without its first `x` pixels. */
 static inline box_t box_from(box_t box, int x)
 {
     return (box_t){box.x + x, box.y, box.w - x, box.h};

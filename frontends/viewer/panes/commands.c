@@ -37,18 +37,27 @@ static sentence_t title_for(const viewer_t *viewer, const entry_t *chosen)
     return title;
 }
 
+/* The width of the column of line numbers or times. */
+static int measure_places(const canvas_t *canvas, const viewer_t *viewer, uint64_t first)
+{
+    int widest = 0;
+    for (uint64_t number = first; number < viewer->player.ahead.entry_count; number++) {
+        const entry_t *entry = player_entry(&viewer->player, number);
+        if (entry) {
+            const int width = canvas_measure(canvas, place_of_entry(entry).s) + canvas->letter / 2;
+            widest = MAX(widest, width);
+        }
+    }
+    return widest;
+}
+
 void draw_commands(canvas_t *canvas, const viewer_t *viewer)
 {
     const box_t pane = viewer->layout.commands;
     const uint64_t first = viewer_first_command(viewer);
     const uint64_t done = viewer->player.tape.entry_count;
     const entry_t *chosen = viewer_chosen_command(viewer);
-    int margin = 0;
-    for (uint64_t number = first; number < viewer->player.ahead.entry_count; number++) {
-        const entry_t *entry = player_entry(&viewer->player, number);
-        margin =
-            MAX(margin, entry ? canvas_measure(canvas, place_of_entry(entry).s) + canvas->letter / 2 : 0);
-    }
+    const int margin = measure_places(canvas, viewer, first);
     canvas_title(canvas, pane, title_for(viewer, chosen).s);
     canvas_fill(canvas, pane, INK_PANE);
     for (int row = 0; (row + 1) * canvas->line <= pane.h; row++) {

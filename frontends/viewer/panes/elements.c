@@ -4,21 +4,24 @@
 #include <inttypes.h>
 #include <string.h>
 
+static ink_t ink_of(const viewer_t *viewer, const element_t *element)
+{
+    if (!viewer_has_drawn(viewer, element)) {
+        return INK_FAINT;
+    }
+    return *element->text ? INK_TEXT : INK_DIM;
+}
+
 static void draw_row(canvas_t *canvas, const viewer_t *viewer, box_t box, const element_t *element)
 {
     const frame_t frame = sites_cite(viewer->status.sites, element->site, "");
     const char *slash = strrchr(frame.file, '/');
     const words_t place = frame.line ? words("%.20s:%" PRIu32, slash ? slash + 1 : frame.file, frame.line)
                                      : words("%d, %d", element->box.left, element->box.top);
-    const bool is_to_come = !viewer_has_drawn(viewer, element);
     box = (box_t){box.x + canvas->letter / 2, box.y, box.w - canvas->letter, box.h};
-    box.w -= canvas_text(canvas, box_from(box, box.w - canvas_measure(canvas, place.s)), INK_DIM, place.s) +
-             canvas->letter;
-    canvas_text(canvas, box,
-                is_to_come       ? INK_FAINT
-                : *element->text ? INK_TEXT
-                                 : INK_DIM,
-                say_element_name(element).s);
+    const int place_width = canvas_text_right(canvas, box, INK_DIM, place.s);
+    box.w -= place_width + canvas->letter;
+    canvas_text(canvas, box, ink_of(viewer, element), say_element_name(element).s);
 }
 
 void draw_elements(canvas_t *canvas, const viewer_t *viewer)
@@ -44,7 +47,10 @@ static size_t least_indent(const excerpt_t *excerpt, uint32_t from, uint32_t to)
     size_t least = SOURCE_LINE_SIZE;
     for (uint32_t i = from; i < to; i++) {
         const size_t indent = strspn(excerpt->lines[i], " ");
-        least = excerpt->lines[i][indent] ? MIN(least, indent) : least;
+        const bool is_blank = !excerpt->lines[i][indent];
+        if (!is_blank) {
+            least = MIN(least, indent);
+        }
     }
     return least;
 }
@@ -57,7 +63,8 @@ void draw_source(canvas_t *canvas, const viewer_t *viewer)
     const uint32_t cited =
         sites_cite(viewer->status.sites, viewer->inspection.excerpt_site, "").line - excerpt->first;
     const uint32_t rows = MIN((uint32_t)(pane.h / canvas->line), excerpt->count);
-    const uint32_t from = MIN(cited > rows / 2 ? cited - rows / 2 : 0, excerpt->count - rows);
+    const uint32_t centred = cited > rows / 2 ? cited - rows / 2 : 0;
+    const uint32_t from = MIN(centred, excerpt->count - rows);
     const size_t indent = least_indent(excerpt, from, from + rows);
     box_t box = {pane.x, pane.y, pane.w, canvas->line};
     canvas_title(canvas, pane, words("Drawn %s", say_sender(viewer, viewer->inspection.excerpt_site).s).s);

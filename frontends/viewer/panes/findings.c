@@ -3,17 +3,21 @@
 
 #include <inttypes.h>
 
+enum { SEVERITY_LETTERS = 8 };
+
 static void draw_row(canvas_t *canvas, box_t box, const finding_t *finding)
 {
     const words_t place = line_number(finding->place.line)
                               ? words("line %" PRIu64, line_number(finding->place.line))
                               : words("%.4f s", seconds(finding->place.at));
     box = (box_t){box.x + canvas->letter / 2, box.y, box.w - canvas->letter, box.h};
-    box.w -= canvas_text(canvas, box_from(box, box.w - canvas_measure(canvas, place.s)), INK_DIM, place.s) +
-             canvas->letter;
+    const int place_width = canvas_text_right(canvas, box, INK_DIM, place.s);
+    box.w -= place_width + canvas->letter;
     canvas_text(canvas, box, severity_ink(finding->severity), severity_ids[finding->severity]);
-    canvas_text(canvas, box_from(box, 8 * canvas->letter), finding->cause == RULE_NONE ? INK_TEXT : INK_DIM,
-                words("%s%s", finding->cause == RULE_NONE ? "" : "so ", rule_info(finding->rule)->id).s);
+    const bool is_effect = finding->cause != RULE_NONE;
+    const words_t name = words("%s%s", is_effect ? "so " : "", rule_info(finding->rule)->id);
+    canvas_text(canvas, box_from(box, SEVERITY_LETTERS * canvas->letter), is_effect ? INK_DIM : INK_TEXT,
+                name.s);
 }
 
 void draw_findings(canvas_t *canvas, const viewer_t *viewer)

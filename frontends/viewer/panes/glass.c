@@ -43,10 +43,11 @@ static void draw_picture(const scene_t *scene)
     const crop_t crop = scene->crop;
     image_t *image = &scene->canvas->image;
     problem_t problem = {""};
-    if (appearance.style == STYLE_EXACT
-            ? image_exact(image, &snapshot->picture, 1, crop, &problem)
-            : image_glass(image, &snapshot->glow, &viewer_module(scene->viewer)->glass, appearance, crop,
-                          &problem)) {
+    const glass_t *glass = &viewer_module(scene->viewer)->glass;
+    const bool is_rendered = appearance.style == STYLE_EXACT
+                                 ? image_exact(image, &snapshot->picture, 1, crop, &problem)
+                                 : image_glass(image, &snapshot->glow, glass, appearance, crop, &problem);
+    if (is_rendered) {
         canvas_image(scene->canvas,
                      pixels_box(scene, (int)crop.x, (int)crop.y, (int)crop.width, (int)crop.height));
     }
@@ -66,15 +67,22 @@ static void draw_grid(const scene_t *scene)
     }
 }
 
+static ink_t ink_of(rgb_t rgb)
+{
+    return (ink_t)rgb.r << 24 | (ink_t)rgb.g << 16 | (ink_t)rgb.b << 8 | UINT8_MAX;
+}
+
 static void draw_differences(const scene_t *scene)
 {
     const golden_t *golden = &scene->viewer->golden;
-    for (unsigned y = golden->top; golden->count && y <= golden->bottom; y++) {
+    if (golden->count == 0) {
+        return;
+    }
+    for (unsigned y = golden->top; y <= golden->bottom; y++) {
         for (unsigned x = golden->left; x <= golden->right; x++) {
             const rgb_t rgb = golden_colours[golden_verdict(golden, x, y)];
             if (golden_verdict(golden, x, y) != PIXEL_SAME) {
-                canvas_fill(scene->canvas, pixels_box(scene, (int)x, (int)y, 1, 1),
-                            (ink_t)rgb.r << 24 | (ink_t)rgb.g << 16 | (ink_t)rgb.b << 8 | 0xFF);
+                canvas_fill(scene->canvas, pixels_box(scene, (int)x, (int)y, 1, 1), ink_of(rgb));
             }
         }
     }
@@ -105,9 +113,12 @@ static void draw_outlines(const scene_t *scene)
     if (it->is_stepping) {
         hide_later_calls(scene);
     }
-    for (const element_t *element = it->screen.elements;
-         it->outlines && element < it->screen.elements + it->screen.head.count; element++) {
-        canvas_outline(scene->canvas, element_box(scene, element), *element->text ? INK_BLUE : INK_VIOLET);
+    if (it->outlines) {
+        for (size_t i = 0; i < it->screen.head.count; i++) {
+            const element_t *element = &it->screen.elements[i];
+            canvas_outline(scene->canvas, element_box(scene, element),
+                           *element->text ? INK_BLUE : INK_VIOLET);
+        }
     }
     if (it->focus && !scene->viewer->measuring && !scene->viewer->layout.panel_only) {
         canvas_fill(scene->canvas, element_box(scene, it->focus), ink_faded(INK_GREEN, 45));
@@ -123,10 +134,9 @@ static void draw_markers(const scene_t *scene)
     const int row = glass->row_of_pin[scan_pin_of_slot(chip->controller, chip->reg, chip->scan.slot)];
     const point_t *corners = viewer->corners;
     if (viewer_speed(viewer) <= slow_motion && chip->reg[REG_DISPLAY_ON] && row != NO_ROW) {
-        canvas_fill(scene->canvas,
-                    glass->turned ? pixels_box(scene, row, 0, 1, glass->height)
-                                  : pixels_box(scene, 0, row, glass->width, 1),
-                    ink_faded(INK_GREEN, 150));
+        const box_t scanned_row = glass->turned ? pixels_box(scene, row, 0, 1, glass->height)
+                                                : pixels_box(scene, 0, row, glass->width, 1);
+        canvas_fill(scene->canvas, scanned_row, ink_faded(INK_GREEN, 150));
     }
     if (viewer->measuring) {
         const box_t box =
@@ -172,11 +182,13 @@ void draw_glass(canvas_t *canvas, const viewer_t *viewer)
 {
     const box_t pane = viewer->layout.glass;
     const point_t rulers = viewer->layout.rulers;
-    scene_t scene = {canvas,
-                     viewer,
-                     viewer_glass_box(viewer),
-                     {pane.x + rulers.x, pane.y + rulers.y, pane.w - rulers.x, pane.h - rulers.y},
-                     viewer_zoom_level(viewer)};
+    scene_t scene = {
+        .canvas = canvas,
+        .viewer = viewer,
+        .whole = viewer_glass_box(viewer),
+        .room = {pane.x + rulers.x, pane.y + rulers.y, pane.w - rulers.x, pane.h - rulers.y},
+        .zoom = viewer_zoom_level(viewer),
+    };
     scene.crop = visible_part(&scene);
     if (scene.crop.width == 0 || scene.crop.height == 0) {
         return;

@@ -9,7 +9,9 @@ void draw_help(canvas_t *canvas, const viewer_t *viewer)
     const metrics_t window = viewer->metrics;
     int count = 0;
     for (size_t i = 0; i < binding_count; i++) {
-        count += binding_is_listed(&bindings[i], viewer);
+        if (binding_is_listed(&bindings[i], viewer)) {
+            count++;
+        }
     }
     const int columns = window.width >= 2 * COLUMN_LETTERS * canvas->letter ? 2 : 1;
     const int rows = (count + columns - 1) / columns;
@@ -26,8 +28,10 @@ void draw_help(canvas_t *canvas, const viewer_t *viewer)
     int place = 0;
     for (const binding_t *it = bindings; it < bindings + binding_count; it++) {
         if (binding_is_listed(it, viewer)) {
-            const box_t box = {page.x + pad + place / rows * column_width,
-                               page.y + pad + place % rows * pitch, column_width, canvas->line};
+            const int column = place / rows;
+            const int row = place % rows;
+            const box_t box = {page.x + pad + column * column_width, page.y + pad + row * pitch, column_width,
+                               canvas->line};
             canvas_text(canvas, box, INK_BLUE, it->label);
             canvas_text(canvas, box_from(box, KEY_LETTERS * canvas->letter), INK_TEXT, it->help);
             place++;

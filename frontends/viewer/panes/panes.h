@@ -23,7 +23,11 @@ void draw_help(canvas_t *canvas, const viewer_t *viewer);
 
 static inline ink_t severity_ink(severity_t severity)
 {
-    return severity == SEVERITY_ERROR ? INK_RED : severity == SEVERITY_WARNING ? INK_AMBER : INK_BLUE;
+    switch (severity) {
+    case SEVERITY_ERROR: return INK_RED;
+    case SEVERITY_WARNING: return INK_AMBER;
+    default: return INK_BLUE;
+    }
 }
 
 #endif

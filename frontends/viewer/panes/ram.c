@@ -1,19 +1,24 @@
 /* All of RAM, with what the glass shows of it, the address window and the pointer. */
 #include "frontends/viewer/panes/panes.h"
 
-/* Each pixel is a level in one of these. */
+/* The palette has three ramps of grey levels, which begin at these indexes. */
 enum { SHOWN = 0, HIDDEN = GREY_LEVELS, UNWRITTEN = 2 * GREY_LEVELS };
 
-#define INK_HIDDEN 0x2C4A66FFU
+#define INK_HIDDEN_DARK 0x2C4A66FFU
+#define INK_HIDDEN_BRIGHT 0x8FB0CFFFU
+#define INK_HIDDEN_KEY 0x7FA3C6FFU
+#define INK_UNWRITTEN_DARK 0x3A2348FFU
+#define INK_UNWRITTEN_BRIGHT 0x6E4688FFU
 
 static rgb_t mix(ink_t dark, ink_t bright, unsigned level)
 {
+    const unsigned top = GREY_LEVELS - 1;
     uint8_t part[3];
     for (unsigned i = 0; i < 3; i++) {
         const unsigned shift = 24 - 8 * i;
-        part[i] = (uint8_t)(((dark >> shift & 0xFF) * (GREY_LEVELS - 1 - level) +
-                             (bright >> shift & 0xFF) * level) /
-                            (GREY_LEVELS - 1));
+        const unsigned from = dark >> shift & 0xFF;
+        const unsigned to = bright >> shift & 0xFF;
+        part[i] = (uint8_t)((from * (top - level) + to * level) / top);
     }
     return (rgb_t){part[0], part[1], part[2]};
 }
@@ -22,9 +27,18 @@ static void mix_palette(image_t *image)
 {
     for (unsigned level = 0; level < GREY_LEVELS; level++) {
         image->palette[SHOWN + level] = mix(INK_BLACK, INK_TEXT, level);
-        image->palette[HIDDEN + level] = mix(INK_HIDDEN, 0x8FB0CFFFU, level);
-        image->palette[UNWRITTEN + level] = mix(0x3A2348FFU, 0x6E4688FFU, level);
+        image->palette[HIDDEN + level] = mix(INK_HIDDEN_DARK, INK_HIDDEN_BRIGHT, level);
+        image->palette[UNWRITTEN + level] = mix(INK_UNWRITTEN_DARK, INK_UNWRITTEN_BRIGHT, level);
     }
+}
+
+/* Power-up noise that the glass does not show is dimmed. */
+static unsigned palette_index(unsigned level, bool is_written, bool is_shown)
+{
+    if (!is_written) {
+        return UNWRITTEN + (is_shown ? level : level / 5);
+    }
+    return (is_shown ? SHOWN : HIDDEN) + level;
 }
 
 static bool paint(image_t *image, const viewer_t *viewer)
@@ -50,36 +64,45 @@ static bool paint(image_t *image, const viewer_t *viewer)
             const ram_place_t place = ram_locate(chip->controller, seg, line);
             const bool shown = line_shown[line] && seg - glass_lowest_seg(glass) < glass_row_length(glass);
             const unsigned level = ram_level(chip, place) * (GREY_LEVELS - 1U) / top;
-            const unsigned kind = !chip->stamps[place.cell] ? UNWRITTEN : shown ? SHOWN : HIDDEN;
-            image->pixels[at.y * size.x + at.x] =
-                (uint8_t)(kind + (kind == UNWRITTEN && !shown ? level / 5 : level));
+            const bool written = chip->stamps[place.cell];
+            image->pixels[at.y * size.x + at.x] = (uint8_t)palette_index(level, written, shown);
         }
     }
     return true;
 }
 
-/* One corner of a cell, or the opposite one. */
-static point_t corner_of(const viewer_t *viewer, unsigned column, unsigned page, bool opposite)
+/* A cell's first pixel, or its last, which is in the opposite corner. */
+static point_t corner_of(const viewer_t *viewer, unsigned column, unsigned page, bool last)
 {
     const chip_t *chip = &viewer_machine(viewer)->chip;
     const ram_layout_t *ram = chip->controller->ram;
     const unsigned columns = chip->controller->columns;
     const unsigned cell = (unsigned)ram_cell(chip, MIN(column, columns - 1), page);
-    const unsigned along = (cell % columns + opposite) * ram->column_pixels - opposite;
-    const unsigned down = (cell / columns + opposite) * ram->page_pixels - opposite;
+    unsigned along = cell % columns * ram->column_pixels;
+    unsigned down = cell / columns * ram->page_pixels;
+    if (last) {
+        along += ram->column_pixels - 1U;
+        down += ram->page_pixels - 1U;
+    }
     return viewer_ram_point(viewer, ram->turned ? down : along, ram->turned ? along : down);
 }
 
+/* The area may be mirrored or turned, so this takes the box round both corners of its first and last cells.
+ */
 static box_t area_box(const viewer_t *viewer, ram_area_t area)
 {
     const int zoom = viewer->layout.ram_zoom;
+    const point_t corners[] = {
+        corner_of(viewer, area.first_column, area.first_page, false),
+        corner_of(viewer, area.first_column, area.first_page, true),
+        corner_of(viewer, area.last_column, area.last_page, false),
+        corner_of(viewer, area.last_column, area.last_page, true),
+    };
     point_t least = {SEG_MAX, SEG_MAX};
     point_t most = {0, 0};
-    for (unsigned i = 0; i < 4; i++) {
-        const point_t at = corner_of(viewer, i & 2 ? area.last_column : area.first_column,
-                                     i & 2 ? area.last_page : area.first_page, i & 1);
-        least = (point_t){MIN(least.x, at.x), MIN(least.y, at.y)};
-        most = (point_t){MAX(most.x, at.x), MAX(most.y, at.y)};
+    for (const point_t *at = corners; at < corners + COUNT_OF(corners); at++) {
+        least = (point_t){MIN(least.x, at->x), MIN(least.y, at->y)};
+        most = (point_t){MAX(most.x, at->x), MAX(most.y, at->y)};
     }
     return (box_t){viewer->layout.ram.x + least.x * zoom, viewer->layout.ram.y + least.y * zoom,
                    (most.x - least.x + 1) * zoom, (most.y - least.y + 1) * zoom};
@@ -91,9 +114,10 @@ static void draw_key(canvas_t *canvas, box_t box)
         const char *word;
         ink_t ink;
     } key[] = {
-        {"window", INK_GREEN}, {"pointer", INK_AMBER}, {"hidden", 0x7FA3C6FFU}, {"unwritten", INK_VIOLET}};
+        {"window", INK_GREEN}, {"pointer", INK_AMBER}, {"hidden", INK_HIDDEN_KEY}, {"unwritten", INK_VIOLET}};
     for (size_t i = 0; i < COUNT_OF(key); i++) {
-        box = box_from(box, canvas_text(canvas, box, key[i].ink, key[i].word) + canvas->letter);
+        const int width = canvas_text(canvas, box, key[i].ink, key[i].word);
+        box = box_from(box, width + canvas->letter);
     }
 }
 
@@ -108,14 +132,11 @@ void draw_ram(canvas_t *canvas, const viewer_t *viewer)
     const box_t box = {pane.x, pane.y, (int)canvas->image.width * zoom, (int)canvas->image.height * zoom};
     canvas_title(canvas, pane, "RAM");
     canvas_image(canvas, box);
-    canvas_outline(canvas,
-                   area_box(viewer, (ram_area_t){reg[REG_COLUMN_START], reg[REG_COLUMN_END],
-                                                 reg[REG_PAGE_START], reg[REG_PAGE_END]}),
-                   INK_GREEN);
-    canvas_outline(
-        canvas,
-        area_box(viewer, (ram_area_t){reg[REG_COLUMN], reg[REG_COLUMN], reg[REG_PAGE], reg[REG_PAGE]}),
-        INK_AMBER);
+    const ram_area_t window = {reg[REG_COLUMN_START], reg[REG_COLUMN_END], reg[REG_PAGE_START],
+                               reg[REG_PAGE_END]};
+    const ram_area_t pointer = {reg[REG_COLUMN], reg[REG_COLUMN], reg[REG_PAGE], reg[REG_PAGE]};
+    canvas_outline(canvas, area_box(viewer, window), INK_GREEN);
+    canvas_outline(canvas, area_box(viewer, pointer), INK_AMBER);
     if (viewer->hover.source.scanned) {
         const point_t at = viewer_ram_point(viewer, viewer->hover.source.seg, viewer->hover.source.line);
         canvas_outline(canvas, (box_t){box.x + at.x * zoom, box.y + at.y * zoom, zoom, zoom}, INK_RED);

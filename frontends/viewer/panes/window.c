@@ -1,26 +1,35 @@
 /* The whole window: the panes, and the header, inspector and error banner around them. */
 #include "frontends/viewer/panes/panes.h"
 
+#define INK_ERROR_BANNER 0x4A1D22F0U
+
+static words_t say_bus(const viewer_t *viewer)
+{
+    const setup_t *setup = viewer_machine(viewer)->setup;
+    const char *title = bus_info[setup->bus].title;
+    if (setup->clock_unknown) {
+        return words("%s", title);
+    }
+    return words("%s at %s", title, rate_text(viewer->player.tape.cycle).s);
+}
+
+/* The status is on the right, and takes at most two thirds. The input, module and bus share the rest. */
 static void draw_header(canvas_t *canvas, const viewer_t *viewer)
 {
     const sentence_t status = say_status(viewer);
     box_t box = viewer->layout.header;
     const int gap = 3 * canvas->letter;
     canvas_button(canvas, viewer->layout.help_button, "? keys", false);
-    box.w -= canvas_text(canvas, box_from(box, MAX(box.w - canvas_measure(canvas, status.s), box.w / 3)),
-                         INK_AMBER, status.s) +
-             gap;
-    box = box_from(box, canvas_text(canvas, box, INK_TEXT, viewer->status.name) + gap);
+    const int status_x = MAX(box.w - canvas_measure(canvas, status.s), box.w / 3);
+    const int status_width = canvas_text(canvas, box_from(box, status_x), INK_AMBER, status.s);
+    box.w -= status_width + gap;
+    const int name_width = canvas_text(canvas, box, INK_TEXT, viewer->status.name);
+    box = box_from(box, name_width + gap);
     if (viewer->ready) {
         const setup_t *setup = viewer_machine(viewer)->setup;
-        box = box_from(
-            box, canvas_text(canvas, box, INK_BLUE,
-                             words("%s%s", setup->module.id, setup->module_assumed ? " (assumed)" : "").s) +
-                     gap);
-        canvas_text(canvas, box, INK_DIM,
-                    words("%s%s%s", bus_info[setup->bus].title, setup->clock_unknown ? "" : " at ",
-                          setup->clock_unknown ? "" : rate_text(viewer->player.tape.cycle).s)
-                        .s);
+        const words_t module = words("%s%s", setup->module.id, setup->module_assumed ? " (assumed)" : "");
+        const int module_width = canvas_text(canvas, box, INK_BLUE, module.s);
+        canvas_text(canvas, box_from(box, module_width + gap), INK_DIM, say_bus(viewer).s);
     }
 }
 
@@ -50,23 +59,25 @@ static void draw_caption(canvas_t *canvas, const viewer_t *viewer)
 {
     const box_t pane = viewer->layout.glass;
     const sentence_t caption = say_caption(viewer);
-    const int on_glass =
-        viewer->ready ? MAX(viewer_glass_box(viewer).w - canvas->line, 30 * canvas->letter) : pane.w;
-    const int room = MIN(MIN(pane.w * 2 / 3, on_glass), 56 * canvas->letter);
+    const int least = 30 * canvas->letter;
+    const int most = MIN(pane.w * 2 / 3, 56 * canvas->letter);
+    const int on_glass = viewer->ready ? MAX(viewer_glass_box(viewer).w - canvas->line, least) : pane.w;
+    const int room = MIN(on_glass, most);
     const int width = MIN(canvas_measure(canvas, caption.s), room);
-    canvas_paragraph(canvas,
-                     (box_t){pane.x + (pane.w + viewer->layout.rulers.x - width) / 2,
-                             pane.y + pane.h / 2 - canvas->line, width, 6 * canvas->line},
-                     INK_DIM, caption.s);
+    const box_t box = {pane.x + (pane.w + viewer->layout.rulers.x - width) / 2,
+                       pane.y + pane.h / 2 - canvas->line, width, 6 * canvas->line};
+    canvas_paragraph(canvas, box, INK_DIM, caption.s);
 }
 
 static void draw_error(canvas_t *canvas, const viewer_t *viewer)
 {
     const int pad = canvas->line / 2;
     const int width = viewer->metrics.width - 6 * pad;
-    const int lines = canvas_measure(canvas, viewer->error.text) / MAX(width - 16 * canvas->letter, 1) + 1;
+    const int usable_width =
+        MAX(width - 16 * canvas->letter, 1); /* wrapping at spaces wastes some of each line */
+    const int lines = canvas_measure(canvas, viewer->error.text) / usable_width + 1;
     const box_t banner = {2 * pad, 2 * canvas->line, width + 2 * pad, lines * canvas->line + 2 * pad};
-    canvas_fill(canvas, banner, 0x4A1D22F0U);
+    canvas_fill(canvas, banner, INK_ERROR_BANNER);
     canvas_outline(canvas, banner, INK_RED);
     canvas_paragraph(canvas, (box_t){banner.x + pad, banner.y + pad, width, lines * canvas->line}, INK_TEXT,
                      viewer->error.text);
@@ -76,10 +87,15 @@ static void draw_chip_or_source(canvas_t *canvas, const viewer_t *viewer)
 {
     const box_t ram = viewer->layout.ram;
     const bool shows_source = viewer_shows_source(viewer);
-    if (!shows_source || !box_holds(viewer->layout.source, (point_t){ram.x, ram.y})) {
+    const bool source_covers_ram = shows_source && box_holds(viewer->layout.source, (point_t){ram.x, ram.y});
+    if (!source_covers_ram) {
         draw_ram(canvas, viewer);
     }
-    (shows_source ? draw_source : draw_registers)(canvas, viewer);
+    if (shows_source) {
+        draw_source(canvas, viewer);
+    } else {
+        draw_registers(canvas, viewer);
+    }
 }
 
 static void draw_tabs(canvas_t *canvas, const viewer_t *viewer)

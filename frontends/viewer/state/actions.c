@@ -25,8 +25,12 @@ words_t viewer_free_name(void)
 
 void viewer_saved(viewer_t *viewer, const char *name, const problem_t *problem)
 {
-    snprintf(viewer->message, sizeof viewer->message, *problem->text ? "%s" : "saved %s",
-             *problem->text ? problem->text : name);
+    if (*problem->text) {
+        snprintf(viewer->message, sizeof viewer->message, "%.*s", (int)sizeof viewer->message - 1,
+                 problem->text);
+    } else {
+        snprintf(viewer->message, sizeof viewer->message, "saved %s", name);
+    }
 }
 
 /* An exact picture is saved at scale 1, so that it can serve as a golden one. */
@@ -37,7 +41,9 @@ static void save_panel(viewer_t *viewer)
     appearance_t appearance = viewer_appearance(viewer);
     problem_t problem = {""};
     image_t image = {0};
-    appearance.scale = appearance.style == STYLE_EXACT ? 1 : appearance.scale;
+    if (appearance.style == STYLE_EXACT) {
+        appearance.scale = 1;
+    }
     if (image_render(&image, &snapshot->picture, &snapshot->glow, &viewer_module(viewer)->glass, appearance,
                      &problem)) {
         png_save(&image, name.s, &problem);
@@ -48,26 +54,31 @@ static void save_panel(viewer_t *viewer)
 
 static void reload(viewer_t *viewer, bool afresh)
 {
-    if (viewer->rereadable && afresh) {
+    if (!viewer->rereadable) {
+        snprintf(viewer->message, sizeof viewer->message, "a live input cannot be read again");
+        return;
+    }
+    if (afresh) {
         viewer_forget_inputs(viewer);
         viewer->at_end = true;
     }
-    if (viewer->rereadable) {
-        viewer_load(viewer);
-    } else {
-        snprintf(viewer->message, sizeof viewer->message, "a live input cannot be read again");
-    }
+    viewer_load(viewer);
+}
+
+/* The next or the previous place in a list that wraps round. */
+static size_t step_round(size_t index, size_t count, bool forward)
+{
+    return (forward ? index + 1 : index + count - 1) % count;
 }
 
 static void switch_module(viewer_t *viewer, bool forward)
 {
-    const char *now = viewer->module ? viewer->module : viewer_module(viewer)->id;
+    const char *current = viewer->module ? viewer->module : viewer_module(viewer)->id;
     size_t index = 0;
-    while (index + 1 < builtin_profile_count && strcmp(builtin_profiles[index].id, now) != 0) {
+    while (index + 1 < builtin_profile_count && strcmp(builtin_profiles[index].id, current) != 0) {
         index++;
     }
-    viewer->module =
-        builtin_profiles[(index + (forward ? 1 : builtin_profile_count - 1)) % builtin_profile_count].id;
+    viewer->module = builtin_profiles[step_round(index, builtin_profile_count, forward)].id;
     viewer->measuring = false;
     reload(viewer, false);
 }
@@ -84,17 +95,24 @@ void viewer_show_finding(viewer_t *viewer, size_t index)
 static void step_finding(viewer_t *viewer, bool forward)
 {
     const findings_t *findings = &viewer->status.findings;
-    if (findings->count) {
-        const bool there = viewer->cursor == findings->list[viewer->finding].place.at;
-        viewer_show_finding(viewer, (viewer->finding + (there ? forward ? 1 : findings->count - 1 : 0)) %
-                                        findings->count);
+    if (findings->count == 0) {
+        return;
     }
+    size_t index = viewer->finding % findings->count;
+    const bool is_at_selected = viewer->cursor == findings->list[viewer->finding].place.at;
+    if (is_at_selected) {
+        index = step_round(index, findings->count, forward);
+    }
+    viewer_show_finding(viewer, index);
 }
 
-static void stride(viewer_t *viewer, action_t action)
+/* From ACT_PREVIOUS_COMMAND, the actions come in pairs of back and forward, in the order of stride_t. */
+static void take_stride(viewer_t *viewer, action_t action)
 {
     const unsigned index = action - ACT_PREVIOUS_COMMAND;
-    viewer_jump(viewer, player_stride(&viewer->player, (stride_t)(index / 2), index % 2));
+    const stride_t stride = (stride_t)(index / 2);
+    const bool forward = index % 2;
+    viewer_jump(viewer, player_stride(&viewer->player, stride, forward));
 }
 
 static void play_or_pause(viewer_t *viewer)
@@ -104,8 +122,8 @@ static void play_or_pause(viewer_t *viewer)
         return;
     }
     viewer->playing = !viewer->playing;
-    const bool again = viewer->cursor >= viewer->player.overview.end && !viewer->status.live.running;
-    viewer_seek(viewer, viewer->playing && again ? 0 : viewer->cursor);
+    const bool has_ended = viewer->cursor >= viewer->player.overview.end && !viewer->status.live.running;
+    viewer_seek(viewer, viewer->playing && has_ended ? 0 : viewer->cursor);
 }
 
 static void act_on_machine(viewer_t *viewer, action_t action)
@@ -114,8 +132,8 @@ static void act_on_machine(viewer_t *viewer, action_t action)
     const point_t middle = {pane.x + pane.w / 2, pane.y + pane.h / 2};
     switch (action) {
     case ACT_PLAY: play_or_pause(viewer); break;
-    case ACT_START:
-    case ACT_END: viewer_seek(viewer, action == ACT_START ? 0 : NEVER); break;
+    case ACT_START: viewer_seek(viewer, 0); break;
+    case ACT_END: viewer_seek(viewer, NEVER); break;
     case ACT_PREVIOUS_FINDING:
     case ACT_NEXT_FINDING: step_finding(viewer, action == ACT_NEXT_FINDING); break;
     case ACT_PREVIOUS_ELEMENT:
@@ -125,8 +143,8 @@ static void act_on_machine(viewer_t *viewer, action_t action)
     case ACT_GO_TO_CHANGE: viewer_act_on_elements(viewer, action); break;
     case ACT_PICK_PIXEL: viewer_toggle_picking(viewer); break;
     case ACT_NEXT_TAB: viewer->tab = (viewer->tab + 1) % TAB_COUNT; break;
-    case ACT_ZOOM_OUT:
-    case ACT_ZOOM_IN: viewer_zoom(viewer, action == ACT_ZOOM_IN ? 1 : -1, middle); break;
+    case ACT_ZOOM_OUT: viewer_zoom(viewer, -1, middle); break;
+    case ACT_ZOOM_IN: viewer_zoom(viewer, 1, middle); break;
     case ACT_COLOUR:
         viewer->colour = (int)(viewer_appearance(viewer).colour + 1) % COLOUR_COUNT;
         viewer->style = STYLE_GLASS;
@@ -134,13 +152,13 @@ static void act_on_machine(viewer_t *viewer, action_t action)
     case ACT_PREVIOUS_MODULE:
     case ACT_NEXT_MODULE: switch_module(viewer, action == ACT_NEXT_MODULE); break;
     case ACT_SAVE_PANEL: save_panel(viewer); break;
-    default: stride(viewer, action); break;
+    default: take_stride(viewer, action); break;
     }
 }
 
 void viewer_act(viewer_t *viewer, action_t action)
 {
-    bool *const switches[ACT_COUNT] = {
+    bool *const toggles[ACT_COUNT] = {
         [ACT_LOOP] = &viewer->looping,
         [ACT_GRID] = &viewer->grid,
         [ACT_OUTLINES] = &viewer->inspection.outlines,
@@ -152,8 +170,8 @@ void viewer_act(viewer_t *viewer, action_t action)
         [ACT_ESCAPE] = viewer->help ? &viewer->help : &viewer->quit,
     };
     *viewer->message = '\0';
-    if (switches[action]) {
-        *switches[action] = !*switches[action];
+    if (toggles[action]) {
+        *toggles[action] = !*toggles[action];
     } else if (action == ACT_SLOWER || action == ACT_FASTER) {
         viewer_change_speed(viewer, action == ACT_FASTER);
     } else if (action == ACT_STYLE) {
@@ -166,7 +184,7 @@ void viewer_act(viewer_t *viewer, action_t action)
     } else if (action == ACT_RELOAD || action == ACT_START_AFRESH) {
         reload(viewer, action == ACT_START_AFRESH);
     } else if (action == ACT_REBOOT) {
-        viewer_work(viewer, (control_t){CONTROL_REBOOT});
+        viewer_send_control(viewer, (control_t){CONTROL_REBOOT});
     } else if (action == ACT_SAVE_SCRIPT && viewer->shown) {
         document_control(viewer->shown, (control_t){CONTROL_SAVE_SCRIPT});
     } else if (viewer->ready) {

@@ -10,7 +10,13 @@ static int area_of(rect_t box)
     return rect_width(box) * rect_height(box);
 }
 
-/* A dark pixel between strokes belongs to the smallest box round it. */
+/* What inspection_t.chosen holds for an element, which may be NULL. */
+static size_t number_of(const screen_t *screen, const element_t *element)
+{
+    return element ? (size_t)(element - screen->elements) + 1 : 0;
+}
+
+/* A pixel that no element drew, such as a dark one between strokes, belongs to the smallest box round it. */
 static const element_t *element_at(const screen_t *screen, point_t pixel)
 {
     const element_t *smallest = NULL;
@@ -19,14 +25,17 @@ static const element_t *element_at(const screen_t *screen, point_t pixel)
         return &screen->elements[owner - 1];
     }
     for (const element_t *it = screen->elements; it < screen->elements + screen->head.count; it++) {
-        if (rect_holds(it->box, pixel.x, pixel.y) &&
-            (!smallest || area_of(it->box) < area_of(smallest->box))) {
+        if (!rect_holds(it->box, pixel.x, pixel.y)) {
+            continue;
+        }
+        if (!smallest || area_of(it->box) < area_of(smallest->box)) {
             smallest = it;
         }
     }
     return smallest;
 }
 
+/* The list scrolls to keep the chosen element in its middle. */
 size_t viewer_first_element(const viewer_t *viewer)
 {
     const size_t rows = (size_t)MAX(viewer->layout.elements.h / viewer->metrics.line, 1);
@@ -64,8 +73,10 @@ void viewer_load_screen(viewer_t *viewer)
 void viewer_focus(viewer_t *viewer)
 {
     inspection_t *it = &viewer->inspection;
-    const element_t *pointed = it->follows_keys ? NULL : element_under_mouse(viewer);
-    it->focus = pointed ? pointed : it->chosen ? &it->screen.elements[it->chosen - 1] : NULL;
+    it->focus = it->follows_keys ? NULL : element_under_mouse(viewer);
+    if (!it->focus && it->chosen) {
+        it->focus = &it->screen.elements[it->chosen - 1];
+    }
     if (it->focus && it->focus->site != it->excerpt_site) {
         it->excerpt_site = it->focus->site;
         excerpt_read(&it->excerpt, sites_cite(viewer->status.sites, it->focus->site, ""), SOURCE_LINES / 2);
@@ -75,25 +86,28 @@ void viewer_focus(viewer_t *viewer)
 void viewer_choose_focus(viewer_t *viewer)
 {
     inspection_t *it = &viewer->inspection;
-    const element_t *pointed = element_under_mouse(viewer);
-    it->chosen = pointed ? (size_t)(pointed - it->screen.elements) + 1 : 0;
+    it->chosen = number_of(&it->screen, element_under_mouse(viewer));
     it->is_stepping = false;
 }
 
 bool viewer_go_to_change(viewer_t *viewer, point_t pixel)
 {
     const screen_head_t head = viewer->inspection.screen.head;
-    const ps_t at = head.width ? document_last_change(viewer->shown, head.at,
-                                                      (size_t)pixel.y * head.width + (size_t)pixel.x)
-                               : NEVER;
-    if (at != NEVER) {
-        /* The glass shows a change only once its rows have been scanned again. */
-        viewer_jump(viewer, at + scan_frame_period(&viewer_machine(viewer)->chip));
+    if (head.width == 0) {
+        return false;
     }
-    return at != NEVER;
+    const ps_t at =
+        document_last_change(viewer->shown, head.at, (size_t)pixel.y * head.width + (size_t)pixel.x);
+    if (at == NEVER) {
+        return false;
+    }
+    /* The glass shows a change only once its rows have been scanned again. */
+    viewer_jump(viewer, at + scan_frame_period(&viewer_machine(viewer)->chip));
+    return true;
 }
 
-/* It is chosen again in that frame, by the pixel that changed. */
+/* Goes to the latest change in the chosen element's box. That frame has its own list of elements, so the one
+ * at the changed pixel is then chosen. */
 static void go_to_change_of_chosen(viewer_t *viewer)
 {
     inspection_t *it = &viewer->inspection;
@@ -104,23 +118,28 @@ static void go_to_change_of_chosen(viewer_t *viewer)
     for (int y = box.top; y < box.bottom; y++) {
         for (int x = box.left; x < box.right; x++) {
             const ps_t at = document_last_change(viewer->shown, head.at, (size_t)y * head.width + (size_t)x);
-            changed = at != NEVER && at > latest ? (point_t){x, y} : changed;
-            latest = at != NEVER ? MAX(latest, at) : latest;
+            if (at != NEVER && at > latest) {
+                latest = at;
+                changed = (point_t){x, y};
+            }
         }
     }
     if (viewer_go_to_change(viewer, changed)) {
-        const element_t *element = element_at(&it->screen, changed);
-        it->chosen = element ? (size_t)(element - it->screen.elements) + 1 : 0;
+        it->chosen = number_of(&it->screen, element_at(&it->screen, changed));
     }
 }
 
-/* A step back from the whole frame takes its last call away, and a step on from it shows the first alone. */
+/* When the whole frame is on show, a step back hides its last call, and a step forward shows only its first.
+ */
 static void step_call(viewer_t *viewer, bool forward)
 {
     inspection_t *it = &viewer->inspection;
     const int count = it->screen.head.count;
-    const int now = it->is_stepping ? it->screen.elements[it->chosen - 1].turn : forward ? -1 : count - 1;
-    const int wanted = MAX(now + (forward ? 1 : -1), 0);
+    int turn = forward ? -1 : count - 1;
+    if (it->is_stepping) {
+        turn = it->screen.elements[it->chosen - 1].turn;
+    }
+    const int wanted = MAX(forward ? turn + 1 : turn - 1, 0);
     it->is_stepping = false;
     for (int i = 0; i < count; i++) {
         if (it->screen.elements[i].turn == wanted) {

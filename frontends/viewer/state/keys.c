@@ -60,13 +60,24 @@ static action_t action_of_key(int32_t key)
     return ACT_COUNT;
 }
 
-/* Its number among the firmware's keys, or -1. */
+/* As a script spells it. */
+static words_t name_of_key(int32_t key)
+{
+    switch (key) {
+    case KEY_UP: return words("up");
+    case KEY_DOWN: return words("down");
+    case KEY_LEFT: return words("left");
+    case KEY_RIGHT: return words("right");
+    case KEY_ENTER: return words("enter");
+    case ' ': return words("space");
+    default: return words("%c", key > ' ' && key <= '~' ? key : '?');
+    }
+}
+
+/* The key's number among those that the firmware's script names, or -1. */
 static int32_t firmware_key(const viewer_t *viewer, int32_t key)
 {
-    static const char *const arrows[] = {"up", "down", "left", "right"};
-    const words_t name = key >= KEY_UP && key <= KEY_RIGHT ? words("%s", arrows[key - KEY_UP])
-                         : key == ' ' || key == KEY_ENTER  ? words("%s", key == ' ' ? "space" : "enter")
-                                                           : words("%c", key > ' ' && key < 0x7F ? key : '?');
+    const words_t name = name_of_key(key);
     for (int32_t i = 0; i < LIVE_KEYS; i++) {
         if (span_is(span_of(name.s), viewer->status.live.keys[i])) {
             return i;
@@ -76,7 +87,7 @@ static int32_t firmware_key(const viewer_t *viewer, int32_t key)
 }
 
 /* False if the key means nothing to a picked pixel. */
-static bool pick_with(viewer_t *viewer, int32_t key)
+static bool use_key_for_picking(viewer_t *viewer, int32_t key)
 {
     static const struct {
         int32_t key;
@@ -97,26 +108,31 @@ static bool pick_with(viewer_t *viewer, int32_t key)
     return key == KEY_ENTER || key == KEY_ESCAPE;
 }
 
-/* Paused firmware has no use for keys, so the debugger has them all again. */
+/* Live firmware gets the keys that its script names. While it is paused, the debugger has them all. */
 void viewer_type(viewer_t *viewer, int32_t key)
 {
-    const action_t action = action_of_key(key);
-    if (viewer->is_picking && !viewer->help && !viewer->typing && pick_with(viewer, key)) {
+    const bool is_picking = viewer->is_picking && !viewer->help && !viewer->typing;
+    if (is_picking && use_key_for_picking(viewer, key)) {
         return;
     }
+    const action_t action = action_of_key(key);
+    const bool is_character = key > 0 && key < KEY_UP && key != KEY_TAB;
+    const bool is_for_firmware = viewer_is_live(viewer) && firmware_key(viewer, key) >= 0;
     if (viewer->typing && key == KEY_ESCAPE) {
         viewer->typing = false;
-    } else if (viewer->typing && key > 0 && key < KEY_UP && key != KEY_TAB) {
+    } else if (viewer->typing && is_character) {
         document_control(viewer->shown, (control_t){CONTROL_SERIAL, key == KEY_ENTER ? '\n' : key});
-    } else if (action != ACT_COUNT && !(viewer_is_live(viewer) && firmware_key(viewer, key) >= 0)) {
+    } else if (action != ACT_COUNT && !is_for_firmware) {
         viewer_act(viewer, action);
     }
 }
 
+/* A release is always passed on, so that no key stays down. */
 void viewer_hold(viewer_t *viewer, int32_t key, bool down)
 {
     const int32_t number = firmware_key(viewer, key);
-    if (number >= 0 && (!down || (viewer_is_live(viewer) && !viewer->typing && !viewer->is_picking))) {
+    const bool firmware_has_keys = viewer_is_live(viewer) && !viewer->typing && !viewer->is_picking;
+    if (number >= 0 && (!down || firmware_has_keys)) {
         document_control(viewer->shown, (control_t){down ? CONTROL_KEY_DOWN : CONTROL_KEY_UP, number});
     }
 }

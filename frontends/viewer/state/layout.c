@@ -43,6 +43,12 @@ static box_t cut_right(box_t *from, int size, int gap)
     return (box_t){from->x + from->w + gap, from->y, size, from->h};
 }
 
+/* A title's line, and the gap below it. */
+static int title_height(metrics_t metrics)
+{
+    return metrics.line * 5 / 4;
+}
+
 static box_t under_title(box_t box, metrics_t metrics)
 {
     cut_top(&box, metrics.line, metrics.line / 4);
@@ -62,37 +68,56 @@ static void place_glass(layout_t *layout, box_t room, metrics_t metrics, const g
         zoom_to_fit(room.w - layout->rulers.x, room.h - layout->rulers.y, glass->width, glass->height);
 }
 
-/* Wide glass leaves room below it, and square glass beside it. */
+static void place_inspector(layout_t *layout, box_t *room, metrics_t metrics)
+{
+    layout->inspector = cut_bottom(room, 2 * metrics.line, metrics.line / 4);
+}
+
+/* RAM and the registers go side by side, in a strip along the bottom. RAM has a line below it for its key. */
+static void place_chip_below(layout_t *layout, box_t *room, metrics_t metrics, point_t ram)
+{
+    const int gap = metrics.line;
+    const int most_width = room->w - 2 * REGISTER_LETTERS * metrics.letter - gap;
+    const int most_height = MAX(room->h / 4, REGISTER_ROWS / 2 * metrics.line);
+    layout->ram_zoom = zoom_to_fit(most_width, most_height, ram.x, ram.y);
+
+    const int ram_width = layout->ram_zoom * ram.x;
+    const int ram_height = layout->ram_zoom * ram.y + metrics.line;
+    const bool two_columns = room->w - ram_width - gap >= (2 * REGISTER_LETTERS - 4) * metrics.letter;
+    const int register_lines = two_columns ? REGISTER_ROWS / 2 : REGISTER_ROWS;
+    const int height = title_height(metrics) + MAX(ram_height, register_lines * metrics.line);
+    box_t strip = cut_bottom(room, height, gap / 2);
+    layout->ram = under_title(cut_left(&strip, ram_width, gap), metrics);
+    layout->registers = under_title(strip, metrics);
+    layout->source = (box_t){layout->ram.x, layout->ram.y, strip.x + strip.w - layout->ram.x, layout->ram.h};
+}
+
+/* RAM goes above the registers, in a strip down the right side. */
+static void place_chip_beside(layout_t *layout, box_t *room, metrics_t metrics, point_t ram)
+{
+    const int title = title_height(metrics);
+    const int gap = metrics.line;
+    const int text_height = 2 * title + gap + (REGISTER_ROWS + 1) * metrics.line;
+    layout->ram_zoom = zoom_to_fit(room->w * 2 / 5, room->h - text_height, ram.x, ram.y);
+
+    const int ram_width = layout->ram_zoom * ram.x;
+    const int ram_height = layout->ram_zoom * ram.y + metrics.line;
+    box_t strip = cut_right(room, MAX(ram_width, (REGISTER_LETTERS + 6) * metrics.letter), gap);
+    layout->ram = under_title(cut_top(&strip, title + ram_height, gap / 2), metrics);
+    layout->registers = under_title(strip, metrics);
+    layout->source = layout->registers;
+}
+
+/* Wide glass leaves room below it for RAM and the registers, and square glass leaves room beside it. */
 static void place_panels(layout_t *layout, box_t room, metrics_t metrics, const module_t *module)
 {
     const point_t ram = ram_size(module);
-    const int title = metrics.line * 5 / 4;
-    const int gap = metrics.line;
-    box_t side;
     if (ram.y < ram.x) {
-        layout->ram_zoom = zoom_to_fit(room.w - 2 * REGISTER_LETTERS * metrics.letter - gap,
-                                       MAX(room.h / 4, REGISTER_ROWS / 2 * metrics.line), ram.x, ram.y);
-        const bool two_columns =
-            room.w - layout->ram_zoom * ram.x - gap >= (2 * REGISTER_LETTERS - 4) * metrics.letter;
-        side = cut_bottom(&room,
-                          title + MAX(layout->ram_zoom * ram.y + metrics.line,
-                                      (REGISTER_ROWS >> two_columns) * metrics.line),
-                          gap / 2);
-        layout->ram = under_title(cut_left(&side, layout->ram_zoom * ram.x, gap), metrics);
-    }
-    layout->inspector = cut_bottom(&room, 2 * metrics.line, metrics.line / 4);
-    if (ram.y >= ram.x) {
-        const int lines = 2 * title + gap + (REGISTER_ROWS / 2 + 1) * metrics.line;
-        layout->ram_zoom =
-            zoom_to_fit(room.w * 2 / 5, room.h - lines - REGISTER_ROWS / 2 * metrics.line, ram.x, ram.y);
-        side = cut_right(&room, MAX(layout->ram_zoom * ram.x, (REGISTER_LETTERS + 6) * metrics.letter), gap);
-        layout->ram =
-            under_title(cut_top(&side, title + layout->ram_zoom * ram.y + metrics.line, gap / 2), metrics);
-    }
-    layout->registers = layout->source = under_title(side, metrics);
-    if (ram.y < ram.x) {
-        layout->source =
-            (box_t){layout->ram.x, layout->ram.y, side.x + side.w - layout->ram.x, layout->ram.h};
+        place_chip_below(layout, &room, metrics, ram);
+        place_inspector(layout, &room, metrics);
+    } else {
+        place_inspector(layout, &room, metrics);
+        place_chip_beside(layout, &room, metrics, ram);
     }
     place_glass(layout, room, metrics, &module->glass);
 }
@@ -100,10 +125,10 @@ static void place_panels(layout_t *layout, box_t room, metrics_t metrics, const 
 /* The board takes at most two fifths of the column, and scrolls if it has more. */
 static void place_board(layout_t *layout, box_t *column, metrics_t metrics, int rows)
 {
-    static const int letters[BOARD_BUTTONS] = {8, 13};
+    static const int letters[BOARD_BUTTONS] = {[BOARD_REBOOT] = 8, [BOARD_SAVE] = 13};
     const int pitch = knob_row_height(metrics);
     const int height = MIN(rows, column->h * 2 / 5 / pitch) * pitch;
-    const box_t whole = cut_top(column, metrics.line * 5 / 4 + height, metrics.line / 2);
+    const box_t whole = cut_top(column, title_height(metrics) + height, metrics.line / 2);
     box_t title = {whole.x, whole.y, whole.w, metrics.line};
     layout->board = under_title(whole, metrics);
     for (size_t i = BOARD_BUTTONS; i-- > 0;) {
@@ -115,28 +140,33 @@ static void place_lists(layout_t *layout, box_t column, metrics_t metrics, conte
 {
     const size_t findings = contents.findings;
     const int lines = (int)MAX(MIN(findings, FINDING_LINES), 1);
-    if (findings && findings != NO_FINDINGS_PANE && column.h >= (DETAIL_LINES + lines + 5) * metrics.line) {
-        layout->finding_detail = cut_bottom(&column, DETAIL_LINES * metrics.line, metrics.line / 2);
+    const bool has_pane = findings != NO_FINDINGS_PANE;
+    const bool has_room_for_detail = column.h >= (DETAIL_LINES + lines + 5) * metrics.line;
+    const int gap = metrics.line / 2;
+    if (has_pane && findings > 0 && has_room_for_detail) {
+        layout->finding_detail = cut_bottom(&column, DETAIL_LINES * metrics.line, gap);
     }
-    if (findings != NO_FINDINGS_PANE) {
-        layout->findings = under_title(
-            cut_bottom(&column, metrics.line * 5 / 4 + lines * metrics.line, metrics.line / 2), metrics);
+    if (has_pane) {
+        const int height = title_height(metrics) + lines * metrics.line;
+        layout->findings = under_title(cut_bottom(&column, height, gap), metrics);
     }
-    if (contents.elements) {
+    if (contents.elements) { /* they share what is left with the commands */
         const int rows = MAX(column.h / metrics.line / 2 - 1, 1);
-        layout->elements = under_title(
-            cut_top(&column, metrics.line * 5 / 4 + rows * metrics.line, metrics.line / 2), metrics);
+        const int height = title_height(metrics) + rows * metrics.line;
+        layout->elements = under_title(cut_top(&column, height, gap), metrics);
     }
     layout->commands = under_title(column, metrics);
 }
 
 static void place_timeline(layout_t *layout, box_t strip, metrics_t metrics)
 {
-    static const int letters[BUTTON_COUNT] = {3, 7, 3, 3, 8, 3, 6};
+    static const int letters[BUTTON_COUNT] = {
+        [BUTTON_BACK] = 3,  [BUTTON_PLAY] = 7,   [BUTTON_FORWARD] = 3, [BUTTON_SLOWER] = 3,
+        [BUTTON_SPEED] = 8, [BUTTON_FASTER] = 3, [BUTTON_LOOP] = 6};
     box_t row = cut_top(&strip, metrics.line * 5 / 4, metrics.line / 4);
     for (button_t i = 0; i < BUTTON_COUNT; i++) {
-        layout->buttons[i] = cut_left(&row, letters[i] * metrics.letter,
-                                      i == BUTTON_FORWARD || i == BUTTON_FASTER ? metrics.line : 2);
+        const bool ends_group = i == BUTTON_FORWARD || i == BUTTON_FASTER;
+        layout->buttons[i] = cut_left(&row, letters[i] * metrics.letter, ends_group ? metrics.line : 2);
     }
     layout->track = strip;
 }
@@ -175,9 +205,10 @@ layout_t layout_of(metrics_t metrics, const module_t *module, contents_t content
         .glass = {0, 0, metrics.width, metrics.height}, .fit_zoom = 1, .panel_only = panel_only};
     box_t room = {margin, margin / 2, metrics.width - 2 * margin, metrics.height - margin * 3 / 2};
     if (panel_only) {
-        layout.fit_zoom =
-            module ? zoom_to_fit(metrics.width, metrics.height, module->glass.width, module->glass.height)
-                   : 1;
+        if (module) {
+            layout.fit_zoom =
+                zoom_to_fit(metrics.width, metrics.height, module->glass.width, module->glass.height);
+        }
         return layout;
     }
     layout.header = cut_top(&room, metrics.line, margin);
@@ -196,9 +227,8 @@ layout_t layout_of(metrics_t metrics, const module_t *module, contents_t content
         place_board(&layout, &column, metrics, contents.knob_rows);
     }
     if (contents.serial) {
-        layout.serial = under_title(
-            cut_bottom(&column, metrics.line * 5 / 4 + SERIAL_LINES * metrics.line, metrics.line / 2),
-            metrics);
+        const int height = title_height(metrics) + SERIAL_LINES * metrics.line;
+        layout.serial = under_title(cut_bottom(&column, height, metrics.line / 2), metrics);
     }
     layout.glass = room;
     if (module) {

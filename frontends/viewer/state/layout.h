@@ -48,7 +48,7 @@ typedef struct {
     box_t buttons[BUTTON_COUNT];
     box_t tabs[TAB_COUNT];
     box_t help_button;
-    point_t rulers; /* what they take of the glass pane */
+    point_t rulers; /* the width and the height that the rulers take from the glass pane */
     int fit_zoom, ram_zoom;
     bool panel_only;
 } layout_t;
@@ -59,7 +59,7 @@ typedef enum {
     ARRANGE_PANEL,  /* the glass alone */
 } arrangement_t;
 
-/* Whether there is room for every pane. `scale` is the screen's pixels to a usual one. */
+/* Whether there is room for every pane. `scale` is the screen's pixel ratio, which is 1 on a usual screen. */
 bool layout_is_roomy(metrics_t metrics, double scale);
 
 #define NO_FINDINGS_PANE SIZE_MAX
@@ -81,7 +81,7 @@ static inline int knob_row_height(metrics_t metrics)
     return metrics.line * 3 / 2;
 }
 
-/* All of RAM in pixels, held as the glass is. */
+/* The size of all of RAM in pixels, turned the same way as the glass. */
 static inline point_t ram_size(const module_t *module)
 {
     const int segs = (int)controller_segs(module->controller);

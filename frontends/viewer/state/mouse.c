@@ -27,6 +27,7 @@ int viewer_track_x(const viewer_t *viewer, ps_t time)
     return track.x + (int)(MIN((double)time / (double)viewer->player.overview.end, 1) * (track.w - 1));
 }
 
+/* The list scrolls to keep the cursor in its middle. */
 uint64_t viewer_first_command(const viewer_t *viewer)
 {
     const uint64_t rows =
@@ -39,11 +40,11 @@ uint64_t viewer_first_command(const viewer_t *viewer)
 const entry_t *viewer_chosen_command(const viewer_t *viewer)
 {
     const box_t pane = viewer->layout.commands;
-    return player_entry(&viewer->player,
-                        box_holds(pane, viewer->mouse)
-                            ? viewer_first_command(viewer) +
-                                  (uint64_t)((viewer->mouse.y - pane.y) / viewer->metrics.line)
-                            : viewer->player.tape.entry_count - 1);
+    if (!box_holds(pane, viewer->mouse)) {
+        return player_entry(&viewer->player, viewer->player.tape.entry_count - 1);
+    }
+    const int row = (viewer->mouse.y - pane.y) / viewer->metrics.line;
+    return player_entry(&viewer->player, viewer_first_command(viewer) + (uint64_t)row);
 }
 
 size_t viewer_first_finding(const viewer_t *viewer)
@@ -86,7 +87,8 @@ static void inspect_ram(viewer_t *viewer, hover_t *hover)
     if (hover->in_ram) {
         const unsigned seg = (unsigned)along_segs(module, module->glass.turned ? y : x);
         const unsigned line = (unsigned)(module->glass.turned ? x : y);
-        hover->source = (pixel_source_t){seg, 0, true, line, ram_locate(module->controller, seg, line)};
+        hover->source = (pixel_source_t){
+            .seg = seg, .scanned = true, .line = line, .place = ram_locate(module->controller, seg, line)};
     }
 }
 
@@ -115,7 +117,7 @@ void viewer_inspect(viewer_t *viewer)
     viewer_focus(viewer);
 }
 
-/* It begins where the mouse is, or else where it last was. */
+/* Picking begins at the pixel under the mouse, or else at the one that was last picked. */
 void viewer_toggle_picking(viewer_t *viewer)
 {
     if (viewer->hover.on_glass) {
@@ -139,8 +141,8 @@ static void scrub(viewer_t *viewer)
 {
     const box_t track = viewer->layout.track;
     const double share = (double)(viewer->mouse.x - track.x) / MAX(track.w - 1, 1);
-    viewer_seek(viewer, share >= 1 ? viewer->player.overview.end
-                                   : (ps_t)(MAX(share, 0) * (double)viewer->player.overview.end));
+    const ps_t end = viewer->player.overview.end;
+    viewer_seek(viewer, share >= 1 ? end : (ps_t)(MAX(share, 0) * (double)end));
 }
 
 /* Some of the glass always stays in its pane. */
@@ -171,8 +173,10 @@ void viewer_point(viewer_t *viewer, point_t at)
         pan_by(viewer, at.x - before.x, at.y - before.y);
     } else if (viewer->drag == DRAG_MEASURE) {
         viewer->corners[1] = nearest_pixel(viewer, at);
-        viewer->measuring |=
-            abs(at.x - viewer->pressed_at.x) + abs(at.y - viewer->pressed_at.y) > viewer->metrics.letter / 2;
+        const int distance = abs(at.x - viewer->pressed_at.x) + abs(at.y - viewer->pressed_at.y);
+        if (distance > viewer->metrics.letter / 2) { /* any less is still a click */
+            viewer->measuring = true;
+        }
     }
     viewer_inspect(viewer);
 }
@@ -180,15 +184,18 @@ void viewer_point(viewer_t *viewer, point_t at)
 static void press_elsewhere(viewer_t *viewer)
 {
     static const action_t actions[BUTTON_COUNT] = {
-        ACT_PREVIOUS_COMMAND, ACT_PLAY, ACT_NEXT_COMMAND, ACT_SLOWER, ACT_COUNT, ACT_FASTER, ACT_LOOP};
+        [BUTTON_BACK] = ACT_PREVIOUS_COMMAND, [BUTTON_PLAY] = ACT_PLAY,   [BUTTON_FORWARD] = ACT_NEXT_COMMAND,
+        [BUTTON_SLOWER] = ACT_SLOWER,         [BUTTON_SPEED] = ACT_COUNT, /* it is only a label */
+        [BUTTON_FASTER] = ACT_FASTER,         [BUTTON_LOOP] = ACT_LOOP,
+    };
     const layout_t *layout = &viewer->layout;
     const point_t at = viewer->mouse;
     if (box_holds(layout->commands, at)) {
         const entry_t *entry = viewer_chosen_command(viewer);
         viewer_jump(viewer, entry ? entry->until : viewer->cursor);
     } else if (box_holds(layout->findings, at)) {
-        viewer_show_finding(viewer, viewer_first_finding(viewer) +
-                                        (size_t)((at.y - layout->findings.y) / viewer->metrics.line));
+        const int row = (at.y - layout->findings.y) / viewer->metrics.line;
+        viewer_show_finding(viewer, viewer_first_finding(viewer) + (size_t)row);
     } else if (box_holds(layout->elements, at)) {
         viewer_choose_focus(viewer);
     } else if (box_holds(layout->serial, at)) {
@@ -209,7 +216,7 @@ static void press_elsewhere(viewer_t *viewer)
     }
 }
 
-/* The board can be worked before the firmware has called the display. */
+/* Returns whether the press was on the board, which works even before the firmware has used the display. */
 static bool press_board(viewer_t *viewer)
 {
     static const action_t actions[BOARD_BUTTONS] = {ACT_REBOOT, ACT_SAVE_SCRIPT};
@@ -232,8 +239,9 @@ void viewer_press(viewer_t *viewer, bool main_button)
     if (!viewer->help && main_button && press_board(viewer)) {
         return;
     }
-    if (viewer->help || !viewer->ready || box_holds(viewer->layout.help_button, viewer->mouse)) {
-        viewer->help = !viewer->help && box_holds(viewer->layout.help_button, viewer->mouse);
+    const bool is_on_help_button = box_holds(viewer->layout.help_button, viewer->mouse);
+    if (viewer->help || !viewer->ready || is_on_help_button) {
+        viewer->help = !viewer->help && is_on_help_button; /* any press closes the help */
     } else if (box_holds(viewer->layout.glass, viewer->mouse)) {
         viewer->drag = main_button ? DRAG_MEASURE : DRAG_PAN;
         if (main_button) {
@@ -248,8 +256,8 @@ void viewer_press(viewer_t *viewer, bool main_button)
     }
 }
 
-/* A buffer is sent whole, so the byte that last wrote a pixel says little. Where it is known, its last change
- * does. */
+/* Goes to the pixel's last change if that is known, and otherwise to its last write. A driver sends its whole
+ * buffer each time, so the last write says little. */
 void viewer_click_pixel(viewer_t *viewer)
 {
     if (!viewer_go_to_change(viewer, viewer->hover.pixel) && viewer->hover.has_author) {
@@ -275,7 +283,8 @@ void viewer_zoom(viewer_t *viewer, int change, point_t about)
 {
     const box_t before = viewer_glass_box(viewer);
     const int old = viewer_zoom_level(viewer);
-    viewer->zoom = MAX(MIN(old + change * (1 + old / 8), SCALE_MAX), 1);
+    const int step = 1 + old / 8; /* it grows with the zoom */
+    viewer->zoom = MAX(MIN(old + change * step, SCALE_MAX), 1);
     const box_t after = viewer_glass_box(viewer);
     pan_by(viewer, about.x - after.x - (about.x - before.x) * viewer->zoom / old,
            about.y - after.y - (about.y - before.y) * viewer->zoom / old);

@@ -1,4 +1,4 @@
-/* The screens that running firmware has drawn, by their times. The oldest give way, so that memory is
+/* The screens that running firmware has drawn, in order of time. The oldest are dropped, so that memory is
  * bounded. */
 #ifndef FRONTENDS_VIEWER_STATE_SCREENS_H
 #define FRONTENDS_VIEWER_STATE_SCREENS_H

@@ -54,19 +54,25 @@ double viewer_speed(const viewer_t *viewer)
 
 void viewer_change_speed(viewer_t *viewer, bool faster)
 {
-    viewer->speed = faster ? MIN(viewer->speed + 1, COUNT_OF(speeds) - 1) : MAX(viewer->speed, 1) - 1;
+    if (faster && viewer->speed + 1 < COUNT_OF(speeds)) {
+        viewer->speed++;
+    } else if (!faster && viewer->speed > 0) {
+        viewer->speed--;
+    }
     viewer_tell_firmware(viewer);
 }
 
 void viewer_resize(viewer_t *viewer, metrics_t metrics)
 {
     const load_status_t *status = &viewer->status;
-    const contents_t contents = {viewer->host_shows_words ? NO_FINDINGS_PANE : status->findings.count,
-                                 status->has_serial,
-                                 status->live.running,
-                                 viewer_knob_rows(viewer),
-                                 status->has_layout,
-                                 viewer->tab};
+    const contents_t contents = {
+        .findings = viewer->host_shows_words ? NO_FINDINGS_PANE : status->findings.count,
+        .serial = status->has_serial,
+        .board = status->live.running,
+        .knob_rows = viewer_knob_rows(viewer),
+        .elements = status->has_layout,
+        .tab = viewer->tab,
+    };
     viewer->metrics = metrics;
     viewer->layout = layout_of(metrics, viewer->ready ? viewer_module(viewer) : NULL, contents,
                                viewer->panel_only ? ARRANGE_PANEL : viewer->arrangement);
@@ -107,9 +113,12 @@ void viewer_tell_firmware(viewer_t *viewer)
 
 static void move_cursor(viewer_t *viewer, ps_t time)
 {
-    viewer->cursor = time == NEVER
-                         ? viewer->player.overview.rest
-                         : MAX(MIN(time, viewer->player.overview.end), viewer->player.overview.start);
+    const overview_t *overview = &viewer->player.overview;
+    if (time == NEVER) {
+        viewer->cursor = overview->rest;
+    } else {
+        viewer->cursor = MAX(MIN(time, overview->end), overview->start);
+    }
     player_seek(&viewer->player, viewer->cursor);
     compare_golden(viewer);
     viewer_load_screen(viewer);
@@ -125,6 +134,7 @@ void viewer_seek(viewer_t *viewer, ps_t time)
     }
 }
 
+/* While firmware runs, a jump stops just short of the end, since a cursor at the end would follow it. */
 void viewer_jump(viewer_t *viewer, ps_t time)
 {
     viewer->playing = false;
@@ -144,15 +154,16 @@ void viewer_tick(viewer_t *viewer, double wall_seconds)
 
 /* ---- Loading ---- */
 
-/* A nameless file, clear of the descriptors that an engine is given; or 0. */
+/* A nameless file, whose descriptor is above those that an engine is given; or 0 if there is none. */
 static int open_scratch(void)
 {
     enum { FIRST_SPARE_FD = 10 };
     FILE *file = scratch_file(&(problem_t){""});
-    const int fd = file ? fcntl(fileno(file), F_DUPFD_CLOEXEC, FIRST_SPARE_FD) : 0;
-    if (file) {
-        fclose(file);
+    if (!file) {
+        return 0;
     }
+    const int fd = fcntl(fileno(file), F_DUPFD_CLOEXEC, FIRST_SPARE_FD);
+    fclose(file);
     return MAX(fd, 0);
 }
 
@@ -162,7 +173,9 @@ void viewer_forget_inputs(viewer_t *viewer)
     viewer->coming = NULL;
     close_memento(viewer);
     const memento_t fresh = {open_scratch(), open_scratch()};
-    viewer->memento = fresh.inputs && fresh.storage ? fresh : viewer->memento;
+    if (fresh.inputs && fresh.storage) {
+        viewer->memento = fresh;
+    }
 }
 
 void viewer_load(viewer_t *viewer)
@@ -180,23 +193,32 @@ void viewer_load(viewer_t *viewer)
     }
 }
 
-void viewer_open(viewer_t *viewer, const char *path)
+/* Standard input, a pipe or a device can be read only once. A file that is missing may yet appear. */
+static bool is_rereadable(const char *path)
 {
     struct stat status;
+    if (strcmp(path, "-") == 0) {
+        return false;
+    }
+    return stat(path, &status) < 0 || S_ISREG(status.st_mode) || S_ISDIR(status.st_mode);
+}
+
+void viewer_open(viewer_t *viewer, const char *path)
+{
     const bool first = !*viewer->path;
     snprintf(viewer->path, sizeof viewer->path, "%s", path);
-    viewer->rereadable = strcmp(path, "-") != 0 &&
-                         (stat(path, &status) < 0 || S_ISREG(status.st_mode) || S_ISDIR(status.st_mode));
+    viewer->rereadable = is_rereadable(path);
     viewer->module = NULL;
     viewer->at_end = !first || viewer->options->at == NEVER;
     viewer->cursor = viewer->at_end ? 0 : viewer->options->at;
-    viewer->playing = viewer->measuring = false;
+    viewer->playing = false;
+    viewer->measuring = false;
     viewer->finding = 0;
     viewer_forget_inputs(viewer);
     viewer_load(viewer);
 }
 
-static void show(viewer_t *viewer)
+static void refresh_shown(viewer_t *viewer)
 {
     const ps_t wanted = viewer->at_end ? NEVER : viewer->cursor;
     viewer->ready = player_follow(&viewer->player, document_history(viewer->shown));
@@ -208,30 +230,40 @@ static void show(viewer_t *viewer)
         move_cursor(viewer, wanted);
     }
     if (viewer->status.state == LOAD_READING && !viewer->at_end) {
-        viewer->cursor = wanted; /* which may not have been read yet */
+        viewer->cursor = wanted; /* the reading may not have got that far yet */
     } else if (viewer->ready) {
         viewer->at_end = wanted >= viewer->player.overview.end;
     }
+}
+
+/* A new reading replaces the one on show when it is complete. It does so sooner if there is nothing good to
+ * keep, or if the input is live. */
+static bool coming_can_be_shown(const viewer_t *viewer)
+{
+    const load_status_t *status = &viewer->coming_status;
+    const bool has_caught_up = status->live.running && !status->live.hurrying;
+    return status->state == LOAD_DONE || !viewer->ready || !viewer->rereadable || has_caught_up;
+}
+
+static void replace_shown(viewer_t *viewer)
+{
+    viewer->paused = false;
+    viewer->told_speed = NORMAL_SPEED;
+    document_close(viewer->shown);
+    viewer->shown = viewer->coming;
+    viewer->player.history = NULL;
+    viewer->inspection = (inspection_t){.outlines = viewer->inspection.outlines};
+    viewer->coming = NULL;
+    *viewer->error.text = '\0';
 }
 
 void viewer_update(viewer_t *viewer)
 {
     if (viewer->coming) {
         document_status(viewer->coming, &viewer->coming_status);
-        const load_state_t state = viewer->coming_status.state;
-        /* With nothing good to keep, or with a live input, it is shown as it comes. */
-        const live_state_t *live = &viewer->coming_status.live;
-        if (state == LOAD_DONE || !viewer->ready || !viewer->rereadable ||
-            (live->running && !live->hurrying)) {
-            viewer->paused = false;
-            viewer->told_speed = NORMAL_SPEED;
-            document_close(viewer->shown);
-            viewer->shown = viewer->coming;
-            viewer->player.history = NULL;
-            viewer->inspection = (inspection_t){.outlines = viewer->inspection.outlines};
-            viewer->coming = NULL;
-            *viewer->error.text = '\0';
-        } else if (state == LOAD_FAILED) {
+        if (coming_can_be_shown(viewer)) {
+            replace_shown(viewer);
+        } else if (viewer->coming_status.state == LOAD_FAILED) {
             viewer->error = viewer->coming_status.problem;
             document_close(viewer->coming);
             viewer->coming = NULL;
@@ -242,7 +274,7 @@ void viewer_update(viewer_t *viewer)
         if (viewer->status.state == LOAD_FAILED && !*viewer->error.text) {
             viewer->error = viewer->status.problem;
         }
-        show(viewer);
+        refresh_shown(viewer);
         viewer_tell_firmware(viewer);
     }
 }

@@ -70,12 +70,12 @@ typedef struct {
 /* The layout of the screen at the cursor. */
 typedef struct {
     screen_t screen;
-    size_t chosen;          /* 1 more than its index; or 0 */
+    size_t chosen;          /* the chosen element's index plus 1; or 0 for none */
     const element_t *focus; /* under the mouse, else the chosen one; or NULL */
-    bool follows_keys;      /* a key has chosen one since the mouse last moved */
+    bool follows_keys;      /* a key has chosen an element since the mouse last moved */
     bool is_stepping;       /* what was drawn after the chosen one is hidden */
     bool outlines;
-    uint64_t excerpt_site;
+    uint64_t excerpt_site; /* the call whose source is in `excerpt` */
     excerpt_t excerpt;
 } inspection_t;
 
@@ -95,23 +95,23 @@ typedef struct {
 
     player_t player;
     ps_t cursor;
-    bool at_end; /* and stays there as more arrives */
+    bool at_end; /* the cursor is at the end, and stays there as more arrives */
     bool playing, looping;
     bool paused;       /* running firmware has been told to wait */
-    size_t told_speed; /* and to run at this one */
+    size_t told_speed; /* the speed at which it was last told to run */
     memento_t memento;
-    size_t knob;     /* that is being held or dragged */
+    size_t knob;     /* the one that is being held or dragged */
     int knob_scroll; /* in rows */
-    bool typing;     /* at its serial port */
-    size_t speed;
-    size_t finding;
+    bool typing;     /* keys go to the firmware's serial port */
+    size_t speed;    /* an index into the table of speeds */
+    size_t finding;  /* the selected one */
 
     style_t style;
     int colour;
     bool grid, differences, panel_only, help, quit, save_window;
-    arrangement_t arrangement; /* that the host has room for */
+    arrangement_t arrangement; /* the one that the host has room for */
     tab_t tab;
-    bool host_shows_words; /* the findings and any error, so the panes leave them out */
+    bool host_shows_words; /* the host shows the findings and any error itself, so the panes leave them out */
     bool has_golden;
     golden_t golden;
     metrics_t metrics;
@@ -126,7 +126,7 @@ typedef struct {
     hover_t hover;
     inspection_t inspection;
     bool measuring;
-    point_t corners[2];
+    point_t corners[2]; /* of the rectangle that is measured */
 } viewer_t;
 
 /* NULL if out of memory. */
@@ -183,6 +183,8 @@ bool viewer_go_to_change(viewer_t *viewer, point_t pixel); /* false if none is k
 void viewer_act_on_elements(viewer_t *viewer, action_t action);
 size_t viewer_first_element(const viewer_t *viewer);
 
+/* False for an element that is hidden, because the user is stepping through the calls and has not reached it.
+ */
 static inline bool viewer_has_drawn(const viewer_t *viewer, const element_t *element)
 {
     const inspection_t *it = &viewer->inspection;
@@ -200,8 +202,8 @@ int viewer_knob_rows(const viewer_t *viewer);
 box_t viewer_knob_box(const viewer_t *viewer, size_t index); /* it may lie outside the pane */
 box_t viewer_slider_track(const viewer_t *viewer, size_t index);
 
-/* Sends it to running firmware, which goes on if it was paused. */
-void viewer_work(viewer_t *viewer, control_t control);
+/* Sends a control to running firmware, which resumes if it was paused. */
+void viewer_send_control(viewer_t *viewer, control_t control);
 
 void viewer_press_knob(viewer_t *viewer);
 void viewer_drag_knob(viewer_t *viewer);

@@ -25,7 +25,8 @@ sentence_t say_sender(const viewer_t *viewer, uint64_t line)
 
 /* ---- The inspector ---- */
 
-/* The column is the address under which the byte was written, or else would be now. */
+/* The address is the one at which the byte was written, under the remapping of that time. For a byte that was
+ * never written, the present remapping is used. */
 static void add_address(sentence_t *text, const chip_t *chip, ram_place_t place)
 {
     const controller_t *controller = chip->controller;
@@ -35,11 +36,18 @@ static void add_address(sentence_t *text, const chip_t *chip, ram_place_t place)
     const size_t address = remapped ? ram_opposite(controller, place.cell) : place.cell;
     const uint8_t remap[REG_COUNT] = {
         [REG_SEG_REMAP] = remapped, [REG_NIBBLE_REMAP] = (stamp & STAMP_NIBBLE_REMAP) != 0};
-    const int sent = __builtin_ctz(ram->arrange(remap, (uint16_t)(1U << place.shift)));
+    /* Where the pixel's lowest bit was in the cell as it was sent. */
+    const int sent_bit = __builtin_ctz(ram->arrange(remap, (uint16_t)(1U << place.shift)));
     ADD(*text, "%s %zu, column %zu, ", ram->page_name, address / controller->columns,
         address % controller->columns);
-    ADD(*text, "%s", ram->cell_bytes == 1 ? "" : sent >= 8 ? "first byte, " : "second byte, ");
-    ADD(*text, "%s", ram->bits == 1 ? words("bit %d", sent).s : sent % 8 ? "high nibble" : "low nibble");
+    if (ram->cell_bytes != 1) {
+        ADD(*text, "%s byte, ", sent_bit >= 8 ? "first" : "second");
+    }
+    if (ram->bits == 1) {
+        ADD(*text, "bit %d", sent_bit);
+    } else {
+        ADD(*text, "%s nibble", sent_bit % 8 ? "high" : "low");
+    }
 }
 
 sentence_t say_pixel(const viewer_t *viewer)
@@ -85,6 +93,14 @@ static sentence_t say_element(const viewer_t *viewer, const element_t *element)
     return text;
 }
 
+static const char *why_no_author(stamp_t stamp)
+{
+    if (stamp >> STAMP_AUTHOR_SHIFT) {
+        return "written before the history that is kept";
+    }
+    return stamp ? "cleared before the input began" : "never written: this is power-up noise";
+}
+
 sentence_t say_author(const viewer_t *viewer)
 {
     const hover_t *hover = &viewer->hover;
@@ -104,10 +120,7 @@ sentence_t say_author(const viewer_t *viewer)
         const sentence_t sender = say_sender(viewer, hover->author.line);
         ADD(text, "%s%sat %s", sender.s, *sender.s ? " " : "", instant_text(hover->author.at).s);
     } else if (hover->source.scanned) {
-        ADD(text, "%s",
-            chip->stamps[place.cell] >> STAMP_AUTHOR_SHIFT ? "written before the history that is kept"
-            : chip->stamps[place.cell]                     ? "cleared before the input began"
-                                                           : "never written: this is power-up noise");
+        ADD(text, "%s", why_no_author(chip->stamps[place.cell]));
     } else if (hover->on_glass) {
         ADD(text, "this row is not scanned: see the multiplex and offset");
     }
@@ -125,10 +138,13 @@ static words_t say_display(const machine_t *machine)
     if (!reg[REG_DISPLAY_ON]) {
         return words("off%s", reg[REG_LOCK] ? ", locked" : "");
     }
-    return words("%s", !machine_supplied(machine) ? "on, no supply"
-                       : !machine_lit(machine)    ? "turning on"
-                       : reg[REG_LOCK]            ? "on, locked"
-                                                  : "on");
+    if (!machine_supplied(machine)) {
+        return words("on, no supply");
+    }
+    if (!machine_lit(machine)) {
+        return words("turning on");
+    }
+    return words("on%s", reg[REG_LOCK] ? ", locked" : "");
 }
 
 sentence_t say_caption(const viewer_t *viewer)
@@ -137,8 +153,9 @@ sentence_t say_caption(const viewer_t *viewer)
     sentence_t text = {""};
     if (live->running && *live->waiting) {
         const size_t length = strcspn(live->waiting, "\n");
-        ADD(text, "%.*s; %s", (int)length, live->waiting,
-            live->waiting + length + (live->waiting[length] != '\0'));
+        const char *line_end = live->waiting + length;
+        const char *second_line = *line_end ? line_end + 1 : "";
+        ADD(text, "%.*s; %s", (int)length, live->waiting, second_line);
     } else if (!viewer->ready) {
         ADD(text, "%s", live->running ? "The firmware is running, and has not called the display yet." : "");
     } else if (!machine_lit(viewer_machine(viewer))) {
@@ -152,45 +169,68 @@ sentence_t say_caption(const viewer_t *viewer)
 static words_t say_pump(const machine_t *machine)
 {
     const chip_t *chip = &machine->chip;
-    if (!controller_setter(chip->controller, REG_PUMP, 1) || !chip->reg[REG_PUMP]) {
-        return words(controller_setter(chip->controller, REG_PUMP, 1) ? "off" : "none");
+    if (!controller_setter(chip->controller, REG_PUMP, 1)) {
+        return words("none");
+    }
+    if (!chip->reg[REG_PUMP]) {
+        return words("off");
     }
     const bool running = chip->reg[REG_DISPLAY_ON] && machine_rail_present(machine);
     return words("%s, %s", running ? "running" : "ready",
                  register_text(chip->controller, REG_PUMP_LEVEL, chip->reg[REG_PUMP_LEVEL]).s);
 }
 
+static const char *picture_word(const uint8_t *reg)
+{
+    if (reg[REG_ALL_ON]) {
+        return "all on";
+    }
+    if (reg[REG_ALL_OFF]) {
+        return "all off";
+    }
+    return reg[REG_INVERSE] ? "RAM, inverse" : "RAM";
+}
+
 static words_t say_showing(const uint8_t *reg)
 {
-    const char *what = reg[REG_ALL_ON]    ? "all on"
-                       : reg[REG_ALL_OFF] ? "all off"
-                       : reg[REG_INVERSE] ? "RAM, inverse"
-                                          : "RAM";
-    return words("%s%s", what,
-                 reg[REG_ZOOM]      ? ", zoom"
-                 : reg[REG_PARTIAL] ? ", partial"
-                 : reg[REG_DIM]     ? ", dim"
-                                    : "");
+    const char *what = picture_word(reg);
+    if (reg[REG_ZOOM]) {
+        return words("%s, zoom", what);
+    }
+    if (reg[REG_PARTIAL]) {
+        return words("%s, partial", what);
+    }
+    return words("%s%s", what, reg[REG_DIM] ? ", dim" : "");
+}
+
+static const char *fade_word(const uint8_t *reg)
+{
+    switch (reg[REG_FADE]) {
+    case FADE_BLINK: return "blink";
+    case FADE_OUT: return "fade";
+    default: return "";
+    }
 }
 
 static words_t say_motion(const uint8_t *reg)
 {
-    const char *fade = reg[REG_FADE] == FADE_BLINK ? "blink" : reg[REG_FADE] == FADE_OUT ? "fade" : "";
+    const char *fade = fade_word(reg);
     if (!reg[REG_SCROLLING]) {
         return words("%s", *fade ? fade : "none");
     }
-    return words("%s%s %s", reg[REG_SCROLL_ROWS] ? "up " : "",
-                 !reg[REG_SCROLL_SIDEWAYS] ? ""
-                 : reg[REG_SCROLL_LEFT]    ? "left"
-                                           : "right",
-                 fade);
+    const char *sideways = "";
+    if (reg[REG_SCROLL_SIDEWAYS]) {
+        sideways = reg[REG_SCROLL_LEFT] ? "left" : "right";
+    }
+    return words("%s%s %s", reg[REG_SCROLL_ROWS] ? "up " : "", sideways, fade);
 }
 
 static words_t say_rail(const machine_t *machine, rail_t rail)
 {
-    return machine->rail_mv[rail]
-               ? words("%s%s", volts_text(machine->rail_mv[rail]).s, machine->rails_given ? "" : " assumed")
-               : words("off");
+    if (!machine->rail_mv[rail]) {
+        return words("off");
+    }
+    return words("%s%s", volts_text(machine->rail_mv[rail]).s, machine->rails_given ? "" : " assumed");
 }
 
 void say_registers(const viewer_t *viewer, register_row_t rows[REGISTER_ROWS])
@@ -198,36 +238,39 @@ void say_registers(const viewer_t *viewer, register_row_t rows[REGISTER_ROWS])
     const machine_t *machine = viewer_machine(viewer);
     const controller_t *controller = machine->chip.controller;
     const uint8_t *reg = machine->chip.reg;
-    const bool *is = viewer->player.tape.changed;
+    const bool *changed = viewer->player.tape.changed;
     const char *page = controller->ram->page_name;
 #define TEXT(name) register_text(controller, name, reg[name])
     const register_row_t all[REGISTER_ROWS] = {
-        {"display", say_display(machine), is[REG_DISPLAY_ON] || is[REG_LOCK]},
+        {"display", say_display(machine), changed[REG_DISPLAY_ON] || changed[REG_LOCK]},
         {setup_rail_name(machine->setup, RAIL_LOGIC), say_rail(machine, RAIL_LOGIC)},
         {setup_rail_name(machine->setup, RAIL_PANEL), say_rail(machine, RAIL_PANEL)},
-        {"pump", say_pump(machine), is[REG_PUMP] || is[REG_PUMP_LEVEL]},
+        {"pump", say_pump(machine), changed[REG_PUMP] || changed[REG_PUMP_LEVEL]},
         {"frames", words("%.1f Hz", 1 / seconds(scan_frame_period(&machine->chip))),
-         is[REG_DIVIDER] || is[REG_OSCILLATOR] || is[REG_PHASE1] || is[REG_PHASE2] || is[REG_GREY15]},
-        {"contrast", words("%u of 255", reg[REG_CONTRAST]), is[REG_CONTRAST]},
-        {"showing", say_showing(reg), is[REG_ALL_ON] || is[REG_ALL_OFF] || is[REG_INVERSE] || is[REG_ZOOM]},
-        {"motion", say_motion(reg), is[REG_SCROLLING] || is[REG_FADE]},
-        {"addressing", TEXT(REG_ADDRESSING), is[REG_ADDRESSING]},
+         changed[REG_DIVIDER] || changed[REG_OSCILLATOR] || changed[REG_PHASE1] || changed[REG_PHASE2] ||
+             changed[REG_GREY15]},
+        {"contrast", words("%u of 255", reg[REG_CONTRAST]), changed[REG_CONTRAST]},
+        {"showing", say_showing(reg),
+         changed[REG_ALL_ON] || changed[REG_ALL_OFF] || changed[REG_INVERSE] || changed[REG_ZOOM]},
+        {"motion", say_motion(reg), changed[REG_SCROLLING] || changed[REG_FADE]},
+        {"addressing", TEXT(REG_ADDRESSING), changed[REG_ADDRESSING]},
         {"pointer", words("%s %u, col %u", page, reg[REG_PAGE], reg[REG_COLUMN]),
-         is[REG_PAGE] || is[REG_COLUMN]},
+         changed[REG_PAGE] || changed[REG_COLUMN]},
         {"window",
          words("%c%u-%u, c%u-%u", *page, reg[REG_PAGE_START], reg[REG_PAGE_END], reg[REG_COLUMN_START],
                reg[REG_COLUMN_END]),
-         is[REG_PAGE_START] || is[REG_PAGE_END] || is[REG_COLUMN_START] || is[REG_COLUMN_END]},
-        {"multiplex", TEXT(REG_MUX), is[REG_MUX]},
+         changed[REG_PAGE_START] || changed[REG_PAGE_END] || changed[REG_COLUMN_START] ||
+             changed[REG_COLUMN_END]},
+        {"multiplex", TEXT(REG_MUX), changed[REG_MUX]},
         {"start line", words("%u, offset %u", reg[REG_START_LINE], reg[REG_OFFSET]),
-         is[REG_START_LINE] || is[REG_OFFSET]},
+         changed[REG_START_LINE] || changed[REG_OFFSET]},
         {"SEG remap", words("%s%s", TEXT(REG_SEG_REMAP).s, reg[REG_NIBBLE_REMAP] ? ", nibbles" : ""),
-         is[REG_SEG_REMAP] || is[REG_NIBBLE_REMAP]},
-        {"COM scan", TEXT(REG_COM_REVERSE), is[REG_COM_REVERSE]},
+         changed[REG_SEG_REMAP] || changed[REG_NIBBLE_REMAP]},
+        {"COM scan", TEXT(REG_COM_REVERSE), changed[REG_COM_REVERSE]},
         {"COM pins",
          words("%s%s", scan_is_dual(reg) ? "dual" : TEXT(REG_COM_ALTERNATE).s,
                reg[REG_COM_SWAP] ? ", swap" : ""),
-         is[REG_COM_ALTERNATE] || is[REG_COM_DUAL] || is[REG_COM_SWAP]},
+         changed[REG_COM_ALTERNATE] || changed[REG_COM_DUAL] || changed[REG_COM_SWAP]},
     };
 #undef TEXT
     memcpy(rows, all, sizeof all);
@@ -255,7 +298,7 @@ sentence_t say_entry(const viewer_t *viewer, const entry_t *entry)
     if (entry->step == STEP_COMMAND) {
         instruction_describe(controller, &entry->instruction, text.s, sizeof text.s);
     } else if (entry->step == STEP_DATA) {
-        ADD(text, "%" PRIu64 " byte%s to %s %u, column %u", entry->count, entry->count == 1 ? "" : "s",
+        ADD(text, "%" PRIu64 " byte%s to %s %u, column %u", entry->count, plural(entry->count),
             controller->ram->page_name, entry->start.page, entry->start.column);
     } else if (entry->step != STEP_OTHER) {
         ADD(text, "%s%s", entry->count > 1 ? words("%" PRIu64 ", ", entry->count).s : "",
@@ -265,11 +308,10 @@ sentence_t say_entry(const viewer_t *viewer, const entry_t *entry)
             entry->value ? volts_text(entry->value).s : "off");
     } else if (entry->event == EVENT_REBOOT) {
         ADD(text, "the power goes off and on");
-    } else if (entry->event == EVENT_RES || entry->event == EVENT_STRAP) {
-        ADD(text, "%s",
-            entry->event == EVENT_STRAP ? words("%02X", (unsigned)entry->value).s
-            : entry->value              ? "RES# high"
-                                        : "RES# low");
+    } else if (entry->event == EVENT_RES) {
+        ADD(text, "RES# %s", entry->value ? "high" : "low");
+    } else if (entry->event == EVENT_STRAP) {
+        ADD(text, "%02X", (unsigned)entry->value);
     } else {
         ADD(text, "%s", entry->event == EVENT_FAULT ? fault_text(entry->fault) : entry->text);
     }

@@ -19,7 +19,7 @@ typedef struct {
 /* Where an event came from: "in oled_init, oled.c:42", "on line 5", or nothing. */
 sentence_t say_sender(const viewer_t *viewer, uint64_t line);
 
-/* Over the glass, why there is nothing on it; or nothing. */
+/* A caption for the glass that says why it is empty; or nothing. */
 sentence_t say_caption(const viewer_t *viewer);
 
 /* The inspector's two lines: where the pixel is, and who drew it. */
