@@ -18,13 +18,13 @@ void browser_progress(double done);
 
 void browser_save_png(const uint8_t *rgba, unsigned width, unsigned height, const char *name);
 
-/* Of a PNG that came with the input. Copies its pixels if there are at most `room`. False if there
- * is none. */
+/* Gives the size of a PNG that came with the input, and copies its pixels if there are at most `room`.
+ * False if there is no such file. */
 bool browser_load_png(const char *name, unsigned size[2], uint8_t *rgba, size_t room);
 
-/* The members of the input, if that is an archive, which the browser has inflated already. The count is -1 if
- * it could not. Sizes are doubles, since JavaScript's numbers are. A read gives -1 if the member
- * is damaged. */
+/* If the input is an archive, the browser has inflated its members already. browser_members() gives their
+ * count, or -1 if it could not. Sizes are doubles, since JavaScript's numbers are. A read gives -1 if the
+ * member is damaged. */
 int browser_members(void);
 double browser_member(int index, char *name, size_t room);
 int browser_read_member(int index, double offset, void *to, size_t size);
@@ -38,8 +38,8 @@ EXPORT const char *web_module_id(size_t index); /* NULL after the last */
 EXPORT void web_choose_module(const char *id);
 EXPORT const char *web_chosen_module(void);
 
-/* As the command line's options of those names: supply, start, address, bus, pin and allow. Setting one gives
- * a message, which is empty if all is well. */
+/* The options are supply, start, address, bus, pin and allow, as on the command line. Setting one returns an
+ * error message, which is empty if all is well. */
 EXPORT void web_clear_options(void);
 EXPORT const char *web_set_option(const char *name, const char *value);
 
@@ -61,7 +61,7 @@ EXPORT void web_wheel(int notches);
 EXPORT bool web_key(const char *name); /* as KeyboardEvent.key has it; true if the input was read again */
 EXPORT void web_show_finding(size_t index);
 
-/* Lets this many seconds pass, and draws. Returns a bit for each of these that holds. */
+/* Lets this many seconds pass, and draws. Returns those of these flags that apply. */
 enum { WEB_PLAYING = 1, WEB_SAVES_WINDOW = 2 };
 EXPORT unsigned web_draw(double elapsed);
 

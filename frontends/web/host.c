@@ -14,7 +14,7 @@
 static options_t settings;
 static viewer_t *viewer;
 static canvas_t canvas;
-static words_t pins[ROLE_COUNT]; /* which the settings point into */
+static words_t pins[ROLE_COUNT]; /* the texts of the pin options; `settings` points into them */
 static size_t pin_count;
 
 /* There are no other programs here, so a reader that needs one says to use the command line. */
@@ -55,8 +55,9 @@ void web_choose_module(const char *id)
     settings.wiring.module = AUTO_MODULE;
     viewer->module = NULL;
     for (size_t i = 0; web_module_id(i); i++) {
-        settings.wiring.module =
-            strcmp(id, web_module_id(i)) == 0 ? web_module_id(i) : settings.wiring.module;
+        if (strcmp(id, web_module_id(i)) == 0) {
+            settings.wiring.module = web_module_id(i);
+        }
     }
 }
 
@@ -96,7 +97,9 @@ void web_open(const char *path, bool again, bool is_growing)
 {
     settings.wiring.module = web_chosen_module();
     if (again && strcmp(path, viewer->path) == 0) {
-        viewer->at_end |= !viewer->playing && !is_growing;
+        if (!viewer->playing && !is_growing) {
+            viewer->at_end = true;
+        }
         viewer_load(viewer);
     } else {
         viewer_open(viewer, path);
@@ -114,11 +117,12 @@ const char *web_error(void)
 bool web_write_report(const char *path)
 {
     FILE *out = viewer->shown ? fopen(path, "w") : NULL;
-    if (out) {
-        const result_t result = document_result(viewer->shown);
-        json_result(out, &result);
+    if (!out) {
+        return false;
     }
-    return out && fclose(out) == 0;
+    const result_t result = document_result(viewer->shown);
+    json_result(out, &result);
+    return fclose(out) == 0;
 }
 
 bool web_write_trace(const char *path)
@@ -204,15 +208,24 @@ void web_wheel(int notches)
     viewer_wheel(viewer, notches);
 }
 
+/* 0 for a key that the viewer has no use for. */
+static int32_t key_of_name(const char *name)
+{
+    /* These are in the order of keys.h, from KEY_UP. */
+    const int index =
+        span_in(span_of(name), "ArrowUp|ArrowDown|ArrowLeft|ArrowRight|Home|End|PageUp|PageDown|F1");
+    if (index >= 0) {
+        return KEY_UP + index;
+    }
+    if (span_in(span_of(name), "Escape|Enter") >= 0) {
+        return strcmp(name, "Escape") == 0 ? KEY_ESCAPE : KEY_ENTER;
+    }
+    return strlen(name) == 1 ? *name : 0;
+}
+
 bool web_key(const char *name)
 {
-    const int named =
-        span_in(span_of(name), "ArrowUp|ArrowDown|ArrowLeft|ArrowRight|Home|End|PageUp|PageDown|F1");
-    int32_t typed = strlen(name) == 1 ? *name : 0;
-    if (span_in(span_of(name), "Escape|Enter") >= 0) {
-        typed = strcmp(name, "Escape") == 0 ? KEY_ESCAPE : KEY_ENTER;
-    }
-    viewer_type(viewer, named >= 0 ? KEY_UP + named : typed);
+    viewer_type(viewer, key_of_name(name));
     const bool read_again = viewer->coming;
     if (read_again) {
         viewer_update(viewer);

@@ -8,7 +8,10 @@
 static uint8_t *rgba_of(const uint8_t *pixels, size_t count, bool grey)
 {
     uint8_t *rgba = pixels ? malloc(4 * count) : NULL;
-    for (size_t i = 0; rgba && i < count; i++) {
+    if (!rgba) {
+        return NULL;
+    }
+    for (size_t i = 0; i < count; i++) {
         for (size_t part = 0; part < 3; part++) {
             rgba[4 * i + part] = pixels[grey ? i : 3 * i + part];
         }
@@ -66,8 +69,8 @@ bool png_write(const void *pixels, unsigned width, unsigned height, bool grey, c
     return true;
 }
 
-/* A browser encodes only in its own time. Nothing but the HTML report asks for this, and the page writes
- * none. */
+/* A browser can encode a PNG only asynchronously, so this always fails. Only the HTML report calls it, and
+ * the page writes no such report. */
 void *png_encode(const void *pixels, unsigned width, unsigned height, bool grey, size_t *size)
 {
     (void)pixels, (void)width, (void)height, (void)grey;
@@ -80,7 +83,10 @@ bool png_read(png_pixels_t *pixels, const char *path, size_t most, problem_t *pr
     unsigned size[2] = {0, 0};
     const bool found = browser_load_png(path, size, NULL, 0);
     const uint64_t count = (uint64_t)size[0] * size[1];
-    *pixels = (png_pixels_t){size[0], size[1], found && count <= most ? malloc(4 * (size_t)count) : NULL};
+    *pixels = (png_pixels_t){size[0], size[1], NULL};
+    if (found && count <= most) {
+        pixels->rgba = malloc(4 * (size_t)count);
+    }
     if (pixels->rgba) {
         browser_load_png(path, size, pixels->rgba, (size_t)count);
     }

@@ -50,7 +50,8 @@ static int find(unzip_t *zip, const char *name)
         const int index = (zip->last + i) % zip->count;
         browser_member(index, found, sizeof found);
         if (strcmp(found, name) == 0) {
-            return zip->last = index;
+            zip->last = index;
+            return index;
         }
     }
     return -1;
