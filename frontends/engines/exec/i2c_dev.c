@@ -1,4 +1,4 @@
-/* /dev/i2c-N, after the kernel's Documentation/i2c: dev-interface, smbus_ioctl-protocol and fault-codes. */
+/* /dev/i2c-N, after the kernel's Documentation/i2c: dev-interface, smbus-protocol and fault-codes. */
 #include "frontends/engines/exec/kernel.h"
 
 #include <linux/i2c-dev.h>
