@@ -22,8 +22,8 @@ static bool is_stored(const String &key)
     return os_store_get(key.c_str(), &size);
 }
 
-/* A file of the data folder counts until it has been written or removed. */
-static bool counts(const DataFile *file)
+/* A file from the data folder is used until the sketch writes or removes that path. */
+static bool is_current(const DataFile *file)
 {
     return !is_stored(key_of(file->path)) && !is_stored(tombstone_of(file->path));
 }
@@ -31,7 +31,7 @@ static bool counts(const DataFile *file)
 static const void *contents_of(const String &path, size_t *size)
 {
     for (const DataFile *file = os_data_files; file->path; file++) {
-        if (path == file->path && counts(file)) {
+        if (path == file->path && is_current(file)) {
             *size = file->size;
             return file->bytes;
         }
@@ -42,8 +42,11 @@ static const void *contents_of(const String &path, size_t *size)
 static const char *path_in(const String &folder, size_t index)
 {
     for (const DataFile *file = os_data_files; file->path; file++) {
-        if (String(file->path).startsWith(folder) && counts(file) && index-- == 0) {
-            return file->path;
+        if (String(file->path).startsWith(folder) && is_current(file)) {
+            if (index == 0) {
+                return file->path;
+            }
+            index--;
         }
     }
     const char *key = os_store_name(key_of(folder).c_str(), index);
@@ -92,13 +95,20 @@ bool File::seek(uint32_t offset, SeekMode from)
 {
     const size_t origins[] = {0, taken, size()};
     const size_t place = origins[from] + offset;
-    taken = place <= size() ? place : taken;
-    return place <= size();
+    if (place > size()) {
+        return false;
+    }
+    taken = place;
+    return true;
 }
 
 File File::openNextFile()
 {
-    const char *next = isDirectory() ? path_in(full_name, listed++) : nullptr;
+    if (!isDirectory()) {
+        return File();
+    }
+    const char *next = path_in(full_name, listed);
+    listed++;
     return next ? File(next, FILE_READ) : File();
 }
 

@@ -8,7 +8,11 @@ HardwareSerial Serial2 __attribute__((weak)) (2);
 
 int HardwareSerial::available()
 {
-    return is_connected ? static_cast<int>(CHIP->serial_waiting) + (peeked >= 0) : 0;
+    if (!is_connected) {
+        return 0;
+    }
+    const int waiting = static_cast<int>(CHIP->serial_waiting);
+    return peeked >= 0 ? waiting + 1 : waiting;
 }
 
 int HardwareSerial::peek()

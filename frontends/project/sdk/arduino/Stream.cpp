@@ -17,7 +17,11 @@ size_t Stream::copy(void *into, const String &bytes)
 String Stream::read_until(int last, size_t room)
 {
     String bytes;
-    for (int octet = 0; bytes.length() < room && (octet = timedRead()) >= 0 && octet != last;) {
+    while (bytes.length() < room) {
+        const int octet = timedRead();
+        if (octet < 0 || octet == last) {
+            break;
+        }
         bytes += static_cast<char>(octet);
     }
     return bytes;
@@ -27,12 +31,13 @@ String Stream::read_until(int last, size_t room)
 String Stream::read_number(const char *letters)
 {
     String number;
-    for (int octet = 0; (octet = timedPeek()) >= 0; read()) {
+    for (int octet = timedPeek(); octet >= 0; octet = timedPeek()) {
         if (octet > 0 && strchr(letters, octet)) {
             number += static_cast<char>(octet);
         } else if (!number.isEmpty()) {
             break;
         }
+        read();
     }
     return number;
 }
@@ -41,7 +46,10 @@ bool Stream::findUntil(const char *text, const char *last)
 {
     String seen;
     while (!seen.endsWith(text)) {
-        const int octet = *last && seen.endsWith(last) ? -1 : timedRead();
+        if (*last && seen.endsWith(last)) {
+            return false;
+        }
+        const int octet = timedRead();
         if (octet < 0) {
             return false;
         }

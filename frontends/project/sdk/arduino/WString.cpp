@@ -28,7 +28,7 @@ String::String(long number, int base)
     *this = base == 10 ? String(0LL + number) : String(static_cast<unsigned long>(number), base);
 }
 
-/* The least width is the cores' own, so String(5.0, 0) begins with a space. */
+/* The minimum width is the same as in the real cores, so String(5.0, 0) begins with a space. */
 String::String(double number, int decimals)
 {
     char text[400];
@@ -43,7 +43,7 @@ bool String::reserve(unsigned count)
     if (buffer && count <= capacity) {
         return true;
     }
-    const unsigned wanted = count | 15;
+    const unsigned wanted = count | 15; /* with the NUL, a multiple of 16 */
     char *grown = static_cast<char *>(realloc(buffer, wanted + 1));
     if (grown) {
         buffer = grown;
@@ -55,6 +55,7 @@ bool String::reserve(unsigned count)
 
 bool String::concat(const char *text, unsigned count)
 {
+    /* The text may be part of this string, which reserve() may move. */
     const bool is_own = text >= buffer && text < buffer + size;
     const ptrdiff_t offset = text - buffer;
     if (!text || !reserve(size + count)) {
@@ -129,8 +130,13 @@ void String::replace(const String &part, const String &with)
 {
     String result;
     unsigned from = 0;
-    for (int at = 0; part.size > 0 && (at = indexOf(part, from)) >= 0; from = at + part.size) {
+    while (part.size > 0) {
+        const int at = indexOf(part, from);
+        if (at < 0) {
+            break;
+        }
         result += substring(from, at) + with;
+        from = at + part.size;
     }
     *this = result + substring(from);
 }

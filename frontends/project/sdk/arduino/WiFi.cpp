@@ -46,10 +46,13 @@ size_t WiFiClient::write(uint8_t octet)
     }
     const bool ended = is_open && (request.endsWith("\n\r\n") || request.endsWith("\n\n"));
     String body;
-    if (ended && fetch(host + request.substring(request.indexOf(' ') + 1, request.indexOf(" HTTP/")), body)) {
-        receive("HTTP/1.1 200 OK\r\nContent-Length: " + String(body.length()) + "\r\n\r\n" + body);
+    if (ended) {
+        const String path = request.substring(request.indexOf(' ') + 1, request.indexOf(" HTTP/"));
+        if (fetch(host + path, body)) {
+            receive("HTTP/1.1 200 OK\r\nContent-Length: " + String(body.length()) + "\r\n\r\n" + body);
+        }
+        is_open = false;
     }
-    is_open = is_open && !ended;
     return 1;
 }
 
@@ -68,10 +71,13 @@ int HTTPClient::GET()
 int WiFiUDP::parsePacket()
 {
     constexpr int64_t seconds_before_1970 = 2208988800;
-    uint8_t packet[48] = {0x24, 1};
+    constexpr uint8_t version_4_server = 0x24;
+    constexpr uint8_t stratum = 1;
+    constexpr int transmit_time_at = 40;
+    uint8_t packet[48] = {version_4_server, stratum};
     const auto seconds = static_cast<uint32_t>(os_world_time() + seconds_before_1970);
     for (int i = 0; i < 4; i++) {
-        packet[40 + i] = static_cast<uint8_t>(seconds >> (24 - 8 * i));
+        packet[transmit_time_at + i] = static_cast<uint8_t>(seconds >> (24 - 8 * i));
     }
     receive(String(packet, time_was_asked ? sizeof packet : 0));
     time_was_asked = false;

@@ -61,7 +61,9 @@ void TwoWire::hold()
 {
     const auto take = [](void *wire) {
         os_task_t *&task = static_cast<TwoWire *>(wire)->holder;
-        task = task && !task->ended ? task : os_self();
+        if (!task || task->ended) {
+            task = os_self();
+        }
         return task == os_self();
     };
     os_wait(take, this, OS_FOR_EVER);
@@ -76,7 +78,9 @@ void TwoWire::release()
 void TwoWire::beginTransmission(int to)
 {
     hold();
-    buffer_size = OS_IS_DRIVER ? min(os_wire_buffer(), largest_buffer) : buffer_size;
+    if (OS_IS_DRIVER) {
+        buffer_size = min(os_wire_buffer(), largest_buffer);
+    }
     address = static_cast<uint8_t>(to);
     queued_count = 0;
 }
@@ -88,7 +92,8 @@ size_t TwoWire::write(uint8_t octet)
 
 size_t TwoWire::write(const uint8_t *bytes, size_t count)
 {
-    count = min(count, buffer_size - min(queued_count, buffer_size));
+    const size_t room = buffer_size - min(queued_count, buffer_size);
+    count = min(count, room);
     memcpy(queued + queued_count, bytes, count);
     queued_count += count;
     return count;

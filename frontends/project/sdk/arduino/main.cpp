@@ -70,8 +70,9 @@ bool getLocalTime(tm *into, uint32_t timeout)
     for (const unsigned long start = millis();; delay(10)) {
         const time_t now = time(nullptr);
         localtime_r(&now, into);
-        if (into->tm_year >= first_true_year || millis() - start >= timeout) {
-            return into->tm_year >= first_true_year;
+        const bool is_set = into->tm_year >= first_true_year;
+        if (is_set || millis() - start >= timeout) {
+            return is_set;
         }
     }
 }

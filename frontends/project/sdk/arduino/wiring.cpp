@@ -54,7 +54,8 @@ int analogRead(uint8_t pin)
 void shiftOut(uint8_t data_pin, uint8_t clock_pin, uint8_t order, uint8_t value)
 {
     for (int i = 0; i < 8; i++) {
-        digitalWrite(data_pin, value >> (order == LSBFIRST ? i : 7 - i) & 1);
+        const int place = order == LSBFIRST ? i : 7 - i;
+        digitalWrite(data_pin, (value >> place) & 1);
         digitalWrite(clock_pin, HIGH);
         digitalWrite(clock_pin, LOW);
     }
@@ -71,7 +72,8 @@ uint8_t shiftIn(uint8_t data_pin, uint8_t clock_pin, uint8_t order)
     return value;
 }
 
-/* It waits out a pulse that has begun, then for the next to begin, and then for that to end. */
+/* There are three waits: for the end of any pulse that has already begun, for the start of the next, and for
+ * its end. */
 unsigned long pulseIn(uint8_t pin, uint8_t level, unsigned long timeout)
 {
     const unsigned long start = micros();

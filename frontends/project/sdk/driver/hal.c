@@ -30,7 +30,7 @@ static void finish(void)
     }
 }
 
-/* A program that has polled some flag meanwhile is taken to have waited for the transfer. */
+/* If the program has polled any flag since the transfer began, it is assumed to have waited for its end. */
 static bool is_busy(const void *handle)
 {
     if (background.is_running && (os_polls() != background.polls || os_now() >= background.ends_at)) {
@@ -39,8 +39,8 @@ static bool is_busy(const void *handle)
     return background.is_running && os_as_key((uintptr_t)handle) == os_as_key((uintptr_t)background.handle);
 }
 
-static HAL_StatusTypeDef go_on(HAL_StatusTypeDef status, const void *handle, callback_t *callback,
-                               uint32_t microseconds)
+static HAL_StatusTypeDef run_in_background(HAL_StatusTypeDef status, const void *handle, callback_t *callback,
+                                           uint32_t microseconds)
 {
     if (status == HAL_OK) {
         finish();
@@ -58,7 +58,7 @@ static HAL_StatusTypeDef go_on(HAL_StatusTypeDef status, const void *handle, cal
 void HAL_Delay(uint32_t milliseconds)
 {
     os_pause(1000 * milliseconds);
-    is_busy(NULL);
+    is_busy(NULL); /* this finishes a transfer whose time is up */
 }
 
 uint32_t HAL_GetTick(void)
@@ -68,6 +68,7 @@ uint32_t HAL_GetTick(void)
 
 void HAL_GPIO_WritePin(const volatile void *port, uint32_t pins, GPIO_PinState level)
 {
+    /* The number only has to tell one port and pin from another. */
     os_pin_write((int)(os_as_key((uintptr_t)port) * 31 + os_as_key(pins)), level != GPIO_PIN_RESET);
 }
 
@@ -94,8 +95,8 @@ HAL_StatusTypeDef HAL_I2C_Mem_Write(const void *handle, uint16_t address, uint16
 HAL_StatusTypeDef HAL_I2C_Mem_Write_DMA(const void *handle, uint16_t address, uint16_t first,
                                         uint16_t first_size, const uint8_t *bytes, uint16_t count)
 {
-    return go_on(HAL_I2C_Mem_Write(handle, address, first, first_size, bytes, count, 0), handle,
-                 HAL_I2C_MemTxCpltCallback, I2C_BYTE_MICROSECONDS * count);
+    return run_in_background(HAL_I2C_Mem_Write(handle, address, first, first_size, bytes, count, 0), handle,
+                             HAL_I2C_MemTxCpltCallback, I2C_BYTE_MICROSECONDS * count);
 }
 
 HAL_StatusTypeDef HAL_I2C_Mem_Write_IT(const void *handle, uint16_t address, uint16_t first,
@@ -113,8 +114,8 @@ HAL_StatusTypeDef HAL_I2C_Master_Transmit(const void *handle, uint16_t address, 
 HAL_StatusTypeDef HAL_I2C_Master_Transmit_DMA(const void *handle, uint16_t address, const uint8_t *bytes,
                                               uint16_t count)
 {
-    return go_on(HAL_I2C_Master_Transmit(handle, address, bytes, count, 0), handle,
-                 HAL_I2C_MasterTxCpltCallback, I2C_BYTE_MICROSECONDS * count);
+    return run_in_background(HAL_I2C_Master_Transmit(handle, address, bytes, count, 0), handle,
+                             HAL_I2C_MasterTxCpltCallback, I2C_BYTE_MICROSECONDS * count);
 }
 
 HAL_StatusTypeDef HAL_I2C_Master_Transmit_IT(const void *handle, uint16_t address, const uint8_t *bytes,
@@ -148,8 +149,8 @@ HAL_StatusTypeDef HAL_SPI_Transmit(const void *handle, const uint8_t *bytes, uin
 
 HAL_StatusTypeDef HAL_SPI_Transmit_DMA(const void *handle, const uint8_t *bytes, uint16_t count)
 {
-    return go_on(HAL_SPI_Transmit(handle, bytes, count, 0), handle, HAL_SPI_TxCpltCallback,
-                 count / SPI_BYTES_A_MICROSECOND);
+    return run_in_background(HAL_SPI_Transmit(handle, bytes, count, 0), handle, HAL_SPI_TxCpltCallback,
+                             count / SPI_BYTES_A_MICROSECOND);
 }
 
 HAL_StatusTypeDef HAL_SPI_Transmit_IT(const void *handle, const uint8_t *bytes, uint16_t count)

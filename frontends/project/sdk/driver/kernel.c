@@ -1,4 +1,4 @@
-/* The part of the kernel that a driver file has for itself. There is one task, and no interrupt. */
+/* The kernel for a driver file that runs by itself. There is one task, and no interrupt. */
 #include "oledsim/os.h"
 
 #include <unistd.h>

@@ -7,7 +7,14 @@
 
 enum { FILES_MAX = 32, FIRST_FD = 3, BCM2835_FD = 1000, SPI_IOC_MESSAGE_0 = SPI_IOC_MESSAGE(0) };
 
-typedef enum { FILE_UNTOLD, FILE_I2C, FILE_SPI, FILE_OTHER } file_kind_t;
+/* A control byte is Co and D/C#, and then six zeros. */
+enum { USUAL_ADDRESS = 0x3C, CONTROL_FOR_DATA = 0x40, CONTROL_ZEROS = 0x3F };
+
+/* An ioctl's request has the size of its argument in these bits. */
+enum { REQUEST_SIZE_SHIFT = 16, REQUEST_SIZE_MASK = 0x3FFF };
+#define REQUEST_WITHOUT_SIZE 0xC000FFFF
+
+typedef enum { FILE_UNKNOWN, FILE_I2C, FILE_SPI, FILE_OTHER } file_kind_t;
 
 /* Each open file keeps its own address. */
 typedef struct {
@@ -21,7 +28,7 @@ static file_t files[FILES_MAX];
 static size_t file_count;
 static const os_i2c_t bus;
 
-/* A descriptor that another file has opened is met here for the first time. */
+/* A descriptor that is new to us is added, since another source file may have opened it. */
 static file_t *file_of(int fd)
 {
     const uintptr_t key = os_as_key((uintptr_t)fd);
@@ -30,9 +37,11 @@ static file_t *file_of(int fd)
             return &files[i];
         }
     }
-    file_count += file_count < FILES_MAX;
-    files[file_count - 1] =
-        (file_t){key, key == STDOUT_FILENO || key == STDERR_FILENO ? FILE_OTHER : FILE_UNTOLD};
+    if (file_count < FILES_MAX) {
+        file_count++;
+    }
+    const bool is_console = key == STDOUT_FILENO || key == STDERR_FILENO;
+    files[file_count - 1] = (file_t){key, is_console ? FILE_OTHER : FILE_UNKNOWN};
     return &files[file_count - 1];
 }
 
@@ -61,38 +70,42 @@ static void choose_address(int fd, uint8_t address)
     *file = (file_t){file->fd, FILE_I2C, true, address};
 }
 
-/* If this file chooses no address, another has chosen the display's. */
+/* If the driver file chooses no address, another source file is assumed to have chosen the display's. */
 static void send_i2c(int fd, const uint8_t *first, const void *bytes, size_t count)
 {
     const file_t *file = file_of(fd);
-    os_i2c_start(&bus, (uint8_t)((file->has_address ? file->address : 0x3C) << 1));
+    const uint8_t address = file->has_address ? file->address : USUAL_ADDRESS;
+    os_i2c_start(&bus, (uint8_t)(address << 1));
     os_i2c_write(first, first != NULL);
     os_i2c_write(bytes, count);
     os_i2c_stop();
 }
 
-/* Text goes to a terminal or to /sys. Of the rest, what begins with a control byte is for I2C. */
+/* A write that begins with text is for a terminal or /sys. One that begins with a control byte is for I2C,
+ * and any other is for SPI. */
 static file_kind_t kind_by_first_write(const uint8_t *bytes, size_t count)
 {
     if (os_is_unknown(bytes[0]) || os_is_unknown(count)) {
-        return FILE_UNTOLD;
+        return FILE_UNKNOWN;
     }
-    if (bytes[0] >= '0' && bytes[0] <= 'z' && bytes[0] != 0x40) {
+    if (bytes[0] >= '0' && bytes[0] <= 'z' && bytes[0] != CONTROL_FOR_DATA) {
         return FILE_OTHER;
     }
-    return count > 1 && (bytes[0] & 0x3F) == 0 ? FILE_I2C : FILE_SPI;
+    return count > 1 && (bytes[0] & CONTROL_ZEROS) == 0 ? FILE_I2C : FILE_SPI;
 }
 
 _READ_WRITE_RETURN_TYPE write(int fd, const void *bytes, size_t count)
 {
     file_t *file = file_of(fd);
-    const file_kind_t kind = file->kind == FILE_UNTOLD ? kind_by_first_write(bytes, count) : file->kind;
+    const file_kind_t kind = file->kind == FILE_UNKNOWN ? kind_by_first_write(bytes, count) : file->kind;
     if (kind == FILE_I2C) {
         send_i2c(fd, NULL, bytes, count);
     } else if (kind != FILE_OTHER) {
         os_spi_write(file->fd, bytes, count);
     }
-    file->kind = kind == FILE_OTHER ? file->kind : kind;
+    if (kind != FILE_OTHER) {
+        file->kind = kind;
+    }
     return (int)count;
 }
 
@@ -101,7 +114,11 @@ static int send_messages(const struct i2c_rdwr_ioctl_data *list)
     for (const struct i2c_msg *it = list->msgs; it < list->msgs + list->nmsgs; it++) {
         const bool reads = it->flags & I2C_M_RD;
         os_i2c_start(&bus, (uint8_t)(it->addr << 1 | reads));
-        reads ? os_i2c_read(it->buf, it->len) : os_i2c_write(it->buf, it->len);
+        if (reads) {
+            os_i2c_read(it->buf, it->len);
+        } else {
+            os_i2c_write(it->buf, it->len);
+        }
     }
     os_i2c_stop();
     return (int)list->nmsgs;
@@ -128,8 +145,9 @@ int ioctl(int fd, unsigned long request, ...)
         choose_address(fd, (uint8_t)(uintptr_t)argument);
     } else if (request == I2C_RDWR) {
         return send_messages(argument);
-    } else if ((request & 0xC000FFFF) == SPI_IOC_MESSAGE_0) {
-        return send_transfers(fd, argument, (request >> 16 & 0x3FFF) / sizeof(struct spi_ioc_transfer));
+    } else if ((request & REQUEST_WITHOUT_SIZE) == SPI_IOC_MESSAGE_0) {
+        const size_t size = request >> REQUEST_SIZE_SHIFT & REQUEST_SIZE_MASK;
+        return send_transfers(fd, argument, size / sizeof(struct spi_ioc_transfer));
     }
     return 0;
 }

@@ -1,12 +1,14 @@
 #include "driver/adc.h"
 
+enum { CHANNELS = 10, FULL_SCALE = 4095, FULL_SCALE_MILLIVOLTS = 3300 };
+
 /* The ESP32's pins, by unit and channel. */
-static const int8_t pins[2][10] = {{36, 37, 38, 39, 32, 33, 34, 35, -1, -1},
-                                   {4, 0, 2, 15, 13, 12, 14, 27, 25, 26}};
+static const int8_t pins[2][CHANNELS] = {{36, 37, 38, 39, 32, 33, 34, 35, -1, -1},
+                                         {4, 0, 2, 15, 13, 12, 14, 27, 25, 26}};
 
 static int convert(const int8_t *unit, unsigned channel)
 {
-    return (int)(os_pin_millivolts(unit[channel % 10]) * 4095 / 3300);
+    return (int)(os_pin_millivolts(unit[channel % CHANNELS]) * FULL_SCALE / FULL_SCALE_MILLIVOLTS);
 }
 
 int adc1_get_raw(adc1_channel_t channel)

@@ -62,7 +62,7 @@ esp_err_t esp_lcd_panel_io_register_event_callbacks(esp_lcd_panel_io_handle_t io
     return ESP_OK;
 }
 
-/* Where another file has made it, it is taken to suit the module. */
+/* If another source file has set up the bus, it is assumed to suit the module. */
 static esp_lcd_panel_io_handle_t as_set_up(esp_lcd_panel_io_handle_t io)
 {
     static struct esp_lcd_panel_io_t usual = {.i2c = {.dev_addr = 0x3C, .dc_bit_offset = 6}};
@@ -80,6 +80,7 @@ static esp_err_t send_spi(esp_lcd_panel_io_handle_t io, bool dc, const void *byt
                 : ESP_OK;
 }
 
+/* A negative `command` is none, so only the bytes are sent. */
 static esp_err_t send(esp_lcd_panel_io_handle_t io, int command, const void *bytes, size_t size, bool pixels)
 {
     const uint8_t opcode = (uint8_t)command;
@@ -87,7 +88,8 @@ static esp_err_t send(esp_lcd_panel_io_handle_t io, int command, const void *byt
         send_spi(io, false, &opcode, command >= 0);
         return send_spi(io, pixels || !io->dc_low_on_param, bytes, size);
     }
-    const uint8_t control = (uint8_t)((pixels != io->i2c.flags.dc_low_on_data) << io->i2c.dc_bit_offset);
+    const bool dc = pixels != io->i2c.flags.dc_low_on_data;
+    const uint8_t control = (uint8_t)(dc << io->i2c.dc_bit_offset);
     const bool answered = os_i2c_start(&io->bus, (uint8_t)(io->i2c.dev_addr << 1));
     if (answered) {
         os_i2c_write(&control, !io->i2c.flags.disable_control_phase);
@@ -117,6 +119,34 @@ esp_err_t esp_lcd_panel_io_tx_color(esp_lcd_panel_io_handle_t io, int command, c
 
 /* ---- The SSD1306 ---- */
 
+enum {
+    SET_ADDRESSING_MODE = 0x20,
+    SET_COLUMN_ADDRESS = 0x21,
+    SET_PAGE_ADDRESS = 0x22,
+    SET_CHARGE_PUMP = 0x8D,
+    SEG_REMAP_OFF = 0xA0,
+    SEG_REMAP_ON = 0xA1,
+    DISPLAY_NORMAL = 0xA6,
+    DISPLAY_INVERSE = 0xA7,
+    SET_MULTIPLEX_RATIO = 0xA8,
+    DISPLAY_OFF = 0xAE,
+    DISPLAY_ON = 0xAF,
+    COM_SCAN_NORMAL = 0xC0,
+    COM_SCAN_REMAPPED = 0xC8,
+    SET_COM_PINS = 0xDA,
+};
+
+/* Their arguments. */
+enum {
+    HORIZONTAL_ADDRESSING = 0x00,
+    PUMP_ON = 0x14,
+    COM_PINS_SEQUENTIAL = 0x02,
+    COM_PINS_ALTERNATIVE = 0x12
+};
+enum { COLUMN_MASK = 0x7F, PAGE_MASK = 7 };
+
+enum { NO_COMMAND = -1, RESET_MICROSECONDS = 10000, SWITCH_MICROSECONDS = 100000 };
+
 typedef struct {
     esp_lcd_panel_t base;
     esp_lcd_panel_io_handle_t io;
@@ -139,25 +169,27 @@ static esp_err_t setting(esp_lcd_panel_t *panel, int opcode, uint8_t value)
 static esp_err_t reset(esp_lcd_panel_t *panel)
 {
     const ssd1306_t *it = (ssd1306_t *)panel;
-    for (int i = 0; i < 2 && it->reset_pin >= 0; i++) {
-        os_pin_write(it->reset_pin, it->reset_level == (i == 0));
-        os_sleep(10000);
+    if (it->reset_pin >= 0) {
+        os_pin_write(it->reset_pin, it->reset_level);
+        os_sleep(RESET_MICROSECONDS);
+        os_pin_write(it->reset_pin, !it->reset_level);
+        os_sleep(RESET_MICROSECONDS);
     }
     return ESP_OK;
 }
 
 static esp_err_t mirror(esp_lcd_panel_t *panel, bool x, bool y)
 {
-    command(panel, x ? 0xA1 : 0xA0);
-    return command(panel, y ? 0xC8 : 0xC0);
+    command(panel, x ? SEG_REMAP_ON : SEG_REMAP_OFF);
+    return command(panel, y ? COM_SCAN_REMAPPED : COM_SCAN_NORMAL);
 }
 
 /* Version 4.4 assumes 64 rows, and also turns the display on. */
 static esp_err_t init_as_before_5(esp_lcd_panel_t *panel)
 {
-    command(panel, 0xAE);
-    setting(panel, 0x20, 0x00);
-    setting(panel, 0x8D, 0x14);
+    command(panel, DISPLAY_OFF);
+    setting(panel, SET_ADDRESSING_MODE, HORIZONTAL_ADDRESSING);
+    setting(panel, SET_CHARGE_PUMP, PUMP_ON);
     return panel->disp_on_off(panel, true);
 }
 
@@ -167,14 +199,14 @@ static esp_err_t init(esp_lcd_panel_t *panel)
         return init_as_before_5(panel);
     }
     const uint8_t height = ((ssd1306_t *)panel)->height;
-    const esp_err_t result = setting(panel, 0xA8, height - 1);
+    const esp_err_t result = setting(panel, SET_MULTIPLEX_RATIO, height - 1);
     if (result != ESP_OK) {
         return result;
     }
-    setting(panel, 0xDA, height == 64 ? 0x12 : 0x02);
-    command(panel, 0xAE);
-    setting(panel, 0x20, 0x00);
-    setting(panel, 0x8D, 0x14);
+    setting(panel, SET_COM_PINS, height == 64 ? COM_PINS_ALTERNATIVE : COM_PINS_SEQUENTIAL);
+    command(panel, DISPLAY_OFF);
+    setting(panel, SET_ADDRESSING_MODE, HORIZONTAL_ADDRESSING);
+    setting(panel, SET_CHARGE_PUMP, PUMP_ON);
     return mirror(panel, false, false);
 }
 
@@ -186,10 +218,12 @@ static esp_err_t draw_bitmap(esp_lcd_panel_t *panel, int x_start, int y_start, i
     const int ys[2] = {y_start + it->y_gap, y_end + it->y_gap};
     const int *columns = it->swaps ? ys : xs;
     const int *rows = it->swaps ? xs : ys;
-    esp_lcd_panel_io_tx_param(it->io, 0x21, (uint8_t[]){columns[0] & 0x7F, (columns[1] - 1) & 0x7F}, 2);
-    esp_lcd_panel_io_tx_param(it->io, 0x22, (uint8_t[]){rows[0] / 8 & 7, (rows[1] - 1) / 8 & 7}, 2);
-    return esp_lcd_panel_io_tx_color(it->io, -1, pixels,
-                                     (size_t)(y_end - y_start) * (size_t)(x_end - x_start) / 8);
+    const uint8_t column_range[] = {columns[0] & COLUMN_MASK, (columns[1] - 1) & COLUMN_MASK};
+    const uint8_t page_range[] = {(rows[0] / 8) & PAGE_MASK, ((rows[1] - 1) / 8) & PAGE_MASK};
+    const size_t size = (size_t)(y_end - y_start) * (size_t)(x_end - x_start) / 8;
+    esp_lcd_panel_io_tx_param(it->io, SET_COLUMN_ADDRESS, column_range, sizeof column_range);
+    esp_lcd_panel_io_tx_param(it->io, SET_PAGE_ADDRESS, page_range, sizeof page_range);
+    return esp_lcd_panel_io_tx_color(it->io, NO_COMMAND, pixels, size);
 }
 
 static esp_err_t swap_xy(esp_lcd_panel_t *panel, bool swaps)
@@ -207,13 +241,13 @@ static esp_err_t set_gap(esp_lcd_panel_t *panel, int x, int y)
 
 static esp_err_t invert_color(esp_lcd_panel_t *panel, bool inverts)
 {
-    return command(panel, inverts ? 0xA7 : 0xA6);
+    return command(panel, inverts ? DISPLAY_INVERSE : DISPLAY_NORMAL);
 }
 
 static esp_err_t disp_on_off(esp_lcd_panel_t *panel, bool on)
 {
-    const esp_err_t result = command(panel, on ? 0xAF : 0xAE);
-    os_sleep(100000);
+    const esp_err_t result = command(panel, on ? DISPLAY_ON : DISPLAY_OFF);
+    os_sleep(SWITCH_MICROSECONDS);
     return result;
 }
 

@@ -8,8 +8,11 @@
 /* A wait ends on a tick, so it may be short by most of one. */
 static uint64_t deadline_in(TickType_t ticks)
 {
-    if (ticks == 0 || ticks == portMAX_DELAY) {
-        return ticks ? OS_FOR_EVER : 0;
+    if (ticks == 0) {
+        return 0;
+    }
+    if (ticks == portMAX_DELAY) {
+        return OS_FOR_EVER;
     }
     return (os_now() / TICK + ticks) * TICK;
 }
@@ -61,7 +64,10 @@ eTaskState eTaskGetState(TaskHandle_t task)
     if (it->suspended) {
         return it->ended ? eDeleted : eSuspended;
     }
-    return it == os_self() ? eRunning : it->wakes_at ? eBlocked : eReady;
+    if (it == os_self()) {
+        return eRunning;
+    }
+    return it->wakes_at ? eBlocked : eReady;
 }
 
 char *pcTaskGetName(TaskHandle_t task)
@@ -92,7 +98,11 @@ void vPortSetCritical(bool enters)
 {
     static unsigned depth;
     os_lock();
-    depth = enters ? depth + 1 : depth - (depth > 0);
+    if (enters) {
+        depth++;
+    } else if (depth > 0) {
+        depth--;
+    }
     os_unlock(depth > 0);
 }
 
@@ -104,7 +114,11 @@ BaseType_t xTaskNotify(TaskHandle_t task, uint32_t value, eNotifyAction action)
     if (action == eSetValueWithoutOverwrite && it->has_notice) {
         return pdFAIL;
     }
-    const uint32_t results[] = {it->notice, it->notice | value, it->notice + 1, value, value};
+    const uint32_t results[] = {[eNoAction] = it->notice,
+                                [eSetBits] = it->notice | value,
+                                [eIncrement] = it->notice + 1,
+                                [eSetValueWithOverwrite] = value,
+                                [eSetValueWithoutOverwrite] = value};
     it->notice = results[action];
     it->has_notice = true;
     os_notify();
@@ -124,12 +138,16 @@ static bool has_count(void *task)
 BaseType_t xTaskNotifyWait(uint32_t clear_before, uint32_t clear_after, uint32_t *value, TickType_t ticks)
 {
     os_task_t *it = os_self();
-    it->notice &= it->has_notice ? UINT32_MAX : ~clear_before;
+    if (!it->has_notice) {
+        it->notice &= ~clear_before;
+    }
     const bool came = os_wait(has_notice, it, deadline_in(ticks));
     if (value) {
         *value = it->notice;
     }
-    it->notice &= came ? ~clear_after : UINT32_MAX;
+    if (came) {
+        it->notice &= ~clear_after;
+    }
     it->has_notice = false;
     return came;
 }
@@ -156,7 +174,7 @@ typedef struct {
 typedef struct {
     queue_t *queue;
     void *item;
-    BaseType_t how;
+    BaseType_t how; /* for a send, the position; for a receive, whether the item is taken out */
 } move_t;
 
 static queue_t *queue_of(QueueHandle_t handle)
@@ -187,7 +205,9 @@ static bool put_item(void *context)
 {
     const move_t *move = context;
     queue_t *it = move->queue;
-    it->count = move->how == queueOVERWRITE ? 0 : it->count;
+    if (move->how == queueOVERWRITE) {
+        it->count = 0;
+    }
     if (it->count == it->length) {
         return false;
     }
@@ -212,7 +232,8 @@ static bool get_item(void *context)
         memcpy(move->item, it->items, it->item_size);
     }
     if (move->how) {
-        memmove(it->items, it->items + it->item_size, --it->count * it->item_size);
+        it->count--;
+        memmove(it->items, it->items + it->item_size, it->count * it->item_size);
     }
     return true;
 }
@@ -275,8 +296,12 @@ BaseType_t xSemaphoreGiveRecursive(SemaphoreHandle_t mutex)
     if (it->holder != os_self()) {
         return pdFAIL;
     }
-    it->holder = --it->depth ? it->holder : NULL;
-    return it->holder ? pdPASS : xSemaphoreGive(mutex);
+    it->depth--;
+    if (it->depth > 0) {
+        return pdPASS;
+    }
+    it->holder = NULL;
+    return xSemaphoreGive(mutex);
 }
 
 /* ---- Event groups ---- */
@@ -294,7 +319,8 @@ EventGroupHandle_t xEventGroupCreate(void)
 
 EventBits_t xEventGroupSetBits(EventGroupHandle_t group, EventBits_t bits)
 {
-    const EventBits_t after = *(EventBits_t *)group |= bits;
+    *(EventBits_t *)group |= bits;
+    const EventBits_t after = *(EventBits_t *)group;
     os_notify();
     return after;
 }
@@ -311,14 +337,16 @@ static bool take_bits(void *context)
     bits_wait_t *it = context;
     it->seen = *it->group;
     const bool came = it->all ? (it->seen & it->bits) == it->bits : (it->seen & it->bits) != 0;
-    *it->group &= came && it->clears ? ~it->bits : UINT32_MAX;
+    if (came && it->clears) {
+        *it->group &= ~it->bits;
+    }
     return came;
 }
 
 EventBits_t xEventGroupWaitBits(EventGroupHandle_t group, EventBits_t bits, BaseType_t clears, BaseType_t all,
                                 TickType_t ticks)
 {
-    bits_wait_t wait = {group, bits, 0, clears, all};
+    bits_wait_t wait = {.group = group, .bits = bits, .clears = clears, .all = all};
     os_wait(take_bits, &wait, deadline_in(ticks));
     return wait.seen;
 }

@@ -61,11 +61,17 @@ int gpio_get_level(gpio_num_t pin)
     return os_pin_read(pin);
 }
 
-/* An interrupt for a level comes once, as the pin goes there. */
+/* An interrupt on a level is modelled as one on the edge that leads to it, so it comes only once. */
 esp_err_t gpio_set_intr_type(gpio_num_t pin, gpio_int_type_t type)
 {
     static const uint8_t edges[] = {
-        0, OS_EDGE_RISE, OS_EDGE_FALL, OS_EDGE_RISE | OS_EDGE_FALL, OS_EDGE_FALL, OS_EDGE_RISE};
+        [GPIO_INTR_DISABLE] = 0,
+        [GPIO_INTR_POSEDGE] = OS_EDGE_RISE,
+        [GPIO_INTR_NEGEDGE] = OS_EDGE_FALL,
+        [GPIO_INTR_ANYEDGE] = OS_EDGE_RISE | OS_EDGE_FALL,
+        [GPIO_INTR_LOW_LEVEL] = OS_EDGE_FALL,
+        [GPIO_INTR_HIGH_LEVEL] = OS_EDGE_RISE,
+    };
     if (!GPIO_IS_VALID_GPIO(pin) || type > GPIO_INTR_HIGH_LEVEL) {
         return ESP_ERR_INVALID_ARG;
     }

@@ -39,7 +39,7 @@ esp_err_t esp_http_client_open(esp_http_client_handle_t client, int length)
     return client->body ? ESP_OK : ESP_ERR_HTTP_CONNECT;
 }
 
-static void tell(esp_http_client_handle_t client, esp_http_client_event_id_t id, size_t count)
+static void send_event(esp_http_client_handle_t client, esp_http_client_event_id_t id, size_t count)
 {
     if (client->config.event_handler) {
         client->config.event_handler(&(esp_http_client_event_t){id, client, client->body + client->taken,
@@ -53,13 +53,13 @@ esp_err_t esp_http_client_perform(esp_http_client_handle_t client)
 {
     const size_t piece = client->config.buffer_size > 0 ? (size_t)client->config.buffer_size : 512;
     const esp_err_t result = esp_http_client_open(client, 0);
-    tell(client, result == ESP_OK ? HTTP_EVENT_ON_CONNECTED : HTTP_EVENT_ERROR, 0);
+    send_event(client, result == ESP_OK ? HTTP_EVENT_ON_CONNECTED : HTTP_EVENT_ERROR, 0);
     while (client->taken < client->length) {
-        tell(client, HTTP_EVENT_ON_DATA,
-             client->length - client->taken < piece ? client->length - client->taken : piece);
+        const size_t left = client->length - client->taken;
+        send_event(client, HTTP_EVENT_ON_DATA, left < piece ? left : piece);
     }
     if (result == ESP_OK) {
-        tell(client, HTTP_EVENT_ON_FINISH, 0);
+        send_event(client, HTTP_EVENT_ON_FINISH, 0);
     }
     return result;
 }

@@ -62,8 +62,11 @@ esp_err_t i2c_param_config(i2c_port_t port, const i2c_config_t *config)
 
 esp_err_t i2c_driver_install(i2c_port_t port, i2c_mode_t mode, size_t slave_rx, size_t slave_tx, int flags)
 {
-    if (!is_port(port) || ports[port].installed) {
-        return is_port(port) ? ESP_FAIL : ESP_ERR_INVALID_ARG;
+    if (!is_port(port)) {
+        return ESP_ERR_INVALID_ARG;
+    }
+    if (ports[port].installed) {
+        return ESP_FAIL;
     }
     ports[port].installed = true;
     return ESP_OK;
@@ -88,12 +91,13 @@ void i2c_cmd_link_delete(i2c_cmd_handle_t list)
 static esp_err_t add(list_t *list, command_t command)
 {
     if (list->count == list->room) {
-        command_t *larger = realloc(list->commands, (2 * list->room + 8) * sizeof command);
+        const size_t room = 2 * list->room + 8;
+        command_t *larger = realloc(list->commands, room * sizeof command);
         if (!larger) {
             return ESP_ERR_NO_MEM;
         }
         list->commands = larger;
-        list->room = 2 * list->room + 8;
+        list->room = room;
     }
     list->commands[list->count++] = command;
     return ESP_OK;
@@ -140,7 +144,8 @@ esp_err_t i2c_master_cmd_begin(i2c_port_t port, i2c_cmd_handle_t list, TickType_
                 os_i2c_stop();
                 return ESP_FAIL;
             }
-            os_i2c_write(bytes + wants_address, command->count - wants_address);
+            const size_t sent = wants_address ? 1 : 0;
+            os_i2c_write(bytes + sent, command->count - sent);
         } else if (command->kind == COMMAND_READ) {
             os_i2c_read(command->bytes, command->count);
         } else if (command->kind == COMMAND_STOP) {
@@ -165,9 +170,13 @@ esp_err_t i2c_master_write_read_device(i2c_port_t port, uint8_t address, const u
 /* A port of -1 asks for any that is free. */
 esp_err_t i2c_new_master_bus(const i2c_master_bus_config_t *config, i2c_master_bus_handle_t *bus)
 {
-    const i2c_port_t port = config->i2c_port == -1 ? ports[0].installed : config->i2c_port;
-    if (!is_port(port) || ports[port].installed) {
-        return is_port(port) ? ESP_ERR_INVALID_STATE : ESP_ERR_INVALID_ARG;
+    const i2c_port_t free_port = ports[0].installed ? 1 : 0;
+    const i2c_port_t port = config->i2c_port == -1 ? free_port : config->i2c_port;
+    if (!is_port(port)) {
+        return ESP_ERR_INVALID_ARG;
+    }
+    if (ports[port].installed) {
+        return ESP_ERR_INVALID_STATE;
     }
     ports[port] = (struct i2c_master_bus_t){{config->scl_io_num, config->sda_io_num, 100000}, true};
     *bus = &ports[port];

@@ -41,8 +41,11 @@ esp_err_t nvs_open(const char *space, nvs_open_mode_t mode, nvs_handle_t *handle
     }
     snprintf(spaces[index], sizeof spaces[index], "%s", space);
     *handle = index + 1;
-    return mode == NVS_READWRITE || os_store_name(name_of(*handle, "").text, 0) ? ESP_OK
-                                                                                : ESP_ERR_NVS_NOT_FOUND;
+    if (mode == NVS_READWRITE) {
+        return ESP_OK;
+    }
+    const bool has_values = os_store_name(name_of(*handle, "").text, 0);
+    return has_values ? ESP_OK : ESP_ERR_NVS_NOT_FOUND;
 }
 
 esp_err_t nvs_commit(nvs_handle_t handle)

@@ -1,6 +1,7 @@
 #include "driver/spi_master.h"
 
-/* The most bytes in a transaction without DMA, and with it unless the bus is given another figure. */
+/* A transaction holds at most FIFO_BYTES without DMA. With DMA it holds DMA_BYTES, unless the bus is set up
+ * for more. */
 enum { HOSTS = 3, FIFO_BYTES = 64, DMA_BYTES = 4092, ANY_BYTES = 1 << 20, RESULTS_KEPT = 64 };
 
 typedef struct {
@@ -30,8 +31,8 @@ esp_err_t spi_bus_initialize(spi_host_device_t host, const spi_bus_config_t *con
 static void select_device(spi_device_handle_t device, bool selects)
 {
     if (!OS_IS_DRIVER) {
-        os_pin_write(device->config.spics_io_num,
-                     selects == ((device->config.flags & SPI_DEVICE_POSITIVE_CS) != 0));
+        const bool is_active_high = device->config.flags & SPI_DEVICE_POSITIVE_CS;
+        os_pin_write(device->config.spics_io_num, selects == is_active_high);
     }
 }
 
@@ -40,8 +41,11 @@ esp_err_t spi_bus_add_device(spi_host_device_t host, const spi_device_interface_
 {
     static const host_t set_up_elsewhere = {.most_bytes = ANY_BYTES};
     const host_t *it = OS_IS_DRIVER ? &set_up_elsewhere : &hosts[host % HOSTS];
-    if (!OS_IS_DRIVER && (!it->most_bytes || config->clock_speed_hz <= 0)) {
-        return it->most_bytes ? ESP_ERR_INVALID_ARG : ESP_ERR_INVALID_STATE;
+    if (!OS_IS_DRIVER && !it->most_bytes) {
+        return ESP_ERR_INVALID_STATE;
+    }
+    if (!OS_IS_DRIVER && config->clock_speed_hz <= 0) {
+        return ESP_ERR_INVALID_ARG;
     }
     *device = malloc(sizeof **device);
     if (!*device) {
@@ -72,7 +76,8 @@ static void exchange(spi_device_handle_t device, spi_transaction_t *it)
     }
     for (size_t bit = 0; bit < it->length; bit += 8) {
         const unsigned bits = it->length - bit < 8 ? it->length - bit : 8;
-        const uint32_t reply = os_spi_exchange(&device->bus, out ? out[bit / 8] >> (8 - bits) : 0, bits);
+        const uint32_t word = out ? out[bit / 8] >> (8 - bits) : 0;
+        const uint32_t reply = os_spi_exchange(&device->bus, word, bits);
         if (in) {
             in[bit / 8] = (uint8_t)reply;
         }
@@ -82,7 +87,9 @@ static void exchange(spi_device_handle_t device, spi_transaction_t *it)
 esp_err_t spi_device_transmit(spi_device_handle_t device, spi_transaction_t *transaction)
 {
     static struct spi_device_t plain = {.most_bytes = ANY_BYTES};
-    device = OS_SET_UP_ELSEWHERE(device) ? &plain : device;
+    if (OS_SET_UP_ELSEWHERE(device)) {
+        device = &plain;
+    }
     if (!device || transaction->length > 8 * device->most_bytes) {
         return ESP_ERR_INVALID_ARG;
     }

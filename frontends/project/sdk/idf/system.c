@@ -14,7 +14,11 @@ const char *esp_err_to_name(esp_err_t code)
     if (code >= ESP_ERR_NO_MEM && code <= ESP_ERR_TIMEOUT) {
         return names[code - ESP_ERR_NO_MEM];
     }
-    return code == ESP_OK ? "ESP_OK" : code == ESP_FAIL ? "ESP_FAIL" : "ERROR";
+    switch (code) {
+    case ESP_OK: return "ESP_OK";
+    case ESP_FAIL: return "ESP_FAIL";
+    default: return "ERROR";
+    }
 }
 
 void esp_error_check(esp_err_t code, const char *call)
@@ -33,7 +37,8 @@ void esp_log_write(esp_log_level_t level, const char *tag, const char *format, .
     va_start(arguments, format);
     vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
-    printf("%c (%" PRIu32 ") %s: %s\n", "NEWIDV"[level], CHIP -> milliseconds, tag, text);
+    static const char level_letters[] = "NEWIDV"; /* none, error, warning, info, debug, verbose */
+    printf("%c (%" PRIu32 ") %s: %s\n", level_letters[level], CHIP->milliseconds, tag, text);
 }
 
 uint32_t esp_get_free_heap_size(void)

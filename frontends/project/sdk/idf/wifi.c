@@ -28,8 +28,9 @@ static void dispatch(void *unused)
 {
     for (event_t event; xQueueReceive(events, &event, portMAX_DELAY);) {
         for (size_t i = 0; i < handler_count; i++) {
-            if ((!handlers[i].base || handlers[i].base == event.base) &&
-                (handlers[i].id == ESP_EVENT_ANY_ID || handlers[i].id == event.id)) {
+            const bool base_matches = !handlers[i].base || handlers[i].base == event.base;
+            const bool id_matches = handlers[i].id == ESP_EVENT_ANY_ID || handlers[i].id == event.id;
+            if (base_matches && id_matches) {
                 handlers[i].function(handlers[i].argument, event.base, event.id, event.data);
             }
         }
@@ -45,7 +46,8 @@ esp_err_t esp_event_handler_register(esp_event_base_t base, int32_t id, esp_even
     handlers[handler_count].base = base;
     handlers[handler_count].id = id;
     handlers[handler_count].function = handler;
-    handlers[handler_count++].argument = argument;
+    handlers[handler_count].argument = argument;
+    handler_count++;
     return ESP_OK;
 }
 
@@ -72,7 +74,7 @@ esp_netif_t *esp_netif_create_default_wifi_sta(void)
     return (esp_netif_t *)&wifi_mode;
 }
 
-/* 192.168.1.42, behind 192.168.1.1. */
+/* The address is 192.168.1.42, the mask 255.255.255.0 and the gateway 192.168.1.1. */
 esp_err_t esp_netif_get_ip_info(esp_netif_t *interface, esp_netif_ip_info_t *info)
 {
     *info = (esp_netif_ip_info_t){{0x2A01A8C0}, {0x00FFFFFF}, {0x0101A8C0}};

@@ -5,7 +5,9 @@ static os_task_t *i2c_owner;
 
 static bool take_i2c(void *unused)
 {
-    i2c_owner = i2c_owner && !i2c_owner->ended ? i2c_owner : os_self();
+    if (!i2c_owner || i2c_owner->ended) {
+        i2c_owner = os_self();
+    }
     return i2c_owner == os_self();
 }
 
@@ -42,7 +44,8 @@ void os_i2c_stop(void)
 
 void os_spi_rest(const os_spi_t *bus)
 {
-    os_pin_write(bus->sck, bus->mode & 2);
+    enum { CPOL = 2 };
+    os_pin_write(bus->sck, bus->mode & CPOL);
     os_pin_set_up(bus->sck, OS_PIN_OUTPUT, OS_PIN_OUTPUT);
     os_pin_set_up(bus->mosi, OS_PIN_OUTPUT, OS_PIN_OUTPUT);
 }

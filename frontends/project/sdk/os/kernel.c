@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #define ICSR (*(volatile uint32_t *)0xE000ED04)
+#define RETURN_TO_PROCESS_STACK 0xFFFFFFFD /* the EXC_RETURN for thread mode, with no FPU state */
 
 enum { PENDSVSET = 1 << 28, TURN_MICROSECONDS = 1000, LEAST_STACK = 32 << 10 };
 
@@ -58,7 +59,7 @@ static bool is_ready(const os_task_t *task, uint64_t now)
     return !task->suspended && task->wakes_at <= now;
 }
 
-/* The first that is ready after the current one, which is given if there is none. */
+/* The next task after the current one that is ready; or the current one, if no other is. */
 static os_task_t *next_ready(uint64_t now)
 {
     os_task_t *task = current->next;
@@ -68,14 +69,18 @@ static os_task_t *next_ready(uint64_t now)
     return task;
 }
 
+/* The alarm is for when the first sleeping task wakes, or when another that is ready is due its turn. */
 static void set_alarm(uint64_t now)
 {
     uint64_t due = OS_FOR_EVER;
     const os_task_t *task = current;
     do {
-        const uint64_t turn = task->wakes_at > now ? task->wakes_at : now + TURN_MICROSECONDS;
-        const bool counts = !task->suspended && (task != current || task->wakes_at > now);
-        due = counts && turn < due ? turn : due;
+        const bool is_asleep = task->wakes_at > now;
+        const uint64_t turn = is_asleep ? task->wakes_at : now + TURN_MICROSECONDS;
+        const bool needs_alarm = !task->suspended && (task != current || is_asleep);
+        if (needs_alarm && turn < due) {
+            due = turn;
+        }
         task = task->next;
     } while (task != current);
     CHIP->alarm[0] = (uint32_t)due;
@@ -100,7 +105,7 @@ __attribute__((naked)) void os_pend_sv(void)
         "ldmia r0!, {r4-r11, lr}\n tst lr, #16\n it eq\n vldmiaeq r0!, {s16-s31}\n msr psp, r0\n bx lr");
 }
 
-/* The C library is not made for tasks, so none is cut off inside it. */
+/* The C library is not safe for tasks, so no task is switched out while it is inside it. */
 static void offer_turn(uint64_t now)
 {
     enum { STACKED_PC = 6 };
@@ -136,8 +141,10 @@ void os_notify(void)
     os_task_t *task = current;
     bool any = false;
     do {
-        any |= task->waits;
-        task->wakes_at = task->waits ? 0 : task->wakes_at;
+        if (task->waits) {
+            any = true;
+            task->wakes_at = 0;
+        }
         task = task->next;
     } while (task != current);
     if (any) {
@@ -146,7 +153,8 @@ void os_notify(void)
     os_unlock(were_off);
 }
 
-/* Call it with interrupts off. A task that finds nothing else to run sleeps in its own place. */
+/* Call it with interrupts off. There is no idle task: if no other is ready, this one waits for an interrupt.
+ */
 static void block(void)
 {
     for (uint64_t now = os_now(); !is_ready(current, now); now = os_now()) {
@@ -159,12 +167,16 @@ static void block(void)
     }
 }
 
-/* With interrupts off, or in one, no other task can run, so the time is only spent. */
+/* With interrupts off, or in a handler, no other task can run, so the wait only lets time pass. */
 bool os_wait(bool (*attempt)(void *context), void *context, uint64_t deadline)
 {
     const bool were_off = os_lock();
     bool done = false;
-    while (!(done = attempt && attempt(context)) && deadline > 0 && os_now() < deadline) {
+    for (;;) {
+        done = attempt && attempt(context);
+        if (done || deadline == 0 || os_now() >= deadline) {
+            break;
+        }
         if (were_off || os_in_interrupt()) {
             os_pause(10);
             continue;
@@ -209,22 +221,25 @@ static void end_task(void)
     os_suspend(current, true);
 }
 
-/* Its first turn begins as a return from an exception. Code for an ARM needs other amounts of stack than code
- * for an Xtensa, so there is plenty. */
+/* A task's first turn begins as a return from an exception, so its stack starts with the frame that
+ * os_pend_sv() pops. The size that is asked for suits an Xtensa, and an ARM needs a different amount, so the
+ * task gets plenty more. */
 os_task_t *os_spawn(os_function_t *function, void *argument, const char *name, size_t stack_bytes)
 {
     enum { SAVED_LR = 8, R0, LR = R0 + 5, PC, XPSR, FRAME_WORDS };
+    enum { XPSR_THUMB = 1 << 24 };
     const size_t size = (LEAST_STACK + 2 * stack_bytes) & ~(size_t)7;
     os_task_t *task = calloc(1, sizeof *task + size);
     if (!task) {
         return NULL;
     }
-    uint32_t *frame = (uint32_t *)((uintptr_t)((char *)(task + 1) + size) & ~(uintptr_t)7) - FRAME_WORDS;
-    frame[SAVED_LR] = 0xFFFFFFFD;
+    const uintptr_t stack_top = (uintptr_t)((char *)(task + 1) + size) & ~(uintptr_t)7;
+    uint32_t *frame = (uint32_t *)stack_top - FRAME_WORDS;
+    frame[SAVED_LR] = RETURN_TO_PROCESS_STACK;
     frame[R0] = (uintptr_t)argument;
     frame[LR] = (uintptr_t)end_task;
     frame[PC] = (uintptr_t)function & ~1U;
-    frame[XPSR] = 1 << 24;
+    frame[XPSR] = XPSR_THUMB;
     const bool were_off = os_lock();
     *task = (os_task_t){frame, current->next, .name = name};
     current->next = task;

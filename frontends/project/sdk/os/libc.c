@@ -15,8 +15,8 @@ enum { MILLION = 1000000 };
 extern char os_heap_start[], os_heap_end[];
 
 void *__dso_handle;
-static int64_t clock_offset; /* in microseconds */
-static uint32_t byte_ns = 86806;
+static int64_t clock_offset;     /* in microseconds */
+static uint32_t byte_ns = 86806; /* ten bits at 115200 baud */
 
 /* ---- Memory ---- */
 
@@ -37,19 +37,24 @@ static bool were_off_before_heap;
 void __malloc_lock(struct _reent *unused)
 {
     const bool were_off = os_lock();
-    were_off_before_heap = heap_locks++ == 0 ? were_off : were_off_before_heap;
+    if (heap_locks == 0) {
+        were_off_before_heap = were_off;
+    }
+    heap_locks++;
 }
 
 void __malloc_unlock(struct _reent *unused)
 {
-    os_unlock(--heap_locks > 0 || were_off_before_heap);
+    heap_locks--;
+    os_unlock(heap_locks > 0 || were_off_before_heap);
 }
 
 /* ---- The console ---- */
 
 void os_set_baud(uint32_t baud)
 {
-    byte_ns = (uint32_t)(UINT64_C(10000000000) / (baud < 300 ? 300 : baud));
+    enum { BITS_A_BYTE = 10, SLOWEST_BAUD = 300 };
+    byte_ns = (uint32_t)(BITS_A_BYTE * UINT64_C(1000000000) / (baud < SLOWEST_BAUD ? SLOWEST_BAUD : baud));
 }
 
 /* The port has a FIFO, so only a long text makes the program wait. */
@@ -132,7 +137,9 @@ int _gettimeofday(struct timeval *time, void *zone)
 
 int settimeofday(const struct timeval *time, const struct timezone *zone)
 {
-    clock_offset = time ? time->tv_sec * MILLION + time->tv_usec - (int64_t)os_now() : clock_offset;
+    if (time) {
+        clock_offset = time->tv_sec * MILLION + time->tv_usec - (int64_t)os_now();
+    }
     return 0;
 }
 

@@ -6,17 +6,20 @@
 /* Assumed: a quick access point, and a near server. */
 enum { JOIN_MICROSECONDS = 300000, REQUEST_MICROSECONDS = 50000 };
 
-/* Until it is told otherwise it is on the network that it remembers, since an inert library joins none. */
+/* When the chip joins the network; OS_FOR_EVER once it has left. It begins as 0, as if the chip had joined a
+ * network that it remembers, since an inert library would never join one. */
 static uint64_t joined_at;
 
 void os_wifi_join(bool joins)
 {
-    if (!joins || joined_at == OS_FOR_EVER || joined_at == 0) {
-        joined_at = joins ? os_now() + JOIN_MICROSECONDS : OS_FOR_EVER;
+    if (!joins) {
+        joined_at = OS_FOR_EVER;
+    } else if (joined_at == OS_FOR_EVER || joined_at == 0) {
+        joined_at = os_now() + JOIN_MICROSECONDS;
     }
 }
 
-/* It goes by the millisecond, so that a loop which asks is seen to be idle. */
+/* It reads the clock of milliseconds, so that a loop which polls it is recognised as idle. */
 bool os_wifi_is_up(void)
 {
     return CHIP->wifi && UINT64_C(1000) * CHIP->milliseconds >= joined_at;

@@ -19,6 +19,7 @@ static void put_bit(volatile uint32_t pair[2], int pin, bool one)
 
 void os_pin_set_up(int pin, unsigned mask, unsigned flags)
 {
+    /* These are in the order of the OS_PIN_ bits. `enable` is written last. */
     volatile uint32_t *const pairs[] = {CHIP->enable, CHIP->pull_up, CHIP->pull_down, CHIP->open_drain};
     for (int i = 3; i >= 0 && exists(pin); i--) {
         if (mask >> i & 1) {
@@ -30,7 +31,8 @@ void os_pin_set_up(int pin, unsigned mask, unsigned flags)
 void os_pin_write(int pin, bool high)
 {
     if (exists(pin)) {
-        (high ? CHIP->out_set : CHIP->out_clear)[pin / 32] = 1U << pin % 32;
+        volatile uint32_t *pair = high ? CHIP->out_set : CHIP->out_clear;
+        pair[pin / 32] = 1U << pin % 32;
     }
 }
 
@@ -68,7 +70,7 @@ void os_pin_interrupt(void)
 {
     for (int half = 0; half < 2; half++) {
         const uint32_t edges = CHIP->edges[half];
-        CHIP->edges[half] = edges;
+        CHIP->edges[half] = edges; /* writing them back clears them */
         for (uint32_t left = edges; left; left &= left - 1) {
             const int pin = 32 * half + __builtin_ctz(left);
             if (listeners[pin].function) {

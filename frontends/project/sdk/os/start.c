@@ -7,6 +7,9 @@
 #define NVIC_ISER (*(volatile uint32_t *)0xE000E100)
 #define PENDSV_PRIORITY (*(volatile uint8_t *)0xE000ED22)
 
+enum { CPACR_FPU_ON = 0xF << 20, LOWEST_PRIORITY = 0xF0 };
+enum { PENDSV_VECTOR = 14, FIRST_IRQ_VECTOR = 16 };
+
 /* Assumed: the boot loader takes this long, so the display has had its power for as long. */
 enum { BOOT_MICROSECONDS = 100000 };
 
@@ -23,10 +26,10 @@ void os_pin_interrupt(void);
 
 __attribute__((used)) static void run(void)
 {
-    CPACR |= 0xF << 20;
+    CPACR |= CPACR_FPU_ON;
     memcpy(os_data_start, os_data_source, (size_t)(os_data_end - os_data_start));
     memset(os_data_end, 0, (size_t)(os_bss_end - os_data_end));
-    PENDSV_PRIORITY = 0xF0;
+    PENDSV_PRIORITY = LOWEST_PRIORITY;
     NVIC_ISER = 1 << CHIP_ALARM_IRQ | 1 << CHIP_PIN_IRQ;
     os_sleep(BOOT_MICROSECONDS);
     for (handler_t *const *constructor = os_constructors_start; constructor < os_constructors_end;
@@ -44,8 +47,8 @@ __attribute__((naked)) void os_reset(void)
 }
 
 __attribute__((section(".vectors"), used)) static handler_t *const vectors[] = {
-    (handler_t *)os_handler_stack, os_reset, [14] = os_pend_sv, [16 + CHIP_ALARM_IRQ] = os_alarm,
-    [16 + CHIP_PIN_IRQ] = os_pin_interrupt};
+    (handler_t *)os_handler_stack, os_reset, [PENDSV_VECTOR] = os_pend_sv,
+    [FIRST_IRQ_VECTOR + CHIP_ALARM_IRQ] = os_alarm, [FIRST_IRQ_VECTOR + CHIP_PIN_IRQ] = os_pin_interrupt};
 
 void os_panic(const char *message)
 {

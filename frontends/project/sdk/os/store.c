@@ -23,7 +23,7 @@ static size_t room_from(const record_t *record)
     return CHIP_STORE_BASE + CHIP_STORE_SIZE - sizeof(record_t) - (uintptr_t)record;
 }
 
-/* Whatever would not fit is taken for the end, since a storage file may have been edited. */
+/* A record that would not fit counts as the end of the list, since a storage file may have been edited. */
 static bool is_record(const record_t *record)
 {
     return record->name_size < CHIP_STORE_SIZE && record->value_size < CHIP_STORE_SIZE &&
@@ -35,10 +35,16 @@ static record_t *after(record_t *record)
     return (record_t *)((char *)record + size_for(record->name_size, record->value_size));
 }
 
-/* The end of the list if there is none. */
+static bool has_name(const record_t *record, const char *name, bool as_prefix)
+{
+    const size_t length = as_prefix ? strlen(name) : strlen(name) + 1;
+    return strncmp(record->text, name, length) == 0;
+}
+
+/* Gives the end of the list if there is no such record, or if `name` is NULL. */
 static record_t *find(record_t *from, const char *name, bool as_prefix)
 {
-    while (is_record(from) && (!name || strncmp(from->text, name, strlen(name) + !as_prefix) != 0)) {
+    while (is_record(from) && !(name && has_name(from, name, as_prefix))) {
         from = after(from);
     }
     return from;
@@ -64,7 +70,9 @@ bool os_store_remove(const char *name, bool as_prefix)
 {
     const bool were_off = os_lock();
     bool any = false;
-    for (record_t *record = NULL; is_record(record = find(FIRST, name, as_prefix)); any = true) {
+    for (record_t *record = find(FIRST, name, as_prefix); is_record(record);
+         record = find(FIRST, name, as_prefix)) {
+        any = true;
         char *next = (char *)after(record);
         char *end = (char *)find(record, NULL, false);
         memmove(record, next, (size_t)(end - next));

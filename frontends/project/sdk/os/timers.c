@@ -8,7 +8,9 @@ static os_timer_t *earliest(void)
 {
     os_timer_t *first = timers;
     for (os_timer_t *timer = timers; timer; timer = timer->next) {
-        first = timer->due < first->due ? timer : first;
+        if (timer->due < first->due) {
+            first = timer;
+        }
     }
     return first;
 }
@@ -49,7 +51,9 @@ void os_timer_stop(os_timer_t *timer)
     while (*link && *link != timer) {
         link = &(*link)->next;
     }
-    *link = *link ? timer->next : NULL;
+    if (*link) {
+        *link = timer->next;
+    }
     timer->running = false;
     os_unlock(were_off);
 }
@@ -58,12 +62,16 @@ void os_timer_start(os_timer_t *timer, uint64_t delay, bool repeats)
 {
     enum { SHORTEST_PERIOD = 50 }; /* as for esp_timer */
     static os_task_t *server;
-    server = server ? server : os_spawn(serve, NULL, "timers", 0);
+    if (!server) {
+        server = os_spawn(serve, NULL, "timers", 0);
+    }
     const bool were_off = os_lock();
     os_timer_stop(timer);
     timer->due = os_now() + delay;
-    timer->period = !repeats ? 0 : delay < SHORTEST_PERIOD ? SHORTEST_PERIOD : delay;
-    timer->running = changed = true;
+    const uint64_t period = delay < SHORTEST_PERIOD ? SHORTEST_PERIOD : delay;
+    timer->period = repeats ? period : 0;
+    timer->running = true;
+    changed = true;
     timer->next = timers;
     timers = timer;
     os_unlock(were_off);
