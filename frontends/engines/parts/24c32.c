@@ -10,13 +10,19 @@ enum { SIZE = 4096, PAGE = 32, ADDRESS_BYTES = 2 };
 
 typedef struct {
     unsigned address;
-    uint8_t page[PAGE];
+    uint8_t page[PAGE]; /* a copy of the addressed page, which takes the writes until the STOP */
     ps_t busy_until;
 } eeprom_t;
 
+static unsigned page_start(unsigned address)
+{
+    return address & ~(PAGE - 1U);
+}
+
 static uint8_t *page_in_memory(const part_t *part)
 {
-    return part->memory + (((const eeprom_t *)part->state)->address & ~(PAGE - 1U));
+    const eeprom_t *it = part->state;
+    return part->memory + page_start(it->address);
 }
 
 static bool is_busy(const part_t *part)
@@ -33,7 +39,7 @@ static void write_byte(part_t *part, uint8_t byte)
         return;
     }
     it->page[it->address % PAGE] = byte;
-    it->address = (it->address & ~(PAGE - 1U)) | (it->address + 1) % PAGE;
+    it->address = page_start(it->address) + (it->address + 1) % PAGE;
 }
 
 static void stop(part_t *part)
@@ -64,15 +70,17 @@ static void power_on(part_t *part)
     *(eeprom_t *)part->state = (eeprom_t){0};
 }
 
-const part_type_t eeprom_24c32_type = {"24c32",
-                                       PART_ON_I2C,
-                                       0x50,
-                                       0x57,
-                                       .state_size = sizeof(eeprom_t),
-                                       .memory_size = SIZE,
-                                       .make = make,
-                                       .power_on = power_on,
-                                       .is_busy = is_busy,
-                                       .write = write_byte,
-                                       .read = read_byte,
-                                       .stop = stop};
+const part_type_t eeprom_24c32_type = {
+    .name = "24c32",
+    .bus = PART_ON_I2C,
+    .first_address = 0x50,
+    .last_address = 0x57,
+    .state_size = sizeof(eeprom_t),
+    .memory_size = SIZE,
+    .make = make,
+    .power_on = power_on,
+    .is_busy = is_busy,
+    .write = write_byte,
+    .read = read_byte,
+    .stop = stop,
+};

@@ -2,8 +2,6 @@
 
 #include <time.h>
 
-enum { TWELVE_HOURS = 0x40, AFTERNOON = 0x20, CENTURY = 0x80 };
-
 static uint8_t to_bcd(int value)
 {
     return (uint8_t)(value / 10 << 4 | value % 10);
@@ -19,55 +17,71 @@ void calendar_set(uint8_t registers[RTC_REGISTERS], double unix_time)
     struct tm date;
     gmtime_r(&(time_t){(time_t)unix_time}, &date);
     const int values[RTC_REGISTERS] = {
-        date.tm_sec,  date.tm_min,     date.tm_hour,      date.tm_wday ? date.tm_wday : 7,
-        date.tm_mday, date.tm_mon + 1, date.tm_year % 100};
+        [RTC_SECONDS] = date.tm_sec,     [RTC_MINUTES] = date.tm_min,
+        [RTC_HOURS] = date.tm_hour,      [RTC_DAY] = date.tm_wday ? date.tm_wday : 7,
+        [RTC_DATE] = date.tm_mday,       [RTC_MONTH] = date.tm_mon + 1,
+        [RTC_YEAR] = date.tm_year % 100,
+    };
     for (size_t i = 0; i < RTC_REGISTERS; i++) {
         registers[i] = to_bcd(values[i]);
     }
 }
 
-/* Counts the bits of `mask` up, and says whether they went round. */
-static bool count(uint8_t *reg, unsigned mask, int first, int last)
+/* Adds one to the BCD number in the bits of `mask`. True if it wraps from `last` to `first`. */
+static bool count_up(uint8_t *reg, unsigned mask, int first, int last)
 {
     const int value = from_bcd(*reg & mask);
-    *reg = (uint8_t)((*reg & ~mask) | to_bcd(value >= last ? first : value + 1));
-    return value >= last;
+    const bool wraps = value >= last;
+    *reg = (uint8_t)((*reg & ~mask) | to_bcd(wraps ? first : value + 1));
+    return wraps;
 }
 
-/* Morning and afternoon change as 11 becomes 12. */
+/* True if a new day begins. In 12-hour mode, morning and afternoon change as 11 becomes 12. */
 static bool count_hour(uint8_t *hours)
 {
-    if (!(*hours & TWELVE_HOURS)) {
-        return count(hours, 0x3F, 0, 23);
+    if (!(*hours & RTC_TWELVE_HOURS)) {
+        return count_up(hours, RTC_HOURS_24_MASK, 0, 23);
     }
-    count(hours, 0x1F, 1, 12);
-    if ((*hours & 0x1F) != 0x12) {
+    count_up(hours, RTC_HOURS_12_MASK, 1, 12);
+    if ((*hours & RTC_HOURS_12_MASK) != to_bcd(12)) {
         return false;
     }
-    *hours ^= AFTERNOON;
-    return !(*hours & AFTERNOON);
+    *hours ^= RTC_AFTERNOON;
+    return !(*hours & RTC_AFTERNOON);
 }
 
 static int days_in_month(const uint8_t registers[RTC_REGISTERS])
 {
     static const uint8_t days[12] = {31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31};
-    const int month = from_bcd(registers[RTC_MONTH] & 0x1FU);
-    const bool leap_day = month == 2 && from_bcd(registers[RTC_YEAR]) % 4 == 0;
-    return days[(month + 11) % 12] + leap_day;
+    const int month = from_bcd(registers[RTC_MONTH] & RTC_MONTH_MASK);
+    const bool is_leap_year = from_bcd(registers[RTC_YEAR]) % 4 == 0;
+    if (month == 2 && is_leap_year) {
+        return 29;
+    }
+    return days[(month + 11) % 12]; /* month - 1, kept in range whatever firmware has written */
 }
 
+/* Each register carries into the next when it wraps. */
 void calendar_tick(uint8_t registers[RTC_REGISTERS])
 {
-    const bool new_day = count(&registers[RTC_SECONDS], 0x7F, 0, 59) &&
-                         count(&registers[RTC_MINUTES], 0x7F, 0, 59) && count_hour(&registers[RTC_HOURS]);
-    if (!new_day) {
+    if (!count_up(&registers[RTC_SECONDS], RTC_SECONDS_MASK, 0, 59)) {
         return;
     }
-    count(&registers[RTC_DAY], 0x07, 1, 7);
-    const bool new_year = count(&registers[RTC_DATE], 0x3F, 1, days_in_month(registers)) &&
-                          count(&registers[RTC_MONTH], 0x1F, 1, 12);
-    if (new_year && count(&registers[RTC_YEAR], 0xFF, 0, 99)) {
-        registers[RTC_MONTH] ^= CENTURY;
+    if (!count_up(&registers[RTC_MINUTES], RTC_MINUTES_MASK, 0, 59)) {
+        return;
+    }
+    if (!count_hour(&registers[RTC_HOURS])) {
+        return;
+    }
+    count_up(&registers[RTC_DAY], RTC_DAY_MASK, 1, 7);
+    if (!count_up(&registers[RTC_DATE], RTC_DATE_MASK, 1, days_in_month(registers))) {
+        return;
+    }
+    if (!count_up(&registers[RTC_MONTH], RTC_MONTH_MASK, 1, 12)) {
+        return;
+    }
+    if (count_up(&registers[RTC_YEAR], RTC_YEAR_MASK, 0, 99)) {
+        registers[RTC_MONTH] ^= RTC_CENTURY;
     }
 }
 

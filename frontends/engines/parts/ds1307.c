@@ -2,7 +2,9 @@
 #include "frontends/engines/parts/calendar.h"
 #include "frontends/engines/parts/catalogue.h"
 
-enum { CONTROL = 7, FIRST_RAM = 8, REGISTERS = 64, CLOCK_HALT = 0x80 };
+enum { CONTROL = 7, FIRST_RAM = 8, REGISTERS = 64 };
+enum { CLOCK_HALT = 0x80 }; /* in the seconds register */
+enum { CONTROL_WRITABLE = 0x93, CONTROL_AT_FIRST = 0x03 };
 
 typedef struct {
     uint8_t clock[FIRST_RAM];
@@ -17,7 +19,7 @@ static void catch_up(part_t *part)
             calendar_tick(it->clock);
         }
     }
-    it->clock[RTC_MONTH] &= 0x1F; /* it has no century bit */
+    it->clock[RTC_MONTH] &= RTC_MONTH_MASK; /* it has no century bit */
 }
 
 static void take_reading(part_t *part, size_t which)
@@ -27,17 +29,28 @@ static void take_reading(part_t *part, size_t which)
     it->ticked_at = part->now;
 }
 
-/* Writing the seconds begins a whole second. */
+/* A write to the seconds restarts the divider, so the next tick is a whole second away. */
 static void write_register(part_t *part, uint8_t index, uint8_t value)
 {
-    static const uint8_t writable[FIRST_RAM] = {0xFF, 0x7F, 0x7F, 0x07, 0x3F, 0x1F, 0xFF, 0x93};
+    static const uint8_t writable[FIRST_RAM] = {
+        [RTC_SECONDS] = CLOCK_HALT | RTC_SECONDS_MASK,
+        [RTC_MINUTES] = RTC_MINUTES_MASK,
+        [RTC_HOURS] = RTC_TWELVE_HOURS | RTC_HOURS_24_MASK,
+        [RTC_DAY] = RTC_DAY_MASK,
+        [RTC_DATE] = RTC_DATE_MASK,
+        [RTC_MONTH] = RTC_MONTH_MASK,
+        [RTC_YEAR] = RTC_YEAR_MASK,
+        [CONTROL] = CONTROL_WRITABLE,
+    };
     ds1307_t *it = part->state;
     if (index >= FIRST_RAM) {
         part->memory[index - FIRST_RAM] = value;
     } else {
         it->clock[index] = value & writable[index];
     }
-    it->ticked_at = index == RTC_SECONDS ? part->now : it->ticked_at;
+    if (index == RTC_SECONDS) {
+        it->ticked_at = part->now;
+    }
 }
 
 static void write_byte(part_t *part, uint8_t byte)
@@ -50,25 +63,27 @@ static void write_byte(part_t *part, uint8_t byte)
 
 static uint8_t read_byte(part_t *part)
 {
+    const ds1307_t *it = part->state;
     const int index = calendar_step_read(part, REGISTERS);
-    return index >= FIRST_RAM ? part->memory[index - FIRST_RAM]
-                              : ((const ds1307_t *)part->state)->clock[index];
+    return index >= FIRST_RAM ? part->memory[index - FIRST_RAM] : it->clock[index];
 }
 
 static void make(part_t *part)
 {
-    ((ds1307_t *)part->state)->clock[CONTROL] = 0x03;
+    ((ds1307_t *)part->state)->clock[CONTROL] = CONTROL_AT_FIRST;
 }
 
-const part_type_t ds1307_type = {"ds1307",
-                                 PART_ON_I2C,
-                                 0x68,
-                                 0x68,
-                                 {CALENDAR_READING},
-                                 .state_size = sizeof(ds1307_t),
-                                 .memory_size = REGISTERS - FIRST_RAM,
-                                 .make = make,
-                                 .catch_up = catch_up,
-                                 .take_reading = take_reading,
-                                 .write = write_byte,
-                                 .read = read_byte};
+const part_type_t ds1307_type = {
+    .name = "ds1307",
+    .bus = PART_ON_I2C,
+    .first_address = 0x68,
+    .last_address = 0x68,
+    .readings = {CALENDAR_READING},
+    .state_size = sizeof(ds1307_t),
+    .memory_size = REGISTERS - FIRST_RAM,
+    .make = make,
+    .catch_up = catch_up,
+    .take_reading = take_reading,
+    .write = write_byte,
+    .read = read_byte,
+};

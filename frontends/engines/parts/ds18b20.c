@@ -1,7 +1,7 @@
 /* The DS18B20 thermometer, alone on a 1-Wire bus and with a supply of its own, after Maxim's datasheet.
  *
- * The chip begins each time slot by pulling the line low. How long it holds it there is the bit that it
- * writes, and the thermometer sends a 0 by holding it longer. */
+ * The microcontroller begins each time slot by pulling the line low. It lets go soon to write a 1, and late
+ * to write a 0. The thermometer sends a 0 by keeping the line low after the microcontroller has let go. */
 #include "frontends/engines/parts/catalogue.h"
 
 #include <math.h>
@@ -21,7 +21,19 @@ enum {
     COPY_SCRATCHPAD = 0x48,
     RECALL_E2 = 0xB8
 };
-enum { TH = 2, TL, CONFIGURATION, CRC = 8, KEPT_BYTES = 3, ROM_BYTES = 8, FAMILY_CODE = 0x28 };
+
+/* The bytes of the scratchpad. Three of them, from TH on, have a copy in EEPROM. */
+enum { TEMPERATURE_LSB, TEMPERATURE_MSB, TH, TL, CONFIGURATION, RESERVED_5, RESERVED_6, RESERVED_7, CRC };
+enum { KEPT_BYTES = 3 };
+
+/* CONFIGURATION has two bits for the resolution, and the five below them always read 1. */
+enum { RESOLUTION_MASK = 0x60, RESOLUTION_SHIFT = 5, CONFIGURATION_ONES = 0x1F };
+
+/* The ROM holds the family code, six bytes of serial number and a CRC. */
+enum { ROM_BYTES = 8, ROM_BITS = 8 * ROM_BYTES, FAMILY_CODE = 0x28 };
+
+/* In a search, each bit of the ROM takes three slots: the bit, its complement, and the master's choice. */
+enum { SEARCH_BIT, SEARCH_COMPLEMENT, SEARCH_CHOICE, SEARCH_SLOTS };
 
 typedef enum {
     IDLE,
@@ -46,35 +58,41 @@ typedef struct {
     ps_t converted_at; /* or NEVER */
 } ds18b20_t;
 
+static bool bit_of(const uint8_t *bytes, unsigned bit)
+{
+    return (bytes[bit / 8] >> (bit % 8)) & 1;
+}
+
 /* x^8 + x^5 + x^4 + 1, with the lowest bit first. */
 static uint8_t crc_of(const uint8_t *bytes, size_t count)
 {
+    enum { POLYNOMIAL = 0x8C };
     unsigned crc = 0;
-    for (size_t bit = 0; bit < 8 * count; bit++) {
-        crc = crc >> 1 ^ ((crc ^ (unsigned)bytes[bit / 8] >> bit % 8) & 1 ? 0x8C : 0);
+    for (unsigned bit = 0; bit < 8 * count; bit++) {
+        const bool feedback = (crc & 1) != bit_of(bytes, bit);
+        crc >>= 1;
+        if (feedback) {
+            crc ^= POLYNOMIAL;
+        }
     }
     return (uint8_t)crc;
-}
-
-static bool bit_of(const uint8_t *bytes, unsigned bit)
-{
-    return bytes[bit / 8] >> bit % 8 & 1;
 }
 
 /* ---- The temperature ---- */
 
 static unsigned bits_past_nine(const uint8_t *scratchpad)
 {
-    return scratchpad[CONFIGURATION] >> 5 & 3;
+    return (scratchpad[CONFIGURATION] & RESOLUTION_MASK) >> RESOLUTION_SHIFT;
 }
 
+/* In sixteenths of a degree. At less than 12 bits of resolution, up to three of the lowest bits are 0. */
 static void store_temperature(uint8_t *scratchpad, double celsius)
 {
-    const unsigned long sixteenths =
-        (unsigned long)lround(16 * celsius) & ~(7UL >> bits_past_nine(scratchpad));
-    scratchpad[0] = (uint8_t)sixteenths;
-    scratchpad[1] = (uint8_t)(sixteenths >> 8);
-    scratchpad[6] = (uint8_t)(0x10 - (sixteenths & 0x0F));
+    const unsigned long unresolved = 7UL >> bits_past_nine(scratchpad);
+    const unsigned long sixteenths = (unsigned long)lround(16 * celsius) & ~unresolved;
+    scratchpad[TEMPERATURE_LSB] = (uint8_t)sixteenths;
+    scratchpad[TEMPERATURE_MSB] = (uint8_t)(sixteenths >> 8);
+    scratchpad[RESERVED_6] = (uint8_t)(16 - sixteenths % 16); /* the sixteenths up to the next degree */
     scratchpad[CRC] = crc_of(scratchpad, CRC);
 }
 
@@ -89,7 +107,8 @@ static void finish_conversion(part_t *part)
 
 static bool is_alarmed(const ds18b20_t *it)
 {
-    const int8_t degrees = (int8_t)(it->scratchpad[1] << 4 | it->scratchpad[0] >> 4);
+    const int8_t degrees =
+        (int8_t)(it->scratchpad[TEMPERATURE_MSB] << 4 | it->scratchpad[TEMPERATURE_LSB] >> 4);
     return degrees >= (int8_t)it->scratchpad[TH] || degrees <= (int8_t)it->scratchpad[TL];
 }
 
@@ -136,18 +155,29 @@ static phase_t run_function(part_t *part)
 
 /* ---- Time slots ---- */
 
-/* In a search, each bit of the ROM takes three slots: the bit, its complement, and the chip's choice. */
+static bool sends_zero_in_search(const ds18b20_t *it)
+{
+    const bool bit = bit_of(it->rom, it->slots / SEARCH_SLOTS);
+    switch (it->slots % SEARCH_SLOTS) {
+    case SEARCH_BIT: return !bit;
+    case SEARCH_COMPLEMENT: return bit;
+    default: return false;
+    }
+}
+
+/* Whether it holds the line low in the slot that is beginning. */
 static bool sends_zero(const ds18b20_t *it)
 {
     switch (it->phase) {
     case SENDING_ROM: return !bit_of(it->rom, it->slots);
     case SENDING_SCRATCHPAD: return !bit_of(it->scratchpad, it->slots);
-    case SEARCHING: return it->slots % 3 == bit_of(it->rom, it->slots / 3);
+    case SEARCHING: return sends_zero_in_search(it);
     case CONVERTING: return it->converted_at != NEVER;
     default: return false;
     }
 }
 
+/* Takes the bit that the master wrote in a slot, and gives the phase for the next one. */
 static phase_t after_slot(part_t *part, bool bit)
 {
     ds18b20_t *it = part->state;
@@ -156,22 +186,23 @@ static phase_t after_slot(part_t *part, bool bit)
     switch (it->phase) {
     case ROM_COMMAND: return it->slots == 8 ? after_rom_command(it) : it->phase;
     case FUNCTION: return it->slots == 8 ? run_function(part) : it->phase;
-    case SENDING_ROM: return it->slots == 8 * ROM_BYTES ? FUNCTION : it->phase;
+    case SENDING_ROM: return it->slots == ROM_BITS ? FUNCTION : it->phase;
     case SENDING_SCRATCHPAD: return it->slots == 8 * DS18B20_SCRATCHPAD ? IDLE : it->phase;
     case MATCHING:
         if (bit != bit_of(it->rom, slot)) {
             return IDLE;
         }
-        return it->slots == 8 * ROM_BYTES ? FUNCTION : it->phase;
+        return it->slots == ROM_BITS ? FUNCTION : it->phase;
     case SEARCHING:
-        if (slot % 3 == 2 && bit != bit_of(it->rom, slot / 3)) {
+        if (slot % SEARCH_SLOTS == SEARCH_CHOICE && bit != bit_of(it->rom, slot / SEARCH_SLOTS)) {
             return IDLE;
         }
-        return it->slots == 3 * 8 * ROM_BYTES ? FUNCTION : it->phase;
+        return it->slots == SEARCH_SLOTS * ROM_BITS ? FUNCTION : it->phase;
     case TAKING_SETTINGS:
         if (it->slots % 8 == 0) {
             it->scratchpad[TH + slot / 8] = it->heard;
-            it->scratchpad[CONFIGURATION] = (it->scratchpad[CONFIGURATION] & 0x60) | 0x1F;
+            it->scratchpad[CONFIGURATION] =
+                (it->scratchpad[CONFIGURATION] & RESOLUTION_MASK) | CONFIGURATION_ONES;
         }
         return it->slots == 8 * KEPT_BYTES ? IDLE : it->phase;
     default: return it->phase;
@@ -180,7 +211,9 @@ static phase_t after_slot(part_t *part, bool bit)
 
 static void enter(ds18b20_t *it, phase_t phase)
 {
-    it->slots = phase == it->phase ? it->slots : 0;
+    if (phase != it->phase) {
+        it->slots = 0;
+    }
     it->phase = phase;
 }
 
@@ -196,10 +229,12 @@ static void edge(part_t *part, bool low)
         enter(it, PRESENCE_DUE);
         part->alarm = part->now + SAMPLE_TIME;
     } else {
-        enter(it, after_slot(part, part->now - it->fell_at < SAMPLE_TIME));
+        const bool bit = part->now - it->fell_at < SAMPLE_TIME;
+        enter(it, after_slot(part, bit));
     }
 }
 
+/* It is time to begin the presence pulse that answers a reset, or else to let the line go. */
 static void ring(part_t *part)
 {
     ds18b20_t *it = part->state;
@@ -216,7 +251,8 @@ static void ring(part_t *part)
 static void make(part_t *part)
 {
     ds18b20_t *it = part->state;
-    memcpy(part->memory, (const uint8_t[KEPT_BYTES]){75, 70, 0x7F}, KEPT_BYTES);
+    memcpy(part->memory, (const uint8_t[KEPT_BYTES]){75, 70, RESOLUTION_MASK | CONFIGURATION_ONES},
+           KEPT_BYTES);
     it->rom[0] = FAMILY_CODE;
     for (unsigned i = 1; i < ROM_BYTES - 1; i++) {
         it->rom[i] = (uint8_t)(ds18b20_serial_number(part) >> 8 * (i - 1));
@@ -227,22 +263,27 @@ static void make(part_t *part)
 /* It reads 85 degrees until its first conversion. */
 static void power_on(part_t *part)
 {
+    static const uint8_t at_power_on[DS18B20_SCRATCHPAD] = {
+        [TEMPERATURE_LSB] = 0x50, [TEMPERATURE_MSB] = 0x05, [RESERVED_5] = 0xFF,
+        [RESERVED_6] = 0x0C,      [RESERVED_7] = 0x10,
+    };
     ds18b20_t *it = part->state;
-    memcpy(it->scratchpad, (const uint8_t[DS18B20_SCRATCHPAD]){0x50, 0x05, 0, 0, 0, 0xFF, 0x0C, 0x10},
-           DS18B20_SCRATCHPAD);
+    memcpy(it->scratchpad, at_power_on, DS18B20_SCRATCHPAD);
     memcpy(&it->scratchpad[TH], part->memory, KEPT_BYTES);
     it->converted_at = NEVER;
     it->fell_at = part->now;
     enter(it, IDLE);
 }
 
-const part_type_t ds18b20_type = {"ds18b20",
-                                  PART_ON_PIN,
-                                  .readings = {{"temperature", "C", -55, 125, 21}},
-                                  .state_size = sizeof(ds18b20_t),
-                                  .memory_size = KEPT_BYTES,
-                                  .make = make,
-                                  .power_on = power_on,
-                                  .catch_up = finish_conversion,
-                                  .ring = ring,
-                                  .edge = edge};
+const part_type_t ds18b20_type = {
+    .name = "ds18b20",
+    .bus = PART_ON_PIN,
+    .readings = {{"temperature", "C", .least = -55, .most = 125, .usual = 21}},
+    .state_size = sizeof(ds18b20_t),
+    .memory_size = KEPT_BYTES,
+    .make = make,
+    .power_on = power_on,
+    .catch_up = finish_conversion,
+    .ring = ring,
+    .edge = edge,
+};

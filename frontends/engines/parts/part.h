@@ -26,21 +26,21 @@ typedef struct {
     uint8_t first_address, last_address;
     measure_t readings[READINGS_MAX];
     size_t state_size;
-    size_t memory_size; /* that needs no power, and so goes into a storage file */
+    size_t memory_size; /* of its non-volatile memory, which goes into a storage file */
 
     void (*make)(part_t *part);     /* once, with its state all zeros */
     void (*power_on)(part_t *part); /* after that, and after each power cycle */
     void (*catch_up)(part_t *part); /* before it is addressed, and before a reading changes */
-    void (*take_reading)(part_t *part, size_t which); /* the script has given it */
+    void (*take_reading)(part_t *part, size_t which); /* the script has set that reading */
     void (*ring)(part_t *part);                       /* its alarm is due */
 
-    bool (*is_busy)(const part_t *part); /* so it does not acknowledge */
+    bool (*is_busy)(const part_t *part); /* if so, it does not acknowledge its address */
     void (*start)(part_t *part);         /* it has been addressed or selected */
     void (*write)(part_t *part, uint8_t byte);
     uint8_t (*read)(part_t *part);
     void (*stop)(part_t *part);
 
-    void (*edge)(part_t *part, bool low); /* the chip pulls the part's pin low, or lets it go */
+    void (*edge)(part_t *part, bool low); /* the firmware pulls the part's pin low, or lets it go */
 } part_type_t;
 
 struct part {
