@@ -1,5 +1,5 @@
-/* A library is known by where its files are and by what they do in this stack, since it is often copied into
- * a project. */
+/* A library is often copied into a project, so its path alone does not tell it from the user's code. What its
+ * functions do in the call stack counts too. */
 #include "frontends/engines/image/citing.h"
 
 #include "frontends/engines/image/manifest.h"
@@ -13,7 +13,11 @@
 #define PROGRAM_ROOTS "main|setup|loop|app_main"
 #define START_UP_CODE "reset|Reset_Handler|_start"
 
+/* The names of a library's files are taken to begin with this many letters in common. */
 enum { SHARED_PREFIX = 3 };
+
+/* What speaks for citing a frame. Each outweighs all those after it. */
+enum { MERIT_USERS_OWN = 4, MERIT_IN_MANIFEST = 2, MERIT_DOES_WORK = 1 };
 
 static size_t folder_length(const char *path)
 {
@@ -31,10 +35,12 @@ static bool are_in_one_folder(const char *a, const char *b)
 
 static bool is_in_library_folder(const char *path)
 {
-    for (size_t length = 0; path[length = strcspn(path, "/\\")]; path += length + 1) {
-        if (span_in((span_t){path, length}, LIBRARY_FOLDERS) >= 0) {
+    for (const char *slash = strpbrk(path, "/\\"); slash; slash = strpbrk(path, "/\\")) {
+        const span_t folder = {path, (size_t)(slash - path)};
+        if (span_in(folder, LIBRARY_FOLDERS) >= 0) {
             return true;
         }
+        path = slash + 1;
     }
     return false;
 }
@@ -42,8 +48,10 @@ static bool is_in_library_folder(const char *path)
 static bool is_in_manifest(span_t manifest, const char *file)
 {
     char real[PATH_SIZE];
-    const bool exists = manifest.at && realpath(file, real);
-    for (span_t own; exists && (own = manifest_next(&manifest, "own")).at;) {
+    if (!manifest.at || !realpath(file, real)) {
+        return false;
+    }
+    for (span_t own; (own = manifest_next(&manifest, "own")).at;) {
         if (span_is(own, real)) {
             return true;
         }
@@ -64,17 +72,18 @@ static const char *root_file(const frames_list_t *list)
     return "";
 }
 
-/* Beside the program's own files, only a name like the other's makes a file part of the same library, as
- * u8g2_font.c is with u8g2_ll_hvline.c. */
+/* Whether two files are of one library. They must be in one folder. If that may be the folder of the
+ * program's root file, their names must begin alike too, as u8g2_font.c and u8g2_ll_hvline.c do. */
 static bool belong_together(const char *file, const char *other, const char *root)
 {
     const bool have_like_names =
         strncmp(file + folder_length(file), other + folder_length(other), SHARED_PREFIX) == 0;
-    return are_in_one_folder(file, other) && (have_like_names || (*root && !are_in_one_folder(file, root)));
+    const bool is_apart_from_root = *root && !are_in_one_folder(file, root);
+    return are_in_one_folder(file, other) && (have_like_names || is_apart_from_root);
 }
 
-/* The first frame that chooses what is sent or drawn is the library's too, unless it is in the program's root
- * file. */
+/* `chooser` is the innermost frame that chooses what is sent or drawn. It and the frames inside it are taken
+ * to be the library's, unless they are in the program's root file. */
 static bool is_users_own(const frames_list_t *list, size_t index, size_t chooser, span_t manifest)
 {
     const char *file = list->origins[index];
@@ -83,13 +92,20 @@ static bool is_users_own(const frames_list_t *list, size_t index, size_t chooser
         return false;
     }
     if (strcmp(file, root) == 0) {
-        return !is_in_library_folder(file) || strcmp(list->frames[index].function, "main") != 0;
+        /* A framework such as Arduino has a main() of its own. */
+        const bool is_frameworks_main =
+            is_in_library_folder(file) && strcmp(list->frames[index].function, "main") == 0;
+        return !is_frameworks_main;
     }
-    bool is_library = index <= chooser || (!manifest.at && is_in_library_folder(file));
+    if (index <= chooser || (!manifest.at && is_in_library_folder(file))) {
+        return false;
+    }
     for (size_t inner = 0; inner < index; inner++) {
-        is_library |= belong_together(file, list->origins[inner], root);
+        if (belong_together(file, list->origins[inner], root)) {
+            return false;
+        }
     }
-    return !is_library;
+    return true;
 }
 
 static bool only_passes_on(const frames_list_t *list, size_t index)
@@ -97,7 +113,8 @@ static bool only_passes_on(const frames_list_t *list, size_t index)
     return c_name_passes_on(span_of(list->frames[index].function));
 }
 
-/* With no lines to go by, it is the innermost that does more than pass a byte on. */
+/* The innermost frame with the most merit. If no files are known, that is the innermost that does more than
+ * pass a byte on. */
 size_t frame_to_cite(const frames_list_t *list, size_t first, cited_for_t purpose, span_t manifest)
 {
     size_t chooser = 0;
@@ -107,11 +124,20 @@ size_t frame_to_cite(const frames_list_t *list, size_t first, cited_for_t purpos
     size_t best = MIN(first, list->count - 1);
     int best_merit = 0;
     for (size_t i = first; i < list->count; i++) {
-        const int merit = 4 * is_users_own(list, i, chooser, manifest) +
-                          2 * is_in_manifest(manifest, list->frames[i].file) +
-                          (purpose == FOR_TEXT || !only_passes_on(list, i));
-        best = merit > best_merit ? i : best;
-        best_merit = MAX(merit, best_merit);
+        int merit = 0;
+        if (is_users_own(list, i, chooser, manifest)) {
+            merit += MERIT_USERS_OWN;
+        }
+        if (is_in_manifest(manifest, list->frames[i].file)) {
+            merit += MERIT_IN_MANIFEST;
+        }
+        if (purpose == FOR_TEXT || !only_passes_on(list, i)) {
+            merit += MERIT_DOES_WORK;
+        }
+        if (merit > best_merit) {
+            best = i;
+            best_merit = merit;
+        }
     }
     return best;
 }

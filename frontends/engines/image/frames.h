@@ -4,6 +4,9 @@
 
 #include "frontends/engines/image/symbols.h"
 
+/* The lowest bit of a function's address marks Thumb code, and is not part of where it starts. */
+#define THUMB_BIT 1U
+
 typedef struct debug_info debug_info_t;
 
 typedef struct {

@@ -5,6 +5,7 @@
 #include <gelf.h>
 #include <string.h>
 
+/* Numbers of UF2 families. Those after the RP2040's, up to the second of these, are the RP2350's. */
 #define UF2_RP2040 0xE48BFF56U
 #define UF2_LAST_RP2350 0xE48BFF5BU
 
@@ -17,17 +18,20 @@ static bool place(firmware_image_t *image, uint64_t address, const void *bytes, 
 
 /* ---- ELF ---- */
 
-/* avr-libc leaves the device's name at the end of a note. */
+/* avr-libc leaves the device's name, such as atmega328p, after a NUL at the end of a note. */
 static void find_mcu(firmware_image_t *image, Elf *elf)
 {
     GElf_Shdr header;
     for (Elf_Scn *section = NULL; (section = elf_nextscn(elf, section));) {
-        const Elf_Data *data =
-            gelf_getshdr(section, &header) && header.sh_type == SHT_NOTE ? elf_rawdata(section, NULL) : NULL;
-        const char *name = data && data->d_buf ? memmem(data->d_buf, data->d_size, "\0at", 3) : NULL;
-        if (name) {
-            snprintf(image->mcu, sizeof image->mcu, "%.*s",
-                     (int)((const char *)data->d_buf + data->d_size - name - 1), name + 1);
+        if (!gelf_getshdr(section, &header) || header.sh_type != SHT_NOTE) {
+            continue;
+        }
+        const Elf_Data *data = elf_rawdata(section, NULL);
+        const char *nul = data && data->d_buf ? memmem(data->d_buf, data->d_size, "\0at", 3) : NULL;
+        if (nul) {
+            const char *name = nul + 1;
+            const char *end = (const char *)data->d_buf + data->d_size;
+            snprintf(image->mcu, sizeof image->mcu, "%.*s", (int)(end - name), name);
         }
     }
 }
@@ -62,21 +66,31 @@ static bool load_elf(firmware_image_t *image, int fd, problem_t *problem)
 {
     elf_version(EV_CURRENT);
     image->elf = elf_begin(fd, ELF_C_READ_MMAP_PRIVATE, NULL);
-    return image->elf ? load_segments(image, image->elf, problem)
-                      : FAIL(problem, "cannot read it as an ELF file: %s", elf_errmsg(-1));
+    if (!image->elf) {
+        return FAIL(problem, "cannot read it as an ELF file: %s", elf_errmsg(-1));
+    }
+    return load_segments(image, image->elf, problem);
 }
 
 /* ---- Intel HEX ---- */
 
 typedef enum { RECORD_DATA, RECORD_END, RECORD_SEGMENT, RECORD_LINEAR = 4 } record_kind_t;
-enum { RECORD_OVERHEAD = 5 };
 
-static bool scan_record(span_t line, uint8_t record[UINT8_MAX + RECORD_OVERHEAD])
+/* Where each field is among a record's bytes. A checksum follows the data. */
+enum { FIELD_LENGTH = 0, FIELD_ADDRESS = 1, FIELD_KIND = 3, FIELD_DATA = 4 };
+enum { RECORD_OVERHEAD = 5, RECORD_MAX = UINT8_MAX + RECORD_OVERHEAD };
+
+static uint64_t big_endian_word(const uint8_t *bytes)
+{
+    return (uint64_t)(bytes[0] << 8 | bytes[1]);
+}
+
+/* A record is a colon and then pairs of hex digits, whose bytes add up to 0. */
+static bool scan_record(span_t line, uint8_t record[RECORD_MAX])
 {
     const size_t count = line.length / 2;
     unsigned sum = 0;
-    if (*line.at != ':' || line.length % 2 == 0 || count < RECORD_OVERHEAD ||
-        count > UINT8_MAX + RECORD_OVERHEAD) {
+    if (*line.at != ':' || line.length % 2 == 0 || count < RECORD_OVERHEAD || count > RECORD_MAX) {
         return false;
     }
     for (size_t i = 0; i < count; i++) {
@@ -84,14 +98,15 @@ static bool scan_record(span_t line, uint8_t record[UINT8_MAX + RECORD_OVERHEAD]
         if (!scan_unsigned((span_t){line.at + 1 + 2 * i, 2}, 16, &byte)) {
             return false;
         }
-        sum += record[i] = (uint8_t)byte;
+        record[i] = (uint8_t)byte;
+        sum += record[i];
     }
-    return count == record[0] + (size_t)RECORD_OVERHEAD && sum % 256 == 0;
+    return count == record[FIELD_LENGTH] + (size_t)RECORD_OVERHEAD && sum % 256 == 0;
 }
 
 static bool load_hex(firmware_image_t *image, stream_t *stream)
 {
-    uint8_t record[UINT8_MAX + RECORD_OVERHEAD] = {0};
+    uint8_t record[RECORD_MAX] = {0};
     uint64_t base = 0;
     stream->exported = true;
     for (span_t line; (line.at = stream_line(stream, &line.length));) {
@@ -102,14 +117,18 @@ static bool load_hex(firmware_image_t *image, stream_t *stream)
         if (!scan_record(line, record)) {
             return STREAM_FAIL(stream, "this is not an Intel HEX record with the right checksum");
         }
-        if (record[3] == RECORD_END) {
-            return true;
-        }
-        if (record[3] == RECORD_SEGMENT || record[3] == RECORD_LINEAR) {
-            base = (uint64_t)(record[4] << 8 | record[5]) << (record[3] == RECORD_LINEAR ? 16 : 4);
-        } else if (record[3] == RECORD_DATA && !place(image, base + (uint64_t)(record[1] << 8 | record[2]),
-                                                      &record[4], record[0], stream->problem)) {
-            return stream_blame(stream);
+        const uint8_t *data = &record[FIELD_DATA];
+        const uint64_t address = base + big_endian_word(&record[FIELD_ADDRESS]);
+        switch (record[FIELD_KIND]) {
+        case RECORD_END: return true;
+        case RECORD_SEGMENT: base = big_endian_word(data) << 4; break;
+        case RECORD_LINEAR: base = big_endian_word(data) << 16; break;
+        case RECORD_DATA:
+            if (!place(image, address, data, record[FIELD_LENGTH], stream->problem)) {
+                return stream_blame(stream);
+            }
+            break;
+        default: break;
         }
     }
     return STREAM_FAIL(stream, "the end record is missing; is the file cut off?");
@@ -121,7 +140,8 @@ static bool load_hex(firmware_image_t *image, stream_t *stream)
  * passed over. */
 static bool takes_block(firmware_image_t *image, uint32_t family, uint32_t address)
 {
-    const bool is_at_rp2040_flash = address >> 24 == 0x10;
+    enum { RP2040_FLASH_TOP_BYTE = 0x10 };
+    const bool is_at_rp2040_flash = address >> 24 == RP2040_FLASH_TOP_BYTE;
     const bool is_foreign = is_at_rp2040_flash && family != 0 && family != UF2_RP2040;
     if (!image->any_bytes) {
         image->uf2_family = family;
@@ -131,35 +151,31 @@ static bool takes_block(firmware_image_t *image, uint32_t family, uint32_t addre
 
 static bool load_uf2(firmware_image_t *image, stream_t *stream)
 {
-    enum {
-        BLOCK = 512,
-        FLAGS = 8,
-        ADDRESS = 12,
-        SIZE = 16,
-        TOTAL = 24,
-        FAMILY = 28,
-        DATA = 32,
-        DATA_MAX = 476
-    };
-    enum { NOT_FOR_FLASH = 1, HAS_FAMILY = 0x2000 };
+    enum { BLOCK = 512, DATA_MAX = 476 };
+    enum { FLAGS = 8, ADDRESS = 12, SIZE = 16, TOTAL = 24, FAMILY = 28, DATA = 32 }; /* offsets in a block */
+    enum { NOT_FOR_FLASH = 1, HAS_FAMILY = 0x2000 };                                 /* in FLAGS */
     uint64_t total = 0;
     for (uint64_t count = 0;; count++, stream->start += BLOCK) {
         while (stream_unread(stream).length < BLOCK && stream_fill(stream)) {
         }
         const span_t rest = stream_unread(stream);
         if (rest.length < BLOCK) {
-            return (rest.length == 0 && count >= total) ||
+            const bool is_complete = rest.length == 0 && count >= total;
+            return is_complete ||
                    FAIL(stream->problem, "this UF2 file is cut off after %s blocks", count_text(count).s);
         }
-        if (firmware_kind(rest).format != IMAGE_UF2 || load_le32(rest.at + SIZE) > DATA_MAX) {
+        const uint32_t flags = load_le32(rest.at + FLAGS);
+        const uint32_t address = load_le32(rest.at + ADDRESS);
+        const uint32_t size = load_le32(rest.at + SIZE);
+        const uint32_t family = flags & HAS_FAMILY ? load_le32(rest.at + FAMILY) : 0;
+        if (firmware_kind(rest).format != IMAGE_UF2 || size > DATA_MAX) {
             return FAIL(stream->problem, "block %s of this UF2 file is damaged", count_text(count).s);
         }
         total = load_le32(rest.at + TOTAL);
-        const uint32_t family = load_le32(rest.at + FLAGS) & HAS_FAMILY ? load_le32(rest.at + FAMILY) : 0;
-        if (!(load_le32(rest.at + FLAGS) & NOT_FOR_FLASH) &&
-            takes_block(image, family, load_le32(rest.at + ADDRESS)) &&
-            !place(image, load_le32(rest.at + ADDRESS), rest.at + DATA, load_le32(rest.at + SIZE),
-                   stream->problem)) {
+        if ((flags & NOT_FOR_FLASH) || !takes_block(image, family, address)) {
+            continue;
+        }
+        if (!place(image, address, rest.at + DATA, size, stream->problem)) {
             return false;
         }
     }
@@ -182,18 +198,23 @@ static bool load_raw(firmware_image_t *image, stream_t *stream)
 static bool load(firmware_image_t *image, int fd, stream_t *stream)
 {
     const firmware_kind_t kind = firmware_kind(stream_unread(stream));
-    if (kind.format == IMAGE_NONE || kind.foreign || kind.engine != image->engine) {
-        return FAIL(stream->problem, "%s",
-                    kind.format != IMAGE_NONE ? "this firmware is not for the AVR; give it to `oledsim run`"
-                    : span_starts(stream_unread(stream), ELFMAG)
-                        ? "this ELF file is not for the AVR; for a Linux program, use `oledsim exec`"
-                        : "this is neither an ELF nor an Intel HEX file");
+    if (kind.format == IMAGE_NONE && span_starts(stream_unread(stream), ELFMAG)) {
+        return FAIL(stream->problem,
+                    "this ELF file is not for the AVR; for a Linux program, use `oledsim exec`");
+    }
+    if (kind.format == IMAGE_NONE) {
+        return FAIL(stream->problem, "this is neither an ELF nor an Intel HEX file");
+    }
+    if (kind.foreign || kind.engine != image->engine) {
+        return FAIL(stream->problem, "this firmware is not for the AVR; give it to `oledsim run`");
     }
     image->format = kind.format;
-    return kind.format == IMAGE_ELF   ? load_elf(image, fd, stream->problem)
-           : kind.format == IMAGE_HEX ? load_hex(image, stream)
-           : kind.format == IMAGE_UF2 ? load_uf2(image, stream)
-                                      : load_raw(image, stream);
+    switch (kind.format) {
+    case IMAGE_ELF: return load_elf(image, fd, stream->problem);
+    case IMAGE_HEX: return load_hex(image, stream);
+    case IMAGE_UF2: return load_uf2(image, stream);
+    default: return load_raw(image, stream);
+    }
 }
 
 static bool holds_a_program(const firmware_image_t *image, problem_t *problem)

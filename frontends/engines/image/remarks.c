@@ -5,20 +5,22 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* `cut` has the line, the file and the reason, with tabs between. */
 static void warn_of_cut(span_t cut, feed_t *feed, board_t *board)
 {
     char *text = strndup(cut.at, cut.length);
     char *rest = text;
     const char *line = strsep(&rest, "\t");
     const char *file = strsep(&rest, "\t");
-    char *here = rest ? path_from_here(file, feed->name) : NULL;
+    const char *reason = rest;
+    char *here = reason ? path_from_here(file, feed->name) : NULL;
     if (here) {
         const frame_t frame = {"", here, (uint32_t)strtoul(line, NULL, 10)};
         char message[512];
         snprintf(message, sizeof message,
                  "this statement is left out of the run: %.300s\nit needs something that oledsim "
                  "only stands in for; if the screen depends on it, give the real library with --library",
-                 rest);
+                 reason);
         board_warn(board, RULE_STATEMENT_CUT, sites_add(&feed->sites, &frame, 1, 0), message);
     }
     free(here);

@@ -17,7 +17,7 @@ struct symbols {
     span_t manifest;
     Elf *elf;
     Elf_Data *table;
-    size_t names; /* the section that has them */
+    size_t names; /* the number of the section that has the symbols' names */
     struct {
         uint64_t hash;
         location_t location;
@@ -30,7 +30,10 @@ static int by_start(const void *one, const void *other)
 {
     const function_symbol_t *a = one;
     const function_symbol_t *b = other;
-    return a->start != b->start ? (a->start > b->start) - (a->start < b->start) : strcmp(a->name, b->name);
+    if (a->start != b->start) {
+        return a->start < b->start ? -1 : 1;
+    }
+    return strcmp(a->name, b->name);
 }
 
 static void take_functions(symbols_t *symbols, Elf *elf, Elf_Data *table, size_t names)
@@ -42,7 +45,7 @@ static void take_functions(symbols_t *symbols, Elf *elf, Elf_Data *table, size_t
     symbols->functions = calloc(table->d_size / sizeof(Elf32_Sym) + 1, sizeof *symbols->functions);
     for (int i = 0; symbols->functions && gelf_getsym(table, i, &symbol); i++) {
         const char *name = elf_strptr(elf, names, symbol.st_name);
-        const uint32_t start = (uint32_t)symbol.st_value & ~1U; /* the lowest bit marks Thumb code */
+        const uint32_t start = (uint32_t)symbol.st_value & ~THUMB_BIT;
         if (GELF_ST_TYPE(symbol.st_info) == STT_FUNC && symbol.st_size > 0 && name && *name) {
             symbols->functions[symbols->count++] =
                 (function_symbol_t){start, start + (uint32_t)symbol.st_size, name};
@@ -50,20 +53,28 @@ static void take_functions(symbols_t *symbols, Elf *elf, Elf_Data *table, size_t
     }
 }
 
-symbols_t *symbols_open(Elf *elf, feed_t *feed)
+static void read_symbol_table(symbols_t *symbols, Elf *elf)
 {
-    symbols_t *symbols = elf ? calloc(1, sizeof *symbols) : NULL;
     GElf_Shdr header;
-    for (Elf_Scn *section = NULL; symbols && !symbols->functions && (section = elf_nextscn(elf, section));) {
-        Elf_Data *table = gelf_getshdr(section, &header) && header.sh_type == SHT_SYMTAB
-                              ? elf_getdata(section, NULL)
-                              : NULL;
+    Elf_Scn *section = elf_nextscn(elf, NULL);
+    for (; section && !symbols->functions; section = elf_nextscn(elf, section)) {
+        const bool is_table = gelf_getshdr(section, &header) && header.sh_type == SHT_SYMTAB;
+        Elf_Data *table = is_table ? elf_getdata(section, NULL) : NULL;
         if (table) {
             take_functions(symbols, elf, table, header.sh_link);
         }
     }
-    if (!symbols || !symbols->functions || symbols->count == 0) {
-        free(symbols ? symbols->functions : NULL);
+}
+
+symbols_t *symbols_open(Elf *elf, feed_t *feed)
+{
+    symbols_t *symbols = elf ? calloc(1, sizeof *symbols) : NULL;
+    if (!symbols) {
+        return NULL;
+    }
+    read_symbol_table(symbols, elf);
+    if (!symbols->functions || symbols->count == 0) {
+        free(symbols->functions);
         free(symbols);
         return NULL;
     }
@@ -79,15 +90,24 @@ symbols_t *symbols_open(Elf *elf, feed_t *feed)
     return symbols;
 }
 
+/* A binary search for the last function that starts at or before the address. */
 const function_symbol_t *symbols_function(const symbols_t *symbols, uint32_t address)
 {
     size_t low = 0;
-    for (size_t high = symbols ? symbols->count : 0; low < high;) {
+    size_t high = symbols ? symbols->count : 0;
+    while (low < high) {
         const size_t middle = (low + high) / 2;
-        *(symbols->functions[middle].start <= address ? &low : &high) =
-            middle + (symbols->functions[middle].start <= address);
+        if (symbols->functions[middle].start <= address) {
+            low = middle + 1;
+        } else {
+            high = middle;
+        }
     }
-    return low > 0 && address < symbols->functions[low - 1].end ? &symbols->functions[low - 1] : NULL;
+    if (low == 0) {
+        return NULL;
+    }
+    const function_symbol_t *function = &symbols->functions[low - 1];
+    return address < function->end ? function : NULL;
 }
 
 uint32_t symbols_address(const symbols_t *symbols, const char *name)
@@ -115,7 +135,7 @@ words_t symbols_place(const symbols_t *symbols, uint32_t address)
 
 /* ---- Call stacks ---- */
 
-/* For a drawing, the first address is only the start of a function, which is no line to cite. */
+/* For a drawing, the first address is only the start of a function, so its frames are not cited. */
 static location_t locate(symbols_t *symbols, const uint32_t *calls, size_t count, cited_for_t purpose)
 {
     frames_list_t list = {.count = 0};
@@ -130,7 +150,9 @@ static location_t locate(symbols_t *symbols, const uint32_t *calls, size_t count
         for (; frame < list.count; frame++) {
             call_of[frame] = i;
         }
-        first = i == 0 && purpose != FOR_TRAFFIC ? list.count : first;
+        if (i == 0 && purpose != FOR_TRAFFIC) {
+            first = list.count;
+        }
     }
     if (list.count == 0) {
         return (location_t){0, 0};
@@ -139,15 +161,16 @@ static location_t locate(symbols_t *symbols, const uint32_t *calls, size_t count
     return (location_t){sites_add(&symbols->feed->sites, list.frames, list.count, cited), call_of[cited]};
 }
 
-static location_t recall(symbols_t *symbols, const uint32_t *calls, size_t count, cited_for_t purpose)
+/* A stack is known by its hash alone. If its slot of the cache holds another stack, it takes the next. */
+static location_t locate_cached(symbols_t *symbols, const uint32_t *calls, size_t count, cited_for_t purpose)
 {
     uint64_t hash = 1 + (uint64_t)purpose;
     for (size_t i = 0; i < count; i++) {
         hash = (hash ^ calls[i]) * UINT64_C(0x9E3779B97F4A7C15) + 1;
     }
     const size_t slot = (size_t)(hash >> 32) % CACHED;
-    const size_t index =
-        symbols->cache[slot].hash && symbols->cache[slot].hash != hash ? (slot + 1) % CACHED : slot;
+    const bool is_taken = symbols->cache[slot].hash && symbols->cache[slot].hash != hash;
+    const size_t index = is_taken ? (slot + 1) % CACHED : slot;
     if (symbols->cache[index].hash != hash) {
         symbols->cache[index].hash = hash;
         symbols->cache[index].location = locate(symbols, calls, count, purpose);
@@ -157,10 +180,10 @@ static location_t recall(symbols_t *symbols, const uint32_t *calls, size_t count
 
 uint64_t symbols_site(symbols_t *symbols, const uint32_t *calls, size_t count)
 {
-    return recall(symbols, calls, count, FOR_TRAFFIC).site;
+    return locate_cached(symbols, calls, count, FOR_TRAFFIC).site;
 }
 
 location_t symbols_locate(symbols_t *symbols, const uint32_t *addresses, size_t count, bool is_text)
 {
-    return recall(symbols, addresses, count, is_text ? FOR_TEXT : FOR_PICTURE);
+    return locate_cached(symbols, addresses, count, is_text ? FOR_TEXT : FOR_PICTURE);
 }

@@ -19,8 +19,8 @@ typedef struct {
     const char *name; /* as the linker spells it */
 } function_symbol_t;
 
-/* NULL if `elf` is, or has no functions. The sites go to the feed, and source files are looked for
- * round it. */
+/* NULL if `elf` is NULL or has no functions. The sites go to the feed, and source files are looked for near
+ * the feed's input. */
 symbols_t *symbols_open(Elf *elf, feed_t *feed);
 
 /* NULL if the address is in none. */
