@@ -9,7 +9,10 @@
 board_t *board_new(const options_t *options, feed_t *feed, helper_t kind, engine_t *engine)
 {
     const board_info_t *info = options->board ? boards_find(options->board, kind, feed->problem) : NULL;
-    board_t *board = *feed->problem->text ? NULL : calloc(1, sizeof *board);
+    if (*feed->problem->text) {
+        return NULL;
+    }
+    board_t *board = calloc(1, sizeof *board);
     if (!board) {
         problem_set(feed->problem, "out of memory");
         return NULL;
@@ -49,8 +52,12 @@ mcu_choice_t board_mcu_choice(const board_t *board)
     if (board->info) {
         choice = (mcu_choice_t){board->info->name, board->info->mcu, board->info->hertz};
     }
-    choice.mcu = options->mcu ? options->mcu : choice.mcu;
-    choice.hertz = options->clock != NEVER ? round((double)SECOND / (double)options->clock) : choice.hertz;
+    if (options->mcu) {
+        choice.mcu = options->mcu;
+    }
+    if (options->clock != NEVER) {
+        choice.hertz = round((double)SECOND / (double)options->clock);
+    }
     return choice;
 }
 
@@ -93,7 +100,8 @@ void board_step(board_t *board, ps_t until)
         board->slice_end = MIN(board->slice_end, script_next_time(&board->script));
     }
     if (board->running || board->inspector.awaited || board->framing.is_waiting) {
-        board->slice_end = MIN(board->slice_end, (board->now / SLICE + 1) * SLICE);
+        const ps_t next_boundary = (board->now / SLICE + 1) * SLICE;
+        board->slice_end = MIN(board->slice_end, next_boundary);
     }
     if (board->running) {
         board->running = board->engine->run(board->engine->context, board->slice_end);

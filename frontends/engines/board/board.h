@@ -16,7 +16,7 @@
 
 typedef enum {
     ACTIVITY_LINE,  /* `line` goes to the level `value` */
-    ACTIVITY_START, /* `line` is the peripheral's SCL in these four. `value` is the address byte */
+    ACTIVITY_START, /* `value` is the address byte. In this and the next three, `line` is the I2C's SCL */
     ACTIVITY_WRITE,
     ACTIVITY_READ,
     ACTIVITY_STOP,
@@ -39,16 +39,16 @@ enum { NOT_DRIVEN = -1, PRESS_EITHER_WAY = -2 };
 
 typedef struct {
     pad_t pad;
-    level_t wire;       /* as the chip and the I2C devices drive it */
-    int32_t outside_mv; /* as the script or a key does; or NOT_DRIVEN */
-    int32_t before_press;
+    level_t wire;         /* as the chip and the I2C devices drive it */
+    int32_t outside_mv;   /* as the script or a key does; or NOT_DRIVEN */
+    int32_t before_press; /* outside_mv, to go back to on release */
     bool pressed, held_low, pulled_up, ever_driven;
-    part_t *part; /* that is on it, or that it selects; or NULL */
-    ps_t watched_at;
+    part_t *part;       /* that is on it, or that it selects; or NULL */
+    ps_t watched_at;    /* the latest board_watch_pin() */
     ps_t held_at;       /* when the user's latest press began or ended */
     ps_t cycle;         /* of the latest word, if it is the clock of an SPI peripheral */
-    uint32_t suggested; /* a bit for each role */
-    uint32_t pins;      /* of the panel, once the wiring is known */
+    uint32_t suggested; /* a bit for each role that a peripheral has given it */
+    uint32_t pins;      /* the panel's pins that it goes to, once the wiring is known */
 } line_state_t;
 
 void lines_init(board_t *board);
@@ -71,12 +71,12 @@ typedef struct {
 typedef struct {
     spi_word_t word;
     unsigned step; /* twice the number of the next clock edge, plus 1 for the data after it */
-    ps_t next;
+    ps_t next;     /* when that step is due */
 } shifter_t;
 
 typedef struct {
     shifter_t shifters[SHIFTERS];
-    size_t busy;
+    size_t busy;        /* how many of them are in use */
     line_t clock, data; /* of the latest word */
 } spi_t;
 
@@ -86,7 +86,7 @@ void spi_run_until(board_t *board, ps_t time);
 
 /* A part is made as the script is read, and attached when its line's time comes. */
 struct socket {
-    part_t part; /* first, so that a part leads to its socket */
+    part_t part; /* first, so that a pointer to the part is one to its socket */
     bool attached;
     socket_t *next;
 };
@@ -171,7 +171,9 @@ bool memento_reach(const memento_t *memento, ps_t time);
 /* ---- i2c.c and i2c_lines.c ---- */
 
 enum { I2C_ADDRESSES = 128, RESPONDERS = 6 };
+enum { ADDRESS_READ_BIT = 1 }; /* R/W#, below the address in the first byte of a transfer */
 
+/* What the next byte on a bit-banged bus is. */
 typedef enum { HEARING_NOTHING, HEARING_ADDRESS, HEARING_WRITE, HEARING_READ } hearing_t;
 
 /* Follows a pair of pins that may be a bit-banged bus, and answers on it. */
@@ -179,10 +181,10 @@ typedef struct {
     line_t scl, sda;
     bool confirmed; /* something has answered there */
     hearing_t hearing;
-    unsigned clocks, shift;
+    unsigned clocks, shift; /* rises of SCL in this byte; and the level of SDA at each, the latest lowest */
     uint8_t address, reply;
     bool answering;
-    ps_t rose, cycle;
+    ps_t rose_at, cycle; /* of SCL */
 } responder_t;
 
 typedef struct {
@@ -191,9 +193,10 @@ typedef struct {
     size_t responder_count, replaced;
     line_t last_fallen;
     i2c_master_t likeliest; /* the peripheral that came nearest to calling the display */
-    bool any_call, near_miss;
+    bool any_call;          /* a peripheral has sent some address */
+    bool near_miss;         /* one has sent a display's address, or a usual mistake for it */
 
-    uint64_t refusals[I2C_ADDRESSES];
+    uint64_t refusals[I2C_ADDRESSES]; /* calls to each address that found nothing there */
     line_t refused_on[I2C_ADDRESSES]; /* the latest SCL */
     activity_t last_refusal;
     uint8_t polled_address, polled_register;
@@ -215,7 +218,7 @@ typedef struct {
     line_t lines[ROLE_DATA];
     ps_t cycle;
     bool res_guessed;
-    const char *how; /* it was found */
+    const char *how; /* the end of the note on the wiring, such as " (found by replay)" */
 } connection_t;
 
 /* The search only moves forward through these. */
@@ -235,15 +238,15 @@ typedef struct {
     activity_t *log;
     size_t count, room;
     size_t from, searched; /* the block that is being searched, and how much of it has been */
-    uint8_t at_start[LINES_MAX], at_from[LINES_MAX]; /* level_t */
-    uint64_t lines_hash;
-    unsigned same_lines; /* blocks in a row in which the same lines moved */
-    uint64_t sites_taken;
+    uint8_t at_start[LINES_MAX], at_from[LINES_MAX]; /* each level_t at the log's start, and at `from` */
+    uint64_t lines_hash;                             /* of the lines that moved in the latest block */
+    unsigned same_lines;                             /* blocks in a row in which the same lines moved */
+    uint64_t sites_taken;                            /* call stacks that the log has asked for */
 
     int32_t merit;
     bool opens_well;
     connection_t best;
-    connection_t assumed; /* for want of a better; the bus is BUS_COUNT until there is one */
+    connection_t assumed; /* in case the search finds nothing; the bus is BUS_COUNT until there is one */
 
     connection_t foreseen; /* by a trial run; likewise */
     unsigned foreseen_clocks;
@@ -295,8 +298,11 @@ typedef struct {
     uint32_t levels;
     ps_t at;
     uint64_t site;
-    bool pending, decoding, replaying, res_armed;
-    bool drew; /* something other than a blank has reached RAM */
+    bool pending;   /* `levels` have changed, and the decoder has not had them yet */
+    bool decoding;  /* the firmware has set its pins up, so their edges go to the decoder */
+    bool replaying; /* the activity comes from the log */
+    bool res_armed; /* RES# follows its line */
+    bool drew;      /* something other than a blank has reached RAM */
     uint8_t last_read;
 } panel_t;
 
@@ -316,14 +322,14 @@ void panel_report(board_t *board, ps_t now, bool last);
 
 /* ---- framing.c ---- */
 
-/* Nothing marks the end of a frame on the bus, so it is told from the rounds of data: in a round, no cell of
- * RAM is written twice. An expectation of the screen waits here for that end. */
+/* Nothing on the bus marks the end of a frame, so it is worked out from rounds. A round is a stretch of data
+ * in which no cell of RAM is written twice. An expectation of the screen waits here until a frame ends. */
 typedef struct {
     uint32_t round, rounds[RAM_CELLS_MAX]; /* the present one, and that in which each cell was written */
     uint64_t bytes, bytes_before;          /* in the present round, and in the one before */
     ps_t data_at;
 
-    size_t waiting_from, waiting_to; /* the steps of the script among which some wait */
+    size_t waiting_from, waiting_to; /* the range of the script's steps that holds the waiting ones */
     ps_t gives_up_at;
     bool is_waiting;
     bool is_closing; /* the run has had its time, and goes on only for what waits */
@@ -339,10 +345,12 @@ bool framing_comes_round(const framing_t *framing, const machine_t *machine);
 /* Takes the place of machine_step(). It may take only the first byte. */
 void framing_step(board_t *board, const event_t *event);
 
+/* Whether the step must wait for the end of a frame. */
 bool framing_holds_back(const script_step_t *step);
 void framing_wait(board_t *board, size_t step, ps_t at);
 
-/* Each comes before what it names, and ends the wait if the frame has ended by then. */
+/* These are called before the panel reaches a time, or takes a byte. They end the wait if the frame has ended
+ * by then. */
 void framing_before_time(board_t *board, ps_t at);
 void framing_before_byte(board_t *board, const event_t *event);
 void framing_end_wait(board_t *board, ps_t at);
@@ -364,7 +372,8 @@ typedef struct {
     reader_t *reader;
     const screen_t *screen; /* the latest whole one */
     bool is_needed;         /* by the script */
-    bool judges, is_watched;
+    bool judges;            /* flaws of the layout become findings */
+    bool is_watched;        /* each new screen goes to the feed */
     ps_t changed_at, looked_at, read_at;
     uint64_t picture_hash;
     uint16_t flaws;
@@ -418,7 +427,8 @@ typedef struct {
 /* The gravest of the faults that only a whole program shows, as a warning; or one with no severity. */
 reason_t mishaps_reason(const board_t *board);
 
-/* For firmware that has drawn: whether it has stopped since. A lesser sign of that becomes a note. */
+/* For firmware that has drawn: a warning if it has since stopped for good. If it has only stopped drawing,
+ * that becomes a note. */
 reason_t mishaps_after_drawing(board_t *board);
 
 /* ---- The whole ---- */
@@ -435,9 +445,9 @@ struct board {
     bool running;
     live_state_t live;
 
-    line_state_t lines[LINES_MAX + 1]; /* the last is NO_LINE, which nothing drives */
-    uint8_t levels[LINES_MAX / 8 + sizeof(uint32_t)];
-    ps_t polled_at[LINES_MAX / 8];
+    line_state_t lines[LINES_MAX + 1];                /* the last is NO_LINE, which nothing drives */
+    uint8_t levels[LINES_MAX / 8 + sizeof(uint32_t)]; /* a bit for each line, as firmware reads it */
+    ps_t polled_at[LINES_MAX / 8];                    /* when firmware last read each byte of those */
     spi_t spi;
     i2c_t i2c;
     wiring_state_t wiring;

@@ -16,6 +16,7 @@
  * has two resistor ladders, which its games read as 500 to 750 and 750 to 950 of 1023. */
 /* clang-format off */
 static const board_info_t boards[] = {
+    /* name, engine, chip, hertz, digital pins, analog pins, buttons, the display's wiring, script */
     {"uno", HELPER_AVR, "atmega328p", 16e6, UNO_DIGITAL, UNO_ANALOG},
     {"nano", HELPER_AVR, "atmega328p", 16e6, UNO_DIGITAL, UNO_ANALOG "ADC6 ADC7"},
     {"mega", HELPER_AVR, "atmega2560", 16e6,
@@ -68,17 +69,29 @@ const board_info_t *boards_find(const char *name, helper_t engine, problem_t *pr
 
 /* ---- Pins ---- */
 
+/* Takes the next word off a list, which may be NULL. The word is empty at the list's end. */
 static span_t take_item(const char **list)
 {
-    const span_t item = {*list ? *list + strspn(*list, " ") : "",
-                         *list ? strcspn(*list + strspn(*list, " "), " ") : 0};
+    const char *start = *list ? *list : "";
+    start += strspn(start, " ");
+    const span_t item = {start, strcspn(start, " ")};
     *list = item.at + item.length;
+    return item;
+}
+
+/* Counting from 0. It is empty if the list is too short. */
+static span_t nth_item(const char *list, uint64_t number)
+{
+    span_t item = take_item(&list);
+    for (; item.length > 0 && number > 0; number--) {
+        item = take_item(&list);
+    }
     return item;
 }
 
 span_t boards_look_up(const char *list, span_t key)
 {
-    for (span_t item; (item = take_item(&list)).length > 0;) {
+    for (span_t item = take_item(&list); item.length > 0; item = take_item(&list)) {
         if (item.length > key.length && item.at[key.length] == '=' &&
             strncasecmp(item.at, key.at, key.length) == 0) {
             return (span_t){item.at + key.length + 1, item.length - key.length - 1};
@@ -90,8 +103,11 @@ span_t boards_look_up(const char *list, span_t key)
 static line_t line_named(const board_t *board, span_t name)
 {
     const engine_t *engine = board->engine;
-    if (engine->find_line || name.length == 0) {
-        return name.length ? engine->find_line(engine->context, name) : NO_LINE;
+    if (name.length == 0) {
+        return NO_LINE;
+    }
+    if (engine->find_line) {
+        return engine->find_line(engine->context, name);
     }
     for (size_t line = 0; line < engine->line_count; line++) {
         if (span_is(name, board_line_name(board, (line_t)line).s)) {
@@ -101,39 +117,59 @@ static line_t line_named(const board_t *board, span_t name)
     return NO_LINE;
 }
 
+/* The pin that a board's own name stands for: a button's name, or one such as D9 or A0. */
 static pin_name_t pin_on(const board_t *board, const board_info_t *info, span_t name)
 {
-    span_t found = boards_look_up(info->buttons, name);
+    const span_t button = boards_look_up(info->buttons, name);
+    const bool is_digital = span_starts(name, "D");
+    const bool is_analog = span_starts(name, "A");
     pin_name_t pin = {NO_LINE, PRESS_EITHER_WAY};
     uint64_t number = 0;
-    if (found.length > 0) {
-        const size_t length = strcspn(found.at, ":");
-        parse_volts((span_t){found.at + length + 1, found.length - length - 1}, &pin.pressed_mv,
-                    board->feed->problem);
-        found.length = length;
-    } else if ((span_starts(name, "D") || span_starts(name, "A")) &&
+    if (button.length > 0) {
+        const span_t chip_pin = {button.at, strcspn(button.at, ":")};
+        const span_t volts = {button.at + chip_pin.length + 1, button.length - chip_pin.length - 1};
+        parse_volts(volts, &pin.pressed_mv, board->feed->problem);
+        pin.line = line_named(board, chip_pin);
+    } else if ((is_digital || is_analog) &&
                scan_unsigned((span_t){name.at + 1, name.length - 1}, 10, &number)) {
-        const char *list = span_starts(name, "D") ? info->digital : info->analog;
-        while ((found = take_item(&list)).length > 0 && number-- > 0) {
-        }
+        pin.line = line_named(board, nth_item(is_digital ? info->digital : info->analog, number));
     }
-    pin.line = line_named(board, found);
     return pin;
 }
 
+/* Whether this may be the board in use: the one that was named, or else any with the engine's chip. */
 static bool may_be(const board_t *board, const board_info_t *info)
 {
-    return board->info ? info == board->info
-                       : info->mcu &&
-                             (info->engine == HELPER_ARM ? span_starts(span_of(info->mcu), board->engine->mcu)
-                                                         : strcmp(info->mcu, board->engine->mcu) == 0);
+    if (board->info) {
+        return info == board->info;
+    }
+    if (!info->mcu) {
+        return false;
+    }
+    if (info->engine == HELPER_ARM) {
+        return span_starts(span_of(info->mcu), board->engine->mcu);
+    }
+    return strcmp(info->mcu, board->engine->mcu) == 0;
+}
+
+/* The name of some pin that the chip has, for a message. */
+static words_t example_pin(const board_t *board)
+{
+    enum { FIRST_TRIED = 10 };
+    line_t line = FIRST_TRIED;
+    while (line + 1U < board->engine->line_count && !*board_line_name(board, line).s) {
+        line++;
+    }
+    return board_line_name(board, line);
 }
 
 bool boards_find_pin(board_t *board, span_t name, pin_name_t *pin)
 {
     *pin = (pin_name_t){line_named(board, name), PRESS_EITHER_WAY};
     for (const board_info_t *it = boards; it < boards + COUNT_OF(boards) && pin->line == NO_LINE; it++) {
-        *pin = may_be(board, it) ? pin_on(board, it, name) : *pin;
+        if (may_be(board, it)) {
+            *pin = pin_on(board, it, name);
+        }
     }
     if (pin->line != NO_LINE) {
         return true;
@@ -141,33 +177,34 @@ bool boards_find_pin(board_t *board, span_t name, pin_name_t *pin)
     if (board->engine->pin_advice) {
         return FAIL(board->feed->problem, "`%.*s` is not %s", SPAN(name), board->engine->pin_advice);
     }
-    line_t example = 10;
-    while (example + 1U < board->engine->line_count && !*board_line_name(board, example).s) {
-        example++;
-    }
-    return FAIL(board->feed->problem, "%s%.*s%s a pin of the %s, such as %s%s", name.length ? "`" : "",
-                SPAN(name), name.length ? "` is not" : "it lacks", board->engine->mcu,
-                board_line_name(board, example).s,
-                board->info ? words(", or of the %s board", board->info->name).s : "");
+    const words_t opening = name.length ? words("`%.*s` is not", SPAN(name)) : words("it lacks");
+    const words_t ending = board->info ? words(", or of the %s board", board->info->name) : (words_t){""};
+    return FAIL(board->feed->problem, "%s a pin of the %s, such as %s%s", opening.s, board->engine->mcu,
+                example_pin(board).s, ending.s);
 }
 
-/* Only boards that rest as a bare chip does can be taken up once the firmware is running. */
+/* The firmware is already running by now. So a board can be recognised only if its idle pins read as a bare
+ * chip's do, which is true of an Arduboy but not of a Tinyjoypad with its resistor ladders. */
 void boards_recognise(board_t *board, line_t lines[ROLE_DATA], bool *res_guessed)
 {
+    const bool *is_pinned = board->wiring.is_pinned;
     for (const board_info_t *it = boards; it < boards + COUNT_OF(boards) && !board->info; it++) {
         const line_t dc = line_named(board, boards_look_up(it->wiring, span_of("dc")));
         const line_t res = line_named(board, boards_look_up(it->wiring, span_of("res")));
         const line_t cs = line_named(board, boards_look_up(it->wiring, span_of("cs")));
-        if (may_be(board, it) && dc != NO_LINE && lines[ROLE_DC] == dc && board->lines[res].ever_driven &&
-            (lines[ROLE_RES] == res || !board->wiring.is_pinned[ROLE_RES])) {
-            board->info = it;
-            lines[ROLE_RES] = res;
-            lines[ROLE_CS] = board->wiring.is_pinned[ROLE_CS] ? lines[ROLE_CS]
-                             : board->lines[cs].ever_driven   ? cs
-                                                              : NO_LINE;
-            *res_guessed = false;
-            script_add_builtin(board, it->script);
-            feed_note(board->feed, "it is wired as an %s is", it->name);
+        const bool dc_fits = dc != NO_LINE && lines[ROLE_DC] == dc;
+        const bool res_fits =
+            board->lines[res].ever_driven && (lines[ROLE_RES] == res || !is_pinned[ROLE_RES]);
+        if (!may_be(board, it) || !dc_fits || !res_fits) {
+            continue;
         }
+        board->info = it;
+        lines[ROLE_RES] = res;
+        if (!is_pinned[ROLE_CS]) {
+            lines[ROLE_CS] = board->lines[cs].ever_driven ? cs : NO_LINE;
+        }
+        *res_guessed = false;
+        script_add_builtin(board, it->script);
+        feed_note(board->feed, "it is wired as an %s is", it->name);
     }
 }

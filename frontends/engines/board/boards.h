@@ -34,7 +34,7 @@ bool boards_find_pin(board_t *board, span_t name, pin_name_t *pin);
 /* What follows `key=` in a list; empty if it is not there. */
 span_t boards_look_up(const char *list, span_t key);
 
-/* Firmware that is wired as an Arduboy is, is taken to be for one. */
+/* If the display is on the same pins as an Arduboy's, the board is taken to be one. */
 void boards_recognise(board_t *board, line_t lines[ROLE_DATA], bool *res_guessed);
 
 #endif

@@ -67,7 +67,7 @@ typedef struct {
     locate_t *locate;
     engine_doing_t (*doing)(void *context);
     void (*blame)(void *context);         /* nothing is drawn: its last chance to call board_blocked() */
-    words_t (*unmodelled)(void *context); /* a list of the parts of the chip that firmware has used in vain */
+    words_t (*unmodelled)(void *context); /* lists what firmware has used of the chip that is not modelled */
     line_t (*find_line)(void *context, span_t name); /* for pins that are made as they are named */
     void (*ask_to_stop)(void *context, int signal);  /* so that the program can tidy up */
     int32_t (*finish)(void *context);                /* the run is over; gives the program's exit status */
@@ -162,7 +162,7 @@ uint8_t board_serial_take(board_t *board);
 /* The first if `after` is NULL, and NULL after the last. */
 const part_t *board_next_part(const board_t *board, const part_t *after);
 
-/* Memory that needs no power. */
+/* Memory that keeps its contents without power. */
 typedef struct {
     words_t name;
     uint32_t base;
@@ -204,7 +204,7 @@ void board_warn(board_t *board, rule_t rule, uint64_t site, const char *text);
  * is a message, a newline and a hint. */
 void board_blocked(board_t *board, ps_t at, const char *text, ...) PRINTF_LIKE(3, 4);
 
-/* The firmware has crashed, or the program has failed. Likewise, but always reported. */
+/* The firmware has crashed, or the program has failed. It is always reported. `text` is as above. */
 void board_failed(board_t *board, ps_t at, const char *text, ...) PRINTF_LIKE(3, 4);
 
 #endif

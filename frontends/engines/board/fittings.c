@@ -29,9 +29,9 @@ static bool take_address(trace_t *trace, const part_type_t *type, uint16_t *plac
         return REFUSE(trace, "%02X is the display's own address", address);
     }
     if (type->last_address && (address < type->first_address || address > type->last_address)) {
+        const bool has_several = type->last_address > type->first_address;
         return REFUSE(trace, "a %s answers at %02X%s", type->name, type->first_address,
-                      type->last_address > type->first_address ? words(" to %02X", type->last_address).s
-                                                               : "");
+                      has_several ? words(" to %02X", type->last_address).s : "");
     }
     return true;
 }
@@ -42,7 +42,9 @@ static socket_t *take_socket(trace_t *trace, const part_type_t *type)
     board_t *board = script_board(trace);
     pin_name_t pin = {NO_LINE};
     const bool on_i2c = type->bus == PART_ON_I2C;
-    if (!(on_i2c ? take_address(trace, type, &pin.line) : boards_find_pin(board, trace_word(trace), &pin))) {
+    const bool has_place =
+        on_i2c ? take_address(trace, type, &pin.line) : boards_find_pin(board, trace_word(trace), &pin);
+    if (!has_place) {
         return NULL;
     }
     socket_t *socket = parts_find(board, on_i2c, pin.line);
@@ -50,18 +52,26 @@ static socket_t *take_socket(trace_t *trace, const part_type_t *type)
         problem_set(trace->feed->problem, "an earlier line has put a %s there", socket->part.type->name);
         return NULL;
     }
-    socket = socket ? socket : parts_add(board, type, pin.line);
+    if (!socket) {
+        socket = parts_add(board, type, pin.line);
+    }
     if (!socket) {
         problem_set(trace->feed->problem, "out of memory");
+        return NULL;
     }
-    return socket && script_add_step(trace, (script_step_t){SCRIPT_ATTACH, .socket = socket}) ? socket : NULL;
+    return script_add_step(trace, (script_step_t){SCRIPT_ATTACH, .socket = socket}) ? socket : NULL;
 }
 
-/* Splits NAME=VALUE. The value is empty if there is no `=`. */
-static span_t split(span_t word, span_t *name)
+/* The name of a NAME=VALUE. */
+static span_t before_equals(span_t word)
 {
-    *name = (span_t){word.at, MIN(strcspn(word.at, "="), word.length)};
-    const size_t used = MIN(name->length + 1, word.length);
+    return (span_t){word.at, MIN(strcspn(word.at, "="), word.length)};
+}
+
+/* Its value, which is empty if there is no `=`. */
+static span_t after_equals(span_t word)
+{
+    const size_t used = MIN(before_equals(word).length + 1, word.length);
     return (span_t){word.at + used, word.length - used};
 }
 
@@ -74,13 +84,14 @@ static bool scan_date(span_t text, double *unix_time)
     const char *end = strptime(copy.s, "%Y-%m-%dT%H:%M:%S", &date);
     const int day = date.tm_mday;
     *unix_time = (double)timegm(&date);
-    return end && !*end && date.tm_mday == day; /* timegm() takes 30 February to March */
+    return end && !*end && date.tm_mday == day; /* timegm() turns 30 February into a day of March */
 }
 
 static bool parse_reading(trace_t *trace, const measure_t *measure, span_t text, double *value)
 {
     if (!measure->unit) {
-        return (scan_date(text, value) && *value >= measure->least && *value <= measure->most) ||
+        const bool is_valid = scan_date(text, value) && *value >= measure->least && *value <= measure->most;
+        return is_valid ||
                REFUSE(trace, "`%.*s` is not a time from 2000 to 2099, such as 2025-06-15T10:09:59",
                       SPAN(text));
     }
@@ -88,8 +99,10 @@ static bool parse_reading(trace_t *trace, const measure_t *measure, span_t text,
     const size_t digits = scan_decimal(text, false, &number);
     const span_t unit = {text.at + digits, text.length - digits};
     *value = (double)number.digits * pow(10, number.exponent);
-    const bool in_range = *value >= measure->least - 1e-9 && *value <= measure->most + 1e-9;
-    return (digits > 0 && in_range && (unit.length == 0 || span_is(unit, measure->unit))) ||
+    const double rounding = 1e-9;
+    const bool in_range = *value >= measure->least - rounding && *value <= measure->most + rounding;
+    const bool unit_fits = unit.length == 0 || span_is(unit, measure->unit);
+    return (digits > 0 && in_range && unit_fits) ||
            REFUSE(trace, "`%.*s` is not a number from %g to %g; %s is in %s", SPAN(text), measure->least,
                   measure->most, measure->name, measure->unit);
 }
@@ -98,8 +111,9 @@ static bool take_reading(trace_t *trace, socket_t *socket)
 {
     const part_type_t *type = socket->part.type;
     char names[128] = "";
-    span_t name;
-    const span_t value = split(trace_word(trace), &name);
+    const span_t word = trace_word(trace);
+    const span_t name = before_equals(word);
+    const span_t value = after_equals(word);
     for (uint8_t i = 0; i < READINGS_MAX && type->readings[i].name; i++) {
         script_step_t step = {SCRIPT_READING, .socket = socket, .index = i};
         if (span_is(name, type->readings[i].name)) {
@@ -110,6 +124,16 @@ static bool take_reading(trace_t *trace, socket_t *socket)
     }
     return REFUSE(trace, "`%.*s` is not a reading of a %s, which has %s", SPAN(name), type->name,
                   *names ? names : "none");
+}
+
+/* A slider in the window for each of its readings. `place` is its pin or address, as the script has it. */
+static void add_sliders(board_t *board, const part_t *part, span_t place)
+{
+    enum { PLACE_MAX = 20 };
+    const words_t target = words("%s %.*s", part->type->name, (int)MIN(place.length, PLACE_MAX), place.at);
+    for (size_t i = 0; i < READINGS_MAX && part->type->readings[i].name; i++) {
+        knobs_add(board, &(knob_info_t){KNOB_SLIDER, target, .pin = {NO_LINE}, .part = part, .reading = i});
+    }
 }
 
 bool run_part(trace_t *trace)
@@ -124,18 +148,16 @@ bool run_part(trace_t *trace)
     }
     const char *place = trace->at;
     socket_t *socket = take_socket(trace, types[index]);
-    knob_info_t knob = {
-        KNOB_SLIDER, words("%s %.*s", names[index], (int)MIN(trace->at - place, 20), place), {NO_LINE}};
-    for (; socket && knob.reading < READINGS_MAX && types[index]->readings[knob.reading].name;
-         knob.reading++) {
-        knob.part = &socket->part;
-        knobs_add(script_board(trace), &knob);
+    if (!socket) {
+        return false;
     }
-    bool good = socket;
-    while (good && !trace_at_end(trace)) {
-        good = take_reading(trace, socket);
+    add_sliders(script_board(trace), &socket->part, (span_t){place, (size_t)(trace->at - place)});
+    while (!trace_at_end(trace)) {
+        if (!take_reading(trace, socket)) {
+            return false;
+        }
     }
-    return good;
+    return true;
 }
 
 /* ---- device ---- */
@@ -143,16 +165,20 @@ bool run_part(trace_t *trace)
 /* 1234, 0x1234 or 1234h. */
 static bool scan_word(span_t text, uint64_t *value)
 {
-    const size_t prefix = span_starts(text, "0x") ? 2 : 0;
-    const span_t digits = {text.at + prefix, text.length - prefix - (!prefix && span_ends(text, "h"))};
+    span_t digits = text;
+    if (span_starts(text, "0x")) {
+        digits = (span_t){text.at + 2, text.length - 2};
+    } else if (span_ends(text, "h")) {
+        digits.length--;
+    }
     return digits.length == 4 && scan_unsigned(digits, 16, value);
 }
 
 static bool take_register(trace_t *trace, socket_t *socket)
 {
-    span_t name;
     const span_t word = trace_word(trace);
-    const span_t text = split(word, &name);
+    const span_t name = before_equals(word);
+    const span_t text = after_equals(word);
     script_step_t step = {SCRIPT_REGISTER, .socket = socket};
     uint64_t wide = 0;
     uint8_t byte = 0;
@@ -175,9 +201,10 @@ static bool take_spi_reply(trace_t *trace, socket_t *socket)
         if (count == SPI_REPLY_MAX) {
             return REFUSE(trace, "the reply is past the limit of 256 bytes");
         }
-        if (!trace_byte(trace, &bytes[count++])) {
+        if (!trace_byte(trace, &bytes[count])) {
             return false;
         }
+        count++;
     } while (!trace_at_end(trace));
     return script_add_step(trace, (script_step_t){SCRIPT_REPLY, .socket = socket,
                                                   .event = {.text = (const char *)bytes, .count = count}});
@@ -185,13 +212,18 @@ static bool take_spi_reply(trace_t *trace, socket_t *socket)
 
 bool run_device(trace_t *trace)
 {
-    const char *start = trace->at;
-    const bool on_spi = span_is(trace_word(trace), "spi");
-    trace->at = on_spi ? trace->at : start;
+    const bool on_spi = script_take_keyword(trace, "spi");
     socket_t *socket = take_socket(trace, on_spi ? &spi_device_type : &device_type);
-    bool good = socket && (!on_spi || take_spi_reply(trace, socket));
-    while (good && !trace_at_end(trace)) {
-        good = take_register(trace, socket);
+    if (!socket) {
+        return false;
     }
-    return good;
+    if (on_spi && !take_spi_reply(trace, socket)) {
+        return false;
+    }
+    while (!trace_at_end(trace)) {
+        if (!take_register(trace, socket)) {
+            return false;
+        }
+    }
+    return true;
 }

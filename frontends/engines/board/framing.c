@@ -74,8 +74,8 @@ void framing_step(board_t *board, const event_t *event)
     it->data_at = event->at;
 }
 
-/* A round that has covered the glass, and is as long as the one before, is a whole frame with no need to see
- * the next. */
+/* A round that has covered the glass, and is as long as the one before, is a whole frame. There is no need to
+ * wait for the next round to begin. */
 static bool is_whole_frame(const board_t *board)
 {
     const framing_t *it = &board->framing;
@@ -124,6 +124,11 @@ void framing_end_wait(board_t *board, ps_t at)
     it->is_closed = it->is_closing;
 }
 
+static ps_t wait_began_at(const framing_t *it)
+{
+    return it->gives_up_at - LONGEST_WAIT;
+}
+
 static void give_up(board_t *board)
 {
     static const char text[] =
@@ -145,9 +150,9 @@ void framing_before_time(board_t *board, ps_t at)
         return;
     }
     if (is_whole_frame(board)) {
-        framing_end_wait(board, it->gives_up_at - LONGEST_WAIT);
+        framing_end_wait(board, wait_began_at(it));
     } else if (framing_is_quiet(it, at)) {
-        framing_end_wait(board, MAX(it->data_at + QUIET_TIME, it->gives_up_at - LONGEST_WAIT));
+        framing_end_wait(board, MAX(it->data_at + QUIET_TIME, wait_began_at(it)));
     } else if (at >= it->gives_up_at) {
         give_up(board);
     }
@@ -160,8 +165,12 @@ void framing_before_byte(board_t *board, const event_t *event)
     const framing_t *it = &board->framing;
     const machine_t *machine = &board->panel.machine;
     framing_before_time(board, event->at);
-    if (it->is_waiting && is_data(machine, event) && framing_comes_round(it, machine) &&
-        (event->at - it->data_at >= PAUSE || it->bytes == it->bytes_before)) {
+    const bool ends_round = it->is_waiting && is_data(machine, event) && framing_comes_round(it, machine);
+    if (!ends_round) {
+        return;
+    }
+    const bool follows_pause = event->at - it->data_at >= PAUSE;
+    if (follows_pause || it->bytes == it->bytes_before) {
         framing_end_wait(board, it->data_at);
     }
 }
@@ -169,17 +178,22 @@ void framing_before_byte(board_t *board, const event_t *event)
 static void begin_wait(board_t *board, ps_t at)
 {
     framing_t *it = &board->framing;
-    it->gives_up_at = it->is_waiting ? it->gives_up_at : at + LONGEST_WAIT;
+    if (!it->is_waiting) {
+        it->gives_up_at = at + LONGEST_WAIT;
+    }
     it->is_waiting = true;
     framing_before_time(board, at);
 }
 
-/* A Linux program runs by the wall clock, and cannot be kept going for this. */
+/* A Linux program runs by the wall clock and cannot be kept going until a frame ends, so its wait ends at
+ * once. */
 void framing_wait(board_t *board, size_t step, ps_t at)
 {
     framing_t *it = &board->framing;
     framing_before_time(board, at);
-    it->waiting_from = it->is_waiting ? it->waiting_from : step;
+    if (!it->is_waiting) {
+        it->waiting_from = step;
+    }
     it->waiting_to = step + 1;
     begin_wait(board, at);
     if (board->engine->in_real_time) {

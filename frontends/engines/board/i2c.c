@@ -7,11 +7,10 @@ bool i2c_is_panel(const board_t *board, line_t scl, uint8_t address)
     const wiring_t *given = &board->feed->plan.given;
     const connection_t *connection = board_is_wired(board) ? &board->panel.connection : &board->wiring.pinned;
     const line_t its_scl = connection->lines[ROLE_SCL];
-    if (address != (given->has[SETTING_ADDRESS] ? given->value[SETTING_ADDRESS] : I2C_ADDRESS_SA0_LOW)) {
-        return false;
-    }
-    return (connection->bus == BUS_I2C || connection->bus == BUS_COUNT) &&
-           (its_scl == scl || its_scl == NO_LINE);
+    const int64_t its_address =
+        given->has[SETTING_ADDRESS] ? given->value[SETTING_ADDRESS] : I2C_ADDRESS_SA0_LOW;
+    const bool may_be_on_i2c = connection->bus == BUS_I2C || connection->bus == BUS_COUNT;
+    return address == its_address && may_be_on_i2c && (its_scl == scl || its_scl == NO_LINE);
 }
 
 bool i2c_answers(const board_t *board, line_t scl, uint8_t address)
@@ -20,7 +19,10 @@ bool i2c_answers(const board_t *board, line_t scl, uint8_t address)
     if (i2c_is_panel(board, scl, address)) {
         return !board_is_wired(board) || machine_listening(&board->panel.machine);
     }
-    return part && !(part->type->is_busy && part->type->is_busy(part));
+    if (!part) {
+        return false;
+    }
+    return !part->type->is_busy || !part->type->is_busy(part);
 }
 
 static void start_part(part_t *part, ps_t at)
@@ -45,8 +47,8 @@ bool i2c_call(board_t *board, ps_t at, line_t scl, uint8_t address)
     if (!answered && !i2c->parts[address]) {
         i2c->refusals[address]++;
         i2c->refused_on[address] = scl;
-        i2c->last_refusal =
-            (activity_t){at, board->panel.drew ? 0 : board_site(board), ACTIVITY_START, address};
+        const uint64_t site = board->panel.drew ? 0 : board_site(board);
+        i2c->last_refusal = (activity_t){at, site, ACTIVITY_START, .value = address};
     }
     return answered;
 }
@@ -89,7 +91,7 @@ uint8_t i2c_part_read(board_t *board, ps_t at, uint8_t address)
 
 /* ---- Peripherals ---- */
 
-static void tell(board_t *board, const i2c_master_t *master, activity_t activity)
+static void pass_on(board_t *board, const i2c_master_t *master, activity_t activity)
 {
     spi_run_until(board, activity.at);
     activity.line = master->scl;
@@ -97,7 +99,8 @@ static void tell(board_t *board, const i2c_master_t *master, activity_t activity
     wiring_take(board, activity);
 }
 
-/* A scan only calls the panel's address. It takes a byte to show that the panel is meant. */
+/* Called for each byte of a transfer. The first byte to the panel settles the wiring. Its address alone does
+ * not, since a scan of the bus calls that too. */
 static bool reaches_panel(board_t *board, const i2c_master_t *master)
 {
     const bool is_panel = master->answered && i2c_is_panel(board, master->scl, master->address);
@@ -118,27 +121,29 @@ bool board_i2c_start(board_t *board, i2c_master_t *master, ps_t at, uint8_t addr
     master->open = true;
     master->address = address;
     master->answered = i2c_call(board, at, master->scl, address);
-    tell(board, master,
-         (activity_t){at, .kind = ACTIVITY_START, .value = (uint8_t)(address << 1 | reading),
-                      .cycle = (uint32_t)MIN(master->cycle, UINT32_MAX)});
+    pass_on(board, master,
+            (activity_t){at, .kind = ACTIVITY_START, .value = (uint8_t)(address << 1 | reading),
+                         .cycle = (uint32_t)MIN(master->cycle, UINT32_MAX)});
     return master->answered;
 }
 
 void board_i2c_write(board_t *board, i2c_master_t *master, ps_t at, uint8_t byte)
 {
-    if (!reaches_panel(board, master) && master->answered) {
+    const bool is_panel = reaches_panel(board, master);
+    if (!is_panel && master->answered) {
         i2c_part_write(board, at, master->address, byte);
     }
-    tell(board, master, (activity_t){at, .kind = ACTIVITY_WRITE, .value = byte});
+    pass_on(board, master, (activity_t){at, .kind = ACTIVITY_WRITE, .value = byte});
 }
 
 uint8_t board_i2c_read(board_t *board, i2c_master_t *master, ps_t at)
 {
     const bool is_panel = reaches_panel(board, master);
-    tell(board, master, (activity_t){at, .kind = ACTIVITY_READ});
-    return is_panel           ? board->panel.last_read
-           : master->answered ? i2c_part_read(board, at, master->address)
-                              : UINT8_MAX;
+    pass_on(board, master, (activity_t){at, .kind = ACTIVITY_READ});
+    if (is_panel) {
+        return board->panel.last_read;
+    }
+    return master->answered ? i2c_part_read(board, at, master->address) : UINT8_MAX;
 }
 
 void board_i2c_stop(board_t *board, i2c_master_t *master, ps_t at)
@@ -146,6 +151,6 @@ void board_i2c_stop(board_t *board, i2c_master_t *master, ps_t at)
     if (master->open) {
         i2c_part_stop(board, at, master->address);
         master->open = master->answered = false;
-        tell(board, master, (activity_t){at, .kind = ACTIVITY_STOP});
+        pass_on(board, master, (activity_t){at, .kind = ACTIVITY_STOP});
     }
 }

@@ -1,10 +1,10 @@
 /* Answers on bit-banged I2C buses, before anyone has said which pins they are.
  *
- * A pin that falls while another is high, which then falls too, may be a START. Each such pair gets a
- * responder, which acknowledges if an address with something behind it follows. */
+ * When one pin falls and then another, they may be SDA and SCL in a START. Each such pair gets a responder.
+ * If the bits that follow are the address of the panel or of a part, the responder acknowledges. */
 #include "frontends/engines/board/board.h"
 
-enum { BYTE_CLOCKS = 8, ACK_CLOCK = 9 };
+enum { BYTE_CLOCKS = 8, ACK_CLOCK = 9, FIRST_BIT = 0x80 };
 
 static bool is_high(const board_t *board, line_t line)
 {
@@ -18,15 +18,26 @@ static void begin(responder_t *it)
     it->answering = false;
 }
 
-/* SPI can look like an address by chance, but hardly like that and a control byte. */
+static void take_address(board_t *board, responder_t *it, ps_t at, uint8_t byte)
+{
+    const bool sda_stood_still = byte == 0 || byte == UINT8_MAX;
+    it->address = byte >> 1;
+    it->answering = !sda_stood_still && i2c_call(board, at, it->scl, it->address);
+    if (it->answering) {
+        it->confirmed = true;
+        it->hearing = byte & ADDRESS_READ_BIT ? HEARING_READ : HEARING_WRITE;
+    } else {
+        it->hearing = HEARING_NOTHING;
+    }
+}
+
+/* SPI traffic can look like the panel's address by chance. So the wiring is settled only once a valid control
+ * byte has followed. */
 static void take_byte(board_t *board, responder_t *it, ps_t at)
 {
     const uint8_t byte = (uint8_t)it->shift;
     if (it->hearing == HEARING_ADDRESS) {
-        it->address = byte >> 1;
-        it->answering = byte && byte != UINT8_MAX && i2c_call(board, at, it->scl, it->address);
-        it->confirmed |= it->answering;
-        it->hearing = !it->answering ? HEARING_NOTHING : byte & 1 ? HEARING_READ : HEARING_WRITE;
+        take_address(board, it, at, byte);
     } else if (!i2c_is_panel(board, it->scl, it->address)) {
         i2c_part_write(board, at, it->address, byte);
     } else if (!board_is_wired(board) && !(byte & CONTROL_RESERVED)) {
@@ -51,8 +62,11 @@ static uint8_t next_reply(board_t *board, const responder_t *it, ps_t at)
 
 static void clock_rises(const board_t *board, responder_t *it, ps_t at)
 {
-    it->cycle = it->clocks > 1 && it->clocks < BYTE_CLOCKS ? at - it->rose : it->cycle;
-    it->rose = at;
+    const bool is_mid_byte = it->clocks > 1 && it->clocks < BYTE_CLOCKS;
+    if (is_mid_byte) {
+        it->cycle = at - it->rose_at;
+    }
+    it->rose_at = at;
     it->shift = it->shift << 1 | is_high(board, it->sda);
     it->clocks++;
 }
@@ -65,45 +79,68 @@ static void clock_falls(board_t *board, responder_t *it, ps_t at)
         take_byte(board, it, at);
         low = it->answering;
     } else if (it->clocks == ACK_CLOCK) {
-        const bool goes_on =
-            it->hearing != HEARING_READ || !(it->shift & 1) || board->lines[it->sda].held_low;
-        it->hearing = goes_on ? it->hearing : HEARING_NOTHING;
+        /* The master ends a read by not acknowledging a byte. */
+        const bool acknowledged = !(it->shift & 1) || board->lines[it->sda].held_low;
+        if (it->hearing == HEARING_READ && !acknowledged) {
+            it->hearing = HEARING_NOTHING;
+        }
         it->reply = it->hearing == HEARING_READ ? next_reply(board, it, at) : 0;
         it->clocks = 0;
     }
     if (it->hearing == HEARING_READ && it->clocks < BYTE_CLOCKS) {
-        low = !(it->reply << it->clocks & 0x80);
+        low = !(it->reply & (FIRST_BIT >> it->clocks));
     }
     if (low != board->lines[it->sda].held_low && it->confirmed) {
         line_hold_low(board, at, it->sda, low);
     }
 }
 
-static void follow(board_t *board, responder_t *it, ps_t at, line_t line)
+/* SDA has moved while SCL is high. A fall is a START, and a rise is a STOP. */
+static void take_start_or_stop(board_t *board, responder_t *it, ps_t at)
 {
-    if (line == it->sda && is_high(board, it->scl)) {
-        if (it->answering && is_high(board, line)) {
-            i2c_part_stop(board, at, it->address);
-        }
-        begin(it);
-        it->hearing = is_high(board, line) ? HEARING_NOTHING : HEARING_ADDRESS;
-        if (it->confirmed && board->lines[line].held_low) {
-            line_hold_low(board, at, line, false);
-        }
-    } else if (line == it->scl && it->hearing != HEARING_NOTHING) {
-        is_high(board, line) ? clock_rises(board, it, at) : clock_falls(board, it, at);
+    const bool is_stop = is_high(board, it->sda);
+    if (is_stop && it->answering) {
+        i2c_part_stop(board, at, it->address);
+    }
+    begin(it);
+    if (is_stop) {
+        it->hearing = HEARING_NOTHING;
+    }
+    if (it->confirmed && board->lines[it->sda].held_low) {
+        line_hold_low(board, at, it->sda, false);
     }
 }
 
+static void follow(board_t *board, responder_t *it, ps_t at, line_t line)
+{
+    if (line == it->sda && is_high(board, it->scl)) {
+        take_start_or_stop(board, it, at);
+    } else if (line == it->scl && it->hearing != HEARING_NOTHING) {
+        if (is_high(board, line)) {
+            clock_rises(board, it, at);
+        } else {
+            clock_falls(board, it, at);
+        }
+    }
+}
+
+/* When all the responders are in use, they are replaced in turn, except for those that are confirmed. */
 static void add_responder(i2c_t *i2c, line_t scl, line_t sda)
 {
     for (const responder_t *it = i2c->responders; it < i2c->responders + i2c->responder_count; it++) {
-        if ((it->scl == scl && it->sda == sda) || (it->confirmed && (it->sda == scl || it->scl == sda))) {
+        const bool is_same_pair = it->scl == scl && it->sda == sda;
+        const bool swaps_a_role = it->sda == scl || it->scl == sda;
+        if (is_same_pair || (it->confirmed && swaps_a_role)) {
             return;
         }
     }
-    responder_t *it = &i2c->responders[i2c->responder_count < RESPONDERS ? i2c->responder_count++
-                                                                         : i2c->replaced++ % RESPONDERS];
+    size_t index = 0;
+    if (i2c->responder_count < RESPONDERS) {
+        index = i2c->responder_count++;
+    } else {
+        index = i2c->replaced++ % RESPONDERS;
+    }
+    responder_t *it = &i2c->responders[index];
     if (!it->confirmed || i2c->responder_count < RESPONDERS) {
         *it = (responder_t){scl, sda, .cycle = MICROSECOND};
         begin(it);

@@ -1,5 +1,5 @@
-/* Decides when the screen is read: as a frame ends, which shows when the next begins or when the bus falls
- * quiet. */
+/* Decides when the screen is read: at the end of a frame. A frame is known to have ended when the next one
+ * begins, or when the bus falls quiet. */
 #include "frontends/engines/board/board.h"
 
 #define SHORTEST_INTERVAL (40 * MILLISECOND)
@@ -62,8 +62,8 @@ static void read_if_new(board_t *board, ps_t now, bool must_be_fresh)
         options_appearance(board->options, STYLE_GLASS, 1, &machine->setup->module.glass).colour;
     const uint64_t hash = hash_of_glass(machine);
     const bool looks_the_same = it->screen && hash == it->picture_hash;
-    const bool is_due =
-        board->framing.data_at >= it->read_at && (must_be_fresh || now - it->read_at >= LONGEST_INTERVAL);
+    const bool has_new_data = board->framing.data_at >= it->read_at;
+    const bool is_due = has_new_data && (must_be_fresh || now - it->read_at >= LONGEST_INTERVAL);
     it->looked_at = now;
     if (looks_the_same && !is_due) {
         return;
@@ -112,8 +112,10 @@ const screen_t *inspector_screen(board_t *board)
     if (!board->feed->plan.started) {
         return &blank;
     }
-    if (!it->screen || is_quiet(board) || board->framing.is_closed ||
-        board->framing.bytes >= board->framing.bytes_before) {
+    const framing_t *framing = &board->framing;
+    const bool is_mid_frame =
+        !is_quiet(board) && !framing->is_closed && framing->bytes < framing->bytes_before;
+    if (!it->screen || !is_mid_frame) {
         read_if_new(board, board->now, true);
     }
     return it->screen;
@@ -129,13 +131,15 @@ const screen_t *inspector_share(board_t *board, ps_t at)
     return it->screen;
 }
 
-/* ---- Telling ---- */
+/* ---- Reporting ---- */
 
-static void tell_flaws(board_t *board)
+static void report_flaws(board_t *board)
 {
     inspector_t *it = &board->inspector;
-    for (const flaw_t *flaw = NULL;
-         it->judges && it->screen && (flaw = reader_next_flaw(it->reader, board->now));) {
+    if (!it->judges || !it->screen) {
+        return;
+    }
+    for (const flaw_t *flaw = NULL; (flaw = reader_next_flaw(it->reader, board->now));) {
         feed_emit(board->feed, &(event_t){EVENT_FINDING, (int32_t)flaw->rule, board->feed->clock.now,
                                           .x = SEVERITY_WARNING, .y = it->flaws++, .text = flaw->text,
                                           .line = flaw->site});
@@ -152,7 +156,7 @@ void inspector_end_slice(board_t *board)
         read_if_new(board, board->now, false);
         tracer_begin_round(it->tracer);
     }
-    tell_flaws(board);
+    report_flaws(board);
     screen_check_awaited(board);
 }
 
@@ -160,6 +164,6 @@ void inspector_finish(board_t *board)
 {
     if (board->inspector.tracer) {
         feed_screen(board->feed, inspector_screen(board));
-        tell_flaws(board);
+        report_flaws(board);
     }
 }

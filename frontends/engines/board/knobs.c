@@ -1,5 +1,5 @@
-/* What the window can work: a knob for each button, switch, encoder, voltage and reading that the script
- * names. Working one makes a statement of the script. */
+/* The window's controls: a knob for each button, switch, encoder, voltage and reading that the script names.
+ * When the user works one, that becomes a statement of the script. */
 #include "frontends/engines/board/board.h"
 
 #include <ctype.h>
@@ -20,7 +20,7 @@ static bool is_same(const knob_info_t *a, const knob_info_t *b)
     return a->kind == b->kind && a->pin.line == b->pin.line && a->pin.pressed_mv == b->pin.pressed_mv;
 }
 
-/* Those that the pane has no room for can still be worked by their keys. */
+/* A knob that the pane has no room for is left out, but its key still works. */
 void knobs_add(board_t *board, const knob_info_t *knob)
 {
     knobs_t *it = &board->knobs;
@@ -41,8 +41,11 @@ bool knobs_bind_key(board_t *board, span_t name, const knob_info_t *knob, int32_
         index++;
     }
     /* A board that is recognised as the firmware runs leaves the user's own keys alone. */
-    if (index == LIVE_KEYS || (*names[index] && board->running)) {
-        return index < LIVE_KEYS || board->running;
+    if (board->running && (index == LIVE_KEYS || *names[index])) {
+        return true;
+    }
+    if (index == LIVE_KEYS) {
+        return false;
     }
     knobs_add(board, knob);
     board->knobs.keys[index] = *knob;
@@ -77,25 +80,40 @@ static measure_t range_of(const board_t *board, const knob_info_t *knob)
     return range;
 }
 
+/* A slider's reading, or the volts on its pin. */
+static double value_of(const board_t *board, const knob_info_t *knob)
+{
+    if (knob->part) {
+        return knob->part->readings[knob->reading];
+    }
+    return MAX(board->lines[knob->pin.line].outside_mv, 0) / 1000.0;
+}
+
 static knob_t describe(const board_t *board, const knob_info_t *knob)
 {
     const line_state_t *line = &board->lines[knob->pin.line];
     knob_t it = {knob->kind};
-    snprintf(it.label, sizeof it.label, "%.20s%s%.14s", knob->target.s, knob->part ? " " : "",
-             knob->part ? range_of(board, knob).name : "");
+    if (knob->part) {
+        snprintf(it.label, sizeof it.label, "%.20s %.14s", knob->target.s, range_of(board, knob).name);
+    } else {
+        snprintf(it.label, sizeof it.label, "%.20s", knob->target.s);
+    }
     if (knob->kind == KNOB_BUTTON) {
-        it.share = line->pressed &&
-                   (knob->pin.pressed_mv == PRESS_EITHER_WAY || knob->pin.pressed_mv == line->outside_mv);
+        /* Buttons on a resistor ladder share a pin, and differ in their voltage. */
+        const bool is_this_button =
+            knob->pin.pressed_mv == PRESS_EITHER_WAY || knob->pin.pressed_mv == line->outside_mv;
+        it.share = line->pressed && is_this_button;
     } else if (knob->kind == KNOB_SWITCH) {
         it.share = board_level(board, knob->pin.line);
     } else if (knob->kind == KNOB_SLIDER) {
         const measure_t range = range_of(board, knob);
-        const double value =
-            knob->part ? knob->part->readings[knob->reading] : MAX(line->outside_mv, 0) / 1000.0;
+        const double value = value_of(board, knob);
         it.share = (float)((value - range.least) / (range.most - range.least));
-        snprintf(it.value, sizeof it.value, "%.15s",
-                 range.unit ? words("%g %s", value, range.unit).s
-                            : date_text(value).s + strlen("2025-06-15T"));
+        if (range.unit) {
+            snprintf(it.value, sizeof it.value, "%.15s", words("%g %s", value, range.unit).s);
+        } else {
+            snprintf(it.value, sizeof it.value, "%.15s", date_text(value).s + strlen("2025-06-15T"));
+        }
     }
     return it;
 }
@@ -110,16 +128,22 @@ void knobs_describe(board_t *board)
 
 /* ---- Working ---- */
 
-/* The largest power of ten of which the range has a few hundred. */
+/* A slider moves by the largest power of ten that gives it at least 300 steps. A date moves by minutes. */
 static double step_of(const measure_t *range)
 {
-    return range->unit ? pow(10, floor(log10((range->most - range->least) / 300))) : 60;
+    enum { FEWEST_STEPS = 300, SECONDS_PER_MINUTE = 60 };
+    if (!range->unit) {
+        return SECONDS_PER_MINUTE;
+    }
+    return pow(10, floor(log10((range->most - range->least) / FEWEST_STEPS)));
 }
 
 static words_t slide_to(const board_t *board, const knob_info_t *knob, double value)
 {
     const measure_t range = range_of(board, knob);
-    value = MAX(MIN(round(value / step_of(&range)) * step_of(&range), range.most), range.least);
+    const double step = step_of(&range);
+    const double rounded = round(value / step) * step;
+    value = MAX(MIN(rounded, range.most), range.least);
     if (!knob->part) {
         return words("set %s %gV", knob->target.s, value);
     }
@@ -133,9 +157,8 @@ static input_t turn(const board_t *board, const knob_info_t *knob, int32_t steps
         return (input_t){words("turn %s %+d", knob->target.s, steps), board->now, abs(steps) * DETENT_TIME};
     }
     const measure_t range = range_of(board, knob);
-    const double value = knob->part ? knob->part->readings[knob->reading]
-                                    : MAX(board->lines[knob->pin.line].outside_mv, 0) / 1000.0;
-    return (input_t){slide_to(board, knob, value + steps * step_of(&range)), board->now};
+    const double value = value_of(board, knob) + steps * step_of(&range);
+    return (input_t){slide_to(board, knob, value), board->now};
 }
 
 static input_t push(board_t *board, const knob_info_t *knob, bool down)

@@ -11,7 +11,7 @@ void lines_init(board_t *board)
 
 bool board_level(const board_t *board, line_t line)
 {
-    return board->levels[line / 8] >> line % 8 & 1;
+    return (board->levels[line / 8] >> (line % 8)) & 1;
 }
 
 int32_t board_millivolts(const board_t *board, line_t line)
@@ -20,9 +20,8 @@ int32_t board_millivolts(const board_t *board, line_t line)
     if (it->pad.drive == LEVEL_FLOATING && it->outside_mv != NOT_DRIVEN) {
         return it->outside_mv;
     }
-    return it->wire == LEVEL_HIGH || (it->wire == LEVEL_FLOATING && it->pad.pull == LEVEL_HIGH)
-               ? board->engine->supply_mv
-               : 0;
+    const level_t level = it->wire == LEVEL_FLOATING ? it->pad.pull : it->wire;
+    return level == LEVEL_HIGH ? board->engine->supply_mv : 0;
 }
 
 uint32_t board_read_port(board_t *board, line_t first, unsigned count)
@@ -66,7 +65,8 @@ void line_drive_wire(board_t *board, ps_t at, line_t line, level_t level, uint64
     line_state_t *it = &board->lines[line];
     if (it->wire != level) {
         it->wire = level;
-        if (!it->part) { /* or the search might take it for one of the display's */
+        /* A part's pin is kept from the search, which might take it for one of the display's. */
+        if (!it->part) {
             wiring_take(board, (activity_t){at, site, ACTIVITY_LINE, (uint8_t)level, line});
         }
     }
@@ -76,12 +76,11 @@ void line_drive_wire(board_t *board, ps_t at, line_t line, level_t level, uint64
 static void update_wire(board_t *board, ps_t at, line_t line)
 {
     const line_state_t *it = &board->lines[line];
-    line_drive_wire(board, at, line,
-                    it->pad.drive == LEVEL_FLOATING && it->held_low ? LEVEL_LOW : it->pad.drive, 0);
+    const bool device_pulls_low = it->pad.drive == LEVEL_FLOATING && it->held_low;
+    line_drive_wire(board, at, line, device_pulls_low ? LEVEL_LOW : it->pad.drive, 0);
     line_refresh(board, line);
 }
 
-/* Firmware lets go of a pin that it has driven only if a resistor will take it high. */
 void board_set_pad(board_t *board, ps_t at, line_t line, pad_t pad)
 {
     line_state_t *it = &board->lines[line];
@@ -90,7 +89,9 @@ void board_set_pad(board_t *board, ps_t at, line_t line, pad_t pad)
         return;
     }
     spi_run_until(board, at);
-    it->pulled_up |= pad.open_drain || (pad.drive == LEVEL_FLOATING && it->pad.drive != LEVEL_FLOATING);
+    /* Firmware that lets go of a pin that it has driven expects a resistor to take it high. */
+    const bool lets_go = pad.drive == LEVEL_FLOATING && it->pad.drive != LEVEL_FLOATING;
+    it->pulled_up |= pad.open_drain || lets_go;
     it->ever_driven |= pad.drive != LEVEL_FLOATING;
     const bool moves_part = it->part && (it->pad.drive == LEVEL_LOW) != (pad.drive == LEVEL_LOW);
     it->pad = pad;
@@ -155,10 +156,10 @@ void line_press(board_t *board, line_t line, int32_t millivolts)
         return;
     }
     it->pressed = true;
-    line_set_outside(board, line,
-                     millivolts != PRESS_EITHER_WAY ? millivolts
-                     : board_level(board, line)     ? 0
-                                                    : board->engine->supply_mv);
+    if (millivolts == PRESS_EITHER_WAY) { /* it goes to the opposite of its idle level */
+        millivolts = board_level(board, line) ? 0 : board->engine->supply_mv;
+    }
+    line_set_outside(board, line, millivolts);
 }
 
 void line_release(board_t *board, line_t line)

@@ -6,13 +6,14 @@
 
 enum { FIRST_ROOM = 256, LOG_LIMIT = 1 << 20, SITES_LIMIT = 1 << 18 };
 
-/* What has been searched in vain is dropped, but for the script's own events. */
+/* Drops the part of the log in which the search found nothing. The script's own events in it are kept. */
 static void drop_searched(wiring_state_t *it)
 {
     size_t kept = 0;
     for (size_t i = 0; i < it->from; i++) {
-        it->log[kept] = it->log[i];
-        kept += it->log[i].kind == ACTIVITY_SCRIPT;
+        if (it->log[i].kind == ACTIVITY_SCRIPT) {
+            it->log[kept++] = it->log[i];
+        }
     }
     memmove(it->log + kept, it->log + it->from, (it->count - it->from) * sizeof *it->log);
     memcpy(it->at_start, it->at_from, sizeof it->at_start);
@@ -25,11 +26,12 @@ bool log_grow(board_t *board)
     wiring_state_t *it = &board->wiring;
     const size_t room = MAX(2 * it->room, FIRST_ROOM);
     activity_t *larger = realloc(it->log, room * sizeof *larger);
-    if (larger) {
-        it->log = larger;
-        it->room = room;
+    if (!larger) {
+        return FAIL(board->feed->problem, "out of memory");
     }
-    return larger || FAIL(board->feed->problem, "out of memory");
+    it->log = larger;
+    it->room = room;
+    return true;
 }
 
 void log_add(board_t *board, activity_t activity)
@@ -41,11 +43,16 @@ void log_add(board_t *board, activity_t activity)
     if (it->count == it->room && !log_grow(board)) {
         return;
     }
-    if (!activity.site && activity.kind < ACTIVITY_STOP && it->sites_taken++ < SITES_LIMIT) {
-        activity.site = board_site(board);
+    const bool may_be_cited = activity.kind < ACTIVITY_STOP; /* an edge, a START or a byte */
+    if (may_be_cited && !activity.site) {
+        if (it->sites_taken < SITES_LIMIT) {
+            activity.site = board_site(board);
+        }
+        it->sites_taken++;
     }
-    activity.at =
-        MAX(activity.at, it->count && activity.kind == ACTIVITY_LINE ? it->log[it->count - 1].at : 0);
+    /* An edge is never earlier than the entry before it. */
+    const ps_t earliest = it->count > 0 && activity.kind == ACTIVITY_LINE ? it->log[it->count - 1].at : 0;
+    activity.at = MAX(activity.at, earliest);
     it->log[it->count++] = activity;
 }
 
@@ -61,7 +68,8 @@ void log_advance(board_t *board, size_t count)
 
 /* ---- For the search ---- */
 
-/* In the order of the pins, so that a port's are in a row. There is always room for those that are pinned. */
+/* Gives a channel to each line that is pinned, and to as many of those that move as there is room for. The
+ * channels are in the order of the pins, so that a port's are in a row. */
 static void name_channels(const board_t *board, size_t to, log_view_t *view, int8_t channel_of[LINES_MAX + 1])
 {
     const wiring_state_t *it = &board->wiring;
@@ -74,12 +82,16 @@ static void name_channels(const board_t *board, size_t to, log_view_t *view, int
     }
     for (role_t role = 0; role < ROLE_DATA; role++) {
         pinned[it->pinned.lines[role]] = true;
-        spare += !it->is_pinned[role];
+        if (!it->is_pinned[role]) {
+            spare++;
+        }
     }
     memset(channel_of, NO_CHANNEL, LINES_MAX + 1);
     for (size_t line = 0; line < LINES_MAX; line++) {
         if (pinned[line] || (moves[line] && spare > 0)) {
-            spare -= !pinned[line];
+            if (!pinned[line]) {
+                spare--;
+            }
             view->lines[count] = (line_t)line;
             view->channels.present |= channel_bit(count);
             view->channels.suggested[count] = board->lines[line].suggested;
@@ -103,20 +115,30 @@ const log_view_t *log_view(const board_t *board, size_t to)
     view.given.pins[ROLE_DATA] = NULL;
     for (role_t role = 0; role < ROLE_DATA; role++) {
         const int8_t channel = channel_of[it->pinned.lines[role]];
-        view.given.pins[role] = !it->is_pinned[role]    ? NULL
-                                : channel == NO_CHANNEL ? "none"
-                                                        : view.channels.names[channel];
+        if (!it->is_pinned[role]) {
+            view.given.pins[role] = NULL;
+        } else if (channel == NO_CHANNEL) {
+            view.given.pins[role] = "none";
+        } else {
+            view.given.pins[role] = view.channels.names[channel];
+        }
     }
-    samples[0] = (sample_t){(to > it->from ? it->log[it->from].at : 0) - MILLISECOND};
+    /* The first sample has the levels from just before the block. */
+    const ps_t begins_at = to > it->from ? it->log[it->from].at : 0;
+    samples[0] = (sample_t){begins_at - MILLISECOND};
     EACH_CHANNEL (channel, view.channels.present) {
-        samples[0].levels |= it->at_from[view.lines[channel]] != LEVEL_LOW ? channel_bit(channel) : 0;
+        if (it->at_from[view.lines[channel]] != LEVEL_LOW) {
+            samples[0].levels |= channel_bit(channel);
+        }
     }
     for (const activity_t *activity = it->log + it->from; activity < it->log + to; activity++) {
         const uint64_t bit = activity->kind == ACTIVITY_LINE ? channel_bit(channel_of[activity->line]) : 0;
         const sample_t last = samples[count - 1];
         const uint64_t levels = activity->value == LEVEL_LOW ? last.levels & ~bit : last.levels | bit;
         if (levels != last.levels) {
-            count += activity->at != last.at;
+            if (activity->at != last.at) { /* changes at the same instant share a sample */
+                count++;
+            }
             samples[count - 1] = (sample_t){activity->at, levels};
         }
     }

@@ -30,8 +30,8 @@ bool memento_load_storage(board_t *board, const memento_t *memento)
     if (out) {
         storage_write(board, out);
     }
-    return (out && fclose(out) == 0) ||
-           FAIL(board->feed->problem, "cannot keep the storage in a temporary file");
+    const bool is_kept = out && fclose(out) == 0;
+    return is_kept || FAIL(board->feed->problem, "cannot keep the storage in a temporary file");
 }
 
 bool memento_reach(const memento_t *memento, ps_t time)
@@ -43,8 +43,8 @@ bool memento_add(const memento_t *memento, const input_t *input)
 {
     char line[sizeof input->statement.s + 32];
     const int length = snprintf(line, sizeof line, "%" PRId64 " %s\n", input->at, input->statement.s);
-    return pwrite(memento->inputs, line, (size_t)length,
-                  MAX(size_of(memento->inputs), (off_t)sizeof(ps_t))) == length;
+    const off_t end = MAX(size_of(memento->inputs), (off_t)sizeof(ps_t)); /* leaves room for the time */
+    return pwrite(memento->inputs, line, (size_t)length, end) == length;
 }
 
 /* An input that this build cannot take, as for a pin that it lacks, is left out. */
@@ -55,10 +55,15 @@ replay_times_t memento_replay(board_t *board, const memento_t *memento)
     char *text = size >= sizeof(ps_t) ? calloc(size + 1, 1) : NULL;
     if (text && pread(memento->inputs, text, size, 0) == (ssize_t)size) {
         memcpy(&times.reached, text, sizeof times.reached);
-        for (char *line = text + sizeof(ps_t), *end = NULL; (end = strchr(line, '\n')); line = end + 1) {
+        char *line = text + sizeof(ps_t);
+        for (char *end = strchr(line, '\n'); end; end = strchr(line, '\n')) {
             *end = '\0';
-            const ps_t at = strtoll(line, &line, 10);
-            times.last_input = script_add(board, at, line) ? MAX(at, times.last_input) : times.last_input;
+            char *statement = NULL;
+            const ps_t at = strtoll(line, &statement, 10);
+            if (script_add(board, at, statement)) {
+                times.last_input = MAX(at, times.last_input);
+            }
+            line = end + 1;
         }
     }
     free(text);

@@ -63,8 +63,9 @@ static reason_t reset_loop(const board_t *board)
                             "function pointer or a stack that overflows",
     };
     const mishaps_t *it = &board->mishaps;
+    const bool may_be_meant = it->cause == RESTART_ON_REQUEST && board->panel.drew;
     reason_t reason = {RULE_PROGRAM_FAILED, SEVERITY_WARNING, it->restarted_at, it->restart_site};
-    if (it->restarts < RESTARTS_OF_A_LOOP || (it->cause == RESTART_ON_REQUEST && board->panel.drew)) {
+    if (it->restarts < RESTARTS_OF_A_LOOP || may_be_meant) {
         return (reason_t){RULE_NONE};
     }
     snprintf(reason.text, sizeof reason.text, "the firmware restarts over and over, %u times in %s, since %s",
@@ -72,7 +73,7 @@ static reason_t reset_loop(const board_t *board)
     return reason;
 }
 
-/* RAM that has run out may be why it restarts. */
+/* A fault of RAM comes first, since it may be the cause of the restarts. */
 reason_t mishaps_reason(const board_t *board)
 {
     return board->mishaps.memory.severity ? board->mishaps.memory : reset_loop(board);
@@ -106,8 +107,9 @@ reason_t mishaps_after_drawing(board_t *board)
 {
     const engine_t *engine = board->engine;
     const ps_t drawn_at = board->framing.data_at;
-    if (!engine->doing || !board->running || !board->panel.drew || drawn_at < 0 ||
-        board->now - drawn_at < LONG_SILENCE) {
+    const bool has_fallen_silent =
+        board->panel.drew && drawn_at >= 0 && board->now - drawn_at >= LONG_SILENCE;
+    if (!engine->doing || !board->running || !has_fallen_silent) {
         return (reason_t){RULE_NONE};
     }
     const engine_doing_t doing = engine->doing(engine->context);

@@ -54,7 +54,7 @@ bool run_reply(trace_t *trace)
     if (!has_network(trace)) {
         return false;
     }
-    trace_at_end(trace);
+    trace_at_end(trace); /* skips the spaces */
     trace->blame = trace->at;
     const char *end = *trace->at == '"' ? strchr(trace->at + 1, '"') : NULL;
     if (!end || (size_t)(end - trace->at) > sizeof part_of_url) {
@@ -66,8 +66,10 @@ bool run_reply(trace_t *trace)
     trace->at = end + 1;
     const span_t name = trace_rest(trace);
     path_beside(path, trace->feed->name, name);
-    return (name.length > 0 || REFUSE(trace, "the name of the file to reply with is missing")) &&
-           read_reply(trace, path, part_of_url);
+    if (name.length == 0) {
+        return REFUSE(trace, "the name of the file to reply with is missing");
+    }
+    return read_reply(trace, path, part_of_url);
 }
 
 /* ---- For the engine ---- */

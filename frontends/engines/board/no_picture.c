@@ -39,28 +39,32 @@ void board_failed(board_t *board, ps_t at, const char *text, ...)
 
 /* ---- I2C ---- */
 
-/* A scan calls every address once or twice, and the rules deal with those that were meant for the display. */
+/* The address of a device that the firmware needs and the board lacks; or -1. Addresses that were meant for
+ * the display are left to the rules. */
 static int absent_device(const i2c_t *i2c)
 {
-    unsigned refused = 0;
-    uint64_t least = UINT64_MAX;
-    int most = -1;
+    const uint8_t latest = i2c->last_refusal.value;
+    unsigned refused_addresses = 0;
+    uint64_t fewest_refusals = UINT64_MAX;
+    int most_refused = -1;
     for (unsigned address = 0; address < I2C_ADDRESSES; address++) {
-        refused += i2c->refusals[address] > 0;
-        least = i2c->refusals[address] ? MIN(least, i2c->refusals[address]) : least;
-        if (i2c->refusals[address] && !i2c_address_is_near(address) &&
-            (most < 0 || i2c->refusals[address] > i2c->refusals[most])) {
-            most = (int)address;
+        const uint64_t refusals = i2c->refusals[address];
+        if (refusals == 0) {
+            continue;
+        }
+        refused_addresses++;
+        fewest_refusals = MIN(fewest_refusals, refusals);
+        if (!i2c_address_is_near(address) && (most_refused < 0 || refusals > i2c->refusals[most_refused])) {
+            most_refused = (int)address;
         }
     }
-    if (refused < SCAN_ADDRESSES && i2c->refusals[i2c->last_refusal.value] &&
-        !i2c_address_is_near(i2c->last_refusal.value)) {
-        return i2c->last_refusal.value;
+    if (refused_addresses >= SCAN_ADDRESSES) {
+        /* A scan calls every address once or twice. One counts only if it was called both most and last. */
+        const bool stands_out = most_refused == latest && i2c->refusals[latest] > fewest_refusals;
+        return stands_out ? latest : -1;
     }
-    return most >= 0 && (refused < SCAN_ADDRESSES ||
-                         (most == i2c->last_refusal.value && i2c->refusals[most] > least))
-               ? most
-               : -1;
+    const bool latest_counts = i2c->refusals[latest] > 0 && !i2c_address_is_near(latest);
+    return latest_counts ? latest : most_refused;
 }
 
 static bool waits_for_device(const board_t *board, reason_t *reason)
@@ -102,8 +106,18 @@ static interest_t interest_in(const board_t *board, line_t line)
     if (board->now - board->polled_at[line / 8] > LATELY) {
         return INTEREST_NONE;
     }
-    return it->pad.pull != LEVEL_FLOATING || it->outside_mv != NOT_DRIVEN ? INTEREST_SET_UP
-                                                                          : INTEREST_IN_PORT;
+    const bool is_set_up = it->pad.pull != LEVEL_FLOATING || it->outside_mv != NOT_DRIVEN;
+    return is_set_up ? INTEREST_SET_UP : INTEREST_IN_PORT;
+}
+
+static interest_t greatest_interest(const board_t *board)
+{
+    interest_t most = INTEREST_NONE;
+    for (line_t line = 0; line < board->engine->line_count; line++) {
+        const interest_t interest = interest_in(board, line);
+        most = MAX(most, interest);
+    }
+    return most;
 }
 
 /* A pin that could interrupt is of no use to a processor that has halted. */
@@ -118,10 +132,7 @@ static bool polls_pins(const board_t *board, reason_t *reason)
 {
     enum { LISTED = 6 };
     const line_t lines = (line_t)board->engine->line_count;
-    interest_t most = INTEREST_NONE;
-    for (line_t line = 0; line < lines; line++) {
-        most = MAX(most, interest_in(board, line));
-    }
+    const interest_t most = greatest_interest(board);
     if (most == INTEREST_NONE || !is_alive(board)) {
         return false;
     }
@@ -129,7 +140,11 @@ static bool polls_pins(const board_t *board, reason_t *reason)
     line_t first = NO_LINE;
     unsigned count = 0;
     for (line_t line = 0; line < lines; line++) {
-        if (interest_in(board, line) == most && count++ < LISTED) {
+        if (interest_in(board, line) != most) {
+            continue;
+        }
+        count++;
+        if (count <= LISTED) {
             append(names, sizeof names, "%s%s (%d)", *names ? ", " : "", board_line_name(board, line).s,
                    board_level(board, line));
             first = MIN(first, line);
@@ -146,11 +161,7 @@ static bool polls_pins(const board_t *board, reason_t *reason)
 
 static bool reads_a_button(const board_t *board)
 {
-    interest_t most = INTEREST_NONE;
-    for (line_t line = 0; line < board->engine->line_count; line++) {
-        most = MAX(most, interest_in(board, line));
-    }
-    return most >= INTEREST_SET_UP && is_alive(board);
+    return greatest_interest(board) >= INTEREST_SET_UP && is_alive(board);
 }
 
 /* Firmware that asked for a sensor long ago, and now reads a button, has done without the sensor. */
@@ -198,11 +209,15 @@ static void say_where_it_is(const board_t *board, reason_t *reason, bool reached
         reached ? "nothing is drawn" : "no command or data reached the panel", time_text(board->now).s,
         doing.text.s);
     advise(board, reason, reached);
-    reason->rule =
-        reached || (stuck && !board->i2c.near_miss) ? RULE_FIRMWARE_STALLED : RULE_DISPLAY_NEVER_ON;
-    reason->severity = !reached || (stuck && !has_data)   ? SEVERITY_ERROR
-                       : has_data && board->now >= SECOND ? SEVERITY_WARNING
-                                                          : SEVERITY_NONE;
+    const bool has_stalled = reached || (stuck && !board->i2c.near_miss);
+    reason->rule = has_stalled ? RULE_FIRMWARE_STALLED : RULE_DISPLAY_NEVER_ON;
+    if (!reached || (stuck && !has_data)) {
+        reason->severity = SEVERITY_ERROR;
+    } else if (has_data && board->now >= SECOND) {
+        reason->severity = SEVERITY_WARNING;
+    } else {
+        reason->severity = SEVERITY_NONE;
+    }
 }
 
 reason_t no_picture_reason(board_t *board)
@@ -252,7 +267,7 @@ static void emit_reason(board_t *board, reason_t reason, uint16_t key)
     }
 }
 
-/* Such firmware may be right, so it gets no verdict. */
+/* Firmware that waits for something that is not modelled may be right, so the run ends with no verdict. */
 static bool is_beyond_the_model(board_t *board)
 {
     const engine_t *engine = board->engine;
@@ -268,6 +283,20 @@ static bool is_beyond_the_model(board_t *board)
             doing.text.s);
     }
     return doing.kind == ENGINE_BEYOND_MODEL;
+}
+
+/* Whether the absent device needs a note, since the reason that was reported is about something else. */
+static bool needs_note_on_device(const board_t *board, int address, rule_t reported)
+{
+    /* The panel's own pins can spell an address by chance, as those of a parallel bus do. */
+    const line_t scl = board->i2c.refused_on[address];
+    if (board->lines[scl].pins && board->panel.connection.bus != BUS_I2C) {
+        return false;
+    }
+    if (reported == RULE_FIRMWARE_STALLED) {
+        return has_moved_on_to_pins(board);
+    }
+    return reported != RULE_PERIPHERAL_SETUP;
 }
 
 void no_picture_report(board_t *board)
@@ -287,11 +316,7 @@ void no_picture_report(board_t *board)
     if (*parts.s) {
         feed_note(board->feed, "it uses %s, which oledsim does not model", parts.s);
     }
-    /* A parallel bus can spell an address by chance. */
-    if (address >= 0 &&
-        !(board->lines[board->i2c.refused_on[address]].pins && board->panel.connection.bus != BUS_I2C) &&
-        (reason.rule != RULE_FIRMWARE_STALLED || has_moved_on_to_pins(board)) &&
-        reason.rule != RULE_PERIPHERAL_SETUP) {
+    if (address >= 0 && needs_note_on_device(board, address, reason.rule)) {
         feed_note(board->feed,
                   "nothing answers at I2C address %02X; `device %02X` in a --script stands in for it",
                   address, address);

@@ -16,9 +16,12 @@ static bool follow(void *context, const event_t *event)
     event_t rest = *event;
     do {
         framing_step(board, &rest);
-        panel->drew |= panel->machine.step.kind == STEP_DATA
-                           ? rest.bytes && *rest.bytes
-                           : panel->machine.chip.reg[REG_ALL_ON] || panel->machine.chip.reg[REG_INVERSE];
+        if (panel->machine.step.kind == STEP_DATA) {
+            panel->drew |= rest.bytes && *rest.bytes;
+        } else {
+            /* Either of these lights the glass with no data. */
+            panel->drew |= panel->machine.chip.reg[REG_ALL_ON] || panel->machine.chip.reg[REG_INVERSE];
+        }
     } while (event_consume(&rest, panel->machine.step.count));
     return true;
 }
@@ -41,12 +44,16 @@ uint8_t panel_peek(const board_t *board)
 
 /* ---- Pins ---- */
 
+/* The site that was given, or else where the firmware is now. In a replay, it has long since moved on. */
 static uint64_t site_of(const board_t *board, uint64_t given)
 {
-    return given || board->panel.replaying ? given : board_site(board);
+    if (given || board->panel.replaying) {
+        return given;
+    }
+    return board_site(board);
 }
 
-/* While an expectation waits, the frame may end before any byte. */
+/* While an expectation waits, bytes go to the feed one by one, since the frame may end before any of them. */
 static bool hand_on(board_t *board, event_t event)
 {
     const framing_t *framing = &board->framing;
@@ -78,7 +85,9 @@ static bool emit(void *context, const event_t *event)
     } else if (it.kind == EVENT_BEGIN && !panel->replaying && panel->connection.lines[ROLE_SCLK] != NO_LINE) {
         it.step = board->lines[panel->connection.lines[ROLE_SCLK]].cycle;
     }
-    panel->res_armed &= it.kind != EVENT_WRITE || !panel->connection.res_guessed;
+    if (it.kind == EVENT_WRITE && panel->connection.res_guessed) {
+        panel->res_armed = false;
+    }
     return hand_on(board, it);
 }
 
@@ -105,9 +114,13 @@ void panel_commit(board_t *board)
 static void take_level(board_t *board, const activity_t *activity)
 {
     panel_t *panel = &board->panel;
-    uint32_t pins = board->lines[activity->line].pins & (panel->res_armed ? UINT32_MAX : ~(uint32_t)PIN_RES);
-    pins &= activity->value == LEVEL_FLOATING && bus_is_spi(panel->connection.bus) ? ~(uint32_t)PIN_CLOCK
-                                                                                   : UINT32_MAX;
+    uint32_t pins = board->lines[activity->line].pins;
+    if (!panel->res_armed) {
+        pins &= ~(uint32_t)PIN_RES;
+    }
+    if (activity->value == LEVEL_FLOATING && bus_is_spi(panel->connection.bus)) {
+        pins &= ~(uint32_t)PIN_CLOCK;
+    }
     const uint32_t levels = activity->value == LEVEL_LOW ? panel->levels & ~pins : panel->levels | pins;
     if (levels == panel->levels) {
         return;
@@ -139,6 +152,7 @@ void panel_take_spi(board_t *board, const spi_change_t *changes, size_t count, u
     size_t used = 0;
     panel_commit(board);
     uint32_t last = panel->levels;
+    /* A sample is kept only if it changes a level. This runs for every edge, so it avoids a branch. */
     for (const spi_change_t *it = changes; it < changes + count; it++) {
         const uint32_t pin = it->is_data ? PIN_DATA : PIN_CLOCK;
         const uint32_t levels = (last & ~pin) | (it->high * pin);
@@ -159,8 +173,9 @@ static void take_transfer(board_t *board, const activity_t *activity)
     feed_t *feed = board->feed;
     const connection_t *connection = &board->panel.connection;
     const uint8_t address = activity->value >> 1;
-    if (connection->bus != BUS_I2C || activity->line != connection->lines[ROLE_SCL] ||
-        (activity->kind != ACTIVITY_START && !feed->clock.in_transfer)) {
+    const bool is_panels_bus = connection->bus == BUS_I2C && activity->line == connection->lines[ROLE_SCL];
+    const bool is_in_transfer = activity->kind == ACTIVITY_START || feed->clock.in_transfer;
+    if (!is_panels_bus || !is_in_transfer) {
         return;
     }
     panel_commit(board);
@@ -176,7 +191,7 @@ static void take_transfer(board_t *board, const activity_t *activity)
     if (activity->kind == ACTIVITY_START) {
         bus_clock_set_cycle(&feed->clock, MAX(activity->cycle, 1));
         bus_clock_set_nacked(&feed->clock, !i2c_answers(board, activity->line, address));
-        feed_begin(feed, address, activity->value & 1);
+        feed_begin(feed, address, activity->value & ADDRESS_READ_BIT);
     } else if (activity->kind == ACTIVITY_WRITE) {
         feed_write(feed, &activity->value, 1, false);
     } else if (activity->kind == ACTIVITY_READ) {
@@ -250,7 +265,9 @@ bool panel_connect(board_t *board, const connection_t *connection)
     panel->levels = pins_idle_levels(connection->bus);
     for (role_t role = 0; role < ROLE_DATA; role++) {
         if (connection->lines[role] != NO_LINE) {
-            panel->levels |= board->lines[connection->lines[role]].pins |= role_pin(role);
+            line_state_t *line = &board->lines[connection->lines[role]];
+            line->pins |= role_pin(role);
+            panel->levels |= line->pins;
         }
     }
     plan_state(&feed->plan, SETTING_BUS, connection->bus);
@@ -264,24 +281,35 @@ bool panel_connect(board_t *board, const connection_t *connection)
     return true;
 }
 
-/* As firmware sets its pins up one by one, they may make a stray clock or strobe, which the reset then
- * undoes. Returns how much of the log that is. If RES# is not known, a pause is taken for it. */
-static size_t setting_up(const board_t *board, const activity_t *log, size_t count)
+/* As firmware sets its pins up one by one, they may make a stray clock or strobe, which the display's reset
+ * then undoes. Gives how many entries of the log come before the end of that reset. If RES# is not known, a
+ * pause is taken for the reset. */
+static size_t set_up_length(const board_t *board, const activity_t *log, size_t count)
 {
+    const ps_t pause = MILLISECOND / 2;
     const connection_t *it = &board->panel.connection;
     const line_t clock = it->lines[probe_clock_role(it->bus)];
+    const line_t res = it->lines[ROLE_RES];
     size_t length = 0;
     unsigned clocks = 0;
-    ps_t last = 0;
-    for (size_t i = 0; i < count && clocks <= STRAY_CLOCKS && it->bus != BUS_I2C; i++) {
-        if (log[i].kind == ACTIVITY_LINE && board->lines[log[i].line].pins) {
-            const bool released = log[i].line == it->lines[ROLE_RES] && log[i].value == LEVEL_HIGH;
-            length = released                                                               ? i + 1
-                     : it->lines[ROLE_RES] == NO_LINE && log[i].at - last > MILLISECOND / 2 ? i
-                                                                                            : length;
-            clocks += log[i].line == clock && log[i].value == LEVEL_HIGH;
-            last = log[i].at;
+    ps_t last_at = 0;
+    if (it->bus == BUS_I2C) {
+        return 0;
+    }
+    for (size_t i = 0; i < count && clocks <= STRAY_CLOCKS; i++) {
+        if (log[i].kind != ACTIVITY_LINE || !board->lines[log[i].line].pins) {
+            continue;
         }
+        const bool rises = log[i].value == LEVEL_HIGH;
+        if (log[i].line == res && rises) {
+            length = i + 1;
+        } else if (res == NO_LINE && log[i].at - last_at > pause) {
+            length = i;
+        }
+        if (log[i].line == clock && rises) {
+            clocks++;
+        }
+        last_at = log[i].at;
     }
     return length;
 }
@@ -289,13 +317,13 @@ static size_t setting_up(const board_t *board, const activity_t *log, size_t cou
 void panel_replay(board_t *board, const activity_t *log, size_t count, const uint8_t *levels)
 {
     panel_t *panel = &board->panel;
-    const size_t quiet = setting_up(board, log, count);
+    const size_t first_decoded = set_up_length(board, log, count);
     panel->replaying = true;
     for (size_t line = 0; line < LINES_MAX; line++) {
-        take_level(board, &(activity_t){0, 0, ACTIVITY_LINE, levels[line], (line_t)line});
+        take_level(board, &(activity_t){.kind = ACTIVITY_LINE, .value = levels[line], .line = (line_t)line});
     }
     for (size_t i = 0; i <= count; i++) {
-        if (i == quiet) {
+        if (i == first_decoded) {
             panel->decoding = panel->pending = true;
             panel_commit(board);
         }
@@ -309,16 +337,20 @@ void panel_replay(board_t *board, const activity_t *log, size_t count, const uin
 
 /* ---- Results ---- */
 
-/* A peripheral's own edges follow from its registers. Those that the processor makes rest on its cycle
- * counts. */
+/* A bit for each timing figure that is only an estimate, because the engine does not count cycles exactly. An
+ * SPI peripheral's own edges follow from its registers, so then only those of D/C and CS# are in doubt. */
 static uint64_t estimated_figures(const board_t *board)
 {
     const connection_t *it = &board->panel.connection;
     const bool by_peripheral = bus_is_spi(it->bus) && it->lines[ROLE_SCLK] != NO_LINE &&
                                board->lines[it->lines[ROLE_SCLK]].suggested;
-    return !board->engine->cycle_doubt ? 0
-           : by_peripheral             ? 1U << T_AS | 1U << T_AH | 1U << T_CSS | 1U << T_CSH
-                                       : UINT64_MAX;
+    if (!board->engine->cycle_doubt) {
+        return 0;
+    }
+    if (by_peripheral) {
+        return 1U << T_AS | 1U << T_AH | 1U << T_CSS | 1U << T_CSH;
+    }
+    return UINT64_MAX;
 }
 
 void panel_report(board_t *board, ps_t now, bool last)

@@ -3,7 +3,8 @@
 
 #include <stdlib.h>
 
-/* Calls one of the part's functions, if it has it, and takes up what that has changed. */
+/* Calls one of the part's functions, unless that is NULL. Then the part's pin follows `holds_low`, and the
+ * slice is cut short if the part's alarm falls within it. */
 static void call(board_t *board, part_t *part, ps_t at, void (*function)(part_t *part))
 {
     part->now = MAX(part->now, at);
@@ -23,11 +24,13 @@ static void call(board_t *board, part_t *part, ps_t at, void (*function)(part_t 
 
 socket_t *parts_find(const board_t *board, bool on_i2c, uint16_t place)
 {
-    socket_t *it = board->sockets;
-    while (it && ((it->part.type->bus == PART_ON_I2C) != on_i2c || it->part.place != place)) {
-        it = it->next;
+    for (socket_t *it = board->sockets; it; it = it->next) {
+        const bool is_on_i2c = it->part.type->bus == PART_ON_I2C;
+        if (is_on_i2c == on_i2c && it->part.place == place) {
+            return it;
+        }
     }
-    return it;
+    return NULL;
 }
 
 const part_t *board_next_part(const board_t *board, const part_t *after)
@@ -45,7 +48,8 @@ socket_t *parts_add(board_t *board, const part_type_t *type, uint16_t place)
     if (!it) {
         return NULL;
     }
-    it->part = (part_t){type, place, it + 1, (uint8_t *)(it + 1) + type->state_size, .alarm = NEVER};
+    uint8_t *state = (uint8_t *)(it + 1); /* the state and then the memory follow the socket */
+    it->part = (part_t){type, place, .state = state, .memory = state + type->state_size, .alarm = NEVER};
     socket_t **last = &board->sockets;
     while (*last) {
         last = &(*last)->next;
@@ -56,8 +60,8 @@ socket_t *parts_add(board_t *board, const part_type_t *type, uint16_t place)
     }
     if (type->memory_size) {
         const words_t where = type->bus == PART_ON_I2C ? words("%02X", place) : board_line_name(board, place);
-        board_keep(board,
-                   (memory_t){words("%s@%s", type->name, where.s), 0, it->part.memory, type->memory_size});
+        const words_t name = words("%s@%s", type->name, where.s);
+        board_keep(board, (memory_t){name, .bytes = it->part.memory, .size = type->memory_size});
     }
     return it;
 }
@@ -147,16 +151,29 @@ void parts_pin_moved(board_t *board, ps_t at, part_t *part, bool low)
     call(board, part, at, low ? part->type->start : NULL);
 }
 
+/* The first part on SPI whose chip select is low; or NULL. */
+static part_t *selected_part(const board_t *board)
+{
+    for (socket_t *it = board->sockets; it; it = it->next) {
+        if (it->attached && it->part.type->bus == PART_ON_SPI &&
+            board->lines[it->part.place].wire == LEVEL_LOW) {
+            return &it->part;
+        }
+    }
+    return NULL;
+}
+
+/* A part sends whole bytes, so the bits past the end of the word are dropped. */
 uint32_t parts_spi_reply(board_t *board, unsigned bits)
 {
-    socket_t *it = board->sockets;
-    while (it && !(it->attached && it->part.type->bus == PART_ON_SPI &&
-                   board->lines[it->part.place].wire == LEVEL_LOW)) {
-        it = it->next;
+    part_t *part = selected_part(board);
+    if (!part) {
+        return 0;
     }
     uint32_t word = 0;
-    for (unsigned taken = 0; it && taken < bits; taken += 8) {
-        word = word << 8 | it->part.type->read(&it->part);
+    unsigned taken = 0;
+    for (; taken < bits; taken += 8) {
+        word = word << 8 | part->type->read(part);
     }
-    return word >> (8 - bits % 8) % 8;
+    return word >> (taken - bits);
 }

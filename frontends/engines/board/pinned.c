@@ -33,7 +33,7 @@ static bool pin_role(board_t *board, role_t role, span_t name)
     return false;
 }
 
-static bool names_any(const wiring_t *given)
+static bool names_pin_or_bus(const wiring_t *given)
 {
     bool any = given->has[SETTING_BUS];
     for (role_t role = 0; role < ROLE_DATA; role++) {
@@ -47,13 +47,15 @@ static bool names_any(const wiring_t *given)
 bool board_wire(board_t *board)
 {
     const wiring_t *given = &board->feed->plan.given;
-    const bool own = board->info && !names_any(given);
+    const bool uses_boards_wiring = board->info && !names_pin_or_bus(given);
     connection_t *pinned = &board->wiring.pinned;
     for (role_t role = 0; role < ROLE_DATA; role++) {
         words_t room;
         const char *named = wiring_pin(given, role, false, &room);
-        const span_t name =
-            own ? boards_look_up(board->info->wiring, span_of(role_ids[role])) : span_of(named ? named : "");
+        span_t name = span_of(named ? named : "");
+        if (uses_boards_wiring) {
+            name = boards_look_up(board->info->wiring, span_of(role_ids[role]));
+        }
         if (name.length > 0 && !pin_role(board, role, name)) {
             return false;
         }

@@ -6,9 +6,9 @@
 
 enum { HEARD_ROOM = 2 << 20, WANTED_MAX = 127, QUOTED_MAX = 200 };
 
-/* ---- The serial port. Line ends differ from one program to the next, so CR is left out on both sides. ----
- */
+/* ---- The serial port ---- */
 
+/* Line ends differ from one program to the next, so CR is left out of what is expected and what is heard. */
 bool run_expect_serial(trace_t *trace)
 {
     board_t *board = script_board(trace);
@@ -22,14 +22,20 @@ bool run_expect_serial(trace_t *trace)
         return false;
     }
     for (size_t i = 0; i < length; i++) {
-        text[kept] = text[i];
-        kept += text[i] != '\r';
+        if (text[i] != '\r') {
+            text[kept++] = text[i];
+        }
     }
     if (kept == 0) {
         return REFUSE(trace, "the text must have something in it");
     }
-    board->heard = board->heard ? board->heard : malloc(HEARD_ROOM);
-    return (board->heard || REFUSE(trace, "out of memory")) && script_is_within_run(trace, "comes at") &&
+    if (!board->heard) {
+        board->heard = malloc(HEARD_ROOM);
+    }
+    if (!board->heard) {
+        return REFUSE(trace, "out of memory");
+    }
+    return script_is_within_run(trace, "comes at") &&
            script_add_step(trace, (script_step_t){SCRIPT_EXPECT_SERIAL,
                                                   .event = script_claim(trace, (span_t){text, kept})});
 }
@@ -58,14 +64,17 @@ static void quote(char *out, size_t size, span_t text)
     for (const char *c = text.at; c < text.at + text.length; c++) {
         if (*c == '\n') {
             append(out, size, "\\n");
+        } else if ((uint8_t)*c < ' ') {
+            append(out, size, "\\x%02X", *c);
         } else {
-            append(out, size, (uint8_t)*c < ' ' ? "\\x%02X" : "%c", *c);
+            append(out, size, "%c", *c);
         }
     }
     append(out, size, "\"");
 }
 
-/* What has been found is used up, so the same line twice needs the text twice. */
+/* The output is used up as far as the text that is found. So to expect a text twice, it must be printed
+ * twice. */
 static void judge_serial(board_t *board, script_step_t *step)
 {
     const span_t text = {step->event.text, step->event.count};

@@ -6,16 +6,7 @@
 
 /* ---- Reading them ---- */
 
-/* Takes that word, if it is next. */
-static bool take_keyword(trace_t *trace, const char *keyword)
-{
-    const char *start = trace->at;
-    const bool found = span_is(trace_word(trace), keyword);
-    trace->at = found ? trace->at : start;
-    return found;
-}
-
-/* The step's text is in `text`, until it is added. */
+/* The step points into `text`, which must last until the step is added. */
 static bool take_text(trace_t *trace, script_step_t *step, char text[ELEMENT_TEXT_SIZE])
 {
     board_t *board = script_board(trace);
@@ -39,15 +30,15 @@ static bool take_text(trace_t *trace, script_step_t *step, char text[ELEMENT_TEX
 bool run_expect(trace_t *trace)
 {
     char text[ELEMENT_TEXT_SIZE] = "";
-    if (take_keyword(trace, "serial")) {
+    if (script_take_keyword(trace, "serial")) {
         return run_expect_serial(trace);
     }
-    if (take_keyword(trace, "pin")) {
+    if (script_take_keyword(trace, "pin")) {
         return run_expect_pin(trace);
     }
-    const bool is_denied = take_keyword(trace, "no");
+    const bool is_denied = script_take_keyword(trace, "no");
     script_step_t step = {SCRIPT_EXPECT_TEXT, .value = !is_denied};
-    if (!take_keyword(trace, "text")) {
+    if (!script_take_keyword(trace, "text")) {
         return is_denied ? REFUSE(trace, "after `expect no` comes `text`") : trace_expect(trace);
     }
     return take_text(trace, &step, text) && script_add_step(trace, step);
@@ -58,7 +49,7 @@ bool run_wait(trace_t *trace)
     char text[ELEMENT_TEXT_SIZE] = "";
     script_step_t step = {SCRIPT_AWAIT};
     ps_t time = 0;
-    if (!take_keyword(trace, "text")) {
+    if (!script_take_keyword(trace, "text")) {
         return trace_wait(trace);
     }
     if (!take_text(trace, &step, text) || !script_add_step(trace, step)) {
@@ -83,8 +74,9 @@ static void fail(board_t *board, script_step_t *step, const screen_t *screen, co
 {
     char said[300];
     screen_quote(screen, said, sizeof said);
+    const bool is_partly_read = screen_has_pictures(screen) && *said == '"';
     script_fail(board, step, "the screen %s \"%s\"%s\nit says %s%s", before, step->event.text, after, said,
-                screen_has_pictures(screen) && *said == '"' ? "; the rest could not be read as text" : "");
+                is_partly_read ? "; the rest could not be read as text" : "");
 }
 
 /* If nothing on a lit screen can be read, any text may be there. */
@@ -101,10 +93,14 @@ static bool is_unreadable(const screen_t *screen)
 /* There is no screen in a trial run. */
 void screen_judge_text(board_t *board, script_step_t *step, const screen_t *screen)
 {
-    const bool says = screen && screen_says(screen, span_of(step->event.text));
-    if (screen && is_unreadable(screen)) {
+    if (!screen) {
+        return;
+    }
+    const bool says = screen_says(screen, span_of(step->event.text));
+    const bool should_say = step->value > 0;
+    if (is_unreadable(screen)) {
         fail(board, step, screen, "could not be read, so it is not known whether it says", "");
-    } else if (screen && says != (step->value > 0)) {
+    } else if (says != should_say) {
         fail(board, step, screen, says ? "says" : "does not say", "");
     }
 }

@@ -23,10 +23,20 @@ board_t *script_board(trace_t *trace)
     return ((script_reader_t *)trace)->board;
 }
 
+bool script_take_keyword(trace_t *trace, const char *keyword)
+{
+    const char *start = trace->at;
+    const bool found = span_is(trace_word(trace), keyword);
+    if (!found) {
+        trace->at = start;
+    }
+    return found;
+}
+
 uint64_t script_site(trace_t *trace, uint64_t line)
 {
-    return sites_add(&script_board(trace)->feed->sites, &(frame_t){"", trace->feed->name, (uint32_t)line}, 1,
-                     0);
+    const frame_t frame = {"", trace->feed->name, (uint32_t)line};
+    return sites_add(&script_board(trace)->feed->sites, &frame, 1, 0);
 }
 
 bool script_is_within_run(trace_t *trace, const char *verb)
@@ -52,6 +62,7 @@ void script_fail(board_t *board, script_step_t *step, const char *format, ...)
     va_start(arguments, format);
     vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
+    /* One allocation holds the message and then the source, each with its NUL. */
     if (asprintf(&texts, "%s%c%s", message, '\0', step->event.source) < 0) {
         problem_set(board->feed->problem, "out of memory");
         return;
@@ -75,8 +86,11 @@ static void *make_room(void *list, size_t count, size_t *room, size_t size)
     if (count < *room) {
         return list;
     }
-    void *larger = realloc(list, MAX(2 * *room, FIRST_ROOM) * size);
-    *room = larger ? MAX(2 * *room, FIRST_ROOM) : *room;
+    const size_t new_room = MAX(2 * *room, FIRST_ROOM);
+    void *larger = realloc(list, new_room * size);
+    if (larger) {
+        *room = new_room;
+    }
     return larger;
 }
 
@@ -87,13 +101,18 @@ bool script_add_step(trace_t *trace, script_step_t step)
     const char *source = step.event.source ? step.event.source : "";
     const size_t length = step.kind == SCRIPT_EVENT ? strlen(text) : step.event.count;
     const bool is_file = trace->stream->line > 0;
-    if (is_file && (script->count >= STEPS_LIMIT || trace->stream->position > SIZE_LIMIT)) {
-        return REFUSE(trace, "the script is past the limit of %s",
-                      script->count >= STEPS_LIMIT ? "65,536 steps" : "16 MiB");
+    if (is_file && script->count >= STEPS_LIMIT) {
+        return REFUSE(trace, "the script is past the limit of 65,536 steps");
+    }
+    if (is_file && trace->stream->position > SIZE_LIMIT) {
+        return REFUSE(trace, "the script is past the limit of 16 MiB");
     }
     script_step_t *steps = make_room(script->steps, script->count, &script->room, sizeof step);
-    script->steps = steps ? steps : script->steps;
-    step.texts = steps ? calloc(length + strlen(source) + 2, 1) : NULL;
+    if (!steps) {
+        return REFUSE(trace, "out of memory");
+    }
+    script->steps = steps;
+    step.texts = calloc(length + strlen(source) + 2, 1); /* the text and then the source, each with a NUL */
     if (!step.texts) {
         return REFUSE(trace, "out of memory");
     }
@@ -111,8 +130,11 @@ bool script_add_step(trace_t *trace, script_step_t step)
 static bool add_line(script_t *script, script_line_t line, span_t text)
 {
     script_line_t *lines = make_room(script->lines, script->line_count, &script->line_room, sizeof line);
-    script->lines = lines ? lines : script->lines;
-    line.text = lines ? strndup(text.at, text.length) : NULL;
+    if (!lines) {
+        return false;
+    }
+    script->lines = lines;
+    line.text = strndup(text.at, text.length);
     if (!line.text) {
         return false;
     }
@@ -151,13 +173,13 @@ static bool take_event(void *context, const event_t *event)
         return REFUSE(&reader->trace, "this comes at %s, after --for has ended the run",
                       time_text(event->at).s);
     }
-    if (event->kind == EVENT_EXPECT && event->expect == EXPECT_PICTURE && !options->accept &&
-        options->verb != VERB_DECODE && access(event->text, R_OK) < 0) {
+    const bool judges_picture =
+        event->kind == EVENT_EXPECT && event->expect == EXPECT_PICTURE && options->verb != VERB_DECODE;
+    if (judges_picture && !options->accept && access(event->text, R_OK) < 0) {
         return REFUSE(&reader->trace, "%s: %s; `--accept` writes it from this run", event->text,
                       strerror(errno));
     }
-    board->inspector.is_needed |=
-        event->kind == EVENT_EXPECT && event->expect == EXPECT_PICTURE && options->verb != VERB_DECODE;
+    board->inspector.is_needed |= judges_picture;
     copy.line = script_site(&reader->trace, event->line);
     return script_add_step(&reader->trace, (script_step_t){SCRIPT_EVENT, .event = copy});
 }
@@ -176,16 +198,20 @@ static bool take_line(script_reader_t *reader, const char *line)
     script_t *script = &reader->board->script;
     const size_t steps = script->count;
     const ps_t at = reader->feed.clock.now;
-    const bool good = trace_statement(&reader->trace, line, line);
+    if (!trace_statement(&reader->trace, line, line)) {
+        return false;
+    }
     const ps_t until = reader->feed.clock.now;
     const span_t text = span_trim(span_of(line));
-    const bool is_wait =
-        script->count == steps && (until > at || span_starts(text, "at") || span_starts(text, "wait"));
-    if (good && is_wait && span_starts(text, "at") && reader->board->inspector.is_needed) {
+    const bool is_at = span_starts(text, "at");
+    const bool added_no_step = script->count == steps;
+    const bool is_wait = added_no_step && (until > at || is_at || span_starts(text, "wait"));
+    if (is_wait && is_at && reader->board->inspector.is_needed) {
+        /* A `wait text` before it may end early, which must not move what follows. */
         return script_add_step(&reader->trace, (script_step_t){SCRIPT_AT});
     }
-    if (!good || is_wait || text.length == 0) {
-        return good;
+    if (is_wait || text.length == 0) {
+        return true;
     }
     return add_line(script, (script_line_t){at, until}, text) || REFUSE(&reader->trace, "out of memory");
 }
@@ -212,9 +238,10 @@ bool script_read(board_t *board, const char *path)
     for (const char *line = NULL; good && (line = stream_line(&stream, &length));) {
         good = take_line(&reader, line);
     }
-    good =
-        good && !stream.failed &&
-        (reader.trace.any_statement || STREAM_FAIL(&stream, "there are only comments and blank lines in it"));
+    good = good && !stream.failed;
+    if (good && !reader.trace.any_statement) {
+        good = STREAM_FAIL(&stream, "there are only comments and blank lines in it");
+    }
     plan_allow(&board->feed->plan, &reader.feed.plan.allowed);
     board->script.length = reader.feed.clock.now;
     stream_close(&stream);
@@ -264,7 +291,12 @@ static const char *pin_of_press(const script_line_t *line, const script_line_t *
     const char *pin = line->text + strlen("hold ");
     const bool is_pair =
         span_starts(span_of(line->text), "hold ") && span_starts(span_of(next->text), "release ");
-    return is_pair && !strpbrk(pin, "#/") && strcmp(pin, next->text + strlen("release ")) == 0 ? pin : NULL;
+    if (!is_pair) {
+        return NULL;
+    }
+    const bool may_have_comment = strpbrk(pin, "#/");
+    const bool is_same_pin = strcmp(pin, next->text + strlen("release ")) == 0;
+    return is_same_pin && !may_have_comment ? pin : NULL;
 }
 
 void script_write(const script_t *script, ps_t end, FILE *out)
@@ -314,8 +346,10 @@ static void take_step(board_t *board, script_step_t *step)
     case SCRIPT_EXPECT_TEXT:
     case SCRIPT_EVENT: break;
     }
-    if (step->kind == SCRIPT_EXPECT_TEXT || step->event.kind != EVENT_WAIT) {
-        wiring_take(board, (activity_t){step->at, board->script.done, ACTIVITY_SCRIPT});
+    /* A mark, an expectation or a finding goes to the panel in its turn among the traffic. */
+    const bool has_event = step->event.kind != EVENT_WAIT;
+    if (step->kind == SCRIPT_EXPECT_TEXT || has_event) {
+        wiring_take(board, (activity_t){step->at, .site = board->script.done, .kind = ACTIVITY_SCRIPT});
     }
 }
 
@@ -327,10 +361,16 @@ void script_bring_forward(script_t *script, ps_t end, ps_t by)
     }
     const ps_t fixed = step < script->count ? script->steps[step].at : NEVER;
     for (script_line_t *it = script->lines; it < script->lines + script->line_count && it->at < fixed; it++) {
-        it->at -= it->at >= end ? by : 0;
-        it->until -= it->until >= end ? by : 0;
+        if (it->at >= end) {
+            it->at -= by;
+        }
+        if (it->until >= end) {
+            it->until -= by;
+        }
     }
-    script->length -= fixed == NEVER ? by : 0;
+    if (fixed == NEVER) {
+        script->length -= by;
+    }
 }
 
 void script_run_until(board_t *board, ps_t time)

@@ -25,8 +25,8 @@ typedef enum {
     SCRIPT_HTTP,          /* a request that holds `event.source` gets those bytes */
     SCRIPT_EVENT,         /* a mark or an expectation */
     SCRIPT_EXPECT_TEXT,   /* the screen says `event.text` if `value` is 1; or does not */
-    SCRIPT_AWAIT,         /* it is to say that before the next of these steps, */
-    SCRIPT_GIVE_UP,       /* which comes `value` picoseconds later */
+    SCRIPT_AWAIT,         /* begins to wait for the screen to say `event.text` */
+    SCRIPT_GIVE_UP,       /* ends that wait, `value` picoseconds after it began */
     SCRIPT_EXPECT_SERIAL, /* the firmware has printed `event.text` */
     SCRIPT_EXPECT_PIN,    /* `line` is at the level `value` */
     SCRIPT_AT,            /* the steps from here on keep their times, however soon a wait ends */
@@ -58,7 +58,7 @@ typedef struct {
     ps_t length; /* of the user's file */
 } script_t;
 
-/* A board's own, which has only `key` and `set` lines. */
+/* Adds a board's own script, which has only `key` and `set` lines. */
 void script_add_builtin(board_t *board, const char *text);
 
 /* A problem names the script and its line. */
@@ -75,7 +75,8 @@ void script_write(const script_t *script, ps_t end, FILE *out);
 
 void script_free(script_t *script);
 
-/* A wait that would have lasted until `end` is over so much sooner. */
+/* A wait that would have lasted until `end` is over sooner by `by`. What follows it moves up by as much, as
+ * far as the next `at`. */
 void script_bring_forward(script_t *script, ps_t end, ps_t by);
 
 /* Takes the steps that are due. */
@@ -91,6 +92,9 @@ extern const statement_t script_statements[];
 
 board_t *script_board(trace_t *trace);
 
+/* Takes that word, if it is next. */
+bool script_take_keyword(trace_t *trace, const char *keyword);
+
 /* Text in straight quotes, with C's escapes. `example` is for the message if it is not. */
 bool script_quoted(trace_t *trace, char *text, size_t size, size_t *length, const char *example);
 
@@ -103,10 +107,11 @@ bool script_is_within_run(trace_t *trace, const char *verb);
 /* The event of a step that is to be judged: its text, and its line of the script. */
 event_t script_claim(trace_t *trace, span_t text);
 
-/* Makes that event into the finding that it does not hold. `format` gives a message, a newline and a hint. */
+/* Replaces the step's event with an error: its expectation has failed. `format` gives a message, a newline
+ * and a hint. */
 void script_fail(board_t *board, script_step_t *step, const char *format, ...) PRINTF_LIKE(3, 4);
 
-/* At the time that the script has reached. The step gets its own copy of the event's texts. */
+/* Adds a step at the time that the script has reached. It gets its own copy of the event's texts. */
 bool script_add_step(trace_t *trace, script_step_t step);
 
 #endif

@@ -1,24 +1,34 @@
-/* Turns an SPI peripheral's words into edges. They are made only when time is seen to have passed, so the
- * engine needs one timer for a word, and CS# or D/C that moves too soon still lands between the
+/* Turns an SPI peripheral's words into edges. An edge is made only once the board has reached its time. So
+ * the engine needs just one timer for a word, and if CS# or D/C moves too soon, that still comes between the
  * right bits. */
 #include "frontends/engines/board/board.h"
 
 /* Assumed: how long after a clock edge MOSI moves. */
 #define OUTPUT_DELAY (5 * NANOSECOND)
 
-/* Edge 0 is the start of the word, on which modes 0 and 2 put out their first bit. */
+/* Gives the next change of the clock or the data, and moves on to the one after it. Edge 0 is the start of
+ * the word, on which modes 0 and 2 put out their first bit. */
 static inline spi_change_t take_step(shifter_t *it)
 {
     const spi_word_t *word = &it->word;
+    const bool is_data = it->step & 1;
     const unsigned edge = it->step / 2;
+    const bool is_odd_edge = edge & 1;
     const unsigned bit = edge / 2;
-    const spi_change_t change = {it->next, it->step & 1,
-                                 it->step & 1
-                                     ? word->word >> (word->lsb_first ? bit : word->bits - 1 - bit) & 1
-                                     : (edge & 1) != word->cpol};
-    it->step += !(it->step & 1) && !((edge & 1) == word->cpha && bit < word->bits) ? 2 : 1;
-    it->next = word->at + it->step / 2 * word->half_cycle +
-               (it->step & 1 ? MIN(OUTPUT_DELAY, word->half_cycle / 2) : 0);
+    spi_change_t change = {it->next, is_data};
+    if (is_data) {
+        const unsigned shift = word->lsb_first ? bit : word->bits - 1 - bit;
+        change.high = (word->word >> shift) & 1;
+        it->step++;
+    } else {
+        const bool data_follows = is_odd_edge == word->cpha && bit < word->bits;
+        change.high = is_odd_edge != word->cpol;
+        it->step += data_follows ? 1 : 2;
+    }
+    it->next = word->at + it->step / 2 * word->half_cycle;
+    if (it->step & 1) {
+        it->next += MIN(OUTPUT_DELAY, word->half_cycle / 2);
+    }
     return change;
 }
 
@@ -33,6 +43,7 @@ static void shift_until(board_t *board, shifter_t *it, ps_t time)
     const spi_word_t *word = &it->word;
     spi_change_t changes[SPI_CHANGES_MAX];
     size_t count = 0;
+    enum { CLOCK, DATA }; /* as `is_data` counts them */
     level_t levels[2] = {board->lines[word->clock].wire, board->lines[word->data].wire};
     const bool direct = panel_has_spi(board, word);
     do {
@@ -41,8 +52,8 @@ static void shift_until(board_t *board, shifter_t *it, ps_t time)
         levels[change->is_data] = level_of(change->high);
     } while (direct && it->next <= time && !is_done(it));
     if (direct) {
-        board->lines[word->clock].wire = levels[0];
-        board->lines[word->data].wire = levels[1];
+        board->lines[word->clock].wire = levels[CLOCK];
+        board->lines[word->data].wire = levels[DATA];
         panel_take_spi(board, changes, count, word->site);
     } else {
         line_drive_wire(board, changes->at, changes->is_data ? word->data : word->clock,
@@ -57,7 +68,9 @@ void spi_run_until(board_t *board, ps_t time)
     while (spi->busy > 0) {
         shifter_t *first = spi->shifters;
         for (shifter_t *it = first + 1; it < spi->shifters + spi->busy; it++) {
-            first = it->next < first->next ? it : first;
+            if (it->next < first->next) {
+                first = it;
+            }
         }
         if (first->next > time) {
             return;
@@ -69,13 +82,15 @@ void spi_run_until(board_t *board, ps_t time)
     }
 }
 
+/* A word waits for the one before it on the same clock. If every shifter is busy, it waits for them all. */
 static void shift_out(board_t *board, const spi_word_t *word)
 {
     spi_t *spi = &board->spi;
     ps_t start = word->at;
     for (const shifter_t *it = spi->shifters; it < spi->shifters + spi->busy; it++) {
         if (it->word.clock == word->clock || spi->busy == SHIFTERS) {
-            start = MAX(start, it->word.at + (ps_t)2 * it->word.bits * it->word.half_cycle);
+            const ps_t ends_at = it->word.at + (ps_t)2 * it->word.bits * it->word.half_cycle;
+            start = MAX(start, ends_at);
         }
     }
     spi_run_until(board, start);
@@ -88,7 +103,7 @@ static void shift_out(board_t *board, const spi_word_t *word)
         return;
     }
     shifter_t *it = &spi->shifters[spi->busy++];
-    *it = (shifter_t){*word, 0, start};
+    *it = (shifter_t){*word, .step = 0, .next = start};
     it->word.at = start;
     it->word.site = word->site ? word->site : board_site(board);
 }

@@ -78,10 +78,38 @@ static bool run_press(trace_t *trace)
 
 /* ---- Encoders ---- */
 
-/* An encoder's pins rest high from the start, wherever the script first turns it. */
+/* Such as 3, +3 or -1. Unicode's minus sign will do too. */
+static bool take_detents(trace_t *trace, int32_t *detents)
+{
+    static const char unicode_minus[] = "\xE2\x88\x92";
+    const span_t word = trace_rest(trace);
+    size_t sign_length = 0;
+    if (span_starts(word, unicode_minus)) {
+        sign_length = strlen(unicode_minus);
+    } else if (span_starts(word, "+") || span_starts(word, "-")) {
+        sign_length = 1;
+    }
+    const span_t digits = {word.at + sign_length, word.length - sign_length};
+    uint64_t count = 0;
+    if (!scan_unsigned(digits, 10, &count) || count == 0 || count > DETENTS_MAX) {
+        return REFUSE(trace, "`%.*s` is not a number of detents, such as +3 or -1; the limit is 1,000",
+                      SPAN(word));
+    }
+    const bool is_negative = sign_length > 0 && *word.at != '+';
+    *detents = is_negative ? -(int32_t)count : (int32_t)count;
+    return true;
+}
+
+static void set_high_unless_driven(board_t *board, line_t line)
+{
+    if (board->lines[line].outside_mv == NOT_DRIVEN) {
+        line_set_outside(board, line, board->engine->supply_mv);
+    }
+}
+
+/* An encoder's pins are high from the start of the run, however late the script first turns it. */
 static bool take_turn(trace_t *trace, knob_info_t *knob, int32_t *detents)
 {
-    board_t *board = script_board(trace);
     knob_info_t second = {KNOB_ENCODER};
     if (!take_pin(trace, knob) || !take_pin(trace, &second)) {
         return false;
@@ -89,25 +117,14 @@ static bool take_turn(trace_t *trace, knob_info_t *knob, int32_t *detents)
     if (second.pin.line == knob->pin.line) {
         return REFUSE(trace, "an encoder has two different pins");
     }
-    const span_t word = trace_rest(trace);
-    const size_t sign =
-        span_starts(word, "\xE2\x88\x92") ? 3 : span_starts(word, "+") || span_starts(word, "-");
-    uint64_t count = 0;
-    if (!scan_unsigned((span_t){word.at + sign, word.length - sign}, 10, &count) || count == 0 ||
-        count > DETENTS_MAX) {
-        return REFUSE(trace, "`%.*s` is not a number of detents, such as +3 or -1; the limit is 1,000",
-                      SPAN(word));
+    if (!take_detents(trace, detents)) {
+        return false;
     }
-    *detents = sign && *word.at != '+' ? -(int32_t)count : (int32_t)count;
     knob->kind = KNOB_ENCODER;
     knob->second = second.pin.line;
     knob->target = words("%s %s", knob->target.s, second.target.s);
-    for (size_t i = 0; i < 2; i++) {
-        const line_t line = i ? knob->second : knob->pin.line;
-        if (board->lines[line].outside_mv == NOT_DRIVEN) {
-            line_set_outside(board, line, board->engine->supply_mv);
-        }
-    }
+    set_high_unless_driven(script_board(trace), knob->pin.line);
+    set_high_unless_driven(script_board(trace), knob->second);
     return true;
 }
 
@@ -115,21 +132,26 @@ static bool take_turn(trace_t *trace, knob_info_t *knob, int32_t *detents)
 static bool run_turn(trace_t *trace)
 {
     enum { EDGES = 4 };
+    const ps_t gap = DETENT_TIME / (EDGES + 1); /* two of these follow a detent's last edge */
     const double supply = script_board(trace)->engine->supply_mv;
     knob_info_t knob = {KNOB_ENCODER};
     int32_t detents = 0;
-    bool good = take_turn(trace, &knob, &detents);
-    if (good) {
-        knobs_add(script_board(trace), &knob);
+    if (!take_turn(trace, &knob, &detents)) {
+        return false;
     }
-    for (int32_t edge = 0; good && edge < EDGES * abs(detents); edge++) {
-        const bool first_pin = (edge % 2 == 0) == (detents > 0);
-        const script_step_t step = {SCRIPT_SET, .line = first_pin ? knob.pin.line : knob.second,
-                                    .value = edge % EDGES < 2 ? 0 : supply};
-        good = script_add_step(trace, step) &&
-               let_pass(trace, (edge % EDGES == EDGES - 1 ? 2 : 1) * DETENT_TIME / (EDGES + 1));
+    knobs_add(script_board(trace), &knob);
+    const line_t leading = detents > 0 ? knob.pin.line : knob.second;
+    const line_t trailing = detents > 0 ? knob.second : knob.pin.line;
+    for (int32_t edge = 0; edge < EDGES * abs(detents); edge++) {
+        const bool falls = edge % EDGES < 2;
+        const bool ends_detent = edge % EDGES == EDGES - 1;
+        const line_t line = edge % 2 == 0 ? leading : trailing;
+        const script_step_t step = {SCRIPT_SET, .line = line, .value = falls ? 0 : supply};
+        if (!script_add_step(trace, step) || !let_pass(trace, ends_detent ? 2 * gap : gap)) {
+            return false;
+        }
     }
-    return good;
+    return true;
 }
 
 /* ---- Keys ---- */
@@ -138,17 +160,16 @@ static bool run_key(trace_t *trace)
 {
     board_t *board = script_board(trace);
     const span_t name = trace_word(trace);
-    if (!(name.length == 1 && isalnum((unsigned char)*name.at)) &&
-        span_in(name, "up|down|left|right|space|enter") < 0) {
+    const bool is_letter_or_digit = name.length == 1 && isalnum((unsigned char)*name.at);
+    if (!is_letter_or_digit && span_in(name, "up|down|left|right|space|enter") < 0) {
         return REFUSE(trace, "`%.*s` is not a key: a letter, a digit, up, down, left, right, space or enter",
                       SPAN(name));
     }
-    const char *start = trace->at;
-    const bool turns = span_is(trace_word(trace), "turn");
-    trace->at = turns ? trace->at : start;
+    const bool turns = script_take_keyword(trace, "turn");
     knob_info_t knob = {KNOB_BUTTON};
     int32_t detents = 0;
-    if (!(turns ? take_turn(trace, &knob, &detents) : take_pin(trace, &knob))) {
+    const bool has_knob = turns ? take_turn(trace, &knob, &detents) : take_pin(trace, &knob);
+    if (!has_knob) {
         return false;
     }
     return knobs_bind_key(board, name, &knob, detents) ||
@@ -157,34 +178,45 @@ static bool run_key(trace_t *trace)
 
 /* ---- The serial port and the power ---- */
 
+/* Takes what follows a backslash. */
 static bool take_escape(trace_t *trace, char *byte)
 {
-    static const char escapes[] = "n\nr\rt\t\\\\\"\"";
-    const char *found = *trace->at ? strchr(escapes, *trace->at) : NULL;
-    if (*trace->at == 'x' && digit_value(trace->at[1]) < 16 && digit_value(trace->at[2]) < 16) {
-        *byte = (char)(digit_value(trace->at[1]) << 4 | digit_value(trace->at[2]));
+    const char *at = trace->at;
+    if (at[0] == 'x' && digit_value(at[1]) < 16 && digit_value(at[2]) < 16) {
+        *byte = (char)(digit_value(at[1]) << 4 | digit_value(at[2]));
         trace->at += 3;
         return true;
     }
-    trace->blame = trace->at - 1;
-    if (!found || (found - escapes) % 2) {
+    trace->blame = at - 1;
+    switch (*at) {
+    case 'n': *byte = '\n'; break;
+    case 'r': *byte = '\r'; break;
+    case 't': *byte = '\t'; break;
+    case '\\':
+    case '"': *byte = *at; break;
+    default:
         return REFUSE(trace,
                       "after a backslash comes n, r, t, a quote, a backslash, or x and two hex digits");
     }
-    *byte = found[1];
     trace->at++;
     return true;
 }
 
 bool script_quoted(trace_t *trace, char *text, size_t size, size_t *length, const char *example)
 {
-    trace_at_end(trace);
+    trace_at_end(trace); /* skips the spaces */
     trace->blame = trace->at;
     const bool quoted = *trace->at == '"';
-    for (trace->at += quoted; quoted && *trace->at && *trace->at != '"' && *length < size; ++*length) {
-        if ((text[*length] = *trace->at++) == '\\' && !take_escape(trace, &text[*length])) {
+    if (quoted) {
+        trace->at++;
+    }
+    while (quoted && *trace->at && *trace->at != '"' && *length < size) {
+        char *byte = &text[*length];
+        *byte = *trace->at++;
+        if (*byte == '\\' && !take_escape(trace, byte)) {
             return false;
         }
+        (*length)++;
     }
     if (!quoted || *trace->at != '"') {
         return REFUSE(trace, "the text goes in straight quotes, as in %s", example);

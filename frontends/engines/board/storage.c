@@ -1,4 +1,4 @@
-/* --storage: the memories that need no power, from one run to the next. docs/scripts.md has the format.
+/* --storage: keeps the non-volatile memories from one run to the next. docs/scripts.md has the format.
  *
  * The file holds only the rows that differ from a freshly flashed chip, so it outlives a new build. */
 #include "frontends/engines/board/board.h"
@@ -20,13 +20,17 @@ struct kept {
 
 void board_keep(board_t *board, memory_t memory)
 {
-    kept_t *it = board->options->storage ? malloc(sizeof *it + memory.size) : NULL;
-    if (it) {
-        *it = (kept_t){memory, memcpy(it + 1, memory.bytes, memory.size), board->storage.list};
-        board->storage.list = it;
-    } else if (board->options->storage) {
-        problem_set(board->feed->problem, "out of memory");
+    if (!board->options->storage) {
+        return;
     }
+    kept_t *it = malloc(sizeof *it + memory.size);
+    if (!it) {
+        problem_set(board->feed->problem, "out of memory");
+        return;
+    }
+    *it = (kept_t){memory, .fresh = (uint8_t *)(it + 1), .next = board->storage.list};
+    memcpy(it->fresh, memory.bytes, memory.size);
+    board->storage.list = it;
 }
 
 void storage_free(storage_t *storage)
@@ -43,10 +47,12 @@ void storage_free(storage_t *storage)
 /* FNV-1a. */
 static uint32_t program_hash(const storage_t *storage)
 {
-    uint32_t hash = 0x811C9DC5;
+    const uint32_t offset_basis = 0x811C9DC5;
+    const uint32_t prime = 0x01000193;
+    uint32_t hash = offset_basis;
     for (const kept_t *it = storage->list; it; it = it->next) {
         for (size_t i = 0; i < it->memory.program_size; i++) {
-            hash = (hash ^ it->fresh[i]) * 0x01000193;
+            hash = (hash ^ it->fresh[i]) * prime;
         }
     }
     return hash;
@@ -74,7 +80,7 @@ static span_t next_word(loader_t *it)
     return (span_t){line.at, length};
 }
 
-/* Flashing another program would have overwritten what lies within it. */
+/* If the file is from another build, its bytes within this program are dropped, as flashing would do. */
 static void store(loader_t *it, const kept_t *kept, size_t offset, uint8_t byte)
 {
     if (offset < kept->memory.program_size && !it->same_program) {
@@ -84,7 +90,7 @@ static void store(loader_t *it, const kept_t *kept, size_t offset, uint8_t byte)
     }
 }
 
-/* The rows of a part that this script lacks are kept for the next one that has it. */
+/* A part's memory has an @ in its name. If this script lacks the part, its rows are kept for a later run. */
 static bool take_row(loader_t *it, span_t name)
 {
     const char *mcu = it->board->engine->mcu;
@@ -103,7 +109,8 @@ static bool take_row(loader_t *it, span_t name)
     if (!scan_unsigned(word, 16, &address)) {
         return STREAM_FAIL(it->stream, "`%.*s` is not an address in hex", SPAN(word));
     }
-    for (uint8_t byte = 0; (word = next_word(it)).length > 0; address++) {
+    for (word = next_word(it); word.length > 0; word = next_word(it)) {
+        uint8_t byte = 0;
         if (!scan_byte(word, &byte)) {
             return STREAM_FAIL(it->stream, "`%.*s` is not a byte", SPAN(word));
         }
@@ -114,23 +121,14 @@ static bool take_row(loader_t *it, span_t name)
         if (kept) {
             store(it, kept, (size_t)(address - kept->memory.base), byte);
         }
+        address++;
     }
     return true;
 }
 
-static bool take_header(loader_t *it, span_t keyword)
+static bool take_format_line(loader_t *it, span_t keyword)
 {
-    const char *mcu = it->board->engine->mcu;
     uint64_t format = 0;
-    if (it->has_format) {
-        const span_t chip = next_word(it);
-        it->has_chip = span_is(keyword, "chip");
-        return (it->has_chip || STREAM_FAIL(it->stream, "the line `chip NAME` is missing")) &&
-               (span_is(chip, mcu) ||
-                STREAM_FAIL(it->stream,
-                            "it is for the %.*s, and does not fit the %s; give this chip a file of its own",
-                            SPAN(chip), mcu));
-    }
     it->has_format = span_is(keyword, "oledsim") && span_is(next_word(it), "storage") &&
                      scan_unsigned(next_word(it), 10, &format);
     if (!it->has_format) {
@@ -140,6 +138,20 @@ static bool take_header(loader_t *it, span_t keyword)
     }
     return format <= STORAGE_FORMAT ||
            STREAM_FAIL(it->stream, "format %" PRIu64 " needs a later oledsim", format);
+}
+
+static bool take_chip_line(loader_t *it, span_t keyword)
+{
+    const char *mcu = it->board->engine->mcu;
+    const span_t chip = next_word(it);
+    it->has_chip = span_is(keyword, "chip");
+    if (!it->has_chip) {
+        return STREAM_FAIL(it->stream, "the line `chip NAME` is missing");
+    }
+    return span_is(chip, mcu) ||
+           STREAM_FAIL(it->stream,
+                       "it is for the %.*s, and does not fit the %s; give this chip a file of its own",
+                       SPAN(chip), mcu);
 }
 
 static bool take_line(loader_t *it, span_t line)
@@ -154,8 +166,11 @@ static bool take_line(loader_t *it, span_t line)
     if (it->ended) {
         return STREAM_FAIL(it->stream, "this comes after `end`");
     }
+    if (!it->has_format) {
+        return take_format_line(it, keyword);
+    }
     if (!it->has_chip) {
-        return take_header(it, keyword);
+        return take_chip_line(it, keyword);
     }
     if (span_is(keyword, "program")) {
         it->same_program =
@@ -183,9 +198,13 @@ bool storage_read(board_t *board, stream_t *stream)
             "%zu stored bytes lie within this build of the program, and are overwritten as flashing it would",
             it.overwritten);
     }
-    return good && !stream->failed &&
-           (it.ended || !it.has_format ||
-            STREAM_FAIL(stream, "there is no `end` line; is the file cut off?"));
+    if (!good || stream->failed) {
+        return false;
+    }
+    if (it.has_format && !it.ended) {
+        return STREAM_FAIL(stream, "there is no `end` line; is the file cut off?");
+    }
+    return true;
 }
 
 bool storage_load(board_t *board)

@@ -24,30 +24,42 @@ void board_usual_wiring(board_t *board, line_t dc, line_t res)
 
 /* ---- Settling ---- */
 
-static bool has_line(const connection_t *connection, line_t line)
+static bool has_role_besides_res(const connection_t *connection, line_t line)
 {
-    bool found = false;
     for (role_t role = 0; role < ROLE_DATA; role++) {
-        found |= role != ROLE_RES && connection->lines[role] == line;
+        if (role != ROLE_RES && connection->lines[role] == line) {
+            return true;
+        }
     }
-    return found;
+    return false;
 }
 
-/* Four-pin I2C modules have no RES#, so there it is never guessed. The usual pin for it may as well be an
- * LED, unless the rest of the wiring is the usual too or the program has left it high. */
+/* Whether RES# is on the pin that tutorials use for it. That pin may as well drive an LED, so it takes more
+ * evidence: D/C is on its usual pin too, the search chose this one, or the program has left it high. */
+static bool has_usual_reset(const board_t *board, const connection_t *it)
+{
+    const line_t usual = board->wiring.usual_res;
+    if (usual == NO_LINE || !board->lines[usual].ever_driven || has_role_besides_res(it, usual)) {
+        return false;
+    }
+    if (it->lines[ROLE_DC] == board->wiring.usual_dc || it->lines[ROLE_RES] == usual) {
+        return true;
+    }
+    return it->lines[ROLE_RES] == NO_LINE && board_level(board, usual);
+}
+
+/* Four-pin I2C modules have no RES#, so on I2C it is never guessed. */
 static void choose_reset(const board_t *board, connection_t *it)
 {
     const wiring_state_t *wiring = &board->wiring;
-    const line_t usual = wiring->usual_res;
     it->res_guessed = false;
     if (wiring->is_pinned[ROLE_RES]) {
         it->lines[ROLE_RES] = wiring->pinned.lines[ROLE_RES];
-    } else if (usual != NO_LINE && board->lines[usual].ever_driven && !has_line(it, usual) &&
-               (it->lines[ROLE_DC] == wiring->usual_dc || it->lines[ROLE_RES] == usual ||
-                (it->lines[ROLE_RES] == NO_LINE && board_level(board, usual)))) {
-        it->lines[ROLE_RES] = usual;
+    } else if (has_usual_reset(board, it)) {
+        it->lines[ROLE_RES] = wiring->usual_res;
+    } else if (it->bus == BUS_I2C) {
+        it->lines[ROLE_RES] = NO_LINE;
     } else {
-        it->lines[ROLE_RES] = it->bus == BUS_I2C ? NO_LINE : it->lines[ROLE_RES];
         it->res_guessed = it->lines[ROLE_RES] != NO_LINE;
     }
 }
@@ -82,28 +94,37 @@ static void connect_panel(board_t *board, connection_t connection)
 
 void wiring_settle(board_t *board, connection_t connection)
 {
-    /* The measured rate takes in the pauses between words. */
-    const ps_t exact =
-        connection.lines[ROLE_SCLK] == NO_LINE ? 0 : board->lines[connection.lines[ROLE_SCLK]].cycle;
-    connection.cycle = llabs(connection.cycle - exact) < exact / 8 ? exact : connection.cycle;
+    /* The measured cycle includes the pauses between words, so an SPI peripheral's own is used if close. */
+    const line_t sclk = connection.lines[ROLE_SCLK];
+    const ps_t exact = sclk == NO_LINE ? 0 : board->lines[sclk].cycle;
+    if (llabs(connection.cycle - exact) < exact / 8) {
+        connection.cycle = exact;
+    }
     choose_reset(board, &connection);
     connect_panel(board, connection);
 }
 
-/* By then the log holds the stray edges that panel_replay() passes over. */
+/* Connects the panel as the trial run found it, but only after a few clocks. By then the log holds all the
+ * stray edges that panel_replay() passes over. */
 static void settle_if_foreseen(board_t *board, const activity_t *activity)
 {
     wiring_state_t *it = &board->wiring;
     const bool is_clock = it->foreseen.bus != BUS_COUNT && activity->kind == ACTIVITY_LINE &&
                           activity->line == it->foreseen.lines[probe_clock_role(it->foreseen.bus)];
-    if (is_clock && activity->value == LEVEL_HIGH && ++it->foreseen_clocks > STRAY_CLOCKS + 1) {
+    if (!is_clock || activity->value != LEVEL_HIGH) {
+        return;
+    }
+    it->foreseen_clocks++;
+    if (it->foreseen_clocks > STRAY_CLOCKS + 1) {
         connect_panel(board, it->foreseen);
     }
 }
 
 void wiring_take(board_t *board, activity_t activity)
 {
-    board->active_at = activity.kind == ACTIVITY_SCRIPT ? board->active_at : activity.at;
+    if (activity.kind != ACTIVITY_SCRIPT) {
+        board->active_at = activity.at;
+    }
     if (board_is_wired(board)) {
         panel_take(board, &activity);
     } else {
@@ -123,27 +144,40 @@ void wiring_settle_i2c(board_t *board, line_t scl, line_t sda, ps_t cycle)
 
 /* ---- The search ---- */
 
-/* Commands alone never move D/C, so the search cannot find it; and broken traffic may convince it of nothing.
- * Then the pins are the user's and the SPI peripheral's, unless what they carry is for some other chip. */
+/* Whether traffic on pins that the user has not named is likely to be for the display. */
+static bool is_for_display(const board_t *board, const trial_t *trial)
+{
+    const bool has_nowhere_else = board->engine->panel_advice && !board->i2c.any_call;
+    const bool is_mostly_sound = trial->commands > 0 && 4 * trial->odd <= trial->commands;
+    return trial->opens_well || has_nowhere_else || (is_mostly_sound && !board->i2c.near_miss);
+}
+
+/* Makes a wiring to fall back on, from the pins that the user named and those of the SPI peripheral. The
+ * search may find none: commands alone never move D/C, and broken traffic does not convince it. False if the
+ * block has no clock, or the traffic seems to be for some other chip. */
 static bool assume_pins(board_t *board, const log_view_t *view, connection_t *it)
 {
     const wiring_state_t *wiring = &board->wiring;
     const bool was_told = wiring->pinned.bus != BUS_COUNT;
     *it = wiring->pinned;
-    it->bus = was_told ? it->bus : BUS_SPI4;
+    if (!was_told) {
+        it->bus = BUS_SPI4;
+    }
     if (bus_is_spi(it->bus) && !wiring->is_pinned[ROLE_SCLK]) {
         it->lines[ROLE_SCLK] = wiring->is_pinned[ROLE_SCL] ? it->lines[ROLE_SCL] : board->spi.clock;
         it->lines[ROLE_MOSI] = wiring->is_pinned[ROLE_SDA] ? it->lines[ROLE_SDA] : board->spi.data;
         it->lines[ROLE_SCL] = it->lines[ROLE_SDA] = NO_LINE;
     }
+    const bool needs_dc = it->bus == BUS_SPI4 && !wiring->is_pinned[ROLE_DC];
     probe_t probe = probe_empty(it->bus);
     EACH_CHANNEL (channel, view->channels.present) {
-        if (!wiring->is_pinned[ROLE_DC] && view->lines[channel] == wiring->usual_dc && it->bus == BUS_SPI4) {
+        if (needs_dc && view->lines[channel] == wiring->usual_dc) {
             it->lines[ROLE_DC] = wiring->usual_dc;
         }
         for (role_t role = 0; role < ROLE_DATA; role++) {
-            probe.channel[role] =
-                (int8_t)(it->lines[role] == view->lines[channel] ? channel : probe.channel[role]);
+            if (it->lines[role] == view->lines[channel]) {
+                probe.channel[role] = (int8_t)channel;
+            }
         }
     }
     const int8_t clock = probe.channel[probe_clock_role(it->bus)];
@@ -152,21 +186,22 @@ static bool assume_pins(board_t *board, const log_view_t *view, connection_t *it
     }
     it->cycle = probe.cycle = measure_cycle(view->block, clock);
     const trial_t trial = trial_run(&probe, view->block);
-    it->how = it->bus == BUS_SPI4 && it->lines[ROLE_DC] == NO_LINE
-                  ? "; no pin acts as D/C, so every byte is a command: name it with `--pin dc=`"
-                  : "";
-    return was_told || trial.opens_well || (board->engine->panel_advice && !board->i2c.any_call) ||
-           (trial.commands > 0 && 4 * trial.odd <= trial.commands && !board->i2c.near_miss);
+    const bool lacks_dc = it->bus == BUS_SPI4 && it->lines[ROLE_DC] == NO_LINE;
+    it->how = lacks_dc ? "; no pin acts as D/C, so every byte is a command: name it with `--pin dc=`" : "";
+    return was_told || is_for_display(board, &trial);
 }
 
+/* No display's start-up has been found, so this settles on the best wiring that there is. */
 static void fall_back(board_t *board)
 {
     const wiring_state_t *it = &board->wiring;
     const i2c_master_t *master = &board->i2c.likeliest;
     const bool may_be_i2c = it->pinned.bus == BUS_COUNT || it->pinned.bus == BUS_I2C;
-    if (it->stage == WIRING_LIKELY && !(board->i2c.near_miss && may_be_i2c)) {
+    const bool was_called_on_i2c = board->i2c.near_miss && may_be_i2c;
+    const bool peripheral_knows_better = it->assumed.bus == BUS_I2C && board->i2c.any_call;
+    if (it->stage == WIRING_LIKELY && !was_called_on_i2c) {
         wiring_settle(board, it->best);
-    } else if (it->assumed.bus != BUS_COUNT && !(it->assumed.bus == BUS_I2C && board->i2c.any_call)) {
+    } else if (it->assumed.bus != BUS_COUNT && !peripheral_knows_better) {
         wiring_settle(board, it->assumed);
     } else if (board->i2c.any_call && may_be_i2c) {
         wiring_settle_i2c(board, master->scl, master->sda, master->cycle);
@@ -175,8 +210,8 @@ static void fall_back(board_t *board)
     }
 }
 
-/* A LED strip or an SD card may keep its pins busy for good, and is not searched again until
- * another joins. */
+/* An LED strip or an SD card may keep its pins busy for good. After a few full blocks in which the same pins
+ * move, the search rests until the set of moving pins changes. */
 static bool is_worth_searching(wiring_state_t *it, const log_view_t *view, bool full)
 {
     enum { TRIES = 4 };
@@ -184,8 +219,14 @@ static bool is_worth_searching(wiring_state_t *it, const log_view_t *view, bool 
     EACH_CHANNEL (channel, view->channels.present) {
         hash = hash * 1000003 + view->lines[channel] + 1;
     }
-    it->same_lines = hash == it->lines_hash ? it->same_lines + full : 0;
-    it->sites_taken = it->same_lines ? it->sites_taken : 0;
+    if (hash != it->lines_hash) {
+        it->same_lines = 0;
+    } else if (full) {
+        it->same_lines++;
+    }
+    if (it->same_lines == 0) {
+        it->sites_taken = 0;
+    }
     it->lines_hash = hash;
     return it->same_lines < TRIES;
 }
@@ -216,8 +257,8 @@ static void search(board_t *board, const log_view_t *view, bool may_ask)
     }
 }
 
-/* The user who has named pins is not kept waiting for traffic that would prove them. Nor is a sound
- * start-up left to drop out of the log. */
+/* Whether to stop searching. A user who has named pins is not kept waiting for traffic that would prove them.
+ * With no pins named, a sound start-up is settled on before it can drop out of the log. */
 static bool has_waited_enough(const board_t *board, bool full)
 {
     const wiring_state_t *it = &board->wiring;
@@ -244,14 +285,16 @@ static void review_block(board_t *board, bool full, bool last)
         wiring_settle(board, it->best);
         return;
     }
-    if ((it->assumed.bus == BUS_COUNT || !it->from) && assume_pins(board, view, &assumed)) {
+    const bool may_assume = it->assumed.bus == BUS_COUNT || it->from == 0;
+    if (may_assume && assume_pins(board, view, &assumed)) {
         it->assumed = assumed;
     }
-    if (!board_has_problem(board) && (has_waited_enough(board, full) || (last && !full))) {
+    const bool is_last_block = last && !full;
+    if (!board_has_problem(board) && (has_waited_enough(board, full) || is_last_block)) {
         fall_back(board);
     } else if (full) {
-        log_advance(board,
-                    SEARCH_BLOCK - SEARCH_BLOCK / 4); /* blocks overlap, so that a start-up is seen whole */
+        /* Blocks overlap, so that a start-up is seen whole. */
+        log_advance(board, SEARCH_BLOCK - SEARCH_BLOCK / 4);
     }
 }
 
@@ -260,7 +303,9 @@ void wiring_review(board_t *board, review_t review)
     const wiring_state_t *it = &board->wiring;
     while (!board_is_wired(board) && !board_has_problem(board)) {
         const bool full = it->count - it->from >= SEARCH_BLOCK;
-        if (!full && review != REVIEW_LAST && !(review == REVIEW_EAGER && it->count > it->searched)) {
+        const bool has_grown = it->count > it->searched;
+        const bool is_due = full || review == REVIEW_LAST || (review == REVIEW_EAGER && has_grown);
+        if (!is_due) {
             return;
         }
         review_block(board, full, review == REVIEW_LAST);
