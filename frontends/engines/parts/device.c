@@ -45,8 +45,7 @@ static void start(part_t *part)
     }
 }
 
-/* Moves on by a byte. Gives the shift of the byte that it has passed: 8 for a register's high byte, else 0.
- */
+/* Moves on by a byte. Gives the shift of the byte that it has passed: 8 for a high byte, else 0. */
 static unsigned advance(part_t *part)
 {
     device_t *it = part->state;
