@@ -134,14 +134,10 @@ static void add_responder(i2c_t *i2c, line_t scl, line_t sda)
             return;
         }
     }
-    size_t index = 0;
-    if (i2c->responder_count < RESPONDERS) {
-        index = i2c->responder_count++;
-    } else {
-        index = i2c->replaced++ % RESPONDERS;
-    }
+    const bool has_room = i2c->responder_count < RESPONDERS;
+    const size_t index = has_room ? i2c->responder_count++ : i2c->replaced++ % RESPONDERS;
     responder_t *it = &i2c->responders[index];
-    if (!it->confirmed || i2c->responder_count < RESPONDERS) {
+    if (has_room || !it->confirmed) {
         *it = (responder_t){scl, sda, .cycle = MICROSECOND};
         begin(it);
     }

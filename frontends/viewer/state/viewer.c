@@ -175,6 +175,8 @@ void viewer_forget_inputs(viewer_t *viewer)
     const memento_t fresh = {open_scratch(), open_scratch()};
     if (fresh.inputs && fresh.storage) {
         viewer->memento = fresh;
+    } else if (fresh.inputs || fresh.storage) {
+        close(MAX(fresh.inputs, fresh.storage));
     }
 }
 

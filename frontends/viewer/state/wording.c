@@ -251,7 +251,8 @@ void say_registers(const viewer_t *viewer, register_row_t rows[REGISTER_ROWS])
              changed[REG_GREY15]},
         {"contrast", words("%u of 255", reg[REG_CONTRAST]), changed[REG_CONTRAST]},
         {"showing", say_showing(reg),
-         changed[REG_ALL_ON] || changed[REG_ALL_OFF] || changed[REG_INVERSE] || changed[REG_ZOOM]},
+         changed[REG_ALL_ON] || changed[REG_ALL_OFF] || changed[REG_INVERSE] || changed[REG_ZOOM] ||
+             changed[REG_PARTIAL] || changed[REG_DIM]},
         {"motion", say_motion(reg), changed[REG_SCROLLING] || changed[REG_FADE]},
         {"addressing", TEXT(REG_ADDRESSING), changed[REG_ADDRESSING]},
         {"pointer", words("%s %u, col %u", page, reg[REG_PAGE], reg[REG_COLUMN]),

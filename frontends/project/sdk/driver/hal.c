@@ -63,7 +63,7 @@ void HAL_Delay(uint32_t milliseconds)
 
 uint32_t HAL_GetTick(void)
 {
-    return (uint32_t)os_now() / 1000;
+    return (uint32_t)(os_now() / 1000);
 }
 
 void HAL_GPIO_WritePin(const volatile void *port, uint32_t pins, GPIO_PinState level)

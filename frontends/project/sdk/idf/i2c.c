@@ -139,7 +139,10 @@ esp_err_t i2c_master_cmd_begin(i2c_port_t port, i2c_cmd_handle_t list, TickType_
     }
     for (const command_t *command = it->commands; command < it->commands + it->count; command++) {
         const uint8_t *bytes = command->bytes ? command->bytes : &command->byte;
-        if (command->kind == COMMAND_WRITE && command->count > 0) {
+        if (command->kind == COMMAND_WRITE && command->count == 0) {
+            continue;
+        }
+        if (command->kind == COMMAND_WRITE) {
             if (wants_address && !os_i2c_start(&ports[port].bus, bytes[0]) && command->checks_ack) {
                 os_i2c_stop();
                 return ESP_FAIL;
