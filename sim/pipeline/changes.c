@@ -14,11 +14,11 @@ typedef struct {
     const golden_t *golden;
     const screen_t *screen;
     rect_t glass;
-    bool explained[PIXELS_MAX];
+    bool explained[PIXELS_MAX]; /* a clause already accounts for this pixel */
     char *out;
     size_t size;
-    unsigned untold;
-} telling_t;
+    unsigned omitted; /* clauses that did not fit in `out` */
+} description_t;
 
 static rect_t shifted(rect_t box, move_t by)
 {
@@ -26,12 +26,12 @@ static rect_t shifted(rect_t box, move_t by)
                     (int16_t)(box.bottom + by.y)};
 }
 
-static size_t pixel_at(const telling_t *it, int x, int y)
+static size_t pixel_at(const description_t *it, int x, int y)
 {
     return (size_t)y * it->golden->picture.width + (size_t)x;
 }
 
-static bool is_foreign(const telling_t *it, const element_t *element, int x, int y)
+static bool belongs_to_another(const description_t *it, const element_t *element, int x, int y)
 {
     const uint8_t owner = it->screen->owners[pixel_at(it, x, y)];
     return owner != 0 && &it->screen->elements[owner - 1] != element;
@@ -39,8 +39,9 @@ static bool is_foreign(const telling_t *it, const element_t *element, int x, int
 
 /* ---- One element ---- */
 
-/* How many pixels of a box differ in that way, and are neither explained yet nor another element's. */
-static unsigned differences_in(const telling_t *it, const element_t *element, rect_t box,
+/* Counts the pixels of a box that have this verdict. Those that are explained already, or that belong to
+ * another element, are left out. */
+static unsigned differences_in(const description_t *it, const element_t *element, rect_t box,
                                pixel_verdict_t verdict)
 {
     unsigned count = 0;
@@ -48,20 +49,23 @@ static unsigned differences_in(const telling_t *it, const element_t *element, re
     for (int y = box.top; y < box.bottom; y++) {
         for (int x = box.left; x < box.right; x++) {
             const size_t pixel = pixel_at(it, x, y);
-            count += it->golden->verdict[pixel] == verdict && !it->explained[pixel] &&
-                     !is_foreign(it, element, x, y);
+            if (it->golden->verdict[pixel] == verdict && !it->explained[pixel] &&
+                !belongs_to_another(it, element, x, y)) {
+                count++;
+            }
         }
     }
     return count;
 }
 
-static bool has_new_pixels(const telling_t *it, const element_t *element)
+static bool has_new_pixels(const description_t *it, const element_t *element)
 {
     return differences_in(it, element, element->box, PIXEL_TOO_BRIGHT) > 0;
 }
 
-/* What a text has lost from either end lies just outside its box. */
-static bool has_lost_letters(const telling_t *it, const element_t *element)
+/* Letters that a text has lost from either end lay just outside its present box, so a wider box is searched.
+ */
+static bool has_lost_letters(const description_t *it, const element_t *element)
 {
     const int16_t reach = (int16_t)(2 * rect_height(element->box));
     const rect_t wider =
@@ -69,15 +73,16 @@ static bool has_lost_letters(const telling_t *it, const element_t *element)
     return *element->text && differences_in(it, element, wider, PIXEL_TOO_DARK) > 0;
 }
 
-/* It must have left where it was, or another text of the same words would pass for its old place. */
-static bool stood_at(const telling_t *it, const element_t *element, move_t back)
+/* Whether the golden picture has the element's pixels at the offset `back`. Some pixel there must also have
+ * gone dark. Otherwise a second text with the same words would be taken for the element's old place. */
+static bool has_moved_from(const description_t *it, const element_t *element, move_t back)
 {
     const golden_t *golden = it->golden;
     bool has_left = false;
     for (int y = element->box.top; y < element->box.bottom; y++) {
         for (int x = element->box.left; x < element->box.right; x++) {
             const size_t was = pixel_at(it, x + back.x, y + back.y);
-            if (!is_foreign(it, element, x, y) &&
+            if (!belongs_to_another(it, element, x, y) &&
                 golden->wanted.level[was] != golden->picture.level[pixel_at(it, x, y)]) {
                 return false;
             }
@@ -87,8 +92,8 @@ static bool stood_at(const telling_t *it, const element_t *element, move_t back)
     return has_left;
 }
 
-/* The nearest such place; or no shift at all. */
-static move_t find_old_place(const telling_t *it, const element_t *element)
+/* The offset of the nearest place that the element may have moved from, or (0, 0) if there is none. */
+static move_t find_old_place(const description_t *it, const element_t *element)
 {
     const rect_t box = element->box;
     move_t best = {0, 0};
@@ -96,7 +101,7 @@ static move_t find_old_place(const telling_t *it, const element_t *element)
     for (int y = -box.top; y <= it->glass.bottom - box.bottom; y++) {
         for (int x = -box.left; x <= it->glass.right - box.right; x++) {
             const int distance = abs(x) + abs(y);
-            if (distance < least && stood_at(it, element, (move_t){x, y})) {
+            if (distance < least && has_moved_from(it, element, (move_t){x, y})) {
                 best = (move_t){x, y};
                 least = distance;
             }
@@ -105,7 +110,7 @@ static move_t find_old_place(const telling_t *it, const element_t *element)
     return best;
 }
 
-static bool was_blank(const telling_t *it, rect_t box)
+static bool was_blank(const description_t *it, rect_t box)
 {
     for (int y = box.top; y < box.bottom; y++) {
         for (int x = box.left; x < box.right; x++) {
@@ -117,43 +122,56 @@ static bool was_blank(const telling_t *it, rect_t box)
     return true;
 }
 
-static void explain_box(telling_t *it, const element_t *element, rect_t box)
+static void explain_box(description_t *it, const element_t *element, rect_t box)
 {
     box = rect_common(box, it->glass);
     for (int y = box.top; y < box.bottom; y++) {
         for (int x = box.left; x < box.right; x++) {
-            it->explained[pixel_at(it, x, y)] |= !is_foreign(it, element, x, y);
+            it->explained[pixel_at(it, x, y)] |= !belongs_to_another(it, element, x, y);
         }
     }
 }
 
-/* A text that has become shorter leaves the rest of its line different too. */
-static void explain_line(telling_t *it, const element_t *element)
+/* Widens `box` over what the golden picture has on the same line of text, from column `x` in the direction of
+ * `step`. It stops at a gap that is wider than the line is high. */
+static rect_t extend_along_line(const description_t *it, rect_t box, rect_t line, int x, int step)
 {
-    const rect_t line = {0, (int16_t)(element->box.top - 2), it->glass.right,
-                         (int16_t)(element->box.bottom + 2)};
-    rect_t reach = element->box;
-    for (int side = 0; *element->text && side < 2; side++) {
-        const int step = side ? 1 : -1;
-        int gap = 0;
-        for (int x = side ? reach.right : reach.left - 1;
-             rect_holds(it->glass, x, 0) && gap <= rect_height(line); x += step) {
-            const rect_t column =
-                rect_common((rect_t){(int16_t)x, line.top, (int16_t)(x + 1), line.bottom}, it->glass);
-            gap = was_blank(it, column) ? gap + 1 : 0;
-            reach = gap ? reach : rect_union(reach, column);
+    int gap = 0;
+    for (; rect_holds(it->glass, x, 0) && gap <= rect_height(line); x += step) {
+        const rect_t column =
+            rect_common((rect_t){(int16_t)x, line.top, (int16_t)(x + 1), line.bottom}, it->glass);
+        if (was_blank(it, column)) {
+            gap++;
+        } else {
+            gap = 0;
+            box = rect_union(box, column);
         }
     }
-    explain_box(it, element, reach);
+    return box;
+}
+
+/* If a text has become shorter, the rest of its line differs too, and that is part of the same change. */
+static void explain_line(description_t *it, const element_t *element)
+{
+    enum { MARGIN = 2 };
+    const rect_t line = {0, (int16_t)(element->box.top - MARGIN), it->glass.right,
+                         (int16_t)(element->box.bottom + MARGIN)};
+    rect_t box = element->box;
+    if (*element->text) {
+        box = extend_along_line(it, box, line, box.left - 1, -1);
+        box = extend_along_line(it, box, line, box.right, 1);
+    }
+    explain_box(it, element, box);
 }
 
 /* ---- Words ---- */
 
-static void tell(telling_t *it, const char *clause)
+static void add_clause(description_t *it, const char *clause)
 {
     enum { ROOM_FOR_COUNT = 24 };
-    if (it->untold || (*it->out && strlen(it->out) + strlen(clause) + ROOM_FOR_COUNT > it->size)) {
-        it->untold++;
+    const bool fits = !*it->out || strlen(it->out) + strlen(clause) + ROOM_FOR_COUNT <= it->size;
+    if (it->omitted || !fits) {
+        it->omitted++;
     } else {
         append(it->out, it->size, "%s%s", *it->out ? "; " : "", clause);
     }
@@ -191,20 +209,20 @@ static void say_move(char clause[CLAUSE_SIZE], move_t back)
     }
 }
 
-static void tell_if_moved(telling_t *it, const element_t *element, const sites_t *sites)
+static void describe_if_moved(description_t *it, const element_t *element, const sites_t *sites)
 {
     char clause[CLAUSE_SIZE];
     const move_t back = find_old_place(it, element);
     if (back.x || back.y) {
         name_element(clause, element, sites);
         say_move(clause, back);
-        tell(it, clause);
+        add_clause(it, clause);
         explain_box(it, element, element->box);
         explain_box(it, element, shifted(element->box, back));
     }
 }
 
-static void tell_changed(telling_t *it, const element_t *element, const sites_t *sites)
+static void describe_change(description_t *it, const element_t *element, const sites_t *sites)
 {
     char clause[CLAUSE_SIZE];
     const bool is_new = was_blank(it, element->box);
@@ -213,11 +231,11 @@ static void tell_changed(telling_t *it, const element_t *element, const sites_t 
     if (*element->text) {
         append(clause, sizeof clause, ", and says \"%.80s\"", element->text);
     }
-    tell(it, clause);
+    add_clause(it, clause);
     explain_line(it, element);
 }
 
-static void tell_the_rest(telling_t *it)
+static void describe_the_rest(description_t *it)
 {
     rect_t box = {0};
     for (int y = 0; y < it->glass.bottom; y++) {
@@ -229,9 +247,9 @@ static void tell_the_rest(telling_t *it)
         }
     }
     if (!rect_is_empty(box)) {
-        tell(it, words("something is gone from between (%d, %d) and (%d, %d)", box.left, box.top,
-                       box.right - 1, box.bottom - 1)
-                     .s);
+        add_clause(it, words("something is gone from between (%d, %d) and (%d, %d)", box.left, box.top,
+                             box.right - 1, box.bottom - 1)
+                           .s);
     }
 }
 
@@ -240,24 +258,21 @@ void changes_describe(const golden_t *golden, const screen_t *screen, const site
                       size_t size)
 {
     const element_t *end = screen->elements + screen->head.count;
-    telling_t it = {golden,
-                    screen,
-                    {0, 0, (int16_t)screen->head.width, (int16_t)screen->head.height},
-                    .out = out,
-                    .size = size};
+    const rect_t glass = {0, 0, (int16_t)screen->head.width, (int16_t)screen->head.height};
+    description_t it = {.golden = golden, .screen = screen, .glass = glass, .out = out, .size = size};
     *out = '\0';
     for (const element_t *element = screen->elements; element < end; element++) {
         if (has_new_pixels(&it, element)) {
-            tell_if_moved(&it, element, sites);
+            describe_if_moved(&it, element, sites);
         }
     }
     for (const element_t *element = screen->elements; element < end; element++) {
         if (has_new_pixels(&it, element) || has_lost_letters(&it, element)) {
-            tell_changed(&it, element, sites);
+            describe_change(&it, element, sites);
         }
     }
-    tell_the_rest(&it);
-    if (it.untold) {
-        append(out, size, "; and %u more", it.untold);
+    describe_the_rest(&it);
+    if (it.omitted) {
+        append(out, size, "; and %u more", it.omitted);
     }
 }

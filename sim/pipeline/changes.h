@@ -1,7 +1,7 @@
 /* Says in words how a screen differs from its golden picture.
  *
- * Only the present screen has a layout. An element has moved if the golden picture has its very pixels near
- * by. */
+ * Only the present screen has a layout. An element has moved if the golden picture has exactly the same
+ * pixels in another place. */
 #ifndef SIM_PIPELINE_CHANGES_H
 #define SIM_PIPELINE_CHANGES_H
 

@@ -55,13 +55,15 @@ static void say_mismatch(comparison_t *it, const sites_t *sites, bool has_diff)
 
 /* ---- Comparing ---- */
 
-/* A file that is there but is no picture is never written over. */
+/* A file that exists but cannot be read as a picture is never written over, even with --accept. */
 static bool compare(const comparisons_t *comparisons, comparison_t *it, const picture_t *picture,
                     problem_t *problem)
 {
     problem_t unread = {""};
     it->is_new = access(it->path, F_OK) < 0 && errno == ENOENT;
-    if (!golden_compare(&it->golden, picture, it->path, &unread) && !(comparisons->accept && it->is_new)) {
+    const bool was_read = golden_compare(&it->golden, picture, it->path, &unread);
+    const bool will_create = comparisons->accept && it->is_new;
+    if (!was_read && !will_create) {
         return FAIL(problem, "%s%s", unread.text, it->is_new ? "; `--accept` writes it from this run" : "");
     }
     golden_ignore(&it->golden, comparisons->ignored);
@@ -69,19 +71,26 @@ static bool compare(const comparisons_t *comparisons, comparison_t *it, const pi
         it->outcome = COMPARED_SAME;
         return true;
     }
-    it->outcome = comparisons->accept ? COMPARED_WRITTEN : COMPARED_DIFFERENT;
-    return !comparisons->accept ||
-           (make_folders_for(it->path, problem) && png_save_exact(picture, it->path, problem));
+    if (!comparisons->accept) {
+        it->outcome = COMPARED_DIFFERENT;
+        return true;
+    }
+    it->outcome = COMPARED_WRITTEN;
+    return make_folders_for(it->path, problem) && png_save_exact(picture, it->path, problem);
 }
 
-static void keep(comparisons_t *comparisons, comparison_t *it)
+static void keep_or_free(comparisons_t *comparisons, comparison_t *it)
 {
     const unsigned before = comparisons->counts[it->outcome]++;
     if (!comparisons->keeps || before >= COMPARISONS_KEPT) {
         free(it);
         return;
     }
-    *(comparisons->last ? &comparisons->last->next : &comparisons->first) = it;
+    if (comparisons->last) {
+        comparisons->last->next = it;
+    } else {
+        comparisons->first = it;
+    }
     comparisons->last = it;
 }
 
@@ -93,7 +102,8 @@ bool comparisons_add(comparisons_t *comparisons, const feed_t *feed, findings_t 
         return FAIL(feed->problem, "out of memory");
     }
     snprintf(it->path, sizeof it->path, "%s", path);
-    it->finding = (finding_t){RULE_EXPECTATION, SEVERITY_ERROR, RULE_NONE, .count = 1, .place = place};
+    it->finding = (finding_t){
+        .rule = RULE_EXPECTATION, .severity = SEVERITY_ERROR, .cause = RULE_NONE, .count = 1, .place = place};
     it->has_layout = feed->screen && feed->screen->head.width == picture->width;
     if (it->has_layout) {
         it->screen = *feed->screen;
@@ -112,7 +122,7 @@ bool comparisons_add(comparisons_t *comparisons, const feed_t *feed, findings_t 
         finding_say(finding, "%s", it->finding.message);
         finding_hint(finding, "%s", it->finding.hint);
     }
-    keep(comparisons, it);
+    keep_or_free(comparisons, it);
     return true;
 }
 

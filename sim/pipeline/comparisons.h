@@ -8,8 +8,8 @@
 #include "sim/picture/golden.h"
 #include "sim/pipeline/feed.h"
 
-/* Of each outcome. Any more are still counted and found, but have no diff and no place of their own in a
- * report. */
+/* This many are kept for each outcome. Later ones are still counted and still raise findings, but have no
+ * diff and no place of their own in a report. */
 enum { COMPARISONS_KEPT = 256 };
 
 typedef enum { COMPARED_SAME, COMPARED_DIFFERENT, COMPARED_WRITTEN, COMPARED_OUTCOMES } compared_t;
@@ -19,26 +19,26 @@ typedef struct comparison {
     compared_t outcome;
     char path[PATH_SIZE];
     bool is_new;        /* there was no such file before --accept */
-    finding_t finding;  /* has the place; and if it differs, the words */
-    char changes[2048]; /* all of them, where the layout is known */
+    finding_t finding;  /* has the place, and a message if the pictures differ */
+    char changes[2048]; /* every change in words, if the layout is known */
     bool has_layout;
     screen_t screen;
     golden_t golden;
 } comparison_t;
 
-/* Starts from all zeros, and the first three fields. */
+/* Start from all zeros, and set the first three fields. */
 typedef struct {
     bool accept;
     bool keeps;    /* without this, the list stays empty */
     bool has_diff; /* the user has asked for a picture of the differences already */
     comparison_t *first, *last;
     unsigned counts[COMPARED_OUTCOMES];
-    bool ignored[PIXELS_MAX]; /* in the next one */
+    bool ignored[PIXELS_MAX]; /* pixels that the next comparison leaves out */
 } comparisons_t;
 
 void comparisons_ignore(comparisons_t *comparisons, const picture_t *picture, rect_t box);
 
-/* False only if it could not be tried, and then the feed has the problem. */
+/* False only if the comparison could not be made, and then feed->problem says why. */
 bool comparisons_add(comparisons_t *comparisons, const feed_t *feed, findings_t *findings, place_t place,
                      const picture_t *picture, const char *path);
 

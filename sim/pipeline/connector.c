@@ -4,11 +4,11 @@
 
 #include <stdio.h>
 
-enum { CLOCKED_PINS = PINS_PARALLEL | PIN_CLOCK | PIN_DATA | PIN_WR | PIN_RD, ADDRESS_BITS = 8 };
+enum { CLOCKED_PINS = PINS_PARALLEL | PIN_CLOCK | PIN_DATA | PIN_WR | PIN_RD, BYTE_BITS = 8 };
 
 void connector_init(connector_t *connector, feed_t *feed, const machine_t *machine)
 {
-    *connector = (connector_t){feed, machine, PINS_POWER_AND_RESET};
+    *connector = (connector_t){.feed = feed, .machine = machine, .levels = PINS_POWER_AND_RESET};
 }
 
 static bool send(connector_t *connector, event_t event)
@@ -33,17 +33,22 @@ bool connector_start(connector_t *connector)
     return good;
 }
 
+static bool is_same_kind(bus_t a, bus_t b)
+{
+    return a == b || (bus_is_spi(a) && bus_is_spi(b)) || (bus_is_parallel(a) && bus_is_parallel(b));
+}
+
 bool connector_use(connector_t *connector, bus_t bus)
 {
     feed_t *feed = connector->feed;
     if (!feed->plan.started && !feed->plan.stated.has[SETTING_BUS]) {
         plan_state(&feed->plan, SETTING_BUS, bus);
     }
-    const bus_t has = connector_start(connector) ? feed->plan.setup.bus : BUS_COUNT;
-    return has == bus || (bus_is_spi(has) && bus_is_spi(bus)) ||
-           (bus_is_parallel(has) && bus_is_parallel(bus)) ||
+    const bool started = connector_start(connector);
+    const bus_t panel_bus = started ? feed->plan.setup.bus : BUS_COUNT;
+    return is_same_kind(panel_bus, bus) ||
            FAIL(feed->problem, "this is %s traffic, but the panel is on the bus %s", bus_info[bus].title,
-                has < BUS_COUNT ? bus_ids[has] : "");
+                panel_bus < BUS_COUNT ? bus_ids[panel_bus] : "");
 }
 
 bool connector_wait(connector_t *connector, ps_t time)
@@ -80,23 +85,28 @@ static bool decode(connector_t *connector)
            pins_flush(&connector->pins);
 }
 
-/* The chip holds SDA low from the fall after a byte's eighth bit until the next. */
+/* The chip holds SDA low from the fall of SCL after a byte's eighth bit until the next fall. */
 static bool will_acknowledge(const connector_t *connector)
 {
     const i2c_pins_t *bus = &connector->pins.i2c;
     const i2c_port_t *port = &connector->machine->port;
-    if (bus->bits != ADDRESS_BITS || !machine_listening(connector->machine)) {
+    if (bus->bits != BYTE_BITS || !machine_listening(connector->machine)) {
         return false;
     }
-    return bus->phase == I2C_ADDRESS ? (bus->shift & UINT8_MAX) >> 1 == port->address
-                                     : port->addressed && !bus->reading;
+    if (bus->phase == I2C_ADDRESS) {
+        const unsigned address = (bus->shift & UINT8_MAX) >> 1;
+        return address == port->address;
+    }
+    return port->addressed && !bus->reading;
 }
 
 bool connector_set(connector_t *connector, uint32_t mask, uint32_t levels)
 {
     feed_t *feed = connector->feed;
     const uint32_t changed = (connector->levels ^ levels) & mask;
-    if (changed & CLOCKED_PINS && !connector->clocked) {
+    const uint32_t rising = changed & levels;
+    const uint32_t falling = changed & ~levels;
+    if ((changed & CLOCKED_PINS) && !connector->clocked) {
         connector->clocked = true;
         pins_init(&connector->pins, &feed->plan.setup, PIN_RES, feed_emit, feed);
         if (!decode(connector)) {
@@ -104,14 +114,16 @@ bool connector_set(connector_t *connector, uint32_t mask, uint32_t levels)
         }
     }
     connector->levels ^= changed;
-    if (changed & levels & PIN_CS && !feed_end(feed)) {
+    if ((rising & PIN_CS) && !feed_end(feed)) {
         return false;
     }
     if (!connector->clocked) {
-        return !(changed & PIN_RES) ||
-               connector_event(connector, (event_t){EVENT_RES, .value = (levels & PIN_RES) != 0});
+        if (changed & PIN_RES) {
+            return connector_event(connector, (event_t){EVENT_RES, .value = (levels & PIN_RES) != 0});
+        }
+        return true;
     }
-    if (feed->plan.setup.bus == BUS_I2C && changed & ~levels & PIN_CLOCK) {
+    if (feed->plan.setup.bus == BUS_I2C && (falling & PIN_CLOCK)) {
         connector->acknowledging = will_acknowledge(connector);
     }
     return !changed || decode(connector);
@@ -129,7 +141,10 @@ bool connector_i2c_begin(connector_t *connector, uint8_t address, bool reading, 
     bus_clock_set_nacked(&feed->clock, !*acknowledged);
     const bool good = feed_begin(feed, address, reading);
     bus_clock_set_nacked(&feed->clock, false);
-    return good && (*acknowledged || feed_end(feed));
+    if (good && !*acknowledged) {
+        return feed_end(feed);
+    }
+    return good;
 }
 
 bool connector_spi(connector_t *connector, const uint8_t *bytes, size_t count)
@@ -139,13 +154,15 @@ bool connector_spi(connector_t *connector, const uint8_t *bytes, size_t count)
         return false;
     }
     if (connector->levels & PIN_CS) {
-        connector->unselected_clocks += 8 * (uint64_t)count;
-        return connector_wait(connector,
-                              (ps_t)MIN(8.0 * (double)count * (double)feed->clock.cycle, (double)NEVER));
+        const double duration = BYTE_BITS * (double)count * (double)feed->clock.cycle;
+        connector->unselected_clocks += BYTE_BITS * (uint64_t)count;
+        return connector_wait(connector, (ps_t)MIN(duration, (double)NEVER));
     }
     connector->ever_selected = true;
-    return (feed->clock.in_transfer || feed_begin(feed, 0, false)) &&
-           feed_write(feed, bytes, count, connector->levels & PIN_DC);
+    if (!feed->clock.in_transfer && !feed_begin(feed, 0, false)) {
+        return false;
+    }
+    return feed_write(feed, bytes, count, connector->levels & PIN_DC);
 }
 
 bool connector_sync(connector_t *connector)
@@ -155,15 +172,16 @@ bool connector_sync(connector_t *connector)
         return false;
     }
     const bool spi_pins = connector->clocked && bus_is_spi(feed->plan.setup.bus);
-    const uint64_t unheard =
+    const uint64_t ignored_clocks =
         connector->unselected_clocks + (spi_pins ? connector->pins.spi.unselected_clocks : 0);
     if (connector->clocked && connector->pins.stopwatch.gauges[T_CYCLE].worst != NEVER) {
         feed_take_timing(feed, &connector->pins.stopwatch);
     }
-    if (unheard < 8 || connector->ever_selected || feed->has_pins || connector->unselected_told) {
+    const bool never_selected = !connector->ever_selected && !feed->has_pins;
+    if (ignored_clocks < BYTE_BITS || !never_selected || connector->unselected_reported) {
         return true;
     }
-    connector->unselected_told = true;
+    connector->unselected_reported = true;
     return connector_event(connector, (event_t){EVENT_FAULT, .fault = FAULT_NOT_SELECTED,
-                                                .value = (int32_t)MIN(unheard, INT32_MAX)});
+                                                .value = (int32_t)MIN(ignored_clocks, INT32_MAX)});
 }

@@ -11,13 +11,13 @@ enum { CONNECTOR_HELD = 64, CONNECTOR_MARK = 96 };
 
 typedef struct {
     feed_t *feed;
-    const machine_t *machine; /* that the feed drives, for its acknowledge */
+    const machine_t *machine; /* the one that the feed drives, which decides what is acknowledged */
     uint32_t levels;
     bool clocked; /* a clock, data or strobe pin has moved, so pins are being decoded */
     bool acknowledging;
     pins_t pins;
     uint64_t unselected_clocks;
-    bool ever_selected, unselected_told;
+    bool ever_selected, unselected_reported;
 
     event_t held[CONNECTOR_HELD];
     char held_marks[CONNECTOR_HELD][CONNECTOR_MARK];
@@ -27,10 +27,10 @@ typedef struct {
 /* CS# is low, as if it were tied, until it is set. */
 void connector_init(connector_t *connector, feed_t *feed, const machine_t *machine);
 
-/* Starts the feed on `bus`, unless it has one. Fails if that one is of another kind. */
+/* Starts the feed on `bus`, unless it has a bus already. Fails if that is another kind of bus. */
 bool connector_use(connector_t *connector, bus_t bus);
 
-/* Starts it on whichever bus it has, or on the module's first. */
+/* Starts the feed on the bus that has been named, or else on the module's first bus. */
 bool connector_start(connector_t *connector);
 
 /* Brings the feed up to date, before its results are read. */

@@ -13,7 +13,7 @@ static void keep_line(char out[SOURCE_LINE_SIZE], const char *line)
     }
 }
 
-/* A pipe or a serial port cannot be read a second time. */
+/* Only a regular file is opened, since a pipe or a serial port cannot be read a second time. */
 void excerpt_read(excerpt_t *excerpt, frame_t frame, uint32_t around)
 {
     struct stat status;
@@ -27,14 +27,18 @@ void excerpt_read(excerpt_t *excerpt, frame_t frame, uint32_t around)
         return;
     }
     const bool is_open = stream_open(&stream, frame.file, NULL, &problem);
-    for (const char *line = NULL;
-         is_open && stream.line < frame.line + around && (line = stream_line(&stream, &length));) {
+    while (is_open && stream.line < frame.line + around) {
+        const char *line = stream_line(&stream, &length);
+        if (!line) {
+            break;
+        }
         if (stream.line >= excerpt->first) {
             keep_line(excerpt->lines[excerpt->count++], line);
         }
     }
     stream_close(&stream);
-    if (excerpt->first + excerpt->count <= frame.line) {
+    const bool has_cited_line = excerpt->first + excerpt->count > frame.line;
+    if (!has_cited_line) {
         excerpt->count = 0;
     }
 }

@@ -38,7 +38,7 @@ static void expect_value(rules_t *rules, const machine_t *machine, const event_t
     }
 }
 
-/* A picture is the one that the panel would settle on, were this the end. */
+/* Pictures and pixels are checked against what the panel would settle on if the input ended here. */
 bool expect_line(comparisons_t *comparisons, const feed_t *feed, const machine_t *machine, rules_t *rules,
                  const event_t *event)
 {

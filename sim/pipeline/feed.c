@@ -51,7 +51,7 @@ void feed_note(feed_t *feed, const char *format, ...)
     va_start(arguments, format);
     vsnprintf(note, sizeof note, format, arguments);
     va_end(arguments);
-    for (char *end = note; (end = strchr(end, '\n'));) {
+    for (char *end = strchr(note, '\n'); end; end = strchr(end, '\n')) {
         *end = ' ';
     }
     append(feed->notes, sizeof feed->notes, "%s\n", note);
@@ -59,7 +59,9 @@ void feed_note(feed_t *feed, const char *format, ...)
 
 bool feed_screen(feed_t *feed, const screen_t *screen)
 {
-    feed->screen = feed->screen ? feed->screen : malloc(sizeof *screen);
+    if (!feed->screen) {
+        feed->screen = malloc(sizeof *screen);
+    }
     if (!feed->screen) {
         return FAIL(feed->problem, "out of memory");
     }
@@ -106,9 +108,13 @@ void feed_take_timing(feed_t *feed, const stopwatch_t *stopwatch)
 
 ending_t feed_ending(const feed_t *feed)
 {
-    return feed->cut_off                                  ? ENDING_CUT
-           : feed->open_ended || feed->plan.setup.capture ? ENDING_OPEN
-                                                          : ENDING_WHOLE;
+    if (feed->cut_off) {
+        return ENDING_CUT;
+    }
+    if (feed->open_ended || feed->plan.setup.capture) {
+        return ENDING_OPEN;
+    }
+    return ENDING_WHOLE;
 }
 
 /* ---- The start ---- */
@@ -151,11 +157,13 @@ static bool deliver(feed_t *feed, const event_t *event)
     return true;
 }
 
-/* In a capture, the display is whichever of its two addresses answers, and is then written to. */
+/* A capture does not say which of its two addresses the display has. It is taken to be the first one that is
+ * acknowledged and then written to. */
 static bool notice_address(feed_t *feed, const event_t *begin)
 {
-    const uint8_t address = begin->value & 0x7F;
-    feed->addresses_seen[address / 64] |= UINT64_C(1) << address % 64;
+    enum { ADDRESS_MASK = 0x7F };
+    const uint8_t address = begin->value & ADDRESS_MASK;
+    feed->addresses_seen[address / 64] |= UINT64_C(1) << (address % 64);
     feed->address_answered = !feed->address_found && !begin->nacked && is_display_address(address);
     if (!feed->address_answered || address == feed->clock.address) {
         return true;
@@ -191,19 +199,21 @@ static bool emit_here(feed_t *feed, event_t event)
 
 bool feed_doubt(feed_t *feed, doubt_t kind, const char *text)
 {
-    return emit_here(
-        feed, (event_t){EVENT_FAULT, (int32_t)kind, feed->clock.now, .fault = FAULT_DOUBT, .text = text});
+    return emit_here(feed, (event_t){EVENT_FAULT, .value = (int32_t)kind, .at = feed->clock.now,
+                                     .fault = FAULT_DOUBT, .text = text});
 }
 
 /* Whether `count` times `each` still fits before the limit. */
 static bool has_time(feed_t *feed, uint64_t count, ps_t each)
 {
     ps_t total = 0;
-    return (!__builtin_mul_overflow(count, each, &total) && total <= TIME_LIMIT - feed->clock.now) ||
-           FAIL(feed->problem, "this is past " TIME_LIMIT_TEXT);
+    if (__builtin_mul_overflow(count, each, &total) || total > TIME_LIMIT - feed->clock.now) {
+        return FAIL(feed->problem, "this is past " TIME_LIMIT_TEXT);
+    }
+    return true;
 }
 
-static bool spend(feed_t *feed, unsigned cycles)
+static bool spend_cycles(feed_t *feed, unsigned cycles)
 {
     if (!has_time(feed, cycles, feed->clock.cycle)) {
         return false;
@@ -220,24 +230,28 @@ bool feed_begin(feed_t *feed, uint8_t address, bool reading)
     feed->clock.in_transfer = true;
     feed->clock.reading = reading && feed->plan.setup.bus == BUS_I2C;
     const ps_t cycle = feed->plan.setup.clock_unknown ? 0 : feed->clock.cycle;
-    return emit_here(feed, (event_t){EVENT_BEGIN, .at = feed->clock.now, .step = cycle, .value = address,
-                                     .reading = reading, .nacked = feed->clock.nacked}) &&
-           spend(feed, bus_info[feed->plan.setup.bus].lead_cycles);
+    const event_t begin = {EVENT_BEGIN,      .at = feed->clock.now, .step = cycle,
+                           .value = address, .reading = reading,    .nacked = feed->clock.nacked};
+    return emit_here(feed, begin) && spend_cycles(feed, bus_info[feed->plan.setup.bus].lead_cycles);
 }
 
 static bool move_bytes(feed_t *feed, event_t event)
 {
     event.step = bus_info[feed->plan.setup.bus].byte_cycles * feed->clock.cycle;
     event.at = feed->clock.now + event.step;
-    return event.count == 0 || (has_time(feed, event.count, event.step) && emit_here(feed, event));
+    if (event.count == 0) {
+        return true;
+    }
+    return has_time(feed, event.count, event.step) && emit_here(feed, event);
 }
 
 /* After an I2C address with the R/W# bit set, the chip sends, whatever the master meant to do. */
 bool feed_write(feed_t *feed, const uint8_t *bytes, size_t count, bool data)
 {
-    return feed->clock.reading
-               ? feed_read(feed, NULL, count, data)
-               : move_bytes(feed, (event_t){EVENT_WRITE, .bytes = bytes, .count = count, .data = data});
+    if (feed->clock.reading) {
+        return feed_read(feed, NULL, count, data);
+    }
+    return move_bytes(feed, (event_t){EVENT_WRITE, .bytes = bytes, .count = count, .data = data});
 }
 
 bool feed_read(feed_t *feed, uint8_t *reply, size_t count, bool data)
@@ -253,15 +267,20 @@ bool feed_end(feed_t *feed)
         return true;
     }
     feed->clock.in_transfer = false;
-    return spend(feed, bus_info[feed->plan.setup.bus].tail_cycles) &&
+    return spend_cycles(feed, bus_info[feed->plan.setup.bus].tail_cycles) &&
            emit_here(feed, (event_t){EVENT_END, .at = feed->clock.now});
 }
 
 bool feed_open(feed_t *feed, bool data)
 {
-    const uint8_t control = data ? CONTROL_DC : 0;
-    return feed_start(feed) && feed_end(feed) && feed_begin(feed, feed->clock.address, false) &&
-           (feed->plan.setup.bus != BUS_I2C || feed_write(feed, &control, 1, data));
+    if (!feed_start(feed) || !feed_end(feed) || !feed_begin(feed, feed->clock.address, false)) {
+        return false;
+    }
+    if (feed->plan.setup.bus == BUS_I2C) {
+        const uint8_t control = data ? CONTROL_DC : 0;
+        return feed_write(feed, &control, 1, data);
+    }
+    return true;
 }
 
 bool feed_now(feed_t *feed, event_t event)

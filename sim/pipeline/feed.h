@@ -24,7 +24,8 @@ typedef struct {
 
 enum { FEED_SINKS = 5 };
 
-/* Others read these fields, and change them only through the functions of their types. */
+/* Other files may read these fields, but change them only through the feed_, plan_, bus_clock_, link_ and
+ * sites_ functions. */
 struct feed {
     const char *name;
     char own_name[PATH_SIZE]; /* room for a name that the input gives itself */
@@ -43,8 +44,8 @@ struct feed {
     bool cut_off;    /* the source is still running, or was stopped */
     bool open_ended; /* a log, which ends whenever the listening does */
     bool address_found;
-    bool address_answered; /* in the present transfer */
-    uint64_t addresses_seen[2];
+    bool address_answered;      /* in the present transfer */
+    uint64_t addresses_seen[2]; /* a bit for each I2C address */
     bool has_pins;
     bool undersampled; /* a capture has too few samples to a clock to be sure of seeing every pulse */
     stopwatch_t stopwatch;
@@ -65,7 +66,7 @@ bool feed_screen(feed_t *feed, const screen_t *screen);
 void feed_set_cut_off(feed_t *feed, bool cut_off);
 void feed_leave_open(feed_t *feed);
 void feed_set_undersampled(feed_t *feed, bool undersampled);
-void feed_take_timing(feed_t *feed, const stopwatch_t *stopwatch); /* that was measured at the pins */
+void feed_take_timing(feed_t *feed, const stopwatch_t *stopwatch); /* as measured at the pins */
 
 /* What it means if the input ends straight after some traffic. */
 ending_t feed_ending(const feed_t *feed);

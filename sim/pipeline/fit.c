@@ -6,14 +6,15 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Drivers that serve several chips send a few commands that this one lacks, so those weigh little. */
+/* What a finding counts against a module. A stray is a command that the module's chip lacks. Strays weigh
+ * little, since drivers that serve several chips send a few. */
 enum { HARM_ERROR = 1000, HARM_WARNING = 100, HARM_STRAY = 10, STRAYS_MAX = 8, CANDIDATES_MAX = 64 };
 
 typedef struct {
     const char *id;
     unsigned harm;
-    rule_t worst; /* the rule that does the most of it */
-    uint64_t picture;
+    rule_t worst;     /* the rule whose finding does the most harm */
+    uint64_t picture; /* a hash of what the glass shows */
     int32_t width, height;
     unsigned strays;     /* opcodes that its chip lacks */
     unsigned left_edge;  /* the column at which its glass begins; 0 if no data could show that */
@@ -36,45 +37,58 @@ static bool is_stray(const finding_t *it)
     return it->rule == RULE_UNKNOWN_COMMAND || it->rule == RULE_OTHER_CONTROLLER;
 }
 
+static bool is_named(const plan_t *plan, setting_t setting)
+{
+    return plan->stated.has[setting] || plan->given.has[setting];
+}
+
 static unsigned harm_of(const ranking_t *ranking, const finding_t *it)
 {
-    const feed_t *feed = ranking->feed;
-    const bool bus_known = feed->plan.stated.has[SETTING_BUS] || feed->plan.given.has[SETTING_BUS];
     if (is_stray(it)) {
         return HARM_STRAY * (unsigned)MIN(it->amount, STRAYS_MAX);
     }
-    if (rule_info(it->rule)->layer != LAYER_BYTES && !(it->rule == RULE_BUS_NOT_AVAILABLE && bus_known)) {
+    const bool lacks_named_bus =
+        it->rule == RULE_BUS_NOT_AVAILABLE && is_named(&ranking->feed->plan, SETTING_BUS);
+    if (rule_info(it->rule)->layer != LAYER_BYTES && !lacks_named_bus) {
         return 0;
     }
     if (it->rule == RULE_NO_PANEL_SUPPLY || it->rule == RULE_IREF_MISSING) {
-        return 0; /* a command that is never sent is no sign of a chip that does without it */
+        return 0; /* a missing command does not show that the traffic is for a chip that needs none */
     }
     if (it->rule == RULE_UNWRITTEN_RAM_SHOWN && ranking->replay->machine.data_bytes == 0) {
-        return 0; /* an initialisation alone */
+        return 0; /* the input is only an initialisation */
     }
     if (it->rule == RULE_GLASS_MISMATCH && it->severity == SEVERITY_NOTE) {
-        return HARM_STRAY; /* rows that are left unused */
+        return HARM_STRAY; /* some rows are left unused */
     }
-    return it->severity == SEVERITY_ERROR ? HARM_ERROR : it->severity == SEVERITY_WARNING ? HARM_WARNING : 0;
+    switch (it->severity) {
+    case SEVERITY_ERROR: return HARM_ERROR;
+    case SEVERITY_WARNING: return HARM_WARNING;
+    default: return 0;
+    }
 }
 
+/* Whether the registers hold what the initialisation in the module's datasheet would leave in them. */
 static bool has_own_start_up(const replay_t *replay)
 {
     const module_t *module = &replay->setup.module;
     const supply_mode_t *mode = &module->modes[replay->setup.supply];
-    bool sent = replay->machine.command_bytes >=
-                mode->init_length; /* or the registers may only be as reset left them */
+    if (replay->machine.command_bytes < mode->init_length) {
+        return false; /* the registers may match only because reset left them so */
+    }
     for (size_t at = 0; at < mode->init_length;) {
         const instruction_t it =
             controller_parse(module->controller, mode->init + at, mode->init_length - at);
         for (size_t i = 0; it.command && i < COMMAND_FIELDS_MAX && it.command->fields[i].reg; i++) {
             const reg_t reg = it.command->fields[i].reg;
-            const bool passing = register_is_pointer(reg) || reg == REG_DISPLAY_ON;
-            sent &= passing || replay->machine.chip.reg[reg] == it.values[i];
+            const bool changes_in_use = register_is_pointer(reg) || reg == REG_DISPLAY_ON;
+            if (!changes_in_use && replay->machine.chip.reg[reg] != it.values[i]) {
+                return false;
+            }
         }
         at += it.length;
     }
-    return sent;
+    return true;
 }
 
 /* Generic boards, whose ids begin with their controller's, come before vendors' parts. Within each, the order
@@ -105,6 +119,26 @@ static void run_on(const ranking_t *ranking, const setup_t *setup)
     replay_run(replay);
 }
 
+static void weigh_findings(const ranking_t *ranking, candidate_t *it)
+{
+    const findings_t *findings = &ranking->replay->rules.findings;
+    unsigned most = it->harm;
+    for (const finding_t *finding = findings->list; finding < findings->list + findings->count; finding++) {
+        const unsigned harm = harm_of(ranking, finding);
+        if (is_stray(finding)) {
+            it->strays += (unsigned)finding->amount;
+        }
+        if (finding->rule == RULE_BUS_NOT_AVAILABLE && harm > 0) {
+            it->lacks_bus = true;
+        }
+        if (harm > most) {
+            most = harm;
+            it->worst = finding->rule;
+        }
+        it->harm += harm;
+    }
+}
+
 static candidate_t try_module(const ranking_t *ranking, const char *id)
 {
     const feed_t *feed = ranking->feed;
@@ -112,22 +146,14 @@ static candidate_t try_module(const ranking_t *ranking, const char *id)
     setup_t setup = feed->plan.setup;
     profile_load(&setup.module, id, NULL, &(problem_t){""});
     const supply_mode_t *modes = setup.module.modes;
-    const bool named = feed->plan.stated.has[SETTING_SUPPLY] || feed->plan.given.has[SETTING_SUPPLY];
-    candidate_t it = {id, named && !modes[setup.supply].available ? HARM_ERROR : 0, RULE_NO_PANEL_SUPPLY};
-    if (!named || it.harm) {
+    const bool supply_named = is_named(&feed->plan, SETTING_SUPPLY);
+    const bool lacks_supply = supply_named && !modes[setup.supply].available;
+    candidate_t it = {.id = id, .harm = lacks_supply ? HARM_ERROR : 0, .worst = RULE_NO_PANEL_SUPPLY};
+    if (!supply_named || lacks_supply) {
         setup.supply = modes[SUPPLY_INTERNAL].available ? SUPPLY_INTERNAL : SUPPLY_EXTERNAL;
     }
     run_on(ranking, &setup);
-    const findings_t *findings = &replay->rules.findings;
-    unsigned most = it.harm;
-    for (const finding_t *finding = findings->list; finding < findings->list + findings->count; finding++) {
-        const unsigned harm = harm_of(ranking, finding);
-        it.strays += is_stray(finding) ? (unsigned)finding->amount : 0;
-        it.lacks_bus |= finding->rule == RULE_BUS_NOT_AVAILABLE && harm > 0;
-        it.harm += harm;
-        it.worst = harm > most ? finding->rule : it.worst;
-        most = MAX(most, harm);
-    }
+    weigh_findings(ranking, &it);
     picture_t picture;
     picture_scan(&picture, &replay->machine);
     it.picture = picture_hash(&picture);
@@ -157,27 +183,35 @@ static int by_fit(const void *a, const void *b)
     return strcmp(first->id, second->id);
 }
 
-/* Something that the traffic does, and would do only for this module. That a fault is harmless on it is none.
- */
+/* Whether the traffic does something that it would do for this module, and not for the commonest. A fault
+ * that merely happens to be harmless on this module is not evidence. */
 static bool has_evidence(const candidate_t *it, const candidate_t *commonest)
 {
     return it->strays < commonest->strays || it->left_edge != commonest->left_edge ||
            (it->own_start_up && !commonest->own_start_up) || commonest->lacks_bus;
 }
 
-/* Puts first the best module of the best size for which there is evidence, or else the commonest of that
- * size. */
+static bool is_same_size(const candidate_t *a, const candidate_t *b)
+{
+    return a->width == b->width && a->height == b->height;
+}
+
+/* The list is sorted by fit, and only modules of the same size as its first are considered. The best one that
+ * has evidence moves to the front. If none ahead of the commonest has any, the commonest does. */
 static void prefer_evidence(candidate_t *list, size_t count)
 {
     size_t commonest = 0;
     for (size_t i = 1; i < count; i++) {
-        const bool same_size = list[i].width == list[0].width && list[i].height == list[0].height;
-        commonest = same_size && list[i].commonness < list[commonest].commonness ? i : commonest;
+        if (is_same_size(&list[i], &list[0]) && list[i].commonness < list[commonest].commonness) {
+            commonest = i;
+        }
     }
-    size_t best = 0;
-    while (best < commonest && !(list[best].width == list[0].width && list[best].height == list[0].height &&
-                                 has_evidence(&list[best], &list[commonest]))) {
-        best++;
+    size_t best = commonest;
+    for (size_t i = 0; i < commonest; i++) {
+        if (is_same_size(&list[i], &list[0]) && has_evidence(&list[i], &list[commonest])) {
+            best = i;
+            break;
+        }
     }
     const candidate_t chosen = list[best];
     memmove(&list[1], &list[0], best * sizeof *list);
@@ -198,19 +232,24 @@ static size_t rank(const ranking_t *ranking, candidate_t list[CANDIDATES_MAX])
 const char *fit_better(const feed_t *feed, const journal_t *journal, ending_t ending, replay_t *replay)
 {
     const ranking_t ranking = {feed, journal, ending, replay};
-    const unsigned own = try_module(&ranking, feed->plan.setup.module.id).harm;
+    const unsigned own_harm = try_module(&ranking, feed->plan.setup.module.id).harm;
     candidate_t list[CANDIDATES_MAX];
-    if (own == 0 || rank(&ranking, list) == 0) {
+    if (own_harm == 0 || rank(&ranking, list) == 0) {
         return NULL;
     }
-    return list[0].harm < HARM_WARNING && 2 * list[0].harm < own ? list[0].id : NULL;
+    const bool clearly_better = list[0].harm < HARM_WARNING && 2 * list[0].harm < own_harm;
+    return clearly_better ? list[0].id : NULL;
 }
 
 void fit_advise(findings_t *findings, const char *module)
 {
     finding_t *first = findings->list;
-    if (module && findings->count && first->severity > SEVERITY_NOTE &&
-        rule_info(first->rule)->layer == LAYER_BYTES && !strstr(first->hint, module)) {
+    if (!module || findings->count == 0) {
+        return;
+    }
+    const bool is_fault_in_bytes =
+        first->severity > SEVERITY_NOTE && rule_info(first->rule)->layer == LAYER_BYTES;
+    if (is_fault_in_bytes && !strstr(first->hint, module)) {
         const finding_t old = *first;
         finding_hint(first,
                      "this traffic works on another module: if that is yours, say `--module %s`; if not, %s",
@@ -230,6 +269,12 @@ typedef struct {
     replay_t replay;
 } dry_run_t;
 
+/* Whether the module that the input names is to be used, so that there is nothing to choose. */
+static bool input_decides(const plan_t *plan)
+{
+    return plan->given.module_yields && plan->names_module;
+}
+
 static bool keep_event(void *context, const event_t *event)
 {
     dry_run_t *it = context;
@@ -243,7 +288,7 @@ static bool keep_event(void *context, const event_t *event)
             journal_add(&it->journal, &part);
         }
     } while (event_consume(&rest, JOURNAL_EVENT_MAX));
-    return !it->full && !(it->feed.plan.given.module_yields && it->feed.plan.names_module);
+    return !it->full && !input_decides(&it->feed.plan);
 }
 
 static void note_rivals(feed_t *feed, const candidate_t *list, size_t count, bool same_picture)
@@ -266,11 +311,12 @@ static void note_choice(feed_t *feed, const candidate_t *list, size_t count)
     while (equals < count && list[equals].harm <= list[0].harm) {
         equals++;
     }
+    words_t next_best = {""};
+    if (equals < count) {
+        next_best = words("; the next best, %s, has %s", list[equals].id, rule_info(list[equals].worst)->id);
+    }
     feed_note(feed, "--module auto chose %s, on which a replay finds %s%s", list[0].id,
-              list[0].harm < HARM_WARNING ? "the picture in its place" : "the least wrong",
-              equals < count
-                  ? words("; the next best, %s, has %s", list[equals].id, rule_info(list[equals].worst)->id).s
-                  : "");
+              list[0].harm < HARM_WARNING ? "the picture in its place" : "the least wrong", next_best.s);
     for (size_t i = equals + 1; i < count; i++) {
         if (strcmp(list[i].id, DEFAULT_MODULE) == 0 && list[i].harm >= HARM_WARNING) {
             feed_note(feed, "the commonest module, " DEFAULT_MODULE ", has %s; if that is yours, name it",
@@ -281,7 +327,7 @@ static void note_choice(feed_t *feed, const candidate_t *list, size_t count)
     note_rivals(feed, list, equals, true);
 }
 
-/* An input that cannot be read says so when it is read in earnest. */
+/* A problem with the input is ignored here, since the real run will meet it again and report it. */
 bool fit_choose(feed_t *feed, dry_reader_t *read_dry, void *context)
 {
     dry_run_t *it = calloc(1, sizeof *it);
@@ -296,11 +342,12 @@ bool fit_choose(feed_t *feed, dry_reader_t *read_dry, void *context)
     journal_restart(&it->journal, NULL, NULL);
     feed_connect(&it->feed, (sink_t){.event = keep_event, .context = it});
     read_dry(&it->feed, context);
-    const ending_t ending = it->full || feed_ending(&it->feed) != ENDING_WHOLE ? ENDING_OPEN : ENDING_WHOLE;
-    const size_t count =
-        it->feed.plan.started && !(feed->plan.given.module_yields && it->feed.plan.names_module)
-            ? rank(&(ranking_t){&it->feed, &it->journal, ending, &it->replay}, list)
-            : 0;
+    const bool is_whole = !it->full && feed_ending(&it->feed) == ENDING_WHOLE;
+    const ranking_t ranking = {&it->feed, &it->journal, is_whole ? ENDING_WHOLE : ENDING_OPEN, &it->replay};
+    size_t count = 0;
+    if (it->feed.plan.started && !input_decides(&it->feed.plan)) {
+        count = rank(&ranking, list);
+    }
     plan_choose_module(&feed->plan, count ? list[0].id : NULL);
     if (count) {
         note_choice(feed, list, count);

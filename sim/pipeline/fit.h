@@ -1,8 +1,8 @@
 /* Which built-in module some traffic was written for.
  *
  * The opening of the input is replayed against each module, with the rules watching. The one on which they
- * find the least wrong fits best, but the commonest module of that size is left only on evidence. `--module
- * auto` takes it; where the module was only assumed, a hint names it. */
+ * find the least wrong fits best. But the commonest module of that size is preferred, unless the traffic has
+ * evidence for another. `--module auto` takes the winner. If the module was only assumed, a hint names it. */
 #ifndef SIM_PIPELINE_FIT_H
 #define SIM_PIPELINE_FIT_H
 
@@ -12,7 +12,7 @@
 /* A module that fits clearly better than the feed's own, or NULL. `replay` is only room to work in. */
 const char *fit_better(const feed_t *feed, const journal_t *journal, ending_t ending, replay_t *replay);
 
-/* Leads the first finding's hint with that module. */
+/* Puts advice to use that module at the start of the first finding's hint. */
 void fit_advise(findings_t *findings, const char *module);
 
 /* Reads the input into a feed, which may stop it early. */

@@ -26,7 +26,7 @@ typedef struct {
 typedef enum {
     BUILD_FAILED,
     BUILD_RAN,
-    BUILD_IS_DRIVER, /* it is no whole program, or cannot be built as one here, but it may hold a driver to
+    BUILD_IS_DRIVER, /* it is not a whole program, or cannot be built as one here, but it may hold a driver to
                         check */
 } build_result_t;
 
@@ -36,7 +36,7 @@ typedef struct {
     bool (*run)(feed_t *feed, stream_t *stream, helper_t program);
     const void *context;
     bool for_source;   /* the user has given options that only a whole driver can take */
-    bool for_firmware; /* or a script */
+    bool for_firmware; /* the user has given a script */
     bool dry_run;      /* the input is being read to choose a module, and nobody watches */
     memento_t memento;
     /* Builds the project and runs it. For BUILD_IS_DRIVER, `why_not` may say what stopped it. */
@@ -58,12 +58,12 @@ typedef struct {
 /* What running firmware says of itself. */
 typedef struct {
     bool running, has_serial;
-    bool building; /* and `message` says how far it is */
-    bool hurrying; /* to the time that the user wants to see */
+    bool building; /* `message` says how far the build has got */
+    bool hurrying; /* it runs ahead to the time that the user wants to see */
     ps_t time;
     float speed;    /* simulated seconds to a real one, where it keeps pace with a window */
-    int32_t status; /* with which a Linux program ended */
-    char keys[LIVE_KEYS][KEY_NAME_SIZE]; /* that press its pins */
+    int32_t status; /* the exit status of a Linux program */
+    char keys[LIVE_KEYS][KEY_NAME_SIZE]; /* the names of the keys that press its pins */
     char waiting[256];                   /* why nothing is drawn, if that is so */
     char message[160];
     size_t knob_count;

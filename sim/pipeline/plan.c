@@ -77,9 +77,10 @@ static bool load_module(plan_t *plan, const char *reference, outputs_t *outputs,
         plan->setup.module.controller = NULL;
         return false;
     }
-    if (!profile_is_file(span_of(reference)) || !realpath(reference, plan->module_reference)) {
-        snprintf(plan->module_reference, sizeof plan->module_reference, "%s", plan->setup.module.id);
+    if (profile_is_file(span_of(reference)) && realpath(reference, plan->module_reference)) {
+        return true;
     }
+    snprintf(plan->module_reference, sizeof plan->module_reference, "%s", plan->setup.module.id);
     return true;
 }
 
@@ -107,26 +108,35 @@ static void choose_bus(plan_t *plan)
     setup_t *setup = &plan->setup;
     setup->bus = (bus_t)setting(plan, SETTING_BUS, setup->module.buses[0]);
     /* A rate that was stated for another bus says nothing about this one. */
-    plan->stated.has[SETTING_RATE] &=
-        !plan->stated.has[SETTING_BUS] || plan->stated.value[SETTING_BUS] == setup->bus;
+    if (plan->stated.has[SETTING_BUS] && plan->stated.value[SETTING_BUS] != setup->bus) {
+        plan->stated.has[SETTING_RATE] = false;
+    }
     const ps_t fastest =
         strictest_limit(&setup->module, setup->bus, T_CYCLE, voltage_nominal(&setup->module.logic));
     setup->cycle = setting(plan, SETTING_RATE, fastest);
     setup->address = (uint8_t)setting(plan, SETTING_ADDRESS, I2C_ADDRESS_SA0_LOW);
-    setup->clock_unknown &= !plan->given.has[SETTING_RATE];
+    if (plan->given.has[SETTING_RATE]) {
+        setup->clock_unknown = false;
+    }
 }
 
 static bool choose_supply(plan_t *plan, problem_t *problem)
 {
     setup_t *setup = &plan->setup;
     const bool pump = setup->module.modes[SUPPLY_INTERNAL].available;
-    /* A header written for a module with a pump does not bind another that the user has chosen. */
-    plan->stated.has[SETTING_SUPPLY] &= !plan->given.module || pump;
+    /* The input's header may be written for a module with a pump. If the user has chosen one without, the
+     * supply in the header is ignored. */
+    if (plan->given.module && !pump) {
+        plan->stated.has[SETTING_SUPPLY] = false;
+    }
     setup->supply = (supply_t)setting(plan, SETTING_SUPPLY, pump ? SUPPLY_INTERNAL : SUPPLY_EXTERNAL);
     setup->warm = setting(plan, SETTING_START, false);
-    return setup->module.modes[setup->supply].available ||
-           FAIL(problem, "%s has no %s supply; say `supply %s`", setup->module.id, supply_ids[setup->supply],
-                supply_ids[!setup->supply]);
+    if (!setup->module.modes[setup->supply].available) {
+        const supply_t other = setup->supply == SUPPLY_INTERNAL ? SUPPLY_EXTERNAL : SUPPLY_INTERNAL;
+        return FAIL(problem, "%s has no %s supply; say `supply %s`", setup->module.id,
+                    supply_ids[setup->supply], supply_ids[other]);
+    }
+    return true;
 }
 
 bool plan_settle(plan_t *plan, outputs_t *outputs, problem_t *problem)

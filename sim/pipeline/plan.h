@@ -8,12 +8,12 @@
 #include "sim/pipeline/wiring.h"
 
 typedef struct {
-    wiring_t given;    /* by the user, and stronger than */
+    wiring_t given;    /* by the user; it overrides `stated` */
     wiring_t stated;   /* by the input */
-    bool names_module; /* the input does */
-    bool started;      /* it is settled */
+    bool names_module; /* the input names a module */
+    bool started;      /* plan_settle() has succeeded */
     setup_t setup;
-    char module_reference[PATH_SIZE]; /* by which a trace anywhere could name it */
+    char module_reference[PATH_SIZE]; /* an id or a full path, which a trace in any folder can use */
     rule_set_t allowed;
 } plan_t;
 
@@ -36,7 +36,7 @@ void plan_admit(plan_t *plan, unsigned unseen);
 void plan_set_resolution(plan_t *plan, ps_t resolution);
 void plan_set_commands_only(plan_t *plan, bool commands_only);
 
-/* Takes over what another program has settled, but for the module. */
+/* Takes over what another program has settled, except the module. */
 void plan_adopt(plan_t *plan, const wiring_t *stated, const setup_t *setup);
 
 /* Whether the user has left the module to be chosen (fit.h). Until it is, the default one stands in. */

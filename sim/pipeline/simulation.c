@@ -39,7 +39,7 @@ void simulation_add(simulation_t *simulation, sampler_t *sampler)
     simulation->bytewise |= sampler->step != NULL;
 }
 
-/* Rows are scanned one by one only for a sampler that has yet to look. */
+/* Rows are scanned one by one only while a sampler that needs them has a visit still to come. */
 static bool is_watched(const simulation_t *simulation)
 {
     for (size_t i = 0; i < simulation->sampler_count; i++) {
@@ -72,13 +72,18 @@ static ps_t end_of_frame(const chip_t *chip)
 
 static void reschedule(simulation_t *simulation, sampler_t *sampler)
 {
+    enum { THINNING = 256 }; /* the wait is at least the time since the latest event, divided by this */
     const chip_t *chip = &simulation->machine.chip;
     const ps_t quiet = chip->now - simulation->changed_at;
-    simulation->moved_at = motion_active(chip) ? chip->now : simulation->moved_at;
+    if (motion_active(chip)) {
+        simulation->moved_at = chip->now;
+    }
     const ps_t last_change = MAX(MAX(simulation->changed_at, simulation->moved_at), chip->scan.outputs_at);
     sampler->asleep = chip->now > last_change + PERSISTENCE + 2 * scan_frame_period(chip);
     sampler->next = sampler->interval ? chip->now + sampler->interval : end_of_frame(chip);
-    sampler->next = sampler->thins_out ? MAX(sampler->next, chip->now + quiet / 256) : sampler->next;
+    if (sampler->thins_out) {
+        sampler->next = MAX(sampler->next, chip->now + quiet / THINNING);
+    }
 }
 
 static sampler_t *first_due(const simulation_t *simulation, ps_t before)
@@ -86,7 +91,8 @@ static sampler_t *first_due(const simulation_t *simulation, ps_t before)
     sampler_t *first = NULL;
     for (size_t i = 0; i < simulation->sampler_count; i++) {
         sampler_t *it = simulation->samplers[i];
-        if (!it->asleep && it->next < before && it->next <= it->until && (!first || it->next < first->next)) {
+        const bool is_due = !it->asleep && it->next < before && it->next <= it->until;
+        if (is_due && (!first || it->next < first->next)) {
             first = it;
         }
     }
@@ -97,7 +103,7 @@ static sampler_t *first_due(const simulation_t *simulation, ps_t before)
 static bool advance(simulation_t *simulation, ps_t time)
 {
     simulation->next_event = time;
-    for (sampler_t *sampler = NULL; (sampler = first_due(simulation, time));) {
+    for (sampler_t *sampler = first_due(simulation, time); sampler; sampler = first_due(simulation, time)) {
         run_until(simulation, sampler->next);
         if (!sampler->visit(sampler->context, simulation)) {
             return false;
@@ -108,14 +114,24 @@ static bool advance(simulation_t *simulation, ps_t time)
     return true;
 }
 
+/* Skips the visits that a sampler has slept through. One with an interval stays on its grid of times. */
+static void skip_visits_before(sampler_t *sampler, ps_t time)
+{
+    if (sampler->interval) {
+        const ps_t missed = (time - sampler->next + sampler->interval - 1) / sampler->interval;
+        sampler->next += missed * sampler->interval;
+    } else {
+        sampler->next = time;
+    }
+}
+
 static void wake_samplers(simulation_t *simulation, ps_t time)
 {
     simulation->changed_at = time;
     for (size_t i = 0; i < simulation->sampler_count; i++) {
         sampler_t *it = simulation->samplers[i];
         if (it->asleep && it->next < time) {
-            it->next += it->interval ? (time - it->next + it->interval - 1) / it->interval * it->interval
-                                     : time - it->next;
+            skip_visits_before(it, time);
         }
         it->asleep = false;
     }
@@ -123,11 +139,16 @@ static void wake_samplers(simulation_t *simulation, ps_t time)
 
 /* ---- Events ---- */
 
+/* The time at which a run of bytes must be cut, for the samplers and the scanout to see what they need. */
 static ps_t deadline(const simulation_t *simulation, const event_t *event)
 {
+    if (simulation->bytewise) {
+        return event->at;
+    }
     const sampler_t *sampler = first_due(simulation, NEVER);
+    const ps_t after_visit = sampler ? sampler->next + 1 : NEVER;
     const ps_t row = is_watched(simulation) ? scanout_deadline(&simulation->machine) : NEVER;
-    return simulation->bytewise ? event->at : MIN(sampler ? sampler->next + 1 : NEVER, row);
+    return MIN(after_visit, row);
 }
 
 static bool take_sampled_step(simulation_t *simulation, const event_t *event)
@@ -164,6 +185,7 @@ static void look_for_better(simulation_t *simulation, ending_t ending)
 static bool take_part(simulation_t *simulation, event_t rest)
 {
     machine_t *machine = &simulation->machine;
+    /* The opening stretch is about to be dropped, so this is the last chance to replay it. */
     if (may_fit_better(simulation) &&
         journal_is_full(&simulation->diagnosis.journal, &simulation->rules, &rest) &&
         diagnosis_has_work(&simulation->diagnosis, machine, &simulation->rules)) {
@@ -197,8 +219,11 @@ static bool take_event(void *context, const event_t *event)
             return false;
         }
     } while (event_consume(&rest, JOURNAL_EVENT_MAX));
-    return event->kind != EVENT_EXPECT || expect_line(&simulation->comparisons, simulation->feed,
-                                                      &simulation->machine, &simulation->rules, event);
+    if (event->kind == EVENT_EXPECT) {
+        return expect_line(&simulation->comparisons, simulation->feed, &simulation->machine,
+                           &simulation->rules, event);
+    }
+    return true;
 }
 
 static bool begin(void *context, const feed_t *feed)
@@ -211,7 +236,8 @@ static bool begin(void *context, const feed_t *feed)
     diagnosis_init(&simulation->diagnosis);
     for (size_t i = 0; i < simulation->sampler_count && !simulation->scanout; i++) {
         if (simulation->samplers[i]->needs_scanout) {
-            if (!(simulation->scanout = malloc(sizeof *simulation->scanout))) {
+            simulation->scanout = malloc(sizeof *simulation->scanout);
+            if (!simulation->scanout) {
                 return FAIL(feed->problem, "out of memory");
             }
             scanout_prime(simulation->scanout, &simulation->machine);
@@ -233,7 +259,8 @@ void simulation_free(simulation_t *simulation)
 
 /* ---- The end ---- */
 
-/* From the registers alone, nobody can tell whether the driver mirrors its picture back. Its text tells. */
+/* The registers may mirror the picture while the driver mirrors it back. The text on the screen shows whether
+ * it does. */
 static void settle_mirroring(findings_t *findings, handedness_t handedness)
 {
     for (finding_t *it = findings->list; it < findings->list + findings->count; it++) {
@@ -284,7 +311,9 @@ bool simulation_run_out(simulation_t *simulation, ps_t end)
     ps_t last = LONG_AGO;
     for (size_t i = 0; i < simulation->sampler_count; i++) {
         sampler_t *it = simulation->samplers[i];
-        it->until = it->until == NEVER ? end : it->until;
+        if (it->until == NEVER) {
+            it->until = end;
+        }
         last = MAX(last, it->until);
     }
     return advance(simulation, last + 1);

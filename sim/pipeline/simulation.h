@@ -24,9 +24,9 @@ typedef struct {
     ps_t interval; /* 0: as each frame ends */
     bool needs_scanout;
     bool (*visit)(void *context, const simulation_t *simulation);
-    void (*step)(void *context, const simulation_t *simulation,
-                 const event_t *event); /* optional: each byte */
-    bool thins_out;                     /* in a long scroll, ever fewer visits will do */
+    /* Optional. It is called after each byte and each other event. */
+    void (*step)(void *context, const simulation_t *simulation, const event_t *event);
+    bool thins_out; /* visits may grow rarer the longer there is no event, as in a long scroll */
     void *context;
     bool asleep;
 } sampler_t;
@@ -38,11 +38,11 @@ struct simulation {
     comparisons_t comparisons;
     sampler_t *samplers[SAMPLERS_MAX];
     size_t sampler_count;
-    bool bytewise;
+    bool bytewise;       /* a sampler has a `step`, so the machine takes one byte at a time */
     uint8_t byte_before; /* what was under the pointer before the last step, if `bytewise` */
     scanout_t *scanout;
-    ps_t changed_at, moved_at; /* by an event; by scrolling or fading */
-    ps_t next_event;           /* when it comes, during a visit */
+    ps_t changed_at, moved_at; /* the latest event, and the latest scrolling or fading */
+    ps_t next_event;           /* during a visit, the time of the next event */
     const char *better;        /* a module that fits clearly better than the one that was assumed */
     machine_t machine;
     rules_t rules;
@@ -69,7 +69,7 @@ sink_t simulation_sink(simulation_t *simulation);
 void simulation_add(simulation_t *simulation, sampler_t *sampler);
 void simulation_free(simulation_t *simulation);
 
-/* Leaves the simulation as it is. The findings still want simulation_explain(). */
+/* Leaves the simulation as it is. The findings have no causes until simulation_explain(). */
 void simulation_conclude(const simulation_t *simulation, outcome_t *outcome);
 
 /* Finds the causes of an outcome's findings, and puts them in order. More events may follow. */

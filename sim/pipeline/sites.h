@@ -32,7 +32,7 @@ void sites_free(sites_t *sites);
 /* NULL if the line has no site. */
 const site_t *sites_find(const sites_t *sites, uint64_t line);
 
-/* The frame to cite; one with the file `name` if the line has no site or the site no file. */
+/* The frame to cite. Its file is `name` if the line has no site, or if the site has no file. */
 frame_t sites_cite(const sites_t *sites, uint64_t line, const char *name);
 
 #endif

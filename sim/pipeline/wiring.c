@@ -17,7 +17,8 @@ bool parse_choice(span_t text, const char *what, const char *const *list, size_t
         return true;
     }
     for (size_t i = 0; i < count; i++) {
-        append(choices, sizeof choices, "%s%s", i == 0 ? "" : i + 1 < count ? ", " : " or ", list[i]);
+        const char *separator = i + 1 < count ? ", " : " or ";
+        append(choices, sizeof choices, "%s%s", i > 0 ? separator : "", list[i]);
     }
     if (text.length == 0) {
         return FAIL(problem, "%s is missing: %s", what, choices);
@@ -55,8 +56,10 @@ static bool parse_address(span_t text, int *address, problem_t *problem)
     if (is_byte && is_display_address(byte >> 1)) {
         return FAIL(problem, "%02X includes the R/W# bit; the 7-bit address is %02X", byte, byte >> 1);
     }
-    return (is_byte && is_display_address(byte)) ||
-           FAIL(problem, "the address is 3C or 3D, not `%.*s`", SPAN(text));
+    if (!is_byte || !is_display_address(byte)) {
+        return FAIL(problem, "the address is 3C or 3D, not `%.*s`", SPAN(text));
+    }
+    return true;
 }
 
 bool wiring_parse(wiring_t *wiring, setting_t setting, span_t text, problem_t *problem)

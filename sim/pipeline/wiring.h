@@ -44,7 +44,7 @@ typedef enum {
 /* All zeros says nothing. */
 typedef struct {
     const char *module;
-    bool module_yields; /* if it is `auto`, to one that the input names */
+    bool module_yields; /* if `module` is `auto`, a module that the input names is used instead */
     bool has[SETTING_COUNT];
     int64_t value[SETTING_COUNT];
     const char *pins[ROLE_COUNT];
@@ -62,7 +62,8 @@ bool wiring_parse_pin(wiring_t *wiring, const char *text, problem_t *problem);
  * else as NAME3, and is then written in `room`. */
 const char *wiring_pin(const wiring_t *wiring, role_t role, bool indexed, words_t *room);
 
-/* One of `list`, or a message that names `what` and the nearest. */
+/* Finds `text` in `list`. If it is not there, the problem names `what`, the choices and the nearest of them.
+ */
 bool parse_choice(span_t text, const char *what, const char *const *list, size_t count, int *index,
                   problem_t *problem);
 bool parse_rule(span_t text, rule_t *rule, problem_t *problem);
