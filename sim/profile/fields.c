@@ -19,8 +19,15 @@ struct field_spec {
 
 static bool in_range(const field_spec_t *spec, const cJSON *value, problem_t *problem)
 {
-    return (cJSON_IsNumber(value) && value->valuedouble >= spec->min && value->valuedouble <= spec->max) ||
-           FAIL(problem, "must be a number from %g to %g", spec->min, spec->max);
+    const bool valid =
+        cJSON_IsNumber(value) && value->valuedouble >= spec->min && value->valuedouble <= spec->max;
+    return valid || FAIL(problem, "must be a number from %g to %g", spec->min, spec->max);
+}
+
+/* NULL if the list is empty, or is not a list. */
+static const cJSON *first_of(const cJSON *list)
+{
+    return cJSON_IsArray(list) ? list->child : NULL;
 }
 
 /* null takes back a figure that the extended profile gave. */
@@ -34,11 +41,13 @@ static bool read_real(const field_spec_t *spec, const cJSON *value, void *to, pr
 static bool read_integer(const field_spec_t *spec, const cJSON *value, void *to, problem_t *problem)
 {
     *(int32_t *)to = value->valueint;
-    return in_range(spec, value, problem) &&
-           (value->valuedouble == value->valueint || FAIL(problem, "must be a whole number"));
+    if (!in_range(spec, value, problem)) {
+        return false;
+    }
+    return value->valuedouble == value->valueint || FAIL(problem, "must be a whole number");
 }
 
-static bool read_small(const field_spec_t *spec, const cJSON *value, void *to, problem_t *problem)
+static bool read_uint8(const field_spec_t *spec, const cJSON *value, void *to, problem_t *problem)
 {
     int32_t number = 0;
     const bool valid = read_integer(spec, value, &number, problem);
@@ -133,10 +142,10 @@ static bool read_buses(const field_spec_t *spec, const cJSON *value, void *to, p
     module_t *module = to;
     (void)spec;
     module->bus_count = 0;
-    for (const cJSON *item = cJSON_IsArray(value) ? value->child : NULL; item; item = item->next) {
+    for (const cJSON *item = first_of(value); item; item = item->next) {
         const int bus = choose(item, bus_ids, BUS_COUNT, problem);
         if (bus < 0 || module_has_bus(module, (bus_t)bus)) {
-            return FAIL(problem, "names a bus twice");
+            return FAIL(problem, "names a bus twice"); /* if choose() failed, its message stays */
         }
         module->buses[module->bus_count++] = (bus_t)bus;
     }
@@ -147,33 +156,39 @@ static bool read_half_life(const field_spec_t *spec, const cJSON *value, void *t
 {
     module_t *module = to;
     size_t count = 0;
-    for (const cJSON *item = cJSON_IsArray(value) ? value->child : NULL; item; item = item->next, count++) {
+    for (const cJSON *item = first_of(value); item; item = item->next) {
         double point[2];
-        if (count == LIFETIME_POINTS || !read_pair(spec, item, point, problem) ||
-            (count && point[0] >= module->lifetime_cd_m2[count - 1])) {
+        if (count < LIFETIME_POINTS && !read_pair(spec, item, point, problem)) {
+            return false;
+        }
+        if (count == LIFETIME_POINTS || (count > 0 && point[0] >= module->lifetime_cd_m2[count - 1])) {
             return FAIL(problem, "must have at most %d points, the brightest first", LIFETIME_POINTS);
         }
         module->lifetime_cd_m2[count] = point[0];
         module->lifetime_hours[count] = point[1];
+        count++;
     }
     module->lifetime_count = count;
     return cJSON_IsArray(value) || cJSON_IsNull(value) || FAIL(problem, "must be a list of [cd/m2, hours]");
 }
 
-static bool read_byte(const field_spec_t *spec, const cJSON *value, void *to, problem_t *problem)
+static bool read_hex_byte(const field_spec_t *spec, const cJSON *value, void *to, problem_t *problem)
 {
     (void)spec;
-    return (cJSON_IsString(value) && scan_byte(span_of(value->valuestring), to)) ||
-           FAIL(problem, "must be a hex byte such as \"14\"");
+    const bool valid = cJSON_IsString(value) && scan_byte(span_of(value->valuestring), to);
+    return valid || FAIL(problem, "must be a hex byte such as \"14\"");
 }
 
 static bool read_init(const field_spec_t *spec, const cJSON *value, void *to, problem_t *problem)
 {
+    static const char separators[] = " ,\t\n";
     draft_t *draft = to;
+    const char *at = cJSON_IsString(value) ? value->valuestring : "";
     (void)spec;
     draft->init_length = 0;
-    for (const char *at = cJSON_IsString(value) ? value->valuestring : ""; *(at += strspn(at, " ,\t\n"));) {
-        const span_t word = {at, strcspn(at, " ,\t\n")};
+    at += strspn(at, separators);
+    while (*at) {
+        const span_t word = {at, strcspn(at, separators)};
         uint8_t byte = 0;
         if (!span_is(word, "P") && !scan_byte(word, &byte)) {
             return FAIL(problem, "holds `%.*s`, which is neither a hex byte nor P", SPAN(word));
@@ -183,6 +198,7 @@ static bool read_init(const field_spec_t *spec, const cJSON *value, void *to, pr
         }
         draft->init[draft->init_length++] = span_is(word, "P") ? INIT_P : byte;
         at += word.length;
+        at += strspn(at, separators);
     }
     return draft->init_length > 0 || FAIL(problem, "must be command bytes such as \"AE 8D P AF\"");
 }
@@ -204,16 +220,17 @@ static bool read_init(const field_spec_t *spec, const cJSON *value, void *to, pr
     {path ".luminance_cd_m2.min",     read_real, AT(modes[mode].luminance_min_cd_m2), 0, 1e6}, \
     {path ".luminance_cd_m2.typical", read_real, AT(modes[mode].luminance_cd_m2), 0, 1e6},     \
     {path ".iref_ua",                 read_real, AT(modes[mode].iref_ua), 0, 1000},            \
-    {path ".init_p",                  read_byte, offsetof(draft_t, init_p[mode])}
+    {path ".init_p",                  read_hex_byte, offsetof(draft_t, init_p[mode])}
 /* NOLINTEND(bugprone-macro-parentheses) */
 
 static const field_spec_t fields[] = {
+    /* path                  reader, place in the draft, min, max (for text, the size of its buffer) */
     {"id",                   read_text, AT(id), 0, sizeof(((module_t *)0)->id)},
     {"name",                 read_text, AT(name), 0, sizeof(((module_t *)0)->name)},
     {"source",               read_text, AT(source), 0, sizeof(((module_t *)0)->source)},
     {"controller",           read_controller, AT(controller)},
     {"clock_factor",         read_real, AT(traits.clock_factor), 0.25, 4},
-    {"phase_clocks",         read_small, AT(traits.phase_clocks), 1, 2},
+    {"phase_clocks",         read_uint8, AT(traits.phase_clocks), 1, 2},
     {"internal_iref",        read_flag, AT(has_internal_iref)},
     {"vcc_from_gpio",        read_flag, AT(vcc_from_gpio)},
     {"glass.width",          read_integer, AT(glass.width), 1, SEG_MAX},
@@ -263,7 +280,8 @@ static bool apply_figure(draft_t *draft, bus_t bus, const cJSON *item, problem_t
         const figure_info_t *info = &figure_info[figure];
         const char *key = info->key ? info->key : info->symbol;
         int32_t ns = 0;
-        if (!(info->buses >> bus & 1)) {
+        const bool bus_has_it = info->buses >> bus & 1;
+        if (!bus_has_it) {
             continue;
         }
         if (strcmp(key, item->string) == 0) {
@@ -296,35 +314,26 @@ static bool apply_timing(draft_t *draft, const cJSON *tables, problem_t *problem
     return true;
 }
 
-static bool apply_object(draft_t *draft, const cJSON *object, const char *prefix, problem_t *problem);
-
-/* NOLINTNEXTLINE(misc-no-recursion): as deep as the dotted paths in `fields` */
-static bool apply_item(draft_t *draft, const cJSON *item, const char *prefix, problem_t *problem)
+/* The field whose path is `path`, or else the first field inside the object of that path. NULL if there is
+ * neither. */
+static const field_spec_t *find_field(const char *path)
 {
-    const words_t path = words("%s%s", prefix, item->string);
-    const size_t length = strlen(path.s);
-    const int mode = span_index(span_of(path.s), supply_ids, SUPPLY_COUNT);
-    snprintf(draft->culprit, sizeof draft->culprit, "%s", path.s);
-    if (mode >= 0 && !(draft->module.modes[mode].available = !cJSON_IsNull(item))) {
-        return true;
-    }
-    if (strcmp(path.s, "timing_ns") == 0) {
-        return cJSON_IsObject(item) ? apply_timing(draft, item, problem) : FAIL(problem, "must be an object");
-    }
-    for (const field_spec_t *spec = fields; spec < fields + COUNT_OF(fields) && !strchr(item->string, '.');
-         spec++) {
-        if (*spec->path != *path.s || strncmp(spec->path, path.s, length) != 0) {
+    const size_t length = strlen(path);
+    for (const field_spec_t *spec = fields; spec < fields + COUNT_OF(fields); spec++) {
+        if (*spec->path != *path || strncmp(spec->path, path, length) != 0) {
             continue;
         }
-        if (spec->path[length] == '\0') {
-            return spec->read(spec, item, (char *)draft + spec->offset, problem);
-        }
-        if (spec->path[length] == '.') {
-            return cJSON_IsObject(item) ? apply_object(draft, item, words("%s.", path.s).s, problem)
-                                        : FAIL(problem, "must be an object");
+        if (spec->path[length] == '\0' || spec->path[length] == '.') {
+            return spec;
         }
     }
-    guess_t guess = {span_of(item->string)};
+    return NULL;
+}
+
+/* The nearest to `key` of the keys that the object at `prefix` may have. */
+static guess_t guess_key(const char *key, const char *prefix)
+{
+    guess_t guess = {span_of(key)};
     for (const field_spec_t *spec = fields; spec < fields + COUNT_OF(fields); spec++) {
         if (span_starts(span_of(spec->path), prefix)) {
             const char *name = spec->path + strlen(prefix);
@@ -335,7 +344,39 @@ static bool apply_item(draft_t *draft, const cJSON *item, const char *prefix, pr
         guess_offer(&guess, "extends");
         guess_offer(&guess, "timing_ns");
     }
-    return unknown_field(&guess, problem);
+    return guess;
+}
+
+static bool apply_object(draft_t *draft, const cJSON *object, const char *prefix, problem_t *problem);
+
+/* NOLINTNEXTLINE(misc-no-recursion): as deep as the dotted paths in `fields` */
+static bool apply_item(draft_t *draft, const cJSON *item, const char *prefix, problem_t *problem)
+{
+    const words_t path = words("%s%s", prefix, item->string);
+    const int mode = span_index(span_of(path.s), supply_ids, SUPPLY_COUNT);
+    snprintf(draft->culprit, sizeof draft->culprit, "%s", path.s);
+    if (mode >= 0) {
+        draft->module.modes[mode].available = !cJSON_IsNull(item);
+        if (cJSON_IsNull(item)) {
+            return true;
+        }
+    }
+    if (strcmp(path.s, "timing_ns") == 0) {
+        return cJSON_IsObject(item) ? apply_timing(draft, item, problem) : FAIL(problem, "must be an object");
+    }
+    /* A key with a dot in it, such as "glass.width", is not a way to reach into an object. */
+    const field_spec_t *spec = strchr(item->string, '.') ? NULL : find_field(path.s);
+    if (!spec) {
+        const guess_t guess = guess_key(item->string, prefix);
+        return unknown_field(&guess, problem);
+    }
+    if (strcmp(spec->path, path.s) == 0) {
+        return spec->read(spec, item, (char *)draft + spec->offset, problem);
+    }
+    if (!cJSON_IsObject(item)) {
+        return FAIL(problem, "must be an object");
+    }
+    return apply_object(draft, item, words("%s.", path.s).s, problem);
 }
 
 /* NOLINTNEXTLINE(misc-no-recursion) */

@@ -9,16 +9,17 @@
 
 #include <cjson/cJSON.h>
 
+/* Stands for the `P` in a profile's `init`, where each supply mode has a byte of its own. */
 enum { INIT_P = 0x100 };
 
 /* A module while its profiles are being laid over one another. */
 typedef struct {
     module_t module;
-    uint16_t init[INIT_MAX]; /* bytes, or INIT_P for the supply mode's own */
+    uint16_t init[INIT_MAX]; /* each is a byte or INIT_P */
     size_t init_length;
     uint8_t init_p[SUPPLY_COUNT];
     outputs_t *outputs;
-    unsigned open_layers;
+    unsigned layers_parsed;
     char culprit[128]; /* the path of the field that a problem is about */
 } draft_t;
 

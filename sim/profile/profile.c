@@ -12,7 +12,7 @@ enum { PROFILE_FORMAT = 1, PROFILE_LIMIT = 1 << 20, DEPTH_LIMIT = 8 };
 typedef struct {
     const char *name;
     span_t text;
-    unsigned depth;
+    unsigned depth; /* how many of the user's files lead to it, itself included; 0 if it is built in */
 } layer_t;
 
 static bool load(draft_t *draft, const char *reference, unsigned depth, problem_t *problem);
@@ -26,21 +26,30 @@ static unsigned line_at(span_t text, const char *at)
 {
     unsigned line = 1;
     for (const char *c = text.at; c < at; c++) {
-        line += *c == '\n' || (*c == '\r' && c[1] != '\n');
+        if (*c == '\n' || (*c == '\r' && c[1] != '\n')) {
+            line++;
+        }
     }
     return line;
 }
 
-/* cJSON keeps no places, so the field is found again by its keys. */
+/* Puts the file, the line and the field in front of the problem, and returns false. cJSON does not record
+ * positions, so the line is found by searching the text for each key of the field's path in turn. */
 static bool blame_field(const layer_t *layer, const char *field, problem_t *problem)
 {
     const problem_t cause = *problem;
     const char *at = layer->text.at;
-    for (const char *key = field; *key; key += *key == '.') {
+    const char *key = field;
+    while (*key) {
         const size_t length = strcspn(key, ".");
         const char *found = strstr(at, words("\"%.*s\"", (int)length, key).s);
-        at = found ? found : at;
+        if (found) {
+            at = found;
+        }
         key += length;
+        if (*key == '.') {
+            key++;
+        }
     }
     *problem->text = '\0';
     return FAIL(problem, "%s:%u: `%s` %s", layer->name, line_at(layer->text, at), field, cause.text);
@@ -50,10 +59,12 @@ static bool blame_field(const layer_t *layer, const char *field, problem_t *prob
 static bool load_parent(draft_t *draft, const layer_t *layer, const cJSON *parent, problem_t *problem)
 {
     char path[PATH_SIZE];
-    if (!cJSON_IsString(parent) || layer->depth > DEPTH_LIMIT) {
-        problem_set(problem, cJSON_IsString(parent)
-                                 ? "is past the limit of 8 profiles deep; does one extend itself?"
-                                 : "must be a module id or a file name");
+    if (!cJSON_IsString(parent)) {
+        problem_set(problem, "must be a module id or a file name");
+        return blame_field(layer, "extends", problem);
+    }
+    if (layer->depth > DEPTH_LIMIT) {
+        problem_set(problem, "is past the limit of 8 profiles deep; does one extend itself?");
         return blame_field(layer, "extends", problem);
     }
     const span_t name = span_of(parent->valuestring);
@@ -72,7 +83,9 @@ static void name_after(module_t *module, const layer_t *layer)
 {
     const char *slash = strrchr(layer->name, '/');
     span_t stem = span_of(slash ? slash + 1 : layer->name);
-    stem.length -= span_ends(stem, ".json") ? strlen(".json") : 0;
+    if (span_ends(stem, ".json")) {
+        stem.length -= strlen(".json");
+    }
     snprintf(module->id, sizeof module->id, "%.*s", (int)stem.length, stem.at);
 }
 
@@ -95,17 +108,20 @@ static bool apply_layer(draft_t *draft, const layer_t *layer, const cJSON *json,
 /* cJSON stops at a wrong character, or just after it. */
 static bool stopped_at_non_ascii(span_t text, const char *at)
 {
+    enum { NON_ASCII_BIT = 0x80 };
     const char *before = at > text.at ? at - 1 : at;
-    return (*at | *before) & 0x80;
+    return (*at & NON_ASCII_BIT) || (*before & NON_ASCII_BIT);
 }
 
 static bool blame_syntax(const layer_t *layer, const char *at, problem_t *problem)
 {
     const span_t rest = span_trim((span_t){at, MIN(strcspn(at, "\r\n"), 20)});
-    const char *cause = layer->text.length == 0 ? "it is empty"
-                        : stopped_at_non_ascii(layer->text, at)
-                            ? "JSON needs plain spaces and straight quotes, and this line has others"
-                            : "this is not a JSON object; look for a comment, or a missing or trailing comma";
+    const char *cause = "this is not a JSON object; look for a comment, or a missing or trailing comma";
+    if (layer->text.length == 0) {
+        cause = "it is empty";
+    } else if (stopped_at_non_ascii(layer->text, at)) {
+        cause = "JSON needs plain spaces and straight quotes, and this line has others";
+    }
     return FAIL(problem, "%s:%u: %s%s", layer->name, line_at(layer->text, at), cause,
                 rest.length ? words(" (at `%.*s`)", SPAN(rest)).s : "");
 }
@@ -115,13 +131,22 @@ static bool parse_layer(draft_t *draft, const layer_t *layer, problem_t *problem
 {
     const char *end = layer->text.at;
     cJSON *json = cJSON_ParseWithOpts(layer->text.at, &end, true);
-    bool good = (cJSON_IsObject(json) && strlen(layer->text.at) == layer->text.length) ||
-                blame_syntax(layer, end, problem);
-    const bool outermost = draft->open_layers++ == 0;
-    good = good && apply_layer(draft, layer, json, problem);
+    const bool outermost = draft->layers_parsed == 0;
+    draft->layers_parsed++;
+    const bool has_nul = strlen(layer->text.at) != layer->text.length;
+    if (!cJSON_IsObject(json) || has_nul) {
+        cJSON_Delete(json);
+        return blame_syntax(layer, end, problem);
+    }
+    const bool applied = apply_layer(draft, layer, json, problem);
     cJSON_Delete(json);
-    return good &&
-           (!outermost || draft_finish(draft, problem) || blame_field(layer, draft->culprit, problem));
+    if (!applied) {
+        return false;
+    }
+    if (outermost && !draft_finish(draft, problem)) {
+        return blame_field(layer, draft->culprit, problem);
+    }
+    return true;
 }
 
 static bool is_json(const char *text)
@@ -132,12 +157,16 @@ static bool is_json(const char *text)
     return parsed;
 }
 
-/* In the code pages of East Asia a character's second byte may be a backslash, which breaks a string. Gives
- * the text as UTF-8 in the first of them that mends it, or NULL. */
+/* In the code pages of East Asia a character's second byte may be a backslash, which breaks a string. Returns
+ * the text as UTF-8, converted from the first code page that makes it valid JSON. NULL if none does, or if it
+ * is valid already. */
 static char *from_code_page(span_t text)
 {
     static const char *const code_pages[] = {"CP932", "GB18030", "BIG5"};
-    for (size_t i = 0; i < COUNT_OF(code_pages) && (i > 0 || !is_json(text.at)); i++) {
+    if (is_json(text.at)) {
+        return NULL;
+    }
+    for (size_t i = 0; i < COUNT_OF(code_pages); i++) {
         char *converted = text_convert(text, code_pages[i], &(size_t){0});
         if (is_json(converted)) {
             return converted;
@@ -147,22 +176,31 @@ static char *from_code_page(span_t text)
     return NULL;
 }
 
+/* Reads the whole of a file into its stream's buffer. */
+static bool read_whole(stream_t *stream, const char *path, problem_t *problem)
+{
+    while (stream->position <= PROFILE_LIMIT) {
+        if (!stream_fill(stream)) {
+            break;
+        }
+    }
+    if (stream->position > PROFILE_LIMIT) {
+        return FAIL(problem, "%s: the profile is past the limit of 1 MiB", path);
+    }
+    return !stream->failed;
+}
+
 /* NOLINTNEXTLINE(misc-no-recursion) */
 static bool load_file(draft_t *draft, const char *path, unsigned depth, problem_t *problem)
 {
     stream_t stream;
-    bool good = stream_open(&stream, path, NULL, problem);
-    while (good && stream.position <= PROFILE_LIMIT && stream_fill(&stream)) {
+    bool good = stream_open(&stream, path, NULL, problem) && read_whole(&stream, path, problem);
+    if (good) {
+        char *converted = from_code_page(stream_unread(&stream));
+        const layer_t layer = {path, converted ? span_of(converted) : stream_unread(&stream), depth + 1};
+        good = parse_layer(draft, &layer, problem);
+        free(converted);
     }
-    if (stream.position > PROFILE_LIMIT) {
-        good = FAIL(problem, "%s: the profile is past the limit of 1 MiB", path);
-    }
-    char *converted = good && !stream.failed ? from_code_page(stream_unread(&stream)) : NULL;
-    good = good && !stream.failed &&
-           parse_layer(draft,
-                       &(layer_t){path, converted ? span_of(converted) : stream_unread(&stream), depth + 1},
-                       problem);
-    free(converted);
     stream_close(&stream);
     return good;
 }
@@ -171,24 +209,25 @@ static bool load_file(draft_t *draft, const char *path, unsigned depth, problem_
 /* NOLINTNEXTLINE(misc-no-recursion) */
 static bool load(draft_t *draft, const char *reference, unsigned depth, problem_t *problem)
 {
-    guess_t guess = {span_of(reference)};
-    if (profile_is_file(guess.wrong)) {
+    const span_t name = span_of(reference);
+    if (profile_is_file(name)) {
         return outputs_spare(draft->outputs, reference, problem) &&
                load_file(draft, reference, depth, problem);
     }
     for (const builtin_profile_t *it = builtin_profiles; it < builtin_profiles + builtin_profile_count;
          it++) {
-        if (span_is(guess.wrong, it->id)) {
+        if (span_is(name, it->id)) {
             return parse_layer(draft, &(layer_t){it->id, span_of(it->json), 0}, problem);
         }
     }
+    guess_t guess = {name};
     for (size_t i = 0; i < CONTROLLER_COUNT; i++) {
         guess_offer(&guess, controllers[i]->usual_module);
     }
     for (size_t i = 0; i < builtin_profile_count; i++) {
         guess_offer(&guess, builtin_profiles[i].id);
     }
-    return FAIL(problem, "there is no module `%.*s`%s", SPAN(guess.wrong),
+    return FAIL(problem, "there is no module `%.*s`%s", SPAN(name),
                 *guess.best ? guess_text(&guess).s : "; `oledsim modules` lists them");
 }
 
