@@ -5,6 +5,14 @@
 #include <string.h>
 #include <strings.h>
 
+/* Setting this bit makes an ASCII letter lower case. */
+enum { LOWER_CASE_BIT = 0x20 };
+
+static bool is_ascii(char c)
+{
+    return (uint8_t)c < 0x80;
+}
+
 span_t span_of(const char *text)
 {
     return (span_t){text, strlen(text)};
@@ -12,9 +20,15 @@ span_t span_of(const char *text)
 
 size_t space_length(const char *at)
 {
-    static const char *const wide[] = {"\xC2\xA0",     "\xE2\x80\xAF", "\xE2\x80\x89",
-                                       "\xE3\x80\x80", "\xEF\xBB\xBF", "\xA0"};
-    if (!(*at & 0x80)) {
+    static const char *const wide[] = {
+        "\xC2\xA0",     /* no-break space */
+        "\xE2\x80\xAF", /* narrow no-break space */
+        "\xE2\x80\x89", /* thin space */
+        "\xE3\x80\x80", /* ideographic space */
+        "\xEF\xBB\xBF", /* byte order mark */
+        "\xA0",         /* no-break space in Windows-1252 */
+    };
+    if (is_ascii(*at)) {
         return *at == ' ' || (*at >= '\t' && *at <= '\r') || *at == '\x1A'; /* 1A ends old DOS files */
     }
     for (size_t i = 0; i < COUNT_OF(wide); i++) {
@@ -35,15 +49,19 @@ span_t span_take_line(span_t *text)
 
 span_t span_trim(span_t span)
 {
-    for (size_t n = 0; span.length > 0 && (n = space_length(span.at)) > 0 && n <= span.length;) {
-        span.at += n;
-        span.length -= n;
+    while (span.length > 0) {
+        const size_t space = space_length(span.at);
+        if (space == 0 || space > span.length) {
+            break;
+        }
+        span.at += space;
+        span.length -= space;
     }
     while (span.length > 0) {
         const char *last = span.at + span.length - 1;
         if (span.length > 1 && last[-1] == '\xC2' && *last == '\xA0') {
-            span.length -= 2;
-        } else if (!(*last & 0x80) && space_length(last)) {
+            span.length -= 2; /* a no-break space */
+        } else if (is_ascii(*last) && space_length(last)) {
             span.length--;
         } else {
             break;
@@ -72,7 +90,7 @@ bool span_ends(span_t span, const char *suffix)
 const char *span_find(span_t span, const char *word)
 {
     for (; span.length > 0; span.at++, span.length--) {
-        if ((*span.at | 0x20) == (*word | 0x20) && span_starts(span, word)) {
+        if ((*span.at | LOWER_CASE_BIT) == (*word | LOWER_CASE_BIT) && span_starts(span, word)) {
             return span.at;
         }
     }
@@ -99,21 +117,22 @@ int span_in(span_t span, const char *list)
         if ((size_t)(end - list) == span.length && strncasecmp(span.at, list, span.length) == 0) {
             return i;
         }
-        list = end + (*end != '\0');
+        list = *end ? end + 1 : end;
     }
     return -1;
 }
 
 /* ---- Guessing ---- */
 
-enum { GUESS_MAX = 63 };
+enum { GUESS_MAX = 63, PREFIX_MIN = 3, PREFIX_EDITS = 2 };
 
 static bool same_letter(char a, char b)
 {
     return strncasecmp(&a, &b, 1) == 0;
 }
 
-/* Edits needed, where swapping two neighbours is one. */
+/* How many edits turn `a` into `b`. An edit inserts, deletes or replaces a letter, or swaps two neighbours.
+ * d[i][j] is the answer for the first i letters of `a` and the first j of `b`. */
 static size_t distance(span_t a, span_t b)
 {
     uint8_t d[GUESS_MAX + 1][GUESS_MAX + 1];
@@ -123,10 +142,12 @@ static size_t distance(span_t a, span_t b)
                 d[i][j] = (uint8_t)(i + j);
                 continue;
             }
+            const int replacing = same_letter(a.at[i - 1], b.at[j - 1]) ? 0 : 1;
+            const bool swapped = i > 1 && j > 1 && same_letter(a.at[i - 1], b.at[j - 2]) &&
+                                 same_letter(a.at[i - 2], b.at[j - 1]);
             int best = MIN(d[i - 1][j], d[i][j - 1]) + 1;
-            best = MIN(best, d[i - 1][j - 1] + !same_letter(a.at[i - 1], b.at[j - 1]));
-            if (i > 1 && j > 1 && same_letter(a.at[i - 1], b.at[j - 2]) &&
-                same_letter(a.at[i - 2], b.at[j - 1])) {
+            best = MIN(best, d[i - 1][j - 1] + replacing);
+            if (swapped) {
                 best = MIN(best, d[i - 2][j - 2] + 1);
             }
             d[i][j] = (uint8_t)best;
@@ -142,10 +163,14 @@ void guess_offer(guess_t *guess, const char *candidate)
     if (wrong.length == 0 || wrong.length > GUESS_MAX || right.length > GUESS_MAX) {
         return;
     }
-    const bool begun =
-        wrong.length >= 3 && strncasecmp(candidate, wrong.at, MIN(wrong.length, right.length)) == 0;
-    const size_t edits = MIN(distance(wrong, right), begun ? 2 : SIZE_MAX);
-    if (edits <= (MAX(wrong.length, right.length) + 1) / 2 && (!*guess->best || edits < guess->distance)) {
+    size_t edits = distance(wrong, right);
+    /* If one word is the start of the other, they count as near, however much their lengths differ. */
+    if (wrong.length >= PREFIX_MIN &&
+        strncasecmp(candidate, wrong.at, MIN(wrong.length, right.length)) == 0) {
+        edits = MIN(edits, PREFIX_EDITS);
+    }
+    const bool is_near = edits <= (MAX(wrong.length, right.length) + 1) / 2;
+    if (is_near && (!*guess->best || edits < guess->distance)) {
         snprintf(guess->best, sizeof guess->best, "%s", candidate);
         guess->distance = edits;
     }
@@ -167,58 +192,114 @@ words_t guess_among(span_t wrong, const char *const *list, size_t count)
 
 /* ---- Showing ---- */
 
-uint32_t text_next_character(const char **text)
+/* In UTF-8 a lead byte is followed by up to three continuation bytes, 10xxxxxx, which carry six bits each. */
+enum { CONTINUATION_MARK = 0x80, CONTINUATION_MASK = 0xC0, PAYLOAD_MASK = 0x3F, PAYLOAD_BITS = 6 };
+
+/* The forms of a character, indexed by the number of continuation bytes. */
+static const struct {
+    uint8_t lead_mark, lead_mask;
+    uint32_t least; /* a smaller code must use a shorter form */
+} utf8_forms[] = {
+    {0x00, 0x80, 0},       /* 0xxxxxxx */
+    {0xC0, 0xE0, 0x80},    /* 110xxxxx */
+    {0xE0, 0xF0, 0x800},   /* 1110xxxx */
+    {0xF0, 0xF8, 0x10000}, /* 11110xxx */
+};
+
+/* Reads one character, and returns its length in bytes, or 0 if it is not valid UTF-8. */
+static size_t decode_utf8(const uint8_t *at, uint32_t *code)
 {
-    static const uint16_t c1[] =
+    enum { SURROGATE_FIRST = 0xD800, SURROGATE_LAST = 0xDFFF, CODE_MAX = 0x10FFFF };
+    size_t more = 0;
+    while ((*at & utf8_forms[more].lead_mask) != utf8_forms[more].lead_mark) {
+        more++;
+        if (more == COUNT_OF(utf8_forms)) {
+            return 0;
+        }
+    }
+    *code = (uint32_t)(*at & ~utf8_forms[more].lead_mask);
+    for (size_t i = 1; i <= more; i++) {
+        if ((at[i] & CONTINUATION_MASK) != CONTINUATION_MARK) {
+            return 0;
+        }
+        *code = *code << PAYLOAD_BITS | (at[i] & PAYLOAD_MASK);
+    }
+    const bool is_surrogate = *code >= SURROGATE_FIRST && *code <= SURROGATE_LAST;
+    if (*code < utf8_forms[more].least || *code > CODE_MAX || is_surrogate) {
+        return 0;
+    }
+    return 1 + more;
+}
+
+/* Windows-1252 has the same codes as Unicode, except from 80h to 9Fh. */
+static uint32_t from_windows_1252(uint8_t byte)
+{
+    static const uint16_t from_80h[] =
         u"\u20AC\uFFFD\u201A\u0192\u201E\u2026\u2020\u2021\u02C6\u2030\u0160\u2039\u0152\uFFFD\u017D\uFFFD"
         u"\uFFFD\u2018\u2019\u201C\u201D\u2022\u2013\u2014\u02DC\u2122\u0161\u203A\u0153\uFFFD\u017E\u0178";
-    static const uint32_t least[] = {0, 0x80, 0x800, 0x10000};
-    const uint8_t *at = (const uint8_t *)(*text)++;
-    const unsigned more = (unsigned)((*at >= 0xC0) + (*at >= 0xE0) + (*at >= 0xF0));
-    uint32_t code = *at & 0x3FU >> more;
-    unsigned i = 1;
-    for (; i <= more && (at[i] & 0xC0) == 0x80; i++) {
-        code = code << 6 | (at[i] & 0x3FU);
+    return byte >= 0x80 && byte <= 0x9F ? from_80h[byte - 0x80] : byte;
+}
+
+uint32_t text_next_character(const char **text)
+{
+    const uint8_t *at = (const uint8_t *)*text;
+    uint32_t code = 0;
+    const size_t length = decode_utf8(at, &code);
+    if (length == 0) {
+        *text += 1;
+        return from_windows_1252(*at);
     }
-    if (more && i > more && *at < 0xF8 && code >= least[more] && code <= 0x10FFFF && code >> 11 != 0x1B) {
-        *text += more;
-        return code;
-    }
-    return *at >= 0x80 && *at < 0xA0 ? c1[*at - 0x80] : *at;
+    *text += length;
+    return code;
 }
 
 char *text_convert(span_t bytes, const char *encoding, size_t *length)
 {
+    /* One allocation holds the result, its NUL, and a copy of the input, since iconv takes no const. */
     size_t room = 3 * bytes.length;
-    char *text = calloc(room + bytes.length + 1, 1);
+    char *text = calloc(room + 1 + bytes.length, 1);
+    *length = 0;
+    if (!text) {
+        return NULL;
+    }
     char *to = text;
-    char *from = text ? memcpy(text + room + 1, bytes.at, bytes.length) : NULL; /* iconv takes no const */
+    char *from = memcpy(text + room + 1, bytes.at, bytes.length);
+    bool good = false;
     iconv_t converter = iconv_open("UTF-8", encoding);
-    const bool opened = (intptr_t)converter != -1;
-    const bool good = text && opened && iconv(converter, &from, &bytes.length, &to, &room) != (size_t)-1;
-    if (opened) {
+    if ((intptr_t)converter != -1) {
+        good = iconv(converter, &from, &bytes.length, &to, &room) != (size_t)-1;
         iconv_close(converter);
     }
     *length = (size_t)(to - text);
-    free(good ? NULL : text);
-    return good ? text : NULL;
+    if (!good) {
+        free(text);
+        return NULL;
+    }
+    return text;
 }
 
+/* Writes a character as UTF-8, and returns where it ends. */
 static char *put_character(char *to, uint32_t code)
 {
-    const unsigned more = (unsigned)((code >= 0x80) + (code >= 0x800) + (code >= 0x10000));
-    *to++ = (char)(more ? 0xFF80U >> more | code >> 6 * more : code);
-    for (unsigned i = more; i > 0; i--) {
-        *to++ = (char)(0x80 | (code >> 6 * (i - 1) & 0x3F));
+    size_t more = 0;
+    while (more + 1 < COUNT_OF(utf8_forms) && code >= utf8_forms[more + 1].least) {
+        more++;
     }
-    return to;
+    for (size_t i = more; i > 0; i--) {
+        to[i] = (char)(CONTINUATION_MARK | (code & PAYLOAD_MASK));
+        code >>= PAYLOAD_BITS;
+    }
+    to[0] = (char)(utf8_forms[more].lead_mark | code);
+    return to + 1 + more;
 }
 
-/* Controls, the characters that XML forbids, and those that reorder or break a line. */
 static bool is_unsafe(uint32_t code)
 {
-    return code < 0x20 || (code >= 0x7F && code < 0xA0) || (code >= 0x2028 && code <= 0x202E) ||
-           (code >= 0x2066 && code <= 0x2069) || code == 0xFFFE || code == 0xFFFF;
+    const bool is_control = code < 0x20 || (code >= 0x7F && code < 0xA0);
+    const bool breaks_or_reorders_line =
+        (code >= 0x2028 && code <= 0x202E) || (code >= 0x2066 && code <= 0x2069);
+    const bool forbidden_in_xml = code == 0xFFFE || code == 0xFFFF;
+    return is_control || breaks_or_reorders_line || forbidden_in_xml;
 }
 
 /* A CI runner obeys "##[" anywhere in a line, and "::" at its start. */
@@ -229,23 +310,28 @@ static bool begins_ci_command(const char *at, const char *start)
 
 static char *convert(const char *text, bool plain)
 {
-    char *result = malloc(4 * strlen(text) + 1);
+    enum { GROWTH_MAX = 4 }; /* one byte may become \x1B */
+    char *result = malloc(GROWTH_MAX * strlen(text) + 1);
+    if (!result) {
+        return NULL;
+    }
     char *to = result;
     const char *start = span_trim(span_of(text)).at;
-    while (result && *text) {
+    while (*text) {
         const bool is_command = begins_ci_command(text, start);
         const uint32_t code = text_next_character(&text);
-        if (!plain || !(is_unsafe(code) || is_command)) {
+        const bool must_escape = plain && (is_unsafe(code) || is_command);
+        if (!must_escape) {
             to = put_character(to, code);
         } else if (code == '\t') {
             *to++ = ' ';
+        } else if (code == '\n') {
+            to += sprintf(to, "\\n");
         } else {
-            to += code == '\n' ? sprintf(to, "\\n") : sprintf(to, code < 0x100 ? "\\x%02X" : "\\u%04X", code);
+            to += sprintf(to, code <= UINT8_MAX ? "\\x%02X" : "\\u%04X", code);
         }
     }
-    if (result) {
-        *to = '\0';
-    }
+    *to = '\0';
     return result;
 }
 
@@ -269,6 +355,6 @@ void print_plain(FILE *out, const char *text)
 void path_beside(char path[PATH_SIZE], const char *file, span_t name)
 {
     const char *slash = span_starts(name, "/") ? NULL : strrchr(file, '/');
-    snprintf(path, PATH_SIZE, "%.*s%.*s", slash ? (int)(slash + 1 - file) : 0, file, (int)name.length,
-             name.at);
+    const int folder_length = slash ? (int)(slash + 1 - file) : 0;
+    snprintf(path, PATH_SIZE, "%.*s%.*s", folder_length, file, (int)name.length, name.at);
 }
