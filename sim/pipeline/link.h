@@ -36,7 +36,7 @@ typedef struct {
     bool (*run)(feed_t *feed, stream_t *stream, helper_t program);
     const void *context;
     bool for_source;   /* the user has given options that only a whole driver can take */
-    bool for_firmware; /* the user has given a script */
+    bool for_firmware; /* the user has given a script or storage, which only firmware can take */
     bool dry_run;      /* the input is being read to choose a module, and nobody watches */
     memento_t memento;
     /* Builds the project and runs it. For BUILD_IS_DRIVER, `why_not` may say what stopped it. */
