@@ -9,6 +9,12 @@
 
 enum { BYTES_PER_LINE = 24, ITEMS_MAX = 2 * BYTES_PER_LINE, COMMENT_COLUMN = 24 };
 
+/* Up to this many equal bytes are written out. More are written as FF*4, which is as wide as two. */
+enum { REPEATS_SPELT_OUT = 3 };
+
+/* How many of the bytes that a read gives are shown in its comment. */
+enum { READS_SHOWN = 16 };
+
 #define SAY(disassembler, ...) \
     append((disassembler)->line.statement, sizeof(disassembler)->line.statement, __VA_ARGS__)
 #define EXPLAIN(disassembler, ...) \
@@ -42,12 +48,13 @@ const char *fault_text(fault_t fault)
 
 static void write_repeats(disassembler_t *disassembler)
 {
-    if (disassembler->repeats > 3) {
+    if (disassembler->repeats > REPEATS_SPELT_OUT) {
         SAY(disassembler, " %02X*%" PRIu64, disassembler->byte, disassembler->repeats);
         disassembler->line_items += 2;
     } else {
-        for (uint64_t i = 0; i < disassembler->repeats; i++, disassembler->line_items++) {
+        for (uint64_t i = 0; i < disassembler->repeats; i++) {
             SAY(disassembler, " %02X", disassembler->byte);
+            disassembler->line_items++;
         }
     }
     disassembler->repeats = 0;
@@ -58,7 +65,8 @@ static void write_line(FILE *out, const disassembly_t *line)
     print_plain(out, line->statement);
     if (*line->comment) {
         const int length = (int)strlen(line->statement);
-        fprintf(out, "%*s# ", length ? MAX(COMMENT_COLUMN - length, 1) : 0, "");
+        const int padding = length ? MAX(COMMENT_COLUMN - length, 1) : 0;
+        fprintf(out, "%*s# ", padding, "");
         print_plain(out, line->comment);
     }
     fputc('\n', out);
@@ -157,9 +165,9 @@ static bool continues_line(const disassembler_t *disassembler, const machine_t *
     if (!disassembler->line_open || disassembler->reading_line || dc_changed(disassembler, machine, event)) {
         return false;
     }
-    return so_far == STEP_OTHER || kind == so_far ||
-           (kind == STEP_CONTROL && disassembler->line_items < BYTES_PER_LINE) ||
-           (so_far == STEP_PENDING && kind == STEP_COMMAND);
+    const bool control_fits = kind == STEP_CONTROL && disassembler->line_items < BYTES_PER_LINE;
+    const bool ends_command = so_far == STEP_PENDING && kind == STEP_COMMAND;
+    return so_far == STEP_OTHER || kind == so_far || control_fits || ends_command;
 }
 
 static void add_byte(disassembler_t *disassembler, uint8_t byte, bool may_repeat)
@@ -174,13 +182,14 @@ static void add_byte(disassembler_t *disassembler, uint8_t byte, bool may_repeat
     }
 }
 
-static void tell_write(disassembler_t *disassembler, const machine_t *machine, const event_t *event)
+static void show_write(disassembler_t *disassembler, const machine_t *machine, const event_t *event)
 {
     const step_kind_t kind = machine->step.kind;
+    /* Data and lost bytes are bulk: a run of them shares one comment, and equal ones are counted. */
     const bool bulk =
         kind != STEP_CONTROL && kind != STEP_PENDING && kind != STEP_COMMAND && kind != STEP_UNKNOWN;
-    const bool full = bulk && disassembler->line_items + MIN(disassembler->repeats, 3) >= BYTES_PER_LINE &&
-                      *event->bytes != disassembler->byte;
+    const uint64_t items = disassembler->line_items + MIN(disassembler->repeats, REPEATS_SPELT_OUT);
+    const bool full = bulk && items >= BYTES_PER_LINE && *event->bytes != disassembler->byte;
     if (!continues_line(disassembler, machine, event) || full || disassembler->line_items > ITEMS_MAX) {
         open_byte_line(disassembler, machine, event);
     }
@@ -191,30 +200,37 @@ static void tell_write(disassembler_t *disassembler, const machine_t *machine, c
     add_byte(disassembler, *event->bytes, bulk);
 }
 
-static void tell_read(disassembler_t *disassembler, const machine_t *machine, const event_t *event)
+static words_t read_statement(const disassembler_t *disassembler, const machine_t *machine,
+                              const event_t *event)
 {
-    const bool i2c = machine->setup->bus == BUS_I2C;
-    if (!disassembler->line_open || !disassembler->reading_line || dc_changed(disassembler, machine, event) ||
-        disassembler->reads == REPEAT_LIMIT) {
-        open_line(disassembler, event,
-                  i2c           ? words("i2c %02X read", disassembler->address).s
-                  : event->data ? "read data"
-                                : "read status");
+    if (machine->setup->bus == BUS_I2C) {
+        return words("i2c %02X read", disassembler->address);
+    }
+    return words("read %s", event->data ? "data" : "status");
+}
+
+static void show_read(disassembler_t *disassembler, const machine_t *machine, const event_t *event)
+{
+    const bool continues =
+        disassembler->line_open && disassembler->reading_line && !dc_changed(disassembler, machine, event);
+    if (!continues || disassembler->reads == REPEAT_LIMIT) {
+        open_line(disassembler, event, read_statement(disassembler, machine, event).s);
         disassembler->reading_line = true;
     }
-    if (disassembler->reads++ < 16 && machine->step.kind != STEP_ELSEWHERE) {
+    disassembler->reads++;
+    if (disassembler->reads <= READS_SHOWN && machine->step.kind != STEP_ELSEWHERE) {
         append(disassembler->line.comment, sizeof disassembler->line.comment, "%s %02X",
                disassembler->reads == 1 ? "gives" : "", machine->last_read);
     }
 }
 
-static void tell_begin(disassembler_t *disassembler, const event_t *event)
+static void show_begin(disassembler_t *disassembler, const event_t *event)
 {
     disassembler->address = (uint8_t)event->value;
-    open_line(disassembler, event,
-              words("%s %02X%s", disassembler->in_transfer ? "restart" : "i2c", disassembler->address,
-                    event->reading ? " read" : "")
-                  .s);
+    const char *keyword = disassembler->in_transfer ? "restart" : "i2c";
+    const words_t statement =
+        words("%s %02X%s", keyword, disassembler->address, event->reading ? " read" : "");
+    open_line(disassembler, event, statement.s);
     disassembler->reading_line = event->reading;
     disassembler->in_transfer = true;
     if (event->nacked) {
@@ -224,14 +240,22 @@ static void tell_begin(disassembler_t *disassembler, const event_t *event)
 
 /* ---- Everything else ---- */
 
+/* A label is quoted if a reader would otherwise see a comment or a quotation in it. */
 static void say_mark(disassembler_t *disassembler, const char *text)
 {
     const bool quoted = strchr(text, '#') || strstr(text, "//") || *text == '"';
-    SAY(disassembler, quoted ? "mark \"%.255s" : "mark %.255s", text);
-    for (char *c = disassembler->line.statement + strlen("mark ") + quoted; *c; c++) {
-        *c = (char)(*c == '"' && quoted ? '\'' : iscntrl((unsigned char)*c) ? ' ' : *c);
+    const char *quote = quoted ? "\"" : "";
+    SAY(disassembler, "mark %s", quote);
+    char *label = disassembler->line.statement + strlen(disassembler->line.statement);
+    SAY(disassembler, "%.255s", text);
+    for (char *c = label; *c; c++) {
+        if (quoted && *c == '"') {
+            *c = '\'';
+        } else if (iscntrl((unsigned char)*c)) {
+            *c = ' ';
+        }
     }
-    SAY(disassembler, "%s", quoted ? "\"" : "");
+    SAY(disassembler, "%s", quote);
 }
 
 static void say_power(disassembler_t *disassembler, const machine_t *machine, const event_t *event)
@@ -243,14 +267,16 @@ static void say_power(disassembler_t *disassembler, const machine_t *machine, co
     SAY(disassembler, " %s", event->value ? words("%.7gV", event->value / 1000.0).s : "off");
 }
 
-static void tell_other(disassembler_t *disassembler, const machine_t *machine, const event_t *event)
+static void show_other(disassembler_t *disassembler, const machine_t *machine, const event_t *event)
 {
     const bool remark = event->kind == EVENT_FAULT || event->kind == EVENT_EXPECT;
     if (event->kind == EVENT_EXPECT && event->expect == EXPECT_IGNORE) {
         return; /* the picture's own event follows, from the same line */
     }
     open_line(disassembler, event, "");
-    disassembler->in_transfer &= remark;
+    if (!remark) {
+        disassembler->in_transfer = false; /* in a replay, any other statement ends the transfer */
+    }
     switch (event->kind) {
     case EVENT_POWER: say_power(disassembler, machine, event); break;
     case EVENT_REBOOT: SAY(disassembler, "reboot"); break;
@@ -266,16 +292,16 @@ void disassembler_step(disassembler_t *disassembler, const machine_t *machine, c
 {
     const step_kind_t kind = machine->step.kind;
     switch (event->kind) {
-    case EVENT_WRITE: tell_write(disassembler, machine, event); break;
-    case EVENT_READ: tell_read(disassembler, machine, event); break;
+    case EVENT_WRITE: show_write(disassembler, machine, event); break;
+    case EVENT_READ: show_read(disassembler, machine, event); break;
     case EVENT_BEGIN:
         if (machine->setup->bus == BUS_I2C) {
-            tell_begin(disassembler, event);
+            show_begin(disassembler, event);
         }
         break;
     case EVENT_END: disassembler_interrupt(disassembler); break;
     case EVENT_WAIT: break;
-    default: tell_other(disassembler, machine, event); break;
+    default: show_other(disassembler, machine, event); break;
     }
     disassembler->port = machine->port;
     if (kind == STEP_COMMAND || kind == STEP_UNKNOWN || (kind == STEP_OTHER && event->kind != EVENT_BEGIN)) {

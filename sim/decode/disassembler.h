@@ -20,21 +20,22 @@ typedef struct {
     disassembly_t line;
     bool line_open, reading_line;
     size_t line_items;
-    step_kind_t line_kind;
-    bool line_data;
+    step_kind_t line_kind; /* what became of its bytes; STEP_OTHER until it has some */
+    bool line_data;        /* its level of D/C# */
     uint8_t byte;
     uint64_t repeats; /* of `byte`, not yet written */
     uint64_t reads;
 
     uint8_t address;
-    bool in_transfer; /* as a replay of the statements so far would be */
+    bool in_transfer; /* a replay of the statements so far would be inside a transfer */
     i2c_port_t port;  /* before the present step */
 } disassembler_t;
 
 /* Call after each machine_step(), which must take one byte at a time. */
 void disassembler_step(disassembler_t *disassembler, const machine_t *machine, const event_t *event);
 
-/* Ends the present line; and, for a statement of the caller's own, the transfer. */
+/* Both end the present line. The second ends the transfer too, so that the caller can write a statement of
+ * its own. */
 void disassembler_flush(disassembler_t *disassembler);
 void disassembler_interrupt(disassembler_t *disassembler);
 

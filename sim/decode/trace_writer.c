@@ -34,12 +34,16 @@ static bool begin(void *context, const feed_t *feed)
     return true;
 }
 
-static void catch_up(trace_writer_t *writer, ps_t time, ps_t least, bool relative)
+/* Writes a `wait` or an `at` line, if `time` is further ahead of the replay than `ignored_gap`. */
+static void catch_up(trace_writer_t *writer, ps_t time, ps_t ignored_gap, bool relative)
 {
-    if (time - writer->clock > least) {
+    if (time - writer->clock > ignored_gap) {
         disassembler_interrupt(&writer->disassembler);
-        fprintf(writer->out, "%s %s\n", relative ? "wait" : "at",
-                time_literal(relative ? time - writer->clock : time).s);
+        if (relative) {
+            fprintf(writer->out, "wait %s\n", time_literal(time - writer->clock).s);
+        } else {
+            fprintf(writer->out, "at %s\n", time_literal(time).s);
+        }
         writer->clock = time;
     }
 }
@@ -49,7 +53,7 @@ static void keep_time(trace_writer_t *writer, const event_t *event)
 {
     const setup_t *setup = &writer->feed->plan.setup;
     const bus_info_t *bus = &bus_info[setup->bus];
-    const ps_t least = setup->capture && !writer->exact_next ? GAP_WORTH_KEEPING : 0;
+    const ps_t ignored_gap = setup->capture && !writer->exact_next ? GAP_WORTH_KEEPING : 0;
     const ps_t byte_time = bus->byte_cycles * writer->cycle;
     switch (event->kind) {
     case EVENT_BEGIN:
@@ -58,7 +62,7 @@ static void keep_time(trace_writer_t *writer, const event_t *event)
             writer->cycle = event->step;
             write_bus(writer);
         }
-        catch_up(writer, event->at, least, false);
+        catch_up(writer, event->at, ignored_gap, false);
         writer->clock += bus->lead_cycles * writer->cycle;
         writer->exact_next = false;
         break;
@@ -111,7 +115,7 @@ static void write_quoted(FILE *out, const char *text)
 {
     char copy[sizeof((finding_t){0}).hint];
     snprintf(copy, sizeof copy, "%s", text);
-    for (char *quote = copy; (quote = strchr(quote, '"'));) {
+    for (char *quote = strchr(copy, '"'); quote; quote = strchr(quote, '"')) {
         *quote = '\'';
     }
     fputs(" \"", out);
@@ -119,8 +123,8 @@ static void write_quoted(FILE *out, const char *text)
     fputc('"', out);
 }
 
-/* Bytes cannot show a fault on the wire, in the recording or in the microcontroller, nor that more was to
- * come. */
+/* The bytes cannot show a fault on the wire, in the recording or in the microcontroller, so such findings are
+ * written as `seen` lines. Nor can they show that the input stopped early, which an `end` line says. */
 static void write_what_bytes_lack(trace_writer_t *writer)
 {
     const feed_t *feed = writer->feed;

@@ -13,10 +13,10 @@ typedef struct {
     FILE *out;
     const feed_t *feed;
     machine_t machine;
-    rules_t rules;      /* watch it, for the findings that the trace itself could not show */
+    rules_t rules;      /* they watch the machine, for findings that the trace itself cannot show */
     rule_set_t unshown; /* further rules whose findings came from something that is not written */
     disassembler_t disassembler;
-    ps_t clock, cycle; /* of a replay of what has been written */
+    ps_t clock, cycle; /* as they would be in a replay of what has been written */
     bool exact_next;   /* the next gap follows RES# or a rail, so it is kept however short */
 } trace_writer_t;
 

@@ -12,9 +12,10 @@ static const char *connector_name(const setup_t *setup, uint32_t pin)
         uint32_t pin;
         const char *names[BUS_COUNT];
     } wires[] = {
-        {PIN_CLOCK, {"SCL", "SCLK", "SCLK"}},           {PIN_DATA, {"SDA", "MOSI", "MOSI"}},
-        {PIN_CS, {NULL, "CS", "CS", "CS", "CS"}},       {PIN_DC, {NULL, "DC", NULL, "DC", "DC"}},
-        {PIN_WR, {NULL, NULL, NULL, "RW", "WR"}},       {PIN_RD, {NULL, NULL, NULL, "E", "RD"}},
+        /* The pin's name on I2C, 4-wire SPI, 3-wire SPI, 6800 and 8080; NULL if that bus lacks it. */
+        {PIN_CLOCK, {"SCL", "SCLK", "SCLK", NULL, NULL}}, {PIN_DATA, {"SDA", "MOSI", "MOSI", NULL, NULL}},
+        {PIN_CS, {NULL, "CS", "CS", "CS", "CS"}},         {PIN_DC, {NULL, "DC", NULL, "DC", "DC"}},
+        {PIN_WR, {NULL, NULL, NULL, "RW", "WR"}},         {PIN_RD, {NULL, NULL, NULL, "E", "RD"}},
         {PIN_RES, {"RES", "RES", "RES", "RES", "RES"}},
     };
     static const char *const lines[] = {"D0", "D1", "D2", "D3", "D4", "D5", "D6", "D7"};
@@ -43,6 +44,8 @@ static void write_changes(vcd_writer_t *writer, ps_t at, uint32_t changed, uint3
     }
 }
 
+/* Writes the starting levels, with the rails off if `cold`, and then the held edges. Later calls do nothing.
+ */
 static void start(vcd_writer_t *writer, bool cold)
 {
     const uint32_t off = cold ? PIN_LOGIC | PIN_PANEL : 0;
@@ -57,6 +60,11 @@ static void start(vcd_writer_t *writer, bool cold)
     }
 }
 
+static void pass_time(vcd_writer_t *writer, ps_t time)
+{
+    writer->now = MIN(writer->now + time, NEVER);
+}
+
 /* Sets the pins in `mask` to their bits in `levels`, then lets `time` pass. */
 static void drive(vcd_writer_t *writer, uint32_t mask, uint32_t levels, ps_t time)
 {
@@ -68,16 +76,17 @@ static void drive(vcd_writer_t *writer, uint32_t mask, uint32_t levels, ps_t tim
         start(writer, false);
         write_changes(writer, writer->now, changed, writer->levels);
     }
-    writer->now = MIN(writer->now + time, NEVER);
+    pass_time(writer, time);
 }
 
-static void set(vcd_writer_t *writer, uint32_t pin, bool high, ps_t time)
+static void set_pin(vcd_writer_t *writer, uint32_t pin, bool high, ps_t time)
 {
     drive(writer, pin, high ? pin : 0, time);
 }
 
 /* ---- The shape of a cycle ---- */
 
+/* Rounds up, to at least one tick. */
 static ps_t whole_ticks(const vcd_writer_t *writer, ps_t time)
 {
     return MAX((time + writer->tick - 1) / writer->tick, 1) * writer->tick;
@@ -87,12 +96,13 @@ static ps_t limit_of(const vcd_writer_t *writer, figure_t figure)
 {
     const setup_t *setup = writer->setup;
     const bool applies = figure_info[figure].buses >> setup->bus & 1;
-    return applies
-               ? strictest_limit(&setup->module, setup->bus, figure, voltage_nominal(&setup->module.logic))
-               : 0;
+    if (!applies) {
+        return 0;
+    }
+    return strictest_limit(&setup->module, setup->bus, figure, voltage_nominal(&setup->module.logic));
 }
 
-/* `share` of the cycle, or more if one of the figures asks for it. */
+/* `share` of the cycle, or more if one of the figures asks for it. T_CYCLE ends their list. */
 static ps_t phase(const vcd_writer_t *writer, ps_t share, const figure_t *figures)
 {
     for (; *figures != T_CYCLE; figures++) {
@@ -103,7 +113,7 @@ static ps_t phase(const vcd_writer_t *writer, ps_t share, const figure_t *figure
 
 #define AT_LEAST(...) ((const figure_t[]){__VA_ARGS__, T_CYCLE})
 
-static void shape(vcd_writer_t *writer, ps_t cycle)
+static void choose_phases(vcd_writer_t *writer, ps_t cycle)
 {
     phases_t *it = &writer->phases;
     writer->cycle = cycle;
@@ -128,9 +138,9 @@ static void shape(vcd_writer_t *writer, ps_t cycle)
 
 static void i2c_bit(vcd_writer_t *writer, bool bit)
 {
-    set(writer, PIN_DATA, bit, writer->phases.lead);
-    set(writer, PIN_CLOCK, true, writer->phases.active);
-    set(writer, PIN_CLOCK, false, writer->phases.tail);
+    set_pin(writer, PIN_DATA, bit, writer->phases.lead);
+    set_pin(writer, PIN_CLOCK, true, writer->phases.active);
+    set_pin(writer, PIN_CLOCK, false, writer->phases.tail);
 }
 
 static void i2c_byte(vcd_writer_t *writer, unsigned byte)
@@ -140,7 +150,8 @@ static void i2c_byte(vcd_writer_t *writer, unsigned byte)
     }
 }
 
-/* The master acknowledges each byte that it reads but the last, which only the next event can tell. */
+/* The master acknowledges each byte that it reads but the last. Only the next event shows which is the last,
+ * so the bit is written late. */
 static void i2c_finish_read(vcd_writer_t *writer, bool last)
 {
     if (writer->reading) {
@@ -149,41 +160,60 @@ static void i2c_finish_read(vcd_writer_t *writer, bool last)
     writer->reading = false;
 }
 
-/* A START, or with `stop` a STOP, from wherever the lines are. */
-static void i2c_condition(vcd_writer_t *writer, bool stop)
+static void i2c_start(vcd_writer_t *writer)
 {
+    const phases_t *phases = &writer->phases;
     i2c_finish_read(writer, true);
-    if (writer->in_transfer) {
-        set(writer, PIN_DATA, !stop, writer->phases.lead);
-        set(writer, PIN_CLOCK, true, writer->phases.active);
+    if (writer->in_transfer) { /* before a repeated START, both lines must go high again */
+        set_pin(writer, PIN_DATA, true, phases->lead);
+        set_pin(writer, PIN_CLOCK, true, phases->active);
     }
-    set(writer, PIN_DATA, stop, stop ? writer->phases.lead + writer->phases.active : writer->phases.active);
-    set(writer, PIN_CLOCK, stop, writer->phases.tail);
+    set_pin(writer, PIN_DATA, false, phases->active);
+    set_pin(writer, PIN_CLOCK, false, phases->tail);
+}
+
+static void i2c_stop(vcd_writer_t *writer)
+{
+    const phases_t *phases = &writer->phases;
+    i2c_finish_read(writer, true);
+    set_pin(writer, PIN_DATA, false, phases->lead);
+    set_pin(writer, PIN_CLOCK, true, phases->active);
+    set_pin(writer, PIN_DATA, true, phases->lead + phases->active + phases->tail);
 }
 
 static void spi_word(vcd_writer_t *writer, unsigned byte, bool data)
 {
-    const unsigned word = byte | (unsigned)data << 8;
-    set(writer, PIN_DC, data, 0);
+    const unsigned word = byte | (unsigned)data << 8; /* 3-wire SPI sends D/C# first, as a ninth bit */
+    set_pin(writer, PIN_DC, data, 0);
     for (unsigned bit = bus_info[writer->setup->bus].byte_cycles; bit-- > 0;) {
-        set(writer, PIN_DATA, word >> bit & 1, writer->phases.lead);
-        set(writer, PIN_CLOCK, true, writer->phases.active);
-        set(writer, PIN_CLOCK, false, 0);
+        set_pin(writer, PIN_DATA, word >> bit & 1, writer->phases.lead);
+        set_pin(writer, PIN_CLOCK, true, writer->phases.active);
+        set_pin(writer, PIN_CLOCK, false, 0);
     }
 }
 
+/* On the 6800 bus the strobe is a high pulse of E. On the 8080 bus it is a low pulse of RD# or WR#. */
 static void parallel_access(vcd_writer_t *writer, unsigned byte, bool data, bool reading)
 {
+    const phases_t *phases = &writer->phases;
     const bool m6800 = writer->setup->bus == BUS_6800;
     const uint32_t strobe = m6800 || reading ? PIN_RD : PIN_WR;
-    const ps_t access =
-        reading ? MIN(writer->phases.active / 2 / writer->tick * writer->tick, 50 * NANOSECOND) : 0;
-    set(writer, PIN_DC, data, 0);
-    set(writer, m6800 ? PIN_WR : 0, reading, 0);
-    drive(writer, reading ? 0 : PINS_PARALLEL, byte, writer->phases.lead);
-    set(writer, strobe, m6800, access);
-    drive(writer, PINS_PARALLEL, byte, writer->phases.active - access);
-    set(writer, strobe, !m6800, writer->phases.tail);
+    const bool strobe_level = m6800;
+    ps_t access_time = 0; /* from the start of the pulse until the chip drives the data lines */
+    set_pin(writer, PIN_DC, data, 0);
+    if (m6800) {
+        set_pin(writer, PIN_WR, reading, 0);
+    }
+    if (reading) {
+        const ps_t half_pulse = phases->active / 2 / writer->tick * writer->tick;
+        access_time = MIN(half_pulse, 50 * NANOSECOND);
+    } else {
+        drive(writer, PINS_PARALLEL, byte, 0);
+    }
+    pass_time(writer, phases->lead);
+    set_pin(writer, strobe, strobe_level, access_time);
+    drive(writer, PINS_PARALLEL, byte, phases->active - access_time);
+    set_pin(writer, strobe, !strobe_level, phases->tail);
 }
 
 static void move_byte(vcd_writer_t *writer, const event_t *event)
@@ -209,15 +239,15 @@ static void begin_transfer(vcd_writer_t *writer, const event_t *event)
     const machine_t *machine = &writer->machine;
     start(writer, false);
     if (event->step && event->step != writer->cycle) {
-        shape(writer, event->step);
+        choose_phases(writer, event->step);
     }
     if (writer->setup->bus == BUS_I2C) {
         writer->acknowledged = machine->port.addressed && machine_listening(machine);
-        i2c_condition(writer, false);
+        i2c_start(writer);
         i2c_byte(writer, (unsigned)event->value << 1 | event->reading);
         i2c_bit(writer, !writer->acknowledged);
     } else {
-        set(writer, PIN_CS, false, 0);
+        set_pin(writer, PIN_CS, false, 0);
     }
     writer->in_transfer = true;
 }
@@ -225,20 +255,20 @@ static void begin_transfer(vcd_writer_t *writer, const event_t *event)
 static void end_transfer(vcd_writer_t *writer)
 {
     if (writer->in_transfer && writer->setup->bus == BUS_I2C) {
-        i2c_condition(writer, true);
+        i2c_stop(writer);
     } else if (writer->in_transfer) {
-        drive(writer, 0, 0, bus_is_spi(writer->setup->bus) ? writer->phases.lead : 0);
-        set(writer, PIN_CS, true, MAX(writer->phases.lead, writer->phases.tail));
+        pass_time(writer, bus_is_spi(writer->setup->bus) ? writer->phases.lead : 0);
+        set_pin(writer, PIN_CS, true, MAX(writer->phases.lead, writer->phases.tail));
     }
     writer->in_transfer = false;
 }
 
 /* ---- Events ---- */
 
-/* Time that has been lost stays lost, so that every wait keeps its whole length. */
+/* The waveform never makes up its lag, so that every wait keeps its whole length. */
 static void keep_time(vcd_writer_t *writer, ps_t at)
 {
-    const ps_t due = whole_ticks(writer, MIN(at + writer->slip, NEVER));
+    const ps_t due = whole_ticks(writer, MIN(at + writer->lag, NEVER));
     writer->now = MAX(writer->now, due);
 }
 
@@ -250,15 +280,16 @@ static void take_step(vcd_writer_t *writer, const event_t *event)
     }
     if (event->kind == EVENT_POWER) {
         start(writer, writer->machine.step.cold_start);
-        set(writer, event->rail == RAIL_LOGIC ? PIN_LOGIC : PIN_PANEL,
-            event->rail == RAIL_LOGIC ? machine_powered(&writer->machine)
-                                      : machine_rail_present(&writer->machine),
-            0);
-    } else if (event->kind == EVENT_REBOOT) { /* of which a waveform can show only a reset */
-        set(writer, PIN_RES, false, 100 * MICROSECOND);
-        set(writer, PIN_RES, true, writer->tick);
+        if (event->rail == RAIL_LOGIC) {
+            set_pin(writer, PIN_LOGIC, machine_powered(&writer->machine), 0);
+        } else {
+            set_pin(writer, PIN_PANEL, machine_rail_present(&writer->machine), 0);
+        }
+    } else if (event->kind == EVENT_REBOOT) { /* a waveform can show it only as a reset */
+        set_pin(writer, PIN_RES, false, 100 * MICROSECOND);
+        set_pin(writer, PIN_RES, true, writer->tick);
     } else if (event->kind == EVENT_RES) {
-        set(writer, PIN_RES, event->value, writer->tick);
+        set_pin(writer, PIN_RES, event->value, writer->tick);
     } else if (event->kind == EVENT_BEGIN) {
         begin_transfer(writer, event);
     } else if (event->kind == EVENT_END) {
@@ -267,7 +298,7 @@ static void take_step(vcd_writer_t *writer, const event_t *event)
         move_byte(writer, event);
     }
     if (!writer->in_transfer) {
-        writer->slip = MAX(writer->slip, writer->now - whole_ticks(writer, event->at));
+        writer->lag = MAX(writer->lag, writer->now - whole_ticks(writer, event->at));
     }
 }
 
@@ -286,14 +317,15 @@ static bool take_event(void *context, const event_t *event)
 static bool begin(void *context, const feed_t *feed)
 {
     vcd_writer_t *writer = context;
-    const setup_t *setup = writer->setup = &feed->plan.setup;
+    const setup_t *setup = &feed->plan.setup;
     FILE *out = writer->out;
+    writer->setup = setup;
     machine_init(&writer->machine, setup);
     writer->tick = setup->cycle >= MICROSECOND ? 10 * NANOSECOND : NANOSECOND;
     writer->levels = pins_idle_levels(setup->bus) | PIN_CS;
     writer->written_at = LONG_AGO;
-    writer->now = writer->slip = 10 * MICROSECOND; /* so that the first edge has a level before it */
-    shape(writer, setup->cycle);
+    writer->now = writer->lag = 10 * MICROSECOND; /* so that the first edge has a level before it */
+    choose_phases(writer, setup->cycle);
     fprintf(out, "$comment oledsim's waveform, with all channels at %s $end\n$comment oledsim: module ",
             rate_text(writer->tick).s);
     print_plain(out, feed->plan.module_reference);

@@ -1,5 +1,6 @@
-/* Writes events as a waveform that keeps every figure of the module and the controller. Where that takes
- * longer than the trace allows, or its clock is too fast, the waveform runs behind it. */
+/* Writes events as a waveform that meets every timing figure of the module and the controller. Where that
+ * takes longer than the trace allows, or the trace's clock is too fast, the waveform runs behind the trace.
+ */
 #ifndef SIM_DECODE_VCD_WRITER_H
 #define SIM_DECODE_VCD_WRITER_H
 
@@ -9,7 +10,7 @@
 
 enum { HELD_EDGES = 32 };
 
-/* One clock cycle, in three parts. */
+/* One clock cycle: the time before the pulse of the clock or strobe, the pulse, and the time after it. */
 typedef struct {
     ps_t lead, active, tail;
 } phases_t;
@@ -21,11 +22,14 @@ typedef struct {
     ps_t tick;
     ps_t cycle;
     phases_t phases;
-    ps_t now, slip, written_at;
-    uint32_t wires, levels;
+    ps_t now, written_at;
+    ps_t lag;       /* how far the waveform runs behind the events */
+    uint32_t wires; /* the pins that the file has */
+    uint32_t levels;
     bool in_transfer, acknowledged, reading;
 
-    /* The starting levels wait until it is known whether the rails begin off. */
+    /* The starting levels are not written until it is known whether the rails begin off. Edges of RES# before
+     * then are held here. */
     bool started;
     sample_t held[HELD_EDGES];
     size_t held_count;
