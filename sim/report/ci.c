@@ -43,7 +43,9 @@ static void print_text_report(FILE *out, const result_t *result)
         text_result(memory, false, result);
         fclose(memory);
     }
-    for (char *rest = text, *line = NULL; (line = strsep(&rest, "\n")) && rest;) {
+    char *rest = text;
+    while (rest && strchr(rest, '\n')) {
+        const char *line = strsep(&rest, "\n");
         print_escaped(out, &xml, line);
         fputc('\n', out);
     }
@@ -82,8 +84,7 @@ static size_t print_expectation_cases(FILE *out, const result_t *result)
 {
     const findings_t *findings = &result->outcome->rules.findings;
     size_t count = 0;
-    for (const comparison_t *it = result->comparisons ? result->comparisons->first : NULL; it;
-         it = it->next) {
+    for (const comparison_t *it = result_first_comparison(result); it; it = it->next) {
         if (it->outcome == COMPARED_DIFFERENT && !result->feed->plan.allowed.has[RULE_EXPECTATION]) {
             print_expectation_case(out, result, &it->finding, it->path);
             count++;
@@ -98,9 +99,18 @@ static size_t print_expectation_cases(FILE *out, const result_t *result)
     return count;
 }
 
+/* The element of a test case that holds the text report. */
+static const char *junit_element(const result_t *result)
+{
+    if (!result->outcome) {
+        return "error";
+    }
+    return result_passed(result) ? "system-out" : "failure";
+}
+
 size_t junit_result(FILE *out, const result_t *result)
 {
-    const char *element = !result->outcome ? "error" : result_passed(result) ? "system-out" : "failure";
+    const char *element = junit_element(result);
     begin_case(out, result);
     fprintf(out, "\">\n<%s", element);
     if (!result_passed(result)) {
@@ -122,14 +132,15 @@ static void begin_annotation(FILE *out, const char *level, const char *file, uin
     fprintf(out, "%s,title=%s::", line ? words(",line=%" PRIu64, line).s : "", title);
 }
 
-/* From "FILE:LINE: cause", or 0. */
+/* The line in a problem of the form "FILE:LINE: cause", or 0. */
 static uint64_t line_blamed(const feed_t *feed)
 {
     const size_t length = strlen(feed->name);
     const char *text = feed->problem->text;
-    return strncmp(text, feed->name, length) == 0 && text[length] == ':'
-               ? strtoull(text + length + 1, NULL, 10)
-               : 0;
+    if (strncmp(text, feed->name, length) != 0 || text[length] != ':') {
+        return 0;
+    }
+    return strtoull(text + length + 1, NULL, 10);
 }
 
 void github_result(FILE *out, const result_t *result)
@@ -146,15 +157,22 @@ void github_result(FILE *out, const result_t *result)
     for (const finding_t *it = findings->list; it < findings->list + findings->count; it++) {
         const frame_t frame = sites_cite(result->feed->sites, it->place.line, file);
         if (it->severity == SEVERITY_NOTE && result->fail_on > SEVERITY_NOTE) {
-            continue; /* nothing that an eye could see is worth a mark on every pull request */
+            continue; /* a note is about nothing visible, so it is not worth a mark on every pull request */
         }
         begin_annotation(out, levels[it->severity], frame.file, frame.line, rule_info(it->rule)->id);
-        fputs(frame.line ? "" : words("%s: ", place_text(&it->place).s).s, out);
+        if (!frame.line) {
+            fprintf(out, "%s: ", place_text(&it->place).s);
+        }
         print_escaped(out, &github_message, it->message);
-        fputs(it->count > 1 ? words(" (%" PRIu64 " times)", it->count).s : "", out);
-        fputs(it->cause == RULE_NONE ? "%0Ahint: "
-                                     : words("%%0Athis follows from %s; ", rule_info(it->cause)->id).s,
-              out);
+        if (it->count > 1) {
+            fprintf(out, " (%" PRIu64 " times)", it->count);
+        }
+        fputs("%0A", out); /* a new line */
+        if (it->cause == RULE_NONE) {
+            fputs("hint: ", out);
+        } else {
+            fprintf(out, "this follows from %s; ", rule_info(it->cause)->id);
+        }
         print_escaped(out, &github_message, it->hint);
         fputc('\n', out);
     }

@@ -33,7 +33,11 @@ void html_place(FILE *out, const result_t *result, const place_t *place)
     const frame_t frame = sites_cite(result->feed->sites, place->line, result->feed->name);
     fputs("<span class=\"place\">", out);
     print_xml(out, frame.file);
-    fputs(frame.line ? words(":%" PRIu32, frame.line).s : words(", %s", place_text(place).s).s, out);
+    if (frame.line) {
+        fprintf(out, ":%" PRIu32, frame.line);
+    } else {
+        fprintf(out, ", %s", place_text(place).s);
+    }
     fputs("</span>", out);
 }
 
@@ -44,17 +48,20 @@ void html_source(FILE *out, const result_t *result, const place_t *place)
     excerpt_t excerpt;
     excerpt_read(&excerpt, frame, AROUND);
     if (excerpt.count == 0 && *place->source) {
-        excerpt = (excerpt_t){frame.line, 1};
+        excerpt = (excerpt_t){.first = frame.line, .count = 1};
         snprintf(excerpt.lines[0], sizeof excerpt.lines[0], "%s", place->source);
     }
-    fputs(excerpt.count ? "<pre>" : "", out);
+    if (excerpt.count == 0) {
+        return;
+    }
+    fputs("<pre>", out);
     for (uint32_t i = 0; i < excerpt.count; i++) {
         const uint32_t number = excerpt.first + i;
         fprintf(out, "<span%s><i>%4" PRIu32 "</i> ", number == frame.line ? " class=\"cited\"" : "", number);
         print_xml(out, excerpt.lines[i]);
         fputs("</span>", out);
     }
-    fputs(excerpt.count ? "</pre>\n" : "", out);
+    fputs("</pre>\n", out);
 }
 
 static void print_finding(FILE *out, const result_t *result, const finding_t *it)
@@ -63,7 +70,9 @@ static void print_finding(FILE *out, const result_t *result, const finding_t *it
             it->cause == RULE_NONE ? "" : " effect", severity_ids[it->severity],
             it->cause == RULE_NONE ? severity_ids[it->severity] : "and so");
     print_xml(out, it->message);
-    fputs(it->count > 1 ? words(" (%" PRIu64 " times)", it->count).s : "", out);
+    if (it->count > 1) {
+        fprintf(out, " (%" PRIu64 " times)", it->count);
+    }
     fputs("</h3>\n<p>", out);
     html_place(out, result, &it->place);
     fprintf(out, " <span class=\"place\">[%s]</span></p>\n", rule_info(it->rule)->id);
@@ -76,14 +85,16 @@ static void print_finding(FILE *out, const result_t *result, const finding_t *it
     fputs("</section>\n", out);
 }
 
-/* A mismatch is told with its pictures instead. Notes come after the pictures, and an effect stays with its
- * cause. */
+/* Prints either the notes, which come after the pictures, or the other findings. An effect stays with its
+ * cause, whatever its own severity. A mismatch is left out, since it is shown with its pictures. */
 static void print_findings(FILE *out, const result_t *result, bool of_notes)
 {
     const findings_t *findings = &result->outcome->rules.findings;
     bool is_note = false;
     for (const finding_t *it = findings->list; it < findings->list + findings->count; it++) {
-        is_note = it->cause == RULE_NONE ? it->severity == SEVERITY_NOTE : is_note;
+        if (it->cause == RULE_NONE) {
+            is_note = it->severity == SEVERITY_NOTE;
+        }
         if (is_note == of_notes && !result_compares(result, it)) {
             print_finding(out, result, it);
         }
@@ -99,7 +110,7 @@ static void print_notes(FILE *out, const feed_t *feed)
     fputs("<ul class=\"notes\">\n<li>", out);
     print_xml(out, feed->plan.setup.module.id);
     fputs(feed->plan.setup.module_assumed ? " (assumed)" : "", out);
-    for (const char *note = NULL; (note = strsep(&rest, "\n")) && *note;) {
+    for (const char *note = strsep(&rest, "\n"); note && *note; note = strsep(&rest, "\n")) {
         fputs("\n<li>", out);
         print_xml(out, note);
     }

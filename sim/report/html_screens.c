@@ -29,7 +29,8 @@ static void print_base64(FILE *out, const uint8_t *bytes, size_t size)
         memcpy(group, bytes + at, count);
         const uint32_t bits = (uint32_t)group[0] << 16 | (uint32_t)group[1] << 8 | group[2];
         for (size_t i = 0; i < 4; i++) {
-            fputc(i <= count ? digits[bits >> (18 - 6 * i) & 63] : '=', out);
+            const uint32_t six_bits = bits >> (6 * (3 - i)) & 0x3F;
+            fputc(i <= count ? digits[six_bits] : '=', out);
         }
     }
 }
@@ -156,10 +157,9 @@ static void print_mismatch(album_t *album, const comparison_t *it)
         begin_figure(album);
         golden_draw_diff(&it->golden, &album->image, GLASS_SCALE, &album->problem);
         print_image(album, "difference");
-        end_figure(album, screen_of(it),
-                   words("%u pixel%s: red is missing, green is extra, blue is ignored", it->golden.count,
-                         plural(it->golden.count))
-                       .s);
+        const words_t caption = words("%u pixel%s: red is missing, green is extra, blue is ignored",
+                                      it->golden.count, plural(it->golden.count));
+        end_figure(album, screen_of(it), caption.s);
     }
     fputs("</div>\n", out);
     html_source(out, album->result, &it->finding.place);
@@ -174,7 +174,7 @@ static bool is_mismatch(const comparison_t *it)
 static void print_album(album_t *album)
 {
     const result_t *result = album->result;
-    const comparison_t *first = result->comparisons ? result->comparisons->first : NULL;
+    const comparison_t *first = result_first_comparison(result);
     for (const comparison_t *it = first; it; it = it->next) {
         if (is_mismatch(it)) {
             print_mismatch(album, it);

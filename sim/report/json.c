@@ -21,7 +21,14 @@ static void add_text(cJSON *object, const char *key, const char *text)
     }
 }
 
-/* Estimates are given to four figures. */
+static void add_text_unless_empty(cJSON *object, const char *key, const char *text)
+{
+    if (*text) {
+        add_text(object, key, text);
+    }
+}
+
+/* Estimates are given to four figures, or to the nearest whole number if they are larger than that. */
 static void add_figure(cJSON *object, const char *key, double value)
 {
     const double scale = value != 0 ? pow(10, 3 - floor(log10(fabs(value)))) : 1;
@@ -46,12 +53,15 @@ static void add_place(cJSON *item, const sites_t *sites, uint64_t line)
     const frame_t cited = sites_cite(sites, line, "");
     const site_t *site = sites_find(sites, line);
     cJSON_AddItemToObject(item, "line", cited.line ? cJSON_CreateNumber(cited.line) : cJSON_CreateNull());
-    add_text(item, "file", *cited.file ? cited.file : NULL);
-    cJSON *stack = *cited.function ? cJSON_AddArrayToObject(item, "stack") : NULL;
+    add_text_unless_empty(item, "file", cited.file);
+    if (!*cited.function) {
+        return;
+    }
+    cJSON *stack = cJSON_AddArrayToObject(item, "stack");
     for (size_t i = 0; stack && i < site->count; i++) {
         cJSON *frame = add_element(stack);
         add_text(frame, "function", site->frames[i].function);
-        add_text(frame, "file", *site->frames[i].file ? site->frames[i].file : NULL);
+        add_text_unless_empty(frame, "file", site->frames[i].file);
         if (site->frames[i].line) {
             cJSON_AddNumberToObject(frame, "line", site->frames[i].line);
         }
@@ -90,8 +100,8 @@ static void add_layout(cJSON *list, const screen_t *screen, const sites_t *sites
         cJSON_AddNumberToObject(item, "y", it->box.top);
         cJSON_AddNumberToObject(item, "width", rect_width(it->box));
         cJSON_AddNumberToObject(item, "height", rect_height(it->box));
-        add_text(item, "text", *it->text ? it->text : NULL);
-        add_text(item, "function", *cited.function ? cited.function : NULL);
+        add_text_unless_empty(item, "text", it->text);
+        add_text_unless_empty(item, "function", cited.function);
         add_place(item, sites, it->site);
         if (!cited.line) {
             cJSON_DeleteItemFromObject(item, "line");
@@ -154,7 +164,7 @@ static void add_outcome(cJSON *object, const result_t *result)
     char notes[sizeof result->feed->notes];
     char *rest = memcpy(notes, result->feed->notes, sizeof notes);
     cJSON *list = cJSON_AddArrayToObject(object, "notes");
-    for (const char *note = NULL; (note = strsep(&rest, "\n")) && *note;) {
+    for (const char *note = strsep(&rest, "\n"); note && *note; note = strsep(&rest, "\n")) {
         cJSON_AddItemToArray(list, text_item(note));
     }
     if (result->show_layout) {

@@ -6,20 +6,30 @@ const char *const report_ids[REPORT_COUNT] = {"text", "json", "junit", "github",
 
 bool result_passed(const result_t *result)
 {
-    for (size_t i = 0; result->outcome && i < result->outcome->rules.findings.count; i++) {
-        if (result->outcome->rules.findings.list[i].severity >= result->fail_on) {
+    if (!result->outcome) {
+        return false;
+    }
+    const findings_t *findings = &result->outcome->rules.findings;
+    for (size_t i = 0; i < findings->count; i++) {
+        if (findings->list[i].severity >= result->fail_on) {
             return false;
         }
     }
-    return result->outcome;
+    return true;
+}
+
+const comparison_t *result_first_comparison(const result_t *result)
+{
+    return result->comparisons ? result->comparisons->first : NULL;
 }
 
 bool result_compares(const result_t *result, const finding_t *finding)
 {
-    for (const comparison_t *it = result->comparisons ? result->comparisons->first : NULL; it;
-         it = it->next) {
-        if (it->outcome == COMPARED_DIFFERENT && finding->rule == RULE_EXPECTATION &&
-            finding->severity == SEVERITY_ERROR && it->finding.place.line == finding->place.line) {
+    if (finding->rule != RULE_EXPECTATION || finding->severity != SEVERITY_ERROR) {
+        return false;
+    }
+    for (const comparison_t *it = result_first_comparison(result); it; it = it->next) {
+        if (it->outcome == COMPARED_DIFFERENT && it->finding.place.line == finding->place.line) {
             return true;
         }
     }
@@ -32,7 +42,11 @@ bool report_begin(report_t *report, problem_t *problem)
         fputs("{\"format\": 1, \"results\": [", report->out);
     }
     const bool totals_come_first = report->format == REPORT_JUNIT || report->format == REPORT_HTML;
-    return !totals_come_first || (report->body = scratch_file(problem));
+    if (!totals_come_first) {
+        return true;
+    }
+    report->body = scratch_file(problem);
+    return report->body != NULL;
 }
 
 void report_add(report_t *report, const result_t *result)
@@ -48,16 +62,22 @@ void report_add(report_t *report, const result_t *result)
     default: text_result(report->out, report->colour, result); break;
     }
     report->inputs++;
-    report->errors += !result->outcome;
-    report->failures += result->outcome && !result_passed(result);
+    if (!result->outcome) {
+        report->errors++;
+    } else if (!result_passed(result)) {
+        report->failures++;
+    }
 }
 
 static void copy_body(report_t *report)
 {
-    report->broken |=
-        fflush(report->body) != 0 || ferror(report->body) || fseek(report->body, 0, SEEK_SET) != 0;
-    for (int c = 0; !report->broken && (c = getc(report->body)) != EOF;) {
-        putc(c, report->out);
+    if (fflush(report->body) != 0 || ferror(report->body) || fseek(report->body, 0, SEEK_SET) != 0) {
+        report->broken = true;
+    }
+    if (!report->broken) {
+        for (int c = getc(report->body); c != EOF; c = getc(report->body)) {
+            putc(c, report->out);
+        }
     }
     fclose(report->body);
 }
@@ -86,7 +106,10 @@ bool report_end(report_t *report, problem_t *problem)
     } else if (report->format == REPORT_TEXT && report->inputs > 1) {
         fprintf(report->out, "%zu inputs: %zu passed, %zu failed", report->inputs,
                 report->inputs - report->failures - report->errors, report->failures);
-        fputs(report->errors ? words(", %zu could not be read\n", report->errors).s : "\n", report->out);
+        if (report->errors) {
+            fprintf(report->out, ", %zu could not be read", report->errors);
+        }
+        fputc('\n', report->out);
     }
     return !report->broken || FAIL(problem, "cannot write a temporary file for the report");
 }

@@ -34,7 +34,7 @@ typedef struct {
     FILE *out;
     bool colour;
     size_t inputs, failures, errors;
-    bool broken;
+    bool broken;       /* a part of the report could not be written */
     size_t more_cases; /* in JUnit, each expectation that fails is a case of its own */
     FILE *body;        /* the totals of JUnit and HTML come before their results, which wait here */
 } report_t;
@@ -62,7 +62,10 @@ void html_tail(FILE *out);
 
 void print_xml(FILE *out, const char *text); /* or HTML, in an element or between double quotes */
 
-/* Whether one of the result's comparisons tells of this finding. */
+/* NULL if it has none. */
+const comparison_t *result_first_comparison(const result_t *result);
+
+/* Whether this finding was raised by one of the result's comparisons, and so is reported with it. */
 bool result_compares(const result_t *result, const finding_t *finding);
 
 extern const char *const timing_verdict_ids[];

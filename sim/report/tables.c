@@ -33,13 +33,28 @@ void text_timing(FILE *out, const timing_report_t *timing)
     for (const timing_row_t *row = timing->rows; row < timing->rows + timing->count; row++) {
         const figure_info_t *info = &figure_info[row->figure];
         const bool seen = row->verdict <= TIMING_TOO_COARSE;
-        fprintf(out, format, info->symbol, info->meaning,
-                words("%s %s", info->maximum ? "<=" : ">=", time_text(row->limit).s).s,
-                seen ? time_text(row->worst).s : "-",
-                seen ? words("%s%s", row->margin < 0 ? "" : "+", time_text(row->margin).s).s : "-",
-                verdict_text(row).s);
+        const words_t limit = words("%s %s", info->maximum ? "<=" : ">=", time_text(row->limit).s);
+        words_t worst = {"-"};
+        words_t margin = {"-"};
+        if (seen) {
+            worst = time_text(row->worst);
+            margin = words("%s%s", row->margin < 0 ? "" : "+", time_text(row->margin).s);
+        }
+        fprintf(out, format, info->symbol, info->meaning, limit.s, worst.s, margin.s, verdict_text(row).s);
     }
     fprintf(out, "  Each interval is uncertain by %s.\n", time_text(timing->resolution).s);
+}
+
+static words_t wear_text(const stats_t *stats)
+{
+    if (stats->half_life_hours > 0) {
+        return words("(%u, %u), %.3g cd/m2 on average: half as bright after %.0f hours of this",
+                     stats->worn_x, stats->worn_y, stats->worn_cd_m2, stats->half_life_hours);
+    }
+    if (stats->worn_cd_m2 > 0) {
+        return words("unknown: the profile has no lifetime table");
+    }
+    return words("none is ever lit");
 }
 
 void text_stats(FILE *out, const stats_t *stats, const setup_t *setup)
@@ -58,41 +73,57 @@ void text_stats(FILE *out, const stats_t *stats, const setup_t *setup)
     fprintf(out, format, words("current from %s", rail).s,
             words("%.3g mA mean, %.3g mA peak", stats->mean_ma, stats->peak_ma).s);
     fprintf(out, format, "charge used", words("%.3g mAh", stats->charge_mah).s);
-    fprintf(out, format, "most-worn pixel",
-            stats->half_life_hours > 0
-                ? words("(%u, %u), %.3g cd/m2 on average: half as bright after %.0f hours of this",
-                        stats->worn_x, stats->worn_y, stats->worn_cd_m2, stats->half_life_hours)
-                      .s
-            : stats->worn_cd_m2 > 0 ? "unknown: the profile has no lifetime table"
-                                    : "none is ever lit");
+    fprintf(out, format, "most-worn pixel", wear_text(stats).s);
     fputs(
         "  Current, charge and wear are estimates: the datasheet's all-lit current and its lifetime table,\n"
         "  scaled by the lit pixels and their drive, once a frame.\n",
         out);
 }
 
-void text_layout(FILE *out, const screen_t *screen, const sites_t *sites)
+static int count_characters(const char *text)
+{
+    int count = 0;
+    while (*text) {
+        text_next_character(&text);
+        count++;
+    }
+    return count;
+}
+
+static void print_element(FILE *out, const element_t *it, const sites_t *sites)
 {
     enum { TEXT_COLUMNS = 26 };
+    const frame_t frame = sites_cite(sites, it->site, "");
+    fprintf(out, "  %3d %3d  %-8s ", it->box.left, it->box.top,
+            words("%dx%d", rect_width(it->box), rect_height(it->box)).s);
+    if (*it->text) {
+        fputc('"', out);
+        print_plain(out, it->text);
+        fputc('"', out);
+    } else {
+        fputs("- ", out);
+    }
+    if (*frame.function) {
+        const int padding = TEXT_COLUMNS - 1 - count_characters(it->text);
+        fprintf(out, "%*s", MAX(padding, 1), "");
+    }
+    print_plain(out, frame.file);
+    if (frame.line) {
+        fprintf(out, ":%" PRIu32 ", ", frame.line);
+    }
+    if (*frame.function) {
+        fputs("in ", out);
+        print_plain(out, frame.function);
+    }
+    fputc('\n', out);
+}
+
+void text_layout(FILE *out, const screen_t *screen, const sites_t *sites)
+{
     fputs(screen->head.count ? "\n    x   y  size     text                       drawn at\n"
                              : "\n  nothing is on the screen\n",
           out);
     for (const element_t *it = screen->elements; it < screen->elements + screen->head.count; it++) {
-        const frame_t frame = sites_cite(sites, it->site, "");
-        int columns = 0;
-        for (const char *at = it->text; *at; columns++) {
-            text_next_character(&at);
-        }
-        fprintf(out, "  %3d %3d  %-8s ", it->box.left, it->box.top,
-                words("%dx%d", rect_width(it->box), rect_height(it->box)).s);
-        fputs(*it->text ? "\"" : "- ", out);
-        print_plain(out, it->text);
-        fputs(*it->text ? "\"" : "", out);
-        fprintf(out, "%*s", *frame.function ? MAX(TEXT_COLUMNS - 1 - columns, 1) : 0, "");
-        print_plain(out, frame.file);
-        fputs(frame.line ? words(":%" PRIu32 ", ", frame.line).s : "", out);
-        fputs(*frame.function ? "in " : "", out);
-        print_plain(out, frame.function);
-        fputc('\n', out);
+        print_element(out, it, sites);
     }
 }

@@ -7,6 +7,10 @@
 
 #define BOLD "\033[1m"
 #define DIM "\033[2m"
+#define BOLD_RED "\033[1;31m"
+#define BOLD_GREEN "\033[1;32m"
+#define BOLD_MAGENTA "\033[1;35m"
+#define BOLD_CYAN "\033[1;36m"
 #define RESET "\033[0m"
 
 typedef struct {
@@ -16,8 +20,12 @@ typedef struct {
     const sites_t *sites;
 } page_t;
 
-static const char *const severity_styles[SEVERITY_COUNT] = {"\033[1;32m", "\033[1;36m", "\033[1;35m",
-                                                            "\033[1;31m"};
+static const char *const severity_styles[SEVERITY_COUNT] = {
+    [SEVERITY_NONE] = BOLD_GREEN,
+    [SEVERITY_NOTE] = BOLD_CYAN,
+    [SEVERITY_WARNING] = BOLD_MAGENTA,
+    [SEVERITY_ERROR] = BOLD_RED,
+};
 
 static void styled(const page_t *page, const char *style, const char *text)
 {
@@ -26,29 +34,33 @@ static void styled(const page_t *page, const char *style, const char *text)
     fputs(page->colour ? RESET : "", page->out);
 }
 
-static void print_words(const page_t *page, const finding_t *it)
+static void print_message(const page_t *page, const finding_t *it)
 {
     styled(page, severity_styles[it->severity], words("%s:", severity_ids[it->severity]).s);
     fputc(' ', page->out);
     styled(page, it->cause == RULE_NONE ? BOLD : "", it->message);
     const char *function = sites_cite(page->sites, it->place.line, "").function;
-    fputs(*function ? ", in " : "", page->out);
-    print_plain(page->out, function);
+    if (*function) {
+        fputs(", in ", page->out);
+        print_plain(page->out, function);
+    }
     if (it->count > 1) {
         fprintf(page->out, " (%" PRIu64 " times)", it->count);
     }
     fprintf(page->out, " [%s]\n", rule_info(it->rule)->id);
 }
 
-/* `file` is that of the finding above. */
+/* `file` is that of the cause, which is printed above. The effect's own file is named only if it differs. */
 static void print_effect(const page_t *page, const finding_t *it, const char *file)
 {
     const frame_t frame = sites_cite(page->sites, it->place.line, page->name);
-    fprintf(page->out, "  and so, %s%s", place_text(&it->place).s,
-            strcmp(frame.file, file) != 0 ? " of " : "");
-    print_plain(page->out, strcmp(frame.file, file) != 0 ? frame.file : "");
+    fprintf(page->out, "  and so, %s", place_text(&it->place).s);
+    if (strcmp(frame.file, file) != 0) {
+        fputs(" of ", page->out);
+        print_plain(page->out, frame.file);
+    }
     fputs(": ", page->out);
-    print_words(page, it);
+    print_message(page, it);
 }
 
 static void print_finding(const page_t *page, const finding_t *it, frame_t frame)
@@ -57,7 +69,7 @@ static void print_finding(const page_t *page, const finding_t *it, frame_t frame
     styled(page, BOLD, frame.file);
     styled(page, BOLD,
            frame.line ? words(":%" PRIu32 ": ", frame.line).s : words(": %s: ", place_text(place).s).s);
-    print_words(page, it);
+    print_message(page, it);
     if (*place->source) {
         styled(page, DIM, words("%5" PRIu32 " | ", frame.line).s);
         print_plain(page->out, place->source);
@@ -69,39 +81,50 @@ static void print_finding(const page_t *page, const finding_t *it, frame_t frame
     fputc('\n', page->out);
 }
 
-/* One line for each reason. */
+static bool is_first_with_its_reason(const findings_t *findings, const unchecked_t *it)
+{
+    for (const unchecked_t *earlier = findings->unchecked; earlier < it; earlier++) {
+        if (strcmp(earlier->reason, it->reason) == 0) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Prints one line for each reason, with everything that went unchecked for it. */
 static void print_unchecked(const page_t *page, const findings_t *findings)
 {
     const unchecked_t *end = findings->unchecked + findings->unchecked_count;
     for (const unchecked_t *it = findings->unchecked; it < end; it++) {
-        char line[1024] = "  unchecked:";
-        const unchecked_t *first = findings->unchecked;
-        while (strcmp(first->reason, it->reason) != 0) {
-            first++;
+        if (!is_first_with_its_reason(findings, it)) {
+            continue;
         }
-        for (const unchecked_t *same = it; first == it && same < end; same++) {
+        char line[1024] = "  unchecked:";
+        for (const unchecked_t *same = it; same < end; same++) {
             if (strcmp(same->reason, it->reason) == 0) {
                 append(line, sizeof line, "%s %s", same == it ? "" : ",",
                        same->symbol ? same->symbol : rule_info(same->rule)->id);
             }
         }
-        if (first == it) {
-            append(line, sizeof line, " (%s)", it->reason);
-            styled(page, DIM, line);
-            fputc('\n', page->out);
-        }
+        append(line, sizeof line, " (%s)", it->reason);
+        styled(page, DIM, line);
+        fputc('\n', page->out);
     }
 }
 
 static void print_notes(const page_t *page, const feed_t *feed)
 {
     char line[sizeof feed->notes + 8];
-    for (const char *note = feed->notes; *note; note += *note == '\n') {
+    const char *note = feed->notes;
+    while (*note) {
         const int length = (int)strcspn(note, "\n");
         snprintf(line, sizeof line, "  input: %.*s", length, note);
         styled(page, DIM, line);
         fputc('\n', page->out);
         note += length;
+        if (*note == '\n') {
+            note++;
+        }
     }
 }
 
@@ -144,8 +167,10 @@ static void print_panel(FILE *out, const outcome_t *outcome)
                 panel->luminance_cd_m2, panel->supply_ma);
     } else if (machine_driving(machine)) {
         fputs("dark: it has faded out\n", out);
-    } else if (!machine_powered(machine) || machine->chip.reg[REG_DISPLAY_ON]) {
-        fprintf(out, "dark: %s\n", machine_powered(machine) ? "no panel supply" : "the logic supply is off");
+    } else if (!machine_powered(machine)) {
+        fputs("dark: the logic supply is off\n", out);
+    } else if (machine->chip.reg[REG_DISPLAY_ON]) {
+        fputs("dark: no panel supply\n", out);
     } else if (outcome->rules.watch.ledger.last_lit > 2 * MILLISECOND) {
         const ps_t before = outcome->rules.watch.ledger.last_lit / MILLISECOND - 1;
         fprintf(out, "dark: the display is off; `--at %s` shows it before that\n",
@@ -166,7 +191,8 @@ void text_result(FILE *out, bool colour, const result_t *result)
     frame_t cause = {"", ""};
     for (const finding_t *it = findings->list; it < findings->list + findings->count; it++) {
         if (it->cause == RULE_NONE) {
-            print_finding(&page, it, cause = sites_cite(page.sites, it->place.line, page.name));
+            cause = sites_cite(page.sites, it->place.line, page.name);
+            print_finding(&page, it, cause);
         } else {
             print_effect(&page, it, cause.file);
         }
