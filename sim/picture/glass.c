@@ -3,9 +3,13 @@
 
 #include <math.h>
 
-enum { TONES = 2048, BANDS = 2 };
+enum { TONES = 2048 };
 
-/* The typical luminance maps to a little under white, so that a higher contrast still shows. */
+/* Yellow and blue glass has two bands of colour. Any other has only the first. */
+enum { BAND_FIRST, BAND_BLUE, BANDS };
+
+/* The typical luminance maps to a little under white, so that a higher contrast still shows. Light above the
+ * knee is compressed, so that it nears white and is never clipped. */
 static const float exposure = 1.15F;
 static const float knee = 0.75F;
 
@@ -17,12 +21,12 @@ typedef struct {
     double r, g, b;
 } linear_t;
 
-static double encode(double linear)
+static double srgb_encode(double linear)
 {
     return linear <= 0.0031308 ? 12.92 * linear : 1.055 * pow(linear, 1 / 2.4) - 0.055;
 }
 
-static double decode(double encoded)
+static double srgb_decode(double encoded)
 {
     return encoded <= 0.04045 ? encoded / 12.92 : pow((encoded + 0.055) / 1.055, 2.4);
 }
@@ -41,7 +45,7 @@ static linear_t from_chromaticity(const double xy[2])
 
 static unsigned band_of(const glass_t *glass, colour_t colour, unsigned x, unsigned y)
 {
-    return colour == COLOUR_YELLOW_BLUE && !glass_is_yellow(glass, x, y);
+    return colour == COLOUR_YELLOW_BLUE && !glass_is_yellow(glass, x, y) ? BAND_BLUE : BAND_FIRST;
 }
 
 static linear_t band_colour(const glass_t *glass, colour_t colour, unsigned band)
@@ -49,9 +53,10 @@ static linear_t band_colour(const glass_t *glass, colour_t colour, unsigned band
     /* Assumed: the sky blue and the yellow that small modules are usually sold in. */
     static const double blue[2] = {0.19, 0.26};
     static const double yellow[2] = {0.47, 0.49};
-    return from_chromaticity(colour == COLOUR_WHITE          ? glass->white_point
-                             : colour == COLOUR_BLUE || band ? blue
-                                                             : yellow);
+    if (colour == COLOUR_WHITE) {
+        return from_chromaticity(glass->white_point);
+    }
+    return from_chromaticity(colour == COLOUR_BLUE || band == BAND_BLUE ? blue : yellow);
 }
 
 /* The dimmest shades are the room's light, which has no colour. */
@@ -59,9 +64,9 @@ static rgb_t shade(linear_t colour, double light)
 {
     const double room = fmin(light, ambient);
     const double own = light - room;
-    return (rgb_t){(uint8_t)lround(255 * encode(room + own * colour.r)),
-                   (uint8_t)lround(255 * encode(room + own * colour.g)),
-                   (uint8_t)lround(255 * encode(room + own * colour.b))};
+    return (rgb_t){(uint8_t)lround(255 * srgb_encode(room + own * colour.r)),
+                   (uint8_t)lround(255 * srgb_encode(room + own * colour.g)),
+                   (uint8_t)lround(255 * srgb_encode(room + own * colour.b))};
 }
 
 rgb_t glass_tint(const glass_t *glass, colour_t colour, unsigned x, unsigned y)
@@ -73,8 +78,8 @@ typedef struct {
     const glow_t *glow;
     unsigned scale, shades;
     float dark;                /* what an unlit pixel gives */
-    float cover[2][SCALE_MAX]; /* how much of each step across a pixel's pitch is pixel */
-    uint8_t tones[TONES];      /* the shade for each square root of light */
+    float cover[2][SCALE_MAX]; /* across and down a pixel's pitch, the share of each step that is not gap */
+    uint8_t tones[TONES];      /* the shade for some light, indexed by its square root from 0 to 2 */
 } painter_t;
 
 static void mix_palette(image_t *image, painter_t *painter, const glass_t *glass, colour_t colour)
@@ -83,13 +88,14 @@ static void mix_palette(image_t *image, painter_t *painter, const glass_t *glass
     painter->shades = COUNT_OF(image->palette) / bands;
     image->grey = false;
     for (unsigned i = 0; i < COUNT_OF(image->palette); i++) {
-        image->palette[i] = shade(band_colour(glass, colour, i / painter->shades),
-                                  decode(i % painter->shades / (painter->shades - 1.0)));
+        const unsigned band = i / painter->shades;
+        const double encoded = (i % painter->shades) / (painter->shades - 1.0);
+        image->palette[i] = shade(band_colour(glass, colour, band), srgb_decode(encoded));
     }
     for (unsigned i = 0; i < TONES; i++) {
         const double light = pow(2.0 * i / TONES, 2) * exposure;
         const double soft = light < knee ? light : 1 - (1 - knee) * exp((knee - light) / (1 - knee));
-        painter->tones[i] = (uint8_t)lround(encode(soft) * (painter->shades - 1));
+        painter->tones[i] = (uint8_t)lround(srgb_encode(soft) * (painter->shades - 1));
     }
 }
 
@@ -97,18 +103,19 @@ static void mix_palette(image_t *image, painter_t *painter, const glass_t *glass
 static void measure_cover(painter_t *painter, const glass_t *glass)
 {
     for (size_t axis = 0; axis < 2; axis++) {
-        const double size =
-            painter->scale * (painter->scale > 2 ? glass->pixel_mm[axis] / glass->pitch_mm[axis] : 1);
+        const bool has_room_for_gap = painter->scale > 2;
+        const double fill = has_room_for_gap ? glass->pixel_mm[axis] / glass->pitch_mm[axis] : 1;
+        const double size = painter->scale * fill;
         for (unsigned i = 0; i < painter->scale; i++) {
             painter->cover[axis][i] = (float)fmin(fmax(size - i, 0), 1);
         }
     }
 }
 
+/* There is no light outside the glass. A coordinate of -1 wraps round, and so is outside too. */
 static float light_at(const glow_t *glow, unsigned x, unsigned y)
 {
-    return x < glow->width && y < glow->height ? glow_at(glow, x, y)
-                                               : 0; /* -1 wraps round, and is outside too */
+    return x < glow->width && y < glow->height ? glow_at(glow, x, y) : 0;
 }
 
 /* The mean of the four pixels that meet at the top left of (x, y). */
@@ -124,18 +131,20 @@ static void paint_pixel(const painter_t *painter, unsigned x, unsigned y, uint8_
 {
     const glow_t *glow = painter->glow;
     const float own = glow_at(glow, x, y) + painter->dark;
-    const float corners[4] = {corner(glow, x, y), corner(glow, x + 1, y), corner(glow, x, y + 1),
-                              corner(glow, x + 1, y + 1)};
+    const float top_left = corner(glow, x, y);
+    const float top_right = corner(glow, x + 1, y);
+    const float bottom_left = corner(glow, x, y + 1);
+    const float bottom_right = corner(glow, x + 1, y + 1);
     const float step = 1 / (float)painter->scale;
     for (unsigned j = 0; j < painter->scale; j++, to += stride) {
         const float down = ((float)j + 0.5F) * step;
-        const float left = corners[0] + (corners[2] - corners[0]) * down;
-        const float right = corners[1] + (corners[3] - corners[1]) * down;
+        const float left = top_left + (bottom_left - top_left) * down;
+        const float right = top_right + (bottom_right - top_right) * down;
         for (unsigned i = 0; i < painter->scale; i++) {
             const float around = left + (right - left) * ((float)i + 0.5F) * step;
             const float light = own * painter->cover[0][i] * painter->cover[1][j] + halo * around;
-            to[i] = (uint8_t)(first_shade +
-                              painter->tones[(int)MIN(sqrtf(MAX(light, 0)) * (TONES / 2.0F), TONES - 1)]);
+            const float tone = sqrtf(MAX(light, 0)) * (TONES / 2.0F);
+            to[i] = (uint8_t)(first_shade + painter->tones[(int)MIN(tone, TONES - 1)]);
         }
     }
 }

@@ -14,19 +14,27 @@ enum { DIFF_SCALE = 4 };
 const rgb_t golden_colours[PIXEL_VERDICTS] = {
     [PIXEL_IGNORED] = {28, 44, 88}, [PIXEL_TOO_DARK] = {255, 64, 64}, [PIXEL_TOO_BRIGHT] = {64, 255, 96}};
 
-static int value_of(const uint8_t rgba[4])
+enum { RED, GREEN, BLUE, ALPHA, RGBA_SIZE };
+
+/* How bright a pixel of the file is, as if it lay on black. */
+static int value_of(const uint8_t rgba[RGBA_SIZE])
 {
-    return MAX(MAX(rgba[0], rgba[1]), rgba[2]) * rgba[3] / UINT8_MAX;
+    return MAX(MAX(rgba[RED], rgba[GREEN]), rgba[BLUE]) * rgba[ALPHA] / UINT8_MAX;
 }
 
+static const uint8_t *file_pixel(const golden_t *golden, const uint8_t *rgba, size_t x, size_t y)
+{
+    return rgba + RGBA_SIZE * (y * golden->width + x);
+}
+
+/* A pixel of the glass is a square of pixels in the file, and all of them must match. */
 static pixel_verdict_t judge(const golden_t *golden, const uint8_t *rgba, unsigned x, unsigned y)
 {
     const int shown = exact_value(&golden->picture, x, y);
-    for (unsigned j = 0; j < golden->scale; j++) {
-        const uint8_t *row =
-            rgba + 4 * (((size_t)y * golden->scale + j) * golden->width + (size_t)x * golden->scale);
-        for (const uint8_t *at = row; at < row + (size_t)4 * golden->scale; at += 4) {
-            const int wanted = value_of(at);
+    const size_t scale = golden->scale;
+    for (size_t j = 0; j < scale; j++) {
+        for (size_t i = 0; i < scale; i++) {
+            const int wanted = value_of(file_pixel(golden, rgba, x * scale + i, y * scale + j));
             if (abs(wanted - shown) > TOLERANCE) {
                 return shown < wanted ? PIXEL_TOO_DARK : PIXEL_TOO_BRIGHT;
             }
@@ -55,12 +63,14 @@ static void count_differences(golden_t *golden)
 static void compare(golden_t *golden, const uint8_t *rgba)
 {
     const picture_t *picture = &golden->picture;
+    const size_t scale = golden->scale;
     for (size_t i = 0; i < (size_t)golden->width * golden->height; i++) {
-        golden->coloured |= abs(rgba[4 * i] - rgba[4 * i + 2]) > TOLERANCE;
+        const uint8_t *colour = rgba + RGBA_SIZE * i;
+        golden->coloured |= abs(colour[RED] - colour[BLUE]) > TOLERANCE;
     }
     for (unsigned y = 0; y < picture->height; y++) {
         for (unsigned x = 0; x < picture->width; x++) {
-            const int value = value_of(rgba + 4 * ((size_t)y * golden->width + x) * golden->scale);
+            const int value = value_of(file_pixel(golden, rgba, x * scale, y * scale));
             const unsigned pixel = y * picture->width + x;
             golden->wanted.level[pixel] = (uint8_t)((value * picture->top_level + UINT8_MAX / 2) / UINT8_MAX);
             golden->verdict[pixel] = (uint8_t)judge(golden, rgba, x, y);
@@ -72,7 +82,9 @@ static void compare(golden_t *golden, const uint8_t *rgba)
 void golden_ignore(golden_t *golden, const bool *ignored)
 {
     for (size_t i = 0; i < picture_size(&golden->picture); i++) {
-        golden->verdict[i] = ignored[i] ? PIXEL_IGNORED : golden->verdict[i];
+        if (ignored[i]) {
+            golden->verdict[i] = PIXEL_IGNORED;
+        }
     }
     count_differences(golden);
 }
@@ -81,6 +93,7 @@ bool golden_compare(golden_t *golden, const picture_t *picture, const char *path
 {
     png_pixels_t file;
     problem_t cause = {""};
+    /* The arrays are large, so only the part of each that this glass uses is cleared or copied. */
     memset(golden, 0, offsetof(golden_t, verdict) + picture_size(picture));
     memcpy(&golden->wanted, picture, offsetof(picture_t, level));
     memcpy(&golden->picture, picture, offsetof(picture_t, level) + picture_size(picture));
@@ -88,7 +101,8 @@ bool golden_compare(golden_t *golden, const picture_t *picture, const char *path
     const unsigned scale = file.width / picture->width;
     golden->width = file.width;
     golden->height = file.height;
-    if (read && file.rgba && file.width == scale * picture->width && file.height == scale * picture->height) {
+    const bool size_fits = file.width == scale * picture->width && file.height == scale * picture->height;
+    if (read && file.rgba && size_fits) {
         golden->scale = scale;
         compare(golden, file.rgba);
     }
@@ -98,6 +112,7 @@ bool golden_compare(golden_t *golden, const picture_t *picture, const char *path
 
 bool golden_draw_diff(const golden_t *golden, image_t *image, unsigned scale, problem_t *problem)
 {
+    /* Dimming frees the upper half of the palette for the verdicts' colours. */
     enum { FIRST_COLOUR = 128, DIMMED = 3 };
     scale = scale ? scale : DIFF_SCALE;
     const picture_t *picture = &golden->picture;

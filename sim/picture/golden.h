@@ -7,11 +7,11 @@
 typedef enum { PIXEL_SAME, PIXEL_TOO_DARK, PIXEL_TOO_BRIGHT, PIXEL_IGNORED, PIXEL_VERDICTS } pixel_verdict_t;
 
 typedef struct {
-    unsigned width, height; /* of the file */
-    unsigned scale;         /* 0 if that is no whole multiple of the glass */
-    unsigned count, left, top, right, bottom;
-    bool coloured;               /* the file has a pixel that is no grey */
-    uint8_t verdict[PIXELS_MAX]; /* packed, as the picture is */
+    unsigned width, height;                   /* of the file */
+    unsigned scale;                           /* 0 if the file's size is not a whole multiple of the glass */
+    unsigned count, left, top, right, bottom; /* how many pixels differ, and the outermost of them */
+    bool coloured;                            /* the file has a pixel that is not grey */
+    uint8_t verdict[PIXELS_MAX];              /* packed, as the picture is */
     picture_t picture;
     picture_t wanted; /* what the file shows, if its size fits */
 } golden_t;

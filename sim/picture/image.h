@@ -51,7 +51,7 @@ bool image_glass(image_t *image, const glow_t *glow, const glass_t *glass, appea
 bool image_render(image_t *image, const picture_t *picture, const glow_t *glow, const glass_t *glass,
                   appearance_t appearance, problem_t *problem);
 
-/* The colour of a fully lit pixel in row `y`. */
+/* The colour of a fully lit pixel at (x, y). */
 rgb_t glass_tint(const glass_t *glass, colour_t colour, unsigned x, unsigned y);
 
 static inline uint8_t exact_value(const picture_t *picture, unsigned x, unsigned y)

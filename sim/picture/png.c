@@ -6,8 +6,10 @@
 
 bool png_save_rgb(const rgb_t *pixels, unsigned width, unsigned height, const char *path, problem_t *problem)
 {
-    return (pixels || FAIL(problem, "out of memory")) &&
-           png_write(pixels, width, height, false, path, problem);
+    if (!pixels) {
+        return FAIL(problem, "out of memory");
+    }
+    return png_write(pixels, width, height, false, path, problem);
 }
 
 bool png_save(const image_t *image, const char *path, problem_t *problem)
