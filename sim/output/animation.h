@@ -10,7 +10,7 @@
 typedef struct {
     const char *path;
     appearance_t appearance;
-    bool own_colour; /* else the module's */
+    bool own_colour; /* appearance.colour is used, and not the module's colour */
     ps_t from, to;   /* `to` is NEVER for the whole input */
     ps_t interval;   /* between pictures; 0 for one as each frame of the scan ends */
 } animation_plan_t;
@@ -30,7 +30,7 @@ frames_t *frames_new(const animation_plan_t *plan, simulation_t *simulation, pro
 bool frames_strays(const frames_t *frames); /* whether the folder holds other PNGs too */
 void frames_free(frames_t *frames);
 
-/* What both take at each visit. */
+/* Takes the pictures for a GIF or for frames. */
 typedef struct {
     animation_plan_t plan;
     sampler_t sampler;

@@ -18,15 +18,18 @@ struct frames {
     uint64_t seen[SEEN_SLOTS];
 };
 
+/* Adds the hash to the set, and returns whether it was missing. */
 static bool is_new(frames_t *frames, uint64_t hash)
 {
+    const uint64_t key = hash | 1; /* never 0, which marks an empty slot */
     size_t slot = (size_t)(hash >> 32) % SEEN_SLOTS;
-    for (hash |= 1; frames->seen[slot]; slot = (slot + 1) % SEEN_SLOTS) {
-        if (frames->seen[slot] == hash) {
+    while (frames->seen[slot]) {
+        if (frames->seen[slot] == key) {
             return false;
         }
+        slot = (slot + 1) % SEEN_SLOTS;
     }
-    frames->seen[slot] = hash;
+    frames->seen[slot] = key;
     return true;
 }
 
@@ -44,7 +47,8 @@ static bool visit(void *context, const simulation_t *simulation)
     if (frames->count == 0 && mkdir(grabber->plan.path, 0777) < 0 && errno != EEXIST) {
         return FAIL(grabber->problem, "%s: cannot make this folder: %s", grabber->plan.path, strerror(errno));
     }
-    snprintf(path, sizeof path, "%s/%05u-%.3fs.png", grabber->plan.path, ++frames->count,
+    frames->count++;
+    snprintf(path, sizeof path, "%s/%05u-%.3fs.png", grabber->plan.path, frames->count,
              seconds(simulation->machine.chip.now));
     return grabber_render(grabber, simulation) && png_save(&grabber->image, path, grabber->problem);
 }
@@ -64,13 +68,16 @@ frames_t *frames_new(const animation_plan_t *plan, simulation_t *simulation, pro
 bool frames_strays(const frames_t *frames)
 {
     DIR *folder = opendir(frames->grabber.plan.path);
+    if (!folder) {
+        return false;
+    }
     unsigned count = 0;
-    for (const struct dirent *entry = NULL; folder && (entry = readdir(folder));) {
-        count += span_ends(span_of(entry->d_name), "s.png");
+    for (const struct dirent *entry = readdir(folder); entry; entry = readdir(folder)) {
+        if (span_ends(span_of(entry->d_name), "s.png")) {
+            count++;
+        }
     }
-    if (folder) {
-        closedir(folder);
-    }
+    closedir(folder);
     return count > frames->count;
 }
 

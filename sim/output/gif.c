@@ -12,8 +12,8 @@ struct gif {
     grabber_t grabber;
     outfile_t out;
     GifFileType *file;
-    image_t shown; /* the frame that waits to learn how long it lasts */
-    crop_t changed;
+    image_t shown;  /* the latest frame, which cannot be written until its duration is known */
+    crop_t changed; /* the part of it that differs from the frame before */
     ps_t shown_at;
     uint64_t shown_hash;
 };
@@ -31,29 +31,33 @@ static bool cannot_write(const gif_t *gif)
 
 static bool write_header(gif_t *gif, const image_t *image)
 {
+    /* This extension makes a GIF loop. Its sub-block 1 holds the number of loops, where 0 is for ever. */
+    static const char looping[] = "NETSCAPE2.0";
     static const uint8_t for_ever[] = {1, 0, 0};
     GifColorType colours[COUNT_OF(image->palette)];
     for (size_t i = 0; i < COUNT_OF(colours); i++) {
         colours[i] = (GifColorType){image->palette[i].r, image->palette[i].g, image->palette[i].b};
     }
     const ColorMapObject map = {.ColorCount = COUNT_OF(colours), .BitsPerPixel = 8, .Colors = colours};
-    if (!(gif->file = EGifOpen(gif->out.file, write_bytes, NULL))) {
+    gif->file = EGifOpen(gif->out.file, write_bytes, NULL);
+    if (!gif->file) {
         return false;
     }
     EGifSetGifVersion(gif->file, true);
     return EGifPutScreenDesc(gif->file, (int)image->width, (int)image->height, 8, 0, &map) &&
            EGifPutExtensionLeader(gif->file, APPLICATION_EXT_FUNC_CODE) &&
-           EGifPutExtensionBlock(gif->file, 11, "NETSCAPE2.0") &&
+           EGifPutExtensionBlock(gif->file, sizeof looping - 1, looping) &&
            EGifPutExtensionBlock(gif->file, sizeof for_ever, for_ever) && EGifPutExtensionTrailer(gif->file);
 }
 
 static bool write_frame(gif_t *gif, crop_t part, int delay)
 {
-    const GraphicsControlBlock control = {DISPOSE_DO_NOT, false, delay, NO_TRANSPARENT_COLOR};
+    const GraphicsControlBlock control = {
+        .DisposalMode = DISPOSE_DO_NOT, .DelayTime = delay, .TransparentColor = NO_TRANSPARENT_COLOR};
     GifByteType extension[4];
+    const int length = (int)EGifGCBToExtension(&control, extension);
     bool good =
-        EGifPutExtension(gif->file, GRAPHICS_EXT_FUNC_CODE, (int)EGifGCBToExtension(&control, extension),
-                         extension) &&
+        EGifPutExtension(gif->file, GRAPHICS_EXT_FUNC_CODE, length, extension) &&
         EGifPutImageDesc(gif->file, (int)part.x, (int)part.y, (int)part.width, (int)part.height, false, NULL);
     for (unsigned y = part.y; good && y < part.y + part.height; y++) {
         good = EGifPutLine(gif->file, gif->shown.pixels + (size_t)y * gif->shown.width + part.x,
@@ -62,14 +66,16 @@ static bool write_frame(gif_t *gif, crop_t part, int delay)
     return good;
 }
 
-/* A delay holds eleven minutes at most; a longer one repeats a single pixel. */
+/* A delay holds eleven minutes at most. A longer one is made up with frames that redraw a single pixel. */
 static bool write_shown(gif_t *gif, ps_t until)
 {
-    ps_t left = MAX(until - gif->shown_at, GIF_FRAME_TIME) / CENTISECOND;
-    for (crop_t part = gif->changed; left > 0; left -= UINT16_MAX, part = (crop_t){0, 0, 1, 1}) {
+    const ps_t delay = MAX(until - gif->shown_at, GIF_FRAME_TIME) / CENTISECOND;
+    crop_t part = gif->changed;
+    for (ps_t left = delay; left > 0; left -= UINT16_MAX) {
         if (!write_frame(gif, part, (int)MIN(left, UINT16_MAX))) {
             return cannot_write(gif);
         }
+        part = (crop_t){.width = 1, .height = 1};
     }
     return true;
 }
@@ -101,7 +107,9 @@ static bool visit(void *context, const simulation_t *simulation)
     if (!grabber_grab(grabber, simulation)) {
         return false;
     }
-    if (gif->file && (grabber->hash == gif->shown_hash || now + GIF_FRAME_TIME > grabber->sampler.until)) {
+    const bool is_first = !gif->file;
+    const bool too_late = now + GIF_FRAME_TIME > grabber->sampler.until;
+    if (!is_first && (grabber->hash == gif->shown_hash || too_late)) {
         return true;
     }
     if (!grabber_render(grabber, simulation)) {
@@ -109,24 +117,24 @@ static bool visit(void *context, const simulation_t *simulation)
     }
     const image_t image = grabber->image;
     const crop_t changed =
-        gif->file ? difference(&image, &gif->shown) : (crop_t){0, 0, image.width, image.height};
+        is_first ? (crop_t){0, 0, image.width, image.height} : difference(&image, &gif->shown);
     gif->shown_hash = grabber->hash;
     if (changed.width == 0) {
         return true;
     }
-    const bool good = gif->file ? write_shown(gif, now) : write_header(gif, &image) || cannot_write(gif);
-    grabber->image = gif->shown;
+    const bool good = is_first ? write_header(gif, &image) : write_shown(gif, now);
+    grabber->image = gif->shown; /* the two images swap their buffers */
     gif->shown = image;
     gif->changed = changed;
     gif->shown_at = now;
-    return good;
+    return good || cannot_write(gif);
 }
 
 gif_t *gif_new(const animation_plan_t *plan, simulation_t *simulation, problem_t *problem)
 {
     gif_t *gif = calloc(1, sizeof *gif);
     if (!gif || !outfile_open(&gif->out, plan->path, problem)) {
-        problem_set(problem, "out of memory");
+        problem_set(problem, "out of memory"); /* if outfile_open() failed, its message stays */
         free(gif);
         return NULL;
     }
@@ -142,7 +150,10 @@ bool gif_finish(gif_t *gif)
     }
     const bool closed = EGifCloseFile(gif->file, NULL);
     gif->file = NULL;
-    return (closed || cannot_write(gif)) && outfile_commit(&gif->out, gif->grabber.problem);
+    if (!closed) {
+        return cannot_write(gif);
+    }
+    return outfile_commit(&gif->out, gif->grabber.problem);
 }
 
 void gif_free(gif_t *gif)

@@ -25,12 +25,14 @@ static bool count_visit(void *context, const simulation_t *simulation)
 {
     grabber_t *grabber = context;
     const chip_t *chip = &simulation->machine.chip;
-    const ps_t scrolls = motion_active(chip) && chip->reg[REG_SCROLLING]
-                             ? MIN(simulation->next_event, grabber->sampler.until) - chip->now
-                             : 0;
-    const ps_t ahead =
-        scrolls / MAX(grabber->plan.interval ? grabber->plan.interval : scan_frame_period(chip), 1);
-    grabber->too_long = ++grabber->visits + (uint64_t)ahead > VISIT_LIMIT;
+    uint64_t visits_ahead = 0;
+    if (motion_active(chip) && chip->reg[REG_SCROLLING]) {
+        const ps_t scroll_time = MIN(simulation->next_event, grabber->sampler.until) - chip->now;
+        const ps_t interval = grabber->plan.interval ? grabber->plan.interval : scan_frame_period(chip);
+        visits_ahead = (uint64_t)(scroll_time / MAX(interval, 1));
+    }
+    grabber->visits++;
+    grabber->too_long = grabber->visits + visits_ahead > VISIT_LIMIT;
     return !grabber->too_long ||
            FAIL(grabber->problem,
                 "%s would be past the limit of 100,000 frames; choose a part with --from and --to",
@@ -49,11 +51,12 @@ void grabber_attach_counter(grabber_t *grabber, const animation_plan_t *plan, si
 static uint64_t glow_hash(glow_t *glow)
 {
     const float steps = 4096;
+    const uint64_t fnv_prime = UINT64_C(0x100000001B3);
     uint64_t hash = 0;
     for (unsigned i = 0; i < glow->width * glow->height; i++) {
         const uint32_t level = (uint32_t)lrintf(MIN(glow->light[i], steps) * steps);
         glow->light[i] = (float)level / steps;
-        hash = (hash ^ hash >> 32 ^ level) * UINT64_C(0x100000001B3) + 1;
+        hash = (hash ^ (hash >> 32) ^ level) * fnv_prime + 1;
     }
     return hash;
 }
@@ -78,7 +81,9 @@ bool grabber_render(grabber_t *grabber, const simulation_t *simulation)
 {
     const glass_t *glass = &simulation->feed->plan.setup.module.glass;
     appearance_t appearance = grabber->plan.appearance;
-    appearance.colour = grabber->plan.own_colour ? appearance.colour : glass->colour;
+    if (!grabber->plan.own_colour) {
+        appearance.colour = glass->colour;
+    }
     return image_render(&grabber->image, &grabber->snapshot.picture, &grabber->snapshot.glow, glass,
                         appearance, grabber->problem);
 }

@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-/* Light and current are taken to have stood since the last visit. */
+/* Light and current are taken to have been constant since the last visit. */
 static void integrate(meter_t *meter, ps_t until)
 {
     const double span = seconds(until - meter->sampled_at);
@@ -36,12 +36,18 @@ static void count_data(meter_t *meter, const simulation_t *simulation, const eve
     }
     const size_t cell = (size_t)run.page * chip->controller->columns + run.column;
     cell_writes_t *writes = &meter->writes[cell * chip->controller->ram->cell_bytes + run.second];
-    /* A first write that happens to equal the noise was still needed. */
-    meter->unchanged_bytes +=
-        (writes->count > 0 || simulation->feed->plan.setup.warm) && *event->bytes == simulation->byte_before;
-    writes->first = writes->count ? writes->first : event->at;
+    /* After a cold start RAM holds noise. A first write that happens to equal it was still needed. */
+    const bool was_known = writes->count > 0 || simulation->feed->plan.setup.warm;
+    if (was_known && *event->bytes == simulation->byte_before) {
+        meter->unchanged_bytes++;
+    }
+    if (writes->count == 0) {
+        writes->first = event->at;
+    }
     writes->last = event->at;
-    writes->count += writes->count < UINT32_MAX;
+    if (writes->count < UINT32_MAX) {
+        writes->count++;
+    }
 }
 
 static void step(void *context, const simulation_t *simulation, const event_t *event)
@@ -66,20 +72,20 @@ void meter_attach(meter_t *meter, simulation_t *simulation)
     simulation_add(simulation, &meter->sampler);
 }
 
-static int by_count(const void *a, const void *b)
+static int most_written_first(const void *a, const void *b)
 {
     const uint32_t first = ((const cell_writes_t *)a)->count;
     const uint32_t second = ((const cell_writes_t *)b)->count;
     return (first < second) - (first > second);
 }
 
-/* The middle one of the bytes that are ever rewritten speaks for all: that suits whole frames and
- * partial updates alike, and is not misled by a few bytes that spill into the next page. */
+/* The number of updates is the median number of writes among the bytes that are ever rewritten. That suits
+ * whole frames and partial updates alike, and is not misled by a few bytes that spill into the next page. */
 static void count_updates(meter_t *meter, const controller_t *controller, stats_t *stats)
 {
     const size_t size = controller_cells(controller) * controller->ram->cell_bytes;
     size_t rewritten = 0;
-    qsort(meter->writes, size, sizeof *meter->writes, by_count);
+    qsort(meter->writes, size, sizeof *meter->writes, most_written_first);
     while (rewritten < size && meter->writes[rewritten].count > 1) {
         rewritten++;
     }
@@ -94,7 +100,9 @@ static void find_wear(const meter_t *meter, const setup_t *setup, stats_t *stats
     const unsigned width = (unsigned)setup->module.glass.width;
     unsigned worn = 0;
     for (unsigned i = 0; i < meter->snapshot.glow.width * meter->snapshot.glow.height; i++) {
-        worn = meter->exposure[i] > meter->exposure[worn] ? i : worn;
+        if (meter->exposure[i] > meter->exposure[worn]) {
+            worn = i;
+        }
     }
     stats->worn_x = worn % width;
     stats->worn_y = worn / width;
@@ -108,10 +116,10 @@ stats_t meter_read(meter_t *meter, const simulation_t *simulation)
     integrate(meter, meter->sampler.until);
     stats_t stats = {.duration_s = seconds(MAX(meter->sampler.until, 1)),
                      .peak_ma = meter->peak_ma,
-                     .charge_mah = meter->ma_seconds / 3600};
+                     .charge_mah = meter->ma_seconds / seconds(HOUR)};
     stats.mean_ma = meter->ma_seconds / stats.duration_s;
-    stats.bus_load =
-        setup->clock_unknown ? -1 : MIN((double)meter->busy / (double)MAX(simulation->feed->clock.now, 1), 1);
+    const double busy_share = (double)meter->busy / (double)MAX(simulation->feed->clock.now, 1);
+    stats.bus_load = setup->clock_unknown ? -1 : MIN(busy_share, 1);
     stats.unchanged_share = (double)meter->unchanged_bytes / (double)MAX(meter->data_bytes, 1);
     count_updates(meter, setup->module.controller, &stats);
     find_wear(meter, setup, &stats);

@@ -36,7 +36,7 @@ typedef struct {
 /* The meter starts from all zeros. */
 void meter_attach(meter_t *meter, simulation_t *simulation);
 
-/* After simulation_run_out(). It uses the meter up. */
+/* Call it once, after simulation_run_out(). The meter cannot be used afterwards. */
 stats_t meter_read(meter_t *meter, const simulation_t *simulation);
 
 #endif
