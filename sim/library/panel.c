@@ -7,24 +7,31 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* A setup is the header of a trace, with semicolons or line ends between its statements. */
 static bool read_setup(oledsim_t *panel, const char *setup)
 {
     stream_t stream = {.name = "setup", .problem = &panel->refusal};
     trace_t trace = {.feed = &panel->feed, .stream = &stream};
-    for (const char *at = setup; *at; at += *at != '\0') {
-        const span_t line = span_trim((span_t){at, strcspn(at, ";\n")});
+    const char *at = setup;
+    while (*at) {
+        const size_t length = strcspn(at, ";\n");
+        const span_t line = span_trim((span_t){at, length});
         char text[256];
         snprintf(text, sizeof text, "%.*s", (int)line.length, line.at);
         stream.line++;
-        if (line.length >= sizeof text || (line.length && span_in((span_t){text, strcspn(text, " \t")},
-                                                                  "bus|address|supply|start|allow") < 0)) {
+        const span_t keyword = {text, strcspn(text, " \t")};
+        const bool is_allowed = line.length == 0 || span_in(keyword, "bus|address|supply|start|allow") >= 0;
+        if (line.length >= sizeof text || !is_allowed) {
             return FAIL(&panel->refusal, "setup: `%.*s` is not a bus, address, supply, start or allow line",
                         SPAN(line));
         }
         if (!trace_statement(&trace, text, text)) {
             return false;
         }
-        at += strcspn(at, ";\n");
+        at += length;
+        if (*at) {
+            at++;
+        }
     }
     bus_clock_cite(&panel->feed.clock, 0, NULL);
     return true;
@@ -82,7 +89,10 @@ const char *oledsim_error(const oledsim_t *panel)
     if (!panel) {
         return "there is no panel: oledsim_open() failed, and its `error` says why";
     }
-    return *panel->refusal.text ? panel->refusal.text : *panel->problem.text ? panel->problem.text : NULL;
+    if (*panel->refusal.text) {
+        return panel->refusal.text;
+    }
+    return *panel->problem.text ? panel->problem.text : NULL;
 }
 
 oledsim_status_t oledsim_record(oledsim_t *panel, const char *path)

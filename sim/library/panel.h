@@ -12,12 +12,12 @@
 #include "sim/pipeline/simulation.h"
 
 struct oledsim {
-    problem_t refusal; /* of traffic, which is final */
-    problem_t problem; /* of the last other call that failed */
+    problem_t refusal; /* why traffic was refused; after that the panel takes no more */
+    problem_t problem; /* why the latest call of another kind failed */
     feed_t feed;
     connector_t connector;
     ps_t pin_moved_at;
-    bool no_stop; /* after the next I2C transfer */
+    bool no_stop; /* the next I2C transfer ends with no STOP */
     simulation_t simulation;
 
     bool concluded, explained;
@@ -29,7 +29,7 @@ struct oledsim {
     trace_writer_t writer;
 };
 
-/* Clears the way for a call that may fail without spoiling the panel. */
+/* An empty problem, for a call whose failure leaves the panel usable. */
 static inline problem_t *fresh_problem(oledsim_t *panel)
 {
     *panel->problem.text = '\0';

@@ -4,15 +4,19 @@
 
 static bool conclude(oledsim_t *panel)
 {
-    if (!panel || panel->concluded) {
-        return panel;
+    if (!panel) {
+        return false;
+    }
+    if (panel->concluded) {
+        return true;
     }
     if (*panel->refusal.text || !connector_sync(&panel->connector)) {
         return false;
     }
     simulation_conclude(&panel->simulation, &panel->outcome);
     panel->explained = false;
-    return panel->concluded = true;
+    panel->concluded = true;
+    return true;
 }
 
 /* Causes take replays to find, so a test that reads only pixels does not wait for them. */
@@ -27,14 +31,17 @@ static bool explain(oledsim_t *panel)
     }
     for (size_t i = 0; i < findings->count; i++) {
         const finding_t *it = &findings->list[i];
-        panel->findings[i] = (oledsim_finding_t){rule_info(it->rule)->id,
-                                                 (oledsim_severity_t)it->severity,
-                                                 it->message,
-                                                 it->hint,
-                                                 (uint64_t)(it->place.at / NANOSECOND),
-                                                 it->count};
+        panel->findings[i] = (oledsim_finding_t){
+            .rule = rule_info(it->rule)->id,
+            .severity = (oledsim_severity_t)it->severity,
+            .message = it->message,
+            .hint = it->hint,
+            .time_ns = (uint64_t)(it->place.at / NANOSECOND),
+            .count = it->count,
+        };
     }
-    return panel->explained = true;
+    panel->explained = true;
+    return true;
 }
 
 int oledsim_width(const oledsim_t *panel)
@@ -50,9 +57,10 @@ int oledsim_height(const oledsim_t *panel)
 int oledsim_pixel(oledsim_t *panel, int x, int y)
 {
     const bool inside = x >= 0 && x < oledsim_width(panel) && y >= 0 && y < oledsim_height(panel);
-    return inside && conclude(panel)
-               ? picture_level(&panel->outcome.snapshot.picture, (unsigned)x, (unsigned)y)
-               : -1;
+    if (!inside || !conclude(panel)) {
+        return -1;
+    }
+    return picture_level(&panel->outcome.snapshot.picture, (unsigned)x, (unsigned)y);
 }
 
 oledsim_status_t oledsim_save_png(oledsim_t *panel, const char *path)
@@ -76,7 +84,10 @@ int oledsim_compare_png(oledsim_t *panel, const char *path, const char *diff_pat
                     oledsim_width(panel), oledsim_height(panel));
         return -1;
     }
-    return !diff_path || golden_save_diff(&golden, 0, diff_path, problem) ? (int)golden.count : -1;
+    if (diff_path && !golden_save_diff(&golden, 0, diff_path, problem)) {
+        return -1;
+    }
+    return (int)golden.count;
 }
 
 int oledsim_count_findings(oledsim_t *panel, oledsim_severity_t least)
@@ -86,14 +97,17 @@ int oledsim_count_findings(oledsim_t *panel, oledsim_severity_t least)
         return -1;
     }
     for (size_t i = 0; i < panel->outcome.rules.findings.count; i++) {
-        count += panel->findings[i].severity >= least;
+        if (panel->findings[i].severity >= least) {
+            count++;
+        }
     }
     return count;
 }
 
 const oledsim_finding_t *oledsim_finding(oledsim_t *panel, int index)
 {
-    return explain(panel) && index >= 0 && (size_t)index < panel->outcome.rules.findings.count
-               ? &panel->findings[index]
-               : NULL;
+    if (!explain(panel) || index < 0 || (size_t)index >= panel->outcome.rules.findings.count) {
+        return NULL;
+    }
+    return &panel->findings[index];
 }
