@@ -11,7 +11,8 @@ bool player_follow(player_t *player, history_t *history)
         player->reader.length = 0;
     }
     if (history != player->history || !player->overview.running) {
-        player->tape.index = player->spare.index = 0; /* they may have run on past what has now come */
+        /* Both tapes are emptied, since they may have run past the time of events that have come since. */
+        player->tape.index = player->spare.index = 0;
     }
     player->history = history;
     history_overview(history, &player->overview);
@@ -24,14 +25,21 @@ static bool step(player_t *player, tape_t *tape, ps_t until, scanout_t *scanout)
 {
     event_t event;
     const uint64_t next = history_read(player->history, &player->reader, tape->offset, &event);
-    if (!next || (tape->taken && !event_consume(&event, tape->taken)) || event.at > until) {
+    if (!next) {
         return false;
     }
+    if (tape->taken && !event_consume(&event, tape->taken)) {
+        return false;
+    }
+    if (event.at > until) {
+        return false;
+    }
+    ps_t row_deadline = NEVER;
     if (scanout) {
         scanout_watch(scanout, &tape->machine, event.at);
+        row_deadline = scanout_deadline(&tape->machine);
     }
-    const size_t count =
-        tape_step(tape, &event, MIN(until + 1, scanout ? scanout_deadline(&tape->machine) : NEVER));
+    const size_t count = tape_step(tape, &event, MIN(until + 1, row_deadline));
     tape->taken = count < event.count ? tape->taken + count : 0;
     if (tape->taken == 0) {
         tape->offset = next;
@@ -44,9 +52,11 @@ static void look_ahead(player_t *player)
 {
     tape_t *ahead = &player->ahead;
     tape_copy(ahead, &player->tape);
-    for (size_t i = 0; i < STEPS_AHEAD && ahead->entry_count < player->tape.entry_count + ENTRIES_AHEAD &&
-                       step(player, ahead, NEVER - 1, NULL);
-         i++) {
+    const uint64_t entries_wanted = player->tape.entry_count + ENTRIES_AHEAD;
+    for (size_t i = 0; i < STEPS_AHEAD && ahead->entry_count < entries_wanted; i++) {
+        if (!step(player, ahead, NEVER - 1, NULL)) {
+            break;
+        }
     }
 }
 
@@ -96,12 +106,12 @@ const entry_t *player_entry(const player_t *player, uint64_t number)
 
 static ps_t next_command(const player_t *player, ps_t now, bool forward)
 {
-    const entry_t *entry = NULL;
-    uint64_t number = player->tape.entry_count - (player->tape.entry_count > 0);
-    for (; (entry = player_entry(player, number)); number = forward ? number + 1 : number - 1) {
+    uint64_t number = player->tape.entry_count > 0 ? player->tape.entry_count - 1 : 0;
+    for (const entry_t *entry = player_entry(player, number); entry; entry = player_entry(player, number)) {
         if (forward ? entry->until > now : entry->until < now) {
             return entry->until;
         }
+        number = forward ? number + 1 : number - 1;
     }
     return forward ? NEVER : 0;
 }
@@ -119,7 +129,7 @@ static ps_t next_transfer(player_t *player, ps_t now, bool forward)
     return tape->transfer_ends[0] > now ? tape->transfer_ends[0] : NEVER;
 }
 
-/* A frame stops just before the next begins, when every row has been scanned. */
+/* The stop for a frame is just before the next one begins, when every row has been scanned. */
 static ps_t next_frame(const chip_t *chip, bool forward)
 {
     const ps_t period = scan_frame_period(chip);
@@ -133,14 +143,17 @@ static ps_t next_frame(const chip_t *chip, bool forward)
 ps_t player_stride(player_t *player, stride_t stride, bool forward)
 {
     const chip_t *chip = &player->tape.machine.chip;
-    const ps_t time = stride == STRIDE_COMMAND    ? next_command(player, chip->now, forward)
-                      : stride == STRIDE_TRANSFER ? next_transfer(player, chip->now, forward)
-                                                  : next_frame(chip, forward);
+    ps_t time = 0;
+    switch (stride) {
+    case STRIDE_COMMAND: time = next_command(player, chip->now, forward); break;
+    case STRIDE_TRANSFER: time = next_transfer(player, chip->now, forward); break;
+    default: time = next_frame(chip, forward); break;
+    }
     return MAX(MIN(time, player->overview.end), 0);
 }
 
-/* The event is replayed a byte at a time until it stamps the cell; a byte that has since been scrolled
- * elsewhere is dated by the event's end. */
+/* The cell's stamp names the event that wrote it. That event is replayed a byte at a time, to find when it
+ * reached the cell. A byte that has since been scrolled elsewhere is dated by the event's end. */
 bool player_author(player_t *player, size_t cell, authorship_t *authorship)
 {
     const stamp_t stamp = player->tape.machine.chip.stamps[cell];
@@ -151,7 +164,9 @@ bool player_author(player_t *player, size_t cell, authorship_t *authorship)
     if (index == 0) {
         return false;
     }
-    tape->index = tape->index < index ? tape->index : 0;
+    if (tape->index >= index) {
+        tape->index = 0; /* it is too far on, so it must start again from a checkpoint */
+    }
     history_rewind(player->history, tape, now, index, player->reader.size);
     while (tape->index < index && step(player, tape, now, NULL)) {
     }
@@ -159,12 +174,15 @@ bool player_author(player_t *player, size_t cell, authorship_t *authorship)
         return false;
     }
     *authorship = (authorship_t){event.line, MIN(event_end(&event), now)};
-    for (ps_t at = event.at; tape->index == index && step(player, tape, MIN(at, now), NULL);
-         at += tape->machine.step.count ? event.step : 0) {
+    ps_t at = event.at;
+    while (tape->index == index && step(player, tape, MIN(at, now), NULL)) {
         const machine_t *machine = &tape->machine;
         const ram_run_t run = machine->step.run;
         if (machine->step.kind == STEP_DATA && ram_cell(&machine->chip, run.column, run.page) == cell) {
             authorship->at = machine->chip.now;
+        }
+        if (machine->step.count > 0) {
+            at += event.step;
         }
     }
     return true;

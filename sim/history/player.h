@@ -27,7 +27,8 @@ typedef struct {
     ps_t at;
 } authorship_t;
 
-/* Takes up a history, or what has been published of it since. False until it has begun. Seek next. */
+/* Switches to a history, or takes in what it has published since the last call. False until the history has
+ * started. Call player_seek() next. */
 bool player_follow(player_t *player, history_t *history);
 
 /* Everything up to and including `time` has then happened. */

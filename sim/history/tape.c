@@ -19,20 +19,26 @@ void tape_copy(tape_t *to, const tape_t *from)
 
 const entry_t *tape_entry(const tape_t *tape, uint64_t number)
 {
-    return number < tape->entry_count && tape->entry_count - number <= TAPE_ENTRIES
-               ? &tape->entries[number % TAPE_ENTRIES]
-               : NULL;
+    if (number >= tape->entry_count || tape->entry_count - number > TAPE_ENTRIES) {
+        return NULL;
+    }
+    return &tape->entries[number % TAPE_ENTRIES];
 }
 
-/* Data runs on over transfers, since some drivers make one for each byte, until it comes round again. */
+/* Whether a step belongs to the last entry. A run of data goes on across transfers, since some drivers make a
+ * transfer for each byte. It ends when the pointer comes back to where the run began. */
 static bool continues(const entry_t *last, const step_t *step)
 {
     if (step->kind == STEP_OTHER || step->kind == STEP_COMMAND || step->kind == STEP_UNKNOWN ||
         step->kind != last->step) {
         return false;
     }
-    return step->kind != STEP_DATA || step->run.second || step->run.column != last->start.column ||
-           step->run.page != last->start.page;
+    if (step->kind != STEP_DATA) {
+        return true;
+    }
+    const bool back_at_start =
+        !step->run.second && step->run.column == last->start.column && step->run.page == last->start.page;
+    return !back_at_start;
 }
 
 static void add_entry(tape_t *tape, const event_t *event)
@@ -40,9 +46,14 @@ static void add_entry(tape_t *tape, const event_t *event)
     const machine_t *machine = &tape->machine;
     entry_t *entry = &tape->entries[(tape->entry_count - 1) % TAPE_ENTRIES];
     if (tape->entry_count == 0 || !continues(entry, &machine->step)) {
-        entry = &tape->entries[tape->entry_count++ % TAPE_ENTRIES];
-        *entry = (entry_t){event->kind,         machine->step.kind,    event->at,
-                           .line = event->line, .value = event->value, .start = machine->step.run};
+        entry = &tape->entries[tape->entry_count % TAPE_ENTRIES];
+        tape->entry_count++;
+        *entry = (entry_t){.event = event->kind,
+                           .step = machine->step.kind,
+                           .from = event->at,
+                           .line = event->line,
+                           .value = event->value,
+                           .start = machine->step.run};
     }
     entry->until = machine->chip.now;
     entry->count += machine->step.count;
@@ -76,13 +87,16 @@ size_t tape_step(tape_t *tape, const event_t *event, ps_t deadline)
         event->kind == EVENT_REBOOT) {
         note_changes(tape);
     }
-    tape->cycle = event->kind == EVENT_BEGIN && event->step ? event->step : tape->cycle;
-    if (event->kind == EVENT_END) {
-        tape->transfer_ends[1] =
-            event->at > tape->transfer_ends[0] ? tape->transfer_ends[0] : tape->transfer_ends[1];
+    if (event->kind == EVENT_BEGIN) {
+        if (event->step) {
+            tape->cycle = event->step;
+        }
+    } else if (event->kind == EVENT_END) {
+        if (event->at > tape->transfer_ends[0]) {
+            tape->transfer_ends[1] = tape->transfer_ends[0];
+        }
         tape->transfer_ends[0] = event->at;
-    } else if (event->kind != EVENT_WAIT && event->kind != EVENT_BEGIN && kind != STEP_CONTROL &&
-               kind != STEP_PENDING) {
+    } else if (event->kind != EVENT_WAIT && kind != STEP_CONTROL && kind != STEP_PENDING) {
         add_entry(tape, event);
     }
     return count;

@@ -25,9 +25,9 @@ typedef struct {
 } entry_t;
 
 typedef struct {
-    uint64_t offset; /* in the history's file, of the event under way */
-    uint32_t index;  /* of that event, from 1 */
-    size_t taken;    /* of its bytes */
+    uint64_t offset; /* where the event under way is in the history's file */
+    uint32_t index;  /* the number of that event, from 1 */
+    size_t taken;    /* how many of its bytes have been replayed */
 
     uint64_t entry_count;
     entry_t entries[TAPE_ENTRIES]; /* a ring */
