@@ -9,7 +9,7 @@
 
 enum { BYTES_PER_LINE = 24, ITEMS_MAX = 2 * BYTES_PER_LINE, COMMENT_COLUMN = 24 };
 
-/* Up to this many equal bytes are written out. More are written as FF*4, which is as wide as two. */
+/* Up to this many equal bytes are written out. More are written as FF*4, which counts as two items. */
 enum { REPEATS_SPELT_OUT = 3 };
 
 /* How many of the bytes that a read gives are shown in its comment. */

@@ -44,8 +44,7 @@ static void write_changes(vcd_writer_t *writer, ps_t at, uint32_t changed, uint3
     }
 }
 
-/* Writes the starting levels, with the rails off if `cold`, and then the held edges. Later calls do nothing.
- */
+/* Writes the starting levels, with the rails off if `cold`, then the held edges. Later calls do nothing. */
 static void start(vcd_writer_t *writer, bool cold)
 {
     const uint32_t off = cold ? PIN_LOGIC | PIN_PANEL : 0;

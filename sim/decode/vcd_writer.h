@@ -1,6 +1,5 @@
 /* Writes events as a waveform that meets every timing figure of the module and the controller. Where that
- * takes longer than the trace allows, or the trace's clock is too fast, the waveform runs behind the trace.
- */
+ * takes longer than the trace allows, or the trace's clock is too fast, the waveform runs behind. */
 #ifndef SIM_DECODE_VCD_WRITER_H
 #define SIM_DECODE_VCD_WRITER_H
 

@@ -63,8 +63,7 @@ static bool has_new_pixels(const description_t *it, const element_t *element)
     return differences_in(it, element, element->box, PIXEL_TOO_BRIGHT) > 0;
 }
 
-/* Letters that a text has lost from either end lay just outside its present box, so a wider box is searched.
- */
+/* Letters that a text has lost from either end lay just outside its box, so a wider box is searched. */
 static bool has_lost_letters(const description_t *it, const element_t *element)
 {
     const int16_t reach = (int16_t)(2 * rect_height(element->box));
@@ -247,9 +246,9 @@ static void describe_the_rest(description_t *it)
         }
     }
     if (!rect_is_empty(box)) {
-        add_clause(it, words("something is gone from between (%d, %d) and (%d, %d)", box.left, box.top,
-                             box.right - 1, box.bottom - 1)
-                           .s);
+        const words_t clause = words("something is gone from between (%d, %d) and (%d, %d)", box.left,
+                                     box.top, box.right - 1, box.bottom - 1);
+        add_clause(it, clause.s);
     }
 }
 

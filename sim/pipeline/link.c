@@ -24,15 +24,12 @@ void link_detach(link_t *link)
 const char *link_lacks(const link_t *link, helper_t program)
 {
     static const char *const needs[HELPER_COUNT] = {
-        [HELPER_SOURCE] = "oledsim-source, which is built where Unicorn and libdw are installed (`./dev "
-                          "build`), and has its "
-                          "own .deb",
+        [HELPER_SOURCE] = "oledsim-source, which is built where Unicorn and libdw are installed "
+                          "(`./dev build`), and has its own .deb",
         [HELPER_AVR] = "oledsim-avr, which is built where libsimavr and libdw are installed (`./dev build`), "
-                       "and has its "
-                       "own .deb",
+                       "and has its own .deb",
         [HELPER_ARM] = "oledsim-arm, which is built where Unicorn and libdw are installed (`./dev build`), "
-                       "and has its own "
-                       ".deb",
+                       "and has its own .deb",
         [HELPER_EXEC] = "oledsim-exec, which is built on Linux",
         [HELPER_BUILD] = "oledsim-build, which has its own .deb",
         [HELPER_PYTHON] = "oledsim-python, which has its own .deb",

@@ -62,8 +62,7 @@ bool wiring_parse_pin(wiring_t *wiring, const char *text, problem_t *problem);
  * else as NAME3, and is then written in `room`. */
 const char *wiring_pin(const wiring_t *wiring, role_t role, bool indexed, words_t *room);
 
-/* Finds `text` in `list`. If it is not there, the problem names `what`, the choices and the nearest of them.
- */
+/* Finds `text` in `list`. If it is not there, the problem names `what`, the choices and the nearest one. */
 bool parse_choice(span_t text, const char *what, const char *const *list, size_t count, int *index,
                   problem_t *problem);
 bool parse_rule(span_t text, rule_t *rule, problem_t *problem);
