@@ -9,6 +9,7 @@ typedef struct {
 } cost_t;
 
 /* clang-format off */
+/* The first row that matches counts. The columns are mask, pattern, cycles, kind, accesses and list. */
 static const cost_t costs[] = {
     {0xFFFF0000, 0x47700000, 1, BLOCK_JUMPS | BLOCK_RETURNS}, /* BX LR */
     {0xFFFF0000, 0x46F70000, 1, BLOCK_JUMPS | BLOCK_RETURNS}, /* MOV PC, LR */
@@ -37,15 +38,16 @@ static const cost_t costs[] = {
     {0xFFE0D000, 0xF3808000, 2, BLOCK_UNMASKS},               /* MSR */
     {0xFFFF0000, 0xBF400000, 1, BLOCK_SIGNALS},               /* SEV */
     {0xEC000E00, 0xEC000A00, 1, BLOCK_USES_FPU},              /* any of the FPU's */
-    {0, 0, 1},
+    {0, 0, 1},                                                /* any other */
 };
 /* clang-format on */
 
 uint32_t block_take_instruction(const uint8_t *bytes, uint32_t size, uint32_t *at)
 {
+    const uint32_t first_wide_code = 0xE8000000;
     uint32_t code = (uint32_t)(bytes[*at] | bytes[*at + 1] << 8) << 16;
     *at += 2;
-    if (code >= 0xE8000000 && *at + 2 <= size) {
+    if (code >= first_wide_code && *at + 2 <= size) {
         code |= (uint32_t)(bytes[*at] | bytes[*at + 1] << 8);
         *at += 2;
     }

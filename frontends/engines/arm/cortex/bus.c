@@ -15,8 +15,9 @@ uint8_t *mcu_memory(const mcu_t *mcu, uint32_t address, uint32_t size)
     for (memory_kind_t kind = 0; kind < MEMORY_COUNT; kind++) {
         const memory_info_t *it = &mcu->family->memories[kind];
         uint32_t offset = address - it->base;
-        if (offset >= it->size && it->alias != NO_ALIAS &&
-            address - it->alias < it->size * (1 + it->more_aliases)) {
+        const bool is_in_alias =
+            it->alias != NO_ALIAS && address - it->alias < it->size * (1 + it->more_aliases);
+        if (offset >= it->size && is_in_alias) {
             offset = (address - it->alias) % it->size;
         }
         if (offset < it->size && size <= it->size - offset) {
@@ -42,25 +43,30 @@ static uint32_t read_register(mcu_t *mcu, uint32_t address)
 {
     unit_t *unit = unit_at(mcu, address);
     const uint32_t offset = offset_in(unit, address);
-    if (!mcu->moving && address < PRIVATE_BUS) {
+    if (!mcu->active_dma && address < PRIVATE_BUS) {
         mcu->last_read[mcu->cpu->nesting > 0] = (last_read_t){unit->info.base + offset, mcu->now};
     }
     if (!unit_is_clocked(unit)) {
         return 0;
     }
-    uint32_t value =
-        unit->info.type && unit->info.type->read ? unit->info.type->read(unit, offset) : REG(offset);
-    for (const fixed_bits_t *it = unit->info.fixed; it < unit->info.fixed + COUNT_OF(unit->info.fixed);
-         it++) {
-        value = it->offset == offset ? (value | it->ones) & ~it->zeros : value;
+    const unit_type_t *type = unit->info.type;
+    uint32_t value = type && type->read ? type->read(unit, offset) : REG(offset);
+    for (size_t i = 0; i < COUNT_OF(unit->info.fixed); i++) {
+        const fixed_bits_t *fixed = &unit->info.fixed[i];
+        if (fixed->offset == offset) {
+            value = (value | fixed->ones) & ~fixed->zeros;
+        }
     }
     return value;
 }
 
-static uint32_t combine(const mcu_t *mcu, uint32_t address, uint32_t old, uint32_t bits, uint32_t mask)
+/* On an RP2040, bits 12 and 13 of the address choose how a write changes the register. */
+static uint32_t value_after_write(const mcu_t *mcu, uint32_t address, uint32_t old, uint32_t bits,
+                                  uint32_t mask)
 {
     enum { PLAIN, FLIP, SET, CLEAR };
-    switch (mcu->family->has_atomic_views && address < SIO_BASE ? field(address, 12, 2) : PLAIN) {
+    const bool has_views = mcu->family->has_atomic_views && address < SIO_BASE;
+    switch (has_views ? field(address, 12, 2) : PLAIN) {
     case FLIP: return old ^ bits;
     case SET: return old | bits;
     case CLEAR: return old & ~bits;
@@ -74,11 +80,14 @@ static void write_register(mcu_t *mcu, uint32_t address, unsigned size, uint32_t
     const unit_type_t *type = unit->info.type;
     const uint32_t offset = offset_in(unit, address);
     if (size < 4 && mcu->family->repeats_narrow_writes && address < SIO_BASE) {
-        value = (value & mask_of(size)) * (UINT32_MAX / mask_of(size));
+        const uint32_t one_in_each_lane = UINT32_MAX / mask_of(size);
+        value = (value & mask_of(size)) * one_in_each_lane;
         address &= ~3U;
         size = 4;
     }
-    const write_t write = {offset, REG(offset), (value & mask_of(size)) << 8 * (address % 4), size};
+    const unsigned shift = 8 * (address % 4);
+    const write_t write = {
+        .offset = offset, .old = REG(offset), .bits = (value & mask_of(size)) << shift, .size = size};
     if (!unit_is_clocked(unit)) {
         if (!unit->ignored.any) {
             unit->ignored.any = true;
@@ -89,27 +98,34 @@ static void write_register(mcu_t *mcu, uint32_t address, unsigned size, uint32_t
         return;
     }
     unit->used = true;
-    unit->ignored.any &= unit->ignored.offset != offset;
-    REG(offset) = combine(mcu, address, write.old, write.bits, mask_of(size) << 8 * (address % 4));
-    if (type && type->write ? !type->reports_own_changes : REG(offset) != write.old) {
-        mcu->last_write = mcu->cpu->nesting ? mcu->last_write : mcu->now;
+    if (unit->ignored.offset == offset) {
+        unit->ignored.any = false; /* the lost write has been made again */
+    }
+    REG(offset) = value_after_write(mcu, address, write.old, write.bits, mask_of(size) << shift);
+    const bool has_handler = type && type->write;
+    const bool may_have_effect = has_handler ? !type->reports_own_changes : REG(offset) != write.old;
+    if (may_have_effect) {
+        if (mcu->cpu->nesting == 0) {
+            mcu->last_write = mcu->now;
+        }
         mcu_stir(mcu);
     }
-    if (type && type->write) {
+    if (has_handler) {
         type->write(unit, write);
     }
 }
 
-/* ---- Either ---- */
+/* ---- Memory or a register ---- */
 
 static uint32_t load_plain(mcu_t *mcu, uint32_t address, unsigned size)
 {
-    uint32_t value = 0;
     const uint8_t *bytes = address >= UNITS_BASE ? NULL : mcu_memory(mcu, address, size);
-    if (bytes) {
-        memcpy(&value, bytes, size);
+    if (!bytes) {
+        return (read_register(mcu, address) >> 8 * (address % 4)) & mask_of(size);
     }
-    return bytes ? value : read_register(mcu, address) >> 8 * (address % 4) & mask_of(size);
+    uint32_t value = 0;
+    memcpy(&value, bytes, size);
+    return value;
 }
 
 static void store_plain(mcu_t *mcu, uint32_t address, unsigned size, uint32_t value)
@@ -129,7 +145,9 @@ static void store_plain(mcu_t *mcu, uint32_t address, unsigned size, uint32_t va
 /* Each word from 22000000 and from 42000000 on stands for one bit of the megabyte below. */
 static bool is_bit_band(const mcu_t *mcu, uint32_t address)
 {
-    return (address >> 25 == 0x11 || address >> 25 == 0x21) && mcu->family->cortex != CORTEX_M0;
+    enum { BAND_SIZE = 0x02000000, RAM_BAND = 0x22000000, UNITS_BAND = 0x42000000 };
+    const uint32_t band = address & ~(BAND_SIZE - 1U);
+    return (band == RAM_BAND || band == UNITS_BAND) && mcu->family->cortex != CORTEX_M0;
 }
 
 static uint32_t word_of_band(uint32_t address)
@@ -137,18 +155,27 @@ static uint32_t word_of_band(uint32_t address)
     return (address & 0xF0000000) + field(address, 7, 18) * 4;
 }
 
+static unsigned bit_of_band(uint32_t address)
+{
+    return field(address, 2, 5);
+}
+
 uint32_t mcu_load(mcu_t *mcu, uint32_t address, unsigned size)
 {
-    return is_bit_band(mcu, address) ? load_plain(mcu, word_of_band(address), 4) >> field(address, 2, 5) & 1
-                                     : load_plain(mcu, address, size);
+    if (is_bit_band(mcu, address)) {
+        return field(load_plain(mcu, word_of_band(address), 4), bit_of_band(address), 1);
+    }
+    return load_plain(mcu, address, size);
 }
 
 void mcu_store(mcu_t *mcu, uint32_t address, unsigned size, uint32_t value)
 {
     if (is_bit_band(mcu, address)) {
-        const unsigned bit = field(address, 2, 5);
+        const unsigned bit = bit_of_band(address);
         address = word_of_band(address);
-        value = (load_plain(mcu, address, size = 4) & ~(1U << bit)) | (value & 1) << bit;
+        size = 4;
+        const uint32_t other_bits = load_plain(mcu, address, size) & ~(1U << bit);
+        value = other_bits | (value & 1) << bit;
     }
     store_plain(mcu, address, size, value);
 }

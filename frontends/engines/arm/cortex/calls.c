@@ -1,8 +1,10 @@
 /* The call stack, which is kept by watching calls and returns, so that it needs no unwinding tables. Each
- * task of an RTOS has its own, and is known again by where its registers were stacked. */
+ * task of an RTOS has its own, and is recognised by the address at which its registers were stacked. */
 #include "frontends/engines/arm/cortex/cpu.h"
 
-/* Thumb-1's helpers for `switch` go back to LR plus an offset, and longjmp() goes past several callers. */
+/* A return does not always go to the latest return address. longjmp() goes past several callers, so the whole
+ * stack is searched. Thumb-1's helpers for `switch` go to LR plus an offset, so any jump to LR ends one call.
+ */
 void calls_follow(cpu_t *cpu, const code_block_t *last, uint32_t address)
 {
     task_t *task = cpu->calls.task;
@@ -10,18 +12,23 @@ void calls_follow(cpu_t *cpu, const code_block_t *last, uint32_t address)
     if (last->kind & BLOCK_CALLS) {
         ram_see_call(cpu, address, last->end);
         task->returns[MIN(task->depth, CALL_DEPTH - 1)] = last->end;
-        if (task->depth < CALL_DEPTH && cpu->mcu->tracer) {
-            tracing_enter(cpu, address, last->end - 2);
+        if (task->depth < CALL_DEPTH) {
+            if (cpu->mcu->tracer) {
+                tracing_enter(cpu, address, last->end - 2);
+            }
+            task->depth++;
         }
-        task->depth += task->depth < CALL_DEPTH;
         return;
     }
     unsigned depth = task->depth;
     while (depth > floor && task->returns[depth - 1] != address) {
         depth--;
     }
-    task->depth =
-        depth > floor ? depth - 1 : task->depth - (last->kind & BLOCK_RETURNS && task->depth > floor);
+    if (depth > floor) {
+        task->depth = depth - 1;
+    } else if (last->kind & BLOCK_RETURNS && task->depth > floor) {
+        task->depth--;
+    }
     if (address == cpu->mcu->ram.returns_to) {
         cpu->block.address = address - 2; /* so that a finding cites the call */
         ram_see_return(cpu);
@@ -35,9 +42,12 @@ void calls_enter_handler(cpu_t *cpu, uint32_t frame)
 {
     calls_t *calls = &cpu->calls;
     calls->floors[cpu->nesting] = calls->task->depth;
-    calls->task->frame = cpu->nesting == 1 ? frame : calls->task->frame;
+    if (cpu->nesting == 1) {
+        calls->task->frame = frame;
+    }
 }
 
+/* If the last handler returns through another frame than it was entered with, the RTOS has switched tasks. */
 void calls_leave_handler(cpu_t *cpu, uint32_t frame)
 {
     calls_t *calls = &cpu->calls;

@@ -13,14 +13,19 @@ static void stop_before(cpu_t *cpu, uint32_t address)
     uc_emu_stop(cpu->uc);
 }
 
-/* False if it has stopped. */
-static bool attend(cpu_t *cpu, uint32_t address)
+static ps_t next_check_at(const cpu_t *cpu)
+{
+    return MIN(MIN(cpu->mcu->due, cpu->mcu->limit), cpu->idle.probe_at);
+}
+
+/* The slow work between two blocks: events, idle loops, alarms and interrupts. False if it stops Unicorn. */
+static bool check_between_blocks(cpu_t *cpu, uint32_t address)
 {
     mcu_t *mcu = cpu->mcu;
     if (cpu->block.kind & BLOCK_SIGNALS) {
         cpu_signal(mcu);
     }
-    /* It is judged after the block, which may itself have turned the FPU on. */
+    /* This is checked after the block, since the block itself may have turned the FPU on. */
     if (cpu->block.kind & BLOCK_USES_FPU && !scs_has_fpu_on(cpu)) {
         cpu->lacks_fpu = true;
         stop_before(cpu, cpu->block.address);
@@ -34,7 +39,7 @@ static bool attend(cpu_t *cpu, uint32_t address)
         stop_before(cpu, address);
         return false;
     }
-    mcu->attention = MIN(MIN(mcu->due, mcu->limit), cpu->idle.probe_at);
+    mcu->attention = next_check_at(cpu);
     return true;
 }
 
@@ -45,14 +50,15 @@ static void on_block(uc_engine *uc, uint64_t wide_address, uint32_t size, void *
     const uint32_t address = (uint32_t)wide_address;
     code_block_t *block = &cpu->blocks[address / 2 % BLOCKS_CACHED];
     (void)uc;
-    mcu->now += cpu->owed + (address == cpu->block.end ? 0 : mcu->branch_time);
+    const bool has_branched = address != cpu->block.end;
+    mcu->now += cpu->owed + (has_branched ? mcu->branch_time : 0);
     cpu->owed = 0;
-    if (cpu->block.kind & cpu->watched_block_kinds && address != cpu->block.end) {
+    if (cpu->block.kind & cpu->watched_block_kinds && has_branched) {
         calls_follow(cpu, &cpu->block, address);
     }
-    if ((mcu->now >= mcu->attention || address == cpu->idle.block ||
-         cpu->block.kind & (BLOCK_UNMASKS | BLOCK_SIGNALS | BLOCK_USES_FPU)) &&
-        !attend(cpu, address)) {
+    const bool needs_check = mcu->now >= mcu->attention || address == cpu->idle.block ||
+                             cpu->block.kind & (BLOCK_UNMASKS | BLOCK_SIGNALS | BLOCK_USES_FPU);
+    if (needs_check && !check_between_blocks(cpu, address)) {
         return;
     }
     if (block->address != address || block->end != address + size) {
@@ -84,14 +90,7 @@ void cpu_fault(cpu_t *cpu, const char *what, const char *hint)
 
 static void take_trap(cpu_t *cpu)
 {
-    enum {
-        SVC = 2,
-        DATA_ABORT = 4,
-        BREAKPOINT = 7,
-        EXCEPTION_RETURN = 8,
-        NO_COPROCESSOR = 17,
-        INVALID_STATE = 18
-    };
+    enum { SVC = 2, DATA_ABORT = 4, BREAKPOINT = 7, EXCEPTION_RETURN = 8, NO_COPROCESSOR = 17 };
     switch (cpu->trap) {
     case SVC: exception_enter(cpu, SV_CALL); break;
     case EXCEPTION_RETURN: exception_return(cpu, cpu->pc | 1); break;
@@ -107,26 +106,53 @@ static void take_trap(cpu_t *cpu)
     }
 }
 
-/* Unicorn stops after WFI, and calls WFE and YIELD invalid. Their wide forms end in 8001 to 8003. */
-static bool take_hint(cpu_t *cpu)
+enum { NO_HINT, YIELD, WFE, WFI };
+
+/* The number of the hint instruction that ended the last block. Its last halfword is BFn0 in the narrow form,
+ * and 800n in the wide form. */
+static unsigned last_hint(const cpu_t *cpu)
 {
-    enum { YIELD = 1, WFE, WFI };
+    enum { NARROW_HINT = 0xBF, WIDE_HINT = 0x80 };
     const uint8_t *bytes = cpu->pc == cpu->block.end ? mcu_memory(cpu->mcu, cpu->pc - 2, 2) : NULL;
-    const unsigned hint = !bytes ? 0 : bytes[1] == 0xBF ? bytes[0] / 16U : bytes[1] == 0x80 ? bytes[0] : 0;
-    if (hint >= WFE && hint <= WFI && !exception_waiting(cpu) && !(hint == WFE && cpu->event)) {
-        cpu->state = hint == WFE ? CPU_WAITS_FOR_EVENT : CPU_WAITS_FOR_INTERRUPT;
+    if (!bytes) {
+        return NO_HINT;
     }
-    cpu->event &= hint != WFE;
-    return hint >= YIELD && hint <= WFI;
+    switch (bytes[1]) {
+    case NARROW_HINT: return bytes[0] / 16U;
+    case WIDE_HINT: return bytes[0];
+    default: return NO_HINT;
+    }
+}
+
+/* Unicorn stops after WFI, and reports WFE and YIELD as invalid instructions. False if it stopped for none of
+ * the three. */
+static bool take_hint(cpu_t *cpu, uc_err error)
+{
+    if (error != UC_ERR_OK && error != UC_ERR_INSN_INVALID) {
+        return false;
+    }
+    switch (last_hint(cpu)) {
+    case YIELD: return true;
+    case WFE:
+        if (!exception_waiting(cpu) && !cpu->event) {
+            cpu->state = CPU_WAITS_FOR_EVENT;
+        }
+        cpu->event = false;
+        return true;
+    case WFI:
+        if (!exception_waiting(cpu)) {
+            cpu->state = CPU_WAITS_FOR_INTERRUPT;
+        }
+        return true;
+    default: return false;
+    }
 }
 
 static void take_error(cpu_t *cpu, uc_err error)
 {
     if (error == UC_ERR_READ_UNMAPPED || error == UC_ERR_WRITE_UNMAPPED) {
-        cpu_fault(cpu,
-                  words("%s address %08X, where there is no memory",
-                        error == UC_ERR_READ_UNMAPPED ? "reads" : "writes", cpu->bad_address)
-                      .s,
+        const char *verb = error == UC_ERR_READ_UNMAPPED ? "reads" : "writes";
+        cpu_fault(cpu, words("%s address %08X, where there is no memory", verb, cpu->bad_address).s,
                   BAD_POINTER);
     } else if (error == UC_ERR_INSN_INVALID) {
         cpu->mcu->has_met_foreign_code = true;
@@ -143,7 +169,7 @@ static void execute(cpu_t *cpu)
     cpu->trap = 0;
     cpu->lacks_fpu = false;
     cpu->block = (code_block_t){cpu->block.address, cpu->pc};
-    mcu->attention = MIN(MIN(mcu->due, mcu->limit), cpu->idle.probe_at);
+    mcu->attention = next_check_at(cpu);
     const uc_err error = uc_emu_start(cpu->uc, cpu->pc | 1, 0, 0, 0);
     mcu->now += cpu->owed;
     cpu->owed = 0;
@@ -157,8 +183,11 @@ static void execute(cpu_t *cpu)
                   "set bits 20 to 23 of SCB->CPACR first, as SystemInit() does");
     } else if (cpu->trap) {
         take_trap(cpu);
-    } else if (!cpu->stopping && !((error == UC_ERR_OK || error == UC_ERR_INSN_INVALID) && take_hint(cpu))) {
-        take_error(cpu, error);
+    } else if (!cpu->stopping) {
+        const bool was_hint = take_hint(cpu, error);
+        if (!was_hint) {
+            take_error(cpu, error);
+        }
     }
 }
 
@@ -169,7 +198,8 @@ void cpu_run(cpu_t *cpu)
     if (mcu->tracer && cpu->state != CPU_OFF) {
         tracing_return(cpu);
     }
-    for (mcu_ring_alarms(mcu); mcu->now < mcu->limit && !mcu->stopped; mcu_ring_alarms(mcu)) {
+    mcu_ring_alarms(mcu);
+    while (mcu->now < mcu->limit && !mcu->stopped) {
         const unsigned exception = cpu->state == CPU_RUNNING ? exception_ready(cpu) : 0;
         if (exception) {
             exception_enter(cpu, exception);
@@ -178,6 +208,7 @@ void cpu_run(cpu_t *cpu)
         } else {
             mcu->now = MIN(mcu->limit, mcu->due);
         }
+        mcu_ring_alarms(mcu);
     }
 }
 
@@ -201,9 +232,11 @@ void cpu_signal(mcu_t *mcu)
 {
     for (size_t i = 0; i < CPUS_MAX && mcu->cpus[i]; i++) {
         cpu_t *cpu = mcu->cpus[i];
-        cpu->event = cpu->state != CPU_WAITS_FOR_EVENT;
-        if (!cpu->event) {
+        if (cpu->state == CPU_WAITS_FOR_EVENT) {
+            cpu->event = false; /* waking uses it up */
             cpu_wake(cpu);
+        } else {
+            cpu->event = true;
         }
     }
 }
@@ -218,7 +251,7 @@ void cpu_turn_off(cpu_t *cpu)
     unit_reset(cpu->scs);
     cpu->state = CPU_OFF;
     cpu->pending = cpu->active = (exceptions_t){{0}};
-    cpu->enabled = (exceptions_t){{(1U << FIRST_IRQ) - 1}};
+    cpu->enabled = (exceptions_t){{(1U << FIRST_IRQ) - 1}}; /* the system's own are always enabled */
     cpu->nesting = 0;
     memset(cpu->priorities, 0, sizeof cpu->priorities);
 }
@@ -247,8 +280,10 @@ cpu_t *cpu_new(mcu_t *mcu)
         return NULL;
     }
     cpu->mcu = mcu;
-    if (!unicorn_open(cpu, on_block) ||
-        !(cpu->scs = unit_new(mcu, (unit_info_t){"SCS", SCS_BASE, &scs_type}))) {
+    if (unicorn_open(cpu, on_block)) {
+        cpu->scs = unit_new(mcu, (unit_info_t){"SCS", SCS_BASE, &scs_type});
+    }
+    if (!cpu->scs) {
         free(cpu);
         return NULL;
     }

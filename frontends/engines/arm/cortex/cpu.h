@@ -28,7 +28,7 @@ enum {
     BLOCK_UNMASKS = 8,  /* CPS or MSR */
     BLOCK_SIGNALS = 16, /* SEV */
     BLOCK_IN_ROM = 32,
-    BLOCK_USES_FPU = 64, /* and that was off when the block was first met */
+    BLOCK_USES_FPU = 64, /* set only if the FPU was off when the block was first met */
 };
 
 typedef struct {
@@ -38,7 +38,8 @@ typedef struct {
     uint8_t kind;
 } code_block_t;
 
-/* The instruction at `*at` of those bytes, with a 16-bit one in the upper half. It moves `at` past it. */
+/* Returns the instruction at offset `*at`, and moves `*at` past it. A 16-bit instruction is returned in the
+ * upper half of the word. */
 uint32_t block_take_instruction(const uint8_t *bytes, uint32_t size, uint32_t *at);
 
 code_block_t block_measure(const mcu_t *mcu, uint32_t address, uint32_t size);
@@ -58,8 +59,9 @@ static inline bool exceptions_have(exceptions_t set, unsigned number)
 
 static inline void exceptions_put(exceptions_t *set, unsigned number, bool member)
 {
-    set->words[number / 32] = (set->words[number / 32] & ~(1U << number % 32)) | (uint32_t)member
-                                                                                     << number % 32;
+    uint32_t *word = &set->words[number / 32];
+    const unsigned bit = number % 32;
+    *word = (*word & ~(1U << bit)) | (uint32_t)member << bit;
 }
 
 void exception_pend(cpu_t *cpu, unsigned number);
@@ -72,6 +74,7 @@ void exception_return(cpu_t *cpu, uint32_t code);
 
 enum { VTOR = 0xD08, AIRCR = 0xD0C, SCR = 0xD10, CPACR = 0xD88, DEMCR = 0xDFC };
 enum { SCR_SLEEPONEXIT = 2, SCR_SEVONPEND = 16 };
+enum { AIRCR_PRIGROUP = 8 }; /* the lowest of its three bits */
 
 extern const unit_type_t scs_type, dwt_type;
 bool scs_has_fpu_on(const cpu_t *cpu);
@@ -83,14 +86,19 @@ extern const unit_info_t debug_units[];
 enum { CORE_REGISTERS = 19, COMPARED_REGISTERS = CORE_REGISTERS + 17 };
 
 typedef struct {
-    uint32_t block; /* at which the state was noted; or NO_BLOCK */
-    ps_t probe_at, noted_at, window, patience, skipped_at;
-    unsigned visits, misses;
+    uint32_t block;       /* the address at which the state was noted; or NO_BLOCK */
+    ps_t probe_at;        /* when to note the state afresh */
+    ps_t noted_at;        /* when it was last noted */
+    ps_t window;          /* in cycles: how long a loop is given to come back to `block` */
+    ps_t patience;        /* in cycles: how long to wait after mcu_stir() before noting the state */
+    ps_t skipped_at;      /* when an idle loop was last found */
+    unsigned visits;      /* returns to `block` that were not found to be idle */
+    unsigned comparisons; /* of the registers with the noted ones */
     uint64_t memory_hash;
     uint64_t registers[COMPARED_REGISTERS];
 
     ps_t counter_read_at;
-    ps_t counter_changes_at; /* the first of those that have been read since the state was noted */
+    ps_t counter_changes_at; /* the next change of any counter that was read since the state was noted */
 } idle_t;
 
 enum { NO_BLOCK = 1 };
@@ -133,7 +141,7 @@ typedef struct {
 } watched_t;
 
 void tracing_enter(const cpu_t *cpu, uint32_t function, uint32_t from);
-void tracing_return(const cpu_t *cpu); /* to its present task, and that task's depth */
+void tracing_return(const cpu_t *cpu); /* tells the tracer the present task and its call depth */
 void tracing_begin_task(const cpu_t *cpu);
 void tracing_meet_block(cpu_t *cpu, const code_block_t *block);
 
@@ -152,19 +160,20 @@ enum { BLOCKS_CACHED = 1 << 14 };
 struct cpu {
     mcu_t *mcu;
     code_block_t block;          /* that is running, or ran last */
-    ps_t owed;                   /* of its time */
-    uint8_t watched_block_kinds; /* the kinds of block that need attention */
+    ps_t owed;                   /* the part of that block's time which is not yet in the chip's `now` */
+    uint8_t watched_block_kinds; /* the kinds of block after which the call stack is updated */
     idle_t idle;
 
     uc_engine *uc;
-    uc_context *fresh;
+    uc_context *fresh; /* the registers as they are at reset */
     unit_t *scs;
     cpu_state_t state;
-    ps_t now; /* while the other has its turn */
+    ps_t now; /* its own time, kept while the other processor has its turn */
     uint32_t pc;
-    bool event, stopping;
+    bool event;    /* the event register, which WFE waits for */
+    bool stopping; /* we have asked Unicorn to stop */
     uint32_t trap, bad_address;
-    bool lacks_fpu; /* the last block has used it while it is off */
+    bool lacks_fpu; /* the last block used the FPU while it was off */
 
     exceptions_t enabled, pending, active;
     uint8_t priorities[EXCEPTIONS];
@@ -210,7 +219,8 @@ bool unicorn_open(cpu_t *cpu, uc_cb_hookcode_t on_block);
 unit_t *unit_new(mcu_t *mcu, unit_info_t info);
 bool units_make(mcu_t *mcu);
 
-/* The hash is a sum over the words of memory, so that undoing a change undoes it there too. */
+/* Also updates the hash of memory. That is a weighted sum of the words, so it comes back to its old value
+ * when a change is undone. */
 static inline void store_in_memory(mcu_t *mcu, uint8_t *bytes, uint32_t address, unsigned size,
                                    uint32_t value)
 {

@@ -4,8 +4,9 @@
 
 enum { CTRL = 0, CYCCNT = 4, CYCCNTENA = 1, TRCENA = 1 << 24 };
 
-/* NULL if the counter can run. A debugger sets TRCENA, so firmware that forgets it works only under one. */
-static const char *hindrance(const unit_t *unit)
+/* A message and a hint; or NULL if the counter can run. A debugger sets TRCENA, so firmware that forgets it
+ * works only under one. */
+static const char *why_stopped(const unit_t *unit)
 {
     const mcu_t *mcu = unit->mcu;
     if (mcu->family->cortex == CORTEX_M0) {
@@ -18,19 +19,21 @@ static const char *hindrance(const unit_t *unit)
 static void count(unit_t *unit)
 {
     REG(CYCCNT) += (uint32_t)ticker_take(unit->state, unit->mcu->now);
-    ticker_set_rate(unit->state, unit->mcu->now,
-                    REG(CTRL) & CYCCNTENA && !hindrance(unit) ? unit->mcu->hertz : 0);
+    const bool runs = REG(CTRL) & CYCCNTENA && !why_stopped(unit);
+    ticker_set_rate(unit->state, unit->mcu->now, runs ? unit->mcu->hertz : 0);
 }
 
 static uint32_t on_read(unit_t *unit, uint32_t offset)
 {
-    if (offset == CYCCNT) {
-        count(unit);
-        mcu_read_counter(unit->mcu, ticker_holds_until(unit->state));
+    if (offset != CYCCNT) {
+        return REG(offset);
     }
-    if (offset == CYCCNT && hindrance(unit)) {
+    count(unit);
+    mcu_read_counter(unit->mcu, ticker_holds_until(unit->state));
+    const char *reason = why_stopped(unit);
+    if (reason) {
         board_blocked(unit->mcu->board, unit->mcu->now, "the firmware reads the DWT's cycle counter, but %s",
-                      hindrance(unit));
+                      reason);
     }
     return REG(offset);
 }
@@ -38,7 +41,9 @@ static uint32_t on_read(unit_t *unit, uint32_t offset)
 static void on_write(unit_t *unit, write_t write)
 {
     count(unit);
-    REG(CYCCNT) = write.offset == CYCCNT ? write.bits : REG(CYCCNT);
+    if (write.offset == CYCCNT) {
+        REG(CYCCNT) = write.bits;
+    }
 }
 
 const unit_type_t dwt_type = {"CTRL CYCCNT", sizeof(ticker_t), .read = on_read, .write = on_write,

@@ -7,11 +7,13 @@ enum { FRAME_PC = 24, FRAME_XPSR = 28, BASIC_FRAME = 32, FRAME_FPSCR = 96, FPU_F
 enum { LOWEST_PRIORITY = 256, LATENCY_CYCLES = 12 };
 
 #define XPSR_FLAGS 0xF0000000U
+#define RETURN_FIXED_BITS 0xFFFFFFE1U
+#define VTOR_ADDRESS_BITS 0xFFFFFF80U
 
 static const int stacked[] = {UC_ARM_REG_R0, UC_ARM_REG_R1,  UC_ARM_REG_R2,
                               UC_ARM_REG_R3, UC_ARM_REG_R12, UC_ARM_REG_LR};
 
-/* ---- Which one ---- */
+/* ---- Choosing the exception to take ---- */
 
 void exception_pend(cpu_t *cpu, unsigned number)
 {
@@ -30,7 +32,9 @@ unsigned exception_waiting(const cpu_t *cpu)
     for (unsigned word = 0; word < EXCEPTIONS / 32; word++) {
         for (uint32_t left = cpu->pending.words[word] & cpu->enabled.words[word]; left; left &= left - 1) {
             const unsigned number = 32 * word + (unsigned)__builtin_ctz(left);
-            best = !best || cpu->priorities[number] < cpu->priorities[best] ? number : best;
+            if (!best || cpu->priorities[number] < cpu->priorities[best]) {
+                best = number;
+            }
         }
     }
     return best;
@@ -42,20 +46,24 @@ unsigned exception_ready(const cpu_t *cpu)
     if (!number || cpu_get(cpu, UC_ARM_REG_PRIMASK)) {
         return 0;
     }
-    const unsigned group = 0xFEU << field(cpu->scs->registers[AIRCR / 4], 8, 3);
+    /* Only the group's part of a priority decides whether it preempts. A lower number is more urgent. */
+    const unsigned group_mask = 0xFEU << field(cpu->scs->registers[AIRCR / 4], AIRCR_PRIGROUP, 3);
     const bool has_more_masks = cpu->mcu->family->cortex != CORTEX_M0;
-    const unsigned base = has_more_masks ? cpu_get(cpu, UC_ARM_REG_BASEPRI) : 0;
-    unsigned running = base ? base & group : LOWEST_PRIORITY;
+    const unsigned basepri = has_more_masks ? cpu_get(cpu, UC_ARM_REG_BASEPRI) : 0;
+    unsigned running = basepri ? basepri & group_mask : LOWEST_PRIORITY;
     for (unsigned i = 0; i < cpu->nesting; i++) {
-        running = MIN(running, cpu->priorities[cpu->handlers[i]] & group);
+        running = MIN(running, cpu->priorities[cpu->handlers[i]] & group_mask);
     }
-    return (cpu->priorities[number] & group) < running &&
-                   !(has_more_masks && cpu_get(cpu, UC_ARM_REG_FAULTMASK))
-               ? number
-               : 0;
+    if ((cpu->priorities[number] & group_mask) >= running) {
+        return 0;
+    }
+    if (has_more_masks && cpu_get(cpu, UC_ARM_REG_FAULTMASK)) {
+        return 0;
+    }
+    return number;
 }
 
-/* ---- In and out ---- */
+/* ---- Entering and leaving a handler ---- */
 
 /* Writing xPSR changes the mode, and with it which stack pointer SP is. Unicorn notices only when the flags
  * are written by themselves. */
@@ -76,25 +84,53 @@ static uint8_t *frame_at(cpu_t *cpu, uint32_t address, uint32_t size)
     return frame;
 }
 
-/* The FPU's registers go in pairs, because Unicorn 2.0 spoils S0 when S1 is written. */
-static void move_frame(const cpu_t *cpu, uint8_t *frame, bool with_fpu, bool out)
+typedef enum { TO_FRAME, FROM_FRAME } frame_move_t;
+
+static void move_register(const cpu_t *cpu, int name, uint8_t *in_frame, frame_move_t direction)
 {
-    for (size_t i = 0; i < COUNT_OF(stacked); i++) {
-        out ? uc_reg_read(cpu->uc, stacked[i], frame + 4 * i)
-            : uc_reg_write(cpu->uc, stacked[i], frame + 4 * i);
-    }
-    for (size_t i = 0; with_fpu && i <= FPU_DOUBLES; i++) {
-        const int name = i < FPU_DOUBLES ? UC_ARM_REG_D0 + (int)i : UC_ARM_REG_FPSCR;
-        uint8_t *at = frame + BASIC_FRAME + 8 * i;
-        out ? uc_reg_read(cpu->uc, name, at) : uc_reg_write(cpu->uc, name, at);
+    if (direction == TO_FRAME) {
+        uc_reg_read(cpu->uc, name, in_frame);
+    } else {
+        uc_reg_write(cpu->uc, name, in_frame);
     }
 }
 
-static void take_time(cpu_t *cpu)
+/* The FPU's registers go in pairs, because Unicorn 2.0 spoils S0 when S1 is written. */
+static void move_frame(const cpu_t *cpu, uint8_t *frame, bool with_fpu, frame_move_t direction)
+{
+    for (size_t i = 0; i < COUNT_OF(stacked); i++) {
+        move_register(cpu, stacked[i], frame + 4 * i, direction);
+    }
+    if (with_fpu) {
+        for (size_t i = 0; i < FPU_DOUBLES; i++) {
+            move_register(cpu, UC_ARM_REG_D0 + (int)i, frame + BASIC_FRAME + 8 * i, direction);
+        }
+        move_register(cpu, UC_ARM_REG_FPSCR, frame + FRAME_FPSCR, direction);
+    }
+}
+
+/* Entering or leaving a handler takes time, and sets the event register. */
+static void finish_transition(cpu_t *cpu)
 {
     cpu->event = true;
     cpu->mcu->now += LATENCY_CYCLES * cpu->mcu->period;
     mcu_stir(cpu->mcu);
+}
+
+/* What a handler finds in LR. It says which frame, mode and stack to return to. */
+static uint32_t return_code(const cpu_t *cpu, uint32_t control)
+{
+    uint32_t code = RETURN_FIXED_BITS;
+    if (!(control & CONTROL_FPCA)) {
+        code |= RETURN_NO_FPU;
+    }
+    if (cpu->nesting == 0) {
+        code |= RETURN_THREAD;
+        if (control & CONTROL_SPSEL) {
+            code |= RETURN_PROCESS_STACK;
+        }
+    }
+    return code;
 }
 
 void exception_enter(cpu_t *cpu, unsigned number)
@@ -112,32 +148,30 @@ void exception_enter(cpu_t *cpu, unsigned number)
     if (!frame) {
         return;
     }
-    move_frame(cpu, frame, size == FPU_FRAME, true);
+    move_frame(cpu, frame, size == FPU_FRAME, TO_FRAME);
     memcpy(frame + FRAME_PC, &cpu->pc, sizeof cpu->pc);
     memcpy(frame + FRAME_XPSR, &xpsr, sizeof xpsr);
     cpu_set(cpu, UC_ARM_REG_SP, address);
-    cpu_set(cpu, UC_ARM_REG_LR,
-            0xFFFFFFE1 | (size == FPU_FRAME ? 0U : RETURN_NO_FPU) |
-                (cpu->nesting              ? 0U
-                 : control & CONTROL_SPSEL ? RETURN_THREAD | RETURN_PROCESS_STACK
-                                           : RETURN_THREAD));
+    cpu_set(cpu, UC_ARM_REG_LR, return_code(cpu, control));
     set_mode(cpu, (xpsr & XPSR_FLAGS) | XPSR_THUMB | number, control & CONTROL_NPRIV);
     exceptions_put(&cpu->pending, number, false);
     exceptions_put(&cpu->active, number, true);
-    cpu->left_thread_at = cpu->nesting ? cpu->left_thread_at : cpu->mcu->now;
+    if (cpu->nesting == 0) {
+        cpu->left_thread_at = cpu->mcu->now;
+    }
     cpu->handlers[cpu->nesting++] = (uint8_t)number;
     calls_enter_handler(cpu, address);
-    const uint32_t vector = mcu_load(cpu->mcu, (cpu->scs->registers[VTOR / 4] & ~0x7FU) + 4 * number, 4);
+    const uint32_t table = cpu->scs->registers[VTOR / 4] & VTOR_ADDRESS_BITS;
+    const uint32_t vector = mcu_load(cpu->mcu, table + 4 * number, 4);
     cpu->pc = vector & ~1U;
     if (vector % 2 == 0) {
         cpu_fault(
             cpu, words("takes exception %u, whose vector %08X is no address of Thumb code", number, vector).s,
             "give it a handler in the vector table, whose lowest bit is set");
     }
-    take_time(cpu);
+    finish_transition(cpu);
 }
 
-/* CONTROL can be written in thread mode only while that is privileged. */
 void exception_return(cpu_t *cpu, uint32_t code)
 {
     const int stack = code & RETURN_PROCESS_STACK ? UC_ARM_REG_PSP : UC_ARM_REG_MSP;
@@ -153,15 +187,21 @@ void exception_return(cpu_t *cpu, uint32_t code)
     if (!frame) {
         return;
     }
-    move_frame(cpu, frame, size == FPU_FRAME, false);
+    move_frame(cpu, frame, size == FPU_FRAME, FROM_FRAME);
     memcpy(&cpu->pc, frame + FRAME_PC, sizeof cpu->pc);
     memcpy(&xpsr, frame + FRAME_XPSR, sizeof xpsr);
     cpu->pc &= ~1U;
     cpu_set(cpu, stack, address + size + (xpsr & XPSR_PADDED ? 4 : 0));
+    uint32_t control = unprivileged;
+    if (code & RETURN_PROCESS_STACK) {
+        control |= CONTROL_SPSEL;
+    }
+    if (size == FPU_FRAME) {
+        control |= CONTROL_FPCA;
+    }
+    /* Thread mode can write CONTROL only while it is privileged, so it is made privileged first. */
     cpu_set(cpu, UC_ARM_REG_CONTROL, 0);
-    set_mode(cpu, (xpsr & ~(uint32_t)XPSR_PADDED) | XPSR_THUMB,
-             unprivileged | (code & RETURN_PROCESS_STACK ? CONTROL_SPSEL : 0) |
-                 (size == FPU_FRAME ? CONTROL_FPCA : 0));
+    set_mode(cpu, (xpsr & ~(uint32_t)XPSR_PADDED) | XPSR_THUMB, control);
     calls_leave_handler(cpu, address);
     if (cpu->mcu->tracer) {
         tracing_return(cpu);
@@ -174,5 +214,5 @@ void exception_return(cpu_t *cpu, uint32_t code)
     if (cpu->nesting == 0 && cpu->scs->registers[SCR / 4] & SCR_SLEEPONEXIT && !exception_waiting(cpu)) {
         cpu->state = CPU_WAITS_FOR_INTERRUPT;
     }
-    take_time(cpu);
+    finish_transition(cpu);
 }

@@ -1,13 +1,13 @@
 /* Skips the time in which firmware only waits.
  *
- * If the processor comes back to a block with its registers and RAM as they were, and nothing has stirred, it
+ * If the processor comes back to a block with its registers and RAM as they were, and no unit has changed, it
  * will do so again and again until the next alarm, or until a counter that it reads moves on. Those turns are
  * skipped whole, which changes no result. */
 #include "frontends/engines/arm/cortex/cpu.h"
 
 /* In cycles. A loop of any length is found by noting the state afresh after ever longer windows. */
 enum { LEAST_PATIENCE = 24, MOST_PATIENCE = 1536, FIRST_WINDOW = 256, LAST_WINDOW = 1 << 18 };
-enum { VISITS_MAX = 32, MISSES_MAX = 4 };
+enum { VISITS_MAX = 32, COMPARISONS_MAX = 4 };
 
 static void read_registers(const cpu_t *cpu, uint64_t values[COMPARED_REGISTERS])
 {
@@ -31,7 +31,8 @@ static void read_registers(const cpu_t *cpu, uint64_t values[COMPARED_REGISTERS]
     uc_reg_read_batch(cpu->uc, names, places, count);
 }
 
-/* Firmware that is busy on a bus is looked at less and less often. */
+/* Each probe that is cut short doubles the wait for the next, so firmware that is busy on a bus is not
+ * slowed. */
 void mcu_stir(mcu_t *mcu)
 {
     idle_t *it = &mcu->cpu->idle;
@@ -44,7 +45,7 @@ void mcu_stir(mcu_t *mcu)
     mcu->attention = MIN(mcu->attention, it->probe_at);
 }
 
-static void note(cpu_t *cpu, uint32_t address)
+static void note_state(cpu_t *cpu, uint32_t address)
 {
     idle_t *it = &cpu->idle;
     it->block = address;
@@ -54,7 +55,7 @@ static void note(cpu_t *cpu, uint32_t address)
     read_registers(cpu, it->registers);
 }
 
-static bool has_come_round(cpu_t *cpu)
+static bool is_in_noted_state(cpu_t *cpu)
 {
     idle_t *it = &cpu->idle;
     uint64_t registers[COMPARED_REGISTERS];
@@ -62,32 +63,47 @@ static bool has_come_round(cpu_t *cpu)
         return false;
     }
     read_registers(cpu, registers);
-    it->misses++;
+    it->comparisons++;
     return memcmp(registers, it->registers, sizeof registers) == 0;
 }
 
-/* The first turn may still be overwriting what was left on the stack, so the state is noted again
- * after it. */
+/* Skips as many whole turns of the loop as fit before the next thing that could end it. */
+static void skip_turns(cpu_t *cpu)
+{
+    mcu_t *mcu = cpu->mcu;
+    idle_t *it = &cpu->idle;
+    const ps_t turn = mcu->now - it->noted_at;
+    const ps_t next_change = MIN(MIN(mcu->due, mcu->limit), it->counter_changes_at);
+    if (mcu->may_skip) {
+        const ps_t turns = MAX(next_change - 1 - mcu->now, 0) / turn;
+        mcu->now += turns * turn;
+    }
+    it->skipped_at = mcu->now;
+    it->patience = LEAST_PATIENCE;
+    it->block = NO_BLOCK;
+    it->probe_at = mcu->now + 2 * turn;
+}
+
 void idle_probe(cpu_t *cpu, uint32_t address)
 {
     mcu_t *mcu = cpu->mcu;
     idle_t *it = &cpu->idle;
     if (address != it->block) {
-        note(cpu, address);
-        it->visits = it->misses = 0;
+        note_state(cpu, address);
+        it->visits = it->comparisons = 0;
         it->probe_at = mcu->now + it->window * mcu->period;
         it->window = MIN(2 * it->window, LAST_WINDOW);
-    } else if (mcu->now > it->noted_at && has_come_round(cpu)) {
-        const ps_t turn = mcu->now - it->noted_at;
-        const ps_t next_change = MIN(MIN(mcu->due, mcu->limit), it->counter_changes_at);
-        mcu->now += mcu->may_skip ? MAX(next_change - 1 - mcu->now, 0) / turn * turn : 0;
-        it->skipped_at = mcu->now;
-        it->patience = LEAST_PATIENCE;
-        it->block = NO_BLOCK;
-        it->probe_at = mcu->now + 2 * turn;
-    } else if (++it->visits == 1) {
-        note(cpu, address);
-    } else if (it->visits > VISITS_MAX || it->misses > MISSES_MAX) {
+        return;
+    }
+    if (mcu->now > it->noted_at && is_in_noted_state(cpu)) {
+        skip_turns(cpu);
+        return;
+    }
+    it->visits++;
+    if (it->visits == 1) {
+        /* The first turn may have overwritten what was left on the stack, so the state is noted again. */
+        note_state(cpu, address);
+    } else if (it->visits > VISITS_MAX || it->comparisons > COMPARISONS_MAX) {
         it->block = NO_BLOCK;
     }
 }

@@ -28,8 +28,9 @@ typedef struct {
     const memory_info_t *memories;
     const unit_info_t *units; /* ended by one with no name */
     uint32_t gate_unit;
-    bool has_atomic_views;    /* a unit is 4 KB, and is followed by views that flip, set and clear its bits */
-    bool gate_holds_in_reset; /* a set gate bit stops the unit, where on other chips it gives it a clock */
+    /* Each unit has 4 KB, followed by three views of it in which a write flips, sets or clears bits. */
+    bool has_atomic_views;
+    bool gate_holds_in_reset;   /* a set gate bit stops the unit, where on other chips it gives it a clock */
     bool repeats_narrow_writes; /* a byte that is written to a register goes to all four of its lanes */
     bool has_fpu_on_at_reset;
     double systick_reference; /* in hertz; 0 where it is an eighth of the processor's clock */
@@ -40,8 +41,8 @@ typedef struct {
     void (*make_rom)(const mcu_t *mcu, uint8_t *bytes); /* may be NULL */
     void (*run_rom)(cpu_t *cpu, uint32_t address);      /* may be NULL; does the work of the function there */
     const void *details;
-    void (*store_in_flash)(mcu_t *mcu, uint32_t address, unsigned size,
-                           uint32_t value); /* NULL if a store does nothing */
+    /* NULL if a store to flash does nothing. */
+    void (*store_in_flash)(mcu_t *mcu, uint32_t address, unsigned size, uint32_t value);
     bool erases_to_zero;
     bool has_network;
     line_t (*find_line)(void *mcu, span_t name); /* may be NULL */
@@ -63,7 +64,7 @@ typedef struct {
 
 struct mcu {
     ps_t now;       /* of the processor that is running */
-    ps_t attention; /* until when it may run without looking up */
+    ps_t attention; /* until then it may run without checking alarms, interrupts or idleness */
     ps_t due;       /* the next alarm */
     ps_t limit;     /* the end of its turn */
     ps_t period, branch_time;
@@ -86,15 +87,15 @@ struct mcu {
     unit_t *listeners[LISTENERS_MAX]; /* that have asked to hear of inputs that change */
     size_t listener_count;
     unit_t *dmas[2];
-    const unit_t *moving; /* the DMA controller that is at work */
+    const unit_t *active_dma; /* the DMA controller that is moving data; or NULL */
     bool dma_asked;
 
-    ps_t reached; /* by every processor */
+    ps_t reached; /* the time that every processor has reached */
     ps_t until;   /* the end of the slice that is being run */
     ps_t powered_at;
     bool may_skip;
     bool stopped, rebooting;
-    reset_cause_t reset_cause; /* of the latest, or of the one that is coming */
+    reset_cause_t reset_cause; /* of the latest reset, or of the one that is coming */
     bool has_set_up_pins, has_met_foreign_code;
     ram_watch_t ram;
     uint64_t blamed_site;     /* 0 unless an earlier place is being reported */
@@ -112,7 +113,8 @@ void mcu_end_sooner(void *context, ps_t until);
 void mcu_power_cycle(void *context, ps_t at);
 void mcu_stall(mcu_t *mcu, ps_t time); /* the processor waits, as for its flash */
 
-/* An STM32's two APBs, or an RP2040's clk_sys and clk_peri. Each wait state slows a taken branch. */
+/* The buses are an STM32's two APBs, or an RP2040's clk_sys and clk_peri. Each wait state slows a taken
+ * branch. */
 void mcu_set_clocks(mcu_t *mcu, double hertz, double first_bus, double second_bus, unsigned wait_states);
 void mcu_refresh(mcu_t *mcu, const unit_type_t *type); /* every unit, if that is NULL */
 void mcu_ring_alarms(mcu_t *mcu);
@@ -130,10 +132,11 @@ void mcu_store(mcu_t *mcu, uint32_t address, unsigned size, uint32_t value);
 
 /* ---- idle.c ---- */
 
-/* Something has happened, so the loop that the firmware is in may not go on as before. */
+/* Call this when a unit's state changes. The firmware's loop may then behave differently, so the search for
+ * an idle loop starts again. */
 void mcu_stir(mcu_t *mcu);
 
-/* It has read a counter, whose value holds until then. */
+/* Call this when firmware reads a counter. No time is skipped past `changes_at`, when its value changes. */
 void mcu_read_counter(mcu_t *mcu, ps_t changes_at);
 
 /* ---- ram.c ---- */

@@ -2,7 +2,7 @@
  */
 #include "frontends/engines/arm/cortex/cpu.h"
 
-/* newlib's own functions go straight to _malloc_r(), but a program's failures show in these two. */
+/* Only a program's own allocations are watched. newlib's functions go straight to _malloc_r(). */
 void ram_watch_start(mcu_t *mcu)
 {
     const uint32_t bss_end = symbols_address(mcu->symbols, "_ebss");

@@ -5,13 +5,18 @@ enum { SYST_CSR = 0x10, SYST_RVR = 0x14, SYST_CVR = 0x18 };
 enum { ISER = 0x100, ICER = 0x180, ISPR = 0x200, ICPR = 0x280, IABR = 0x300, IPR = 0x400, NVIC_BANK = 0x80 };
 enum { CPUID = 0xD00, ICSR = 0xD04, SHPR = 0xD14, SHPR_END = 0xD24, STIR = 0xF00 };
 enum { CSR_ENABLE = 1, CSR_TICKINT = 2, CSR_CLKSOURCE = 4, CSR_COUNTFLAG = 1 << 16, RELOAD_MASK = 0xFFFFFF };
-enum { PENDSTCLR = 25, PENDSTSET, PENDSVCLR, PENDSVSET, VECTKEY = 0x05FA, SYSRESETREQ = 4 };
+enum { VECTKEY = 0x05FA, SYSRESETREQ = 4 };
+
+/* The fields of ICSR, by their lowest bits. */
+enum { RETTOBASE = 11, VECTPENDING = 12, PENDSTCLR = 25, PENDSTSET, PENDSVCLR, PENDSVSET };
+
+#define VECTKEYSTAT 0xFA050000U
 
 typedef struct {
     ticker_t ticker;
     uint32_t value, reload;
-    bool counted;
-    unsigned vain_polls; /* since it was last written */
+    bool count_flag;
+    unsigned vain_polls; /* reads of a COUNTFLAG that can never be set, since SysTick was last written */
 } systick_t;
 
 static cpu_t *cpu_of(const unit_t *unit)
@@ -26,11 +31,15 @@ static void count(unit_t *unit)
 {
     systick_t *it = unit->state;
     const uint64_t ticks = ticker_take(&it->ticker, unit->mcu->now);
-    const uint64_t round = it->reload + 1U;
-    const bool reached_zero = it->value ? ticks >= it->value : it->reload && ticks >= round;
-    it->value =
-        (uint32_t)(ticks <= it->value ? it->value - ticks : (round - (ticks - it->value) % round) % round);
-    it->counted |= reached_zero;
+    const uint64_t period = it->reload + 1U;
+    const bool reached_zero = it->value ? ticks >= it->value : it->reload && ticks >= period;
+    if (ticks <= it->value) {
+        it->value -= (uint32_t)ticks;
+    } else {
+        const uint64_t since_zero = (ticks - it->value) % period;
+        it->value = (uint32_t)((period - since_zero) % period);
+    }
+    it->count_flag |= reached_zero;
     if (reached_zero && REG(SYST_CSR) & CSR_TICKINT) {
         exception_pend(cpu_of(unit), SYSTICK);
     }
@@ -53,12 +62,29 @@ static void run_systick(unit_t *unit)
     const mcu_t *mcu = unit->mcu;
     const uint32_t control = REG(SYST_CSR);
     count(unit);
-    it->reload = REG(SYST_RVR) &= RELOAD_MASK;
+    REG(SYST_RVR) &= RELOAD_MASK;
+    it->reload = REG(SYST_RVR);
     ticker_set_rate(&it->ticker, mcu->now, systick_hertz(mcu, control));
-    const bool matters = (it->value || it->reload) && (control & CSR_TICKINT || !it->counted);
-    unit_set_alarm(unit, matters ? MAX(ticker_time_after(&it->ticker, it->value ? it->value : it->reload + 1),
-                                       mcu->now + 8 * mcu->period)
-                                 : NEVER);
+    const bool will_reach_zero = it->value || it->reload;
+    const bool zero_has_effect = control & CSR_TICKINT || !it->count_flag;
+    if (will_reach_zero && zero_has_effect) {
+        const ps_t zero_at = ticker_time_after(&it->ticker, it->value ? it->value : it->reload + 1);
+        unit_set_alarm(unit, MAX(zero_at, mcu->now + 8 * mcu->period));
+    } else {
+        unit_set_alarm(unit, NEVER);
+    }
+}
+
+static void note_vain_poll(unit_t *unit)
+{
+    enum { POLLS_OF_A_WAIT = 3 };
+    systick_t *it = unit->state;
+    it->vain_polls++;
+    if (it->vain_polls == POLLS_OF_A_WAIT) {
+        board_blocked(unit->mcu->board, unit->mcu->now,
+                      "SysTick is waited for with a reload value of 0, at which it never fires\nwas the "
+                      "delay's own init function called?");
+    }
 }
 
 static uint32_t read_systick(unit_t *unit, uint32_t offset)
@@ -69,15 +95,15 @@ static uint32_t read_systick(unit_t *unit, uint32_t offset)
         mcu_read_counter(unit->mcu, ticker_holds_until(&it->ticker));
         return it->value;
     }
-    const uint32_t value = (REG(SYST_CSR) & 7) | (it->counted ? CSR_COUNTFLAG : 0);
-    if (value & CSR_ENABLE && !it->reload && !it->value && !it->counted && !(value & CSR_TICKINT) &&
-        ++it->vain_polls == 3) {
-        board_blocked(unit->mcu->board, unit->mcu->now,
-                      "SysTick is waited for with a reload value of 0, at which it never fires\nwas the "
-                      "delay's own init function called?");
+    const uint32_t control = REG(SYST_CSR) & (CSR_ENABLE | CSR_TICKINT | CSR_CLKSOURCE);
+    const uint32_t value = control | (it->count_flag ? CSR_COUNTFLAG : 0);
+    const bool is_polled = control & CSR_ENABLE && !(control & CSR_TICKINT);
+    const bool never_fires = !it->reload && !it->value && !it->count_flag;
+    if (is_polled && never_fires) {
+        note_vain_poll(unit);
     }
-    if (it->counted) {
-        it->counted = false;
+    if (it->count_flag) {
+        it->count_flag = false;
         mcu_stir(unit->mcu);
         run_systick(unit);
     }
@@ -86,66 +112,97 @@ static uint32_t read_systick(unit_t *unit, uint32_t offset)
 
 /* ---- The NVIC and the SCB ---- */
 
+/* The interrupt that bit 0 of this NVIC register stands for. */
+static unsigned first_irq_at(uint32_t offset)
+{
+    return offset % NVIC_BANK * 8;
+}
+
 static uint32_t irq_bits(exceptions_t set, uint32_t offset)
 {
+    const unsigned first = first_irq_at(offset);
     uint32_t bits = 0;
-    for (unsigned bit = 0, first = offset % NVIC_BANK * 8; bit < 32 && first + bit < IRQS_MAX; bit++) {
+    for (unsigned bit = 0; bit < 32 && first + bit < IRQS_MAX; bit++) {
         bits |= (uint32_t)exceptions_have(set, FIRST_IRQ + first + bit) << bit;
     }
     return bits;
 }
 
-/* NULL unless the register holds four of them. */
+/* The four priorities that the register at this offset holds; or NULL if it is of another kind. */
 static uint8_t *priorities_at(cpu_t *cpu, uint32_t offset)
 {
-    return offset >= IPR && offset < IPR + IRQS_MAX ? &cpu->priorities[FIRST_IRQ + offset - IPR]
-           : offset > SHPR && offset < SHPR_END     ? &cpu->priorities[offset - SHPR]
-                                                    : NULL;
+    if (offset >= IPR && offset < IPR + IRQS_MAX) {
+        return &cpu->priorities[FIRST_IRQ + offset - IPR];
+    }
+    if (offset > SHPR && offset < SHPR_END) {
+        return &cpu->priorities[offset - SHPR];
+    }
+    return NULL;
+}
+
+static uint32_t read_icsr(const cpu_t *cpu)
+{
+    uint32_t value = cpu->nesting ? cpu->handlers[cpu->nesting - 1] : 0U;
+    value |= (uint32_t)(cpu->nesting <= 1) << RETTOBASE;
+    value |= exception_waiting(cpu) << VECTPENDING;
+    value |= (uint32_t)exceptions_have(cpu->pending, SYSTICK) << PENDSTSET;
+    value |= (uint32_t)exceptions_have(cpu->pending, PEND_SV) << PENDSVSET;
+    return value;
 }
 
 static uint32_t on_read(unit_t *unit, uint32_t offset)
 {
-    static const uint32_t ids[] = {0x410CC601, 0x411FC231, 0x410FC241};
+    static const uint32_t ids[] = {
+        [CORTEX_M0] = 0x410CC601, [CORTEX_M3] = 0x411FC231, [CORTEX_M4] = 0x410FC241};
     const cpu_t *cpu = cpu_of(unit);
-    if (offset >= ISER && offset < IABR + NVIC_BANK) {
-        return irq_bits(offset < ISPR ? cpu->enabled : offset < IABR ? cpu->pending : cpu->active, offset);
+    switch (offset - offset % NVIC_BANK) {
+    case ISER:
+    case ICER: return irq_bits(cpu->enabled, offset);
+    case ISPR:
+    case ICPR: return irq_bits(cpu->pending, offset);
+    case IABR: return irq_bits(cpu->active, offset);
+    default: break;
     }
     switch (offset) {
     case SYST_CSR:
     case SYST_CVR: return read_systick(unit, offset);
     case CPUID: return ids[unit->mcu->family->cortex];
-    case AIRCR: return 0xFA050000 | (REG(AIRCR) & 0x700);
+    case AIRCR: return VECTKEYSTAT | (REG(AIRCR) & (7U << AIRCR_PRIGROUP));
     case ICSR:
-        count(unit);
-        return (cpu->nesting ? cpu->handlers[cpu->nesting - 1] : 0U) | (uint32_t)(cpu->nesting <= 1) << 11 |
-               exception_waiting(cpu) << 12 | (uint32_t)exceptions_have(cpu->pending, SYSTICK) << PENDSTSET |
-               (uint32_t)exceptions_have(cpu->pending, PEND_SV) << PENDSVSET;
+        count(unit); /* SysTick may be pending by now */
+        return read_icsr(cpu);
     default: return REG(offset);
     }
 }
 
-/* A line that is still high pends again at once. */
 static void write_irq_bits(cpu_t *cpu, write_t write)
 {
     for (uint32_t left = write.bits; left; left &= left - 1) {
-        const unsigned irq = write.offset % NVIC_BANK * 8 + (unsigned)__builtin_ctz(left);
-        if (irq < IRQS_MAX && write.offset < ISPR) {
-            exceptions_put(&cpu->enabled, FIRST_IRQ + irq, write.offset < ICER);
-        } else if (irq < IRQS_MAX) {
-            exceptions_put(&cpu->pending, FIRST_IRQ + irq,
-                           write.offset < ICPR ||
-                               (cpu->mcu->asserting[irq] && !exceptions_have(cpu->active, FIRST_IRQ + irq)));
+        const unsigned irq = first_irq_at(write.offset) + (unsigned)__builtin_ctz(left);
+        const unsigned number = FIRST_IRQ + irq;
+        if (irq >= IRQS_MAX) {
+            return;
+        }
+        switch (write.offset - write.offset % NVIC_BANK) {
+        case ISER: exceptions_put(&cpu->enabled, number, true); break;
+        case ICER: exceptions_put(&cpu->enabled, number, false); break;
+        case ISPR: exceptions_put(&cpu->pending, number, true); break;
+        default: /* ICPR. A line that is still high pends again at once. */
+            exceptions_put(&cpu->pending, number,
+                           cpu->mcu->asserting[irq] && !exceptions_have(cpu->active, number));
+            break;
         }
     }
 }
 
+/* Each exception has a bit that clears it, and next to that one that sets it. */
 static void write_icsr(cpu_t *cpu, uint32_t bits)
 {
     if (field(bits, PENDSTCLR, 2)) {
-        exceptions_put(&cpu->pending, SYSTICK, bits >> PENDSTSET & 1);
+        exceptions_put(&cpu->pending, SYSTICK, field(bits, PENDSTSET, 1));
     }
     if (field(bits, PENDSVCLR, 2)) {
-        exceptions_put(&cpu->pending, PEND_SV, bits >> PENDSVSET & 1);
+        exceptions_put(&cpu->pending, PEND_SV, field(bits, PENDSVSET, 1));
     }
 }
 
@@ -157,13 +214,16 @@ static void on_write(unit_t *unit, write_t write)
     unit->mcu->attention = LONG_AGO;
     if (write.offset >= SYST_CSR && write.offset <= SYST_CVR) {
         count(unit);
-        systick->value = write.offset == SYST_CVR ? 0 : systick->value;
+        if (write.offset == SYST_CVR) {
+            systick->value = 0;
+            systick->count_flag = false;
+        }
         systick->vain_polls = 0;
-        systick->counted &= write.offset != SYST_CVR;
         run_systick(unit);
     } else if (write.offset >= ISER && write.offset < IABR) {
         write_irq_bits(cpu, write);
     } else if (priorities) {
+        /* A priority has its top two bits on a Cortex-M0, and its top four on the others. */
         REG(write.offset) &= unit->mcu->family->cortex == CORTEX_M0 ? 0xC0C0C0C0 : 0xF0F0F0F0;
         memcpy(priorities, &REG(write.offset), 4);
     } else if (write.offset == ICSR) {

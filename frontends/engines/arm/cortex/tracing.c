@@ -86,6 +86,7 @@ static const encoding_t *encoding_of(uint32_t code)
     return NULL;
 }
 
+/* STRB: the narrow forms with an immediate and with a register, and the wide forms. */
 static bool stores_a_byte(uint32_t code)
 {
     return (code & 0xF8000000) == 0x70000000 || (code & 0xFE000000) == 0x54000000 ||
@@ -108,12 +109,19 @@ static void on_operation(uc_engine *uc, uint64_t address, uint32_t size, void *c
     if (!it) {
         return;
     }
-    const uint32_t shift = field(code, 12, 3) << 2 | field(code, 6, 2);
-    const uint32_t first = numbered_register(cpu, field(code, 16, it->operands == TWO_LOW_REGISTERS ? 3 : 4));
-    const uint32_t second = it->operands == TWO_LOW_REGISTERS ? numbered_register(cpu, field(code, 19, 3))
-                            : it->operands == TWO_REGISTERS
-                                ? numbered_register(cpu, field(code, 0, 4)) << shift
-                                : code;
+    uint32_t first = 0;
+    uint32_t second = 0;
+    if (it->operands == TWO_LOW_REGISTERS) {
+        first = numbered_register(cpu, field(code, 16, 3));
+        second = numbered_register(cpu, field(code, 19, 3));
+    } else if (it->operands == TWO_REGISTERS) {
+        const uint32_t shift = field(code, 12, 3) << 2 | field(code, 6, 2);
+        first = numbered_register(cpu, field(code, 16, 4));
+        second = numbered_register(cpu, field(code, 0, 4)) << shift;
+    } else {
+        first = numbered_register(cpu, field(code, 16, 4));
+        second = field(code, 0, 8);
+    }
     tracer_combine(cpu->mcu->tracer, it->logic, (uint8_t)first, (uint8_t)second);
 }
 

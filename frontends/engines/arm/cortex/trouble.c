@@ -11,19 +11,29 @@ words_t mcu_register_name(mcu_t *mcu, uint32_t address)
     const char *name = info->type && info->type->names ? info->type->names : "";
     for (uint32_t at = info->base; at < address && *name; at += 4) {
         name += strcspn(name, " ");
-        name += *name == ' ';
+        if (*name == ' ') {
+            name++;
+        }
     }
-    return *name && *name != '-' ? words("%s->%.*s", info->name, (int)strcspn(name, " "), name)
-           : *info->name         ? words("%s at %08X", info->name, address)
-                                 : words("the register at %08X", address);
+    if (*name && *name != '-') {
+        return words("%s->%.*s", info->name, (int)strcspn(name, " "), name);
+    }
+    if (*info->name) {
+        return words("%s at %08X", info->name, address);
+    }
+    return words("the register at %08X", address);
 }
 
 static words_t handler_name(unsigned number)
 {
-    return number >= FIRST_IRQ ? words("IRQ %u", number - FIRST_IRQ)
-                               : words("%s", number == SYSTICK   ? "SysTick"
-                                             : number == PEND_SV ? "PendSV"
-                                                                 : "SVC");
+    if (number >= FIRST_IRQ) {
+        return words("IRQ %u", number - FIRST_IRQ);
+    }
+    switch (number) {
+    case SYSTICK: return words("SysTick");
+    case PEND_SV: return words("PendSV");
+    default: return words("SVC");
+    }
 }
 
 /* `for (;;);` is a branch to itself. Without optimisation, a NOP may come first. */
@@ -59,14 +69,15 @@ engine_doing_t mcu_doing(void *context)
                                 words("never leaves the handler of %s%s",
                                       handler_name(cpu->handlers[cpu->nesting - 1]).s, place.s)};
     }
-    if (mcu->now - read->at < LATELY && read->at > cpu->idle.counter_read_at &&
-        mcu->now - mcu->last_write > LATELY) {
-        return (engine_doing_t){is_unmodelled(unit_at(mcu, read->address)) ? ENGINE_BEYOND_MODEL
-                                                                           : ENGINE_STUCK,
-                                words("polls %s%s", mcu_register_name(mcu, read->address).s, place.s)};
+    const bool reads_lately = mcu->now - read->at < LATELY && read->at > cpu->idle.counter_read_at;
+    const bool writes_lately = mcu->now - mcu->last_write <= LATELY;
+    if (reads_lately && !writes_lately) {
+        const doing_kind_t kind =
+            is_unmodelled(unit_at(mcu, read->address)) ? ENGINE_BEYOND_MODEL : ENGINE_STUCK;
+        return (engine_doing_t){kind, words("polls %s%s", mcu_register_name(mcu, read->address).s, place.s)};
     }
-    if (is_in_empty_loop(cpu) && read->at >= mcu->last_write && read->at >= 0 &&
-        is_unmodelled(unit_at(mcu, read->address))) {
+    const bool last_access_was_read = read->at >= mcu->last_write && read->at >= 0;
+    if (is_in_empty_loop(cpu) && last_access_was_read && is_unmodelled(unit_at(mcu, read->address))) {
         return (engine_doing_t){ENGINE_BEYOND_MODEL,
                                 words("gives up on %s", mcu_register_name(mcu, read->address).s)};
     }
@@ -85,13 +96,21 @@ engine_doing_t mcu_doing(void *context)
     return (engine_doing_t){ENGINE_WORKS, words("is running%s", place.s)};
 }
 
-/* A bus is the likelier cause, since an unclocked port may only have held an LED. */
-static int suspicion(const unit_t *unit)
+typedef enum { NOT_SUSPECT, SUSPECT_PORT, SUSPECT_BUS } suspicion_t;
+
+/* How likely it is that a write which this unit lost is why nothing is drawn. A bus or DMA is the likelier
+ * cause, since an unclocked port may only have held an LED. */
+static suspicion_t suspicion(const unit_t *unit)
 {
-    return !unit->ignored.any ? 0
-           : unit->info.pins[0] || (unit->info.type && unit->info.type->serve)
-               ? 2
-               : span_starts(span_of(unit->info.name), "GPIO");
+    if (!unit->ignored.any) {
+        return NOT_SUSPECT;
+    }
+    const bool is_bus = unit->info.pins[0];
+    const bool is_dma = unit->info.type && unit->info.type->serve;
+    if (is_bus || is_dma) {
+        return SUSPECT_BUS;
+    }
+    return span_starts(span_of(unit->info.name), "GPIO") ? SUSPECT_PORT : NOT_SUSPECT;
 }
 
 void mcu_blame(void *context)
@@ -99,18 +118,20 @@ void mcu_blame(void *context)
     mcu_t *mcu = context;
     const unit_t *unit = mcu->units[0];
     for (size_t i = 1; i < mcu->unit_count; i++) {
-        unit = suspicion(mcu->units[i]) > suspicion(unit) ? mcu->units[i] : unit;
+        if (suspicion(mcu->units[i]) > suspicion(unit)) {
+            unit = mcu->units[i];
+        }
     }
-    if (suspicion(unit)) {
+    if (suspicion(unit) != NOT_SUSPECT) {
+        const bool by_reset = mcu->family->gate_holds_in_reset;
         mcu->blamed_site = unit->ignored.site;
         board_blocked(mcu->board, unit->ignored.at,
                       "%s is written while %s %s, so the write is lost\n%s bit %u of %s before setting it up",
                       mcu_register_name(mcu, unit->info.base + unit->ignored.offset).s, unit->info.name,
-                      mcu->family->gate_holds_in_reset ? "is held in reset" : "has no clock",
-                      mcu->family->gate_holds_in_reset ? "call its init function, or clear"
-                                                       : "enable its clock with",
-                      unit->info.gate % 32U,
-                      mcu_register_name(mcu, mcu->family->gate_unit + (unit->info.gate >> 6U)).s);
+                      by_reset ? "is held in reset" : "has no clock",
+                      by_reset ? "call its init function, or clear" : "enable its clock with",
+                      gate_bit(unit->info.gate),
+                      mcu_register_name(mcu, mcu->family->gate_unit + gate_offset(unit->info.gate)).s);
     } else if (mcu->family->blame) {
         mcu->family->blame(mcu);
     }
@@ -134,7 +155,8 @@ words_t mcu_unmodelled(void *context)
         const words_t name =
             info->unmodelled ? words("%s", info->unmodelled) : words("the unit at %08X", info->base);
         if (is_unmodelled(mcu->units[i]) && is_started(mcu->units[i]) && !strstr(list.s, name.s)) {
-            append(list.s, sizeof list.s, "%s%s", count++ ? ", " : "", name.s);
+            append(list.s, sizeof list.s, "%s%s", count > 0 ? ", " : "", name.s);
+            count++;
         }
     }
     return list;

@@ -15,6 +15,7 @@ unit_t *unit_new(mcu_t *mcu, unit_info_t info)
     return unit;
 }
 
+/* Units are found in a hash table. This gives a unit's slot, which is empty if there is no such unit. */
 static unit_t **slot_of(mcu_t *mcu, uint32_t base)
 {
     size_t index = (base * UINT32_C(0x9E3779B1) >> 20) % UNIT_SLOTS;
@@ -26,17 +27,24 @@ static unit_t **slot_of(mcu_t *mcu, uint32_t base)
 
 static uint32_t base_of(mcu_t *mcu, uint32_t address)
 {
+    enum { PRIVATE_UNIT_SIZE = 0x1000, SIZE_WITH_VIEWS = 0x4000, USUAL_SIZE = 0x400, SHARING_SIZE = 0x100 };
     if (address >= PRIVATE_BUS) {
-        return address & ~0xFFFU;
+        return address - address % PRIVATE_UNIT_SIZE;
     }
     if (mcu->family->has_atomic_views) {
-        return address & ~0x3FFFU;
+        return address - address % SIZE_WITH_VIEWS;
     }
-    const unit_t *first = address & 0x300 ? *slot_of(mcu, address & ~0x3FFU) : NULL;
-    return address & (first && first->info.shares_page ? ~0xFFU : ~0x3FFU);
+    const uint32_t page = address - address % USUAL_SIZE;
+    if (address - page >= SHARING_SIZE) {
+        const unit_t *first = *slot_of(mcu, page);
+        if (first && first->info.shares_page) {
+            return address - address % SHARING_SIZE;
+        }
+    }
+    return page;
 }
 
-/* Once there are too many, a stray pointer gets the last plain one again. */
+/* Once there is no room for another unit, a stray pointer gets the ITM, which is plain memory too. */
 unit_t *unit_at(mcu_t *mcu, uint32_t address)
 {
     if (address >> 12 == SCS_BASE >> 12) {
@@ -56,7 +64,8 @@ bool units_make(mcu_t *mcu)
     size_t dmas = 0;
     for (size_t i = 0; i < COUNT_OF(tables); i++) {
         for (const unit_info_t *info = tables[i]; info->name; info++) {
-            unit_t *unit = *slot_of(mcu, info->base) = unit_new(mcu, *info);
+            unit_t *unit = unit_new(mcu, *info);
+            *slot_of(mcu, info->base) = unit;
             if (!unit) {
                 return false;
             }
@@ -68,18 +77,22 @@ bool units_make(mcu_t *mcu)
     const unit_t *gates = *slot_of(mcu, mcu->family->gate_unit);
     for (size_t i = 0; i < mcu->unit_count; i++) {
         const unsigned gate = mcu->units[i]->info.gate;
-        mcu->units[i]->gate = gate ? &gates->registers[(gate >> 6) / 4] : NULL;
+        mcu->units[i]->gate = gate ? &gates->registers[gate_offset(gate) / 4] : NULL;
     }
     return true;
 }
 
 bool unit_is_clocked(const unit_t *unit)
 {
-    return !unit->gate || (*unit->gate >> unit->info.gate % 32 & 1) != unit->mcu->family->gate_holds_in_reset;
+    if (!unit->gate) {
+        return true;
+    }
+    const bool is_set = field(*unit->gate, gate_bit(unit->info.gate), 1);
+    return is_set != unit->mcu->family->gate_holds_in_reset;
 }
 
 /* The registers from `kept_from` up to `kept_to` stay as they are. */
-static void reset_but(unit_t *unit, size_t kept_from, size_t kept_to)
+static void reset_except(unit_t *unit, size_t kept_from, size_t kept_to)
 {
     const unit_type_t *type = unit->info.type;
     memset(unit->registers, 0, kept_from);
@@ -96,14 +109,15 @@ static void reset_but(unit_t *unit, size_t kept_from, size_t kept_to)
 
 void unit_reset(unit_t *unit)
 {
-    reset_but(unit, 0, 0);
+    reset_except(unit, 0, 0);
 }
 
-/* A unit that keeps its first register, such as a clock, runs on through the reset. */
+/* A unit that keeps even its first register, as a real-time clock does, runs on through the reset. */
 void unit_restart(unit_t *unit)
 {
-    if (unit->info.kept_from > 0 || unit->info.kept_to == 0) {
-        reset_but(unit, unit->info.kept_from, unit->info.kept_to);
+    const bool runs_on = unit->info.kept_from == 0 && unit->info.kept_to > 0;
+    if (!runs_on) {
+        reset_except(unit, unit->info.kept_from, unit->info.kept_to);
     }
 }
 
@@ -130,7 +144,7 @@ uint32_t crc_shift(uint32_t crc, uint32_t value, unsigned bits, uint32_t polynom
     return crc & UINT32_MAX >> (32 - width);
 }
 
-/* No unit is so quick that time could stand still. */
+/* An alarm is always a little in the future, so that a unit which keeps setting one cannot stop time. */
 void unit_set_alarm(unit_t *unit, ps_t at)
 {
     mcu_t *mcu = unit->mcu;
@@ -143,12 +157,16 @@ void unit_interrupt(unit_t *unit, unsigned which, bool asserted)
 {
     mcu_t *mcu = unit->mcu;
     const unsigned irq = unit->info.irqs[which];
-    if (asserted == (unit->asserted >> which & 1)) {
+    if (asserted == field(unit->asserted, which, 1)) {
         return;
     }
     unit->asserted ^= (uint8_t)(1U << which);
-    mcu->asserting[irq] = (uint8_t)(mcu->asserting[irq] + (asserted ? 1 : -1));
-    for (size_t i = 0; asserted && i < CPUS_MAX && mcu->cpus[i]; i++) {
+    if (!asserted) {
+        mcu->asserting[irq]--;
+        return;
+    }
+    mcu->asserting[irq]++;
+    for (size_t i = 0; i < CPUS_MAX && mcu->cpus[i]; i++) {
         if (!exceptions_have(mcu->cpus[i]->active, FIRST_IRQ + irq)) {
             exception_pend(mcu->cpus[i], FIRST_IRQ + irq);
         }
@@ -158,8 +176,8 @@ void unit_interrupt(unit_t *unit, unsigned which, bool asserted)
 uint64_t unit_sender(unit_t *unit)
 {
     mcu_t *mcu = unit->mcu;
-    if (mcu->moving) {
-        unit->site = mcu->moving->site;
+    if (mcu->active_dma) {
+        unit->site = mcu->active_dma->site;
     } else if (mcu->symbols && (!unit->site || !cpu_serves_bus(mcu->cpu, unit))) {
         unit->site = mcu_site(mcu);
     }

@@ -14,6 +14,7 @@ typedef struct unit unit_t;
 /* The register at this offset of the `unit` that is in scope. */
 #define REG(offset) unit->registers[(offset) / 4]
 
+/* The `width` bits of a word from bit `lowest` up. */
 static inline uint32_t field(uint32_t word, unsigned lowest, unsigned width)
 {
     return word >> lowest & ((1U << width) - 1);
@@ -47,8 +48,21 @@ typedef struct {
     uint32_t ones, zeros;
 } fixed_bits_t;
 
-/* The bit that must be set, in a register of the family's `gate_unit`, for a unit to work. */
-#define GATE(offset, bit) ((offset) << 6 | 32 | (bit))
+/* The bit that must be set, in a register of the family's `gate_unit`, for a unit to work. GATE_PRESENT tells
+ * bit 0 at offset 0 from no gate at all. */
+enum { GATE_PRESENT = 32, GATE_OFFSET_SHIFT = 6 };
+#define GATE(offset, bit) ((offset) << GATE_OFFSET_SHIFT | GATE_PRESENT | (bit))
+
+static inline unsigned gate_offset(unsigned gate)
+{
+    return gate >> GATE_OFFSET_SHIFT;
+}
+
+static inline unsigned gate_bit(unsigned gate)
+{
+    return gate % GATE_PRESENT;
+}
+
 enum { UNIT_IRQS = 8, UNIT_PINS = 3 };
 
 typedef struct {
@@ -60,8 +74,8 @@ typedef struct {
     const char *pins[UNIT_PINS]; /* that it can be given; the type knows how to read them */
     fixed_bits_t fixed[2];
     const char *unmodelled; /* what to call it, if firmware can wait on it in vain */
-    fixed_bits_t
-        started; /* the bits that show that such a unit is in use; if there are none, any write does */
+    /* The bits that show that an unmodelled unit is in use. If there are none, any write shows it. */
+    fixed_bits_t started;
     uint16_t kept_from, kept_to; /* the registers that only a loss of power resets */
     bool shares_page;            /* with others of 100h bytes each, as ADCs do */
 } unit_info_t;
@@ -85,7 +99,7 @@ struct unit {
     uint32_t registers[1024];
 };
 
-/* A plain one is made if there is none. */
+/* The unit that has this address. If there is none, one is made whose registers are plain memory. */
 unit_t *unit_at(mcu_t *mcu, uint32_t address);
 
 bool unit_is_clocked(const unit_t *unit);
@@ -99,7 +113,8 @@ void unit_warn(unit_t *unit, const char *text, ...) PRINTF_LIKE(2, 3);
 void unit_set_alarm(unit_t *unit, ps_t at); /* or NEVER */
 void unit_interrupt(unit_t *unit, unsigned which, bool asserted);
 
-/* Who is sending. A byte that an interrupt or DMA moves belongs to the code that began the transfer. */
+/* The site of the code that is sending. A byte that an interrupt or DMA moves belongs to the code that began
+ * the transfer. */
 uint64_t unit_sender(unit_t *unit);
 
 /* Shifts the lowest `bits` of a value into a CRC of `width` bits, the highest first. */
@@ -114,7 +129,7 @@ typedef struct {
     uint64_t taken;
 } ticker_t;
 
-/* Take the ticks before changing the rate. */
+/* Call ticker_take() first, since a new rate forgets the ticks that were not taken. */
 static inline void ticker_set_rate(ticker_t *ticker, ps_t now, double hertz)
 {
     const double tick = hertz > 0 ? (double)SECOND / hertz : 0;
@@ -123,7 +138,7 @@ static inline void ticker_set_rate(ticker_t *ticker, ps_t now, double hertz)
     }
 }
 
-/* How many have passed since the last call. */
+/* How many ticks have passed since the last call. */
 static inline uint64_t ticker_take(ticker_t *ticker, ps_t now)
 {
     const uint64_t before = ticker->taken;
@@ -133,6 +148,7 @@ static inline uint64_t ticker_take(ticker_t *ticker, ps_t now)
     return ticker->taken - before;
 }
 
+/* When so many more ticks will have passed. It errs on the late side, so that rounding loses none of them. */
 static inline ps_t ticker_time_after(const ticker_t *ticker, uint64_t ticks)
 {
     const double time =
@@ -140,14 +156,14 @@ static inline ps_t ticker_time_after(const ticker_t *ticker, uint64_t ticks)
     return ticker->tick > 0 && time < (double)TIME_LIMIT ? (ps_t)time : NEVER;
 }
 
-/* No tick comes before this time. Take the ticks first. */
+/* No tick comes before this time. Call ticker_take() first. */
 static inline ps_t ticker_holds_until(const ticker_t *ticker)
 {
     const ps_t next = ticker_time_after(ticker, 1);
     return next == NEVER ? NEVER : next - NANOSECOND; /* which is more than any rounding */
 }
 
-/* How long so many cycles of a clock take. */
+/* How long so many cycles of a clock take, kept between 2 ps and a second. */
 static inline ps_t cycles_time(double cycles, double hertz)
 {
     return (ps_t)MAX(MIN(cycles * (double)SECOND / hertz + 0.5, (double)SECOND), 2);
