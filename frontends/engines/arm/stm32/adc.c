@@ -1,58 +1,31 @@
-/* The ADC's regular sequence: once, in parts, or for ever. Calibration takes no time, and a trigger from a
- * timer is taken as running for ever. There are two generations, the F1's and the F0's, and a table gives the
- * differences within each. */
+/* The ADC's regular sequence, converted once, in parts, or continuously. Calibration takes no time, and a
+ * trigger from a timer is treated as continuous conversion. There are two generations, the F1's and the F0's,
+ * and a table gives the differences within each. */
 #include "frontends/engines/arm/stm32/stm32.h"
 
 #include <stdlib.h>
 #include <string.h>
 
+/* The first generation. */
 enum { F1_SR = 0, F1_CR1 = 4, F1_CR2 = 8, F1_SQR1 = 0x2C, F1_SQR3 = 0x34, F1_DR = 0x4C };
-enum {
-    F1_EOC = 2,
-    F1_JEOC = 4,
-    F1_STRT = 16,
-    F1_EOCIE = 1 << 5,
-    F1_SCAN = 1 << 8,
-    F1_DISCEN = 1 << 11,
-    F1_DISCNUM = 13,
-    F1_RES = 24
-};
-enum {
-    F1_ADON = 1,
-    F1_CONT = 2,
-    F1_CALIBRATE = 0xC,
-    F1_DMA = 1 << 8,
-    F1_ALIGN = 1 << 11,
-    F1_EXTTRIG = 1 << 20
-};
+enum { F1_EOC = 2, F1_JEOC = 4, F1_STRT = 16 };                         /* in SR */
+enum { F1_EOCIE = 1 << 5, F1_SCAN = 1 << 8, F1_DISCEN = 1 << 11 };      /* in CR1 */
+enum { F1_ADON = 1, F1_CONT = 2, F1_CALIBRATE = 0xC, F1_DMA = 1 << 8 }; /* in CR2 */
+enum { F1_ALIGN = 1 << 11, F1_EXTTRIG = 1 << 20 };                      /* in CR2 */
+enum { F1_DISCNUM = 13, F1_RES = 24, F1_SQR1_LENGTH = 20 };             /* the lowest bits of fields */
+
+/* The second generation. */
 enum { ISR = 0, IER = 4, CR = 8, CFGR = 0xC, CHSELR = 0x28, SQR1 = 0x30, DR = 0x40 };
-enum {
-    ADRDY = 1,
-    EOSMP = 2,
-    EOC = 4,
-    EOS = 8,
-    EOCAL = 1 << 11,
-    CCRDY = 1 << 13,
-    ADEN = 1,
-    ADDIS = 2,
-    ADSTART = 4,
-    ADSTP = 16
-};
-enum {
-    DMAEN = 1,
-    RES = 3,
-    EXTEN = 10,
-    OVRMOD = 1 << 12,
-    CONT = 1 << 13,
-    DISCEN = 1 << 16,
-    DISCNUM = 17,
-    CHSELRMOD = 1 << 21
-};
+enum { ADRDY = 1, EOSMP = 2, EOC = 4, EOS = 8, EOCAL = 1 << 11, CCRDY = 1 << 13 };           /* in ISR */
+enum { ADEN = 1, ADDIS = 2, ADSTART = 4, ADSTP = 16 };                                       /* in CR */
+enum { DMAEN = 1, OVRMOD = 1 << 12, CONT = 1 << 13, DISCEN = 1 << 16, CHSELRMOD = 1 << 21 }; /* in CFGR */
+enum { RES = 3, EXTEN = 10, DISCNUM = 17 }; /* the lowest bits of fields of CFGR */
+
 enum { OTHER_INTERNAL_MV = 1300, SUPPLY_MV = 3300, SEQUENCE_MAX = 32 };
 
 #define ADCAL 0x80000000U
 
-/* Assumed. Running for ever is slower than on silicon, to leave the processor some peace. */
+/* Assumed. Continuous conversion is slower than on silicon, so that it does not keep the processor busy. */
 #define CONVERSION (10 * MICROSECOND)
 #define REPEATED_CONVERSION (200 * MICROSECOND)
 
@@ -69,16 +42,17 @@ typedef struct {
     settings_t (*settings)(const unit_t *unit);
     uint8_t dr;
     uint32_t eoc;
-    uint32_t start_bits; /* of the first generation's CR2 */
-    bool has_exten;      /* there too; without it, a second ADON also starts it */
-    uint32_t align;      /* of the second generation's CFGR */
-    bool has_eocal;      /* and CCRDY */
+    uint32_t start_bits; /* first generation: the bits of CR2 that start a conversion */
+    bool has_exten;      /* first generation: CR2 has EXTEN. Without it, setting ADON again also starts one */
+    uint32_t align;      /* second generation: the ALIGN bit of CFGR */
+    bool has_eocal;      /* second generation: ISR has EOCAL and CCRDY */
 } design_t;
 
 typedef struct {
     bool running, unread;
-    unsigned rank, made; /* in the sequence; and since the start */
-    uint8_t channel;     /* of the last result */
+    unsigned rank;   /* the next place in the sequence */
+    unsigned made;   /* conversions since the start */
+    uint8_t channel; /* of the last result */
 } adc_t;
 
 static const design_t *design_of(const unit_t *unit)
@@ -100,8 +74,9 @@ static bool is_triggered_f1(const unit_t *unit)
 static settings_t settings_f1(const unit_t *unit)
 {
     const bool is_discontinuous = REG(F1_CR1) & F1_DISCEN;
+    const bool has_sequence = REG(F1_CR1) & F1_SCAN || is_discontinuous;
     settings_t it = {
-        .length = REG(F1_CR1) & F1_SCAN || is_discontinuous ? field(REG(F1_SQR1), 20, 4) + 1 : 1,
+        .length = has_sequence ? field(REG(F1_SQR1), F1_SQR1_LENGTH, 4) + 1 : 1,
         .part = is_discontinuous ? field(REG(F1_CR1), F1_DISCNUM, 3) + 1 : 0,
         .bits = 12 - 2 * field(REG(F1_CR1), F1_RES, 2),
         .aligns_left = REG(F1_CR2) & F1_ALIGN,
@@ -109,6 +84,7 @@ static settings_t settings_f1(const unit_t *unit)
         .overwrites = true,
         .uses_dma = REG(F1_CR2) & F1_DMA,
     };
+    /* Each register has six channels of five bits, and the sequence runs backwards from SQR3 to SQR1. */
     for (unsigned rank = 0; rank < it.length; rank++) {
         it.channels[rank] = (uint8_t)field(REG(F1_SQR3 - rank / 6 * 4), rank % 6 * 5, 5);
     }
@@ -132,19 +108,24 @@ static settings_t settings_f0(const unit_t *unit)
 {
     enum { LIST_MAX = 8, END_OF_LIST = 15 };
     settings_t it = settings_of_cfgr(unit);
-    const bool is_list = REG(CFGR) & CHSELRMOD;
-    for (; is_list && it.length < LIST_MAX && field(REG(CHSELR), 4 * it.length, 4) != END_OF_LIST;
-         it.length++) {
-        it.channels[it.length] = (uint8_t)field(REG(CHSELR), 4 * it.length, 4);
-    }
-    for (uint32_t left = is_list ? 0 : REG(CHSELR); left; left &= left - 1) {
-        it.channels[it.length++] = (uint8_t)__builtin_ctz(left);
+    if (REG(CFGR) & CHSELRMOD) {
+        while (it.length < LIST_MAX) {
+            const uint8_t channel = (uint8_t)field(REG(CHSELR), 4 * it.length, 4);
+            if (channel == END_OF_LIST) {
+                break;
+            }
+            it.channels[it.length++] = channel;
+        }
+    } else {
+        for (uint32_t left = REG(CHSELR); left; left &= left - 1) {
+            it.channels[it.length++] = (uint8_t)__builtin_ctz(left);
+        }
     }
     it.length = MAX(it.length, 1);
     return it;
 }
 
-/* SQR1 begins with the length, where a rank's channel would be. */
+/* Each register from SQR1 on has five places, six bits apart. The very first holds the sequence's length. */
 static settings_t settings_f3(const unit_t *unit)
 {
     settings_t it = settings_of_cfgr(unit);
@@ -174,17 +155,20 @@ static int32_t millivolts_at(const unit_t *unit, unsigned channel)
     const char *input = unit->info.pins[1];
     for (; channel > 0 && *input; channel--) {
         input += strcspn(input, " ");
-        input += *input == ' ';
+        if (*input == ' ') {
+            input++;
+        }
     }
     switch (*input) {
     case 'V': return VREFINT_MV;
     case 'T': return (int32_t)stm32_sensor_mv(unit->mcu, ROOM_CELSIUS);
     case '-':
     case '\0': return OTHER_INTERNAL_MV;
-    default:
-        return board_millivolts(unit->mcu->board, (line_t)((unsigned long)(*input - 'A') * PORT_PINS +
-                                                           strtoul(input + 1, NULL, 10)));
+    default: break;
     }
+    const unsigned long port = (unsigned long)(*input - 'A');
+    const unsigned long pin = strtoul(input + 1, NULL, 10);
+    return board_millivolts(unit->mcu->board, (line_t)(port * PORT_PINS + pin));
 }
 
 static uint32_t convert(const unit_t *unit, const settings_t *settings, unsigned channel)
@@ -203,9 +187,11 @@ static void update(unit_t *unit)
         const bool begins_again = it->rank == 0 && design_of(unit)->settings(unit).repeats;
         unit_set_alarm(unit, unit->mcu->now + (begins_again ? REPEATED_CONVERSION : CONVERSION));
     }
-    unit_interrupt(unit, 0,
-                   is_first_generation(unit) ? REG(F1_SR) & F1_EOC && REG(F1_CR1) & F1_EOCIE
-                                             : REG(ISR) & REG(IER));
+    if (is_first_generation(unit)) {
+        unit_interrupt(unit, 0, REG(F1_SR) & F1_EOC && REG(F1_CR1) & F1_EOCIE);
+    } else {
+        unit_interrupt(unit, 0, REG(ISR) & REG(IER));
+    }
 }
 
 static void ring(unit_t *unit)
@@ -224,8 +210,13 @@ static void ring(unit_t *unit)
     if (is_first_generation(unit)) {
         REG(F1_SR) |= F1_EOC | F1_JEOC;
     } else {
-        REG(ISR) |= it->rank ? EOSMP | EOC : EOSMP | EOC | EOS;
-        REG(CR) &= it->running ? UINT32_MAX : ~(uint32_t)ADSTART;
+        REG(ISR) |= EOSMP | EOC;
+        if (it->rank == 0) {
+            REG(ISR) |= EOS;
+        }
+        if (!it->running) {
+            REG(CR) &= ~(uint32_t)ADSTART;
+        }
     }
     update(unit);
     mcu_ask_dma(unit->mcu);
@@ -233,7 +224,6 @@ static void ring(unit_t *unit)
 
 /* ---- The registers ---- */
 
-/* On silicon, later conversions would have overwritten the result by now. */
 static uint32_t on_read(unit_t *unit, uint32_t offset)
 {
     adc_t *it = unit->state;
@@ -242,6 +232,7 @@ static uint32_t on_read(unit_t *unit, uint32_t offset)
         return REG(offset);
     }
     const settings_t settings = design->settings(unit);
+    /* On silicon, later conversions would have overwritten the result by now. */
     if (it->running && settings.repeats && settings.overwrites) {
         REG(offset) = convert(unit, &settings, it->channel);
     }
@@ -255,8 +246,8 @@ static uint32_t on_read(unit_t *unit, uint32_t offset)
 static void start(unit_t *unit)
 {
     adc_t *it = unit->state;
-    *it = (adc_t){
-        .running = true, .rank = design_of(unit)->settings(unit).part ? it->rank : 0, .channel = it->channel};
+    const unsigned rank = design_of(unit)->settings(unit).part ? it->rank : 0;
+    *it = (adc_t){.running = true, .rank = rank, .channel = it->channel};
 }
 
 static void write_f1_cr2(unit_t *unit, write_t write)
@@ -281,7 +272,9 @@ static void write_f1(unit_t *unit, write_t write)
     adc_t *it = unit->state;
     if (write.offset == F1_SR) {
         REG(F1_SR) &= write.old;
-        it->unread &= (REG(F1_SR) & F1_EOC) != 0;
+        if (!(REG(F1_SR) & F1_EOC)) {
+            it->unread = false;
+        }
     } else if (write.offset == F1_CR2) {
         write_f1_cr2(unit, write);
     }
@@ -299,9 +292,19 @@ static void write_f0_cr(unit_t *unit, write_t write)
     } else if (write.bits & ~write.old & ADSTART) {
         start(unit);
     }
-    REG(CR) = (write.bits & ~(ADCAL | COMMANDS)) | (is_enabled ? ADEN : 0U) | (it->running ? ADSTART : 0U);
-    REG(ISR) |= is_enabled && write.bits & ADEN ? ADRDY : 0U;
-    REG(ISR) |= write.bits & ADCAL && design_of(unit)->has_eocal ? EOCAL : 0U;
+    REG(CR) = write.bits & ~(ADCAL | COMMANDS);
+    if (is_enabled) {
+        REG(CR) |= ADEN;
+    }
+    if (it->running) {
+        REG(CR) |= ADSTART;
+    }
+    if (is_enabled && write.bits & ADEN) {
+        REG(ISR) |= ADRDY;
+    }
+    if (write.bits & ADCAL && design_of(unit)->has_eocal) {
+        REG(ISR) |= EOCAL;
+    }
 }
 
 static void write_f0(unit_t *unit, write_t write)
@@ -309,7 +312,9 @@ static void write_f0(unit_t *unit, write_t write)
     adc_t *it = unit->state;
     if (write.offset == ISR) {
         REG(ISR) = write.old & ~write.bits;
-        it->unread &= (REG(ISR) & EOC) != 0;
+        if (!(REG(ISR) & EOC)) {
+            it->unread = false;
+        }
     } else if (write.offset == CR) {
         write_f0_cr(unit, write);
     } else if (design_of(unit)->has_eocal && (write.offset == CHSELR || write.offset == CFGR)) {

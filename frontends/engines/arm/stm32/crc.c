@@ -1,4 +1,4 @@
-/* The CRC unit. The F1's and the F4's is the later one, with its settings fixed as they are at reset. */
+/* The CRC unit. That of the F1 and F4 works as the later one does with the settings that it has at reset. */
 #include "frontends/engines/arm/stm32/stm32.h"
 
 enum { DR = 0, CR = 8, INIT = 0x10, POL = 0x14 };
@@ -14,7 +14,7 @@ static unsigned width_of(const unit_t *unit)
     return widths[field(REG(CR), POLYSIZE, 2)];
 }
 
-/* Each group of so many bits is turned round. */
+/* Reverses the order of the bits within each group of `group` bits. */
 static uint32_t reversed(uint32_t value, unsigned bits, unsigned group)
 {
     uint32_t result = 0;
@@ -28,7 +28,7 @@ static void take_data(unit_t *unit, write_t write)
 {
     crc_t *it = unit->state;
     const unsigned bits = 8 * write.size;
-    const unsigned rev_in = field(REG(CR), REV_IN, 2);
+    const unsigned rev_in = field(REG(CR), REV_IN, 2); /* 1, 2 and 3 reverse bytes, halfwords and words */
     const uint32_t value = rev_in ? reversed(write.bits, bits, MIN(4U << rev_in, bits)) : write.bits;
     it->value = crc_shift(it->value, value, bits, REG(POL), width_of(unit));
 }
@@ -51,4 +51,9 @@ static void reset(unit_t *unit)
     REG(POL) = CRC32_POLYNOMIAL;
 }
 
-const unit_type_t crc_type = {"DR IDR CR", sizeof(crc_t), reset, .write = on_write};
+const unit_type_t crc_type = {
+    .names = "DR IDR CR",
+    .state_size = sizeof(crc_t),
+    .reset = reset,
+    .write = on_write,
+};

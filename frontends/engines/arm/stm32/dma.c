@@ -1,16 +1,21 @@
-/* DMA: the F4's streams, and the others' channels. One is served when the unit that its address names asks,
- * so a driver that has chosen the wrong channel for that unit works here, though it would not on silicon. */
+/* DMA: the F4's streams, and the others' channels. A channel is served when the unit at its peripheral
+ * address asks. So a driver that has chosen the wrong channel for that unit works here, though not on
+ * silicon. */
 #include "frontends/engines/arm/stm32/stm32.h"
 
 enum { CONTROL = 0, COUNT = 4, UNIT_ADDRESS = 8, MEMORY_ADDRESS = 12, CHANNELS = 8, ENABLE = 1 };
 
-/* Where things are: the registers by offset, and the rest by bit. */
 typedef struct {
+    /* In bytes: the offset of the first channel, the size of each, and the size of the status registers. */
     uint8_t first, stride, status_size;
+    /* The fields of a channel's control register, by their lowest bits. */
     uint8_t to_unit, between_memories, circular, unit_steps, memory_steps, unit_size, memory_size;
     uint8_t half_enable, complete_enable;
+    /* What each event sets among a channel's flags. Where there is a GLOBAL_FLAG, that is included. */
     uint8_t half_flags, complete_flags, error_flags;
 } layout_t;
+
+enum { GLOBAL_FLAG = 1 };
 
 /* clang-format off */
 static const layout_t channels = {
@@ -24,7 +29,7 @@ static const layout_t streams = {
 /* clang-format on */
 
 typedef struct {
-    uint32_t totals[CHANNELS];
+    uint32_t totals[CHANNELS]; /* the count that each channel was last given */
 } dma_t;
 
 static const layout_t *layout_of(const unit_t *unit)
@@ -37,45 +42,73 @@ static uint32_t *channel_registers(unit_t *unit, unsigned channel)
     return &REG(layout_of(unit)->first + channel * layout_of(unit)->stride);
 }
 
-static uint32_t *flags_of(unit_t *unit, unsigned channel, unsigned *shift)
+/* The status register that has a channel's flags. */
+static uint32_t *status_of(unit_t *unit, unsigned channel)
+{
+    return &unit->registers[layout_of(unit) == &streams ? channel / 4 : 0];
+}
+
+/* The lowest bit of its flags there. */
+static unsigned flags_shift(const unit_t *unit, unsigned channel)
 {
     static const uint8_t stream_shifts[] = {0, 6, 16, 22};
-    *shift = layout_of(unit) == &streams ? stream_shifts[channel % 4] : 4 * channel;
-    return &unit->registers[layout_of(unit) == &streams ? channel / 4 : 0];
+    return layout_of(unit) == &streams ? stream_shifts[channel % 4] : 4 * channel;
+}
+
+static void set_flags(unit_t *unit, unsigned channel, uint32_t flags)
+{
+    *status_of(unit, channel) |= flags << flags_shift(unit, channel);
 }
 
 static void update_interrupts(unit_t *unit)
 {
     const layout_t *layout = layout_of(unit);
-    for (unsigned channel = 0, shift = 0; channel < CHANNELS; channel++) {
+    for (unsigned channel = 0; channel < CHANNELS; channel++) {
         const uint32_t control = *channel_registers(unit, channel);
-        const uint32_t flags = *flags_of(unit, channel, &shift);
-        unit_interrupt(unit, channel,
-                       flags >> shift &
-                           ((control >> layout->half_enable & 1 ? layout->half_flags & ~1U : 0) |
-                            (control >> layout->complete_enable & 1 ? layout->complete_flags & ~1U : 0)));
+        const uint32_t flags = *status_of(unit, channel) >> flags_shift(unit, channel);
+        uint32_t enabled = 0;
+        if (field(control, layout->half_enable, 1)) {
+            enabled |= layout->half_flags;
+        }
+        if (field(control, layout->complete_enable, 1)) {
+            enabled |= layout->complete_flags;
+        }
+        unit_interrupt(unit, channel, flags & enabled & ~(uint32_t)GLOBAL_FLAG);
     }
+}
+
+/* In bytes, from the field of the control register that begins at that bit. */
+static unsigned word_size(uint32_t control, unsigned lowest)
+{
+    return 1U << MIN(field(control, lowest, 2), 2);
+}
+
+static uint32_t word_address(uint32_t first, bool steps, uint32_t done, unsigned size)
+{
+    const uint32_t address = steps ? first + done * size : first;
+    return address & ~(size - 1);
 }
 
 /* A stream's FIFO packs bytes into words, so that memory is read in the unit's size. */
 static void move_word(unit_t *unit, const uint32_t *it, uint32_t done)
 {
+    mcu_t *mcu = unit->mcu;
     const layout_t *layout = layout_of(unit);
-    const unsigned unit_size = 1U << MIN(field(*it, layout->unit_size, 2), 2);
-    const unsigned memory_size =
-        layout == &streams ? unit_size : 1U << MIN(field(*it, layout->memory_size, 2), 2);
-    const uint32_t there = it[UNIT_ADDRESS / 4] + (*it >> layout->unit_steps & 1 ? done * unit_size : 0);
-    const uint32_t here = it[MEMORY_ADDRESS / 4] + (*it >> layout->memory_steps & 1 ? done * memory_size : 0);
-    if (*it >> layout->to_unit & 1) {
-        mcu_store(unit->mcu, there & ~(unit_size - 1), unit_size,
-                  mcu_load(unit->mcu, here & ~(memory_size - 1), memory_size));
+    const uint32_t control = it[CONTROL / 4];
+    const unsigned unit_size = word_size(control, layout->unit_size);
+    const unsigned memory_size = layout == &streams ? unit_size : word_size(control, layout->memory_size);
+    const uint32_t in_unit =
+        word_address(it[UNIT_ADDRESS / 4], field(control, layout->unit_steps, 1), done, unit_size);
+    const uint32_t in_memory =
+        word_address(it[MEMORY_ADDRESS / 4], field(control, layout->memory_steps, 1), done, memory_size);
+    if (field(control, layout->to_unit, 1)) {
+        mcu_store(mcu, in_unit, unit_size, mcu_load(mcu, in_memory, memory_size));
     } else {
-        mcu_store(unit->mcu, here & ~(memory_size - 1), memory_size,
-                  mcu_load(unit->mcu, there & ~(unit_size - 1), unit_size));
+        mcu_store(mcu, in_memory, memory_size, mcu_load(mcu, in_unit, unit_size));
     }
 }
 
-/* A port asks for nothing, so a timer must be what paces it. */
+/* A port never asks for DMA itself, so a transfer to or from one must be paced by a timer. */
 static bool is_asked_by_a_timer(const mcu_t *mcu)
 {
     for (size_t i = 0; i < mcu->unit_count; i++) {
@@ -91,14 +124,32 @@ static bool is_asked_by_a_timer(const mcu_t *mcu)
 static bool is_asked(unit_t *unit, const uint32_t *it)
 {
     const layout_t *layout = layout_of(unit);
-    if (!(*it & ENABLE) || it[COUNT / 4] == 0 || *it >> layout->between_memories & 1) {
-        return *it & ENABLE && it[COUNT / 4];
+    const uint32_t control = it[CONTROL / 4];
+    if (!(control & ENABLE) || it[COUNT / 4] == 0) {
+        return false;
+    }
+    if (field(control, layout->between_memories, 1)) {
+        return true;
     }
     unit_t *other = unit_at(unit->mcu, it[UNIT_ADDRESS / 4]);
     if (!other->info.type || !other->info.type->requests) {
         return is_asked_by_a_timer(unit->mcu);
     }
-    return unit_is_clocked(other) && other->info.type->requests(other, *it >> layout->to_unit & 1);
+    return unit_is_clocked(other) && other->info.type->requests(other, field(control, layout->to_unit, 1));
+}
+
+/* A circular transfer begins again. Otherwise a stream disables itself, and a channel stays enabled. */
+static void finish_transfer(unit_t *unit, unsigned channel, uint32_t total)
+{
+    const layout_t *layout = layout_of(unit);
+    uint32_t *it = channel_registers(unit, channel);
+    const uint32_t control = it[CONTROL / 4];
+    set_flags(unit, channel, layout->complete_flags);
+    if (field(control, layout->circular, 1) && !field(control, layout->between_memories, 1)) {
+        it[COUNT / 4] = total;
+    } else if (layout == &streams) {
+        it[CONTROL / 4] &= ~(uint32_t)ENABLE;
+    }
 }
 
 static void serve_channel(unit_t *unit, unsigned channel)
@@ -106,20 +157,16 @@ static void serve_channel(unit_t *unit, unsigned channel)
     const layout_t *layout = layout_of(unit);
     const uint32_t total = ((const dma_t *)unit->state)->totals[channel];
     uint32_t *it = channel_registers(unit, channel);
-    unsigned shift = 0;
-    uint32_t *flags = flags_of(unit, channel, &shift);
     for (uint32_t left = total; left > 0 && is_asked(unit, it); left--) {
-        unit->mcu->now += *it >> layout->between_memories & 1 ? unit->mcu->period : 0; /* it takes the bus */
+        if (field(it[CONTROL / 4], layout->between_memories, 1)) {
+            unit->mcu->now += unit->mcu->period; /* it takes the bus from the processor */
+        }
         move_word(unit, it, total - it[COUNT / 4]);
         it[COUNT / 4] = (it[COUNT / 4] - 1) & UINT16_MAX;
-        *flags |= (it[COUNT / 4] == 0           ? layout->complete_flags
-                   : it[COUNT / 4] == total / 2 ? layout->half_flags
-                                                : 0U)
-                  << shift;
         if (it[COUNT / 4] == 0) {
-            const bool goes_round = *it >> layout->circular & 1 && !(*it >> layout->between_memories & 1);
-            it[COUNT / 4] = goes_round ? total : 0;
-            *it &= goes_round || layout == &channels ? UINT32_MAX : ~(uint32_t)ENABLE;
+            finish_transfer(unit, channel, total);
+        } else if (it[COUNT / 4] == total / 2) {
+            set_flags(unit, channel, layout->half_flags);
         }
     }
 }
@@ -134,12 +181,16 @@ static void serve(unit_t *unit)
     update_interrupts(unit);
 }
 
-/* A channel's first flag stands for the other three. */
+/* Clearing a channel's global flag clears its other three too. */
 static void clear_flags(unit_t *unit, write_t write)
 {
+    enum { EACH_GLOBAL_FLAG = 0x11111111, FOUR_FLAGS = 0xF };
     const layout_t *layout = layout_of(unit);
-    REG(write.offset - layout->status_size) &=
-        ~(write.bits | (layout == &channels ? (write.bits & 0x11111111) * 15 : 0));
+    uint32_t cleared = write.bits;
+    if (layout == &channels) {
+        cleared |= (write.bits & EACH_GLOBAL_FLAG) * FOUR_FLAGS;
+    }
+    REG(write.offset - layout->status_size) &= ~cleared;
     REG(write.offset) = 0;
 }
 
@@ -147,7 +198,8 @@ static void clear_flags(unit_t *unit, write_t write)
 static void write_count(unit_t *unit, unsigned channel, write_t write)
 {
     if (!(*channel_registers(unit, channel) & ENABLE)) {
-        ((dma_t *)unit->state)->totals[channel] = REG(write.offset) &= UINT16_MAX;
+        REG(write.offset) &= UINT16_MAX;
+        ((dma_t *)unit->state)->totals[channel] = REG(write.offset);
         return;
     }
     REG(write.offset) = write.old;
@@ -164,11 +216,9 @@ static void refuse_ccm(unit_t *unit, unsigned channel)
 {
     const memory_info_t *ccm = &unit->mcu->family->memories[MEMORY_MORE_RAM];
     uint32_t *it = channel_registers(unit, channel);
-    unsigned shift = 0;
-    uint32_t *flags = flags_of(unit, channel, &shift);
     if (stm32_of(unit->mcu)->has_ccm && it[MEMORY_ADDRESS / 4] - ccm->base < ccm->size) {
-        *flags |= (uint32_t)layout_of(unit)->error_flags << shift;
-        *it &= ~(uint32_t)ENABLE;
+        set_flags(unit, channel, layout_of(unit)->error_flags);
+        it[CONTROL / 4] &= ~(uint32_t)ENABLE;
         board_failed(unit->mcu->board, unit->mcu->now,
                      "%s is given the address %08X, in CCM RAM, which DMA cannot reach\nput the buffer in "
                      "ordinary RAM",
@@ -197,7 +247,9 @@ static void on_write(unit_t *unit, write_t write)
         write_count(unit, channel, write);
     } else if (channel < CHANNELS && which == CONTROL && write.bits & ~write.old & ENABLE) {
         uint32_t *count = &REG(write.offset + COUNT);
-        *count = *count == 0 && layout == &streams ? ((const dma_t *)unit->state)->totals[channel] : *count;
+        if (*count == 0 && layout == &streams) { /* a stream that has finished reloads its last count */
+            *count = ((const dma_t *)unit->state)->totals[channel];
+        }
         unit->site = mcu_site(unit->mcu);
         refuse_ccm(unit, channel);
         note_double_buffer(unit, write);

@@ -4,8 +4,8 @@
 typedef struct {
     uint8_t imr, rtsr, ftsr, swier;
     uint8_t rising_pr, falling_pr; /* one register, in the older designs */
-    uint8_t own_exticr;            /* 0 where SYSCFG chooses the ports */
-    uint16_t groups[UNIT_IRQS];    /* the pins that share each interrupt */
+    uint8_t own_exticr;            /* the offset of its own EXTICR; 0 where SYSCFG chooses the ports */
+    uint16_t groups[UNIT_IRQS];    /* for each interrupt, a mask of the pins that share it */
 } layout_t;
 
 #define F1_REGISTERS .imr = 0, .rtsr = 8, .ftsr = 0xC, .swier = 0x10, .rising_pr = 0x14, .falling_pr = 0x14
@@ -72,7 +72,7 @@ void exti_input_changed(void *context, line_t line)
     }
 }
 
-/* A pin that would interrupt is as good as polled, when the board looks for what firmware waits on. */
+/* Firmware may be waiting for a pin that would interrupt, so the board is told of it as of a polled one. */
 static void watch_pins(unit_t *unit)
 {
     for (unsigned pin = 0; pin < PORT_PINS; pin++) {

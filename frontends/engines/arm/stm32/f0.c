@@ -10,6 +10,7 @@ static double i2c_clock(const unit_t *rcc, const unit_t *i2c)
 }
 
 /* clang-format off */
+/* tables.h says what the columns and the short forms mean. */
 static const unit_info_t units[] = {
     RCC(0x40021000, rcc_f1_type, BDCR, CSR),
     PORTS(gpio_type, 0x48000000, AHBENR, 17), {"SYSCFG", 0x40010000, NULL, GATE(APB2ENR, 0)}, M0_EXTI(0x40010400, exti_f0_type),
@@ -37,13 +38,15 @@ static const stm32_t properties = {
     .rcc = {
         .cfgr = CFGR, .sws = 2, .hpre = 4, .ppre1 = 8, .ppre2 = 8, .gate_to_reset = 0xC, .bdcr = BDCR, .bdrst = 16, .csr = CSR, .rmvf = 24,
         .sysclk = rcc_sysclk_f0, .i2c_clock = i2c_clock,
-        .resets = {{AHBENR, 0x14}, {CSR, 0x0C000000}, {CR, 0x83}},
+        .resets = {{AHBENR, 0x14}, {CSR, 0x0C000000}, {CR, 0x83}}, /* register, value */
+        /* For each: its register, the bit that turns it on, and the bit that says it is ready. */
         .oscillators = {{CR, 0, 1}, {CR, 16, 17}, {CR, 24, 25}, {BDCR, 0, 1}, {CSR, 0, 1}, {CR2, 0, 1}, {CR2, 16, 17}},
     },
     .moder_resets = {0x28000000},
     .hertz_per_wait_state = 24e6, .most_wait_states = 1, .small_pages_ram = 8 << 10, .lsi_hertz = 40e3,
     .calibration = {.vrefint_cal = 0x1FFFF7BA, .ts_cal1 = 0x1FFFF7B8, .ts_cal2 = 0x1FFFF7C2, .supply_mv = 3300, .hot_celsius = 110,
                     .sensor_mv = 1430, .sensor_mv_per_degree = -4.3},
+    /* For each: how its name begins, and its RAM in KB. */
     .members = {{"stm32f030f4", 4}, {"stm32f030k6", 4}, {"stm32f030c8", 8}, {"stm32f042", 6}},
 };
 /* clang-format on */

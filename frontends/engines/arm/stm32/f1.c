@@ -3,7 +3,7 @@
 
 enum { CR = 0, CFGR = 4, AHBENR = 0x14, APB2ENR = 0x18, APB1ENR = 0x1C, BDCR = 0x20, CSR = 0x24 };
 
-/* It is the F0's, but that one bit chooses the PLL's source. */
+/* The clock tree is the F0's, except that only one bit chooses the PLL's source. */
 static double sysclk(const unit_t *rcc, uint32_t cfgr)
 {
     enum { LOW_PLLSRC = 1 << 15 };
@@ -11,6 +11,7 @@ static double sysclk(const unit_t *rcc, uint32_t cfgr)
 }
 
 /* clang-format off */
+/* tables.h says what the columns and the short forms mean. */
 static const unit_info_t units[] = {
     RCC(0x40021000, rcc_f1_type, BDCR, CSR),
     PORTS(gpio_f1_type, 0x40010800, APB2ENR, 2), {"AFIO", 0x40010000, &afio_type, GATE(APB2ENR, 0)}, EXTI(0x40010400),
@@ -44,11 +45,13 @@ static const stm32_t properties = {
     .rcc = {
         .cfgr = CFGR, .sws = 2, .hpre = 4, .ppre1 = 8, .ppre2 = 11, .gate_to_reset = 0xC, .bdcr = BDCR, .bdrst = 16, .csr = CSR, .rmvf = 24,
         .sysclk = sysclk,
-        .resets = {{AHBENR, 0x14}, {CSR, 0x0C000000}, {CR, 0x83}},
+        .resets = {{AHBENR, 0x14}, {CSR, 0x0C000000}, {CR, 0x83}}, /* register, value */
+        /* For each: its register, the bit that turns it on, and the bit that says it is ready. */
         .oscillators = {{CR, 0, 1}, {CR, 16, 17}, {CR, 24, 25}, {BDCR, 0, 1}, {CSR, 0, 1}, {CR, 26, 27}, {CR, 28, 29}},
     },
     .hertz_per_wait_state = 24e6, .most_wait_states = 2, .small_pages_ram = 20 << 10, .lsi_hertz = 40e3,
     .calibration = {.sensor_mv = 1430, .sensor_mv_per_degree = -4.3},
+    /* For each: how its name begins, and its RAM in KB. */
     .members = {{"stm32f103c6", 10}, {"stm32f103c8", 20}, {"stm32f103cb", 20}, {"stm32f103rb", 20}, {"stm32f103rc", 48}},
 };
 /* clang-format on */

@@ -4,6 +4,7 @@
 enum { CR = 0, CFGR = 4, AHBENR = 0x14, APB2ENR = 0x18, APB1ENR = 0x1C, BDCR = 0x20, CSR = 0x24 };
 
 /* clang-format off */
+/* tables.h says what the columns and the short forms mean. */
 static const unit_info_t units[] = {
     RCC(0x40021000, rcc_f1_type, BDCR, CSR),
     PORTS(gpio_type, 0x48000000, AHBENR, 17), {"GPIOH", 0x48001C00, &gpio_type, GATE(AHBENR, 16)},
@@ -42,13 +43,15 @@ static const stm32_t properties = {
     .rcc = {
         .cfgr = CFGR, .sws = 2, .hpre = 4, .ppre1 = 8, .ppre2 = 11, .gate_to_reset = 0xC, .bdcr = BDCR, .bdrst = 16, .csr = CSR, .rmvf = 24,
         .sysclk = rcc_sysclk_f0, .i2c_clock = rcc_i2c_clock_f3,
-        .resets = {{AHBENR, 0x14}, {CSR, 0x0C000000}, {CR, 0x83}},
+        .resets = {{AHBENR, 0x14}, {CSR, 0x0C000000}, {CR, 0x83}}, /* register, value */
+        /* For each: its register, the bit that turns it on, and the bit that says it is ready. */
         .oscillators = {{CR, 0, 1}, {CR, 16, 17}, {CR, 24, 25}, {BDCR, 0, 1}, {CSR, 0, 1}},
     },
     .moder_resets = {0xA8000000, 0x280},
     .hertz_per_wait_state = 24e6, .most_wait_states = 2, .has_ccm = true, .lsi_hertz = 40e3,
     .calibration = {.vrefint_cal = 0x1FFFF7BA, .ts_cal1 = 0x1FFFF7B8, .ts_cal2 = 0x1FFFF7C2, .supply_mv = 3300, .hot_celsius = 110,
                     .sensor_mv = 1430, .sensor_mv_per_degree = -4.3},
+    /* For each: how its name begins, and its RAM in KB. */
     .members = {{"stm32f303k8", 12}, {"stm32f303cc", 40}, {"stm32f303vc", 40}, {"stm32f303re", 64}},
 };
 /* clang-format on */

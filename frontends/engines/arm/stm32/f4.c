@@ -12,8 +12,9 @@ enum {
     CSR = 0x74
 };
 
-/* Where PLLM is 12 or more, the crystal is taken to be a Black Pill's 25 MHz, or else what gives the PLL 1
- * MHz. */
+/* Unless the user has named the crystal, a PLLM of 12 or more suggests one faster than 8 MHz. It is taken to
+ * be a Black Pill's 25 MHz. If that would overclock the chip, it is whatever gives the PLL an input of 1 MHz.
+ */
 static double crystal_for(const unit_t *rcc, double pllm, double gain)
 {
     if (rcc->mcu->crystal > 0 || pllm < 12) {
@@ -25,15 +26,17 @@ static double crystal_for(const unit_t *rcc, double pllm, double gain)
 static double sysclk(const unit_t *unit, uint32_t cfgr)
 {
     enum { PLLSRC_HSE = 1 << 22 };
+    enum { PLLM = 0, PLLN = 6, PLLP = 16 }; /* the lowest bits of fields */
     const uint32_t pll = REG(PLLCFGR);
-    const double pllm = MAX(field(pll, 0, 6), 1);
-    const double gain = field(pll, 6, 9) / pllm / (2 * field(pll, 16, 2) + 2);
+    const double pllm = MAX(field(pll, PLLM, 6), 1);
+    const double gain = field(pll, PLLN, 9) / pllm / (2 * field(pll, PLLP, 2) + 2);
     const double from_pll = gain * (pll & PLLSRC_HSE ? crystal_for(unit, pllm, gain) : 16e6);
     const double sources[] = {16e6, rcc_hse(unit), from_pll, from_pll};
     return sources[cfgr % 4];
 }
 
 /* clang-format off */
+/* tables.h says what the columns and the short forms mean. */
 static const unit_info_t units[] = {
     RCC(0x40023800, rcc_f4_type, BDCR, CSR),
     PORTS(gpio_type, 0x40020000, AHB1ENR, 0), PORT_AT("GPIOH", 7, gpio_type, 0x40020000, AHB1ENR, 0), PORT_AT("GPIOI", 8, gpio_type, 0x40020000, AHB1ENR, 0),
@@ -62,7 +65,7 @@ static const unit_info_t units[] = {
     ADC(1, 0x40012000, adc_f4_type, GATE(APB2ENR, 8), 18, USUAL_INPUTS " TS VR TS"),
     ADC(2, 0x40012100, adc_f4_type, GATE(APB2ENR, 9), 18, USUAL_INPUTS),
     ADC(3, 0x40012200, adc_f4_type, GATE(APB2ENR, 10), 18, "A0 A1 A2 A3 F6 F7 F8 F9 F10 F3 C0 C1 C2 C3 F4 F5"), ADC_COMMON(0x40012300),
-    RTC(rtc_f4_type, 41, 3), IWDG, CRC(GATE(AHB1ENR, 12)), RNG, {"PWR", 0x40007000, .fixed = {{4, 0x34208}}},
+    RTC(rtc_f4_type, 41, 3), IWDG, CRC(GATE(AHB1ENR, 12)), RNG, {"PWR", 0x40007000, .fixed = {{.offset = 4, .ones = 0x34208}}},
     {"FLASH", 0x40023C00, &flash_f4_type},
     USB_OTG, CAN, WWDG, DAC, FSMC, LEFT_OUT("SDIO", 0x40012C00), LEFT_OUT("FMPI2C1", 0x40006000), LEFT_OUT("LPTIM1", 0x40002400),
     {NULL},
@@ -73,13 +76,15 @@ static const stm32_t properties = {
     .rcc = {
         .cfgr = CFGR, .sws = 2, .hpre = 4, .ppre1 = 10, .ppre2 = 13, .gate_to_reset = 0x20, .bdcr = BDCR, .bdrst = 16, .csr = CSR, .rmvf = 24,
         .sysclk = sysclk,
-        .resets = {{PLLCFGR, 0x24003010}, {CSR, 0x0E000000}, {CR, 0x83}},
+        .resets = {{PLLCFGR, 0x24003010}, {CSR, 0x0E000000}, {CR, 0x83}}, /* register, value */
+        /* For each: its register, the bit that turns it on, and the bit that says it is ready. */
         .oscillators = {{CR, 0, 1}, {CR, 16, 17}, {CR, 24, 25}, {CR, 26, 27}, {CR, 28, 29}, {BDCR, 0, 1}, {CSR, 0, 1}},
     },
     .moder_resets = {0xA8000000, 0x280},
     .hertz_per_wait_state = 32e6, .most_wait_states = 5, .has_flash_cache = true, .has_ccm = true, .lsi_hertz = 32e3,
     .calibration = {.vrefint_cal = 0x1FFF7A2A, .ts_cal1 = 0x1FFF7A2C, .ts_cal2 = 0x1FFF7A2E, .supply_mv = 3300, .hot_celsius = 110,
                     .sensor_mv = 760, .sensor_mv_per_degree = 2.5},
+    /* For each: how its name begins, and its RAM in KB. */
     .members = {{"stm32f401cc", 64}, {"stm32f401", 96}, {"stm32f411", 128}, {"stm32f407", 128}, {"stm32f446", 128}},
 };
 /* clang-format on */

@@ -7,15 +7,19 @@
 
 enum { PG = 1, PER = 2, MER = 4, EOP = 1, KB = 1024 };
 
+#define KEY1 0x45670123U
+#define KEY2 0xCDEF89ABU
+
 typedef struct {
     uint32_t offset, size;
     ps_t time;
 } erasure_t;
 
 typedef struct {
-    uint8_t keyr, sr, cr;
-    uint32_t lock, start, done;
-    uint32_t not_erased, not_enabled; /* its error flags; 0 where that is no error */
+    uint8_t keyr, sr, cr;             /* offsets */
+    uint32_t lock, start;             /* bits of CR */
+    uint32_t done;                    /* the bit of SR that is set after every operation; or 0 */
+    uint32_t not_erased, not_enabled; /* its error flags in SR; 0 where that is no error */
     erasure_t (*page)(const unit_t *unit, uint32_t cr);
     unsigned width; /* bytes that are programmed at once */
     ps_t program_time;
@@ -27,8 +31,9 @@ typedef struct {
 
 /* ---- Pages ---- */
 
-/* The chip's size is not in its program. Larger F0s and F1s have pages of 2 KB, and they are told by having
- * more than 128 KB of flash, or by a stack above the RAM of the smaller ones. */
+/* The program does not say how large the chip is, and larger F0s and F1s have pages of 2 KB. The chip is
+ * taken to be a large one if the page is past 128 KB, or if the stack is above the RAM of the smaller ones.
+ */
 static erasure_t page_f1(const unit_t *unit, uint32_t cr)
 {
     enum { AR = 0x14 };
@@ -44,22 +49,26 @@ static erasure_t page_f1(const unit_t *unit, uint32_t cr)
 /* Each bank has four sectors of 16 KB, one of 64 KB, and then sectors of 128 KB. */
 static erasure_t page_f4(const unit_t *unit, uint32_t cr)
 {
-    const uint32_t bank = field(cr, 7, 1) * KB * KB;
-    const uint32_t sector = field(cr, 3, 4);
+    enum { SNB = 3, SECOND_BANK = 7 };
+    const uint32_t bank = field(cr, SECOND_BANK, 1) * KB * KB;
+    const uint32_t sector = field(cr, SNB, 4);
     (void)unit;
     if (sector < 4) {
         return (erasure_t){bank + sector * 16 * KB, 16 * KB, 250 * MILLISECOND};
     }
-    return sector == 4 ? (erasure_t){bank + 64 * KB, 64 * KB, 550 * MILLISECOND}
-                       : (erasure_t){bank + (sector - 4) * 128 * KB, 128 * KB, SECOND};
+    if (sector == 4) {
+        return (erasure_t){bank + 64 * KB, 64 * KB, 550 * MILLISECOND};
+    }
+    return (erasure_t){bank + (sector - 4) * 128 * KB, 128 * KB, SECOND};
 }
 
 /* The chip is taken to be its family's largest with pages of 2 KB. */
 static erasure_t page_l4(const unit_t *unit, uint32_t cr)
 {
+    enum { PNB = 3 };
     const stm32_t *family = stm32_of(unit->mcu);
     const uint32_t bank = field(cr, family->bank_bit, 1) * family->bank_size;
-    return (erasure_t){bank + field(cr, 3, 8) * 2 * KB, 2 * KB, 22 * MILLISECOND};
+    return (erasure_t){bank + field(cr, PNB, 8) * 2 * KB, 2 * KB, 22 * MILLISECOND};
 }
 
 /* clang-format off */
@@ -101,7 +110,11 @@ static bool unlocks(unit_t *unit, write_t write, uint32_t first, uint32_t second
 static void finish(unit_t *unit, const design_t *design)
 {
     enum { EOPIE = 1 << 24 };
-    REG(design->sr) |= design->done ? design->done : REG(design->cr) & EOPIE ? EOP : 0;
+    if (design->done) {
+        REG(design->sr) |= design->done;
+    } else if (REG(design->cr) & EOPIE) {
+        REG(design->sr) |= EOP;
+    }
 }
 
 static void write_control(unit_t *unit, const design_t *design, uint32_t old)
@@ -117,8 +130,10 @@ static void write_control(unit_t *unit, const design_t *design, uint32_t old)
 static void on_write(unit_t *unit, write_t write)
 {
     const design_t *design = design_of(unit);
-    if (write.offset == design->keyr && unlocks(unit, write, 0x45670123, 0xCDEF89AB)) {
-        REG(design->cr) &= ~design->lock;
+    if (write.offset == design->keyr) {
+        if (unlocks(unit, write, KEY1, KEY2)) {
+            REG(design->cr) &= ~design->lock;
+        }
     } else if (write.offset == design->sr) {
         REG(design->sr) = write.old & ~write.bits;
     } else if (write.offset == design->cr) {
@@ -145,18 +160,34 @@ void flash_store(mcu_t *mcu, uint32_t address, unsigned size, uint32_t value)
     } else if (design->not_erased && old != erased && (value & erased) != 0) {
         REG(design->sr) |= design->not_erased;
     } else {
-        memcpy(mcu_memory(mcu, address, size), &(uint32_t){old & value}, size);
+        const uint32_t programmed = old & value;
+        memcpy(mcu_memory(mcu, address, size), &programmed, size);
         mcu_stall(mcu, design->program_time * (ps_t)MAX(size / design->width, 1));
         finish(unit, design);
     }
 }
 
-const unit_type_t flash_f1_type = {"ACR KEYR OPTKEYR SR CR", sizeof(flash_t), reset, .write = on_write,
-                                   .design = &f1};
-const unit_type_t flash_f4_type = {"ACR KEYR OPTKEYR SR CR", sizeof(flash_t), reset, .write = on_write,
-                                   .design = &f4};
-const unit_type_t flash_l4_type = {"ACR - KEYR OPTKEYR SR CR", sizeof(flash_t), reset, .write = on_write,
-                                   .design = &l4};
+const unit_type_t flash_f1_type = {
+    .names = "ACR KEYR OPTKEYR SR CR",
+    .state_size = sizeof(flash_t),
+    .reset = reset,
+    .write = on_write,
+    .design = &f1,
+};
+const unit_type_t flash_f4_type = {
+    .names = "ACR KEYR OPTKEYR SR CR",
+    .state_size = sizeof(flash_t),
+    .reset = reset,
+    .write = on_write,
+    .design = &f4,
+};
+const unit_type_t flash_l4_type = {
+    .names = "ACR - KEYR OPTKEYR SR CR",
+    .state_size = sizeof(flash_t),
+    .reset = reset,
+    .write = on_write,
+    .design = &l4,
+};
 
 /* ---- The L0, which also has an EEPROM, and erases to zeros ---- */
 
@@ -164,19 +195,28 @@ enum { PECR = 4, PEKEYR = 0xC, PRGKEYR = 0x10, L0_SR = 0x18 };
 enum { PELOCK = 1, PRGLOCK = 2, OPTLOCK = 4, ERASE = 1 << 9, HALF_PAGE = 1 << 10 };
 enum { L0_EOP = 2, ENDHV = 4, READY = 8, WRPERR = 1 << 8, L0_PAGE = 128, L0_EEPROM = 0x80000 };
 #define L0_TIME (3200 * MICROSECOND)
+#define PEKEY1 0x89ABCDEFU
+#define PEKEY2 0x02030405U
+#define PRGKEY1 0x8C9DAEBFU
+#define PRGKEY2 0x13141516U
 
 static void write_l0(unit_t *unit, write_t write)
 {
-    if (write.offset == PEKEYR && unlocks(unit, write, 0x89ABCDEF, 0x02030405)) {
-        REG(PECR) &= ~(uint32_t)PELOCK;
-    } else if (write.offset == PRGKEYR && unlocks(unit, write, 0x8C9DAEBF, 0x13141516) &&
-               !(REG(PECR) & PELOCK)) {
-        REG(PECR) &= ~(uint32_t)PRGLOCK;
+    if (write.offset == PEKEYR) {
+        if (unlocks(unit, write, PEKEY1, PEKEY2)) {
+            REG(PECR) &= ~(uint32_t)PELOCK;
+        }
+    } else if (write.offset == PRGKEYR) {
+        if (unlocks(unit, write, PRGKEY1, PRGKEY2) && !(REG(PECR) & PELOCK)) {
+            REG(PECR) &= ~(uint32_t)PRGLOCK;
+        }
     } else if (write.offset == L0_SR) {
         REG(L0_SR) = (write.old & ~write.bits) | ENDHV | READY;
     } else if (write.offset == PECR) {
-        REG(PECR) |= write.old & (PELOCK | PRGLOCK | OPTLOCK);
-        REG(PECR) = REG(PECR) & PELOCK ? PELOCK | PRGLOCK | OPTLOCK : REG(PECR);
+        REG(PECR) |= write.old & (PELOCK | PRGLOCK | OPTLOCK); /* only the keys can clear these */
+        if (REG(PECR) & PELOCK) {
+            REG(PECR) = PELOCK | PRGLOCK | OPTLOCK;
+        }
     }
 }
 
@@ -201,12 +241,16 @@ void flash_store_l0(mcu_t *mcu, uint32_t address, unsigned size, uint32_t value)
         const uint32_t length = in_eeprom ? 4 : L0_PAGE;
         erase(unit, (erasure_t){offset & ~(length - 1), length, L0_TIME});
     } else {
-        memcpy(mcu_memory(mcu, address, size),
-               &(uint32_t){in_eeprom ? value : value | mcu_load(mcu, address, size)}, size);
+        const uint32_t programmed = in_eeprom ? value : value | mcu_load(mcu, address, size);
+        memcpy(mcu_memory(mcu, address, size), &programmed, size);
         mcu_stall(mcu, REG(PECR) & HALF_PAGE ? L0_TIME / 16 : L0_TIME);
     }
     REG(L0_SR) |= L0_EOP;
 }
 
-const unit_type_t flash_l0_type = {"ACR PECR PDKEYR PEKEYR PRGKEYR OPTKEYR SR", sizeof(flash_t), reset_l0,
-                                   .write = write_l0};
+const unit_type_t flash_l0_type = {
+    .names = "ACR PECR PDKEYR PEKEYR PRGKEYR OPTKEYR SR",
+    .state_size = sizeof(flash_t),
+    .reset = reset_l0,
+    .write = write_l0,
+};

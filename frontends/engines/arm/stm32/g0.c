@@ -17,20 +17,24 @@ enum {
 static double sysclk(const unit_t *unit, uint32_t cfgr)
 {
     enum { PLLSRC_HSE = 3 };
+    enum { HSIDIV = 11, PLLM = 4, PLLN = 8, PLLR = 29 }; /* the lowest bits of fields */
     const uint32_t pll = REG(PLLCFGR);
-    const double gain = (double)field(pll, 8, 7) / (field(pll, 4, 3) + 1) / (field(pll, 29, 3) + 1);
+    const double gain = (double)field(pll, PLLN, 7) / (field(pll, PLLM, 3) + 1) / (field(pll, PLLR, 3) + 1);
     const double from_pll = gain * (pll % 4 == PLLSRC_HSE ? rcc_hse(unit) : 16e6);
-    const double sources[8] = {16e6 / (1 << field(REG(CR), 11, 3)), rcc_hse(unit), from_pll, 32e3, 32768};
+    const double from_hsi = 16e6 / (1 << field(REG(CR), HSIDIV, 3));
+    const double sources[8] = {from_hsi, rcc_hse(unit), from_pll, 32e3, 32768};
     return sources[cfgr % 8];
 }
 
-/* On all members only I2C1 has a choice. */
+/* I2C1 is the only one that has a choice on all members. */
 static double i2c_clock(const unit_t *unit, const unit_t *i2c)
 {
-    return rcc_i2c_choice(unit, i2c, i2c_index(i2c) == 0 ? field(REG(CCIPR), 12, 2) : 0);
+    enum { I2C1SEL = 12 };
+    return rcc_i2c_choice(unit, i2c, i2c_index(i2c) == 0 ? field(REG(CCIPR), I2C1SEL, 2) : 0);
 }
 
 /* clang-format off */
+/* tables.h says what the columns and the short forms mean. */
 static const unit_info_t units[] = {
     RCC(0x40021000, rcc_g0_type, BDCR, CSR),
     PORTS(gpio_type, 0x50000000, IOPENR, 0), {"SYSCFG", 0x40010000, NULL, GATE(APBENR2, 0)}, M0_EXTI(0x40021800, exti_g0_type),
@@ -51,7 +55,7 @@ static const unit_info_t units[] = {
     {"LPUART1", 0x40008000, &lpuart_type, GATE(APBENR1, 20), {29}},
     ADC(1, 0x40012400, adc_g0_type, GATE(APBENR2, 20), 12, "A0 A1 A2 A3 A4 A5 A6 A7 B0 B1 B2 B7 TS VR -- A11 A12 A13 A14"), ADC_COMMON(0x40012700),
     RTC(rtc_g0_type, 2, 2), BACKUP("TAMP", 0x4000B000), IWDG, CRC(GATE(AHBENR, 12)), {"DBG", 0x40015800},
-    {"PWR", 0x40007000, .fixed = {{0x14, 1 << 7}}}, /* SR2 has FLASH_RDY set */
+    {"PWR", 0x40007000, .fixed = {{.offset = 0x14, .ones = 1 << 7}}}, /* SR2 has FLASH_RDY set */
     {"FLASH", 0x40022000, &flash_l4_type},
     LEFT_OUT("USB", 0x40005C00), WWDG, DAC, LPTIM1, LEFT_OUT("LPTIM2", 0x40009400), LEFT_OUT("FDCAN", 0x40006400), LEFT_OUT("UCPD", 0x4000A000),
     {NULL},
@@ -62,7 +66,8 @@ static const stm32_t properties = {
     .rcc = {
         .cfgr = CFGR, .sws = 3, .hpre = 8, .ppre1 = 12, .ppre2 = 12, .gate_to_reset = 0x10, .bdcr = BDCR, .bdrst = 16, .csr = CSR, .rmvf = 23,
         .sysclk = sysclk, .i2c_clock = i2c_clock,
-        .resets = {{PLLCFGR, 0x1000}, {CSR, 0x0C000000}, {CR, 0x500}},
+        .resets = {{PLLCFGR, 0x1000}, {CSR, 0x0C000000}, {CR, 0x500}}, /* register, value */
+        /* For each: its register, the bit that turns it on, and the bit that says it is ready. */
         .oscillators = {{CR, 8, 10}, {CR, 16, 17}, {CR, 22, 23}, {CR, 24, 25}, {BDCR, 0, 1}, {CSR, 0, 1}},
     },
     .moder_resets = {0xEBFFFFFF, UINT32_MAX, UINT32_MAX},
@@ -70,6 +75,7 @@ static const stm32_t properties = {
     .flash_size_at = 0x1FFF75E0, .flash_kb = 128, .bank_size = 256 << 10, .bank_bit = 13,
     .calibration = {.vrefint_cal = 0x1FFF75AA, .ts_cal1 = 0x1FFF75A8, .ts_cal2 = 0x1FFF75CA, .supply_mv = 3000, .hot_celsius = 130,
                     .sensor_mv = 747.5, .sensor_mv_per_degree = 2.5},
+    /* For each: how its name begins, and its RAM in KB. */
     .members = {{"stm32g03", 8}, {"stm32g07", 36}, {"stm32g0b", 144}},
 };
 /* clang-format on */

@@ -4,7 +4,6 @@
 enum {
     CR = 0,
     CFGR = 8,
-    PLLCFGR = 0xC,
     AHB1ENR = 0x48,
     AHB2ENR = 0x4C,
     APB1ENR = 0x58,
@@ -16,6 +15,7 @@ enum {
 };
 
 /* clang-format off */
+/* tables.h says what the columns and the short forms mean. */
 static const unit_info_t units[] = {
     RCC(0x40021000, rcc_l4_type, BDCR, CSR),
     PORTS(gpio_type, 0x48000000, AHB2ENR, 0), {"SYSCFG", 0x40010000, NULL, GATE(APB2ENR, 0)}, EXTI(0x40010400),
@@ -45,9 +45,9 @@ static const unit_info_t units[] = {
     ADC(5, 0x50000600, adc_g4_type, GATE(AHB2ENR, 14), 62, "-- A8 A9 -- TS -- E8 D10 D11 D12 D13 D14 D8 D9 E10 E11 E12 -- VR"),
     ADC_COMMON(0x50000300), ADC_COMMON(0x50000700),
     RTC(rtc_g0_type, 41, 3), BACKUP("TAMP", 0x40002400), IWDG, CRC(GATE(AHB1ENR, 12)), RNG, {"PWR", 0x40007000},
-    {"FLASH", 0x40022000, &flash_l4_type, .fixed = {{0x20, 1 << 22}}}, /* OPTR has DBANK set */
+    {"FLASH", 0x40022000, &flash_l4_type, .fixed = {{.offset = 0x20, .ones = 1 << 22}}}, /* OPTR has DBANK set */
     USB, WWDG, LPTIM1, LEFT_OUT("FDCAN", 0x40006400), LEFT_OUT("DAC", 0x50000800),
-    {"HRTIM", 0x40016800, .fixed = {{0x388, 1 << 16}}, .unmodelled = "HRTIM"}, /* its DLL is ready at once */
+    {"HRTIM", 0x40016800, .fixed = {{.offset = 0x388, .ones = 1 << 16}}, .unmodelled = "HRTIM"}, /* its DLL is ready at once */
     LEFT_OUT("CORDIC", 0x40020C00), LEFT_OUT("FMAC", 0x40021400), LEFT_OUT("UCPD", 0x4000A000),
     {NULL},
 };
@@ -57,7 +57,8 @@ static const stm32_t properties = {
     .rcc = {
         .cfgr = CFGR, .sws = 2, .hpre = 4, .ppre1 = 8, .ppre2 = 11, .gate_to_reset = 0x20, .bdcr = BDCR, .bdrst = 16, .csr = CSR, .rmvf = 23,
         .sysclk = rcc_sysclk_l4, .i2c_clock = rcc_i2c_clock_l4,
-        .resets = {{CFGR, 5}, {CSR, 0x0C000000}, {CR, 0x500}},
+        .resets = {{CFGR, 5}, {CSR, 0x0C000000}, {CR, 0x500}}, /* register, value */
+        /* For each: its register, the bit that turns it on, and the bit that says it is ready. */
         .oscillators = {{CR, 8, 10}, {CR, 16, 17}, {CR, 24, 25}, {BDCR, 0, 1}, {CSR, 0, 1}, {CRRCR, 0, 1}},
     },
     .moder_resets = {0xABFFFFFF, 0xFFFFFEBF, UINT32_MAX},
@@ -65,6 +66,7 @@ static const stm32_t properties = {
     .flash_size_at = 0x1FFF75E0, .flash_kb = 512, .bank_size = 256 << 10, .bank_bit = 11,
     .calibration = {.vrefint_cal = 0x1FFF75AA, .ts_cal1 = 0x1FFF75A8, .ts_cal2 = 0x1FFF75CA, .supply_mv = 3000, .hot_celsius = 130,
                     .sensor_mv = 747.5, .sensor_mv_per_degree = 2.5},
+    /* For each: how its name begins, and its RAM in KB. */
     .members = {{"stm32g431", 32}, {"stm32g47", 128}, {"stm32g491", 112}},
 };
 /* clang-format on */

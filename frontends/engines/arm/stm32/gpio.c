@@ -6,7 +6,11 @@
 
 enum { CRL = 0, CRH = 4, F1_IDR = 8, F1_ODR = 12, F1_BSRR = 16, F1_BRR = 20 };
 enum { MODER = 0, OTYPER = 4, PUPDR = 12, IDR = 16, ODR = 20, BSRR = 24, AFRL = 32, AFRH = 36, BRR = 40 };
-enum { AFIO_MAPR = 4, PORT_SIZE = 0x400 };
+enum { AFIO_MAPR = 4, SWJ_CFG = 24, PORT_SIZE = 0x400 };
+
+/* An F1 has four bits for each pin. Two give an output's speed, and are 0 for an input. The other two mean
+ * one thing for an output, and another for an input. */
+enum { F1_SPEED = 3, F1_OPEN_DRAIN = 4, F1_FUNCTION = 8, F1_PULLED_INPUT = 8 };
 
 typedef enum { MODE_INPUT, MODE_OUTPUT, MODE_FUNCTION, MODE_ANALOG } pin_mode_t;
 
@@ -56,7 +60,10 @@ static pin_mode_t mode_of(const unit_t *unit, unsigned pin)
         return (pin_mode_t)field(REG(MODER), 2 * pin, 2);
     }
     const unsigned setting = f1_setting(unit, pin);
-    return setting % 4 == 0 ? MODE_INPUT : setting & 8 ? MODE_FUNCTION : MODE_OUTPUT;
+    if (!(setting & F1_SPEED)) {
+        return MODE_INPUT;
+    }
+    return setting & F1_FUNCTION ? MODE_FUNCTION : MODE_OUTPUT;
 }
 
 /* An F1 keeps PA15, PB3 and PB4 for JTAG until it is told not to. */
@@ -66,19 +73,28 @@ static bool is_kept_for_jtag(mcu_t *mcu, line_t line)
     if ((line != PA15 && line != PB3 && line != PB4) || !has_f1_ports(mcu)) {
         return false;
     }
-    return ((const afio_t *)unit_at(mcu, stm32_of(mcu)->syscfg)->state)->released < (line == PB4 ? 1U : 2U);
+    const afio_t *afio = unit_at(mcu, stm32_of(mcu)->syscfg)->state;
+    const unsigned least_to_release = line == PB4 ? 1 : 2;
+    return afio->released < least_to_release;
+}
+
+/* On an F1, the pin's bit of ODR chooses between the pull-up and the pull-down. */
+static level_t pull_of(const unit_t *unit, unsigned pin, bool odr_bit)
+{
+    static const level_t pulls[] = {LEVEL_FLOATING, LEVEL_HIGH, LEVEL_LOW, LEVEL_FLOATING};
+    if (!has_f1_ports(unit->mcu)) {
+        return pulls[field(REG(PUPDR), 2 * pin, 2)];
+    }
+    return f1_setting(unit, pin) == F1_PULLED_INPUT ? level_of(odr_bit) : LEVEL_FLOATING;
 }
 
 static pad_t pad_of(const unit_t *unit, unsigned pin)
 {
-    static const level_t pulls[] = {LEVEL_FLOATING, LEVEL_HIGH, LEVEL_LOW, LEVEL_FLOATING};
     const bool f1 = has_f1_ports(unit->mcu);
     const pin_mode_t mode = mode_of(unit, pin);
-    const bool high = REG(f1 ? F1_ODR : ODR) >> pin & 1;
-    const bool open_drain = f1 ? f1_setting(unit, pin) & 4 : REG(OTYPER) >> pin & 1;
-    const level_t pull = !f1                          ? pulls[field(REG(PUPDR), 2 * pin, 2)]
-                         : f1_setting(unit, pin) == 8 ? level_of(high)
-                                                      : LEVEL_FLOATING;
+    const bool high = field(REG(f1 ? F1_ODR : ODR), pin, 1);
+    const bool open_drain = f1 ? f1_setting(unit, pin) & F1_OPEN_DRAIN : field(REG(OTYPER), pin, 1);
+    const level_t pull = pull_of(unit, pin, high);
     if (mode == MODE_INPUT || mode == MODE_ANALOG ||
         is_kept_for_jtag(unit->mcu, (line_t)(first_line(unit) + pin))) {
         return (pad_t){.pull = pull};
@@ -102,9 +118,11 @@ static void update_pads(const unit_t *unit, uint32_t pins)
 
 static uint32_t on_read(unit_t *unit, uint32_t offset)
 {
-    return offset == (has_f1_ports(unit->mcu) ? F1_IDR : IDR)
-               ? board_read_port(unit->mcu->board, first_line(unit), PORT_PINS)
-               : REG(offset);
+    const uint32_t idr = has_f1_ports(unit->mcu) ? F1_IDR : IDR;
+    if (offset == idr) {
+        return board_read_port(unit->mcu->board, first_line(unit), PORT_PINS);
+    }
+    return REG(offset);
 }
 
 /* The pins whose fields differ, in a register that has `width` bits for each. */
@@ -117,7 +135,7 @@ static uint32_t pins_of_change(uint32_t changed, unsigned width)
     return pins;
 }
 
-/* Each looks for its pins again. */
+/* Makes each I2C and SPI look for its pins again. */
 static void refresh_buses(const mcu_t *mcu)
 {
     for (size_t i = 0; i < mcu->unit_count; i++) {
@@ -133,14 +151,24 @@ static void configure(unit_t *unit, write_t write)
     port_t *it = unit->state;
     const uint32_t changed = REG(write.offset) ^ write.old;
     const bool by_nibbles = has_f1_ports(unit->mcu) ? write.offset <= CRH : write.offset >= AFRL;
-    const uint32_t pins = by_nibbles ? pins_of_change(changed, 4) << (write.offset & 4 ? 8 : 0)
-                                     : pins_of_change(changed, write.offset == OTYPER ? 1 : 2);
+    uint32_t pins = 0;
+    if (by_nibbles) {
+        const unsigned first_pin = write.offset & 4 ? 8 : 0; /* CRH and AFRH have the upper eight */
+        pins = pins_of_change(changed, 4) << first_pin;
+    } else {
+        pins = pins_of_change(changed, write.offset == OTYPER ? 1 : 2);
+    }
     const uint32_t were_functions = it->function_pins;
-    unit->mcu->has_set_up_pins |= changed && write.offset <= (by_nibbles ? CRH : MODER);
+    const bool is_mode_register = by_nibbles ? write.offset <= CRH : write.offset == MODER;
+    if (changed && is_mode_register) {
+        unit->mcu->has_set_up_pins = true;
+    }
     for (uint32_t left = pins & UINT16_MAX; left; left &= left - 1) {
         const unsigned pin = (unsigned)__builtin_ctz(left);
         it->function_pins &= ~(1U << pin);
-        it->function_pins |= (uint32_t)(mode_of(unit, pin) == MODE_FUNCTION) << pin;
+        if (mode_of(unit, pin) == MODE_FUNCTION) {
+            it->function_pins |= 1U << pin;
+        }
     }
     update_pads(unit, pins);
     if (pins & (were_functions | it->function_pins)) {
@@ -153,9 +181,12 @@ static void on_write(unit_t *unit, write_t write)
     const bool f1 = has_f1_ports(unit->mcu);
     const uint32_t odr = f1 ? F1_ODR : ODR;
     const uint32_t before = write.offset == odr ? write.old : REG(odr);
-    if (write.offset == (f1 ? F1_BSRR : BSRR) || write.offset == (f1 ? F1_BRR : BRR)) {
-        const bool sets = write.offset == (f1 ? F1_BSRR : BSRR);
-        REG(odr) = (before & ~(write.bits >> (sets ? PORT_PINS : 0))) | (sets ? write.bits & UINT16_MAX : 0);
+    if (write.offset == (f1 ? F1_BSRR : BSRR)) {
+        const uint32_t cleared = write.bits >> PORT_PINS;
+        REG(odr) = (before & ~cleared) | (write.bits & UINT16_MAX);
+        REG(write.offset) = 0;
+    } else if (write.offset == (f1 ? F1_BRR : BRR)) {
+        REG(odr) = before & ~write.bits;
         REG(write.offset) = 0;
     } else if (write.offset != odr && REG(write.offset) != write.old) {
         configure(unit, write);
@@ -186,31 +217,41 @@ static void write_afio(unit_t *unit, write_t write)
 {
     afio_t *it = unit->state;
     if (write.offset == AFIO_MAPR) {
-        it->released = MAX(it->released, field(write.bits, 24, 3));
-        REG(AFIO_MAPR) &= ~(7U << 24);
+        it->released = MAX(it->released, field(write.bits, SWJ_CFG, 3));
+        REG(AFIO_MAPR) &= ~(7U << SWJ_CFG);
         update_pads(port_of(unit->mcu, 0), UINT16_MAX);
         update_pads(port_of(unit->mcu, PORT_PINS), UINT16_MAX);
         mcu_refresh(unit->mcu, NULL);
     }
 }
 
-const unit_type_t gpio_f1_type = {"CRL CRH IDR ODR BSRR BRR", sizeof(port_t), reset_f1, on_read, on_write,
-                                  .reports_own_changes = true};
-const unit_type_t gpio_type = {"MODER OTYPER OSPEEDR PUPDR IDR ODR BSRR LCKR AFR[0] AFR[1] BRR",
-                               sizeof(port_t),
-                               reset,
-                               on_read,
-                               on_write,
-                               .reports_own_changes = true};
+const unit_type_t gpio_f1_type = {
+    .names = "CRL CRH IDR ODR BSRR BRR",
+    .state_size = sizeof(port_t),
+    .reset = reset_f1,
+    .read = on_read,
+    .write = on_write,
+    .reports_own_changes = true,
+};
+const unit_type_t gpio_type = {
+    .names = "MODER OTYPER OSPEEDR PUPDR IDR ODR BSRR LCKR AFR[0] AFR[1] BRR",
+    .state_size = sizeof(port_t),
+    .reset = reset,
+    .read = on_read,
+    .write = on_write,
+    .reports_own_changes = true,
+};
 const unit_type_t afio_type = {"EVCR MAPR", sizeof(afio_t), .write = write_afio};
 
 /* ---- For the other units ---- */
 
+/* One entry of a list of pins, such as "B6:4". stm32.h says what the function means on an F1. */
 typedef struct {
     line_t line;
     unsigned function;
 } option_t;
 
+/* Skips one character, a port's letter or a colon, and reads the digits after it. */
 static unsigned take_number(const char **at)
 {
     unsigned number = 0;
@@ -228,19 +269,36 @@ static bool next_option(const char **list, option_t *option)
     const unsigned port = (unsigned)(**list - 'A');
     option->line = (line_t)(port * PORT_PINS + take_number(list));
     option->function = take_number(list);
-    *list += **list == ' ';
+    if (**list == ' ') {
+        ++*list;
+    }
     return true;
+}
+
+static uint32_t afio_mapr(mcu_t *mcu)
+{
+    return unit_at(mcu, stm32_of(mcu)->syscfg)->registers[AFIO_MAPR / 4];
+}
+
+static bool is_remapped_to(uint32_t mapr, option_t option)
+{
+    return option.function != 0 && field(mapr, option.function - 1, 1);
 }
 
 /* Whether AFIO has moved one of an F1's units to its second set of pins. */
 static bool is_remapped(const unit_t *unit, const char *list)
 {
-    const unit_t *afio = unit_at(unit->mcu, stm32_of(unit->mcu)->syscfg);
+    const uint32_t mapr = afio_mapr(unit->mcu);
     bool remapped = false;
     for (option_t it; next_option(&list, &it);) {
-        remapped |= it.function && afio->registers[AFIO_MAPR / 4] >> (it.function - 1) & 1;
+        remapped |= is_remapped_to(mapr, it);
     }
     return remapped;
+}
+
+static unsigned alternate_function(const unit_t *unit, unsigned pin)
+{
+    return field(REG(pin < 8 ? AFRL : AFRH), pin % 8 * 4, 4);
 }
 
 line_t gpio_pin_of(const unit_t *unit, unsigned signal)
@@ -251,28 +309,45 @@ line_t gpio_pin_of(const unit_t *unit, unsigned signal)
     for (option_t it; next_option(&list, &it);) {
         const unit_t *port = port_of(unit->mcu, it.line);
         const unsigned pin = it.line % PORT_PINS;
-        if (mode_of(port, pin) == MODE_FUNCTION &&
-            (f1 ? remapped == (it.function != 0) && !is_kept_for_jtag(unit->mcu, it.line)
-                : field(port->registers[AFRL / 4 + pin / 8], pin % 8 * 4, 4) == it.function)) {
+        if (mode_of(port, pin) != MODE_FUNCTION) {
+            continue;
+        }
+        if (f1) {
+            const bool needs_remap = it.function != 0;
+            if (needs_remap == remapped && !is_kept_for_jtag(unit->mcu, it.line)) {
+                return it.line;
+            }
+        } else if (alternate_function(port, pin) == it.function) {
             return it.line;
         }
     }
     return NO_LINE;
 }
 
-/* A later choice in the list is a fuller remap. */
+/* On an F1 the last pin that fits wins, since the list gives a partial remap before a full one. */
 line_t gpio_input_of(const unit_t *unit, unsigned signal)
 {
     if (!has_f1_ports(unit->mcu)) {
         return gpio_pin_of(unit, signal);
     }
-    const uint32_t mapr = unit_at(unit->mcu, stm32_of(unit->mcu)->syscfg)->registers[AFIO_MAPR / 4];
+    const uint32_t mapr = afio_mapr(unit->mcu);
     const char *list = unit->info.pins[signal];
     line_t line = NO_LINE;
     for (option_t it; next_option(&list, &it);) {
-        line = it.function == 0 || mapr >> (it.function - 1) & 1 ? it.line : line;
+        if (it.function == 0 || is_remapped_to(mapr, it)) {
+            line = it.line;
+        }
     }
     return line;
+}
+
+/* What a pin needs to get the signal, as words that follow its name. */
+static words_t how_to_select(const mcu_t *mcu, option_t option)
+{
+    if (!has_f1_ports(mcu)) {
+        return words(" as AF%u", option.function);
+    }
+    return words("%s", option.function ? " with AFIO's remap" : "");
 }
 
 void gpio_report_no_pin(unit_t *unit, unsigned signal, const char *signal_name)
@@ -285,14 +360,13 @@ void gpio_report_no_pin(unit_t *unit, unsigned signal, const char *signal_name)
     option_t it;
     for (unsigned i = 0; next_option(&list, &it); i++) {
         const unit_t *port = port_of(mcu, it.line);
-        const words_t how = !has_f1_ports(unit->mcu) ? words(" as AF%u", it.function)
-                                                     : words("%s", it.function ? " with AFIO's remap" : "");
         if (i < LISTED) {
-            append(pins, sizeof pins, "%s%s%s", i ? " or " : "", gpio_line_name(mcu, it.line).s, how.s);
+            append(pins, sizeof pins, "%s%s%s", i ? " or " : "", gpio_line_name(mcu, it.line).s,
+                   how_to_select(mcu, it).s);
         }
-        cause = port->ignored.any
-                    ? words("; %s was set up while it had no clock, so enable that first", port->info.name)
-                    : cause;
+        if (port->ignored.any) {
+            cause = words("; %s was set up while it had no clock, so enable that first", port->info.name);
+        }
     }
     board_blocked(mcu->board, mcu->now,
                   "%s sends, but no pin has been given its %s, so nothing leaves the chip\nput %s in "

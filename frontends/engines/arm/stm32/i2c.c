@@ -28,8 +28,12 @@ bool i2c_connect(unit_t *unit, i2c_master_t *master, ps_t cycle)
     master->scl = gpio_pin_of(unit, SCL);
     master->sda = gpio_pin_of(unit, SDA);
     master->cycle = cycle;
-    if (master->scl == NO_LINE || master->sda == NO_LINE) {
-        gpio_report_no_pin(unit, master->scl == NO_LINE ? SCL : SDA, master->scl == NO_LINE ? "SCL" : "SDA");
+    if (master->scl == NO_LINE) {
+        gpio_report_no_pin(unit, SCL, "SCL");
+        return false;
+    }
+    if (master->sda == NO_LINE) {
+        gpio_report_no_pin(unit, SDA, "SDA");
         return false;
     }
     if (!unit->has_warned) {

@@ -14,6 +14,8 @@ enum {
     TCR = 1 << 7,
     BUSY = 1 << 15
 };
+enum { SADD_7_BITS = 1, NBYTES = 16 };   /* the lowest bits of fields of CR2 */
+enum { SCLL = 0, SCLH = 8, PRESC = 28 }; /* and of TIMINGR */
 enum { BYTE_CYCLES = 9 };
 
 /* What filters and rise times add to each cycle, in the reference manual's examples for fast mode. */
@@ -40,13 +42,18 @@ static void begin_address(unit_t *unit)
 {
     i2c_t *it = unit->state;
     const uint32_t timing = REG(TIMINGR);
-    const unsigned clocks = (field(timing, 0, 8) + field(timing, 8, 8) + 2) * (field(timing, 28, 4) + 1);
+    const unsigned low_and_high = field(timing, SCLL, 8) + field(timing, SCLH, 8) + 2;
+    const unsigned clocks = low_and_high * (field(timing, PRESC, 4) + 1);
+    const ps_t cycle = cycles_time(clocks, rcc_i2c_hertz(unit)) + SYNCHRONISATION;
     it->receiving = REG(CR2) & RD_WRN;
-    it->left = field(REG(CR2), 16, 8);
-    it->acknowledged =
-        i2c_connect(unit, &it->master, cycles_time(clocks, rcc_i2c_hertz(unit)) + SYNCHRONISATION) &&
-        board_i2c_start(unit->mcu->board, &it->master, unit->mcu->now, (uint8_t)field(REG(CR2), 1, 7),
-                        it->receiving);
+    it->left = field(REG(CR2), NBYTES, 8);
+    if (i2c_connect(unit, &it->master, cycle)) {
+        const uint8_t address = (uint8_t)field(REG(CR2), SADD_7_BITS, 7);
+        it->acknowledged =
+            board_i2c_start(unit->mcu->board, &it->master, unit->mcu->now, address, it->receiving);
+    } else {
+        it->acknowledged = false;
+    }
     REG(ISR) = (REG(ISR) & ~(uint32_t)TC) | BUSY;
     begin(unit, DOING_ADDRESS, 1 + BYTE_CYCLES);
 }
@@ -56,11 +63,14 @@ static void begin_next(unit_t *unit)
     i2c_t *it = unit->state;
     mcu_t *mcu = unit->mcu;
     const bool counted_out = it->left == 0 && !(REG(CR2) & RELOAD);
-    if (REG(CR2) & START && (!(REG(ISR) & BUSY) || (it->acknowledged && REG(ISR) & TC))) {
+    const bool is_busy = REG(ISR) & BUSY;
+    const bool may_restart = it->acknowledged && REG(ISR) & TC;
+    const bool must_stop = !it->acknowledged || REG(CR2) & STOP || (counted_out && REG(CR2) & AUTOEND);
+    if (REG(CR2) & START && (!is_busy || may_restart)) {
         begin_address(unit);
-    } else if (!(REG(ISR) & BUSY)) {
+    } else if (!is_busy) {
         REG(CR2) &= ~(uint32_t)STOP;
-    } else if (!it->acknowledged || REG(CR2) & STOP || (counted_out && REG(CR2) & AUTOEND)) {
+    } else if (must_stop) {
         board_i2c_stop(mcu->board, &it->master, mcu->now);
         REG(ISR) &= ~(uint32_t)(TC | TCR);
         begin(unit, DOING_STOP, 1);
@@ -84,11 +94,16 @@ static void update(unit_t *unit)
     if (it->doing == DOING_NOTHING && REG(CR1) & PE) {
         begin_next(unit);
     }
-    const bool wants_byte = REG(ISR) & BUSY && REG(ISR) & TXE && it->left > 0 && !it->receiving &&
-                            it->acknowledged && (it->doing == DOING_NOTHING || it->doing == DOING_WRITE);
+    const bool is_sending = REG(ISR) & BUSY && !it->receiving && it->acknowledged;
+    const bool is_at_data = it->doing == DOING_NOTHING || it->doing == DOING_WRITE;
+    const bool wants_byte = is_sending && is_at_data && REG(ISR) & TXE && it->left > 0;
     REG(ISR) = (REG(ISR) & ~(uint32_t)TXIS) | (wants_byte ? TXIS : 0);
-    unit_interrupt(
-        unit, 0, REG(ISR) & ((REG(CR1) & (TXIS | RXNE | NACKF | STOPF)) | (REG(CR1) & TCIE ? TC | TCR : 0)));
+    /* These four flags have their interrupt enables at the same bits of CR1. */
+    uint32_t enabled = REG(CR1) & (TXIS | RXNE | NACKF | STOPF);
+    if (REG(CR1) & TCIE) {
+        enabled |= TC | TCR;
+    }
+    unit_interrupt(unit, 0, REG(ISR) & enabled);
     if (REG(CR1) & (TXDMAEN | RXDMAEN)) {
         mcu_ask_dma(unit->mcu);
     }
@@ -99,7 +114,9 @@ static void ring(unit_t *unit)
     i2c_t *it = unit->state;
     if (it->doing == DOING_ADDRESS) {
         REG(CR2) &= ~(uint32_t)START;
-        REG(ISR) |= it->acknowledged ? 0 : NACKF;
+        if (!it->acknowledged) {
+            REG(ISR) |= NACKF;
+        }
     } else if (it->doing == DOING_READ) {
         REG(RXDR) = it->shifter;
         REG(ISR) |= RXNE;
@@ -145,8 +162,8 @@ static void write_cr2(unit_t *unit, write_t write)
                       "CR1, after enabling its clock",
                       unit->info.name);
     }
-    if (REG(ISR) & TCR && field(REG(CR2), 16, 8)) {
-        it->left = field(REG(CR2), 16, 8);
+    if (REG(ISR) & TCR && field(REG(CR2), NBYTES, 8)) {
+        it->left = field(REG(CR2), NBYTES, 8);
         REG(ISR) &= ~(uint32_t)TCR;
     }
 }
@@ -163,7 +180,9 @@ static void on_write(unit_t *unit, write_t write)
         break;
     case TXDR:
         it->master.site = unit_sender(unit);
-        REG(TXDR) = REG(ISR) & TXE ? REG(TXDR) : write.old;
+        if (!(REG(ISR) & TXE)) { /* it is still full, so the new byte is lost */
+            REG(TXDR) = write.old;
+        }
         REG(ISR) &= ~(uint32_t)TXE;
         break;
     default: break;
@@ -179,11 +198,13 @@ static bool requests(unit_t *unit, bool to_unit)
     return REG(CR1) & (to_unit ? TXDMAEN : RXDMAEN) && REG(ISR) & (to_unit ? TXIS : RXNE);
 }
 
-const unit_type_t i2c_f0_type = {"CR1 CR2 OAR1 OAR2 TIMINGR TIMEOUTR ISR ICR PECR RXDR TXDR",
-                                 sizeof(i2c_t),
-                                 reset,
-                                 on_read,
-                                 on_write,
-                                 ring,
-                                 i2c_pull_up,
-                                 requests};
+const unit_type_t i2c_f0_type = {
+    .names = "CR1 CR2 OAR1 OAR2 TIMINGR TIMEOUTR ISR ICR PECR RXDR TXDR",
+    .state_size = sizeof(i2c_t),
+    .reset = reset,
+    .read = on_read,
+    .write = on_write,
+    .ring = ring,
+    .refresh = i2c_pull_up,
+    .requests = requests,
+};

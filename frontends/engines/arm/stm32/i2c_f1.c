@@ -19,10 +19,18 @@ typedef struct {
     uint8_t shifter; /* the byte that is being received */
 } i2c_t;
 
+/* SCL's low and high times together, in units of the count in CCR. */
+static unsigned counts_per_cycle(const unit_t *unit)
+{
+    if (!(REG(CCR) & CCR_FAST)) {
+        return 1 + 1;
+    }
+    return REG(CCR) & CCR_DUTY ? 16 + 9 : 2 + 1;
+}
+
 static ps_t cycle_of(const unit_t *unit)
 {
-    const unsigned phases = !(REG(CCR) & CCR_FAST) ? 2 : REG(CCR) & CCR_DUTY ? 25 : 3;
-    return cycles_time(phases * MAX(field(REG(CCR), 0, 12), 1), apb_hertz(unit));
+    return cycles_time(counts_per_cycle(unit) * MAX(field(REG(CCR), 0, 12), 1), apb_hertz(unit));
 }
 
 static void begin(unit_t *unit, doing_t doing, unsigned cycles)
@@ -37,7 +45,8 @@ static void begin_next(unit_t *unit)
 {
     i2c_t *it = unit->state;
     mcu_t *mcu = unit->mcu;
-    if (REG(CR1) & STOP && REG(SR2) & MSL && !(it->receiving && REG(SR1) & ADDR)) {
+    const bool read_has_not_begun = it->receiving && REG(SR1) & ADDR;
+    if (REG(CR1) & STOP && REG(SR2) & MSL && !read_has_not_begun) {
         board_i2c_stop(mcu->board, &it->master, mcu->now);
         begin(unit, DOING_STOP, 1);
     } else if (REG(CR1) & START) {
@@ -61,22 +70,62 @@ static void update(unit_t *unit)
     if (it->doing == DOING_NOTHING && REG(CR1) & PE) {
         begin_next(unit);
     }
-    REG(CR1) &= REG(SR2) & BUSY || it->doing ? UINT32_MAX : ~(uint32_t)STOP;
-    unit_interrupt(
-        unit, 0, REG(CR2) & ITEVTEN && REG(SR1) & (SB | ADDR | BTF | (REG(CR2) & ITBUFEN ? TXE | RXNE : 0)));
+    if (!(REG(SR2) & BUSY) && it->doing == DOING_NOTHING) {
+        REG(CR1) &= ~(uint32_t)STOP;
+    }
+    uint32_t events = SB | ADDR | BTF;
+    if (REG(CR2) & ITBUFEN) {
+        events |= TXE | RXNE;
+    }
+    unit_interrupt(unit, 0, REG(CR2) & ITEVTEN && REG(SR1) & events);
     unit_interrupt(unit, 1, REG(CR2) & ITERREN && REG(SR1) & ERRORS);
     if (REG(CR2) & DMAEN) {
         mcu_ask_dma(unit->mcu);
     }
 }
 
+/* The end of a START or a STOP. Errors stay flagged, and so do bytes that have been received. */
 static void end_condition(unit_t *unit, bool start)
 {
     i2c_t *it = unit->state;
-    REG(CR1) &= ~(uint32_t)(start ? START : STOP);
-    REG(SR1) = (REG(SR1) & (ERRORS | (it->receiving ? RXNE | BTF : 0))) | (start ? SB : 0);
-    REG(SR2) = start ? MSL | BUSY : 0;
+    REG(SR1) &= it->receiving ? ERRORS | RXNE | BTF : ERRORS;
+    if (start) {
+        REG(CR1) &= ~(uint32_t)START;
+        REG(SR1) |= SB;
+        REG(SR2) = MSL | BUSY;
+    } else {
+        REG(CR1) &= ~(uint32_t)STOP;
+        REG(SR2) = 0;
+    }
     it->has_byte = it->receiving = false;
+}
+
+static void end_address(unit_t *unit)
+{
+    i2c_t *it = unit->state;
+    it->receiving = it->acknowledged && it->shifter & 1;
+    it->sr1_read = false;
+    REG(SR1) &= ERRORS;
+    if (!it->acknowledged) {
+        REG(SR1) |= AF;
+    } else if (it->receiving) {
+        REG(SR1) |= ADDR;
+    } else {
+        REG(SR1) |= ADDR | TXE;
+        REG(SR2) |= TRA;
+    }
+}
+
+/* If DR is still full, the byte waits in the shift register. */
+static void end_read(unit_t *unit)
+{
+    const i2c_t *it = unit->state;
+    if (REG(SR1) & RXNE) {
+        REG(SR1) |= BTF;
+    } else {
+        REG(DR) = it->shifter;
+        REG(SR1) |= RXNE;
+    }
 }
 
 static void ring(unit_t *unit)
@@ -85,15 +134,11 @@ static void ring(unit_t *unit)
     if (it->doing == DOING_START || it->doing == DOING_STOP) {
         end_condition(unit, it->doing == DOING_START);
     } else if (it->doing == DOING_ADDRESS) {
-        it->receiving = it->acknowledged && it->shifter & 1;
-        it->sr1_read = false;
-        REG(SR1) = (REG(SR1) & ERRORS) | (!it->acknowledged ? AF : it->receiving ? ADDR : ADDR | TXE);
-        REG(SR2) |= it->acknowledged && !it->receiving ? TRA : 0;
-    } else if (it->doing == DOING_WRITE) {
-        REG(SR1) |= it->has_byte ? 0 : BTF;
+        end_address(unit);
+    } else if (it->doing == DOING_WRITE && !it->has_byte) {
+        REG(SR1) |= BTF;
     } else if (it->doing == DOING_READ) {
-        REG(DR) = REG(SR1) & RXNE ? REG(DR) : it->shifter;
-        REG(SR1) |= REG(SR1) & RXNE ? BTF : RXNE;
+        end_read(unit);
     }
     it->doing = DOING_NOTHING;
     update(unit);
@@ -124,8 +169,11 @@ static void write_data(unit_t *unit, uint8_t byte)
     it->master.site = unit_sender(unit);
     if (REG(SR1) & SB) {
         it->shifter = byte;
-        it->acknowledged = it->connected && board_i2c_start(unit->mcu->board, &it->master, it->started_at,
-                                                            byte >> 1, byte & 1);
+        it->acknowledged = false;
+        if (it->connected) {
+            it->acknowledged =
+                board_i2c_start(unit->mcu->board, &it->master, it->started_at, byte >> 1, byte & 1);
+        }
         REG(SR1) &= ~(uint32_t)SB;
         begin(unit, DOING_ADDRESS, BYTE_CYCLES);
     } else {
@@ -165,8 +213,10 @@ static void on_write(unit_t *unit, write_t write)
         write_data(unit, (uint8_t)write.bits);
     } else if (write.offset == CR1) {
         write_control(unit);
-    } else if (write.offset == SR1 || write.offset == SR2) {
-        REG(write.offset) = write.old & (write.offset == SR1 ? REG(SR1) | ~(uint32_t)ERRORS : UINT32_MAX);
+    } else if (write.offset == SR1) { /* a zero clears an error, and the other flags are read-only */
+        REG(SR1) = write.old & (REG(SR1) | ~(uint32_t)ERRORS);
+    } else if (write.offset == SR2) {
+        REG(SR2) = write.old;
     }
     update(unit);
 }
@@ -176,11 +226,12 @@ static bool requests(unit_t *unit, bool to_unit)
     return REG(CR2) & DMAEN && !(REG(SR1) & ADDR) && REG(SR1) & (to_unit ? TXE : RXNE);
 }
 
-const unit_type_t i2c_f1_type = {"CR1 CR2 OAR1 OAR2 DR SR1 SR2 CCR TRISE",
-                                 sizeof(i2c_t),
-                                 NULL,
-                                 on_read,
-                                 on_write,
-                                 ring,
-                                 i2c_pull_up,
-                                 requests};
+const unit_type_t i2c_f1_type = {
+    .names = "CR1 CR2 OAR1 OAR2 DR SR1 SR2 CCR TRISE",
+    .state_size = sizeof(i2c_t),
+    .read = on_read,
+    .write = on_write,
+    .ring = ring,
+    .refresh = i2c_pull_up,
+    .requests = requests,
+};

@@ -9,14 +9,15 @@ static void on_write(unit_t *unit, write_t write)
     const bool starts = write.offset == KR && write.bits == START;
     const bool reloads = (write.offset == KR && write.bits == RELOAD) || write.offset == WINR;
     if (starts || (reloads && is_running)) {
-        const double clocks = (4 << MIN(field(REG(PR), 0, 3), 6)) * ((REG(RLR) & RELOAD_MAX) + 1.0);
+        const int prescaler = 4 << MIN(field(REG(PR), 0, 3), 6);
+        const double clocks = prescaler * ((REG(RLR) & RELOAD_MAX) + 1.0);
         unit_set_alarm(unit,
                        unit->mcu->now + (ps_t)(clocks / stm32_of(unit->mcu)->lsi_hertz * (double)SECOND));
     }
     REG(KR) = 0;
 }
 
-static void bite(unit_t *unit)
+static void time_out(unit_t *unit)
 {
     mcu_reboot(unit->mcu, RESET_BY_WATCHDOG);
 }
@@ -27,4 +28,4 @@ static void reset(unit_t *unit)
     REG(WINR) = RELOAD_MAX;
 }
 
-const unit_type_t iwdg_type = {"KR PR RLR SR WINR", .reset = reset, .write = on_write, .ring = bite};
+const unit_type_t iwdg_type = {"KR PR RLR SR WINR", .reset = reset, .write = on_write, .ring = time_out};

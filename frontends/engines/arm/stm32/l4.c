@@ -16,6 +16,7 @@ enum {
 };
 
 /* clang-format off */
+/* tables.h says what the columns and the short forms mean. */
 static const unit_info_t units[] = {
     RCC(0x40021000, rcc_l4_type, BDCR, CSR),
     PORTS(gpio_type, 0x48000000, AHB2ENR, 0), PORT_AT("GPIOH", 7, gpio_type, 0x48000000, AHB2ENR, 0), PORT_AT("GPIOI", 8, gpio_type, 0x48000000, AHB2ENR, 0),
@@ -52,7 +53,8 @@ static const stm32_t properties = {
     .rcc = {
         .cfgr = CFGR, .sws = 2, .hpre = 4, .ppre1 = 8, .ppre2 = 11, .gate_to_reset = 0x20, .bdcr = BDCR, .bdrst = 16, .csr = CSR, .rmvf = 23,
         .sysclk = rcc_sysclk_l4, .i2c_clock = rcc_i2c_clock_l4,
-        .resets = {{PLLCFGR, 0x1000}, {CSR, 0x0C000600}, {CR, 0x63}},
+        .resets = {{PLLCFGR, 0x1000}, {CSR, 0x0C000600}, {CR, 0x63}}, /* register, value */
+        /* For each: its register, the bit that turns it on, and the bit that says it is ready. */
         .oscillators = {{CR, 0, 1}, {CR, 8, 10}, {CR, 16, 17}, {CR, 24, 25}, {CR, 26, 27}, {CR, 28, 29}, {BDCR, 0, 1}, {CSR, 0, 1}, {CRRCR, 0, 1}},
     },
     .moder_resets = {0xABFFFFFF, 0xFFFFFEBF, UINT32_MAX},
@@ -60,6 +62,7 @@ static const stm32_t properties = {
     .flash_size_at = 0x1FFF75E0, .flash_kb = 1024, .bank_size = 512 << 10, .bank_bit = 11,
     .calibration = {.vrefint_cal = 0x1FFF75AA, .ts_cal1 = 0x1FFF75A8, .ts_cal2 = 0x1FFF75CA, .supply_mv = 3000, .hot_celsius = 130,
                     .sensor_mv = 747.5, .sensor_mv_per_degree = 2.5},
+    /* For each: how its name begins, and its RAM in KB. */
     .members = {{"stm32l412", 40}, {"stm32l43", 64}, {"stm32l476", 96}},
 };
 /* clang-format on */

@@ -23,20 +23,23 @@ double rcc_hse(const unit_t *rcc)
 double rcc_sysclk_f0(const unit_t *unit, uint32_t cfgr)
 {
     enum { CFGR2 = 0x2C };
-    const unsigned prediv = MAX(field(REG(CFGR2), 0, 4), field(cfgr, 17, 1)) + 1;
-    const unsigned pllmul = MIN(field(cfgr, 18, 4) + 2, 16);
+    enum { PLLSRC = 15, PLLXTPRE = 17, PLLMUL = 18 }; /* the lowest bits of fields of CFGR */
+    const unsigned prediv = MAX(field(REG(CFGR2), 0, 4), field(cfgr, PLLXTPRE, 1)) + 1;
+    const unsigned pllmul = MIN(field(cfgr, PLLMUL, 4) + 2, 16);
     const double pll_sources[] = {4e6, 8e6 / prediv, rcc_hse(unit) / prediv, 48e6 / prediv};
-    const double sources[] = {8e6, rcc_hse(unit), pll_sources[field(cfgr, 15, 2)] * pllmul, 48e6};
+    const double sources[] = {8e6, rcc_hse(unit), pll_sources[field(cfgr, PLLSRC, 2)] * pllmul, 48e6};
     return sources[cfgr % 4];
 }
 
 double rcc_sysclk_l4(const unit_t *unit, uint32_t cfgr)
 {
     enum { PLLCFGR = 0xC, MSIRGSEL = 8 };
+    enum { MSIRANGE = 4, PLLM = 4, PLLN = 8, PLLR = 25 }; /* the lowest bits of fields */
     static const double ranges[16] = {1e5, 2e5, 4e5, 8e5, 1e6, 2e6, 4e6, 8e6, 16e6, 24e6, 32e6, 48e6};
     const uint32_t pll = REG(PLLCFGR);
-    const double msi = REG(CR) & MSIRGSEL ? ranges[field(REG(CR), 4, 4)] : 4e6;
-    const double gain = (double)field(pll, 8, 7) / (field(pll, 4, 4) + 1) / (2 * field(pll, 25, 2) + 2);
+    const double msi = REG(CR) & MSIRGSEL ? ranges[field(REG(CR), MSIRANGE, 4)] : 4e6;
+    const double gain =
+        (double)field(pll, PLLN, 7) / (field(pll, PLLM, 4) + 1) / (2 * field(pll, PLLR, 2) + 2);
     const double pll_sources[] = {0, msi, 16e6, rcc_hse(unit)};
     const double sources[] = {msi, 16e6, rcc_hse(unit), pll_sources[pll % 4] * gain};
     return sources[cfgr % 4];
@@ -63,8 +66,8 @@ double rcc_i2c_clock_l4(const unit_t *unit, const unit_t *i2c)
 {
     enum { CCIPR = 0x88, CCIPR2 = 0x9C, I2C1SEL = 12 };
     const unsigned index = i2c_index(i2c);
-    return rcc_i2c_choice(unit, i2c,
-                          index < 3 ? field(REG(CCIPR), I2C1SEL + 2 * index, 2) : field(REG(CCIPR2), 0, 2));
+    const unsigned choice = index < 3 ? field(REG(CCIPR), I2C1SEL + 2 * index, 2) : field(REG(CCIPR2), 0, 2);
+    return rcc_i2c_choice(unit, i2c, choice);
 }
 
 double rcc_i2c_hertz(const unit_t *i2c)
@@ -75,6 +78,7 @@ double rcc_i2c_hertz(const unit_t *i2c)
 
 /* ---- The buses ---- */
 
+/* In both kinds of prescaler field, the top bit turns division on, and the others choose the divisor. */
 static double apb_divisor(uint32_t cfgr, unsigned ppre)
 {
     return field(cfgr, ppre + 2, 1) ? 2U << field(cfgr, ppre, 2) : 1;
@@ -102,7 +106,8 @@ static void derive_clocks(unit_t *unit)
                    family->has_flash_cache ? 0 : wait_states_needed(family, hclk));
 }
 
-/* While the crystal is a guess so is the clock, and only a latency that was never set is surely too low. */
+/* Unless the user has named the crystal, the clock's rate is a guess. Then only a latency that was never set
+ * is surely too low. */
 static void check_wait_states(unit_t *unit)
 {
     mcu_t *mcu = unit->mcu;
@@ -124,8 +129,8 @@ static void reset_units(const unit_t *unit, write_t write)
     const mcu_t *mcu = unit->mcu;
     for (size_t i = 0; i < mcu->unit_count; i++) {
         const unit_info_t *info = &mcu->units[i]->info;
-        const bool is_its_register = info->gate >> 6 == write.offset + layout_of(unit)->gate_to_reset;
-        if (is_its_register && field(write.bits, info->gate % 32U, 1) && info->base < FIRST_AHB_UNIT) {
+        const bool is_its_register = gate_offset(info->gate) == write.offset + layout_of(unit)->gate_to_reset;
+        if (is_its_register && field(write.bits, gate_bit(info->gate), 1) && info->base < FIRST_AHB_UNIT) {
             unit_reset(mcu->units[i]);
         }
     }
@@ -133,7 +138,8 @@ static void reset_units(const unit_t *unit, write_t write)
 
 static void copy_field(uint32_t *word, unsigned from, unsigned to, unsigned width)
 {
-    *word = (*word & ~(((1U << width) - 1) << to)) | field(*word, from, width) << to;
+    const uint32_t mask = ((1U << width) - 1) << to;
+    *word = (*word & ~mask) | field(*word, from, width) << to;
 }
 
 static void on_write(unit_t *unit, write_t write)
@@ -142,7 +148,7 @@ static void on_write(unit_t *unit, write_t write)
     for (const oscillator_t *it = layout->oscillators; it->ready; it++) {
         copy_field(&REG(it->offset), it->on, it->ready, 1);
     }
-    copy_field(&REG(layout->cfgr), 0, layout->sws, layout->sws);
+    copy_field(&REG(layout->cfgr), 0, layout->sws, layout->sws); /* SWS follows SW at once */
     if (write.offset == layout->csr) {
         const uint32_t flags = field(write.bits, layout->rmvf, 1) ? 0 : write.old & RESET_FLAGS;
         REG(layout->csr) = (REG(layout->csr) & ~RESET_FLAGS & ~(1U << layout->rmvf)) | flags;
@@ -159,7 +165,7 @@ static void on_write(unit_t *unit, write_t write)
     }
 }
 
-/* Any reset also pulls the reset pin. */
+/* Any reset also pulls the reset pin low, so PINRSTF is set along with the flag of its cause. */
 static void reset(unit_t *unit)
 {
     const rcc_layout_t *layout = layout_of(unit);

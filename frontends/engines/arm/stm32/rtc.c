@@ -10,6 +10,10 @@ enum { FMT = 1 << 6, ALRAE = 1 << 8, WUTE = 1 << 10, INTERRUPT_ENABLES = 12, WDS
 enum { ALRAF = 1, ALRBF = 2, WUTF = 4, F4_FLAGS = 8, RTCCLK = 32768 };
 enum { ALARM_IRQ, WAKEUP_IRQ };
 
+/* The fields of TR and of DR, by their lowest bits. */
+enum { SECONDS = 0, MINUTES = 8, HOURS = 16 };
+enum { DATE = 0, MONTH = 8, WEEKDAY = 13, YEAR = 16 };
+
 typedef struct {
     uint8_t cr, alarms[2];
     bool has_sr; /* for its flags, which the older design has in ISR */
@@ -43,29 +47,38 @@ static uint32_t to_bcd(int number, unsigned lowest)
 static void add_a_second(unit_t *unit)
 {
     const bool has_12_hours = REG(layout_of(unit)->cr) & FMT;
-    const int shown = from_bcd(REG(TR), 16, 6);
+    const int shown = from_bcd(REG(TR), HOURS, 6);
     struct tm time = {
-        .tm_sec = from_bcd(REG(TR), 0, 7) + 1,
-        .tm_min = from_bcd(REG(TR), 8, 7),
-        .tm_hour = has_12_hours ? shown % 12 + (REG(TR) & PM ? 12 : 0) : shown,
-        .tm_mday = from_bcd(REG(DR), 0, 6),
-        .tm_mon = from_bcd(REG(DR), 8, 5) - 1,
-        .tm_year = from_bcd(REG(DR), 16, 8) + 100,
+        .tm_sec = from_bcd(REG(TR), SECONDS, 7) + 1,
+        .tm_min = from_bcd(REG(TR), MINUTES, 7),
+        .tm_hour = shown,
+        .tm_mday = from_bcd(REG(DR), DATE, 6),
+        .tm_mon = from_bcd(REG(DR), MONTH, 5) - 1,
+        .tm_year = from_bcd(REG(DR), YEAR, 8) + 100,
     };
-    timegm(&time);
+    if (has_12_hours) {
+        time.tm_hour = shown % 12 + (REG(TR) & PM ? 12 : 0);
+    }
+    timegm(&time); /* carries into the minutes, and so on */
     const bool is_midnight = time.tm_sec + time.tm_min + time.tm_hour == 0;
-    const uint32_t weekday = is_midnight ? field(REG(DR), 13, 3) % 7 + 1 : field(REG(DR), 13, 3);
+    uint32_t weekday = field(REG(DR), WEEKDAY, 3);
+    if (is_midnight) {
+        weekday = weekday % 7 + 1;
+    }
     const int hour = has_12_hours ? (time.tm_hour + 11) % 12 + 1 : time.tm_hour;
-    REG(TR) = to_bcd(time.tm_sec, 0) | to_bcd(time.tm_min, 8) | to_bcd(hour, 16) |
-              (has_12_hours && time.tm_hour >= 12 ? PM : 0U);
-    REG(DR) =
-        to_bcd(time.tm_mday, 0) | to_bcd(time.tm_mon + 1, 8) | to_bcd(time.tm_year % 100, 16) | weekday << 13;
+    REG(TR) = to_bcd(time.tm_sec, SECONDS) | to_bcd(time.tm_min, MINUTES) | to_bcd(hour, HOURS);
+    if (has_12_hours && time.tm_hour >= 12) {
+        REG(TR) |= PM;
+    }
+    REG(DR) = to_bcd(time.tm_mday, DATE) | to_bcd(time.tm_mon + 1, MONTH) | to_bcd(time.tm_year % 100, YEAR) |
+              weekday << WEEKDAY;
 }
 
-/* An alarm has the time as TR has it, with the day above. The top bit of each byte leaves that byte out. */
+/* An alarm's three low bytes are laid out as TR is, and the fourth is the day. A byte whose top bit is set is
+ * left out of the comparison. */
 static bool is_alarm_time(const unit_t *unit, uint32_t alarm)
 {
-    const uint32_t day = alarm & WDSEL ? field(REG(DR), 13, 3) : field(REG(DR), 0, 6);
+    const uint32_t day = alarm & WDSEL ? field(REG(DR), WEEKDAY, 3) : field(REG(DR), DATE, 6);
     const uint32_t difference = (REG(TR) | day << 24) ^ (alarm & ~(uint32_t)WDSEL);
     for (unsigned shift = 0; shift < 32; shift += 8) {
         if (!field(alarm, shift + 7, 1) && field(difference, shift, 7)) {
@@ -81,7 +94,8 @@ static void tick(unit_t *unit)
     const layout_t *layout = layout_of(unit);
     add_a_second(unit);
     for (unsigned i = 0; i < COUNT_OF(layout->alarms); i++) {
-        if (REG(layout->cr) & (uint32_t)ALRAE << i && is_alarm_time(unit, REG(layout->alarms[i]))) {
+        const bool is_enabled = REG(layout->cr) & ((uint32_t)ALRAE << i);
+        if (is_enabled && is_alarm_time(unit, REG(layout->alarms[i]))) {
             it->flags |= (uint32_t)ALRAF << i;
         }
     }
@@ -109,7 +123,9 @@ static void update(unit_t *unit)
 {
     rtc_t *it = unit->state;
     const ps_t now = unit->mcu->now;
-    it->ticks_at = it->ticks_at ? it->ticks_at : now + SECOND;
+    if (!it->ticks_at) {
+        it->ticks_at = now + SECOND;
+    }
     if (!(REG(layout_of(unit)->cr) & WUTE)) {
         it->wakes_at = 0;
     } else if (!it->wakes_at) {
@@ -151,8 +167,17 @@ static uint32_t on_read(unit_t *unit, uint32_t offset)
     if (offset != ISR) {
         return REG(offset);
     }
-    const uint32_t state = (REG(ISR) & INIT ? INIT | INITF : 0U) | (REG(DR) >> 16 ? INITS : 0U);
-    return WRITE_FLAGS | RSF | state | (has_sr ? 0 : it->flags << F4_FLAGS);
+    uint32_t isr = WRITE_FLAGS | RSF;
+    if (REG(ISR) & INIT) {
+        isr |= INIT | INITF;
+    }
+    if (REG(DR) >> YEAR) {
+        isr |= INITS;
+    }
+    if (!has_sr) {
+        isr |= it->flags << F4_FLAGS;
+    }
+    return isr;
 }
 
 /* A flag is cleared by a zero in ISR, or by a one in SCR. */
@@ -175,7 +200,21 @@ static void reset(unit_t *unit)
     REG(WUTR) = UINT16_MAX;
 }
 
-const unit_type_t rtc_f4_type = {"TR DR CR ISR", sizeof(rtc_t), reset,        on_read,
-                                 on_write,       ring,          .design = &f4};
-const unit_type_t rtc_g0_type = {"TR DR SSR ICSR", sizeof(rtc_t), reset,        on_read,
-                                 on_write,         ring,          .design = &g0};
+const unit_type_t rtc_f4_type = {
+    .names = "TR DR CR ISR",
+    .state_size = sizeof(rtc_t),
+    .reset = reset,
+    .read = on_read,
+    .write = on_write,
+    .ring = ring,
+    .design = &f4,
+};
+const unit_type_t rtc_g0_type = {
+    .names = "TR DR SSR ICSR",
+    .state_size = sizeof(rtc_t),
+    .reset = reset,
+    .read = on_read,
+    .write = on_write,
+    .ring = ring,
+    .design = &g0,
+};

@@ -18,7 +18,10 @@ static void ring(unit_t *unit)
 {
     const bool is_alarm_time = REG(CNTH) == REG(ALRH) && REG(CNTL) == REG(ALRL);
     REG(CNTL) = (REG(CNTL) + 1) & UINT16_MAX;
-    REG(CNTH) = (REG(CNTH) + !REG(CNTL)) & UINT16_MAX;
+    if (REG(CNTL) == 0) {
+        REG(CNTH)++;
+    }
+    REG(CNTH) &= UINT16_MAX;
     REG(CRL) |= is_alarm_time ? SECF | ALRF : SECF;
     update(unit);
 }

@@ -1,5 +1,5 @@
-/* The SPI master. The F0's design has a FIFO of four bytes in front of the shift register, and the F1's
- * one word. */
+/* The SPI master. In front of the shift register, the F0's design has a FIFO of four bytes, and the F1's has
+ * a buffer of one word. */
 #include "frontends/engines/arm/stm32/stm32.h"
 
 enum { CR1 = 0, CR2 = 4, SR = 8, DR = 12 };
@@ -16,6 +16,7 @@ enum {
 };
 enum { RXDMAEN = 1, TXDMAEN = 2, SSOE = 4, RXNEIE = 1 << 6, TXEIE = 1 << 7, FRXTH = 1 << 12 };
 enum { RXNE = 1, TXE = 2, BSY = 1 << 7 };
+enum { CR1_BR = 3, CR2_DS = 8, SR_FRLVL = 9, SR_FTLVL = 11 }; /* the lowest bits of fields */
 enum { SCK, MOSI, NSS, FIFO_BYTES = 4 };
 
 typedef struct {
@@ -24,9 +25,10 @@ typedef struct {
         uint16_t value;
         uint64_t site;
     } queue[FIFO_BYTES];
-    unsigned queued, received; /* words, and bytes */
-    uint16_t reply;            /* to the word that is being shifted */
-    uint64_t inbox;            /* what has been received, the earliest lowest */
+    unsigned queued;   /* in words */
+    unsigned received; /* in bytes */
+    uint16_t reply;    /* to the word that is being shifted */
+    uint64_t inbox;    /* what has been received, with the earliest byte lowest */
     bool shifting;
 } spi_t;
 
@@ -37,8 +39,11 @@ static bool has_fifo(const unit_t *unit)
 
 static unsigned word_bits(const unit_t *unit)
 {
-    const unsigned size = field(REG(CR2), 8, 4) + 1;
-    return has_fifo(unit) ? (size < 4 ? 8 : size) : REG(CR1) & DFF ? 16 : 8;
+    if (!has_fifo(unit)) {
+        return REG(CR1) & DFF ? 16 : 8;
+    }
+    const unsigned size = field(REG(CR2), CR2_DS, 4) + 1;
+    return size < 4 ? 8 : size;
 }
 
 static unsigned word_bytes(const unit_t *unit)
@@ -54,8 +59,10 @@ static uint32_t status(const unit_t *unit)
     if (!has_fifo(unit)) {
         return busy | (waiting ? 0 : TXE) | (it->received ? RXNE : 0);
     }
-    return busy | (waiting <= FIFO_BYTES / 2 ? TXE : 0) | (it->received > !(REG(CR2) & FRXTH) ? RXNE : 0) |
-           MIN(it->received, 3) << 9 | MIN(waiting, 3) << 11;
+    const unsigned threshold = REG(CR2) & FRXTH ? 1 : 2;
+    const uint32_t has_room = waiting <= FIFO_BYTES / 2 ? TXE : 0;
+    const uint32_t has_data = it->received >= threshold ? RXNE : 0;
+    return busy | has_room | has_data | MIN(it->received, 3) << SR_FRLVL | MIN(waiting, 3) << SR_FTLVL;
 }
 
 static void shift_out(unit_t *unit)
@@ -63,13 +70,22 @@ static void shift_out(unit_t *unit)
     spi_t *it = unit->state;
     mcu_t *mcu = unit->mcu;
     const uint32_t control = REG(CR1);
-    const spi_word_t word = {it->lines[SCK],     it->lines[MOSI],
-                             mcu->now,           cycles_time(1U << field(control, 3, 3), apb_hertz(unit)),
-                             it->queue[0].value, (uint8_t)word_bits(unit),
-                             control & CPOL,     control & CPHA,
-                             control & LSBFIRST, it->queue[0].site};
-    if (word.clock == NO_LINE || word.data == NO_LINE) {
-        gpio_report_no_pin(unit, word.clock == NO_LINE ? SCK : MOSI, word.clock == NO_LINE ? "SCK" : "MOSI");
+    const spi_word_t word = {
+        .clock = it->lines[SCK],
+        .data = it->lines[MOSI],
+        .at = mcu->now,
+        .half_cycle = cycles_time(1U << field(control, CR1_BR, 3), apb_hertz(unit)),
+        .word = it->queue[0].value,
+        .bits = (uint8_t)word_bits(unit),
+        .cpol = control & CPOL,
+        .cpha = control & CPHA,
+        .lsb_first = control & LSBFIRST,
+        .site = it->queue[0].site,
+    };
+    if (word.clock == NO_LINE) {
+        gpio_report_no_pin(unit, SCK, "SCK");
+    } else if (word.data == NO_LINE) {
+        gpio_report_no_pin(unit, MOSI, "MOSI");
     } else {
         it->reply = (uint16_t)board_spi(mcu->board, &word);
     }
@@ -87,7 +103,8 @@ static void update(unit_t *unit)
     if (it->queued && !it->shifting && REG(CR1) & SPE && REG(CR1) & MSTR) {
         shift_out(unit);
     }
-    unit_interrupt(unit, 0, status(unit) & ((REG(CR2) & TXEIE ? TXE : 0) | (REG(CR2) & RXNEIE ? RXNE : 0)));
+    const uint32_t enabled = (REG(CR2) & TXEIE ? TXE : 0) | (REG(CR2) & RXNEIE ? RXNE : 0);
+    unit_interrupt(unit, 0, status(unit) & enabled);
     if (REG(CR2) & (TXDMAEN | RXDMAEN)) {
         mcu_ask_dma(unit->mcu);
     }
@@ -97,12 +114,13 @@ static void ring(unit_t *unit)
 {
     spi_t *it = unit->state;
     it->shifting = false;
-    if (it->received == 0 ||
-        (has_fifo(unit) && it->received < FIFO_BYTES)) { /* else it overruns, and is lost */
-        it->inbox = (it->received ? it->inbox : 0) | (uint64_t)it->reply << 8 * it->received;
+    const unsigned capacity = has_fifo(unit) ? FIFO_BYTES : 1;
+    if (it->received == 0) {
+        it->inbox = it->reply;
+    } else if (it->received < capacity) { /* otherwise it overruns, and the reply is lost */
+        it->inbox |= (uint64_t)it->reply << 8 * it->received;
     }
-    it->received =
-        REG(CR1) & BIDIMODE ? 0 : MIN(it->received + word_bytes(unit), has_fifo(unit) ? FIFO_BYTES : 1);
+    it->received = REG(CR1) & BIDIMODE ? 0 : MIN(it->received + word_bytes(unit), capacity);
     update(unit);
 }
 
@@ -119,19 +137,31 @@ static void drive_pins(unit_t *unit)
     }
 }
 
-/* A FIFO's DR gives as many bytes as are asked for, which a read does not tell. So FRXTH is taken to say. */
-static uint32_t on_read(unit_t *unit, uint32_t offset)
+/* With a FIFO, the width of a read of DR decides how many bytes it takes. That width is not known here, so
+ * FRXTH is used in its place. */
+static uint32_t read_data(unit_t *unit)
 {
     spi_t *it = unit->state;
     const uint16_t data = (uint16_t)it->inbox;
-    if (offset == DR && it->received) {
+    if (it->received) {
         const unsigned taken = REG(CR2) & FRXTH && has_fifo(unit) ? 1 : MIN(it->received, 2);
         it->received -= taken;
-        it->inbox >>= it->received ? 8 * taken : 0;
+        if (it->received) {
+            it->inbox >>= 8 * taken;
+        }
         mcu_stir(unit->mcu);
         update(unit);
     }
-    return offset == SR ? status(unit) : offset == DR ? data : REG(offset);
+    return data;
+}
+
+static uint32_t on_read(unit_t *unit, uint32_t offset)
+{
+    switch (offset) {
+    case SR: return status(unit);
+    case DR: return read_data(unit);
+    default: return REG(offset);
+    }
 }
 
 /* With a FIFO, a write of 16 bits is two words of 8. Without one, a second word replaces the first. */
@@ -139,10 +169,13 @@ static void write_data(unit_t *unit, write_t write)
 {
     spi_t *it = unit->state;
     const unsigned words = has_fifo(unit) && word_bits(unit) <= 8 && write.size > 1 ? 2 : 1;
-    it->queued = has_fifo(unit) ? it->queued : 0;
-    for (unsigned i = 0; i < words && it->queued * word_bytes(unit) < FIFO_BYTES; i++, it->queued++) {
+    if (!has_fifo(unit)) {
+        it->queued = 0;
+    }
+    for (unsigned i = 0; i < words && it->queued * word_bytes(unit) < FIFO_BYTES; i++) {
         it->queue[it->queued].value = (uint16_t)(write.bits >> 8 * i);
         it->queue[it->queued].site = unit_sender(unit);
+        it->queued++;
     }
     if (!(REG(CR1) & SPE && REG(CR1) & MSTR)) {
         board_blocked(
@@ -159,7 +192,9 @@ static void on_write(unit_t *unit, write_t write)
         write_data(unit, write);
     } else if (write.offset <= CR2 && REG(write.offset) != write.old) {
         const bool mode_fault = (REG(CR1) & (SSM | SSI | SPE)) == (SSM | SPE) && !(REG(CR2) & SSOE);
-        REG(CR1) &= mode_fault ? ~(uint32_t)(MSTR | SPE) : UINT32_MAX;
+        if (mode_fault) {
+            REG(CR1) &= ~(uint32_t)(MSTR | SPE);
+        }
         unit_sender(unit);
         drive_pins(unit);
     }
@@ -169,7 +204,7 @@ static void on_write(unit_t *unit, write_t write)
 static void reset(unit_t *unit)
 {
     *(spi_t *)unit->state = (spi_t){{NO_LINE, NO_LINE, NO_LINE}};
-    REG(CR2) = has_fifo(unit) ? 0x700 : 0;
+    REG(CR2) = has_fifo(unit) ? (8 - 1) << CR2_DS : 0; /* words of 8 bits */
 }
 
 static bool requests(unit_t *unit, bool to_unit)
@@ -178,9 +213,10 @@ static bool requests(unit_t *unit, bool to_unit)
            status(unit) & (to_unit ? TXE : RXNE);
 }
 
-#define SPI_TYPE                                                                             \
-    {                                                                                        \
-        "CR1 CR2 SR DR", sizeof(spi_t), reset, on_read, on_write, ring, drive_pins, requests \
+#define SPI_TYPE                                                                                \
+    {                                                                                           \
+        .names = "CR1 CR2 SR DR", .state_size = sizeof(spi_t), .reset = reset, .read = on_read, \
+        .write = on_write, .ring = ring, .refresh = drive_pins, .requests = requests,           \
     }
 const unit_type_t spi_f1_type = SPI_TYPE;
 const unit_type_t spi_f0_type = SPI_TYPE;

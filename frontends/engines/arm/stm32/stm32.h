@@ -24,9 +24,9 @@ typedef struct {
 
 /* Registers are given by their offsets, and their fields by their lowest bits. */
 typedef struct {
-    uint8_t cfgr, sws, hpre, ppre1, ppre2;
-    uint8_t gate_to_reset; /* how far below each enable register its reset register is */
-    uint8_t bdcr, bdrst, csr, rmvf;
+    uint8_t cfgr, sws, hpre, ppre1, ppre2; /* CFGR and its fields. SW fills the bits below SWS */
+    uint8_t gate_to_reset;                 /* how far below each enable register its reset register is */
+    uint8_t bdcr, bdrst, csr, rmvf;        /* two registers, each with one of its bits */
     double (*sysclk)(const unit_t *rcc, uint32_t cfgr);
     double (*i2c_clock)(const unit_t *rcc, const unit_t *i2c); /* for an I2C that can choose its own */
     reset_value_t resets[3];
@@ -49,11 +49,11 @@ typedef struct {
     uint32_t first_port, syscfg, exti, flash; /* an F1's AFIO stands for SYSCFG */
     rcc_layout_t rcc;
     uint32_t moder_resets[3];    /* of port A, port B and the rest */
-    double hertz_per_wait_state; /* the most that any member allows */
+    double hertz_per_wait_state; /* the fastest clock that any member allows for each */
     unsigned most_wait_states;
     bool has_flash_cache, has_ccm;    /* CCM is RAM that DMA cannot reach */
     uint32_t flash_size_at, flash_kb; /* for a HAL that counts the banks from it */
-    uint32_t bank_size, bank_bit;     /* in FLASH_CR, where pages are erased by number */
+    uint32_t bank_size, bank_bit;     /* where pages are erased by number; the bit is in FLASH_CR */
     uint32_t small_pages_ram;         /* members with no more RAM than this have pages of 1 KB */
     double lsi_hertz;
     calibration_t calibration;
@@ -87,7 +87,7 @@ extern const unit_type_t rtc_f1_type, rtc_f4_type, rtc_g0_type, crc_type, iwdg_t
 /* The crystal is not in the program. Unless the user has named it, it is taken to be the commonest, 8 MHz. */
 double rcc_hse(const unit_t *rcc);
 
-/* For more than one family. */
+/* These serve more than one family. */
 double rcc_sysclk_f0(const unit_t *unit, uint32_t cfgr);
 double rcc_sysclk_l4(const unit_t *unit, uint32_t cfgr);
 double rcc_i2c_clock_f3(const unit_t *unit, const unit_t *i2c);
@@ -119,9 +119,10 @@ double stm32_sensor_mv(const mcu_t *mcu, int32_t celsius);
 words_t gpio_line_name(void *mcu, line_t line);
 void gpio_blame(mcu_t *mcu);
 
-/* The first of the unit's pins for that signal which has been given to it; or NO_LINE. A list of pins reads
- * "B6:4 B8:4", with each one's alternate function; or on an F1, the bit of AFIO_MAPR that moves it there,
- * plus 1. */
+/* The first of the unit's pins for that signal which firmware has given to it; or NO_LINE.
+ *
+ * A list of pins reads "B6:4 B8:4". The number after a colon is the pin's alternate function. On an F1 it is
+ * 0 for the usual pin, and otherwise 1 more than the bit of AFIO_MAPR that moves the signal to that pin. */
 line_t gpio_pin_of(const unit_t *unit, unsigned signal);
 
 /* Likewise for an input, which on an F1 needs no alternate function. */

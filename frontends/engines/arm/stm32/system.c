@@ -36,7 +36,8 @@ static void put_value(uint8_t *rom, uint32_t address, double value)
     }
 }
 
-/* Elsewhere in system memory, 0200h stands for the flash's size in KB and for the chip's id. */
+/* The rest of system memory is filled with 0200h, which serves as the flash's size in KB and as the chip's
+ * id. */
 void stm32_make_rom(const mcu_t *mcu, uint8_t *bytes)
 {
     enum { FULL_SCALE = 4095, COLD_CELSIUS = 30 };

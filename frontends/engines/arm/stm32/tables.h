@@ -1,4 +1,6 @@
-/* Short forms for the families' tables of units. */
+/* Short forms for the families' tables of units. A row that is written out is a unit_info_t: the name, base
+ * address, type, clock gate, interrupt numbers, and a list of pins for each signal. An I2C's signals are SCL
+ * and SDA, and an SPI's are SCK, MOSI and NSS. */
 #ifndef FRONTENDS_ENGINES_ARM_STM32_TABLES_H
 #define FRONTENDS_ENGINES_ARM_STM32_TABLES_H
 
@@ -12,15 +14,15 @@
 
 /* The registers from `bdcr` to `csr` are in the backup domain. */
 #define RCC(base, type, bdcr, csr) {"RCC", base, &(type), .kept_from = (bdcr), .kept_to = (csr) + 4}
-#define RTC(type, alarm, wakeup) {"RTC", 0x40002800, &(type), 0, {alarm, wakeup}, .kept_to = 0x400}
+#define RTC(type, alarm_irq, wakeup_irq) {"RTC", 0x40002800, &(type), .irqs = {alarm_irq, wakeup_irq}, .kept_to = 0x400}
 #define BACKUP(name, base) {name, base, .kept_to = 0x400}
 
 #define PORT_AT(name, index, type, base, enable, bit) {name, (base) + 0x400 * (index), &(type), GATE(enable, (bit) + (index))}
 #define PORTS(...) PORT_AT("GPIOA", 0, __VA_ARGS__), PORT_AT("GPIOB", 1, __VA_ARGS__), PORT_AT("GPIOC", 2, __VA_ARGS__), \
     PORT_AT("GPIOD", 3, __VA_ARGS__), PORT_AT("GPIOE", 4, __VA_ARGS__), PORT_AT("GPIOF", 5, __VA_ARGS__), \
     PORT_AT("GPIOG", 6, __VA_ARGS__)
-#define EXTI(base) {"EXTI", base, &exti_f1_type, 0, {6, 7, 8, 9, 10, 23, 40}}
-#define M0_EXTI(base, type) {"EXTI", base, &(type), 0, {5, 6, 7}}
+#define EXTI(base) {"EXTI", base, &exti_f1_type, .irqs = {6, 7, 8, 9, 10, 23, 40}}
+#define M0_EXTI(base, type) {"EXTI", base, &(type), .irqs = {5, 6, 7}}
 
 /* A timer that can count an encoder is given the pins of its first two channels. */
 #define TIMER(type, number, base, enable, bit, update_irq, compare_irq, ...) \
@@ -45,12 +47,13 @@
 
 #define CRC(gate) {"CRC", 0x40023000, &crc_type, gate}
 #define IWDG {"IWDG", 0x40003000, &iwdg_type}
-#define RNG {"RNG", 0x50060800, .fixed = {{4, 1}, {8, 0x2545F491}}}
+/* It always has a number ready, and always the same one. */
+#define RNG {"RNG", 0x50060800, .fixed = {{.offset = 4, .ones = 1}, {.offset = 8, .ones = 0x2545F491}}}
 
 /* What is left out. USB's core is always idle, so that its start-up passes. */
 #define LEFT_OUT(name, base) {name, base, .unmodelled = (name)}
 #define USB LEFT_OUT("USB", 0x40005C00), {"USB_PMA", 0x40006000, .unmodelled = "USB"}
-#define USB_OTG {"USB_OTG", 0x50000000, .fixed = {{0x10, 0x80000000, 0x31}}, .unmodelled = "USB"}
+#define USB_OTG {"USB_OTG", 0x50000000, .fixed = {{.offset = 0x10, .ones = 0x80000000, .zeros = 0x31}}, .unmodelled = "USB"}
 #define CAN LEFT_OUT("CAN", 0x40006400)
 #define WWDG LEFT_OUT("WWDG", 0x40002C00)
 #define DAC LEFT_OUT("DAC", 0x40007400)

@@ -18,7 +18,7 @@ enum {
     CCR1 = 0x34
 };
 enum { CEN = 1, UDIS = 2, URS = 4, OPM = 8, DIR = 16, ECE = 1 << 14 };
-enum { UIF = 1, UG = 1, COMPARE_FLAGS = 0x1E, DMA_ENABLES = 0x1F00, COMPARES = 4 };
+enum { UIF = 1, UG = 1, CC1IF = 2, COMPARE_FLAGS = 0x1E, DMA_ENABLES = 0x1F00, COMPARES = 4 };
 
 typedef struct {
     ticker_t ticker;
@@ -26,8 +26,9 @@ typedef struct {
     uint32_t prescaler;     /* PSC takes effect at the next update */
     uint32_t repeats_left;  /* periods that are to pass with no update */
     bool watched;           /* SR has been read since the last alarm */
-    bool dma_waits, dma_due;
-    uint32_t edges; /* of an encoder, that the prescaler has taken */
+    bool dma_waits;         /* DMA is to be asked at the next update */
+    bool dma_due;           /* there has been an update since DMA last looked */
+    uint32_t edges;         /* of an encoder, that the prescaler has taken */
 } tim_t;
 
 bool is_timer(const unit_t *unit)
@@ -43,7 +44,8 @@ static uint32_t widest(const unit_t *unit)
 static uint64_t ticks_to_update(const unit_t *unit)
 {
     const tim_t *it = unit->state;
-    return (uint64_t)(it->position > it->top ? widest(unit) : it->top) + 1 - it->position;
+    const uint32_t wraps_after = it->position > it->top ? widest(unit) : it->top;
+    return (uint64_t)wraps_after + 1 - it->position;
 }
 
 /* UINT64_MAX for a channel that captures, or that is never reached. */
@@ -51,7 +53,8 @@ static uint64_t ticks_to_compare(const unit_t *unit, unsigned channel)
 {
     const tim_t *it = unit->state;
     const uint32_t value = REG(CCR1 + 4 * channel);
-    if (value > it->top || field(REG(CCMR1 + channel / 2 * 4), channel % 2 * 8, 2)) {
+    const bool captures = field(REG(CCMR1 + channel / 2 * 4), channel % 2 * 8, 2);
+    if (value > it->top || captures) {
         return UINT64_MAX;
     }
     return value > it->position ? value - it->position : ticks_to_update(unit) + value;
@@ -63,7 +66,9 @@ static void count(unit_t *unit)
     const uint64_t ticks = ticker_take(&it->ticker, unit->mcu->now);
     const uint64_t to_update = ticks_to_update(unit);
     for (unsigned channel = 0; ticks && channel < COMPARES; channel++) {
-        REG(SR) |= ticks >= ticks_to_compare(unit, channel) ? 2U << channel : 0;
+        if (ticks >= ticks_to_compare(unit, channel)) {
+            REG(SR) |= (uint32_t)CC1IF << channel;
+        }
     }
     if (ticks < to_update) {
         it->position += (uint32_t)ticks;
@@ -77,37 +82,58 @@ static void count(unit_t *unit)
         return;
     }
     it->repeats_left = (uint32_t)(repeats - 1 - (more_periods - it->repeats_left) % repeats);
-    it->position = REG(CR1) & OPM ? 0 : it->position;
     it->prescaler = REG(PSC) & UINT16_MAX;
     it->dma_due = true;
-    REG(SR) |= REG(CR1) & UDIS ? 0 : UIF;
-    REG(CR1) &= REG(CR1) & OPM ? ~(uint32_t)CEN : UINT32_MAX;
+    if (!(REG(CR1) & UDIS)) {
+        REG(SR) |= UIF;
+    }
+    if (REG(CR1) & OPM) {
+        it->position = 0;
+        REG(CR1) &= ~(uint32_t)CEN;
+    }
+}
+
+static unsigned slave_mode(const unit_t *unit)
+{
+    return field(REG(SMCR), 0, 3);
+}
+
+static bool is_encoder(const unit_t *unit)
+{
+    return slave_mode(unit) >= 1 && slave_mode(unit) <= 3;
 }
 
 /* A timer on a divided APB gets twice its clock. */
 static void set_rate(unit_t *unit)
 {
+    enum { EXTERNAL_CLOCK_MODE = 7 };
     tim_t *it = unit->state;
-    const unsigned slave_mode = field(REG(SMCR), 0, 3);
-    const bool counts_time = (slave_mode == 0 || (slave_mode >= 4 && slave_mode < 7)) && !(REG(SMCR) & ECE);
-    it->top = REG(ARR) &= widest(unit);
-    ticker_set_rate(&it->ticker, unit->mcu->now,
-                    REG(CR1) & CEN && counts_time && it->top
-                        ? MIN(2 * apb_hertz(unit), unit->mcu->hertz) / (it->prescaler + 1)
-                        : 0);
+    const bool counts_pulses = is_encoder(unit) || slave_mode(unit) == EXTERNAL_CLOCK_MODE || REG(SMCR) & ECE;
+    double hertz = 0;
+    REG(ARR) &= widest(unit);
+    it->top = REG(ARR);
+    if (REG(CR1) & CEN && !counts_pulses && it->top) {
+        hertz = MIN(2 * apb_hertz(unit), unit->mcu->hertz) / (it->prescaler + 1);
+    }
+    ticker_set_rate(&it->ticker, unit->mcu->now, hertz);
 }
 
+/* Sets the alarm for the next event that firmware would notice. */
 static void update(unit_t *unit)
 {
     const tim_t *it = unit->state;
     count(unit);
     set_rate(unit);
     const uint32_t wanted = (it->watched ? UINT32_MAX : REG(DIER)) & ~REG(SR);
-    uint64_t ticks = wanted & UIF || it->dma_waits || it->prescaler != (REG(PSC) & UINT16_MAX)
-                         ? ticks_to_update(unit)
-                         : UINT64_MAX;
+    const bool has_new_prescaler = it->prescaler != (REG(PSC) & UINT16_MAX);
+    uint64_t ticks = UINT64_MAX;
+    if (wanted & UIF || it->dma_waits || has_new_prescaler) {
+        ticks = ticks_to_update(unit);
+    }
     for (unsigned channel = 0; channel < COMPARES; channel++) {
-        ticks = wanted & 2U << channel ? MIN(ticks, ticks_to_compare(unit, channel)) : ticks;
+        if (wanted & ((uint32_t)CC1IF << channel)) {
+            ticks = MIN(ticks, ticks_to_compare(unit, channel));
+        }
     }
     unit_set_alarm(unit, ticks == UINT64_MAX ? NEVER : ticker_time_after(&it->ticker, ticks));
     unit_interrupt(unit, 0, REG(SR) & REG(DIER) & UIF);
@@ -129,22 +155,25 @@ static void ring(unit_t *unit)
 
 enum { TI1 = 1, TI2 = 2 }; /* as signals of the unit's pins, and as bits of the slave mode */
 
-static bool is_encoder(const unit_t *unit)
-{
-    return field(REG(SMCR), 0, 3) >= 1 && field(REG(SMCR), 0, 3) <= 3;
-}
-
 static uint32_t count_of(const unit_t *unit)
 {
     const tim_t *it = unit->state;
     return REG(CR1) & DIR ? it->top - it->position : it->position;
 }
 
-/* Its level after CCxP. */
+/* CCER has four bits for each channel, of which these are the first two. Channels count from 1. */
+enum { CCER_ENABLE, CCER_POLARITY };
+
+static bool has_ccer_bit(const unit_t *unit, unsigned channel, unsigned bit)
+{
+    return field(REG(CCER), 4 * (channel - 1) + bit, 1);
+}
+
+/* The level of a channel's pin, inverted if its CCxP is set. */
 static bool input_of(const unit_t *unit, unsigned channel)
 {
     return board_level(unit->mcu->board, gpio_input_of(unit, channel)) !=
-           field(REG(CCER), 4 * channel - 3, 1);
+           has_ccer_bit(unit, channel, CCER_POLARITY);
 }
 
 static void step(unit_t *unit, bool down)
@@ -152,10 +181,17 @@ static void step(unit_t *unit, bool down)
     tim_t *it = unit->state;
     const uint32_t before = count_of(unit);
     const bool wraps = before == (down ? 0 : it->top);
-    const uint32_t after = wraps ? (down ? it->top : 0) : (down ? before - 1 : before + 1) & widest(unit);
-    REG(CR1) = (REG(CR1) & ~(uint32_t)DIR) | (down ? DIR : 0);
-    it->position = down ? it->top - after : after;
-    REG(SR) |= wraps && !(REG(CR1) & UDIS) ? UIF : 0;
+    if (down) {
+        const uint32_t after = wraps ? it->top : (before - 1) & widest(unit);
+        it->position = it->top - after;
+        REG(CR1) |= DIR;
+    } else {
+        it->position = wraps ? 0 : (before + 1) & widest(unit);
+        REG(CR1) &= ~(uint32_t)DIR;
+    }
+    if (wraps && !(REG(CR1) & UDIS)) {
+        REG(SR) |= UIF;
+    }
 }
 
 /* It counts up while TI1 leads. A channel that is enabled also captures the count as its input rises. */
@@ -167,10 +203,17 @@ void tim_input_changed(unit_t *unit, line_t line)
         line != gpio_input_of(unit, channel)) {
         return;
     }
-    if (REG(SMCR) & channel && it->edges++ % (it->prescaler + 1) == 0) {
-        step(unit, (input_of(unit, TI1) == input_of(unit, TI2)) == (channel == TI1));
+    if (REG(SMCR) & channel) {
+        const bool passes_prescaler = it->edges % (it->prescaler + 1) == 0;
+        it->edges++;
+        if (passes_prescaler) {
+            /* The input that leads differs from the other just after its own edge. */
+            const bool are_equal = input_of(unit, TI1) == input_of(unit, TI2);
+            const bool ti2_leads = channel == TI1 ? are_equal : !are_equal;
+            step(unit, ti2_leads);
+        }
     }
-    if (field(REG(CCER), 4 * channel - 4, 1) && input_of(unit, channel)) {
+    if (has_ccer_bit(unit, channel, CCER_ENABLE) && input_of(unit, channel)) {
         REG(CCR1 + 4 * (channel - 1)) = count_of(unit);
         REG(SR) |= 1U << channel;
     }
@@ -195,7 +238,9 @@ static uint32_t on_read(unit_t *unit, uint32_t offset)
 {
     tim_t *it = unit->state;
     if (offset == CNT || offset == SR || offset == CR1) {
-        it->watched |= offset != CNT;
+        if (offset != CNT) {
+            it->watched = true;
+        }
         update(unit);
     }
     if (offset == CNT && it->ticker.tick > 0) {
@@ -204,18 +249,23 @@ static uint32_t on_read(unit_t *unit, uint32_t offset)
     return offset == CNT ? count_of(unit) : REG(offset);
 }
 
-/* The ticks so far are counted under the old value. */
+/* The ticks so far are counted with the register's old value, before the new one takes effect. */
 static void on_write(unit_t *unit, write_t write)
 {
     tim_t *it = unit->state;
     const uint32_t value = REG(write.offset);
     REG(write.offset) = write.old;
     count(unit);
-    REG(write.offset) = write.offset == SR ? REG(SR) & value : write.offset == EGR ? 0 : value;
+    switch (write.offset) {
+    case SR: REG(SR) &= value; break;
+    case EGR: REG(EGR) = 0; break;
+    default: REG(write.offset) = value; break;
+    }
     if (is_encoder(unit)) {
         listen(unit);
-        REG(CR1) = write.offset == CR1 ? (value & ~(uint32_t)DIR) | (write.old & DIR)
-                                       : REG(CR1); /* DIR is its own */
+        if (write.offset == CR1) { /* in encoder mode, DIR is read-only */
+            REG(CR1) = (value & ~(uint32_t)DIR) | (write.old & DIR);
+        }
     }
     if (write.offset == CNT) {
         it->position = (REG(CR1) & DIR ? it->top - value : value) & widest(unit);
@@ -238,7 +288,7 @@ static void reset(unit_t *unit)
     REG(ARR) = widest(unit);
 }
 
-/* Once a period, whichever event it is for. */
+/* It asks for DMA once in each period, whichever of its events has DMA enabled. */
 static bool requests(unit_t *unit, bool to_unit)
 {
     tim_t *it = unit->state;
@@ -250,10 +300,11 @@ static bool requests(unit_t *unit, bool to_unit)
     return due;
 }
 
-#define TIM_TYPE                                                                                    \
-    {                                                                                               \
-        "CR1 CR2 SMCR DIER SR EGR CCMR1 CCMR2 CCER CNT PSC ARR RCR", sizeof(tim_t), reset, on_read, \
-            on_write, ring, update, requests                                                        \
+#define TIM_TYPE                                                                                           \
+    {                                                                                                      \
+        .names = "CR1 CR2 SMCR DIER SR EGR CCMR1 CCMR2 CCER CNT PSC ARR RCR", .state_size = sizeof(tim_t), \
+        .reset = reset, .read = on_read, .write = on_write, .ring = ring, .refresh = update,               \
+        .requests = requests,                                                                              \
     }
 const unit_type_t tim_type = TIM_TYPE;
 const unit_type_t tim32_type = TIM_TYPE;

@@ -9,7 +9,7 @@ enum { RQR = 0x18, ICR = 0x20, RXFRQ = 8, FRAME_BITS = 10 };
 typedef struct {
     uint8_t cr1, cr3, brr, status, rdr, tdr;
     uint8_t enable; /* a bit of CR1 */
-    bool has_icr;   /* where flags are cleared; without it, a read or a zero does that */
+    bool has_icr;   /* flags are cleared in ICR; without it, by a read or by writing a zero */
     double brr_scale;
 } layout_t;
 
@@ -22,8 +22,9 @@ static const layout_t low_power = {F0_LAYOUT, .brr_scale = 256};
 typedef struct {
     uint32_t flags;
     uint8_t received;
-    bool in_burst;
-    ps_t sent_at, hears_at;
+    bool in_burst; /* bytes have been arriving, so the next pause sets IDLE */
+    ps_t sent_at;  /* when the last byte will have been sent */
+    ps_t hears_at; /* when the next byte may arrive */
 } usart_t;
 
 static const layout_t *layout_of(const unit_t *unit)
@@ -34,7 +35,7 @@ static const layout_t *layout_of(const unit_t *unit)
 static bool is_on(const unit_t *unit, uint32_t direction)
 {
     const uint32_t control = REG(layout_of(unit)->cr1);
-    return control >> layout_of(unit)->enable & 1 && control & direction;
+    return field(control, layout_of(unit)->enable, 1) && control & direction;
 }
 
 static ps_t frame_time(const unit_t *unit)
@@ -53,12 +54,14 @@ static void listen(unit_t *unit)
         return;
     }
     const bool any = board_serial_waiting(mcu->board) > 0;
-    it->flags |= any ? RXNE : it->in_burst ? IDLE : 0;
-    it->in_burst = any;
     if (any) {
+        it->flags |= RXNE;
         it->received = board_serial_take(mcu->board);
         it->hears_at = mcu->now + frame_time(unit);
+    } else if (it->in_burst) {
+        it->flags |= IDLE;
     }
+    it->in_burst = any;
 }
 
 static void update(unit_t *unit)
@@ -66,10 +69,14 @@ static void update(unit_t *unit)
     usart_t *it = unit->state;
     const ps_t now = unit->mcu->now;
     const layout_t *layout = layout_of(unit);
-    it->flags |= !(it->flags & TXE) && now >= it->sent_at ? TXE | TC : 0;
+    if (!(it->flags & TXE) && now >= it->sent_at) {
+        it->flags |= TXE | TC;
+    }
     listen(unit);
-    unit_set_alarm(unit,
-                   MIN(it->flags & TXE ? NEVER : it->sent_at, it->hears_at > now ? it->hears_at : NEVER));
+    const ps_t next_sent = it->flags & TXE ? NEVER : it->sent_at;
+    const ps_t next_heard = it->hears_at > now ? it->hears_at : NEVER;
+    unit_set_alarm(unit, MIN(next_sent, next_heard));
+    /* These four flags have their interrupt enables at the same bits of CR1. */
     unit_interrupt(unit, 0, it->flags & REG(layout->cr1) & (IDLE | RXNE | TC | TXE));
     if (REG(layout->cr3) & (DMAR | DMAT)) {
         mcu_ask_dma(unit->mcu);
@@ -80,15 +87,21 @@ static uint32_t on_read(unit_t *unit, uint32_t offset)
 {
     usart_t *it = unit->state;
     const uint8_t received = it->received;
-    if (offset == layout_of(unit)->status) {
-        return it->flags |
-               (!layout_of(unit)->has_icr ? 0U
-                                          : (is_on(unit, TE) ? TEACK : 0U) | (is_on(unit, RE) ? REACK : 0U));
+    const layout_t *layout = layout_of(unit);
+    if (offset == layout->status) {
+        uint32_t status = it->flags;
+        if (layout->has_icr && is_on(unit, TE)) {
+            status |= TEACK;
+        }
+        if (layout->has_icr && is_on(unit, RE)) {
+            status |= REACK;
+        }
+        return status;
     }
-    if (offset != layout_of(unit)->rdr) {
+    if (offset != layout->rdr) {
         return REG(offset);
     }
-    it->flags &= ~(uint32_t)(!layout_of(unit)->has_icr ? RXNE | IDLE : RXNE);
+    it->flags &= ~(uint32_t)(layout->has_icr ? RXNE : RXNE | IDLE);
     update(unit);
     return received;
 }
@@ -101,11 +114,18 @@ static void on_write(unit_t *unit, write_t write)
         board_serial_print(unit->mcu->board, (uint8_t)write.bits);
         it->flags &= ~(uint32_t)(TXE | TC);
         it->sent_at = unit->mcu->now + frame_time(unit);
-    } else if (!layout_of(unit)->has_icr) {
-        it->flags &= write.offset == layout->status ? write.bits | ~(uint32_t)(TC | RXNE) : UINT32_MAX;
-    } else if (write.offset == ICR || write.offset == RQR) {
-        it->flags &= ~(write.offset == ICR ? write.bits & (IDLE | TC) : write.bits & RXFRQ ? RXNE : 0);
-        REG(write.offset) = 0;
+    } else if (!layout->has_icr) {
+        if (write.offset == layout->status) {
+            it->flags &= write.bits | ~(uint32_t)(TC | RXNE);
+        }
+    } else if (write.offset == ICR) {
+        it->flags &= ~(write.bits & (IDLE | TC));
+        REG(ICR) = 0;
+    } else if (write.offset == RQR) {
+        if (write.bits & RXFRQ) {
+            it->flags &= ~(uint32_t)RXNE;
+        }
+        REG(RQR) = 0;
     }
     update(unit);
 }
@@ -117,11 +137,17 @@ static void reset(unit_t *unit)
 
 static bool requests(unit_t *unit, bool to_unit)
 {
-    return REG(layout_of(unit)->cr3) & (to_unit ? DMAT : DMAR) &&
-           ((const usart_t *)unit->state)->flags & (to_unit ? TXE : RXNE) && is_on(unit, to_unit ? TE : RE);
+    const usart_t *it = unit->state;
+    const uint32_t cr3 = REG(layout_of(unit)->cr3);
+    if (to_unit) {
+        return cr3 & DMAT && it->flags & TXE && is_on(unit, TE);
+    }
+    return cr3 & DMAR && it->flags & RXNE && is_on(unit, RE);
 }
 
-#define USART_FUNCTIONS sizeof(usart_t), reset, on_read, on_write, update, update, requests
+#define USART_FUNCTIONS                                                                                \
+    .state_size = sizeof(usart_t), .reset = reset, .read = on_read, .write = on_write, .ring = update, \
+    .refresh = update, .requests = requests
 #define F0_NAMES "CR1 CR2 CR3 BRR GTPR RTOR RQR ISR ICR RDR TDR"
 const unit_type_t usart_f1_type = {"SR DR BRR CR1 CR2 CR3", USART_FUNCTIONS, .design = &f1};
 const unit_type_t usart_f0_type = {F0_NAMES, USART_FUNCTIONS, .design = &f0};
