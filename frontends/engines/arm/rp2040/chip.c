@@ -9,20 +9,21 @@
 const unit_type_t pio_type = {"CTRL FSTAT FDEBUG FLEVEL"};
 
 /* clang-format off */
+/* The columns are name, base address, type, gate, interrupt numbers and pins. */
 static const unit_info_t units[] = {
     {"RESETS", RESETS_BASE, &resets_type},
     {"CLOCKS", CLOCKS_BASE, &clocks_type},
-    {"XOSC", 0x40024000, .fixed = {{4, READY}}},
-    {"ROSC", 0x40060000, &rosc_type, .fixed = {{0x18, READY | ROSC_ENABLED}}},
-    {"PLL_SYS", PLL_SYS_BASE, &pll_type, GATE(0, 12), .fixed = {{0, READY}}},
-    {"PLL_USB", PLL_USB_BASE, &pll_type, GATE(0, 13), .fixed = {{0, READY}}},
+    {"XOSC", 0x40024000, .fixed = {{.offset = 4, .ones = READY}}},
+    {"ROSC", 0x40060000, &rosc_type, .fixed = {{.offset = 0x18, .ones = READY | ROSC_ENABLED}}},
+    {"PLL_SYS", PLL_SYS_BASE, &pll_type, GATE(0, 12), .fixed = {{.offset = 0, .ones = READY}}},
+    {"PLL_USB", PLL_USB_BASE, &pll_type, GATE(0, 13), .fixed = {{.offset = 0, .ones = READY}}},
     {"PSM", 0x40010000, &psm_type},
     {"WATCHDOG", 0x40058000, &watchdog_type, .kept_from = 0xC, .kept_to = 0x2C}, /* its scratch registers */
-    {"SYSINFO", 0x40000000, .fixed = {{0, 0x20002927}, {4, 2}}},
-    {"TBMAN", 0x4006C000, .fixed = {{0, 1}}},
-    {"SSI", 0x18000000, .fixed = {{0x28, 0xE, 1}, {0x60, 0, UINT32_MAX}}}, /* the flash answers zeros at once */
-    {"XIP_CTRL", 0x14000000, .fixed = {{8, 3}}},
-    {"SIO", SIO_BASE, &sio_type, 0, {15, 16}},
+    {"SYSINFO", 0x40000000, .fixed = {{.offset = 0, .ones = 0x20002927}, {.offset = 4, .ones = 2}}},
+    {"TBMAN", 0x4006C000, .fixed = {{.offset = 0, .ones = 1}}},
+    {"SSI", 0x18000000, .fixed = {{.offset = 0x28, .ones = 0xE, .zeros = 1}, {.offset = 0x60, .zeros = UINT32_MAX}}}, /* the flash answers zeros at once */
+    {"XIP_CTRL", 0x14000000, .fixed = {{.offset = 8, .ones = 3}}},
+    {"SIO", SIO_BASE, &sio_type, .irqs = {15, 16}},
     {"IO_BANK0", IO_BANK0_BASE, &io_bank_type, GATE(0, 5), {13}},
     {"PADS_BANK0", PADS_BANK0_BASE, &pads_type, GATE(0, 8)},
     {"TIMER", 0x40054000, &timer_type, GATE(0, 21), {0, 1, 2, 3}},
@@ -36,12 +37,12 @@ static const unit_info_t units[] = {
     {"ADC", 0x4004C000, &rp2040_adc_type, GATE(0, 0), {22}},
     {"DMA", 0x50000000, &rp2040_dma_type, GATE(0, 2), {11, 12}},
     /* Their FIFOs always have room, so that code for an LED strip passes. */
-    {"PIO0", 0x50200000, &pio_type, .fixed = {{4, PIO_TXEMPTY_RXEMPTY}, {8, PIO_TXSTALL}}, .unmodelled = "PIO"},
-    {"PIO1", 0x50300000, &pio_type, .fixed = {{4, PIO_TXEMPTY_RXEMPTY}, {8, PIO_TXSTALL}}, .unmodelled = "PIO"},
-    {"USB", 0x50110000, .fixed = {{0x50, 0, UINT32_MAX}}, .unmodelled = "USB", .started = {0x40, 1}}, /* by CONTROLLER_EN */
+    {"PIO0", 0x50200000, &pio_type, .fixed = {{.offset = 4, .ones = PIO_TXEMPTY_RXEMPTY}, {.offset = 8, .ones = PIO_TXSTALL}}, .unmodelled = "PIO"},
+    {"PIO1", 0x50300000, &pio_type, .fixed = {{.offset = 4, .ones = PIO_TXEMPTY_RXEMPTY}, {.offset = 8, .ones = PIO_TXSTALL}}, .unmodelled = "PIO"},
+    {"USB", 0x50110000, .fixed = {{.offset = 0x50, .zeros = UINT32_MAX}}, .unmodelled = "USB", .started = {.offset = 0x40, .ones = 1}}, /* by CONTROLLER_EN */
     {"PWM", 0x40050000, .unmodelled = "PWM"},
     {"USB_DPRAM", 0x50100000}, {"SYSCFG", 0x40004000}, {"IO_QSPI", 0x40018000}, {"PADS_QSPI", 0x40020000}, {"BUSCTRL", 0x40030000},
-    {"VREG", 0x40064000, .fixed = {{0, 1 << 12}}}, /* ROK */
+    {"VREG", 0x40064000, .fixed = {{.offset = 0, .ones = 1 << 12}}}, /* ROK */
     {NULL},
 };
 /* clang-format on */

@@ -1,11 +1,12 @@
-/* DMA. A paced channel is served when the unit that its DREQ names asks. One that is paced by something which
- * is not modelled, such as PWM, moves a word in every PACE. The sniffer is left out. */
+/* DMA. A paced channel is served when the unit that its DREQ names asks. A channel that is paced by something
+ * which is not modelled, such as PWM, moves one word in each PACE. The sniffer is left out. */
 #include "frontends/engines/arm/rp2040/rp2040.h"
 
 enum { READ_ADDR, WRITE_ADDR, TRANS_COUNT, CTRL, CHANNELS = 12, CHANNEL_SIZE = 0x40 };
 enum {
     INTR = 0x400,
     INTE0 = 0x404,
+    INTF_AFTER_INTE = 4,
     INTS_AFTER_INTE = 8,
     IRQ_SIZE = 0x10,
     MULTI_CHAN_TRIGGER = 0x430,
@@ -20,7 +21,8 @@ enum {
     BSWAP = 1 << 22,
     BUSY = 1 << 24
 };
-enum { TREQ_SEL = 15, UNPACED = 0x3F, WORDS_AT_ONCE = 1 << 14 };
+enum { DATA_SIZE = 2, RING_SIZE = 6, CHAIN_TO = 11, TREQ_SEL = 15 }; /* the lowest bits of fields of CTRL */
+enum { UNPACED = 0x3F, WORDS_AT_ONCE = 1 << 14 };
 
 #define PACE (20 * MICROSECOND)
 
@@ -30,10 +32,15 @@ typedef struct {
     ps_t paced_at;
 } channel_t;
 
-/* Each channel shows its four registers in four orders. The last of each starts it. */
-static const uint8_t views[] = {READ_ADDR,  WRITE_ADDR,  TRANS_COUNT, CTRL,        CTRL,      READ_ADDR,
-                                WRITE_ADDR, TRANS_COUNT, CTRL,        TRANS_COUNT, READ_ADDR, WRITE_ADDR,
-                                CTRL,       WRITE_ADDR,  TRANS_COUNT, READ_ADDR};
+/* Each channel shows its four registers in four orders. A write to the last of each row starts it. */
+/* clang-format off */
+static const uint8_t views[] = {
+    READ_ADDR, WRITE_ADDR,  TRANS_COUNT, CTRL,
+    CTRL,      READ_ADDR,   WRITE_ADDR,  TRANS_COUNT,
+    CTRL,      TRANS_COUNT, READ_ADDR,   WRITE_ADDR,
+    CTRL,      WRITE_ADDR,  TRANS_COUNT, READ_ADDR,
+};
+/* clang-format on */
 
 static void trigger(channel_t *it)
 {
@@ -46,8 +53,9 @@ static void trigger(channel_t *it)
 static void step_address(channel_t *it, unsigned which, unsigned size)
 {
     const uint32_t control = it->registers[CTRL];
-    const unsigned ring = (control & RING_SEL ? WRITE_ADDR : READ_ADDR) == which ? field(control, 6, 4) : 0;
-    const uint32_t moving = ring ? (1U << ring) - 1 : UINT32_MAX;
+    const unsigned in_ring = control & RING_SEL ? WRITE_ADDR : READ_ADDR;
+    const unsigned ring_bits = which == in_ring ? field(control, RING_SIZE, 4) : 0;
+    const uint32_t moving = ring_bits ? (1U << ring_bits) - 1 : UINT32_MAX;
     if (control & (which == READ_ADDR ? INCR_READ : INCR_WRITE)) {
         it->registers[which] = (it->registers[which] & ~moving) | ((it->registers[which] + size) & moving);
     }
@@ -55,7 +63,7 @@ static void step_address(channel_t *it, unsigned which, unsigned size)
 
 static void move_word(mcu_t *mcu, channel_t *it)
 {
-    const unsigned size = 1U << MIN(field(it->registers[CTRL], 2, 2), 2);
+    const unsigned size = 1U << MIN(field(it->registers[CTRL], DATA_SIZE, 2), 2);
     const uint32_t to = it->registers[WRITE_ADDR] & ~(size - 1);
     const uint32_t word = mcu_load(mcu, it->registers[READ_ADDR] & ~(size - 1), size);
     const bool swaps = it->registers[CTRL] & BSWAP;
@@ -65,12 +73,20 @@ static void move_word(mcu_t *mcu, channel_t *it)
     mcu_store(mcu, to, size, swaps ? __builtin_bswap32(word) >> (32 - 8 * size) : word);
 }
 
-/* Each has one DREQ to be written, and the next to be read. The ADC has only the second. */
+/* Each of these units has two DREQs: `dreq` asks for a write, and the next number for a read. The ADC has
+ * only the second. */
 static const struct {
     uint8_t dreq;
     uint32_t base;
-} requesters[] = {{16, 0x4003C000}, {18, 0x40040000}, {20, 0x40034000}, {22, 0x40038000},
-                  {32, 0x40044000}, {34, 0x40048000}, {35, 0x4004C000}};
+} requesters[] = {
+    {16, 0x4003C000}, /* SPI0 */
+    {18, 0x40040000}, /* SPI1 */
+    {20, 0x40034000}, /* UART0 */
+    {22, 0x40038000}, /* UART1 */
+    {32, 0x40044000}, /* I2C0 */
+    {34, 0x40048000}, /* I2C1 */
+    {35, 0x4004C000}, /* ADC */
+};
 
 static bool is_asked_by(unit_t *unit, const channel_t *it, unit_t *requester, bool to_unit)
 {
@@ -92,7 +108,7 @@ static bool is_asked(unit_t *unit, channel_t *it)
     mcu_t *mcu = unit->mcu;
     const unsigned dreq = field(it->registers[CTRL], TREQ_SEL, 6);
     if (dreq == UNPACED) {
-        mcu->now += mcu->period; /* it takes the bus */
+        mcu->now += mcu->period; /* it takes the bus from the processor */
         return true;
     }
     for (size_t i = 0; i < COUNT_OF(requesters); i++) {
@@ -104,7 +120,9 @@ static bool is_asked(unit_t *unit, channel_t *it)
         return false;
     }
     const bool due = it->paced_at <= mcu->now;
-    it->paced_at = due ? MAX(it->paced_at, mcu->now - MILLISECOND) + PACE : it->paced_at;
+    if (due) {
+        it->paced_at = MAX(it->paced_at, mcu->now - MILLISECOND) + PACE;
+    }
     unit_set_alarm(unit, MIN(unit->alarm, mcu->now + MIN(it->left, 32) * PACE));
     return due;
 }
@@ -113,12 +131,32 @@ static void update_interrupts(unit_t *unit)
 {
     for (unsigned irq = 0; irq < 2; irq++) {
         const uint32_t enables = INTE0 + irq * IRQ_SIZE;
-        REG(enables + INTS_AFTER_INTE) = (REG(INTR) & REG(enables)) | REG(enables + 4);
+        REG(enables + INTS_AFTER_INTE) = (REG(INTR) & REG(enables)) | REG(enables + INTF_AFTER_INTE);
         unit_interrupt(unit, irq, REG(enables + INTS_AFTER_INTE));
     }
 }
 
-/* Channels that start each other for ever are made to pause. */
+static bool has_words_to_move(const channel_t *it)
+{
+    return it->registers[CTRL] & EN && it->registers[CTRL] & BUSY && it->left > 0;
+}
+
+static void finish_transfer(unit_t *unit, unsigned number)
+{
+    channel_t *channels = unit->state;
+    channel_t *it = &channels[number];
+    const unsigned next = field(it->registers[CTRL], CHAIN_TO, 4);
+    it->registers[CTRL] &= ~(uint32_t)BUSY;
+    if (!(it->registers[CTRL] & IRQ_QUIET)) {
+        REG(INTR) |= 1U << number;
+    }
+    if (next != number && next < CHANNELS) {
+        trigger(&channels[next]);
+    }
+}
+
+/* Channels may start each other for ever. So each call has a budget, and when that is spent they pause for a
+ * millisecond. */
 static void serve(unit_t *unit)
 {
     channel_t *channels = unit->state;
@@ -127,19 +165,13 @@ static void serve(unit_t *unit)
         more = false;
         for (unsigned number = 0; number < CHANNELS && budget > 0; number++) {
             channel_t *it = &channels[number];
-            const uint32_t running = EN | BUSY;
-            for (; (it->registers[CTRL] & running) == running && it->left && budget > 1 && is_asked(unit, it);
-                 budget--) {
+            while (has_words_to_move(it) && budget > 1 && is_asked(unit, it)) {
                 move_word(unit->mcu, it);
                 more = true;
+                budget--;
             }
             if (it->registers[CTRL] & BUSY && it->left == 0) {
-                const unsigned next = field(it->registers[CTRL], 11, 4);
-                it->registers[CTRL] &= ~(uint32_t)BUSY;
-                REG(INTR) |= it->registers[CTRL] & IRQ_QUIET ? 0 : 1U << number;
-                if (next != number && next < CHANNELS) {
-                    trigger(&channels[next]);
-                }
+                finish_transfer(unit, number);
                 more = true;
                 budget--;
             }
@@ -164,34 +196,45 @@ static uint32_t on_read(unit_t *unit, uint32_t offset)
     }
     const channel_t *it = &((const channel_t *)unit->state)[offset / CHANNEL_SIZE];
     const unsigned which = views[offset % CHANNEL_SIZE / 4];
-    return REG(offset) = which == TRANS_COUNT ? it->left : it->registers[which];
+    REG(offset) = which == TRANS_COUNT ? it->left : it->registers[which];
+    return REG(offset);
 }
 
-/* A zero starts nothing, and ends a chain that was quiet. */
 static void write_channel(unit_t *unit, write_t write)
 {
-    channel_t *it = &((channel_t *)unit->state)[write.offset / CHANNEL_SIZE];
-    const unsigned which = views[write.offset % CHANNEL_SIZE / 4];
+    const unsigned number = write.offset / CHANNEL_SIZE;
+    const unsigned place = write.offset % CHANNEL_SIZE / 4;
+    const unsigned which = views[place];
     const uint32_t value = REG(write.offset);
-    it->registers[which] = which == CTRL ? (value & (BUSY - 1)) | (it->registers[CTRL] & BUSY) : value;
-    for (unsigned view = 0; view < COUNT_OF(views); view++) {
-        unit->registers[write.offset / CHANNEL_SIZE * COUNT_OF(views) + view] = it->registers[views[view]];
+    channel_t *it = &((channel_t *)unit->state)[number];
+    if (which == CTRL) { /* BUSY and the bits above it cannot be written */
+        it->registers[CTRL] = (value & (BUSY - 1)) | (it->registers[CTRL] & BUSY);
+    } else {
+        it->registers[which] = value;
     }
-    if (write.offset % 16 == 12 && value) {
+    for (unsigned view = 0; view < COUNT_OF(views); view++) {
+        unit->registers[number * COUNT_OF(views) + view] = it->registers[views[view]];
+    }
+    /* A zero in a trigger starts nothing. It ends a chain, and a quiet channel then interrupts. */
+    const bool is_trigger = place % 4 == 3;
+    if (is_trigger && value) {
         trigger(it);
-    } else if (write.offset % 16 == 12 && it->registers[CTRL] & IRQ_QUIET) {
-        REG(INTR) |= 1U << write.offset / CHANNEL_SIZE;
+    } else if (is_trigger && it->registers[CTRL] & IRQ_QUIET) {
+        REG(INTR) |= 1U << number;
     }
 }
 
 static void on_write(unit_t *unit, write_t write)
 {
+    enum { INTS0 = INTE0 + INTS_AFTER_INTE, INTS1 = INTS0 + IRQ_SIZE };
     channel_t *channels = unit->state;
-    unit->site = unit->mcu->moving ? unit->site : mcu_site(unit->mcu);
+    if (!unit->mcu->active_dma) {
+        unit->site = mcu_site(unit->mcu);
+    }
     if (write.offset < CHANNELS * CHANNEL_SIZE) {
         write_channel(unit, write);
     } else if (write.offset == INTR ||
-               (write.offset < INTR + 2 * IRQ_SIZE && write.offset % IRQ_SIZE == 12)) {
+               (write.offset <= INTS1 && write.offset % IRQ_SIZE == INTS0 % IRQ_SIZE)) {
         REG(write.offset) = write.old;
         REG(INTR) &= ~write.bits;
     } else if (write.offset == MULTI_CHAN_TRIGGER || write.offset == CHAN_ABORT) {
@@ -204,10 +247,15 @@ static void on_write(unit_t *unit, write_t write)
         }
         REG(write.offset) = 0;
     }
-    if (!unit->mcu->moving) {
+    if (!unit->mcu->active_dma) {
         mcu_ask_dma(unit->mcu);
     }
 }
 
 const unit_type_t rp2040_dma_type = {
-    NULL, CHANNELS * sizeof(channel_t), NULL, on_read, on_write, ring, .serve = serve};
+    .state_size = CHANNELS * sizeof(channel_t),
+    .read = on_read,
+    .write = on_write,
+    .ring = ring,
+    .serve = serve,
+};

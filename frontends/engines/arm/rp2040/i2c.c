@@ -35,6 +35,7 @@ enum {
     CMD_STOP = 1 << 9,
     CMD_RESTART = 1 << 10,
     TX_EMPTY_CTRL = 1 << 8,
+    ENABLE_ON = 1,
     ENABLE_ABORT = 2
 };
 enum {
@@ -46,8 +47,11 @@ enum {
     ABRT_7B_ADDR_NOACK = 1,
     ABRT_USER = 1 << 16
 };
+enum { ACTIVITY = 1, TFNF = 2, TFE = 4, RFNE = 8, MST_ACTIVITY = 32 }; /* in STATUS */
+enum { RDMAE = 1, TDMAE = 2 };                                         /* in DMA_CR */
 enum { FIFO_DEPTH = 16, BYTE_CYCLES = 9 };
 
+/* The pins that can be I2C0's SDA. Its SCL is on the next ones up, and I2C1's two follow. */
 #define SDA_PINS 0x11111111U
 
 typedef enum { DOING_NOTHING, DOING_ADDRESS, DOING_BYTE, DOING_STOP } doing_t;
@@ -65,13 +69,14 @@ typedef struct {
     bool open, acknowledged, reading, stops;
 } i2c_t;
 
-/* The datasheet's sum, without rise times. */
+/* One cycle of SCL, by the datasheet's sum but without rise times. Each LCNT follows its HCNT. */
 static ps_t cycle_of(const unit_t *unit)
 {
-    const uint32_t counts = field(REG(CON), 1, 2) == 1 ? SS_SCL_HCNT : FS_SCL_HCNT;
-    return cycles_time(field(REG(counts), 0, 16) + field(REG(counts + 4), 0, 16) +
-                           field(REG(FS_SPKLEN), 0, 8) + 8,
-                       unit->mcu->bus_hertz[CLK_SYS]);
+    const bool is_standard_speed = field(REG(CON), 1, 2) == 1;
+    const uint32_t hcnt = is_standard_speed ? SS_SCL_HCNT : FS_SCL_HCNT;
+    const uint32_t high = field(REG(hcnt), 0, 16);
+    const uint32_t low = field(REG(hcnt + 4), 0, 16);
+    return cycles_time(high + low + field(REG(FS_SPKLEN), 0, 8) + 8, unit->mcu->bus_hertz[CLK_SYS]);
 }
 
 static void begin(unit_t *unit, doing_t doing, unsigned cycles)
@@ -86,17 +91,19 @@ static void begin_address(unit_t *unit)
     i2c_t *it = unit->state;
     mcu_t *mcu = unit->mcu;
     const uint32_t sda_pins = SDA_PINS << 2 * unit_number(unit);
+    const uint32_t scl_pins = sda_pins << 1;
     it->master.sda = pins_find(mcu, sda_pins, FUNCTION_I2C);
-    it->master.scl = pins_find(mcu, sda_pins << 1, FUNCTION_I2C);
+    it->master.scl = pins_find(mcu, scl_pins, FUNCTION_I2C);
     it->master.cycle = cycle_of(unit);
     it->open = true;
     it->reading = it->commands[0].bits & CMD_READ;
     it->commands[0].bits &= (uint16_t)~CMD_RESTART;
     REG(RAW_INTR_STAT) |= START_DET;
-    if (it->master.scl == NO_LINE || it->master.sda == NO_LINE) {
-        pins_report_none(unit, sda_pins << (it->master.scl == NO_LINE),
-                         it->master.scl == NO_LINE ? "SCL" : "SDA", "I2C");
-        it->acknowledged = false;
+    it->acknowledged = false;
+    if (it->master.scl == NO_LINE) {
+        pins_report_none(unit, scl_pins, "SCL", "I2C");
+    } else if (it->master.sda == NO_LINE) {
+        pins_report_none(unit, sda_pins, "SDA", "I2C");
     } else {
         it->acknowledged =
             board_i2c_start(mcu->board, &it->master, mcu->now, (uint8_t)field(REG(TAR), 0, 7), it->reading);
@@ -109,18 +116,20 @@ static void begin_next(unit_t *unit)
     i2c_t *it = unit->state;
     mcu_t *mcu = unit->mcu;
     const uint32_t command = it->commands[0].bits;
+    const bool reads = command & CMD_READ;
     it->master.site = it->commands[0].site;
     if (it->stops) {
         board_i2c_stop(mcu->board, &it->master, mcu->now);
         begin(unit, DOING_STOP, 1);
     } else if (it->command_count == 0) {
         return;
-    } else if (!it->open || command & CMD_RESTART || it->reading != ((command & CMD_READ) != 0)) {
+    } else if (!it->open || command & CMD_RESTART || reads != it->reading) {
         begin_address(unit);
     } else {
         it->command = command;
         it->stops = command & CMD_STOP;
-        memmove(it->commands, it->commands + 1, --it->command_count * sizeof *it->commands);
+        it->command_count--;
+        memmove(it->commands, it->commands + 1, it->command_count * sizeof *it->commands);
         if (it->reading) {
             it->command = CMD_READ | board_i2c_read(mcu->board, &it->master, mcu->now);
         } else {
@@ -130,30 +139,55 @@ static void begin_next(unit_t *unit)
     }
 }
 
+static bool is_enabled(const unit_t *unit)
+{
+    return REG(ENABLE) & ENABLE_ON;
+}
+
+static uint32_t status_of(const i2c_t *it)
+{
+    uint32_t status = 0;
+    if (it->open) {
+        status |= ACTIVITY | MST_ACTIVITY;
+    }
+    if (it->command_count < FIFO_DEPTH) {
+        status |= TFNF;
+    }
+    if (it->command_count == 0) {
+        status |= TFE;
+    }
+    if (it->reply_count > 0) {
+        status |= RFNE;
+    }
+    return status;
+}
+
 static void update(unit_t *unit)
 {
     const i2c_t *it = unit->state;
     if (it->doing == DOING_NOTHING) {
         begin_next(unit);
     }
-    const bool empty =
-        it->command_count <= REG(TX_TL) && !(REG(CON) & TX_EMPTY_CTRL && it->doing == DOING_BYTE);
-    REG(RAW_INTR_STAT) = (REG(RAW_INTR_STAT) & ~(uint32_t)(TX_EMPTY | RX_FULL)) |
-                         (empty && REG(ENABLE) & 1 ? TX_EMPTY : 0U) |
-                         (it->reply_count > REG(RX_TL) ? RX_FULL : 0U);
+    const bool waits_for_byte = REG(CON) & TX_EMPTY_CTRL && it->doing == DOING_BYTE;
+    REG(RAW_INTR_STAT) &= ~(uint32_t)(TX_EMPTY | RX_FULL);
+    if (is_enabled(unit) && it->command_count <= REG(TX_TL) && !waits_for_byte) {
+        REG(RAW_INTR_STAT) |= TX_EMPTY;
+    }
+    if (it->reply_count > REG(RX_TL)) {
+        REG(RAW_INTR_STAT) |= RX_FULL;
+    }
     REG(INTR_STAT) = REG(RAW_INTR_STAT) & REG(INTR_MASK);
     REG(TXFLR) = it->command_count;
     REG(RXFLR) = it->reply_count;
-    REG(ENABLE_STATUS) = REG(ENABLE) & 1;
-    REG(STATUS) = (it->open ? 0x21U : 0U) | (it->command_count < FIFO_DEPTH ? 2U : 0U) |
-                  (it->command_count ? 0U : 4U) | (it->reply_count ? 8U : 0U);
+    REG(ENABLE_STATUS) = is_enabled(unit);
+    REG(STATUS) = status_of(it);
     unit_interrupt(unit, 0, REG(INTR_STAT));
     if (REG(DMA_CR)) {
         mcu_ask_dma(unit->mcu);
     }
 }
 
-static void give_up(unit_t *unit, uint32_t source)
+static void abort_transfer(unit_t *unit, uint32_t source)
 {
     i2c_t *it = unit->state;
     it->command_count = 0;
@@ -166,7 +200,7 @@ static void ring(unit_t *unit)
 {
     i2c_t *it = unit->state;
     if (it->doing == DOING_ADDRESS && !it->acknowledged) {
-        give_up(unit, ABRT_7B_ADDR_NOACK);
+        abort_transfer(unit, ABRT_7B_ADDR_NOACK);
     } else if (it->doing == DOING_BYTE && it->command & CMD_READ && it->reply_count < FIFO_DEPTH) {
         it->replies[it->reply_count++] = (uint8_t)it->command;
     } else if (it->doing == DOING_STOP) {
@@ -178,42 +212,60 @@ static void ring(unit_t *unit)
 }
 
 /* Reading a CLR register gives the flag that it clears, which the SDK relies on to see an absent device. */
-static uint32_t on_read(unit_t *unit, uint32_t offset)
+static uint32_t read_and_clear(unit_t *unit, uint32_t flags)
 {
-    i2c_t *it = unit->state;
-    const uint32_t flags = offset == CLR_INTR        ? TX_ABRT | STOP_DET | START_DET
-                           : offset == CLR_TX_ABRT   ? TX_ABRT
-                           : offset == CLR_STOP_DET  ? STOP_DET
-                           : offset == CLR_START_DET ? START_DET
-                                                     : 0;
-    const uint32_t value = flags                ? (REG(RAW_INTR_STAT) & flags) != 0
-                           : offset == DATA_CMD ? it->replies[0]
-                                                : REG(offset);
-    if (offset == DATA_CMD && it->reply_count) {
-        memmove(it->replies, it->replies + 1, --it->reply_count);
-    } else if (!(REG(RAW_INTR_STAT) & flags)) {
-        return value;
+    if (!(REG(RAW_INTR_STAT) & flags)) {
+        return 0;
     }
     REG(RAW_INTR_STAT) &= ~flags;
-    REG(TX_ABRT_SOURCE) = flags & TX_ABRT ? 0 : REG(TX_ABRT_SOURCE);
+    if (flags & TX_ABRT) {
+        REG(TX_ABRT_SOURCE) = 0;
+    }
     mcu_stir(unit->mcu);
     update(unit);
-    return value;
+    return 1;
+}
+
+static uint32_t read_reply(unit_t *unit)
+{
+    i2c_t *it = unit->state;
+    const uint8_t reply = it->replies[0];
+    if (it->reply_count > 0) {
+        it->reply_count--;
+        memmove(it->replies, it->replies + 1, it->reply_count);
+        mcu_stir(unit->mcu);
+        update(unit);
+    }
+    return reply;
+}
+
+static uint32_t on_read(unit_t *unit, uint32_t offset)
+{
+    switch (offset) {
+    case DATA_CMD: return read_reply(unit);
+    case CLR_INTR: return read_and_clear(unit, TX_ABRT | STOP_DET | START_DET);
+    case CLR_TX_ABRT: return read_and_clear(unit, TX_ABRT);
+    case CLR_STOP_DET: return read_and_clear(unit, STOP_DET);
+    case CLR_START_DET: return read_and_clear(unit, START_DET);
+    default: return REG(offset);
+    }
 }
 
 static void on_write(unit_t *unit, write_t write)
 {
     i2c_t *it = unit->state;
-    if (write.offset == DATA_CMD && REG(ENABLE) & 1 && !(REG(RAW_INTR_STAT) & TX_ABRT) &&
-        it->command_count < FIFO_DEPTH) {
+    const bool takes_commands =
+        is_enabled(unit) && !(REG(RAW_INTR_STAT) & TX_ABRT) && it->command_count < FIFO_DEPTH;
+    if (write.offset == DATA_CMD && takes_commands) {
         it->commands[it->command_count].bits = (uint16_t)write.bits;
-        it->commands[it->command_count++].site = unit_sender(unit);
+        it->commands[it->command_count].site = unit_sender(unit);
+        it->command_count++;
     } else if (write.offset == ENABLE && write.bits & ENABLE_ABORT) {
         REG(ENABLE) &= ~(uint32_t)ENABLE_ABORT;
-        give_up(unit, ABRT_USER);
-    } else if (write.offset == ENABLE && !(REG(ENABLE) & 1)) {
+        abort_transfer(unit, ABRT_USER);
+    } else if (write.offset == ENABLE && !is_enabled(unit)) {
         it->command_count = it->reply_count = 0;
-    } else if (write.offset == TAR && REG(ENABLE) & 1 && REG(TAR) != write.old) {
+    } else if (write.offset == TAR && is_enabled(unit) && REG(TAR) != write.old) {
         REG(TAR) = write.old;
         board_blocked(unit->mcu->board, unit->mcu->now,
                       "the address in %s->TAR is written while the unit is enabled, so it stays %02X\nclear "
@@ -238,15 +290,19 @@ static void reset(unit_t *unit)
 static bool requests(unit_t *unit, bool to_unit)
 {
     const i2c_t *it = unit->state;
-    return REG(DMA_CR) >> to_unit & 1 && (to_unit ? it->command_count < FIFO_DEPTH : it->reply_count > 0);
+    if (to_unit) {
+        return REG(DMA_CR) & TDMAE && it->command_count < FIFO_DEPTH;
+    }
+    return REG(DMA_CR) & RDMAE && it->reply_count > 0;
 }
 
-const unit_type_t rp2040_i2c_type = {"CON TAR SAR - DATA_CMD - - - - - - INTR_STAT INTR_MASK RAW_INTR_STAT - "
-                                     "- - - - - - CLR_TX_ABRT - - - - - ENABLE STATUS TXFLR RXFLR",
-                                     sizeof(i2c_t),
-                                     reset,
-                                     on_read,
-                                     on_write,
-                                     ring,
-                                     NULL,
-                                     requests};
+const unit_type_t rp2040_i2c_type = {
+    .names = "CON TAR SAR - DATA_CMD - - - - - - INTR_STAT INTR_MASK RAW_INTR_STAT - "
+             "- - - - - - CLR_TX_ABRT - - - - - ENABLE STATUS TXFLR RXFLR",
+    .state_size = sizeof(i2c_t),
+    .reset = reset,
+    .read = on_read,
+    .write = on_write,
+    .ring = ring,
+    .requests = requests,
+};

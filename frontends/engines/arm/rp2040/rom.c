@@ -2,7 +2,7 @@
  * whose work is done here as the processor comes to it (datasheet, 2.8.3). */
 #include "frontends/engines/arm/rp2040/rp2040.h"
 
-enum { VERSION = 0x13, POINTERS = 0x14, FLOAT_TABLE = 0x100, DOUBLE_TABLE = 0x200, TEXT = 0x300 };
+enum { MAGIC = 0x10, LOOK_UP_POINTER = 0x18, FLOAT_TABLE = 0x100, DOUBLE_TABLE = 0x200, TEXT = 0x300 };
 enum {
     FUNCTIONS = 0x1000,
     FLOATS = 0x2000,
@@ -11,7 +11,7 @@ enum {
     ERASED = 0xFF
 };
 
-/* In the order of their codes. Those from CONNECT_FLASH on have nothing to do. */
+/* In the order of their two-letter codes in `codes`. Those from CONNECT_FLASH on have nothing to do. */
 typedef enum {
     LOOK_UP,
     POPCOUNT,
@@ -36,7 +36,6 @@ static void put(uint8_t *bytes, uint32_t at, uint32_t value, unsigned size)
     }
 }
 
-/* The tables of functions and of data are never read, since the look-up is done here too. */
 bool rom_accepts_boot_stage(const uint8_t *flash)
 {
     enum { CHECKED = 252 };
@@ -47,11 +46,13 @@ bool rom_accepts_boot_stage(const uint8_t *flash)
     return memcmp(flash + CHECKED, &crc, sizeof crc) == 0;
 }
 
+/* The tables of functions and of data are left out, since the look-up is done here too. */
 void rom_make(const mcu_t *mcu, uint8_t *bytes)
 {
+    enum { VERSION = 3 };
     (void)mcu;
-    put(bytes, VERSION - 3, 'M' | 'u' << 8 | 1 << 16 | 3 << 24, 4);
-    put(bytes, POINTERS + 4, FUNCTIONS | 1, 2);
+    put(bytes, MAGIC, 'M' | 'u' << 8 | 1 << 16 | VERSION << 24, 4);
+    put(bytes, LOOK_UP_POINTER, FUNCTIONS | 1, 2);
     for (uint32_t at = FUNCTIONS; at < RP2040_ROM_SIZE; at += 2) {
         put(bytes, at, BX_LR, 2);
     }
@@ -70,10 +71,16 @@ static uint32_t look_up(uint32_t code)
             return FUNCTIONS + 4 * (uint32_t)i + 1;
         }
     }
-    return strcmp(name, "SF") == 0   ? FLOAT_TABLE
-           : strcmp(name, "SD") == 0 ? DOUBLE_TABLE
-           : strcmp(name, "FZ") == 0 ? FLOAT_TABLE - 2
-                                     : TEXT;
+    if (strcmp(name, "SF") == 0) {
+        return FLOAT_TABLE;
+    }
+    if (strcmp(name, "SD") == 0) {
+        return DOUBLE_TABLE;
+    }
+    if (strcmp(name, "FZ") == 0) { /* the size of the table, which lies just before it */
+        return FLOAT_TABLE - 2;
+    }
+    return TEXT;
 }
 
 static uint32_t reversed(uint32_t word)
@@ -85,7 +92,8 @@ static uint32_t reversed(uint32_t word)
     return result;
 }
 
-/* They go through the bus a byte at a time, as USB's memory is no plain one here. */
+/* memset() and memcpy(). They go through the bus a byte at a time, because here USB's RAM is a unit's
+ * registers and not a memory. */
 static void fill_or_copy(cpu_t *cpu, const uint32_t r[4], bool copies)
 {
     mcu_t *mcu = cpu->mcu;
@@ -96,16 +104,24 @@ static void fill_or_copy(cpu_t *cpu, const uint32_t r[4], bool copies)
     cpu->owed += count / 2 * mcu->period;
 }
 
+/* r0 is an offset in flash. An erasure has its size in r1; programming has the data there, and the size in
+ * r2. */
 static void write_flash(cpu_t *cpu, const uint32_t r[4], bool erases)
 {
     mcu_t *mcu = cpu->mcu;
     const uint32_t count = erases ? r[1] : r[2];
     uint8_t *flash = r[0] < RP2040_FLASH_SIZE ? mcu_memory(mcu, RP2040_FLASH + r[0], count) : NULL;
-    const uint8_t *from = erases ? NULL : mcu_memory(mcu, r[1], count);
-    for (uint32_t i = 0; flash && (erases || from) && i < count; i++) {
-        flash[i] = erases ? ERASED : flash[i] & from[i];
+    if (flash) {
+        if (erases) {
+            memset(flash, ERASED, count);
+        } else {
+            const uint8_t *from = mcu_memory(mcu, r[1], count);
+            for (uint32_t i = 0; from && i < count; i++) {
+                flash[i] &= from[i];
+            }
+        }
+        cpu->owed += count * mcu->period;
     }
-    cpu->owed += flash ? count * mcu->period : 0;
     mcu_stir(mcu);
 }
 

@@ -25,33 +25,58 @@ static double get(const uint32_t *r, bool is_double)
 static void put(uint32_t *r, double value, bool is_double)
 {
     const float narrow = (float)value;
-    is_double ? memcpy(r, &value, sizeof value) : memcpy(r, &narrow, sizeof narrow);
+    if (is_double) {
+        memcpy(r, &value, sizeof value);
+    } else {
+        memcpy(r, &narrow, sizeof narrow);
+    }
 }
 
+/* How many registers a number takes. */
+static unsigned words_of(bool is_double)
+{
+    return is_double ? 2 : 1;
+}
+
+/* The place of a binary point, from the register that gives it. */
 static int point_of(uint32_t word)
 {
     return (int)MAX(MIN((int32_t)word, 2048), -2048);
 }
 
-/* Each group of four is signed then unsigned, with and without a binary point. They round down, and clamp. */
+/* The conversions come in groups of four. A function's place in its group is made of these bits. */
+enum { VARIANT_FIXED_POINT = 1, VARIANT_UNSIGNED = 2 };
+
+/* It rounds down, and clamps to the integer's range. */
 static void to_integer(uint32_t *r, unsigned variant, bool is_double, unsigned bits)
 {
-    const double value = floor(ldexp(get(r, is_double), variant & 1 ? point_of(r[1 + is_double]) : 0));
-    const uint64_t most = UINT64_MAX >> (64 - bits + !(variant & 2));
-    const double least = variant & 2 ? 0 : -ldexp(1, (int)bits - 1);
-    const uint64_t result = !(value < (double)most) ? most
-                            : value < 0             ? (uint64_t)(int64_t)MAX(value, least)
-                                                    : (uint64_t)value;
+    const bool is_signed = !(variant & VARIANT_UNSIGNED);
+    const int point = variant & VARIANT_FIXED_POINT ? point_of(r[words_of(is_double)]) : 0;
+    const double value = floor(ldexp(get(r, is_double), point));
+    const unsigned magnitude_bits = is_signed ? bits - 1 : bits;
+    const uint64_t most = UINT64_MAX >> (64 - magnitude_bits);
+    const double least = is_signed ? -ldexp(1, (int)bits - 1) : 0;
+    uint64_t result = most; /* for a NaN too */
+    if (value < 0) {
+        result = (uint64_t)(int64_t)MAX(value, least);
+    } else if (value < (double)most) {
+        result = (uint64_t)value;
+    }
     memcpy(r, &result, bits / 8);
 }
 
 static void from_integer(uint32_t *r, unsigned variant, bool is_double, unsigned bits)
 {
-    const uint64_t wide = r[0] | (uint64_t)r[1] << 32;
-    const double value = bits == 64    ? (variant & 2 ? (double)wide : (double)(int64_t)wide)
-                         : variant & 2 ? (double)r[0]
-                                       : (double)(int32_t)r[0];
-    put(r, ldexp(value, variant & 1 ? -point_of(r[bits / 32]) : 0), is_double);
+    const bool is_signed = !(variant & VARIANT_UNSIGNED);
+    const int point = variant & VARIANT_FIXED_POINT ? point_of(r[bits / 32]) : 0;
+    double value = 0;
+    if (bits == 64) {
+        const uint64_t wide = r[0] | (uint64_t)r[1] << 32;
+        value = is_signed ? (double)(int64_t)wide : (double)wide;
+    } else {
+        value = is_signed ? (double)(int32_t)r[0] : (double)r[0];
+    }
+    put(r, ldexp(value, -point), is_double);
 }
 
 static double calculate(function_t function, double x, double y)
@@ -74,14 +99,17 @@ static double calculate(function_t function, double x, double y)
 /* The sine leaves the cosine in the next registers, and the SDK's sincosf() relies on that. */
 void rom_float(unsigned function, bool is_double, uint32_t registers[4])
 {
-    uint32_t *second = registers + 1 + is_double;
+    uint32_t *second = registers + words_of(is_double);
     const double x = get(registers, is_double);
     const double y = get(second, is_double);
-    if (function >= TO_INT && function <= FROM_UFIX) {
-        (function < FROM_INT ? to_integer : from_integer)(registers, (function - TO_INT) % 4, is_double, 32);
-    } else if (function >= FROM_INT64 && function <= TO_UFIX64) {
-        (function < TO_INT64 ? from_integer : to_integer)(registers, (function - FROM_INT64) % 4, is_double,
-                                                          64);
+    if (function >= TO_INT && function <= TO_UFIX) {
+        to_integer(registers, function - TO_INT, is_double, 32);
+    } else if (function >= FROM_INT && function <= FROM_UFIX) {
+        from_integer(registers, function - FROM_INT, is_double, 32);
+    } else if (function >= TO_INT64 && function <= TO_UFIX64) {
+        to_integer(registers, function - TO_INT64, is_double, 64);
+    } else if (function >= FROM_INT64 && function <= FROM_UFIX64) {
+        from_integer(registers, function - FROM_INT64, is_double, 64);
     } else if (function == COMPARE || function == COMPARE_FAST || function == COMPARE_FLAGS) {
         registers[0] = (uint32_t)((x > y) - (x < y));
     } else if (function == TO_OTHER_WIDTH) {

@@ -56,11 +56,11 @@ enum { FLOAT_FUNCTIONS = 32 };
 
 void rom_make(const mcu_t *mcu, uint8_t *bytes);
 
-/* The ROM runs a program only if the 256 bytes before it end in their own checksum. */
+/* The ROM runs a program only if the first 256 bytes of flash end in their own checksum. */
 bool rom_accepts_boot_stage(const uint8_t *flash);
 void rom_run(cpu_t *cpu, uint32_t address);
 
-/* Works on r0 to r3. */
+/* `registers` are r0 to r3, which have the arguments and get the result. */
 void rom_float(unsigned function, bool is_double, uint32_t registers[4]);
 
 #endif

@@ -2,18 +2,12 @@
 #include "frontends/engines/arm/rp2040/rp2040.h"
 
 enum { CR0 = 0, CR1 = 4, DR = 8, SR = 12, CPSR = 16, IMSC = 20, RIS = 24, MIS = 28, DMACR = 36 };
-enum {
-    SPO = 1 << 6,
-    SPH = 1 << 7,
-    SSE = 2,
-    TFE = 1,
-    TNF = 2,
-    RNE = 4,
-    RFF = 8,
-    BSY = 16,
-    RXRIS = 4,
-    TXRIS = 8
-};
+enum { SPO = 1 << 6, SPH = 1 << 7 };                   /* in CR0 */
+enum { CR0_DSS = 0, CR0_SCR = 8 };                     /* the lowest bits of fields */
+enum { SSE = 2 };                                      /* in CR1 */
+enum { TFE = 1, TNF = 2, RNE = 4, RFF = 8, BSY = 16 }; /* in SR */
+enum { RXRIS = 4, TXRIS = 8 };                         /* in RIS */
+enum { RXDMAE = 1, TXDMAE = 2 };                       /* in DMACR */
 enum { CSN = 1, SCK, TX, FIFO_DEPTH = 8 };
 
 typedef enum { DOING_NOTHING, DOING_WORD, DOING_PAUSE } doing_t;
@@ -30,6 +24,7 @@ typedef struct {
     doing_t doing;
 } spi_t;
 
+/* The pins that can have that signal. They come in groups of four, and the SPIs alternate every eight. */
 static uint32_t pins_for(const unit_t *unit, unsigned signal)
 {
     return 0x00110011U << (8 * unit_number(unit) + signal);
@@ -37,28 +32,59 @@ static uint32_t pins_for(const unit_t *unit, unsigned signal)
 
 static ps_t half_cycle(const unit_t *unit)
 {
-    return cycles_time(MAX(REG(CPSR) & 0xFE, 2) * (field(REG(CR0), 8, 8) + 1) / 2.0,
-                       unit->mcu->bus_hertz[CLK_PERI]);
+    const uint32_t prescale = MAX(REG(CPSR) & 0xFE, 2);
+    const uint32_t divisor = prescale * (field(REG(CR0), CR0_SCR, 8) + 1);
+    return cycles_time(divisor / 2.0, unit->mcu->bus_hertz[CLK_PERI]);
 }
 
 static void shift_out(unit_t *unit)
 {
     spi_t *it = unit->state;
     mcu_t *mcu = unit->mcu;
-    const spi_word_t word = {it->lines[SCK],   it->lines[TX],      mcu->now + half_cycle(unit),
-                             half_cycle(unit), it->queue[0].value, (uint8_t)MAX(field(REG(CR0), 0, 4) + 1, 4),
-                             REG(CR0) & SPO,   REG(CR0) & SPH,     false,
-                             it->queue[0].site};
+    const spi_word_t word = {
+        .clock = it->lines[SCK],
+        .data = it->lines[TX],
+        .at = mcu->now + half_cycle(unit),
+        .half_cycle = half_cycle(unit),
+        .word = it->queue[0].value,
+        .bits = (uint8_t)MAX(field(REG(CR0), CR0_DSS, 4) + 1, 4),
+        .cpol = REG(CR0) & SPO,
+        .cpha = REG(CR0) & SPH,
+        .site = it->queue[0].site,
+    };
     pins_drive(mcu, it->lines[CSN], LEVEL_LOW);
-    if (word.clock == NO_LINE || word.data == NO_LINE) {
-        pins_report_none(unit, pins_for(unit, word.clock == NO_LINE ? SCK : TX),
-                         word.clock == NO_LINE ? "SCK" : "TX", "SPI");
+    if (word.clock == NO_LINE) {
+        pins_report_none(unit, pins_for(unit, SCK), "SCK", "SPI");
+    } else if (word.data == NO_LINE) {
+        pins_report_none(unit, pins_for(unit, TX), "TX", "SPI");
     } else {
         it->reply = (uint16_t)board_spi(mcu->board, &word);
     }
-    memmove(it->queue, it->queue + 1, --it->queued * sizeof *it->queue);
+    it->queued--;
+    memmove(it->queue, it->queue + 1, it->queued * sizeof *it->queue);
     it->doing = DOING_WORD;
     unit_set_alarm(unit, word.at + word.half_cycle * (2 * word.bits + 1));
+}
+
+static uint32_t status_of(const spi_t *it)
+{
+    uint32_t status = 0;
+    if (it->queued == 0) {
+        status |= TFE;
+    }
+    if (it->queued < FIFO_DEPTH) {
+        status |= TNF;
+    }
+    if (it->received > 0) {
+        status |= RNE;
+    }
+    if (it->received == FIFO_DEPTH) {
+        status |= RFF;
+    }
+    if (it->queued > 0 || it->doing != DOING_NOTHING) {
+        status |= BSY;
+    }
+    return status;
 }
 
 static void update(unit_t *unit)
@@ -67,8 +93,7 @@ static void update(unit_t *unit)
     if (it->queued && it->doing == DOING_NOTHING && REG(CR1) & SSE) {
         shift_out(unit);
     }
-    REG(SR) = (it->queued ? 0U : TFE) | (it->queued < FIFO_DEPTH ? TNF : 0U) | (it->received ? RNE : 0U) |
-              (it->received == FIFO_DEPTH ? RFF : 0U) | (it->queued || it->doing ? BSY : 0U);
+    REG(SR) = status_of(it);
     REG(RIS) = (it->queued <= FIFO_DEPTH / 2 ? TXRIS : 0U) | (it->received >= FIFO_DEPTH / 2 ? RXRIS : 0U);
     REG(MIS) = REG(RIS) & REG(IMSC);
     unit_interrupt(unit, 0, REG(MIS));
@@ -111,7 +136,8 @@ static uint32_t on_read(unit_t *unit, uint32_t offset)
     spi_t *it = unit->state;
     const uint16_t data = it->inbox[0];
     if (offset == DR && it->received) {
-        memmove(it->inbox, it->inbox + 1, --it->received * sizeof *it->inbox);
+        it->received--;
+        memmove(it->inbox, it->inbox + 1, it->received * sizeof *it->inbox);
         mcu_stir(unit->mcu);
         update(unit);
     }
@@ -123,7 +149,8 @@ static void on_write(unit_t *unit, write_t write)
     spi_t *it = unit->state;
     if (write.offset == DR && it->queued < FIFO_DEPTH) {
         it->queue[it->queued].value = (uint16_t)write.bits;
-        it->queue[it->queued++].site = unit_sender(unit);
+        it->queue[it->queued].site = unit_sender(unit);
+        it->queued++;
     } else if (write.offset <= CR1) {
         drive_pins(unit);
     }
@@ -132,14 +159,16 @@ static void on_write(unit_t *unit, write_t write)
 
 static bool requests(unit_t *unit, bool to_unit)
 {
-    return REG(DMACR) >> to_unit & 1 && REG(SR) & (to_unit ? TNF : RNE);
+    return REG(DMACR) & (to_unit ? TXDMAE : RXDMAE) && REG(SR) & (to_unit ? TNF : RNE);
 }
 
-const unit_type_t rp2040_spi_type = {"CR0 CR1 DR SR CPSR IMSC RIS MIS ICR DMACR",
-                                     sizeof(spi_t),
-                                     update,
-                                     on_read,
-                                     on_write,
-                                     ring,
-                                     drive_pins,
-                                     requests};
+const unit_type_t rp2040_spi_type = {
+    .names = "CR0 CR1 DR SR CPSR IMSC RIS MIS ICR DMACR",
+    .state_size = sizeof(spi_t),
+    .reset = update,
+    .read = on_read,
+    .write = on_write,
+    .ring = ring,
+    .refresh = drive_pins,
+    .requests = requests,
+};

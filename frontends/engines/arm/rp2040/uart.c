@@ -13,7 +13,10 @@ enum {
     ICR = 0x44,
     DMACR = 0x48
 };
-enum { BUSY = 8, RXFE = 16, TXFF = 32, TXFE = 128, UARTEN = 1, RXRIS = 16, TXRIS = 32, RTRIS = 64 };
+enum { BUSY = 8, RXFE = 16, TXFF = 32, TXFE = 128 }; /* in FR */
+enum { UARTEN = 1 };                                 /* in CR */
+enum { RXRIS = 16, TXRIS = 32, RTRIS = 64 };         /* in RIS */
+enum { RXDMAE = 1, TXDMAE = 2 };                     /* in DMACR */
 enum { FIFO_DEPTH = 32, FRAME_BITS = 10 };
 
 typedef struct {
@@ -32,10 +35,16 @@ static void update(unit_t *unit)
     const uart_t *it = unit->state;
     const ps_t now = unit->mcu->now;
     const ps_t has_room_at = it->sent_at - FIFO_DEPTH * frame_time(unit);
-    const bool hears = REG(CR) & UARTEN && board_serial_waiting(unit->mcu->board);
-    REG(FR) = (now < it->sent_at ? BUSY : TXFE) | (now < has_room_at ? TXFF : 0U) | (hears ? 0U : RXFE);
-    REG(RIS) = (hears ? RXRIS | RTRIS : 0U) | (it->sent && now >= it->sent_at ? TXRIS : 0U);
-    unit_set_alarm(unit, now < has_room_at ? has_room_at : now < it->sent_at ? it->sent_at : NEVER);
+    const bool has_input = REG(CR) & UARTEN && board_serial_waiting(unit->mcu->board);
+    const bool is_full = now < has_room_at;
+    const bool is_sending = now < it->sent_at;
+    REG(FR) = (is_sending ? BUSY : TXFE) | (is_full ? TXFF : 0U) | (has_input ? 0U : RXFE);
+    REG(RIS) = (has_input ? RXRIS | RTRIS : 0U) | (it->sent && !is_sending ? TXRIS : 0U);
+    if (is_full) {
+        unit_set_alarm(unit, has_room_at);
+    } else {
+        unit_set_alarm(unit, is_sending ? it->sent_at : NEVER);
+    }
     REG(MIS) = REG(RIS) & REG(IMSC);
     unit_interrupt(unit, 0, REG(MIS));
     if (REG(DMACR)) {
@@ -59,16 +68,27 @@ static void on_write(unit_t *unit, write_t write)
     uart_t *it = unit->state;
     if (write.offset == DR && REG(CR) & UARTEN && !(REG(FR) & TXFF)) {
         board_serial_print(unit->mcu->board, (uint8_t)write.bits);
-        *it = (uart_t){MAX(it->sent_at, unit->mcu->now) + frame_time(unit), true};
+        it->sent_at = MAX(it->sent_at, unit->mcu->now) + frame_time(unit);
+        it->sent = true;
+    } else if (write.offset == ICR && write.bits & TXRIS) {
+        it->sent = false;
     }
-    it->sent &= write.offset != ICR || !(write.bits & TXRIS);
     update(unit);
 }
 
 static bool requests(unit_t *unit, bool to_unit)
 {
-    return REG(DMACR) >> to_unit & 1 && REG(CR) & UARTEN && !(REG(FR) & (to_unit ? TXFF : RXFE));
+    return REG(DMACR) & (to_unit ? TXDMAE : RXDMAE) && REG(CR) & UARTEN &&
+           !(REG(FR) & (to_unit ? TXFF : RXFE));
 }
 
 const unit_type_t uart_type = {
-    "DR RSR - - - - FR", sizeof(uart_t), update, on_read, on_write, update, update, requests};
+    .names = "DR RSR - - - - FR",
+    .state_size = sizeof(uart_t),
+    .reset = update,
+    .read = on_read,
+    .write = on_write,
+    .ring = update,
+    .refresh = update,
+    .requests = requests,
+};
