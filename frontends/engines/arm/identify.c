@@ -11,6 +11,9 @@
 
 #define OR_NAME_IT "; or name a chip that is like it with --mcu"
 
+/* Where the two characters after "stm32" are in a series such as "stm32g4". */
+enum { SERIES_LETTER = 5, SERIES_DIGIT = 6, SERIES_LENGTH = 7 };
+
 static const mcu_family_t *const families[] = {&stm32f0, &stm32f1, &stm32f3, &stm32f4, &stm32g0,
                                                &stm32g4, &stm32l0, &stm32l4, &rp2040};
 
@@ -58,12 +61,14 @@ identity_t identify_by_name(const char *name, const program_t *program, problem_
 static span_t series_in_symbols(const program_t *program)
 {
     static const char prefix[] = "system_stm32";
-    enum { SERIES_LENGTH = 7 };
     const span_t names = elf_section_named(program->image.elf, ".strtab");
     const char *found = names.at ? memmem(names.at, names.length, prefix, strlen(prefix)) : NULL;
     const char *series = found ? found + strlen("system_") : NULL;
-    if (!series || series + SERIES_LENGTH > names.at + names.length || !isalnum((unsigned char)series[6]) ||
-        series[5] == 'y') {
+    if (!series || series + SERIES_LENGTH > names.at + names.length) {
+        return (span_t){NULL, 0};
+    }
+    /* A 'y' is a placeholder, as in system_stm32yyxx.c, which serves every series. */
+    if (!isalnum((unsigned char)series[SERIES_DIGIT]) || series[SERIES_LETTER] == 'y') {
         return (span_t){NULL, 0};
     }
     return (span_t){series, SERIES_LENGTH};
@@ -77,7 +82,7 @@ static uint32_t vector(const program_t *it, unsigned number)
     return at + 4 <= it->high ? load_le32(it->flash + at) : UINT32_MAX;
 }
 
-/* Up to the last one that has a handler. */
+/* How many interrupts the vector table has, up to the last one that has a handler. */
 static unsigned count_irqs(const program_t *it)
 {
     enum { IRQS_OF_ANY_CHIP = 240 };
@@ -85,10 +90,14 @@ static unsigned count_irqs(const program_t *it)
     unsigned count = 0;
     for (unsigned irq = 0; irq < IRQS_OF_ANY_CHIP; irq++) {
         const uint32_t handler = vector(it, FIRST_IRQ + irq);
-        if (handler != 0 && (handler % 2 == 0 || handler - code_base >= it->high)) {
+        if (handler == 0) {
+            continue;
+        }
+        const bool is_thumb_code = handler % 2 == 1 && handler - code_base < it->high;
+        if (!is_thumb_code) {
             break;
         }
-        count = handler ? irq + 1 : count;
+        count = irq + 1;
     }
     return count;
 }
@@ -96,24 +105,28 @@ static unsigned count_irqs(const program_t *it)
 /* ARMv6-M has no handlers for memory, bus and usage faults, and start-up files leave their vectors empty. */
 static bool looks_like_cortex_m0(const program_t *it)
 {
-    return vector(it, 3) && !(vector(it, 4) | vector(it, 5) | vector(it, 6));
+    enum { HARD_FAULT = 3, MEMORY_FAULT, BUS_FAULT, USAGE_FAULT };
+    return vector(it, HARD_FAULT) && !vector(it, MEMORY_FAULT) && !vector(it, BUS_FAULT) &&
+           !vector(it, USAGE_FAULT);
 }
 
-/* A chip whose ports and their clocks are where another family has them. The counts are from ST's start-up
- * files. */
+/* A twin is a series that has its ports and their clocks where another family has them, so a trial run cannot
+ * tell the two apart. The counts of interrupts are from ST's start-up files. */
 typedef struct {
+    const char *series;
     const mcu_family_t *runs_as;
     unsigned least_irqs, most_irqs;
     unsigned irq; /* which has a handler only on one of the two; or 0 */
     bool has_that_irq;
-    const char *series;
 } twin_t;
 
 static const twin_t twins[] = {
-    {&stm32l4, 98, 102, .series = "stm32g4"},
-    {&stm32f4, 98, 98, .irq = 52, .has_that_irq = true, "stm32f7"}, /* an F410 has no UART4 */
-    {&stm32f4, 104, 110, .irq = 52, .has_that_irq = true, "stm32f7"},
-    {&stm32g0, 26, 29, .irq = 24, .has_that_irq = false, "stm32c0"}, /* every G0 has I2C2 */
+    {"stm32g4", &stm32l4, .least_irqs = 98, .most_irqs = 102},
+    /* An F410 has as many interrupts, but no UART4. */
+    {"stm32f7", &stm32f4, .least_irqs = 98, .most_irqs = 98, .irq = 52, .has_that_irq = true},
+    {"stm32f7", &stm32f4, .least_irqs = 104, .most_irqs = 110, .irq = 52, .has_that_irq = true},
+    /* Every G0 has I2C2. */
+    {"stm32c0", &stm32g0, .least_irqs = 26, .most_irqs = 29, .irq = 24, .has_that_irq = false},
 };
 
 static span_t series_of_twin(const program_t *program, const mcu_family_t *runs_as)
@@ -121,8 +134,9 @@ static span_t series_of_twin(const program_t *program, const mcu_family_t *runs_
     const unsigned irqs = count_irqs(program);
     for (const twin_t *it = twins; it < twins + COUNT_OF(twins); it++) {
         const bool has_that_irq = vector(program, FIRST_IRQ + it->irq) != 0;
-        if (it->runs_as == runs_as && irqs >= it->least_irqs && irqs <= it->most_irqs &&
-            (it->irq == 0 || has_that_irq == it->has_that_irq)) {
+        const bool count_fits = irqs >= it->least_irqs && irqs <= it->most_irqs;
+        const bool irq_fits = it->irq == 0 || has_that_irq == it->has_that_irq;
+        if (it->runs_as == runs_as && count_fits && irq_fits) {
             return span_of(it->series);
         }
     }
@@ -131,23 +145,35 @@ static span_t series_of_twin(const program_t *program, const mcu_family_t *runs_
 
 /* ---- By running it ---- */
 
+/* How many words of the image are addresses in the `size` bytes that begin at `from`. */
 static unsigned count_constants(const program_t *it, uint32_t from, uint32_t size)
 {
     unsigned count = 0;
     for (uint32_t at = it->low & ~3U; at + 4 <= it->high; at += 4) {
-        count += load_le32(it->flash + at) - from < size;
+        if (load_le32(it->flash + at) - from < size) {
+            count++;
+        }
     }
     return count;
 }
 
-/* The addresses in its code only put the families in order, since a compiler may build one from parts. */
+/* A score from 0 to 7. It only decides the order of the trials, since a compiler may build an address from
+ * parts, and then the image has no constant for it. */
 static int likelihood(const program_t *program, const mcu_family_t *family)
 {
     enum { RCC_SIZE = 0xA0, PORT_SIZE = 0x400 };
     const stm32_t *stm32 = family->details;
-    const bool has_its_core = (family->cortex == CORTEX_M0) == looks_like_cortex_m0(program);
-    return 4 * has_its_core + 2 * (count_constants(program, family->gate_unit, RCC_SIZE) > 0) +
-           (count_constants(program, stm32->first_port + PORT_SIZE, 3 * PORT_SIZE) > 0);
+    int score = 0;
+    if ((family->cortex == CORTEX_M0) == looks_like_cortex_m0(program)) {
+        score += 4;
+    }
+    if (count_constants(program, family->gate_unit, RCC_SIZE) > 0) {
+        score += 2;
+    }
+    if (count_constants(program, stm32->first_port + PORT_SIZE, 3 * PORT_SIZE) > 0) { /* ports B to D */
+        score += 1;
+    }
+    return score;
 }
 
 /* The F4 goes before the others, since it has its port E where they have RCC. The G4 is found as a twin of
@@ -179,7 +205,8 @@ static identity_t take_series(span_t series, const char *how, problem_t *problem
     const mcu_family_t *family = family_of(series);
     if (!family) {
         problem_set(problem, "this is firmware for an STM32%c%c%s, " OTHER_WAYS_IN OR_NAME_IT,
-                    toupper((unsigned char)series.at[5]), toupper((unsigned char)series.at[6]), how);
+                    toupper((unsigned char)series.at[SERIES_LETTER]),
+                    toupper((unsigned char)series.at[SERIES_DIGIT]), how);
     }
     return (identity_t){family, how};
 }
@@ -222,6 +249,15 @@ static identity_t refuse(const program_t *program, problem_t *problem)
     return (identity_t){NULL};
 }
 
+/* Most Cortex-M chips have their flash at 0. A program that is linked there counts as an STM32's only if it
+ * has the address of an F1's ports or of an F4's RCC. */
+static bool may_be_stm32(const program_t *program)
+{
+    enum { F1_PORTS = 0x40010800, F1_PORTS_SIZE = 0x1000, F4_RCC = 0x40023800, F4_RCC_SIZE = 0x80 };
+    return !program->linked_at_zero || count_constants(program, F1_PORTS, F1_PORTS_SIZE) > 0 ||
+           count_constants(program, F4_RCC, F4_RCC_SIZE) > 0;
+}
+
 identity_t identify(const program_t *program, pin_trial_t *sets_up_pins, void *context, problem_t *problem)
 {
     if (program->base == RP2040_FLASH) {
@@ -231,11 +267,12 @@ identity_t identify(const program_t *program, pin_trial_t *sets_up_pins, void *c
     if (named.at) {
         return take_series(named, ", told from its symbols", problem);
     }
-    const bool may_be_stm32 =
-        !program->linked_at_zero ||
-        count_constants(program, 0x40010800, 0x1000) + count_constants(program, 0x40023800, 0x80) > 0;
-    const mcu_family_t *runs_as =
-        may_be_stm32 && !series_by_rcc(program) ? family_that_runs_it(program, sets_up_pins, context) : NULL;
-    return runs_as ? take_series(series_of_twin(program, runs_as), ", told from its code", problem)
-                   : refuse(program, problem);
+    if (!may_be_stm32(program) || series_by_rcc(program)) {
+        return refuse(program, problem);
+    }
+    const mcu_family_t *runs_as = family_that_runs_it(program, sets_up_pins, context);
+    if (!runs_as) {
+        return refuse(program, problem);
+    }
+    return take_series(series_of_twin(program, runs_as), ", told from its code", problem);
 }

@@ -5,9 +5,9 @@
 #include "frontends/engines/arm/program.h"
 
 typedef struct {
-    const mcu_family_t
-        *family;       /* NULL, with the problem set, if it is for another chip or nothing shows which */
-    const char *how;   /* it was told, as words that follow its name */
+    /* NULL, with the problem set, if the program is for another chip or nothing shows which. */
+    const mcu_family_t *family;
+    const char *how;   /* how the family was recognised, as words that follow its name */
     uint32_t ram_size; /* 0 unless its member is known */
 } identity_t;
 

@@ -5,26 +5,42 @@
 
 #include <stdlib.h>
 
-enum { VECTOR_ALIGNMENT = 0x80, PAGE = 0x400, ERASED = 0xFF };
+enum { VECTOR_ALIGNMENT = 0x80, LOADER_ALIGNMENT = 0x1000, ERASED = 0xFF };
+
+/* The top byte of an address tells which flash it is in. */
+static uint32_t flash_base_of(uint32_t address)
+{
+    return address & 0xFF000000;
+}
+
+static uint32_t reset_vector(const uint8_t *table)
+{
+    return load_le32(table + 4);
+}
 
 /* A raw image holds no address, but its reset vector tells which flash it is for. */
 static uint32_t base_of_raw(const uint8_t *bytes, size_t size)
 {
-    return size >= 8 && is_vector_table(bytes) ? load_le32(bytes + 4) & 0xFF000000 : RP2040_FLASH;
+    return size >= 8 && is_vector_table(bytes) ? flash_base_of(reset_vector(bytes)) : RP2040_FLASH;
 }
 
-/* What lies outside flash is option bytes, or RAM that a linker has given contents. */
+/* What lies outside flash is skipped. It is option bytes, or RAM that a linker has given contents. */
 static bool place(void *context, uint64_t address, const uint8_t *bytes, size_t size, problem_t *problem)
 {
     program_t *it = context;
     if (it->image.format == IMAGE_BIN) {
         address += it->flash ? it->base : base_of_raw(bytes, size);
     }
-    it->linked_at_zero |= !it->flash && address < STM32_FLASH_SIZE;
-    address += it->linked_at_zero && address < STM32_FLASH_SIZE ? STM32_FLASH : 0;
-    const uint32_t base = (uint32_t)address & 0xFF000000;
+    if (!it->flash && address < STM32_FLASH_SIZE) {
+        it->linked_at_zero = true;
+    }
+    if (it->linked_at_zero && address < STM32_FLASH_SIZE) {
+        address += STM32_FLASH;
+    }
+    const uint32_t base = flash_base_of((uint32_t)address);
     const size_t room = base == RP2040_FLASH ? RP2040_FLASH_SIZE : STM32_FLASH_SIZE;
-    if (it->flash ? base != it->base : base != STM32_FLASH && base != RP2040_FLASH) {
+    const bool is_in_flash = it->flash ? base == it->base : base == STM32_FLASH || base == RP2040_FLASH;
+    if (!is_in_flash) {
         return true;
     }
     if (address - base + size > room) {
@@ -32,7 +48,8 @@ static bool place(void *context, uint64_t address, const uint8_t *bytes, size_t 
                     (unsigned long long)MAX(address, base + room));
     }
     if (!it->flash) {
-        if (!(it->flash = malloc(room))) {
+        it->flash = malloc(room);
+        if (!it->flash) {
             return FAIL(problem, "out of memory");
         }
         memset(it->flash, ERASED, room);
@@ -45,19 +62,21 @@ static bool place(void *context, uint64_t address, const uint8_t *bytes, size_t 
     return true;
 }
 
-/* A raw image for a boot loader is linked to lie after it. The place is right if the reset vector then leads
- * into the image, and the other handlers do not come before it. */
+/* A raw image that a boot loader starts is linked to lie after the loader, so its handlers point past the
+ * image's own end. Such an image is moved up to the start of the 4 KB in which its lowest handler is. */
 static void move_behind_loader(program_t *it)
 {
     enum { SYSTEM_VECTORS = 16 };
-    uint32_t lowest = load_le32(it->flash + 4) - it->base;
+    uint32_t lowest = reset_vector(it->flash) - it->base;
     uint32_t highest = lowest;
     for (size_t i = 2; i < SYSTEM_VECTORS; i++) {
         const uint32_t handler = load_le32(it->flash + 4 * i) - it->base;
-        lowest = handler < STM32_FLASH_SIZE ? MIN(lowest, handler) : lowest;
-        highest = handler < STM32_FLASH_SIZE ? MAX(highest, handler) : highest;
+        if (handler < STM32_FLASH_SIZE) {
+            lowest = MIN(lowest, handler);
+            highest = MAX(highest, handler);
+        }
     }
-    const uint32_t start = lowest & ~(4U * PAGE - 1);
+    const uint32_t start = lowest & ~(LOADER_ALIGNMENT - 1U);
     if (highest >= it->high && start < STM32_FLASH_SIZE - it->high) {
         memmove(it->flash + start, it->flash, it->high);
         it->low = start;
@@ -73,12 +92,15 @@ static bool find_vectors(program_t *it, problem_t *problem)
     if (it->image.format == IMAGE_BIN && it->base == STM32_FLASH && !it->linked_at_zero) {
         move_behind_loader(it);
     }
+    const uint32_t code_base = it->linked_at_zero ? 0 : it->base;
     for (uint32_t at = it->low & ~(VECTOR_ALIGNMENT - 1U); at + 8 <= it->high; at += VECTOR_ALIGNMENT) {
-        if (is_vector_table(it->flash + at) &&
-            (load_le32(it->flash + at + 4) & 0xFF000000) == (it->linked_at_zero ? 0 : it->base)) {
+        const uint8_t *table = it->flash + at;
+        if (is_vector_table(table) && flash_base_of(reset_vector(table)) == code_base) {
             it->vectors = it->base + at;
-            return it->base != RP2040_FLASH || at > 0 ||
-                   FAIL(problem, "this is firmware for an RP2350, " OTHER_WAYS_IN);
+            if (it->base == RP2040_FLASH && at == 0) { /* an RP2040 has its second boot stage there */
+                return FAIL(problem, "this is firmware for an RP2350, " OTHER_WAYS_IN);
+            }
+            return true;
         }
     }
     return FAIL(problem, "it has no vector table: a first stack pointer in RAM, and a reset vector in flash");

@@ -16,7 +16,7 @@ typedef struct {
     bool linked_at_zero; /* where an STM32 shows its flash again, and most other chips have theirs */
 } program_t;
 
-/* A problem names the file. */
+/* The text of a problem includes the file's name. */
 bool program_load(program_t *program, int fd, const char *name, problem_t *problem);
 
 #endif

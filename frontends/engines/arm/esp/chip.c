@@ -30,9 +30,9 @@ static uint32_t read_time(unit_t *unit, ps_t tick)
 static void set_alarm(unit_t *unit)
 {
     const uint64_t microseconds = (uint64_t)REG(AT(alarm[1])) << 32 | REG(AT(alarm[0]));
-    const bool ever = microseconds < TIME_LIMIT / MICROSECOND;
+    const bool is_reachable = microseconds < TIME_LIMIT / MICROSECOND;
     unit_interrupt(unit, CHIP_ALARM_IRQ, false);
-    unit_set_alarm(unit, ever ? unit->mcu->powered_at + (ps_t)microseconds * MICROSECOND : NEVER);
+    unit_set_alarm(unit, is_reachable ? unit->mcu->powered_at + (ps_t)microseconds * MICROSECOND : NEVER);
 }
 
 static void ring(unit_t *unit)
@@ -88,18 +88,22 @@ static void send_spi(unit_t *unit, uint32_t value)
 static const char *text_at(const mcu_t *mcu, uint32_t address, char text[TEXT_MAX])
 {
     size_t length = 0;
-    for (const uint8_t *byte = NULL;
-         length + 1 < TEXT_MAX && (byte = mcu_memory(mcu, address++, 1)) && *byte;) {
+    while (length + 1 < TEXT_MAX) {
+        const uint8_t *byte = mcu_memory(mcu, address + (uint32_t)length, 1);
+        if (!byte || *byte == '\0') {
+            break;
+        }
         text[length++] = (char)*byte;
     }
     text[length] = '\0';
     return text;
 }
 
-static void ask(unit_t *unit, uint32_t url)
+static void request_url(unit_t *unit, uint32_t address)
 {
     esp_t *it = unit->state;
-    it->reply = board_request(unit->mcu->board, text_at(unit->mcu, url, (char[TEXT_MAX]){""}));
+    char url[TEXT_MAX] = "";
+    it->reply = board_request(unit->mcu->board, text_at(unit->mcu, address, url));
     REG(AT(request)) = (uint32_t)it->reply.length;
 }
 
@@ -143,7 +147,7 @@ static uint32_t on_read(unit_t *unit, uint32_t offset)
     }
 }
 
-static void act(unit_t *unit, uint32_t offset, uint32_t value)
+static void write_register(unit_t *unit, uint32_t offset, uint32_t value)
 {
     mcu_t *mcu = unit->mcu;
     i2c_master_t *master = &((esp_t *)unit->state)->i2c;
@@ -160,7 +164,7 @@ static void act(unit_t *unit, uint32_t offset, uint32_t value)
         break;
     case AT(spi_data): send_spi(unit, value); break;
     case AT(serial): board_serial_print(mcu->board, (uint8_t)value); break;
-    case AT(request): ask(unit, value); break;
+    case AT(request): request_url(unit, value); break;
     case AT(reply_into): copy_reply(unit, value); break;
     case AT(restart): mcu_reboot(mcu, RESET_BY_SOFTWARE); break;
     case AT(panic): panic(mcu, value); break;
@@ -176,7 +180,7 @@ static void on_write(unit_t *unit, write_t write)
     } else if (write.offset == AT(pause_ns)) {
         mcu_stall(unit->mcu, write.bits * NANOSECOND);
     } else {
-        act(unit, write.offset, write.bits);
+        write_register(unit, write.offset, write.bits);
         mcu_stir(unit->mcu);
     }
 }

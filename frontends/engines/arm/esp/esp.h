@@ -12,7 +12,7 @@
 
 extern const mcu_family_t esp32, esp8266;
 
-/* The registers of chip.h are shared out by their order. */
+/* These two serve the registers of chip.h that are for pins: those before `milliseconds`, and `pin`. */
 uint32_t esp_pins_read(unit_t *unit, uint32_t offset);
 void esp_pins_write(unit_t *unit, write_t write);
 void esp_pins_changed(void *context, line_t line);

@@ -2,6 +2,8 @@
 #include "frontends/engines/arm/esp/esp.h"
 #include "sim/base/quantity.h"
 
+#include <string.h>
+
 /* Assumed: what digitalWrite() and digitalRead() take on the real chips, which is mostly their slow bus. */
 #define ACCESS_TIME (150 * NANOSECOND)
 
@@ -17,7 +19,12 @@ words_t esp_pin_name(void *mcu, line_t line)
 
 line_t esp_find_pin(void *mcu, span_t name)
 {
-    const size_t prefix = span_starts(name, "GPIO") ? 4 : span_starts(name, "IO") ? 2 : 0;
+    size_t prefix = 0;
+    if (span_starts(name, "GPIO")) {
+        prefix = strlen("GPIO");
+    } else if (span_starts(name, "IO")) {
+        prefix = strlen("IO");
+    }
     uint64_t number = 0;
     const bool valid = scan_unsigned((span_t){name.at + prefix, name.length - prefix}, 10, &number);
     return valid && number < ((const mcu_t *)mcu)->family->line_count ? (line_t)number : NO_LINE;
@@ -69,33 +76,38 @@ uint32_t esp_pins_read(unit_t *unit, uint32_t offset)
     return REG(offset);
 }
 
-/* A write to a register that sets or clears is one to the register that it stands for. */
-static write_t resolve(unit_t *unit, write_t write)
+/* Applies a write to a set or clear register, such as `out_set`, to the register that it changes, such as
+ * `out`, and returns it as a write to that one. Any other write is returned as it is. */
+static write_t apply_set_or_clear(unit_t *unit, write_t write)
 {
+    enum { PLAIN, SET, CLEAR };
     const size_t base = write.offset < AT(enable) ? AT(out) : AT(enable);
     const size_t kind = (write.offset - base) / sizeof(uint32_t[2]);
-    if (write.offset >= AT(in) || kind == 0) {
+    if (write.offset >= AT(in) || kind == PLAIN) {
         return write;
     }
     REG(write.offset) = 0;
     write.offset = (uint32_t)base + write.offset % 8;
     write.old = REG(write.offset);
-    REG(write.offset) = kind == 1 ? write.old | write.bits : write.old & ~write.bits;
+    REG(write.offset) = kind == SET ? write.old | write.bits : write.old & ~write.bits;
     return write;
 }
 
 void esp_pins_write(unit_t *unit, write_t write)
 {
     mcu_t *mcu = unit->mcu;
-    write = resolve(unit, write);
+    write = apply_set_or_clear(unit, write);
     if (write.offset == AT(edges[0]) || write.offset == AT(edges[1])) {
         REG(write.offset) = write.old & ~write.bits;
         update_interrupt(unit);
     }
     const uint32_t changed = REG(write.offset) ^ write.old;
-    for (uint32_t left = write.offset < AT(on_rise) ? changed : 0; left; left &= left - 1) {
-        const unsigned pin = write.offset % 8 * 8 + (unsigned)__builtin_ctz(left);
-        board_set_pad(mcu->board, mcu->now, (line_t)pin, pad_of(unit, pin));
+    if (write.offset < AT(on_rise)) { /* the registers before it set the pads */
+        const unsigned first_pin = write.offset % 8 == 0 ? 0 : 32;
+        for (uint32_t left = changed; left; left &= left - 1) {
+            const unsigned pin = first_pin + (unsigned)__builtin_ctz(left);
+            board_set_pad(mcu->board, mcu->now, (line_t)pin, pad_of(unit, pin));
+        }
     }
     board_commit_pads(mcu->board);
     if (changed) {
