@@ -8,17 +8,20 @@ enum {
     DISPLAY_ON = 0xAF,
     START_SCROLL = 0x2F,
     EXAMINATIONS_MAX = 6, /* of stretches before the last */
+    /* This leaves room for the causes of one more stretch: its cures, and two harmless strays. */
+    KEPT_CAUSES_MAX = CAUSES_MAX - CURES_MAX - 2,
 };
 
 void diagnosis_init(diagnosis_t *diagnosis)
 {
-    diagnosis->news = diagnosis->examined = 0;
+    diagnosis->news_at_start = 0;
+    diagnosis->stretches_examined = 0;
     diagnosis->cause_count = diagnosis->kept_count = 0;
     journal_restart(&diagnosis->journal, NULL, NULL);
 }
 
-/* Whether any finding wants a cause, other than those of the excused rules. None does if the input is in
- * doubt. */
+/* Whether any finding is worth a search for its cause, leaving out those of the excused rules. If the bytes
+ * cannot be trusted, none is. */
 static bool wants_search(const findings_t *findings, const rule_set_t *excused)
 {
     bool wanted = false;
@@ -31,6 +34,7 @@ static bool wants_search(const findings_t *findings, const rule_set_t *excused)
     return wanted;
 }
 
+/* When the list is full, the new cause replaces the last. */
 static cause_t *add_cause(diagnosis_t *diagnosis, cause_kind_t kind, const finding_t *finding)
 {
     cause_t *cause = &diagnosis->causes[MIN(diagnosis->cause_count, CAUSES_MAX - 1)];
@@ -41,7 +45,7 @@ static cause_t *add_cause(diagnosis_t *diagnosis, cause_kind_t kind, const findi
 
 typedef enum { SAME_GLASS, OTHER_SETTINGS, OTHER_PICTURE } difference_t;
 
-/* Replays without the cure and then with it, and leaves it applied. */
+/* Says how a cure changes the glass, by replaying without it and then with it. It leaves the cure applied. */
 static difference_t compare(search_t *search, const cure_t *cure)
 {
     const look_t without = search_look(search);
@@ -55,8 +59,9 @@ static difference_t compare(search_t *search, const cure_t *cure)
 
 /* ---- Strays ---- */
 
-/* A command that changes nothing has still failed, if it was meant to move the picture or to dim it. */
-static void weigh_purpose(const survey_t *survey, finding_t *finding)
+/* Another chip's command does no harm by changing nothing. But if it was meant to scroll the picture or to
+ * set the contrast, the user does not get what they asked for, so it stays a warning. */
+static void warn_of_lost_purpose(const survey_t *survey, finding_t *finding)
 {
     const controller_t *own = survey->setup->module.controller;
     for (size_t i = 0; i < survey->foreign.count; i++) {
@@ -74,6 +79,7 @@ static void weigh_purpose(const survey_t *survey, finding_t *finding)
     }
 }
 
+/* Replays without the opcodes that this rule found. If the glass is the same, their finding is harmless. */
 static void test_stray(diagnosis_t *diagnosis, rule_t rule)
 {
     search_t *search = &diagnosis->search;
@@ -90,13 +96,14 @@ static void test_stray(diagnosis_t *diagnosis, rule_t rule)
         finding_hint(it, "it does no harm: the glass is the same without %s",
                      stray->amount > 1 ? "them" : "it");
         if (rule == RULE_OTHER_CONTROLLER) {
-            weigh_purpose(&search->survey, it);
+            warn_of_lost_purpose(&search->survey, it);
         }
         search->harmless.has[rule] = true;
     }
 }
 
-/* A bad control byte whose top two bits are right works, so nothing else is wrong and no cure is needed. */
+/* A bad control byte still works if its top two bits are right. That is taken to be so when the display comes
+ * on and nothing else is wrong. */
 static void test_control_byte(diagnosis_t *diagnosis)
 {
     const findings_t *findings = &diagnosis->search.survey.findings;
@@ -113,66 +120,88 @@ static void test_control_byte(diagnosis_t *diagnosis)
 
 /* ---- Causes ---- */
 
-/* Noise is what almost any other fault leaves behind, whenever it was first seen. */
+/* The time by which findings are put in order. Notes and unwritten RAM go after all the others, the graver
+ * first, because almost any other fault leaves unwritten RAM on show. */
 static ps_t onset_of(const finding_t *finding)
 {
-    return finding->rule == RULE_UNWRITTEN_RAM_SHOWN || finding->severity == SEVERITY_NOTE
-               ? NEVER - finding->severity
-               : finding->place.at;
+    if (finding->rule == RULE_UNWRITTEN_RAM_SHOWN || finding->severity == SEVERITY_NOTE) {
+        return NEVER - finding->severity;
+    }
+    return finding->place.at;
 }
 
 typedef enum { AMONG_EVIDENCE, AMONG_HARM, AMONG_ONE_RULE } among_t;
 
-/* Of the findings that the latest replay was rid of, the first of one kind. */
+static bool is_among(const finding_t *finding, among_t among, rule_t rule)
+{
+    switch (among) {
+    case AMONG_EVIDENCE: return is_evidence(finding->rule);
+    case AMONG_HARM: return !is_evidence(finding->rule);
+    default: return finding->rule == rule;
+    }
+}
+
+/* The earliest finding of one kind that the latest replay removed, or NULL. */
 static const finding_t *first_removed(const search_t *search, among_t among, rule_t rule)
 {
     const findings_t *findings = &search->survey.findings;
     const finding_t *first = NULL;
     for (const finding_t *it = findings->list; it < findings->list + findings->count; it++) {
-        const bool is_of_kind =
-            among == AMONG_ONE_RULE ? it->rule == rule : is_evidence(it->rule) == (among == AMONG_EVIDENCE);
-        if (is_of_kind && search_removed(search, it) && (!first || onset_of(it) < onset_of(first))) {
+        if (!is_among(it, among, rule) || !search_removed(search, it)) {
+            continue;
+        }
+        if (!first || onset_of(it) < onset_of(first)) {
             first = it;
         }
     }
     return first;
 }
 
-/* The finding that a cure is an answer to, if the rules have raised one. */
+/* The finding that already names the fault which a cure mends, or NULL if the rules raised none. For an edit
+ * of the commands, that may be any sign of a slip. */
 static const finding_t *own_finding(const search_t *search, const cure_t *cure)
 {
     const bool is_edit = cure->remedy->rule == RULE_STRAY_BYTE && cure->remedy->mark;
     return first_removed(search, is_edit ? AMONG_EVIDENCE : AMONG_ONE_RULE, cure->remedy->rule);
 }
 
-/* Puts into words the cure that the latest replay had. `key` is for a finding that is new. */
-static finding_t word_cure(const search_t *search, const cure_t *cure, uint64_t key)
+/* Makes the finding that describes a cure, which the latest replay must have had applied. `key` is used if
+ * the rules raised no such finding. */
+static finding_t describe_cure(const search_t *search, const cure_t *cure, uint64_t key)
 {
     const finding_t *own = own_finding(search, cure);
-    const finding_t *harm = first_removed(search, AMONG_HARM, RULE_NONE);
-    finding_t it = own ? *own : (finding_t){cure->remedy->rule, .cause = RULE_NONE, .key = key, .count = 1};
+    finding_t it = {.rule = cure->remedy->rule, .cause = RULE_NONE, .key = key, .count = 1};
+    if (own) {
+        it = *own;
+    }
     if (cure->remedy->explain) {
-        cure->remedy->explain(&search->survey, cure,
-                              harm ? harm : first_removed(search, AMONG_EVIDENCE, RULE_NONE), &it);
+        const finding_t *worst = first_removed(search, AMONG_HARM, RULE_NONE);
+        if (!worst) {
+            worst = first_removed(search, AMONG_EVIDENCE, RULE_NONE);
+        }
+        cure->remedy->explain(&search->survey, cure, worst, &it);
     }
     return it;
 }
 
-/* Where two cures balance and give different pictures, only the firmware's author can choose. */
+/* When two cures are about as likely and give different pictures, only the firmware's author can choose. So
+ * the hint offers the first clause of each one's hint, unless those are the same. */
 static void offer_rival(finding_t *cause, const finding_t *rival)
 {
     const finding_t best = *cause;
     const int length = (int)strcspn(best.hint, ";:");
     const int rival_length = (int)strcspn(rival->hint, ";:");
-    const bool elsewhere =
-        rival->place.at != best.place.at && !strstr(rival->hint, place_text(&rival->place).s);
-    if (length != rival_length || strncmp(best.hint, rival->hint, (size_t)length) != 0) {
-        finding_hint(cause, "%.*s; or %s%s%.*s. The traffic does not show which was meant", length, best.hint,
-                     elsewhere ? place_text(&rival->place).s : "", elsewhere ? ", " : "", rival_length,
-                     rival->hint);
+    if (length == rival_length && strncmp(best.hint, rival->hint, (size_t)length) == 0) {
+        return;
     }
+    const words_t rival_place = place_text(&rival->place);
+    const bool needs_place = rival->place.at != best.place.at && !strstr(rival->hint, rival_place.s);
+    finding_hint(cause, "%.*s; or %s%s%.*s. The traffic does not show which was meant", length, best.hint,
+                 needs_place ? rival_place.s : "", needs_place ? ", " : "", rival_length, rival->hint);
 }
 
+/* Lists the findings that the latest replay removed as the effects of a cause, and notes whether the rules
+ * had found the cause itself. */
 static void note_effects(const search_t *search, cause_t *cause)
 {
     const findings_t *findings = &search->survey.findings;
@@ -188,7 +217,7 @@ static void note_effects(const search_t *search, cause_t *cause)
     }
 }
 
-/* Leaves the search's best cure applied. */
+/* Adds the search's best cure to the list of causes, and leaves it applied. */
 static void name_cause(diagnosis_t *diagnosis)
 {
     enum { FIRST_NEW_KEY = 1000 };
@@ -196,12 +225,12 @@ static void name_cause(diagnosis_t *diagnosis)
     finding_t rival = {RULE_NONE};
     if (search->rival.remedy) {
         compare(search, &search->rival);
-        rival = word_cure(search, &search->rival, 0);
+        rival = describe_cure(search, &search->rival, 0);
         search_undo(search);
     }
     const difference_t difference = compare(search, &search->best);
     const finding_t *own = own_finding(search, &search->best);
-    finding_t it = word_cure(search, &search->best, FIRST_NEW_KEY + diagnosis->cause_count);
+    finding_t it = describe_cure(search, &search->best, FIRST_NEW_KEY + diagnosis->cause_count);
     /* The sign of a slip is only a warning, until its cure is seen to change the picture. */
     const bool is_sign = own && (is_evidence(own->rule) || own->rule == RULE_SPI_BIT_ORDER);
     it.severity = is_sign && difference == OTHER_PICTURE ? SEVERITY_ERROR : SEVERITY_NONE;
@@ -236,13 +265,14 @@ static void examine(diagnosis_t *diagnosis, const setup_t *setup, ending_t endin
 
 /* ---- The journal ---- */
 
-/* Faults that only the end would show are looked for in the opening stretch, which holds the start-up. */
+/* The first stretch holds the start-up, so it is judged as if the input ended here. That brings out the
+ * faults that the rules raise only at the end. */
 bool diagnosis_has_work(diagnosis_t *diagnosis, const machine_t *machine, const rules_t *rules)
 {
     if (!diagnosis->journal.opening) {
-        return rules->findings.news != diagnosis->news;
+        return rules->findings.news != diagnosis->news_at_start;
     }
-    /* The journal's checkpoint is not in use yet, and is about to be. */
+    /* The first stretch has no checkpoint, so the journal's room for one can hold these copies. */
     machine_t *settled = &diagnosis->journal.machine;
     rules_t *finished = &diagnosis->journal.rules;
     machine_copy(settled, machine);
@@ -259,27 +289,30 @@ void diagnosis_note(diagnosis_t *diagnosis, const machine_t *machine, const rule
 {
     if (journal_is_full(&diagnosis->journal, rules, event)) {
         diagnosis->cause_count = diagnosis->kept_count;
-        if (diagnosis->examined < EXAMINATIONS_MAX && diagnosis_has_work(diagnosis, machine, rules)) {
-            diagnosis->examined++;
+        if (diagnosis->stretches_examined < EXAMINATIONS_MAX &&
+            diagnosis_has_work(diagnosis, machine, rules)) {
+            diagnosis->stretches_examined++;
             examine(diagnosis, machine->setup, ENDING_OPEN);
         }
-        diagnosis->kept_count = diagnosis->cause_count =
-            MIN(diagnosis->cause_count, CAUSES_MAX - CURES_MAX - 2);
-        diagnosis->news = rules->findings.news;
+        diagnosis->cause_count = MIN(diagnosis->cause_count, KEPT_CAUSES_MAX);
+        diagnosis->kept_count = diagnosis->cause_count;
+        diagnosis->news_at_start = rules->findings.news;
         journal_restart(&diagnosis->journal, machine, rules);
     }
     journal_add(&diagnosis->journal, event);
 }
 
 /* The rules whose findings the earlier stretches have already accounted for. */
-static rule_set_t explained(const diagnosis_t *diagnosis, findings_t *findings)
+static rule_set_t rules_explained(const diagnosis_t *diagnosis, findings_t *findings)
 {
     rule_set_t rules = {0};
     for (const cause_t *cause = diagnosis->causes; cause < diagnosis->causes + diagnosis->kept_count;
          cause++) {
         const finding_t *now = findings_find(findings, cause->finding.rule, cause->finding.key);
         const bool has_grown = cause->kind == CAUSE_HARMLESS && now && now->amount > cause->finding.amount;
-        rules.has[cause->finding.rule] |= !has_grown;
+        if (!has_grown) {
+            rules.has[cause->finding.rule] = true;
+        }
         for (size_t i = 0; i < cause->effect_count; i++) {
             rules.has[cause->effects[i].rule] = true;
         }
@@ -292,7 +325,7 @@ void diagnosis_explain(diagnosis_t *diagnosis, const setup_t *setup, ending_t en
 {
     findings_drop(findings, allowed);
     const bool wanted = wants_search(findings, &(rule_set_t){0});
-    const rule_set_t accounted_for = explained(diagnosis, findings);
+    const rule_set_t accounted_for = rules_explained(diagnosis, findings);
     diagnosis->cause_count = diagnosis->kept_count;
     if (wants_search(findings, &accounted_for)) {
         examine(diagnosis, setup, ending);

@@ -1,9 +1,12 @@
 /* Tests causes by replay. The rules say what is wrong; this finds out why.
  *
  * Show it each event before the machine takes it, and it keeps a journal. Once the rules have finished,
- * diagnosis_explain() replays that with one cure after another. A finding is put under a cause only if the
- * cure removed it, and a stray is called harmless only if the glass was the same without it. When the journal
- * fills up, it is examined first if anything new has gone wrong in it; otherwise nothing is replayed. */
+ * diagnosis_explain() replays the journal with one cure after another. A finding is put under a cause only if
+ * the cure removed it. A stray opcode, one that this chip lacks, is called harmless only if the glass was the
+ * same without it.
+ *
+ * A long input fills the journal many times, and each filling is called a stretch. A stretch is examined
+ * before it is thrown away, but only if something new has gone wrong in it. */
 #ifndef CORE_DIAGNOSIS_DIAGNOSIS_H
 #define CORE_DIAGNOSIS_DIAGNOSIS_H
 
@@ -19,7 +22,7 @@ typedef struct {
 typedef enum {
     CAUSE_NEW,      /* no rule had found it */
     CAUSE_KNOWN,    /* it is a finding, which may have been given other words */
-    CAUSE_HARMLESS, /* it is a finding, and is to weigh less */
+    CAUSE_HARMLESS, /* it is a finding that does no harm, so its severity is lowered */
 } cause_kind_t;
 
 typedef struct {
@@ -32,9 +35,10 @@ typedef struct {
 
 /* Start with all zeros. Most of it is touched only if there is something to explain. */
 typedef struct {
-    uint64_t news; /* of the findings, when the journal began */
-    unsigned examined;
-    size_t cause_count, kept_count; /* those from earlier stretches come first */
+    uint64_t news_at_start; /* findings_t.news when this stretch began */
+    unsigned stretches_examined;
+    size_t cause_count;
+    size_t kept_count; /* how many of the causes, at the front of the list, are from earlier stretches */
     journal_t journal;
     cause_t causes[CAUSES_MAX];
     search_t search;
@@ -60,7 +64,7 @@ void findings_apply_causes(findings_t *findings, const cause_t *causes, size_t c
 void findings_drop(findings_t *findings, rule_set_t allowed);
 void findings_arrange(findings_t *findings);
 
-/* Whether it shows that the bytes are not those that the firmware meant to send, or sent. */
+/* Whether a finding shows that the bytes cannot be trusted: the wire garbled them, or the recording did. */
 bool finding_casts_doubt(const finding_t *finding);
 
 #endif

@@ -9,7 +9,9 @@ void findings_drop(findings_t *findings, rule_set_t allowed)
     size_t kept = 0;
     for (size_t i = 0; i < findings->count; i++) {
         finding_t *it = &findings->list[i];
-        it->cause = allowed.has[it->cause] ? RULE_NONE : it->cause;
+        if (allowed.has[it->cause]) {
+            it->cause = RULE_NONE;
+        }
         if (!allowed.has[it->rule]) {
             findings->list[kept++] = *it;
         }
@@ -26,27 +28,29 @@ void findings_drop(findings_t *findings, rule_set_t allowed)
 
 /* ---- Causes ---- */
 
-/* Why the glass is dark is always something that the traffic states. */
+/* Whether the traffic states the fault outright. Any reason for a dark glass counts as such. */
 static bool is_plain(const finding_t *finding)
 {
     return finding->plain || rule_info(finding->rule)->dark;
 }
 
-/* An effect that is still there, and has no other cause. */
-static finding_t *free_effect(findings_t *findings, finding_id_t id)
+/* The finding with this id, or NULL if it is gone, already has a cause, or is a cause itself. */
+static finding_t *unclaimed_finding(findings_t *findings, finding_id_t id)
 {
     finding_t *effect = findings_find(findings, id.rule, id.key);
     return effect && effect->cause == RULE_NONE && effect->proof == 0 ? effect : NULL;
 }
 
+/* The finding that stands for a cause, or NULL. A new cause is added to the list only if a warning or an
+ * error is left for it to explain. */
 static finding_t *find_or_add(findings_t *findings, const cause_t *cause)
 {
     const finding_t *draft = &cause->finding;
     if (cause->kind == CAUSE_KNOWN) {
-        return free_effect(findings, (finding_id_t){draft->rule, draft->key});
+        return unclaimed_finding(findings, (finding_id_t){draft->rule, draft->key});
     }
     for (size_t i = 0; i < cause->effect_count && findings->count < FINDINGS_MAX; i++) {
-        const finding_t *effect = free_effect(findings, cause->effects[i]);
+        const finding_t *effect = unclaimed_finding(findings, cause->effects[i]);
         if (effect && effect->severity > SEVERITY_NOTE) {
             findings->list[findings->count] = *draft;
             return &findings->list[findings->count++];
@@ -55,7 +59,8 @@ static finding_t *find_or_add(findings_t *findings, const cause_t *cause)
     return NULL;
 }
 
-/* A cause takes the severity of its worst effect. Notes stay apart, as they are no harm to be explained. */
+/* Puts a cause's effects under it. The cause takes the severity of its worst effect. A new cause whose
+ * effects are all notes is left out, since they are no harm to be explained. */
 static void apply_cause(findings_t *findings, const cause_t *cause, unsigned proof)
 {
     finding_t *it = find_or_add(findings, cause);
@@ -66,13 +71,15 @@ static void apply_cause(findings_t *findings, const cause_t *cause, unsigned pro
     it->of_noise = it->rule == RULE_UNWRITTEN_RAM_SHOWN || cause->kind == CAUSE_NEW;
     it->severity = MAX(it->severity, cause->finding.severity);
     it->plain |= cause->finding.plain;
-    it->place = cause->moved ? cause->finding.place : it->place;
+    if (cause->moved) {
+        it->place = cause->finding.place;
+    }
     if (cause->reworded) {
         memcpy(it->message, cause->finding.message, sizeof it->message);
     }
     memcpy(it->hint, cause->finding.hint, sizeof it->hint);
     for (size_t i = 0; i < cause->effect_count; i++) {
-        finding_t *effect = free_effect(findings, cause->effects[i]);
+        finding_t *effect = unclaimed_finding(findings, cause->effects[i]);
         if (effect) {
             it->of_noise &= effect->rule == RULE_UNWRITTEN_RAM_SHOWN || effect->severity < SEVERITY_ERROR;
             effect->cause = it->rule;
@@ -102,6 +109,7 @@ void findings_apply_causes(findings_t *findings, const cause_t *causes, size_t c
 
 /* ---- The order ---- */
 
+/* Whether a finding says that the recording may not show what the chip got. */
 static bool is_doubt(const finding_t *finding)
 {
     return rule_info(finding->rule)->layer == LAYER_INPUT && finding->severity > SEVERITY_NOTE;
@@ -113,9 +121,9 @@ bool finding_casts_doubt(const finding_t *finding)
            (rule_info(finding->rule)->layer == LAYER_WIRE && finding->severity == SEVERITY_ERROR);
 }
 
-/* Lower is sooner: faults below the bytes, plain facts, causes in the order in which they were proved, and
- * bare symptoms. Noise is last, with any cause that explains no more, since almost any other fault leaves it
- * behind. */
+/* A lower tier is read sooner. Faults of the wire and the board come first, then plain facts, then causes in
+ * the order in which they were proved, then symptoms with no cause. Noise (unwritten RAM) comes last, because
+ * almost any other fault leaves it behind, and so does a cause that explains nothing but noise. */
 static unsigned tier_of(const finding_t *finding)
 {
     enum { BELOW_BYTES, PLAIN, SYMPTOM = PLAIN + CAUSES_MAX + 1, NOISE };
@@ -139,11 +147,23 @@ static bool outranks(const finding_t *a, const finding_t *b)
     if (a->severity != b->severity) {
         return a->severity > b->severity;
     }
-    return tier_of(a) != tier_of(b) ? tier_of(a) < tier_of(b) : a->place.at < b->place.at;
+    if (tier_of(a) != tier_of(b)) {
+        return tier_of(a) < tier_of(b);
+    }
+    return a->place.at < b->place.at;
 }
 
-/* Faults in bytes that were garbled on the wire would only mislead. Those in a doubtful recording may be
- * real. */
+/* The time from which an error on the wire is taken to have garbled the bytes. */
+static ps_t garbles_from(const finding_t *finding)
+{
+    if (finding->rule == RULE_BUS_TIMING || finding->rule == RULE_OTHER_DEVICE) {
+        return 0;
+    }
+    return finding->place.at - MILLISECOND;
+}
+
+/* Drops the faults in bytes that were garbled on the wire, since they would only mislead. The errors in a
+ * doubtful recording may be real, so they stay, as warnings. */
 static void weigh_doubt(findings_t *findings)
 {
     ps_t garbled_from = NEVER;
@@ -151,9 +171,7 @@ static void weigh_doubt(findings_t *findings)
     for (const finding_t *it = findings->list; it < findings->list + findings->count; it++) {
         doubt |= is_doubt(it);
         if (finding_casts_doubt(it) && !is_doubt(it)) {
-            garbled_from = MIN(garbled_from, it->rule == RULE_BUS_TIMING || it->rule == RULE_OTHER_DEVICE
-                                                 ? 0
-                                                 : it->place.at - MILLISECOND);
+            garbled_from = MIN(garbled_from, garbles_from(it));
         }
     }
     size_t kept = 0;
@@ -180,8 +198,9 @@ static void move_up(findings_t *findings, size_t from, size_t to)
     findings->list[to] = moved;
 }
 
-/* The index of the first finding to be read, among those from `from` on that follow from `cause`. */
-static size_t pick(const findings_t *findings, size_t from, const finding_t *cause)
+/* The index of the first finding to be read, among those from `from` on that follow from `cause`, or that
+ * have no cause if it is NULL. If there is none, it returns the count of findings. */
+static size_t next_to_read(const findings_t *findings, size_t from, const finding_t *cause)
 {
     size_t best = findings->count;
     for (size_t i = from; i < findings->count; i++) {
@@ -198,10 +217,16 @@ static size_t pick(const findings_t *findings, size_t from, const finding_t *cau
 void findings_arrange(findings_t *findings)
 {
     weigh_doubt(findings);
-    for (size_t done = 0, next = 0; (next = pick(findings, done, NULL)) < findings->count;) {
+    size_t done = 0;
+    size_t next = next_to_read(findings, done, NULL);
+    while (next < findings->count) {
+        /* The first turn of the inner loop moves the cause to this place, and the others move its effects. */
         const finding_t *cause = &findings->list[done];
-        do {
-            move_up(findings, next, done++);
-        } while ((next = pick(findings, done, cause)) < findings->count);
+        while (next < findings->count) {
+            move_up(findings, next, done);
+            done++;
+            next = next_to_read(findings, done, cause);
+        }
+        next = next_to_read(findings, done, NULL);
     }
 }

@@ -2,10 +2,11 @@
 
 #include <string.h>
 
-/* One more than a place holds, so that a longer line is still seen to be cut. */
+/* The most that is kept of a line's text. It is one character more than a place_t holds, so that place_of()
+ * can still tell that a longer line was cut. */
 enum { SOURCE_MAX = sizeof((place_t){0}).source };
 
-/* A longer gap between bytes is kept, by beginning another record. */
+/* A record spaces its bytes evenly, so a pause of this length or more begins a new record. */
 #define GAP (2 * MILLISECOND)
 
 void journal_restart(journal_t *journal, const machine_t *machine, const rules_t *rules)
@@ -19,33 +20,47 @@ void journal_restart(journal_t *journal, const machine_t *machine, const rules_t
     }
 }
 
+/* The most bytes that the journal could hold after this event: with its line's text, and a terminator. */
+static size_t bytes_after(const journal_t *journal, const event_t *event)
+{
+    return journal->byte_count + event->count + SOURCE_MAX + 1;
+}
+
 bool journal_has_room(const journal_t *journal, const event_t *event)
 {
-    return journal->byte_count + event->count + SOURCE_MAX + 1 <= JOURNAL_BYTES &&
-           journal->record_count < JOURNAL_RECORDS;
+    return bytes_after(journal, event) <= JOURNAL_BYTES && journal->record_count < JOURNAL_RECORDS;
+}
+
+/* Whether the latest data filled its goal exactly, and no command has come since. */
+static bool is_after_whole_burst(const ledger_t *ledger)
+{
+    const burst_t *burst = &ledger->burst;
+    if (ledger->prelude.bytes != 0 || burst->bytes == 0) {
+        return false;
+    }
+    return (burst->before + burst->bytes) % MAX(burst_goal(burst), 1) == 0;
 }
 
 bool journal_is_full(const journal_t *journal, const rules_t *rules, const event_t *event)
 {
-    const size_t bytes = journal->byte_count + event->count + SOURCE_MAX + 1;
-    if (bytes < JOURNAL_BYTES * 3 / 4 && journal->record_count < JOURNAL_RECORDS * 3 / 4) {
+    if (bytes_after(journal, event) < JOURNAL_BYTES * 3 / 4 &&
+        journal->record_count < JOURNAL_RECORDS * 3 / 4) {
         return false;
     }
-    const ledger_t *ledger = &rules->watch.ledger;
-    const burst_t *burst = &ledger->burst;
-    return !journal_has_room(journal, event) ||
-           (event->kind == EVENT_BEGIN && ledger->prelude.bytes == 0 && burst->bytes &&
-            (burst->before + burst->bytes) % MAX(burst_goal(burst), 1) == 0);
+    if (!journal_has_room(journal, event)) {
+        return true;
+    }
+    return event->kind == EVENT_BEGIN && is_after_whole_burst(&rules->watch.ledger);
 }
 
 static record_t *open_record(journal_t *journal, const event_t *event)
 {
     record_t *record = &journal->records[journal->record_count++];
     const size_t length = event->source ? strnlen(event->source, SOURCE_MAX) : 0;
-    *record = (record_t){event->at,
-                         event->at,
-                         event->line,
-                         event->value,
+    *record = (record_t){.at = event->at,
+                         .until = event->at,
+                         .line = event->line,
+                         .value = event->value,
                          .source = (uint16_t)journal->byte_count,
                          .transfers = 1,
                          .kind = (uint8_t)event->kind,
@@ -63,12 +78,24 @@ static record_t *open_record(journal_t *journal, const event_t *event)
     return record;
 }
 
+static bool is_open_transfer(const record_t *record)
+{
+    return record && record->kind == EVENT_WRITE && !record->ends;
+}
+
+/* Whether the bytes of a write can join the last record, which may be NULL. */
+static bool continues_record(const record_t *last, const event_t *event)
+{
+    if (!is_open_transfer(last) || last->line != event->line) {
+        return false;
+    }
+    const bool same_side = last->length == 0 || last->data == event->data;
+    return same_side && event->at - last->until < GAP + 2 * event->step;
+}
+
 static void add_bytes(journal_t *journal, record_t *last, const event_t *event)
 {
-    const bool open = last && last->kind == EVENT_WRITE && !last->ends && last->line == event->line &&
-                      (last->length == 0 || last->data == event->data) &&
-                      event->at - last->until < GAP + 2 * event->step;
-    record_t *record = open ? last : open_record(journal, event);
+    record_t *record = continues_record(last, event) ? last : open_record(journal, event);
     if (record->length == 0) {
         record->at = event->at;
         record->data = event->data;
@@ -79,20 +106,33 @@ static void add_bytes(journal_t *journal, record_t *last, const event_t *event)
     journal->byte_count += event->count;
 }
 
+/* Whether a record holds whole transfers of display data. On I2C, where a transfer has an address, its
+ * control byte says so. */
 static bool holds_data(const journal_t *journal, const record_t *record)
 {
-    return record->kind == EVENT_WRITE && record->begins && record->ends && record->length > 0 &&
-           (record->data || (record->value && (journal->bytes[record->offset] & ~CONTROL_CO) == CONTROL_DC));
+    if (record->kind != EVENT_WRITE || !record->begins || !record->ends || record->length == 0) {
+        return false;
+    }
+    const bool has_address = record->value != 0;
+    return record->data || (has_address && (journal->bytes[record->offset] & ~CONTROL_CO) == CONTROL_DC);
 }
 
-/* Some drivers make a transfer of each byte. The lines of all but the first are then cited by number only. */
+/* Some drivers make a transfer of each byte, which would soon use up the records. So a data transfer is
+ * folded into the record before it if they are alike. It loses the text of its line, and is cited by number
+ * only. */
 static void fold_last(journal_t *journal)
 {
+    if (journal->record_count < 2) {
+        return;
+    }
     record_t *last = &journal->records[journal->record_count - 1];
     record_t *before = last - 1;
-    if (journal->record_count < 2 || last->length != before->length || last->value != before->value ||
-        last->nacked != before->nacked || last->at - before->until >= GAP || !holds_data(journal, last) ||
-        !holds_data(journal, before)) {
+    const bool alike =
+        last->length == before->length && last->value == before->value && last->nacked == before->nacked;
+    if (!alike || last->at - before->until >= GAP) {
+        return;
+    }
+    if (!holds_data(journal, last) || !holds_data(journal, before)) {
         return;
     }
     const bool line_each = before->transfers == 1 ? last->line != before->line : before->line_each;
@@ -111,16 +151,19 @@ void journal_add(journal_t *journal, const event_t *event)
     record_t *last = journal->record_count ? &journal->records[journal->record_count - 1] : NULL;
     if (event->kind == EVENT_WRITE) {
         add_bytes(journal, last, event);
-    } else if (event->kind == EVENT_END && last && last->kind == EVENT_WRITE && !last->ends) {
+    } else if (event->kind == EVENT_END && is_open_transfer(last)) {
         last->ends = true;
         fold_last(journal);
     } else if (event->kind == EVENT_WAIT && last && last->kind == EVENT_WAIT && !event->assumed) {
         last->at = last->until = event->at;
     } else if (event->kind != EVENT_MARK && event->kind != EVENT_EXPECT) {
         record_t *record = open_record(journal, event);
-        record->begins = event->kind == EVENT_BEGIN;
-        record->kind = record->begins ? EVENT_WRITE : record->kind;
-        record->length = event->kind == EVENT_READ ? (uint16_t)event->count : 0;
+        if (event->kind == EVENT_BEGIN) {
+            record->kind = EVENT_WRITE; /* it has no bytes yet, and the writes that follow join it */
+            record->begins = true;
+        } else if (event->kind == EVENT_READ) {
+            record->length = (uint16_t)event->count;
+        }
     }
 }
 

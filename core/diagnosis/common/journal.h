@@ -7,15 +7,16 @@
 
 enum { JOURNAL_BYTES = 48 << 10, JOURNAL_RECORDS = 1536, JOURNAL_EVENT_MAX = 4 << 10 };
 
-/* An event; or for writes, a transfer, a part of one, or several transfers of data that are alike. */
+/* A record of writes holds a transfer, a part of one, or several data transfers with the same address and
+ * length. Any other record holds one event. */
 typedef struct {
     ps_t at, until; /* of its first and last byte */
     uint64_t line;
-    int32_t value;      /* as in the event; a transfer's address */
+    int32_t value;      /* as in the event; for writes, the I2C address */
     uint16_t offset;    /* of its bytes, which follow the text of its line */
     uint16_t source;    /* the offset of that text */
     uint16_t length;    /* of each transfer */
-    uint16_t transfers; /* 1, unless they are alike */
+    uint16_t transfers; /* more than 1 if several were folded into this record */
     uint8_t kind;       /* event_kind_t */
     uint8_t which;      /* the rail or fault */
     bool begins : 1, ends : 1, data : 1, assumed : 1, nacked : 1, reading : 1;
@@ -34,8 +35,9 @@ typedef struct {
 /* Empties it. `rules` is NULL at the start of the input. */
 void journal_restart(journal_t *journal, const machine_t *machine, const rules_t *rules);
 
-/* Whether it should be restarted before this event, which has at most JOURNAL_EVENT_MAX bytes. It prefers to
- * end after data, so that a burst and the commands that placed it stay together. */
+/* Whether it should be restarted before this event, which has at most JOURNAL_EVENT_MAX bytes. Once it is
+ * three quarters full it ends after the next complete burst, so that a burst and the commands that placed it
+ * stay together. */
 bool journal_is_full(const journal_t *journal, const rules_t *rules, const event_t *event);
 
 bool journal_has_room(const journal_t *journal, const event_t *event);

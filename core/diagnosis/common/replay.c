@@ -4,9 +4,14 @@
 
 #include <string.h>
 
+#define FNV_PRIME UINT64_C(0x100000001B3)
+
+/* The work that a replay is charged, in steps of the machine. */
+enum { WORK_OF_SETTING_UP = 200, BYTES_TO_A_STEP = 8 };
+
 static uint64_t mix(uint64_t hash, uint64_t value)
 {
-    return (hash ^ hash >> 32 ^ value) * UINT64_C(0x100000001B3);
+    return (hash ^ hash >> 32 ^ value) * FNV_PRIME;
 }
 
 /* The picture is taken as if it were lit, so that another fault's darkness does not hide a difference. */
@@ -15,14 +20,17 @@ static void note_glass(replay_t *replay)
     const machine_t *machine = &replay->machine;
     picture_t picture;
     picture_scan(&picture, machine);
-    replay->pictures = mix(replay->pictures, picture_hash(&picture) + machine_supplied(machine) +
-                                                 UINT64_C(2) * machine->chip.reg[REG_DISPLAY_ON]);
+    const uint64_t supplied = machine_supplied(machine) ? 1 : 0;
+    const uint64_t display_on = machine->chip.reg[REG_DISPLAY_ON];
+    replay->pictures = mix(replay->pictures, picture_hash(&picture) + supplied + 2 * display_on);
     for (reg_t reg = 0; reg < REG_COUNT; reg++) {
         replay->settings = mix(replay->settings, register_is_pointer(reg) ? 0 : machine->chip.reg[reg]);
     }
     replay->work += picture.height;
 }
 
+/* Gives an event to the machine and the rules. `offset` is that of its first byte in the journal, or 0 if it
+ * has none there. */
 static void take(replay_t *replay, event_t event, size_t offset)
 {
     machine_t *machine = &replay->machine;
@@ -34,7 +42,9 @@ static void take(replay_t *replay, event_t event, size_t offset)
     }
     size_t count = 0;
     do {
-        offset += offset ? count : 0;
+        if (offset) {
+            offset += count;
+        }
         count = rules_step(&replay->rules, machine, &event);
         replay->work++;
         if (replay->observer) {
@@ -49,7 +59,8 @@ static void take_bytes(replay_t *replay, event_t event, side_t side, size_t offs
     i2c_port_t *port = &replay->machine.port;
     port->wants_control = side == AS_CONTROL;
     port->single = false;
-    port->data = event.data = side == AS_DATA;
+    event.data = side == AS_DATA;
+    port->data = event.data;
     take(replay, event, offset);
 }
 
@@ -61,6 +72,7 @@ static void flush(replay_t *replay)
     }
 }
 
+/* Data is gathered in the buffer, to be sent in one piece. Any other byte goes at once. */
 static void send(replay_t *replay, side_t side, uint8_t value, size_t offset, ps_t at)
 {
     event_t *data = &replay->data;
@@ -92,6 +104,7 @@ const ledger_t *replay_ledger(replay_t *replay)
 
 /* ---- The cures ---- */
 
+/* Puts in the bytes that a cure adds. Its filler is copies of the neighbouring byte. */
 static void send_text(replay_t *replay, const cure_t *cure, uint8_t neighbour, ps_t at)
 {
     for (size_t i = 0; i < cure->filler; i++) {
@@ -108,10 +121,11 @@ static void send_text(replay_t *replay, const cure_t *cure, uint8_t neighbour, p
         flush(replay);
     }
     if (before.command && before.command->flags & COMMAND_WRITES) {
-        send(replay, AS_COMMAND, before.bytes[0], 0, at); /* the text has shut RAM */
+        send(replay, AS_COMMAND, before.bytes[0], 0, at); /* open RAM again, since the text has shut it */
     }
 }
 
+/* Sends one byte of the journal, as the cures rewrite it and as its mark edits it. */
 static void pass(replay_t *replay, passing_t *byte, ps_t at)
 {
     const uint8_t mark = replay->marks[byte->offset];
@@ -150,8 +164,8 @@ static side_t side_of(replay_t *replay, uint8_t value)
     return port->data ? AS_DATA : AS_COMMAND;
 }
 
-/* Whether data that begins here goes on to the end of its transfer, and no cure has anything to do
- * with it. */
+/* Whether the `count` bytes of data from here to the end of the transfer can be sent as they are: no cure
+ * changes any of them, and no control byte is among them. */
 static bool is_untouched(const replay_t *replay, size_t offset, size_t count)
 {
     const uint8_t *marks = &replay->marks[offset];
@@ -160,8 +174,11 @@ static bool is_untouched(const replay_t *replay, size_t offset, size_t count)
             return false;
         }
     }
-    return (replay->setup.bus != BUS_I2C || !replay->port.single) && !marks[0] &&
-           memcmp(marks, marks + 1, count - 1) == 0;
+    if (replay->setup.bus == BUS_I2C && replay->port.single) {
+        return false;
+    }
+    /* Every mark is 0 if the first is, and each equals the next. */
+    return marks[0] == 0 && memcmp(marks, marks + 1, count - 1) == 0;
 }
 
 static void replay_transfer(replay_t *replay, size_t first)
@@ -177,9 +194,14 @@ static void replay_transfer(replay_t *replay, size_t first)
              0);
     }
     for (size_t i = 0; i < record->length; i++, at += step) {
-        passing_t byte = {
-            bytes[i],      side_of(replay, bytes[i]), record->offset + first + i, bytes, i, record->length,
-            record->begins};
+        passing_t byte = {.value = bytes[i],
+                          .side = side_of(replay, bytes[i]),
+                          .offset = record->offset + first + i,
+                          .transfer = bytes,
+                          .index = i,
+                          .length = record->length,
+                          .begins = record->begins};
+        /* The quick way for data, which starts at byte 0, or at byte 1 after a control byte. */
         if (i <= 1 && byte.side == AS_DATA && is_untouched(replay, byte.offset, record->length - i)) {
             flush(replay);
             take_bytes(replay,
@@ -189,7 +211,9 @@ static void replay_transfer(replay_t *replay, size_t first)
             break;
         }
         pass(replay, &byte, at);
-        replay->work += i % 8 == 0;
+        if (i % BYTES_TO_A_STEP == 0) {
+            replay->work++;
+        }
     }
     flush(replay);
     if (record->ends) {
@@ -197,24 +221,35 @@ static void replay_transfer(replay_t *replay, size_t first)
     }
 }
 
+/* Whether a cure leaves out events of this kind. A remedy that leaves out none has EVENT_WAIT there. */
+static bool is_ignored(const replay_t *replay, event_kind_t kind)
+{
+    if (kind == EVENT_WAIT) {
+        return false;
+    }
+    for (size_t i = 0; i < replay->cure_count; i++) {
+        if (replay->cures[i].remedy->ignores == kind) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static void replay_record(replay_t *replay, const record_t *record)
 {
     replay->record = record;
     replay->line = record->line;
     replay->source = (const char *)&replay->journal->bytes[record->source];
-    for (size_t i = 0; record->kind == EVENT_WRITE && i < record->transfers; i++) {
-        if (i > 0 && record->line_each) {
-            replay->line++;
-            replay->source = NULL;
+    if (record->kind == EVENT_WRITE) {
+        for (size_t i = 0; i < record->transfers; i++) {
+            if (i > 0 && record->line_each) {
+                replay->line++;
+                replay->source = NULL;
+            }
+            replay_transfer(replay, i * record->length);
         }
-        replay_transfer(replay, i * record->length);
-    }
-    bool wanted = record->kind != EVENT_WRITE;
-    for (size_t i = 0; i < replay->cure_count; i++) {
-        wanted &= record->kind == EVENT_WAIT || replay->cures[i].remedy->ignores != record->kind;
-    }
-    if (wanted) {
-        replay->machine.port.data = replay->port.data; /* which steers a read */
+    } else if (!is_ignored(replay, record->kind)) {
+        replay->machine.port.data = replay->port.data; /* it decides whether a read gives RAM or the status */
         take(replay,
              (event_t){record->kind, record->value, record->at, .count = record->length, .data = record->data,
                        .assumed = record->assumed, .rail = record->which, .text = ""},
@@ -247,10 +282,9 @@ static void rewind_to_start(replay_t *replay)
 
 void replay_run(replay_t *replay)
 {
-    enum { SETTING_UP = 200 };
     const journal_t *journal = replay->journal;
     rewind_to_start(replay);
-    replay->work += SETTING_UP;
+    replay->work += WORK_OF_SETTING_UP;
     for (size_t i = 0; i < journal->record_count; i++) {
         replay_record(replay, &journal->records[i]);
     }

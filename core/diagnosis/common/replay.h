@@ -9,6 +9,7 @@
 
 enum { CURES_MAX = 4, CURE_TEXT_MAX = 16, DEFERRED_MAX = 64 };
 
+/* A byte's side is how the chip is to take it. A byte that is sent as nothing is left out. */
 typedef enum { AS_CONTROL, AS_COMMAND, AS_DATA, AS_NOTHING } side_t;
 
 /* A byte on its way to the machine, and the transfer, or part of one, that it came in. */
@@ -21,8 +22,14 @@ typedef struct {
     bool begins; /* `transfer` is the start of one */
 } passing_t;
 
-/* What an edit does to a byte. The low bits say which cure's text is meant. */
-typedef enum { MARK_CURE = 3, MARK_DROP = 4, MARK_FLIP = 8, MARK_BEFORE = 16, MARK_AFTER = 32 } mark_action_t;
+/* The bits of a mark, which says what an edit does to one byte of the journal. */
+enum {
+    MARK_CURE = 3,    /* a mask for the number of the cure whose text is put in */
+    MARK_DROP = 4,    /* leave the byte out */
+    MARK_FLIP = 8,    /* send it on the other side of D/C */
+    MARK_BEFORE = 16, /* put the text in before it */
+    MARK_AFTER = 32,  /* put the text in after it */
+};
 
 /* Why a cure is tried. Among many edits one will often remove a symptom by luck, so the weaker its grounds,
  * the more it must explain. */
@@ -37,13 +44,14 @@ typedef struct remedy remedy_t;
 
 typedef struct {
     const remedy_t *remedy;
-    int32_t choice; /* the remedy's own */
-    size_t at,
-        length; /* what it concerns: command bytes by their number in the survey, or else journal bytes */
+    int32_t choice; /* each remedy gives this its own meaning */
+    /* The bytes that it concerns. An edit of commands counts them in the survey, and most other cures in the
+     * journal. */
+    size_t at, length;
     uint8_t text[CURE_TEXT_MAX];
     uint8_t text_length;
     uint16_t filler; /* bytes of data to be put in, in the place of a text */
-    bool everywhere; /* a slip in a routine is made each time that it runs */
+    bool everywhere; /* mend every repeat too, since a routine makes its slip each time that it runs */
     grounds_t grounds;
     uint8_t cost; /* of two cures that leave as little wrong, the cheaper is the likelier */
 } cure_t;
@@ -64,13 +72,13 @@ struct replay {
 
     replay_observer_t *observer;
     void *context;
-    bool watching;               /* the next two are wanted */
-    uint64_t pictures, settings; /* hashes of what was on the glass, and how, at each pause */
+    bool watching;               /* whether to work out the next two */
+    uint64_t pictures, settings; /* hashes of the picture and of the registers, taken at each pause */
 
     /* For remedies. */
     const record_t *record;
-    int32_t memory[CURES_MAX]; /* 0 at the start */
-    uint8_t deferred[DEFERRED_MAX];
+    int32_t memory[CURES_MAX];      /* each cure's own state, which is 0 when a replay starts */
+    uint8_t deferred[DEFERRED_MAX]; /* command bytes that a cure is holding back */
     size_t deferred_count;
 
     uint64_t line;
@@ -99,8 +107,9 @@ struct remedy {
     event_kind_t ignores; /* if not EVENT_WAIT, these events are left out */
     bool only_counts;     /* its cure gets the number of bytes right, and cannot know their values */
 
-    /* Puts the cause into words. `cause` is the finding of `rule` if the cure removed one, or else is empty;
-     * `worst` is the gravest that it removed. */
+    /* Puts the cause into words. `cause` starts as the finding of `rule` if the cure removed one, and
+     * otherwise has an empty message. `worst` is the first harm that the cure removed, or else the first sign
+     * of a slip. */
     void (*explain)(const survey_t *survey, const cure_t *cure, const finding_t *worst, finding_t *cause);
 };
 

@@ -33,14 +33,14 @@ typedef struct {
 struct search {
     replay_t replay;
     survey_t survey;
-    rule_set_t harmless; /* strays that the glass is the same without */
-    uint64_t harm;       /* with no more cures */
+    rule_set_t harmless; /* the rules whose stray opcodes make no difference to the glass */
+    uint64_t harm;       /* what is wrong before any further cure */
     const remedy_t *proposing;
     candidate_cure_t shortlist[SHORTLIST_MAX]; /* the likeliest first */
     size_t listed;
-    cure_t best;  /* has no remedy, if none is believed */
-    cure_t rival; /* likewise; it is nearly as likely, and gives another picture */
-    uint8_t kept_marks[JOURNAL_BYTES];
+    cure_t best;  /* its `remedy` is NULL if no cure is believed */
+    cure_t rival; /* one that is nearly as likely and gives another picture; its `remedy` may be NULL too */
+    uint8_t kept_marks[JOURNAL_BYTES]; /* for search_undo() */
 };
 
 /* Surveys the journal as the cures so far leave it. */
@@ -59,16 +59,16 @@ void search_undo(search_t *search);
 /* Replays with the cures that are applied, and gives hashes of what the glass shows at each pause. */
 look_t search_look(search_t *search);
 
-/* Whether the latest replay was rid of one of the survey's findings. */
+/* Whether one of the survey's findings was gone from the latest replay, or less severe in it. */
 bool search_removed(const search_t *search, const finding_t *finding);
 
-/* The lists end in a remedy that proposes nothing. */
+/* Each list ends in a remedy whose `propose` is NULL. */
 extern const remedy_t bus_remedies[], data_remedies[], module_remedies[], command_remedies[];
 
 /* Puts every argument on the side of D/C on which the chip takes it. */
 void rewrite_arguments(replay_t *replay, const cure_t *cure, passing_t *byte);
 
-/* Leaves out the opcodes of a finding's rule, which is the cure's `choice`, with their arguments. */
+/* Leaves out stray opcodes, with their arguments. The cure's `choice` is the rule that found them. */
 extern const remedy_t stray_remedy;
 
 #endif

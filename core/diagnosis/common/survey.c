@@ -13,8 +13,8 @@ bool survey_cites(const survey_t *survey, ps_t from, ps_t until)
 {
     for (const finding_t *it = survey->findings.list; it < survey->findings.list + survey->findings.count;
          it++) {
-        if (it->place.at >= from && it->place.at <= until &&
-            (wants_explaining(it) || it->rule == RULE_UNKNOWN_COMMAND)) {
+        const bool is_between = it->place.at >= from && it->place.at <= until;
+        if (is_between && (wants_explaining(it) || it->rule == RULE_UNKNOWN_COMMAND)) {
             return true;
         }
     }
@@ -28,20 +28,24 @@ static void close_burst(survey_t *survey, const burst_t *burst)
     if (survey->burst_count == 0 || summary->bytes) {
         return; /* it began before the journal did, or after the survey was full */
     }
-    *summary = (burst_summary_t){burst->place.at,
-                                 burst->last_at,
-                                 summary->first,
-                                 summary->last,
-                                 (uint32_t)(burst->before + burst->bytes),
-                                 burst_goal(burst),
-                                 burst->column,
-                                 burst->page,
-                                 burst_is_fill(burst),
-                                 burst->column <= burst->glass.first_column};
+    *summary = (burst_summary_t){.at = burst->place.at,
+                                 .last_at = burst->last_at,
+                                 .first = summary->first,
+                                 .last = summary->last,
+                                 .bytes = (uint32_t)(burst->before + burst->bytes),
+                                 .goal = burst_goal(burst),
+                                 .column = burst->column,
+                                 .page = burst->page,
+                                 .fill = burst_is_fill(burst),
+                                 .at_left = burst->column <= burst->glass.first_column};
     const bool first_picture = !summary->fill && pages_count(survey->drawn) == 0;
-    survey->drawn = summary->fill ? survey->drawn : pages_union(survey->drawn, burst->inked);
-    if (survey->suspect_count < SUSPECT_BURSTS &&
-        (number == 0 || first_picture || survey_cites(survey, summary->at, summary->last_at))) {
+    if (!summary->fill) {
+        survey->drawn = pages_union(survey->drawn, burst->inked);
+    }
+    if (survey->suspect_count >= SUSPECT_BURSTS) {
+        return;
+    }
+    if (number == 0 || first_picture || survey_cites(survey, summary->at, summary->last_at)) {
         survey->suspect_numbers[survey->suspect_count] = number;
         survey->suspects[survey->suspect_count++] = *burst;
     }
@@ -49,11 +53,16 @@ static void close_burst(survey_t *survey, const burst_t *burst)
 
 static void note_data(survey_t *survey, const replay_t *replay, size_t offset)
 {
+    if (!offset) {
+        return; /* a cure made these bytes */
+    }
     const size_t count = replay->machine.step.count;
-    if (offset && replay->rules.watch.ledger.burst.bytes == count && survey->burst_count < SURVEY_BURSTS) {
+    const bool begins_burst = replay->rules.watch.ledger.burst.bytes == count;
+    if (begins_burst && survey->burst_count < SURVEY_BURSTS) {
         survey->bursts[survey->burst_count++] = (burst_summary_t){.first = (uint16_t)offset};
     }
-    if (offset && survey->burst_count && survey->bursts[survey->burst_count - 1].bytes == 0) {
+    /* A summary's `bytes` is 0 until its burst is closed. */
+    if (survey->burst_count && survey->bursts[survey->burst_count - 1].bytes == 0) {
         survey->bursts[survey->burst_count - 1].last = (uint16_t)(offset + count - 1);
     }
 }
@@ -64,23 +73,31 @@ static void note_command_byte(survey_t *survey, const machine_t *machine, size_t
     if (!offset || survey->count == SURVEY_BYTES) {
         return;
     }
-    survey->bytes[survey->count++] =
-        (command_byte_t){machine->chip.now,        (uint16_t)offset,         (uint16_t)survey->burst_count,
-                         it->bytes[it->count - 1], (uint8_t)(it->count - 1), it->command != NULL};
+    survey->bytes[survey->count++] = (command_byte_t){.at = machine->chip.now,
+                                                      .offset = (uint16_t)offset,
+                                                      .bursts = (uint16_t)survey->burst_count,
+                                                      .value = it->bytes[it->count - 1],
+                                                      .position = (uint8_t)(it->count - 1),
+                                                      .known = it->command != NULL};
     if (machine->step.kind == STEP_COMMAND) {
         survey->bytes[survey_opcode(survey, survey->count - 1)].flawed = it->off_pattern || it->out_of_range;
     }
 }
 
-/* A few bytes of data that an SSD1322 does not let into RAM are arguments whose opcode has been lost. */
+/* If an SSD1322 keeps a byte or two of data out of RAM, they are taken for arguments whose opcode was
+ * lost. */
 static void note_orphans(survey_t *survey, const machine_t *machine, size_t offset)
 {
-    enum { MOST = 2 };
+    enum { ORPHANS_MAX = 2 };
     const size_t count = machine->step.count;
-    for (size_t i = 0; offset && count <= MOST && i < count && survey->count < SURVEY_BYTES; i++) {
-        survey->bytes[survey->count++] =
-            (command_byte_t){machine->chip.now, (uint16_t)(offset + i), (uint16_t)survey->burst_count,
-                             survey->journal->bytes[offset + i]};
+    if (!offset || count > ORPHANS_MAX) {
+        return;
+    }
+    for (size_t i = 0; i < count && survey->count < SURVEY_BYTES; i++) {
+        survey->bytes[survey->count++] = (command_byte_t){.at = machine->chip.now,
+                                                          .offset = (uint16_t)(offset + i),
+                                                          .bursts = (uint16_t)survey->burst_count,
+                                                          .value = survey->journal->bytes[offset + i]};
     }
 }
 
@@ -105,28 +122,46 @@ static void observe(void *context, const replay_t *replay, size_t offset)
     }
 }
 
-/* Suspicion falls on a whole run of commands between two bursts: the first and last, those that a finding
- * cites, and those on either side of a suspect burst. */
+/* A run is the command bytes between two bursts, here from `from` up to `to`. It is suspect if it is the
+ * first or the last, if a finding cites it, or if it is next to a suspect burst or to the burst before that
+ * one. */
+static bool is_suspect_run(const survey_t *survey, size_t from, size_t to)
+{
+    if (from == 0 || to == survey->count) {
+        return true;
+    }
+    if (survey_cites(survey, survey->bytes[from].at, survey->bytes[to - 1].at)) {
+        return true;
+    }
+    const size_t bursts = survey->bytes[from].bursts;
+    for (size_t i = 0; i < survey->suspect_count; i++) {
+        if (bursts + 1 >= survey->suspect_numbers[i] && bursts <= survey->suspect_numbers[i] + 1) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static void mark_suspects(survey_t *survey)
 {
-    enum { MOST = 256 };
+    enum { MARKED_MAX = 256, MARKED_IN_RUN_MAX = MARKED_MAX / 2 };
     size_t marked = 0;
     for (size_t from = 0, to = 0; from < survey->count; from = to) {
-        const size_t bursts = survey->bytes[from].bursts;
-        while (to < survey->count && survey->bytes[to].bursts == bursts) {
+        while (to < survey->count && survey->bytes[to].bursts == survey->bytes[from].bursts) {
             to++;
         }
-        bool suspect = from == 0 || to == survey->count ||
-                       survey_cites(survey, survey->bytes[from].at, survey->bytes[to - 1].at);
-        for (size_t i = 0; i < survey->suspect_count; i++) {
-            suspect |= bursts + 1 >= survey->suspect_numbers[i] && bursts <= survey->suspect_numbers[i] + 1;
+        if (!is_suspect_run(survey, from, to)) {
+            continue;
         }
-        for (size_t i = from; suspect && i < MIN(to, from + MOST / 2) && marked < MOST; i++, marked++) {
+        const size_t end = MIN(to, from + MARKED_IN_RUN_MAX);
+        for (size_t i = from; i < end && marked < MARKED_MAX; i++) {
             survey->bytes[i].suspect = true;
+            marked++;
         }
     }
 }
 
+/* Reads the module's own initialisation. Of each command, only the first field counts as usually set. */
 static void find_usual(survey_t *survey)
 {
     const supply_mode_t *mode = &survey->setup->module.modes[survey->setup->supply];
@@ -136,8 +171,11 @@ static void find_usual(survey_t *survey)
     for (size_t at = 0; at < mode->init_length;) {
         const instruction_t it = controller_parse(controller, mode->init + at, mode->init_length - at);
         for (size_t i = 0; it.command && i < COMMAND_FIELDS_MAX && it.command->fields[i].reg; i++) {
-            survey->usual[it.command->fields[i].reg] = it.values[i];
-            survey->usually_set[it.command->fields[i].reg] |= i == 0 && !command_places(it.command);
+            const reg_t reg = it.command->fields[i].reg;
+            survey->usual[reg] = it.values[i];
+            if (i == 0 && !command_places(it.command)) {
+                survey->usually_set[reg] = true;
+            }
         }
         at += it.length;
     }
@@ -194,7 +232,10 @@ const finding_t *survey_finding(const survey_t *survey, rule_t rule)
     const finding_t *best = NULL;
     for (const finding_t *it = survey->findings.list; it < survey->findings.list + survey->findings.count;
          it++) {
-        best = it->rule == rule && it->severity > (best ? best->severity : SEVERITY_NOTE) ? it : best;
+        const severity_t to_beat = best ? best->severity : SEVERITY_NOTE;
+        if (it->rule == rule && it->severity > to_beat) {
+            best = it;
+        }
     }
     return best;
 }

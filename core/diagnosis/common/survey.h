@@ -16,8 +16,8 @@ typedef struct {
     uint8_t value;
     uint8_t position; /* in its command; 0 is the opcode */
     bool known;       /* the chip has that command */
-    bool flawed;      /* which has an argument that it does not allow */
-    bool suspect;
+    bool flawed;      /* on an opcode: its command has an argument that the chip does not allow */
+    bool suspect;     /* it is near enough to a finding for edits to be tried on it */
 } command_byte_t;
 
 typedef struct {
@@ -25,7 +25,8 @@ typedef struct {
     uint16_t first, last; /* the offsets of its bytes in the journal */
     uint32_t bytes, goal;
     uint8_t column, page;
-    bool fill, at_left;
+    bool fill;    /* it is a clear, and no picture */
+    bool at_left; /* it starts at the left edge of the glass, or before it */
 } burst_summary_t;
 
 struct survey {
@@ -42,15 +43,16 @@ struct survey {
     size_t burst_count;
     burst_summary_t bursts[SURVEY_BURSTS];
 
-    /* The first burst of each finding, and the first picture. */
+    /* The bursts on which cures are tried: the very first, the first picture, and those that findings
+     * cite. */
     size_t suspect_count;
     burst_t suspects[SUSPECT_BURSTS];
     size_t suspect_numbers[SUSPECT_BURSTS];
 
-    uint64_t closed;             /* bursts, by the ledger */
+    uint64_t closed;             /* how many bursts the ledger had closed at the last look */
     ledger_t ledger;             /* at the end */
-    uint8_t usual[REG_COUNT];    /* after the module's own initialisation */
-    bool usually_set[REG_COUNT]; /* by the module's own initialisation, and not the pointer */
+    uint8_t usual[REG_COUNT];    /* the registers after the module's own initialisation */
+    bool usually_set[REG_COUNT]; /* those that it sets, other than the pointer and its window */
     findings_t findings;
 };
 
@@ -69,7 +71,7 @@ static inline size_t survey_opcode(const survey_t *survey, size_t at)
     return at - MIN(survey->bytes[at].position, at);
 }
 
-/* Up to `count` command bytes from `at`. The first returns how many there are. */
+/* Up to `count` command bytes from `at`, as values or as text. survey_values() returns how many it gave. */
 size_t survey_values(const survey_t *survey, size_t at, size_t count, uint8_t values[COMMAND_BYTES_MAX]);
 words_t survey_text(const survey_t *survey, size_t at, size_t count);
 

@@ -7,6 +7,28 @@ static bool is_i2c(const survey_t *survey)
     return survey->setup->bus == BUS_I2C;
 }
 
+/* How many bytes of a transfer come before its payload: on I2C, the control byte. */
+static size_t payload_start(const setup_t *setup)
+{
+    return setup->bus == BUS_I2C ? 1 : 0;
+}
+
+static side_t side_of_control(uint8_t control)
+{
+    return control & CONTROL_DC ? AS_DATA : AS_COMMAND;
+}
+
+static bool begins_transfer(const passing_t *byte)
+{
+    return byte->index == 0 && byte->begins;
+}
+
+/* What a cure remembers from one byte to the next. Where that is a side, 0 means that it has none. */
+static int32_t *memory_of(replay_t *replay, const cure_t *cure)
+{
+    return &replay->memory[cure - replay->cures];
+}
+
 static bool is_payload(const passing_t *byte)
 {
     return byte->side == AS_COMMAND || byte->side == AS_DATA;
@@ -20,7 +42,8 @@ static void propose_if_found(search_t *search)
     }
 }
 
-/* Read as commands, pixels are unknown opcodes, or the same column command again and again. */
+/* Pixels that are read as commands give unknown opcodes, or the same column command again and again. So bytes
+ * look like pixels if over a third of their commands are odd. */
 static bool looks_like_pixels(const controller_t *controller, const uint8_t *bytes, size_t count)
 {
     enum { SHORTEST = 8, ENOUGH = 64 };
@@ -31,28 +54,37 @@ static bool looks_like_pixels(const controller_t *controller, const uint8_t *byt
 /* Judges a transfer at its first payload byte, and remembers the answer for the rest. */
 static side_t side_by_content(replay_t *replay, const cure_t *cure, const passing_t *byte, size_t first)
 {
-    int32_t *side = &replay->memory[cure - replay->cures];
+    int32_t *side = memory_of(replay, cure);
     if (byte->index == first && byte->begins) {
-        *side =
-            looks_like_pixels(replay->setup.module.controller, byte->transfer + first, byte->length - first)
-                ? AS_DATA
-                : AS_COMMAND;
+        const controller_t *controller = replay->setup.module.controller;
+        const bool pixels = looks_like_pixels(controller, byte->transfer + first, byte->length - first);
+        *side = pixels ? AS_DATA : AS_COMMAND;
     }
     return *side ? (side_t)*side : byte->side;
 }
 
 /* ---- Control bytes ---- */
 
-typedef enum { CONTROL_LEFT_OUT, CONTROL_NEVER_SENT, CONTROL_ONCE, CONTROL_APART } control_slip_t;
+/* The cure's `choice`. */
+enum {
+    CONTROL_LEFT_OUT,   /* a transfer whose first byte has reserved bits set has no control byte */
+    CONTROL_NEVER_SENT, /* nor has any other, unless it begins with 40 */
+    CONTROL_ONCE,       /* a control byte with Co set covers one byte, but is meant for the whole transfer */
+    CONTROL_APART,      /* the control byte is sent in a transfer of its own */
+};
 
 static void propose_control(search_t *search)
 {
-    for (int32_t slip = CONTROL_LEFT_OUT;
-         slip <= CONTROL_APART && survey_finding(&search->survey, RULE_I2C_CONTROL_BYTE); slip++) {
+    if (!survey_finding(&search->survey, RULE_I2C_CONTROL_BYTE)) {
+        return;
+    }
+    for (int32_t slip = CONTROL_LEFT_OUT; slip <= CONTROL_APART; slip++) {
         search_try(search, (cure_t){.choice = slip});
     }
 }
 
+/* While Co is set, every second byte of a transfer is a control byte. This says whether any but the first has
+ * reserved bits set. */
 static bool has_bad_control(const passing_t *byte)
 {
     for (size_t i = 2; i < byte->length && byte->transfer[i - 2] & CONTROL_CO; i += 2) {
@@ -63,43 +95,64 @@ static bool has_bad_control(const passing_t *byte)
     return false;
 }
 
-/* A transfer of one control byte says what the next transfer holds. `side` is 0 while one is awaited. */
+/* A transfer of one control byte says what the next transfer holds. `side` remembers that, with the bit
+ * WAITING set until the next transfer begins. */
 static void rewrite_control_apart(int32_t *side, passing_t *byte)
 {
     enum { WAITING = 8 };
-    if (byte->index == 0 && byte->begins && *side & WAITING) {
-        *side &= ~WAITING;
-    } else if (byte->index == 0 && byte->begins) {
-        const bool alone = byte->length == 1 && !(byte->value & CONTROL_RESERVED);
-        *side = alone ? WAITING | (byte->value & CONTROL_DC ? AS_DATA : AS_COMMAND) : 0;
+    if (begins_transfer(byte)) {
+        const bool is_lone_control = byte->length == 1 && !(byte->value & CONTROL_RESERVED);
+        if (*side & WAITING) {
+            *side &= ~WAITING;
+        } else if (is_lone_control) {
+            *side = WAITING | (int32_t)side_of_control(byte->value);
+        } else {
+            *side = 0;
+        }
     }
-    byte->side = *side == AS_COMMAND || *side == AS_DATA ? (side_t)*side : byte->side;
+    if (*side == AS_COMMAND || *side == AS_DATA) {
+        byte->side = (side_t)*side;
+    }
+}
+
+/* If a later control byte is bad, the first one decides the side of the whole transfer. */
+static void rewrite_control_once(int32_t *side, passing_t *byte)
+{
+    if (begins_transfer(byte)) {
+        *side = has_bad_control(byte) ? (int32_t)side_of_control(byte->transfer[0]) : 0;
+    } else if (*side) {
+        byte->side = (side_t)*side;
+    }
+}
+
+/* A transfer that lacks its control byte is all payload, and its content decides its side. */
+static void rewrite_control_missing(replay_t *replay, const cure_t *cure, passing_t *byte)
+{
+    const uint8_t first = byte->transfer[0];
+    int32_t *side = memory_of(replay, cure);
+    if (begins_transfer(byte)) {
+        *side = 0;
+    }
+    const bool lacks_control =
+        first & CONTROL_RESERVED || (cure->choice == CONTROL_NEVER_SENT && first != CONTROL_DC);
+    if (lacks_control || *side) {
+        byte->side = side_by_content(replay, cure, byte, 0);
+    }
 }
 
 static void rewrite_control(replay_t *replay, const cure_t *cure, passing_t *byte)
 {
-    const uint8_t first = byte->transfer[0];
-    int32_t *memory = &replay->memory[cure - replay->cures];
-    if (cure->choice == CONTROL_APART) {
-        rewrite_control_apart(memory, byte);
-        return;
-    }
-    if (byte->index == 0 && byte->begins) {
-        *memory = cure->choice == CONTROL_ONCE && has_bad_control(byte)
-                      ? (first & CONTROL_DC ? AS_DATA : AS_COMMAND)
-                      : 0;
-    }
-    if (cure->choice == CONTROL_ONCE) {
-        byte->side = *memory && (byte->index || !byte->begins) ? (side_t)*memory : byte->side;
-    } else if (first & CONTROL_RESERVED || *memory ||
-               (cure->choice == CONTROL_NEVER_SENT && first != CONTROL_DC)) {
-        byte->side = side_by_content(replay, cure, byte, 0);
+    switch (cure->choice) {
+    case CONTROL_APART: rewrite_control_apart(memory_of(replay, cure), byte); break;
+    case CONTROL_ONCE: rewrite_control_once(memory_of(replay, cure), byte); break;
+    default: rewrite_control_missing(replay, cure, byte); break;
     }
 }
 
 /* ---- D/C ---- */
 
-typedef enum { DC_INVERTED, DC_BY_CONTENT } dc_slip_t;
+/* The cure's `choice`: swap the two sides, or let the content of each transfer decide its side. */
+enum { DC_INVERTED, DC_BY_CONTENT };
 
 static void propose_dc(search_t *search)
 {
@@ -109,10 +162,13 @@ static void propose_dc(search_t *search)
 
 static void rewrite_dc(replay_t *replay, const cure_t *cure, passing_t *byte)
 {
-    if (is_payload(byte) && cure->choice == DC_INVERTED) {
+    if (!is_payload(byte)) {
+        return;
+    }
+    if (cure->choice == DC_INVERTED) {
         byte->side = byte->side == AS_DATA ? AS_COMMAND : AS_DATA;
-    } else if (is_payload(byte)) {
-        byte->side = side_by_content(replay, cure, byte, replay->setup.bus == BUS_I2C);
+    } else {
+        byte->side = side_by_content(replay, cure, byte, payload_start(&replay->setup));
     }
 }
 
@@ -147,21 +203,21 @@ void rewrite_arguments(replay_t *replay, const cure_t *cure, passing_t *byte)
     const side_t right = replay->setup.module.controller->arguments_as_data ? AS_DATA : AS_COMMAND;
     (void)cure;
     if (byte->side == AS_COMMAND) {
-        replay_ledger(replay); /* the data so far may have been the last of them */
+        replay_ledger(replay); /* this sends the buffered data, which may hold a command's last arguments */
     }
     if (is_payload(byte) && instruction_pending(&replay->machine.chip.instruction)) {
         byte->side = right;
     }
 }
 
-/* Data that follows a whole window is meant for RAM. */
+/* Data that no command is waiting for is meant for RAM, so this opens RAM before it. */
 static void rewrite_opening(replay_t *replay, const cure_t *cure, passing_t *byte)
 {
     enum { WRITE_RAM = 0x5C };
     const chip_t *chip = &replay->machine.chip;
     (void)cure;
     if (byte->side == AS_DATA && !chip_ram_open(chip, COMMAND_WRITES)) {
-        replay_ledger(replay);
+        replay_ledger(replay); /* this sends the buffered data */
         if (!instruction_pending(&chip->instruction)) {
             replay_send(replay, AS_COMMAND, WRITE_RAM);
         }
@@ -178,9 +234,13 @@ static void propose_bit_order(search_t *search)
         return;
     }
     search_try(search, (cure_t){.cost = 1});
-    /* Another device's driver may change the order later on. */
-    for (const record_t *it = survey->journal->records;
-         found && it < survey->journal->records + survey->journal->record_count; it++) {
+    if (!found) {
+        return;
+    }
+    /* Another device's driver may have changed the order part of the way through, so also try to reverse only
+     * the bytes from the finding on. */
+    const journal_t *journal = survey->journal;
+    for (const record_t *it = journal->records; it < journal->records + journal->record_count; it++) {
         if (it->kind == EVENT_WRITE && it->until >= found->place.at) {
             search_try(search, (cure_t){.at = it->offset, .cost = 1});
             return;
@@ -191,7 +251,9 @@ static void propose_bit_order(search_t *search)
 static void rewrite_bit_order(replay_t *replay, const cure_t *cure, passing_t *byte)
 {
     (void)replay;
-    byte->value = byte->offset >= cure->at ? bits_reversed(byte->value) : byte->value;
+    if (byte->offset >= cure->at) {
+        byte->value = bits_reversed(byte->value);
+    }
 }
 
 static void explain_bit_order(const survey_t *survey, const cure_t *cure, const finding_t *worst,
@@ -209,22 +271,32 @@ static void explain_bit_order(const survey_t *survey, const cure_t *cure, const 
 
 /* ---- Framing bytes that reach the chip ---- */
 
-/* A cure's `choice` has a bit for each side that is affected, and these. */
-enum { EXTRA_COMMANDS = 1 << AS_COMMAND, EXTRA_DATA = 1 << AS_DATA, EXTRA_LAST = 8, EXTRA_EACH = 16 };
+/* The bits of the cure's `choice`. The extra byte is the first of the payload, unless a bit says
+ * otherwise. */
+enum {
+    EXTRA_COMMANDS = 1 << AS_COMMAND, /* transfers of commands have one */
+    EXTRA_DATA = 1 << AS_DATA,        /* transfers of data have one */
+    EXTRA_LAST = 8,                   /* it is the last byte */
+    EXTRA_EACH = 16,                  /* it is the control byte, repeated before every byte */
+};
 
+/* The bytes that may be extra, one from each transfer. */
 typedef struct {
-    size_t count, offset;
-    uint8_t value;
-    bool constant, lengths; /* each is the same; each is the length of the rest */
+    size_t count;
+    size_t offset; /* of the first, in the journal */
+    uint8_t value; /* of the first */
+    bool constant; /* they are all the same */
+    bool lengths;  /* each is the length of the rest of its transfer */
 } extras_t;
 
 static void count_extra(extras_t *extras, const uint8_t *bytes, size_t length, size_t offset, int32_t choice)
 {
     const uint8_t value = bytes[choice & EXTRA_LAST ? length - 1 : 0];
-    if (extras->count++ == 0) {
+    if (extras->count == 0) {
         extras->value = value;
         extras->offset = offset;
     }
+    extras->count++;
     extras->constant &= value == extras->value;
     extras->lengths &= value == (uint8_t)(length - 1);
 }
@@ -233,14 +305,19 @@ static void count_extra(extras_t *extras, const uint8_t *bytes, size_t length, s
 static extras_t find_extras(const survey_t *survey, side_t side, int32_t choice)
 {
     const journal_t *journal = survey->journal;
-    const size_t skip = is_i2c(survey);
+    const size_t skip = payload_start(survey->setup);
     extras_t extras = {.constant = true, .lengths = true};
     for (const record_t *it = journal->records; it < journal->records + journal->record_count; it++) {
-        for (size_t i = 0;
-             it->kind == EVENT_WRITE && it->begins && it->length > skip + 1 && i < it->transfers; i++) {
+        if (it->kind != EVENT_WRITE || !it->begins || it->length <= skip + 1) {
+            continue;
+        }
+        if (is_i2c(survey) && !is_display_address(it->value)) {
+            continue;
+        }
+        for (size_t i = 0; i < it->transfers; i++) {
             const size_t offset = it->offset + i * it->length;
-            const bool data = skip ? journal->bytes[offset] & CONTROL_DC : it->data;
-            if (data == (side == AS_DATA) && (!skip || is_display_address(it->value))) {
+            const bool data = is_i2c(survey) ? journal->bytes[offset] & CONTROL_DC : it->data;
+            if (data == (side == AS_DATA)) {
                 count_extra(&extras, &journal->bytes[offset + skip], it->length - skip, offset + skip,
                             choice);
             }
@@ -249,27 +326,41 @@ static extras_t find_extras(const survey_t *survey, side_t side, int32_t choice)
     return extras;
 }
 
+/* Whether those bytes look like framing: each is a length, or they are all the same. One or two that are the
+ * same may be chance, so they count only if they stand first and read as a control byte or an address. */
 static bool has_extras(const survey_t *survey, side_t side, int32_t choice)
 {
     const extras_t extras = find_extras(survey, side, choice);
-    const bool control =
-        extras.value == (side == AS_DATA ? CONTROL_DC : 0) || is_display_address(extras.value >> 1);
-    return extras.count > 0 &&
-           (extras.lengths || (extras.constant && (extras.count > 2 || (control && !choice))));
+    if (extras.count == 0) {
+        return false;
+    }
+    if (extras.lengths) {
+        return true;
+    }
+    const uint8_t control = side == AS_DATA ? CONTROL_DC : 0;
+    const bool is_header =
+        !(choice & EXTRA_LAST) && (extras.value == control || is_display_address(extras.value >> 1));
+    return extras.constant && (extras.count > 2 || is_header);
 }
 
 static void propose_extras(search_t *search)
 {
     const bool commands = has_extras(&search->survey, AS_COMMAND, 0);
     const bool data = has_extras(&search->survey, AS_DATA, 0);
-    const int32_t choices[] = {commands && data ? EXTRA_COMMANDS | EXTRA_DATA : 0, data ? EXTRA_DATA : 0,
-                               commands ? EXTRA_COMMANDS : 0,
-                               has_extras(&search->survey, AS_DATA, EXTRA_LAST) ? EXTRA_DATA | EXTRA_LAST : 0,
-                               is_i2c(&search->survey) ? EXTRA_COMMANDS | EXTRA_DATA | EXTRA_EACH : 0};
-    for (size_t i = 0; i < COUNT_OF(choices); i++) {
-        if (choices[i]) {
-            search_try(search, (cure_t){.choice = choices[i], .cost = (uint8_t)(2 + i)});
-        }
+    if (commands && data) {
+        search_try(search, (cure_t){.choice = EXTRA_COMMANDS | EXTRA_DATA, .cost = 2});
+    }
+    if (data) {
+        search_try(search, (cure_t){.choice = EXTRA_DATA, .cost = 3});
+    }
+    if (commands) {
+        search_try(search, (cure_t){.choice = EXTRA_COMMANDS, .cost = 4});
+    }
+    if (has_extras(&search->survey, AS_DATA, EXTRA_LAST)) {
+        search_try(search, (cure_t){.choice = EXTRA_DATA | EXTRA_LAST, .cost = 5});
+    }
+    if (is_i2c(&search->survey)) {
+        search_try(search, (cure_t){.choice = EXTRA_COMMANDS | EXTRA_DATA | EXTRA_EACH, .cost = 6});
     }
 }
 
@@ -285,15 +376,38 @@ static bool repeats_control(const passing_t *byte)
 
 static void rewrite_extras(replay_t *replay, const cure_t *cure, passing_t *byte)
 {
-    const size_t first = replay->setup.bus == BUS_I2C;
-    int32_t *repeats = &replay->memory[cure - replay->cures];
-    *repeats = cure->choice & EXTRA_EACH && byte->index == 0 ? repeats_control(byte) : *repeats;
-    const bool extra = cure->choice & EXTRA_EACH
-                           ? *repeats && byte->index % 2 == 0
-                           : byte->index == (cure->choice & EXTRA_LAST ? byte->length - 1 : first);
-    if (extra && byte->begins && byte->length > first + 1 && cure->choice >> byte->side & 1) {
+    const size_t first = payload_start(&replay->setup);
+    bool is_extra = false;
+    if (cure->choice & EXTRA_EACH) {
+        int32_t *repeats = memory_of(replay, cure);
+        if (byte->index == 0) {
+            *repeats = repeats_control(byte);
+        }
+        is_extra = *repeats && byte->index % 2 == 0;
+    } else if (cure->choice & EXTRA_LAST) {
+        is_extra = byte->index == byte->length - 1;
+    } else {
+        is_extra = byte->index == first;
+    }
+    const bool is_chosen_side = cure->choice & (1 << byte->side);
+    if (is_extra && is_chosen_side && byte->begins && byte->length > first + 1) {
         byte->side = AS_NOTHING;
     }
+}
+
+static const char *extras_hint(const survey_t *survey, const cure_t *cure, const extras_t *extras)
+{
+    if (extras->lengths) {
+        return "an SMBus block write adds a length byte: use a plain I2C write";
+    }
+    const bool is_control = (extras->value & ~CONTROL_DC) == 0 && !(cure->choice & EXTRA_LAST);
+    if (!is_control) {
+        return "leave it out: the chip takes every byte of a transfer";
+    }
+    if (is_i2c(survey)) {
+        return "the control byte is sent twice: a memory write adds its own, so leave it out of the buffer";
+    }
+    return "leave it out: control bytes belong to I2C, and on this bus D/C does their work";
 }
 
 static void explain_extras(const survey_t *survey, const cure_t *cure, const finding_t *worst,
@@ -301,7 +415,6 @@ static void explain_extras(const survey_t *survey, const cure_t *cure, const fin
 {
     const side_t side = cure->choice & EXTRA_DATA ? AS_DATA : AS_COMMAND;
     const extras_t extras = find_extras(survey, side, cure->choice & EXTRA_LAST);
-    const bool control = !extras.lengths && (extras.value & ~CONTROL_DC) == 0 && !(cure->choice & EXTRA_LAST);
     if (cure->choice & EXTRA_EACH) {
         cause->place = worst->place;
         finding_say(cause, "the control byte is repeated before every byte, but 00 and 40 cover the whole "
@@ -316,13 +429,7 @@ static void explain_extras(const survey_t *survey, const cure_t *cure, const fin
                 cure->choice & EXTRA_LAST ? "ends" : "begins", extras.value,
                 extras.lengths ? ", its own length" : "",
                 side == AS_DATA ? "lands in RAM" : "runs as a command");
-    finding_hint(
-        cause, "%s",
-        extras.lengths ? "an SMBus block write adds a length byte: use a plain I2C write"
-        : !control     ? "leave it out: the chip takes every byte of a transfer"
-        : is_i2c(survey)
-            ? "the control byte is sent twice: a memory write adds its own, so leave it out of the buffer"
-            : "leave it out: control bytes belong to I2C, and on this bus D/C does their work");
+    finding_hint(cause, "%s", extras_hint(survey, cure, &extras));
 }
 
 /* ---- A reset after the start-up ---- */
@@ -338,7 +445,9 @@ static void explain_restart(const survey_t *survey, const cure_t *cure, const fi
                             finding_t *cause)
 {
     (void)cure;
-    *cause = *cause->message ? *cause : *worst;
+    if (!*cause->message) {
+        *cause = *worst;
+    }
     cause->plain = true;
     cause->place = survey->ledger.restart_place;
     finding_say(cause, "RES# resets the chip after it has been set up, and it is drawn on without the "

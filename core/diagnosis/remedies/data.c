@@ -4,7 +4,7 @@
 #include <string.h>
 
 /* The bytes that the burst under way still lacks, if it was placed and has begun. */
-static uint64_t lacking(replay_t *replay)
+static uint64_t bytes_lacking(replay_t *replay)
 {
     const burst_t *burst = &replay_ledger(replay)->burst;
     const uint64_t total = burst->before + burst->bytes;
@@ -13,6 +13,8 @@ static uint64_t lacking(replay_t *replay)
 
 /* ---- Writes that all stop at one length ---- */
 
+/* Counts the bursts that start at the left edge, and stop short of their goal after `length` bytes. If there
+ * are any, `first` gets the number of the first. */
 static size_t count_short(const survey_t *survey, uint32_t length, size_t *first)
 {
     size_t count = 0;
@@ -30,12 +32,15 @@ static size_t count_pictures(const survey_t *survey)
 {
     size_t count = 0;
     for (size_t i = 0; i < survey->burst_count; i++) {
-        count += !survey->bursts[i].fill;
+        if (!survey->bursts[i].fill) {
+            count++;
+        }
     }
     return count;
 }
 
-/* Text is short too, but not every line of it alike, and a clear is never meant to be. */
+/* A short write may be meant, as a line of text is. So padding is tried only if at least half of the pictures
+ * stop at the same length, or if the write is a clear, or has a window that it should fill. */
 static void propose_padding(search_t *search)
 {
     const survey_t *survey = &search->survey;
@@ -51,11 +56,14 @@ static void propose_padding(search_t *search)
     }
 }
 
+/* If the burst under way has stopped at the cure's length, this fills the rest of its goal with 00. */
 static void pad(replay_t *replay, const cure_t *cure)
 {
     const burst_t *burst = &replay_ledger(replay)->burst;
-    for (uint64_t left = burst->before + burst->bytes == cure->length ? lacking(replay) : 0; left > 0;
-         left--) {
+    if (burst->before + burst->bytes != cure->length) {
+        return;
+    }
+    for (uint64_t left = bytes_lacking(replay); left > 0; left--) {
         replay_send(replay, AS_DATA, 0);
     }
 }
@@ -93,16 +101,18 @@ static void explain_padding(const survey_t *survey, const cure_t *cure, const fi
 
 /* ---- Two writers ---- */
 
-/* What one write lacks, the next few have too many. */
+/* When a second writer cuts in, the bytes that one burst lacks turn up as too many in the next few. */
 static void propose_turns(search_t *search)
 {
     enum { FEW = 3 };
     const survey_t *survey = &search->survey;
     for (size_t i = 0; i < survey->burst_count; i++) {
         const burst_summary_t *first = &survey->bursts[i];
+        if (first->bytes >= first->goal) {
+            continue;
+        }
         uint64_t bytes = first->bytes;
-        for (size_t next = i + 1; first->bytes < first->goal && next < MIN(i + 1 + FEW, survey->burst_count);
-             next++) {
+        for (size_t next = i + 1; next < MIN(i + 1 + FEW, survey->burst_count); next++) {
             bytes += survey->bursts[next].bytes;
             if (bytes == (uint64_t)first->goal + survey->bursts[next].goal) {
                 search_try(search, (cure_t){.at = i});
@@ -112,7 +122,7 @@ static void propose_turns(search_t *search)
     }
 }
 
-static void release(replay_t *replay, const cure_t *cure)
+static void send_deferred(replay_t *replay, const cure_t *cure)
 {
     (void)cure;
     for (size_t i = 0; i < replay->deferred_count; i++) {
@@ -121,14 +131,14 @@ static void release(replay_t *replay, const cure_t *cure)
     replay->deferred_count = 0;
 }
 
-/* Commands wait while a window is part filled. */
+/* Holds commands back while a window is partly filled, as a lock would. */
 static void rewrite_turns(replay_t *replay, const cure_t *cure, passing_t *byte)
 {
     if (byte->side == AS_CONTROL || (byte->side == AS_DATA && replay->deferred_count == 0)) {
         return;
     }
-    if (!lacking(replay) || replay->deferred_count == DEFERRED_MAX) {
-        release(replay, cure);
+    if (!bytes_lacking(replay) || replay->deferred_count == DEFERRED_MAX) {
+        send_deferred(replay, cure);
     } else if (byte->side == AS_COMMAND) {
         replay->deferred[replay->deferred_count++] = byte->value;
         byte->side = AS_NOTHING;
@@ -157,10 +167,10 @@ static void explain_turns(const survey_t *survey, const cure_t *cure, const find
 
 /* The bytes of a transfer after its control byte. A trace may spread them over several lines. */
 typedef struct {
-    size_t first, end; /* in the journal, with the text of those lines between */
+    size_t first, end; /* offsets in the journal; the text of those lines lies between them too */
     size_t length;
-    size_t tail; /* how many lie together at the end */
-    uint8_t head[64];
+    size_t tail;      /* the length of the last part, whose bytes lie together in the journal */
+    uint8_t head[64]; /* a copy of the first bytes */
 } payload_t;
 
 typedef void payload_visitor_t(void *context, const payload_t *payload);
@@ -170,61 +180,82 @@ static void add_part(payload_t *payload, const journal_t *journal, size_t offset
     for (size_t i = 0; i < length && payload->length + i < sizeof payload->head; i++) {
         payload->head[payload->length + i] = journal->bytes[offset + i];
     }
-    payload->first = payload->length ? payload->first : offset;
+    if (payload->length == 0) {
+        payload->first = offset;
+    }
     payload->end = offset + length;
-    payload->length += payload->tail = length;
+    payload->tail = length;
+    payload->length += length;
 }
 
-/* Visits each that has bytes between two offsets of the journal. */
+/* Visits each payload that has bytes between two offsets of the journal. */
 static void each_payload(const survey_t *survey, size_t from, size_t until, payload_visitor_t *visit,
                          void *context)
 {
     const record_t *end = survey->journal->records + survey->journal->record_count;
     payload_t payload = {0};
     for (const record_t *it = survey->journal->records; it < end; it++) {
-        const size_t skip = survey->setup->bus == BUS_I2C && it->begins && it->length > 0;
+        if (it->kind != EVENT_WRITE) {
+            continue;
+        }
+        const bool has_control = survey->setup->bus == BUS_I2C && it->begins && it->length > 0;
+        const size_t skip = has_control ? 1 : 0;
+        const record_t *next = it + 1;
         const bool goes_on =
-            it + 1 < end && it[1].kind == EVENT_WRITE && !it[1].begins && it[1].data == it->data;
-        for (size_t i = 0; it->kind == EVENT_WRITE && i < it->transfers; i++) {
+            next < end && next->kind == EVENT_WRITE && !next->begins && next->data == it->data;
+        for (size_t i = 0; i < it->transfers; i++) {
             add_part(&payload, survey->journal, it->offset + i * it->length + skip, it->length - skip);
-            if (!goes_on && payload.length && payload.first <= until && payload.end > from) {
+            if (goes_on) {
+                continue;
+            }
+            if (payload.length && payload.first <= until && payload.end > from) {
                 visit(context, &payload);
             }
-            payload.length = goes_on ? payload.length : 0;
+            payload.length = 0;
         }
     }
 }
 
-/* Of a burst's transfers, the first whose length is not that of its neighbours. */
+/* The search among a burst's transfers for the first whose length is not that of its neighbours. */
 typedef struct {
     size_t count;
-    payload_t latest[3]; /* the last first */
-    payload_t odd;
+    payload_t latest, previous, earlier; /* the last three that were visited */
+    payload_t odd;                       /* its length is 0 until one is found */
 } oddity_t;
 
 static void find_odd(void *context, const payload_t *payload)
 {
     oddity_t *it = context;
-    it->latest[2] = it->latest[1];
-    it->latest[1] = it->latest[0];
-    it->latest[0] = *payload;
-    if (++it->count >= 3 && !it->odd.length && it->latest[1].length != it->latest[2].length) {
-        it->odd = it->latest[it->count == 3 && payload->length == it->latest[1].length ? 2 : 1];
+    it->earlier = it->previous;
+    it->previous = it->latest;
+    it->latest = *payload;
+    it->count++;
+    if (it->count < 3 || it->odd.length || it->previous.length == it->earlier.length) {
+        return;
     }
+    /* If the second and third transfers agree, it is the very first that is odd. */
+    const bool first_is_odd = it->count == 3 && it->latest.length == it->previous.length;
+    it->odd = first_is_odd ? it->earlier : it->previous;
 }
 
-/* `choice` is how many bytes too many the burst has, and `everywhere` that no one transfer stands out. */
+/* Tries to trim or pad one transfer, so that a burst fills its goal a whole number of times. The cure's
+ * `choice` is how many bytes too many the burst has, and is negative for too few. If no transfer stands out,
+ * the last is changed and `everywhere` is set. */
 static void propose_count(search_t *search, const burst_summary_t *burst)
 {
-    enum { MOST = 256 };
+    enum { FILLER_MAX = 256 };
     const int64_t over = burst->goal ? burst->bytes % burst->goal : 0;
-    const int64_t excess = burst->bytes > burst->goal && 2 * over <= burst->goal ? over : over - burst->goal;
+    if (over == 0) {
+        return;
+    }
+    const bool is_too_long = burst->bytes > burst->goal && 2 * over <= burst->goal;
+    const int64_t excess = is_too_long ? over : over - burst->goal;
     oddity_t oddity = {0};
     each_payload(&search->survey, burst->first, burst->last, find_odd, &oddity);
-    const payload_t *payload = oddity.odd.length ? &oddity.odd : oddity.latest;
+    const payload_t *payload = oddity.odd.length ? &oddity.odd : &oddity.latest;
     const size_t end = MIN(payload->end, burst->last + 1U);
     const size_t length = MIN(payload->tail, end - burst->first);
-    if (over && excess >= -MOST && excess < (int64_t)length && length) {
+    if (length > 0 && excess >= -FILLER_MAX && excess < (int64_t)length) {
         search_try(search, (cure_t){.choice = (int32_t)excess,
                                     .at = end - length,
                                     .length = length,
@@ -239,7 +270,7 @@ static void propose_counts(search_t *search)
     const survey_t *survey = &search->survey;
     for (size_t i = 0; i < survey->suspect_count; i++) {
         const size_t number = survey->suspect_numbers[i];
-        /* A frame that begins out of step follows one of the wrong length. */
+        /* If a burst starts in the middle of its window, the one before may have had the wrong length. */
         if (number > 0 && survey->suspects[i].offset) {
             propose_count(search, &survey->bursts[number - 1]);
         }
@@ -250,7 +281,9 @@ static void propose_counts(search_t *search)
 static void mark_count(const survey_t *survey, const cure_t *cure, uint8_t *marks, uint8_t number)
 {
     (void)survey;
-    marks[cure->at] |= cure->choice < 0 ? number | MARK_BEFORE : 0;
+    if (cure->choice < 0) {
+        marks[cure->at] |= number | MARK_BEFORE;
+    }
     for (int32_t i = 0; i < cure->choice; i++) {
         marks[cure->at + cure->length - 1 - (size_t)i] |= MARK_DROP;
     }
@@ -278,10 +311,11 @@ static void explain_count(const survey_t *survey, const cure_t *cure, const find
 
 typedef struct {
     search_t *search;
-    size_t tried, previous;
+    size_t tried;
+    size_t previous_length;
 } flips_t;
 
-/* `choice` is how many bytes the transfer has. */
+/* Tries a transfer on the other side of D/C. The cure's `choice` is how many bytes it has. */
 static void try_flip(search_t *search, const payload_t *payload, grounds_t grounds, uint8_t cost)
 {
     cure_t cure = {.choice = (int32_t)payload->length,
@@ -299,19 +333,23 @@ static reading_t read_payload(const search_t *search, const payload_t *payload)
                            MIN(payload->length, sizeof payload->head));
 }
 
-/* Commands that land in RAM make a transfer that reads as commands, and is not as long as the one before. */
+/* A transfer of data may be commands that landed in RAM. It then reads well as commands, and its length is
+ * not that of the transfer before, unless both are as short as a position. */
 static void try_as_commands(void *context, const payload_t *payload)
 {
-    enum { MOST = 8, POSITION_MAX = 3 };
+    enum { TRIES_MAX = 8, POSITION_MAX = 3 };
     flips_t *flips = context;
-    const bool alike = payload->length == flips->previous && payload->length > POSITION_MAX;
-    flips->previous = payload->length;
-    if (payload->length > sizeof payload->head || alike || flips->tried == MOST) {
+    const bool alike = payload->length == flips->previous_length && payload->length > POSITION_MAX;
+    flips->previous_length = payload->length;
+    if (payload->length > sizeof payload->head || alike || flips->tried == TRIES_MAX) {
         return;
     }
     const reading_t reading = read_payload(flips->search, payload);
-    /* A blank byte is a column command too, but is far likelier to be what it seems. */
-    if (payload->length == 1 ? payload->head[0] != 0 : 4 * reading.odd < reading.commands) {
+    /* A lone 00 is a column command too, but is far likelier to be blank pixels. Of a longer transfer, under
+     * a quarter of the commands may be odd. */
+    const bool reads_as_commands =
+        payload->length == 1 ? payload->head[0] != 0 : 4 * reading.odd < reading.commands;
+    if (reads_as_commands) {
         flips->tried++;
         const bool is_sign = reading.odd == 0 && reading.settings > 0;
         try_flip(flips->search, payload, is_sign ? GROUNDS_SIGN : GROUNDS_CHANCE,
@@ -319,6 +357,7 @@ static void try_as_commands(void *context, const payload_t *payload)
     }
 }
 
+/* A transfer of commands may be pixels, if over an eighth of its commands are odd. */
 static void try_as_data(void *context, const payload_t *payload)
 {
     const reading_t reading = read_payload(context, payload);
@@ -327,31 +366,50 @@ static void try_as_data(void *context, const payload_t *payload)
     }
 }
 
+/* The last of the command bytes from `from` on that lie between the same two bursts, and are as suspect. */
+static size_t last_of_run(const survey_t *survey, size_t from)
+{
+    const command_byte_t *first = &survey->bytes[from];
+    size_t last = from;
+    while (last + 1 < survey->count) {
+        const command_byte_t *next = &survey->bytes[last + 1];
+        if (next->suspect != first->suspect || next->bursts != first->bursts) {
+            break;
+        }
+        last++;
+    }
+    return last;
+}
+
+static void try_burst_as_commands(search_t *search, const burst_summary_t *burst)
+{
+    flips_t flips = {.search = search};
+    each_payload(&search->survey, burst->first, burst->last, try_as_commands, &flips);
+}
+
 static void propose_flips(search_t *search)
 {
     const survey_t *survey = &search->survey;
-    for (size_t from = 0, to = 0; from < survey->count; from = to + 1) {
-        for (to = from; to + 1 < survey->count &&
-                        survey->bytes[to + 1].suspect == survey->bytes[from].suspect &&
-                        survey->bytes[to + 1].bursts == survey->bytes[from].bursts;) {
-            to++;
-        }
+    for (size_t from = 0; from < survey->count;) {
+        const size_t last = last_of_run(survey, from);
         if (survey->bytes[from].suspect) {
-            each_payload(survey, survey->bytes[from].offset, survey->bytes[to].offset, try_as_data, search);
+            each_payload(survey, survey->bytes[from].offset, survey->bytes[last].offset, try_as_data, search);
         }
+        from = last + 1;
     }
     for (size_t i = 0; i < survey->suspect_count; i++) {
         const size_t number = survey->suspect_numbers[i];
-        for (size_t j = number - (number > 0); j <= number; j++) {
-            each_payload(survey, survey->bursts[j].first, survey->bursts[j].last, try_as_commands,
-                         &(flips_t){search});
+        if (number > 0) {
+            try_burst_as_commands(search, &survey->bursts[number - 1]);
         }
+        try_burst_as_commands(search, &survey->bursts[number]);
     }
 }
 
 static void mark_flip(const survey_t *survey, const cure_t *cure, uint8_t *marks, uint8_t number)
 {
-    (void)survey, (void)number;
+    (void)survey;
+    (void)number;
     for (size_t i = 0; i < cure->length; i++) {
         marks[cure->at + i] |= MARK_FLIP;
     }
@@ -375,17 +433,19 @@ static void explain_flip(const survey_t *survey, const cure_t *cure, const findi
     } else {
         finding_say(cause, "the command %s is sent as data, and lands in RAM", bytes.s);
     }
-    finding_hint(cause, "send it %s",
-                 survey->setup->bus == BUS_I2C ? words("after control byte %s", as_command ? "40" : "00").s
-                                               : words("with D/C %s", as_command ? "high" : "low").s);
+    if (survey->setup->bus == BUS_I2C) {
+        finding_hint(cause, "send it after control byte %s", as_command ? "40" : "00");
+    } else {
+        finding_hint(cause, "send it with D/C %s", as_command ? "high" : "low");
+    }
 }
 
 const remedy_t data_remedies[] = {
     {RULE_WINDOW_MISMATCH, propose_padding, .rewrite = rewrite_padding, .finish = pad,
      .explain = explain_padding},
-    {RULE_WRITES_INTERLEAVED, propose_turns, .rewrite = rewrite_turns, .finish = release,
+    {RULE_WRITES_INTERLEAVED, propose_turns, .rewrite = rewrite_turns, .finish = send_deferred,
      .explain = explain_turns},
-    {RULE_WINDOW_MISMATCH, propose_counts, mark_count, .explain = explain_count, .only_counts = true},
-    {RULE_DC_MISMATCH, propose_flips, mark_flip, .explain = explain_flip},
+    {RULE_WINDOW_MISMATCH, propose_counts, .mark = mark_count, .explain = explain_count, .only_counts = true},
+    {RULE_DC_MISMATCH, propose_flips, .mark = mark_flip, .explain = explain_flip},
     {RULE_NONE},
 };

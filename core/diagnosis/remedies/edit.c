@@ -5,13 +5,14 @@
 
 /* ---- Applying ---- */
 
-/* Whether the slip at `at` is made again at `other`: in the same command, and after the same byte if that is
- * all there is to it. */
+/* Whether the cure's slip is made again at `other`. The two commands must be the same up to the slip, or all
+ * through if it is their arguments that are wrong. For a spare byte, the byte before the command must be the
+ * same too. */
 static bool recurs(const survey_t *survey, const cure_t *cure, size_t other)
 {
     const size_t opcode = survey_opcode(survey, cure->at);
     const size_t lead = cure->choice == SLIP_SPARE && opcode > 0 ? 1 : 0;
-    const size_t from = cure->at - opcode + lead;
+    const size_t from = cure->at - opcode + lead; /* how far before the slip the comparison starts */
     const size_t length = cure->choice == SLIP_ARGUMENTS ? cure->length : MAX(cure->at - opcode, 1) + lead;
     if (other < from || survey->bytes[other].position != survey->bytes[cure->at].position) {
         return false;
@@ -27,28 +28,38 @@ static bool recurs(const survey_t *survey, const cure_t *cure, size_t other)
 
 static size_t count_recurrences(const survey_t *survey, const cure_t *cure)
 {
+    if (cure->choice == SLIP_NOT_PLACED || cure->choice == SLIP_UNFINISHED) {
+        return 0;
+    }
     size_t count = 0;
-    for (size_t other = 0;
-         cure->choice != SLIP_NOT_PLACED && cure->choice != SLIP_UNFINISHED && other < survey->count;
-         other++) {
-        count += recurs(survey, cure, other);
+    for (size_t other = 0; other < survey->count; other++) {
+        if (recurs(survey, cure, other)) {
+            count++;
+        }
     }
     return count;
 }
 
+/* The mark that puts in the text of the cure with this number; 0 if it has no text. */
+static uint8_t insertion_mark(const cure_t *cure, uint8_t number)
+{
+    if (cure->text_length == 0) {
+        return 0;
+    }
+    const bool goes_after = cure->choice == SLIP_MISSING_END || cure->choice == SLIP_UNFINISHED;
+    return number | (goes_after ? MARK_AFTER : MARK_BEFORE);
+}
+
 void mark_edit(const survey_t *survey, const cure_t *cure, uint8_t *marks, uint8_t number)
 {
-    const uint8_t insertion =
-        cure->text_length
-            ? number | (cure->choice == SLIP_MISSING_END || cure->choice == SLIP_UNFINISHED ? MARK_AFTER
-                                                                                            : MARK_BEFORE)
-            : 0;
+    const uint8_t insertion = insertion_mark(cure, number);
     if (cure->choice == SLIP_NOT_PLACED) {
         marks[cure->at] |= insertion;
         return;
     }
-    for (size_t at = cure->everywhere ? 0 : cure->at; at < (cure->everywhere ? survey->count : cure->at + 1);
-         at++) {
+    const size_t first = cure->everywhere ? 0 : cure->at;
+    const size_t end = cure->everywhere ? survey->count : cure->at + 1;
+    for (size_t at = first; at < end; at++) {
         if (at == cure->at || recurs(survey, cure, at)) {
             marks[survey->bytes[at].offset] |= insertion;
             for (size_t i = at; i < MIN(at + cure->length, survey->count); i++) {
@@ -80,32 +91,40 @@ void try_edit(search_t *search, cure_t edit, grounds_t grounds, unsigned cost)
 
 /* ---- Explaining ---- */
 
-/* "07 (column, low nibble: 7)" */
+/* The command at `at` with its meaning, such as "07 (column, low nibble: 7)". */
 static words_t meaning_of(const survey_t *survey, size_t at)
 {
+    enum { BYTES_SHOWN = 3 };
     const controller_t *controller = survey->setup->module.controller;
     uint8_t bytes[COMMAND_BYTES_MAX];
     char meaning[64] = "no command of this chip";
-    const instruction_t it =
-        controller_parse(controller, bytes, survey_values(survey, at, sizeof bytes, bytes));
+    const size_t count = survey_values(survey, at, sizeof bytes, bytes);
+    const instruction_t it = controller_parse(controller, bytes, count);
     if (it.command && !instruction_pending(&it)) {
         instruction_describe(controller, &it, meaning, sizeof meaning);
     } else if (it.command) {
         snprintf(meaning, sizeof meaning, "%s", it.command->name);
     }
-    return words("%s (%s)", survey_text(survey, at, MIN(MAX(it.count, 1), 3)).s, meaning);
+    return words("%s (%s)", survey_text(survey, at, MIN(MAX(it.count, 1), BYTES_SHOWN)).s, meaning);
 }
 
-/* The finding keeps its own words, and the cure leads its hint unless that gives the same bytes. */
+/* Makes the advice the finding's hint, and leaves its message alone. A hint that already gives the cure's
+ * bytes stays as it is, unless the cure swaps one command of one byte for another. A hint that is general
+ * advice is kept after the new one. */
 static void advise(finding_t *cause, const cure_t *cure, words_t advice)
 {
     const finding_t old = *cause;
-    if ((cure->text_length == 1 && cure->choice == SLIP_ARGUMENTS) ||
-        !strstr(old.hint, bytes_text(cure->text, cure->text_length).s)) {
-        const bool general = old.rule == RULE_WINDOW_MISMATCH || old.rule == RULE_WRITE_OFF_GLASS ||
-                             old.rule == RULE_ARGUMENT_RANGE || old.rule == RULE_PAGE_WRAP;
-        finding_hint(cause, "%s%s%s%s", advice.s, cure->everywhere ? ", each time" : "", general ? "; " : "",
-                     general ? old.hint : "");
+    const bool swaps_one_byte = cure->text_length == 1 && cure->choice == SLIP_ARGUMENTS;
+    if (!swaps_one_byte && strstr(old.hint, bytes_text(cure->text, cure->text_length).s)) {
+        return;
+    }
+    const char *how_often = cure->everywhere ? ", each time" : "";
+    const bool is_general = old.rule == RULE_WINDOW_MISMATCH || old.rule == RULE_WRITE_OFF_GLASS ||
+                            old.rule == RULE_ARGUMENT_RANGE || old.rule == RULE_PAGE_WRAP;
+    if (is_general) {
+        finding_hint(cause, "%s%s; %s", advice.s, how_often, old.hint);
+    } else {
+        finding_hint(cause, "%s%s", advice.s, how_often);
     }
 }
 
@@ -126,7 +145,9 @@ static void explain_command(const survey_t *survey, const cure_t *cure, finding_
     } else if (cure->choice == SLIP_LEFT_OUT) {
         where = words("before the %02X", value_at(survey, cure->at));
     }
-    cause->place = cure->grounds == GROUNDS_SIGN ? place : cause->place;
+    if (cure->grounds == GROUNDS_SIGN) {
+        cause->place = place;
+    }
     advise(cause, cure, words("send %s %s %s", text.s, where.s, place_text(&place).s));
 }
 
@@ -158,7 +179,9 @@ static void explain_missing(const survey_t *survey, const cure_t *cure, finding_
         finding_hint(cause, "send %02X before %02X", cure->text[0], value_at(survey, cure->at));
         return;
     }
-    cause->rule = cause->rule == RULE_STRAY_BYTE ? RULE_ARGUMENT_MISSING : cause->rule;
+    if (cause->rule == RULE_STRAY_BYTE) {
+        cause->rule = RULE_ARGUMENT_MISSING;
+    }
     finding_say(cause,
                 "an argument of %02X is missing, so it swallows the next command byte, and is taken as %s",
                 value_at(survey, opcode), meaning_of(survey, opcode).s);
@@ -168,8 +191,12 @@ static void explain_missing(const survey_t *survey, const cure_t *cure, finding_
 
 void explain_edit(const survey_t *survey, const cure_t *cure, const finding_t *worst, finding_t *cause)
 {
-    if (cure->choice <= SLIP_UNFINISHED) {
-        *cause = *cause->message && cure->choice == SLIP_ARGUMENTS ? *cause : *worst;
+    const bool sends_whole_command = cure->choice <= SLIP_UNFINISHED;
+    if (sends_whole_command) {
+        const bool keeps_own_finding = *cause->message && cure->choice == SLIP_ARGUMENTS;
+        if (!keeps_own_finding) {
+            *cause = *worst;
+        }
         explain_command(survey, cure, cause);
         return;
     }

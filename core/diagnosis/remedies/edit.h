@@ -7,18 +7,19 @@
 /* The cure's `choice`. */
 typedef enum {
     SLIP_ARGUMENTS,   /* the right command, with the wrong arguments */
-    SLIP_LEFT_OUT,    /* a whole command, before command byte `at` */
-    SLIP_NOT_PLACED,  /* likewise before the data at journal byte `at` */
-    SLIP_UNFINISHED,  /* likewise after the last command byte */
+    SLIP_LEFT_OUT,    /* a whole command is missing before command byte `at` */
+    SLIP_NOT_PLACED,  /* a whole command is missing before the data at journal byte `at` */
+    SLIP_UNFINISHED,  /* a whole command is missing after the last command byte */
     SLIP_SPARE,       /* a byte or a command too many */
-    SLIP_MISSING,     /* a byte of a command, which belongs before `at` */
-    SLIP_MISSING_END, /* or after it */
-    SLIP_WRONG,       /* an opcode */
+    SLIP_MISSING,     /* one byte of a command is missing before `at` */
+    SLIP_MISSING_END, /* one byte of a command is missing after `at` */
+    SLIP_WRONG,       /* the opcode is wrong */
 } slip_t;
 
 cure_t edit_of(slip_t slip, size_t at, size_t length, const uint8_t *text, size_t text_length);
 
-/* Tries it once; and if the same slip is made elsewhere, everywhere too. */
+/* Tries an edit in its one place. If the same slip is made elsewhere, it also tries it in all those
+ * places. */
 void try_edit(search_t *search, cure_t edit, grounds_t grounds, unsigned cost);
 
 /* Tries to make each suspect run of commands like the runs before and after it (habit.c). */

@@ -3,20 +3,28 @@
 
 /* ---- Another controller ---- */
 
+/* `choice` is the index of the other controller. It is far less likely if its commands did no harm here, and
+ * a little less if it is not the chip that they resemble. */
 static void propose_controller(search_t *search)
 {
     const survey_t *survey = &search->survey;
-    const unsigned cost = search->harmless.has[RULE_OTHER_CONTROLLER] ? 10 : 0;
-    for (size_t i = 0; survey->meant_for && survey->journal->opening && i < CONTROLLER_COUNT; i++) {
-        if (controllers[i] != survey->setup->module.controller) {
-            search_try(search, (cure_t){.choice = (int32_t)i,
-                                        .cost = (uint8_t)(cost + (controllers[i] != survey->meant_for))});
+    if (!survey->meant_for || !survey->journal->opening) {
+        return;
+    }
+    for (size_t i = 0; i < CONTROLLER_COUNT; i++) {
+        if (controllers[i] == survey->setup->module.controller) {
+            continue;
         }
+        uint8_t cost = search->harmless.has[RULE_OTHER_CONTROLLER] ? 10 : 0;
+        if (controllers[i] != survey->meant_for) {
+            cost++;
+        }
+        search_try(search, (cure_t){.choice = (int32_t)i, .cost = cost});
     }
 }
 
-/* The same glass, as far as it fits, in the middle of the other chip's segments. A chip with another layout
- * of RAM gets the largest glass that is usual for it. */
+/* Puts the same glass, as far as it fits, in the middle of the other chip's segments. A chip with another
+ * layout of RAM gets the largest glass that is usual for it. */
 static void rewire_controller(setup_t *setup, const cure_t *cure)
 {
     enum { WIDEST = 256 };
@@ -29,7 +37,7 @@ static void rewire_controller(setup_t *setup, const cure_t *cure)
         glass->com_dual = controller_setter(other, REG_COM_DUAL, 1);
         glass->com_alternate = !glass->com_dual && controller_setter(other, REG_COM_ALTERNATE, 1);
         glass->width = (int32_t)MIN(controller_segs(other), WIDEST);
-        glass->height = other->coms >> glass->com_dual;
+        glass->height = glass->com_dual ? other->coms / 2 : other->coms;
     }
     glass->width = MIN(glass->width, (int32_t)controller_segs(other));
     glass->seg_first = ((int32_t)controller_segs(other) - glass->seg_step * (glass->width - 1) - 1) / 2;
@@ -48,18 +56,20 @@ static void explain_controller(const survey_t *survey, const cure_t *cure, const
 {
     const controller_t *own = survey->setup->module.controller;
     const controller_t *other = controllers[cure->choice];
-    cause->place = *cause->message ? cause->place : worst->place;
+    if (!*cause->message) {
+        cause->place = worst->place;
+    }
     cause->plain = survey->foreign.count > 1;
     if (!*cause->message || other != survey->meant_for) {
         finding_say(cause, "this traffic is meant for an %s, but this module has an %s", other->name,
                     own->name);
     }
+    const bool page_mode_only = !controller_setter(own, REG_ADDRESSING, ADDRESSING_VERTICAL);
     finding_hint(
         cause,
         "use a driver for the %s%s; or, if the chip is really an %s, on which this works, say `--module %s`",
-        own->name,
-        controller_setter(own, REG_ADDRESSING, ADDRESSING_VERTICAL) ? "" : ", which has page addressing only",
-        other->name, other->usual_module);
+        own->name, page_mode_only ? ", which has page addressing only" : "", other->name,
+        other->usual_module);
 }
 
 /* ---- Glass on other columns ---- */
@@ -68,28 +78,40 @@ static void explain_controller(const survey_t *survey, const cure_t *cure, const
 static int32_t pin_shift(const survey_t *survey, int32_t columns)
 {
     const ram_layout_t *ram = survey->setup->module.controller->ram;
-    return columns * ram->column_pixels *
-           (survey->reg[ram->turned ? REG_COM_REVERSE : REG_SEG_REMAP] ? -1 : 1);
+    const int32_t pins = columns * ram->column_pixels;
+    const bool mirrored = survey->reg[ram->turned ? REG_COM_REVERSE : REG_SEG_REMAP];
+    return mirrored ? -pins : pins;
 }
 
-/* `choice` is how far the glass moves, in pins, to begin where the driver does. */
+/* Whether the chip has pins for all of the glass, once that is moved by `shift` pins. */
+static bool fits_when_shifted(const module_t *module, int32_t shift)
+{
+    const glass_t *glass = &module->glass;
+    int32_t first = glass->seg_first + shift;
+    int32_t last = first + glass->seg_step * ((int32_t)glass_row_length(glass) - 1);
+    int32_t pins = (int32_t)controller_segs(module->controller);
+    if (module->controller->ram->turned) {
+        first = glass->com_first + shift;
+        last = first + glass->com_step * ((int32_t)glass_rows(glass) - 1);
+        pins = module->controller->coms;
+    }
+    return MIN(first, last) >= 0 && MAX(first, last) < pins;
+}
+
+/* Tries to move the glass so that it begins at the driver's leftmost column. `choice` is how far that is, in
+ * pins, and `at` is that column. */
 static void propose_offset(search_t *search)
 {
     const survey_t *survey = &search->survey;
-    const module_t *module = &survey->setup->module;
+    if (survey->suspect_count == 0) {
+        return;
+    }
     int32_t leftmost = UINT8_MAX;
     for (size_t i = 0; i < survey->burst_count; i++) {
         leftmost = MIN(leftmost, survey->bursts[i].column);
     }
-    const int32_t shift =
-        survey->suspect_count ? pin_shift(survey, leftmost - survey->suspects[0].glass.first_column) : 0;
-    const glass_t *glass = &module->glass;
-    const bool turned = module->controller->ram->turned;
-    const int32_t first = (turned ? glass->com_first : glass->seg_first) + shift;
-    const int32_t last = first + (turned ? glass->com_step * ((int32_t)glass_rows(glass) - 1)
-                                         : glass->seg_step * ((int32_t)glass_row_length(glass) - 1));
-    const int32_t pins = turned ? module->controller->coms : (int32_t)controller_segs(module->controller);
-    if (shift && MIN(first, last) >= 0 && MAX(first, last) < pins) {
+    const int32_t shift = pin_shift(survey, leftmost - survey->suspects[0].glass.first_column);
+    if (shift && fits_when_shifted(&survey->setup->module, shift)) {
         search_try(search, (cure_t){.choice = shift, .at = (size_t)leftmost, .cost = 4});
     }
 }
@@ -97,7 +119,11 @@ static void propose_offset(search_t *search)
 static void rewire_offset(setup_t *setup, const cure_t *cure)
 {
     glass_t *glass = &setup->module.glass;
-    *(setup->module.controller->ram->turned ? &glass->com_first : &glass->seg_first) += cure->choice;
+    if (setup->module.controller->ram->turned) {
+        glass->com_first += cure->choice;
+    } else {
+        glass->seg_first += cure->choice;
+    }
     module_complete(&setup->module);
 }
 

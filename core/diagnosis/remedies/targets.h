@@ -1,5 +1,5 @@
-/* The commands that would have been right, by the module's own settings and by the size of each suspect
- * burst. */
+/* A target is a command that would have been right. It is either a setting that the module needs, or a
+ * position that suits the size of a suspect burst. */
 #ifndef CORE_DIAGNOSIS_REMEDIES_TARGETS_H
 #define CORE_DIAGNOSIS_REMEDIES_TARGETS_H
 
