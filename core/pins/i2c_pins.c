@@ -1,8 +1,10 @@
-/* I2C from SCL and SDA. The level of an acknowledge never decides what the chip takes: a module whose
- * D2 is not tied to D1 acknowledges nothing, and one vendor's routine never lets go of SDA. */
+/* Decodes I2C from SCL and SDA.
+ *
+ * A byte is taken whether or not it is acknowledged. A module whose D2 is not tied to D1 acknowledges
+ * nothing, and one vendor's routine never lets go of SDA. */
 #include "core/pins/decoders.h"
 
-enum { BYTE_BITS = 8, ACK_BIT = 9 };
+enum { BYTE_BITS = 8, ACK_BIT = 9, BOTH_LINES = PIN_CLOCK | PIN_DATA };
 
 /* The I2C specification has fast-mode inputs ignore spikes under 50 ns. */
 #define SPIKE (50 * NANOSECOND)
@@ -16,6 +18,8 @@ void i2c_pins_start(pins_t *pins)
         .rose = LONG_AGO, .fell = LONG_AGO, .data_at = LONG_AGO, .start_at = LONG_AGO, .stop_at = LONG_AGO};
 }
 
+/* Only the display's own transfers are timed, and the address of any. After a blurred START the edges are not
+ * yet to be trusted. */
 static bool is_timed(const i2c_pins_t *bus)
 {
     return (bus->phase == I2C_ADDRESS || bus->phase == I2C_OURS) && !bus->blurred;
@@ -36,8 +40,11 @@ static void start_condition(pins_t *pins, ps_t at)
 {
     i2c_pins_t *bus = &pins->i2c;
     end_transfer(pins, at);
-    stopwatch_note(&pins->stopwatch, bus->phase == I2C_IDLE ? T_IDLE : T_SSTART,
-                   bus->phase == I2C_IDLE ? bus->stop_at : bus->rose, at);
+    if (bus->phase == I2C_IDLE) {
+        stopwatch_note(&pins->stopwatch, T_IDLE, bus->stop_at, at);
+    } else {
+        stopwatch_note(&pins->stopwatch, T_SSTART, bus->rose, at);
+    }
     bus->phase = I2C_ADDRESS;
     bus->reading = false;
     bus->start_at = at;
@@ -63,14 +70,16 @@ static void take_byte(pins_t *pins, ps_t at, uint8_t byte, bool nacked)
 {
     i2c_pins_t *bus = &pins->i2c;
     if (bus->phase == I2C_ADDRESS) {
-        /* Only now is it sure to have been a START, and not the board's supply coming or going. */
+        /* The START is timed only once a whole address has followed it. Until then its edges could have been
+         * the board's supply coming or going. */
         if (bus->start_held_to != LONG_AGO) {
             stopwatch_note(&pins->stopwatch, T_HSTART, bus->start_at, bus->start_held_to);
         }
-        bus->phase = is_display_address(byte >> 1) ? I2C_OURS : I2C_THEIRS;
+        const int32_t address = byte >> 1;
+        bus->phase = is_display_address(address) ? I2C_OURS : I2C_THEIRS;
         bus->reading = byte & 1;
-        pins_emit(pins, (event_t){EVENT_BEGIN, .at = bus->start_at, .value = byte >> 1,
-                                  .reading = bus->reading, .nacked = nacked});
+        pins_emit(pins, (event_t){EVENT_BEGIN, .at = bus->start_at, .value = address, .reading = bus->reading,
+                                  .nacked = nacked});
     } else if (bus->reading) {
         pins_emit(pins, (event_t){EVENT_READ, .at = at, .count = 1});
     } else {
@@ -78,8 +87,9 @@ static void take_byte(pins_t *pins, ps_t at, uint8_t byte, bool nacked)
     }
 }
 
-/* When SCL falls together with a START's SDA, either the sampling is too coarse to part them, or SCL
- * only dipped and its return is no clock. A dip is much shorter than the low time that follows it. */
+/* A START is blurred when SCL falls in the same sample as SDA. Either the sampling is too coarse to separate
+ * them, or SCL only dipped, and then its return is no clock. This tells the two apart at the second rise of
+ * SCL: a dip is under half as long as the low time that follows it. */
 static void settle_blur(pins_t *pins, ps_t low)
 {
     i2c_pins_t *bus = &pins->i2c;
@@ -112,7 +122,8 @@ static inline void clock_rises(pins_t *pins, ps_t at, bool sda)
     }
     bus->rose = at;
     bus->shift = bus->shift << 1 | sda;
-    if (++bus->bits == ACK_BIT) {
+    bus->bits++;
+    if (bus->bits == ACK_BIT) {
         bus->bits = 0;
         take_byte(pins, at, (uint8_t)(bus->shift >> 1), sda);
     }
@@ -151,8 +162,13 @@ static void decode(pins_t *pins, ps_t at, uint32_t levels)
         pins_power_and_reset(pins, at, levels);
     }
     pins->levels = levels;
-    if ((changed & (PIN_CLOCK | PIN_DATA)) == PIN_DATA && levels & PIN_CLOCK) {
-        (levels & PIN_DATA ? stop_condition : start_condition)(pins, at);
+    const bool only_sda_moved = (changed & BOTH_LINES) == PIN_DATA;
+    if (only_sda_moved && levels & PIN_CLOCK) {
+        if (levels & PIN_DATA) {
+            stop_condition(pins, at);
+        } else {
+            start_condition(pins, at);
+        }
     } else if (bus->phase != I2C_IDLE) {
         if (changed & ~levels & PIN_CLOCK) {
             clock_falls(pins, at);
@@ -163,29 +179,40 @@ static void decode(pins_t *pins, ps_t at, uint32_t levels)
         if (changed & levels & PIN_CLOCK) {
             clock_rises(pins, at, levels & PIN_DATA);
         }
-    } else if ((changed & ~levels & (PIN_CLOCK | PIN_DATA)) == (PIN_CLOCK | PIN_DATA)) {
-        start_condition(pins, at);
+    } else if ((changed & ~levels & BOTH_LINES) == BOTH_LINES) {
+        start_condition(pins, at); /* both lines fell together on an idle bus */
         bus->blurred = true;
         bus->fell = at;
     }
 }
 
-/* Two samples with one time come from a file with too few digits, and say nothing of the pulse's width. */
+/* Whether the held sample was a spike, which this one takes back. */
 static bool ends_spike(const pins_t *pins, const sample_t *sample, ps_t spike)
 {
     const sample_t *held = &pins->i2c.held;
-    return sample->at - held->at < spike && sample->at > held->at && sample->levels == pins->levels &&
-           !((held->levels ^ pins->levels) & PINS_POWER_AND_RESET);
+    const ps_t width = sample->at - held->at;
+    /* Two samples with one time come from a file with too few digits, and say nothing of the pulse's
+     * width. */
+    if (width >= spike || width <= 0) {
+        return false;
+    }
+    return sample->levels == pins->levels && !((held->levels ^ pins->levels) & PINS_POWER_AND_RESET);
 }
 
-/* An analyser may see SDA move before a slow SCL has fallen, which is neither a START nor a STOP. Where a
- * repeated START could stand, it is taken for one unless this bus has already shown such skew. */
+/* An analyser may see SDA move just before a slow SCL has fallen. That is skew, and neither a START nor a
+ * STOP. This says whether the held sample and this one are such a pair. Where a repeated START could stand,
+ * the pair is taken for a START, unless this bus has already shown skew. */
 static bool ends_skew(pins_t *pins, const sample_t *sample, ps_t bridge)
 {
     i2c_pins_t *bus = &pins->i2c;
-    if (sample->at - bus->held.at >= bridge || sample->at == bus->held.at ||
-        (bus->held.levels ^ pins->levels) != PIN_DATA || (sample->levels ^ bus->held.levels) != PIN_CLOCK ||
-        sample->levels & PIN_CLOCK || bus->phase == I2C_IDLE) {
+    const ps_t gap = sample->at - bus->held.at;
+    if (gap >= bridge || gap == 0 || bus->phase == I2C_IDLE) {
+        return false;
+    }
+    const bool sda_moved = (bus->held.levels ^ pins->levels) == PIN_DATA;
+    const bool then_scl_fell =
+        (sample->levels ^ bus->held.levels) == PIN_CLOCK && !(sample->levels & PIN_CLOCK);
+    if (!sda_moved || !then_scl_fell) {
         return false;
     }
     const bool could_start = bus->bits == 1 && !(sample->levels & PIN_DATA);
@@ -193,33 +220,40 @@ static bool ends_skew(pins_t *pins, const sample_t *sample, ps_t bridge)
     return bus->skewed;
 }
 
-/* A choice that makes no branch. */
+/* The same as `first ? a : b`, but it compiles to no branch. */
 static ps_t either(bool first, ps_t a, ps_t b)
 {
     return b ^ ((a ^ b) & -(ps_t)first);
 }
 
 /* Nearly every clock of a write is a plain one: SCL falls, SDA may move once, and SCL rises. This decodes
- * such clocks as decode() would, but has no branch on the data, which a processor cannot foresee. It gives
- * the first sample that it has not decoded. */
+ * such clocks as decode() would, only faster. It uses masks in the place of branches on the data, because a
+ * processor cannot predict those. It returns the first sample that it has not decoded. */
 static const sample_t *decode_plain_clocks(pins_t *pins, const sample_t *fall, const sample_t *end,
                                            ps_t spike)
 {
     i2c_pins_t *bus = &pins->i2c;
     stopwatch_t *stopwatch = &pins->stopwatch;
+    /* A clock is two or three samples, and one more shows that its rise is no spike. */
     while (end - fall > 3) {
         const uint64_t before = pins->levels;
-        const sample_t *low = fall + !(fall[1].levels & PIN_CLOCK); /* the last sample with SCL low */
+        /* The last sample with SCL low: the fall itself, or the next if SDA moves in a sample of its own. */
+        const sample_t *low = fall + !(fall[1].levels & PIN_CLOCK);
         const sample_t *rise = low + 1;
         const uint64_t moved = (low->levels ^ before) & PIN_DATA;
-        const uint64_t odd = (low->levels ^ before ^ moved ^ PIN_CLOCK) |
-                             (low->levels ^ rise->levels ^ PIN_CLOCK) |
-                             ((fall->levels ^ before ^ PIN_CLOCK) & -(uint64_t)(low - fall));
+        /* Each of these has a bit for any pin that breaks the pattern. The fall must move SCL alone only if
+         * SDA has a sample of its own, and the mask is all ones in that case. */
+        const uint64_t own_sample_mask = -(uint64_t)(low - fall);
+        const uint64_t odd_at_fall = (fall->levels ^ before ^ PIN_CLOCK) & own_sample_mask;
+        const uint64_t odd_while_low = low->levels ^ before ^ moved ^ PIN_CLOCK;
+        const uint64_t odd_at_rise = low->levels ^ rise->levels ^ PIN_CLOCK;
+        const uint64_t odd = odd_while_low | odd_at_rise | odd_at_fall;
         if (odd || rise->at - fall->at < spike || rise[1].at - rise->at < spike) {
             break;
         }
         const ps_t hold = low->at - fall->at;
-        const bool holds = (moved != 0) & (bus->bits - 1 < BYTE_BITS - 1);
+        const bool inside_byte = bus->bits - 1 < BYTE_BITS - 1; /* 1 to 7 bits so far, since 0 wraps round */
+        const bool holds = (moved != 0) & inside_byte;
         stopwatch_note(stopwatch, T_HIGH, bus->rose, fall->at);
         gauge_offer(&stopwatch->gauges[T_HD], either(holds, hold, NEVER), low->at);
         gauge_offer(&stopwatch->gauges[T_HD_MAX], either(holds, -hold, NEVER), low->at);
@@ -235,7 +269,8 @@ static const sample_t *decode_plain_clocks(pins_t *pins, const sample_t *fall, c
 void i2c_pins_feed(pins_t *pins, const sample_t *samples, size_t count)
 {
     i2c_pins_t *bus = &pins->i2c;
-    const ps_t spike = MIN(SPIKE, pins->setup->cycle / 8); /* a simulation may clock at any rate */
+    /* A simulation may clock at any rate, so neither time may be more than a small part of a cycle. */
+    const ps_t spike = MIN(SPIKE, pins->setup->cycle / 8);
     const ps_t bridge = MIN(BRIDGE, pins->setup->cycle / 8);
     for (const sample_t *sample = samples; sample < samples + count; sample++) {
         if (bus->has_held && ends_spike(pins, sample, spike)) {

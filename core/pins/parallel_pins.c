@@ -19,6 +19,7 @@ static bool is_6800(const pins_t *pins)
     return pins->setup->bus == BUS_6800;
 }
 
+/* The strobe is E, high, on the 6800 bus. On the 8080 bus it is WR# or RD#, low. */
 static bool strobed(const pins_t *pins, uint32_t levels)
 {
     return is_6800(pins) ? levels & PIN_RD : ~levels & (PIN_WR | PIN_RD);
@@ -51,12 +52,19 @@ static void begin_access(pins_t *pins, ps_t at, uint32_t levels)
     bus->dc_held = bus->data_held = false;
 }
 
+static figure_t pulse_width(const pins_t *pins)
+{
+    if (is_6800(pins)) {
+        return pins->parallel.reading ? T_PWCSL_READ : T_PWCSL_WRITE;
+    }
+    return pins->parallel.reading ? T_PWLR : T_PWLW;
+}
+
 static void time_access(pins_t *pins, ps_t at)
 {
-    static const figure_t pulse[2][2] = {{T_PWLW, T_PWLR}, {T_PWCSL_WRITE, T_PWCSL_READ}};
     const parallel_pins_t *bus = &pins->parallel;
     stopwatch_t *stopwatch = &pins->stopwatch;
-    stopwatch_note(stopwatch, pulse[is_6800(pins)][bus->reading], bus->started, at);
+    stopwatch_note(stopwatch, pulse_width(pins), bus->started, at);
     if (bus->dc_early != LONG_AGO) {
         stopwatch_note(stopwatch, T_AH, at, bus->dc_early);
     }
@@ -67,7 +75,7 @@ static void time_access(pins_t *pins, ps_t at)
     }
 }
 
-/* Data and D/C are those from before the edge: what shares its sample has a hold time of zero. */
+/* Data and D/C are taken from before the edge, so a change in the same sample has a hold time of zero. */
 static void end_access(pins_t *pins, ps_t at)
 {
     parallel_pins_t *bus = &pins->parallel;
@@ -139,9 +147,10 @@ static void decode(pins_t *pins, ps_t at, uint32_t levels)
     if (changed & PINS_POWER_AND_RESET) {
         pins_power_and_reset(pins, at, levels);
     }
-    if (was_active && !is_active && (is_6800(pins) || !strobed(pins, levels))) {
+    const bool access_ends = was_active && !is_active;
+    if (access_ends && (is_6800(pins) || !strobed(pins, levels))) {
         end_access(pins, at);
-    } else if (was_active && !is_active && bus->started != LONG_AGO) {
+    } else if (access_ends && bus->started != LONG_AGO) {
         bus->cs_early = at; /* CS# left before the strobe, so the byte is lost */
     } else if (bus->cs_early != LONG_AGO && !strobed(pins, levels)) {
         stopwatch_note(&pins->stopwatch, cs_hold(bus), at, bus->cs_early);

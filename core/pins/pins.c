@@ -38,10 +38,12 @@ static void send(pins_t *pins, event_t *event)
     /* A BEGIN is dated back to its first edge, but never to before an event that has gone out. */
     event->at = MAX(event->at, pins->last_event);
     pins->last_event = event_end(event);
-    pins->stopped = pins->stopped || !pins->handler(pins->context, event);
+    if (!pins->stopped) {
+        pins->stopped = !pins->handler(pins->context, event);
+    }
 }
 
-/* Gives whether the handler wants more. */
+/* Sends the bytes that have been gathered, if any. Returns whether the handler wants more. */
 static bool send_run(pins_t *pins)
 {
     byte_run_t *run = &pins->run;
@@ -64,12 +66,16 @@ void pins_emit_byte(pins_t *pins, ps_t at, uint8_t byte, bool data)
 {
     byte_run_t *run = &pins->run;
     const ps_t step = at - run->last;
-    run->step = run->count == 1 ? step : run->step;
+    if (run->count == 1) {
+        run->step = step;
+    }
     if (run->count == RUN_BYTES_MAX || data != run->data ||
         llabs(step - run->step) > pins->setup->resolution) {
         send_run(pins);
     }
-    run->first = run->count ? run->first : at;
+    if (run->count == 0) {
+        run->first = at;
+    }
     run->last = at;
     run->data = data;
     run->bytes[run->count++] = byte;
@@ -93,6 +99,7 @@ bool pins_power_and_reset(pins_t *pins, ps_t at, uint32_t levels)
     const uint32_t changed = levels ^ pins->levels;
     const bool tied = !(pins->probed & PIN_PANEL); /* an unprobed panel rail follows the logic supply */
     const uint32_t panel = tied ? PIN_LOGIC : PIN_PANEL;
+    /* When both rails move in one sample, the panel's goes down first and comes up last. */
     if (changed & panel & ~levels) {
         emit_rail(pins, at, RAIL_PANEL, false, tied);
     }
@@ -114,9 +121,9 @@ static void start(pins_t *pins, sample_t first)
     pins->started = true;
     pins->levels = (uint32_t)first.levels;
     if (pins->probed & (PIN_LOGIC | PIN_PANEL)) {
+        const uint32_t panel = pins->probed & PIN_PANEL ? PIN_PANEL : PIN_LOGIC;
         emit_rail(pins, first.at, RAIL_LOGIC, first.levels & PIN_LOGIC, true);
-        emit_rail(pins, first.at, RAIL_PANEL,
-                  first.levels & (pins->probed & PIN_PANEL ? PIN_PANEL : PIN_LOGIC), true);
+        emit_rail(pins, first.at, RAIL_PANEL, first.levels & panel, true);
     }
     if (!(first.levels & PIN_RES)) {
         pins_emit(pins, (event_t){EVENT_RES, .at = first.at, .value = 0, .assumed = true});
@@ -127,7 +134,8 @@ static void start(pins_t *pins, sample_t first)
 bool pins_feed(pins_t *pins, const sample_t *samples, size_t count)
 {
     if (!pins->started && count > 0) {
-        start(pins, *samples++);
+        start(pins, samples[0]);
+        samples++;
         count--;
     }
     decoders[pins->setup->bus].feed(pins, samples, count);

@@ -33,31 +33,37 @@ typedef enum { I2C_IDLE, I2C_ADDRESS, I2C_OURS, I2C_THEIRS } i2c_phase_t;
 
 typedef struct {
     i2c_phase_t phase;
-    unsigned bits, shift;
+    unsigned bits, shift; /* the count of bits so far in this byte, and their values */
     bool reading;
-    bool blurred; /* this START came together with a falling SCL */
-    bool skewed;  /* SDA has been seen to move just before SCL fell */
-    ps_t first_low;
-    ps_t rose, fell, data_at, start_at, start_held_to, stop_at;
-    bool holding;  /* SDA has not changed since SCL fell */
-    sample_t held; /* the latest sample, until the next shows whether it was a spike */
+    bool blurred;    /* this START came together with a falling SCL */
+    bool skewed;     /* SDA has been seen to move just before SCL fell */
+    ps_t first_low;  /* how long SCL was low after a blurred START */
+    ps_t rose, fell; /* the latest edges of SCL */
+    ps_t data_at;    /* the latest change of SDA */
+    ps_t start_at, stop_at;
+    ps_t start_held_to; /* the first fall of SCL after the START */
+    bool holding;       /* SDA has not changed since SCL fell */
+    sample_t held;      /* the latest sample, until the next shows whether it was a spike */
     bool has_held;
 } i2c_pins_t;
 
 typedef struct {
-    unsigned bits, shift;
-    bool begun;
-    bool raced;
+    unsigned bits, shift; /* the count of bits so far in this word, and their values */
+    bool begun;           /* an EVENT_BEGIN has gone out for this transfer */
+    bool raced;           /* D/C has changed in the middle of this word */
     uint64_t unselected_clocks;
-    ps_t word_at, rose, fell, led, data_at, dc_at, selected_at;
+    ps_t word_at;          /* the first rising edge of this word */
+    ps_t rose, fell;       /* the latest edges of SCLK */
+    ps_t fell_before_rise; /* the falling edge before `rose` */
+    ps_t data_at, dc_at, selected_at;
     bool data_held, dc_held; /* unchanged since the last rising edge */
 } spi_pins_t;
 
 typedef struct {
     bool reading; /* the present or last access */
-    bool begun;
+    bool begun;   /* an EVENT_BEGIN has gone out for this transfer */
     ps_t started, ended, strobed_at, data_at, dc_at, selected_at, deselected_at;
-    bool data_held, dc_held;
+    bool data_held, dc_held; /* unchanged since the last access ended */
     ps_t dc_early, cs_early; /* a change inside the pulse, which will be a negative hold time */
 } parallel_pins_t;
 

@@ -1,5 +1,7 @@
-/* 4-wire and 3-wire SPI. The chip only knows rising edges, so modes 0 and 3 need no telling apart. */
+/* Decodes 4-wire and 3-wire SPI. The chip acts only on rising edges, so modes 0 and 3 are the same to it. */
 #include "core/pins/decoders.h"
+
+enum { SPI3_DC_BIT = 1 << 8 };
 
 static unsigned word_bits(const pins_t *pins)
 {
@@ -10,7 +12,7 @@ void spi_pins_start(pins_t *pins)
 {
     pins->spi = (spi_pins_t){.rose = LONG_AGO,
                              .fell = LONG_AGO,
-                             .led = LONG_AGO,
+                             .fell_before_rise = LONG_AGO,
                              .data_at = LONG_AGO,
                              .dc_at = LONG_AGO,
                              .selected_at = LONG_AGO};
@@ -23,7 +25,9 @@ static void take_word(pins_t *pins, ps_t at, bool dc)
         bus->begun = true;
         pins_emit(pins, (event_t){EVENT_BEGIN, .at = bus->word_at});
     }
-    pins_emit_byte(pins, at, (uint8_t)bus->shift, pins->setup->bus == BUS_SPI3 ? bus->shift >> 8 & 1 : dc);
+    /* 3-wire SPI has no D/C pin, and sends that bit before the byte. */
+    const bool data = pins->setup->bus == BUS_SPI3 ? bus->shift & SPI3_DC_BIT : dc;
+    pins_emit_byte(pins, at, (uint8_t)bus->shift, data);
     bus->bits = 0;
     bus->raced = false;
 }
@@ -45,10 +49,11 @@ static inline void clock_rises(pins_t *pins, ps_t at, bool mosi, bool dc)
         bus->word_at = at;
     }
     bus->rose = at;
-    bus->led = bus->fell;
+    bus->fell_before_rise = bus->fell;
     bus->data_held = bus->dc_held = true;
     bus->shift = bus->shift << 1 | mosi;
-    if (++bus->bits == word_bits(pins)) {
+    bus->bits++;
+    if (bus->bits == word_bits(pins)) {
         take_word(pins, at, dc);
     }
 }
@@ -58,7 +63,7 @@ static inline void data_changes(pins_t *pins, ps_t at)
     spi_pins_t *bus = &pins->spi;
     if (bus->data_held) {
         stopwatch_note(&pins->stopwatch, T_DHW, bus->rose, at);
-        stopwatch_note(&pins->stopwatch, T_DW, bus->led, at);
+        stopwatch_note(&pins->stopwatch, T_DW, bus->fell_before_rise, at);
     }
     bus->data_held = false;
     bus->data_at = at;
@@ -101,16 +106,22 @@ static void deselect(pins_t *pins, ps_t at)
     close_transfer(pins, at);
 }
 
-/* Anything but SCLK and MOSI changed. Whatever shares a sample with a word's last edge came after it,
- * and whatever shares one with another edge came before. */
+/* Handles a sample in which some pin other than SCLK and MOSI changed. A change in the same sample as a
+ * word's last rising edge is taken to come after that edge. One in the same sample as any other edge comes
+ * before. */
 static void decode_control(pins_t *pins, ps_t at, uint32_t levels)
 {
     spi_pins_t *bus = &pins->spi;
     const uint32_t changed = levels ^ pins->levels;
-    if (changed & PINS_POWER_AND_RESET && pins_power_and_reset(pins, at, levels)) {
-        close_transfer(pins, at);
+    if (changed & PINS_POWER_AND_RESET) {
+        const bool emptied = pins_power_and_reset(pins, at, levels);
+        if (emptied) {
+            close_transfer(pins, at);
+        }
     }
-    if (changed & levels & PIN_CLOCK && !(pins->levels & PIN_CS) && bus->bits + 1 == word_bits(pins)) {
+    const bool clock_rose = changed & levels & PIN_CLOCK;
+    const bool was_selected = !(pins->levels & PIN_CS);
+    if (clock_rose && was_selected && bus->bits + 1 == word_bits(pins)) {
         clock_rises(pins, at, levels & PIN_DATA, pins->levels & PIN_DC);
         pins->levels |= PIN_CLOCK;
     }
@@ -141,7 +152,9 @@ void spi_pins_feed(pins_t *pins, const sample_t *samples, size_t count)
             continue;
         }
         if (levels & PIN_CS) {
-            bus->unselected_clocks += (levels & PIN_CLOCK) != 0;
+            if (levels & PIN_CLOCK) {
+                bus->unselected_clocks++;
+            }
             bus->fell = LONG_AGO;
         } else if (levels & PIN_CLOCK) {
             clock_rises(pins, sample->at, levels & PIN_DATA, levels & PIN_DC);

@@ -21,7 +21,9 @@ static tally_t *tally_for(gauge_t *gauge, ps_t value)
         if (tally->value == value) {
             return tally;
         }
-        nearest = llabs(tally->value - value) < llabs(nearest->value - value) ? tally : nearest;
+        if (llabs(tally->value - value) < llabs(nearest->value - value)) {
+            nearest = tally;
+        }
     }
     if (gauge->tally_count == GAUGE_TALLIES) {
         return nearest;

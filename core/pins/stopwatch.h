@@ -14,7 +14,7 @@ typedef struct {
 
 /* An upper limit and its values are kept negated, so that less is always worse. */
 typedef struct {
-    ps_t watch; /* values from here up change nothing */
+    ps_t watch; /* a value at or above this is neither the worst nor under the limit, so it is ignored */
     ps_t limit;
     ps_t worst, worst_at;
     tally_t tallies[GAUGE_TALLIES];
@@ -24,8 +24,8 @@ typedef struct {
 typedef struct {
     gauge_t gauges[FIGURE_COUNT];
     ps_t resolution; /* the sample period; 0 if times are exact */
-    uint64_t
-        estimated; /* a bit for each figure that rests on guessed cycle counts, and may be twice as long */
+    /* A bit for each figure that rests on guessed cycle counts, and may be twice as long. */
+    uint64_t estimated;
 } stopwatch_t;
 
 void stopwatch_init(stopwatch_t *stopwatch, const ps_t limits[FIGURE_COUNT]);
