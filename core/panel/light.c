@@ -11,9 +11,11 @@ void light_levels(const machine_t *machine, float light[GREY_LEVELS])
     const supply_mode_t *mode = &module->modes[machine->setup->supply];
     const unsigned top = machine_lit(machine) ? controller_top_level(module->controller) : 0;
     for (unsigned level = 0; level < GREY_LEVELS; level++) {
-        light[level] =
-            level <= top ? (float)(module_drive(module, mode, &machine->chip, level) / mode->reference_drive)
-                         : 0;
+        if (level <= top) {
+            light[level] = (float)(module_drive(module, mode, &machine->chip, level) / mode->reference_drive);
+        } else {
+            light[level] = 0;
+        }
     }
 }
 
@@ -55,8 +57,9 @@ double light_supply_ma(const machine_t *machine, const glow_t *glow)
     return module->modes[machine->setup->supply].current_ma[0] * (idle_share + (1 - idle_share) * load);
 }
 
-/* A power law between the table's neighbouring points, brightest first. Outside the table, life is
- * assumed to go inversely with luminance: the tables are too short to extend their own slope. */
+/* Interpolates by a power law between two neighbouring points of the table, which has the brightest first.
+ * Outside the table, life is assumed to go inversely with luminance, because the tables are too short for
+ * their own slope to be extended. */
 double light_half_life_hours(const module_t *module, double cd_m2)
 {
     const double *at = module->lifetime_cd_m2;

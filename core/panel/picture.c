@@ -26,8 +26,9 @@ void picture_put_row(picture_t *picture, const glass_t *glass, unsigned row, con
 {
     if (!glass->turned) {
         memcpy(&picture->level[glass_pixel(glass, row, 0)], levels, picture->width);
+        return;
     }
-    for (unsigned along = 0; glass->turned && along < glass_row_length(glass); along++) {
+    for (unsigned along = 0; along < glass_row_length(glass); along++) {
         picture->level[glass_pixel(glass, row, along)] = levels[along];
     }
 }
@@ -60,8 +61,9 @@ pixel_source_t picture_source(const machine_t *machine, unsigned x, unsigned y)
 {
     const module_t *module = &machine->setup->module;
     const glass_t *glass = &module->glass;
-    pixel_source_t source = {glass_seg(glass, glass->turned ? y : x),
-                             glass->pin_of_row[glass->turned ? x : y]};
+    const unsigned row = glass->turned ? x : y;
+    const unsigned along = glass->turned ? y : x;
+    pixel_source_t source = {.seg = glass_seg(glass, along), .com = glass->pin_of_row[row]};
     const int slot = scan_slot_of_pin(module->controller, machine->chip.reg, source.com);
     if (slot != NOT_SCANNED) {
         source.scanned = true;
@@ -71,20 +73,25 @@ pixel_source_t picture_source(const machine_t *machine, unsigned x, unsigned y)
     return source;
 }
 
+#define FNV_OFFSET_BASIS UINT64_C(0xCBF29CE484222325)
+#define FNV_PRIME UINT64_C(0x100000001B3)
+
 /* FNV-1a, a word at a time. */
 uint64_t picture_hash(const picture_t *picture)
 {
-    uint64_t hash = UINT64_C(0xCBF29CE484222325);
+    uint64_t hash = FNV_OFFSET_BASIS;
     const size_t size = picture_size(picture);
     for (size_t i = 0; i < size; i += sizeof(uint32_t)) {
         uint32_t word = 0;
-        memcpy(&word, &picture->level[i], size - i < sizeof word ? size - i : sizeof word);
-        hash = (hash ^ hash >> 32 ^ word) * UINT64_C(0x100000001B3);
+        memcpy(&word, &picture->level[i], MIN(size - i, sizeof word));
+        hash = (hash ^ hash >> 32 ^ word) * FNV_PRIME;
     }
     return hash;
 }
 
 bool picture_is_dark(const picture_t *picture)
 {
-    return !picture->level[0] && memcmp(picture->level, picture->level + 1, picture_size(picture) - 1) == 0;
+    /* Every level is 0 if the first is, and each equals the next. */
+    return picture->level[0] == 0 &&
+           memcmp(picture->level, picture->level + 1, picture_size(picture) - 1) == 0;
 }

@@ -9,8 +9,8 @@
 
 enum { PIXELS_MAX = SEG_MAX * COM_MAX };
 
-/* The level of each pixel: 0 or 1, or 0 to 15. The lines are packed, so a small glass touches little
- * of it. */
+/* The level of each pixel: 0 or 1, or 0 to 15. The lines follow one another with no gaps, so a small glass
+ * touches little of the array. */
 typedef struct {
     unsigned width, height;
     uint8_t top_level;
@@ -33,8 +33,10 @@ void picture_take(picture_t *picture, const machine_t *machine);
 /* The same, as if the glass were lit. */
 void picture_scan(picture_t *picture, const machine_t *machine);
 
-/* What one slot of the scan puts along its row of the glass; and that row, put into a picture. */
+/* The levels that one slot of the scan gives the pixels along its row of the glass. */
 void picture_row(const machine_t *machine, unsigned slot, uint8_t *levels);
+
+/* Puts such a row into a picture. */
 void picture_put_row(picture_t *picture, const glass_t *glass, unsigned row, const uint8_t *levels);
 
 pixel_source_t picture_source(const machine_t *machine, unsigned x, unsigned y);

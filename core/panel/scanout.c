@@ -4,12 +4,13 @@
 
 #include <string.h>
 
+/* Where the levels of one pass over a row begin in scanout_t.levels. */
 static size_t levels_of(const glass_t *glass, unsigned row, unsigned pass)
 {
     return ((size_t)row * SCANOUT_DEPTH + pass) * glass_row_length(glass);
 }
 
-static void see_pin(scanout_t *scanout, const machine_t *machine, unsigned slot, unsigned pin, ps_t at)
+static void record_pin(scanout_t *scanout, const machine_t *machine, unsigned slot, unsigned pin, ps_t at)
 {
     const glass_t *glass = &machine->setup->module.glass;
     const int row = glass->row_of_pin[pin];
@@ -25,19 +26,21 @@ static void see_pin(scanout_t *scanout, const machine_t *machine, unsigned slot,
     picture_row(machine, slot, &scanout->levels[levels_of(glass, (unsigned)row, scanout->newest[row])]);
 }
 
-static void see_slot(scanout_t *scanout, const machine_t *machine, unsigned slot, ps_t at)
+static void record_slot(scanout_t *scanout, const machine_t *machine, unsigned slot, ps_t at)
 {
     const chip_t *chip = &machine->chip;
     const unsigned pin = scan_pin_of_slot(chip->controller, chip->reg, slot);
     const unsigned bank = chip->controller->coms / 2U;
     if (!scan_is_dual(chip->reg)) {
-        see_pin(scanout, machine, slot, pin, at);
+        record_pin(scanout, machine, slot, pin, at);
     } else if (pin < bank) {
-        see_pin(scanout, machine, slot, pin, at);
-        see_pin(scanout, machine, slot, pin + bank, at);
+        record_pin(scanout, machine, slot, pin, at);
+        record_pin(scanout, machine, slot, pin + bank, at);
     }
 }
 
+/* The time over which light is averaged: the eye's persistence, or less if the kept passes do not cover
+ * it. */
 static ps_t memory_span(const chip_t *chip)
 {
     return MIN(PERSISTENCE, (SCANOUT_DEPTH - 1) * scan_frame_period(chip));
@@ -49,7 +52,7 @@ void scanout_watch(scanout_t *scanout, machine_t *machine, ps_t time)
     chip_run_until(chip, time - memory_span(chip) - scan_frame_period(chip));
     while (scanout_deadline(machine) <= time) {
         chip_run_until(chip, chip->scan.due);
-        see_slot(scanout, machine, chip->scan.slot, chip->now);
+        record_slot(scanout, machine, chip->scan.slot, chip->now);
     }
     chip_run_until(chip, time);
 }
@@ -60,8 +63,9 @@ void scanout_prime(scanout_t *scanout, const machine_t *machine)
     const ps_t slots = chip->reg[REG_MUX] + 1;
     memset(scanout, 0, offsetof(scanout_t, levels));
     for (ps_t ago = (memory_span(chip) / chip->scan.period) + slots; ago >= 0; ago--) {
-        const unsigned slot = (unsigned)(((chip->scan.slot - ago) % slots + slots) % slots);
-        see_slot(scanout, machine, slot, chip->scan.due - (ago + 1) * chip->scan.period);
+        const ps_t remainder = (chip->scan.slot - ago) % slots; /* may be negative */
+        const unsigned slot = (unsigned)((remainder + slots) % slots);
+        record_slot(scanout, machine, slot, chip->scan.due - (ago + 1) * chip->scan.period);
     }
 }
 
@@ -75,9 +79,13 @@ void scanout_picture(const scanout_t *scanout, const machine_t *machine, picture
     const scan_t *scan = &machine->chip.scan;
     const glass_t *glass = &machine->setup->module.glass;
     picture_clear(picture, &machine->setup->module);
-    for (unsigned row = 0; row < glass_rows(glass) && machine_lit(machine); row++) {
+    if (!machine_lit(machine)) {
+        return;
+    }
+    for (unsigned row = 0; row < glass_rows(glass); row++) {
         const row_scan_t *pass = &scanout->passes[row][scanout->newest[row]];
-        if (pass->lasts && pass->frame + 1 >= scan->frame && pass->at >= scan->outputs_at) {
+        const bool is_recent = pass->frame + 1 >= scan->frame; /* from this frame or the last */
+        if (pass->lasts && is_recent && pass->at >= scan->outputs_at) {
             picture_put_row(picture, glass, row,
                             &scanout->levels[levels_of(glass, row, scanout->newest[row])]);
         }
@@ -100,7 +108,10 @@ void scanout_glow(const scanout_t *scanout, const machine_t *machine, glow_t *gl
             const row_scan_t *pass = &scanout->passes[row][i];
             const uint8_t *levels = &scanout->levels[levels_of(glass, row, i)];
             const ps_t overlap = MIN(pass->at + pass->lasts, now) - MAX(pass->at, now - span);
-            for (unsigned along = 0; overlap > 0 && along < length; along++) {
+            if (overlap <= 0) {
+                continue;
+            }
+            for (unsigned along = 0; along < length; along++) {
                 sum[along] += pass->light[levels[along]] * (double)overlap;
             }
         }

@@ -30,7 +30,7 @@ typedef struct {
 /* Runs the machine until `time`, watching the rows that could still matter then. */
 void scanout_watch(scanout_t *scanout, machine_t *machine, ps_t time);
 
-/* Fills the scanout as if the machine's present state had stood for long. */
+/* Fills the scanout as if the machine had been in its present state for a long time. */
 void scanout_prime(scanout_t *scanout, const machine_t *machine);
 
 /* When the next row is due; a write must not be applied across it. */
