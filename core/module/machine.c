@@ -41,11 +41,12 @@ void machine_copy(machine_t *to, const machine_t *from)
     memcpy(to->chip.stamps, from->chip.stamps, cells * sizeof(stamp_t));
 }
 
-/* Assumed: boards are often run under their minimum VBAT or VCC and still light, so the model gives up at
- * half. */
+/* Assumed: the glass lights down to half of its minimum VBAT or VCC, since boards are often run under that
+ * minimum and still light. */
 bool rail_is_up(const setup_t *setup, rail_t rail, int32_t millivolts)
 {
-    return millivolts >= setup_rail(setup, rail)->min_mv / (rail == RAIL_PANEL ? 2 : 1);
+    const int32_t min_mv = setup_rail(setup, rail)->min_mv;
+    return millivolts >= (rail == RAIL_PANEL ? min_mv / 2 : min_mv);
 }
 
 bool machine_powered(const machine_t *machine)
@@ -133,6 +134,7 @@ static void set_res(machine_t *machine, bool level)
 
 /* ---- Bytes ---- */
 
+/* Why the chip takes no bytes; STEP_OTHER if it does take them. */
 static step_kind_t why_deaf(const machine_t *machine)
 {
     if (machine->setup->bus == BUS_I2C && !machine->port.addressed) {
@@ -144,7 +146,8 @@ static step_kind_t why_deaf(const machine_t *machine)
     return machine->in_reset ? STEP_IN_RESET : STEP_OTHER;
 }
 
-/* SSD1327 7.10: without its regulator the chip still takes commands, but RAM is out of reach. */
+/* Why RAM is out of reach; STEP_OTHER if it is not. Without its regulator the chip still takes commands, but
+ * cannot reach RAM (SSD1327 7.10). */
 static step_kind_t why_no_ram(const machine_t *machine, command_flag_t access)
 {
     if (machine->chip.reg[REG_LOCK]) {
@@ -175,6 +178,14 @@ static void write_command(machine_t *machine, uint8_t byte, bool data)
     machine->command_bytes++;
 }
 
+/* Whether the pointer has come round to the column at which a run across began, on this page. */
+static bool is_below_run(const chip_t *chip, const ram_run_t *run, unsigned page)
+{
+    return !run->vertical && !run->second && chip->reg[REG_COLUMN] == run->column &&
+           chip->reg[REG_PAGE] == page;
+}
+
+/* Writes one line of the window. If the caller allows it, any whole lines right below go in the same step. */
 static void write_lines(machine_t *machine, const uint8_t *bytes, size_t count)
 {
     chip_t *chip = &machine->chip;
@@ -182,19 +193,19 @@ static void write_lines(machine_t *machine, const uint8_t *bytes, size_t count)
     chip->controller->ram->write(chip, bytes, count, machine->author, first);
     const size_t line = first->count;
     size_t done = line;
-    for (unsigned page = first->page + 1U;
-         machine->joins_lines && count - done >= line && !first->vertical && !first->second &&
-         chip->reg[REG_COLUMN] == first->column && chip->reg[REG_PAGE] == page;
-         page++, done += line) {
+    unsigned page = first->page + 1U;
+    while (machine->joins_lines && count - done >= line && is_below_run(chip, first, page)) {
         ram_run_t next;
         chip->controller->ram->write(chip, bytes + done, line, machine->author, &next);
         first->changed |= next.changed;
+        done += line;
+        page++;
     }
     machine->step.count = done;
 }
 
-/* Assumed: where arguments go as commands, data goes to RAM even while one is awaited, and the wait
- * goes on. */
+/* Assumed: on a chip whose arguments go with D/C low, data goes to RAM even while a command waits for an
+ * argument, and the command goes on waiting. */
 static void write_data(machine_t *machine, const uint8_t *bytes, size_t count)
 {
     step_t *step = &machine->step;
@@ -207,6 +218,7 @@ static void write_data(machine_t *machine, const uint8_t *bytes, size_t count)
     machine->data_bytes += step->count;
 }
 
+/* How many of an event's bytes come before the deadline, but at least one. */
 static size_t bytes_before(const machine_t *machine, const event_t *event, ps_t deadline)
 {
     /* Scrolling moves RAM between frames, so no run may span one. */
@@ -216,7 +228,10 @@ static size_t bytes_before(const machine_t *machine, const event_t *event, ps_t 
     if (event_end(event) < deadline) {
         return event->count;
     }
-    return deadline > event->at ? (size_t)((deadline - event->at - 1) / event->step) + 1 : 1;
+    if (deadline <= event->at) {
+        return 1;
+    }
+    return (size_t)((deadline - event->at - 1) / event->step) + 1;
 }
 
 static void write_bytes(machine_t *machine, const event_t *event, ps_t deadline)
@@ -244,8 +259,9 @@ static uint8_t read_byte(machine_t *machine, bool data)
 {
     const controller_t *controller = machine->chip.controller;
     const bool i2c = machine->setup->bus == BUS_I2C;
+    const bool reads_ram = i2c ? machine->port.data && controller->i2c_reads_ram : data;
     machine->step.count = 1;
-    if (i2c ? !(machine->port.data && controller->i2c_reads_ram) : !data) {
+    if (!reads_ram) {
         machine->step.kind = STEP_STATUS_READ;
         return chip_status(&machine->chip) | (i2c ? controller->i2c_status : 0);
     }

@@ -29,8 +29,8 @@ typedef enum {
 typedef struct {
     step_kind_t kind;
     size_t count; /* of the event's bytes that it took */
-    ram_run_t
-        run; /* the first line of data; `count` may take in more lines like it, on the pages that follow */
+    /* The first line of data. `count` may take in more lines like it, on the pages that follow. */
+    ram_run_t run;
     uint8_t before[REG_COUNT]; /* the registers before a command, a reset or a change of rail */
     int32_t before_mv[RAIL_COUNT];
     instruction_t cut_short; /* the command that this opcode ended early, if it has a `command` */
@@ -60,7 +60,7 @@ typedef struct {
 
 void machine_init(machine_t *machine, const setup_t *setup);
 
-/* As assignment, but without touching the room for RAM that this chip lacks. */
+/* The same as an assignment, but it copies only as much RAM as this chip has. */
 void machine_copy(machine_t *to, const machine_t *from);
 
 /* Applies an event, or as many of its bytes as form one step and come before `deadline`: at least one.

@@ -19,12 +19,12 @@ static void wire_rows(glass_t *glass, unsigned coms)
     }
 }
 
-/* What a chip with no reference current at all manages. This gives 72x40 glass 30 % of its usual light, as is
- * reported in rust-embedded-community/ssd1306 pull request 141. */
+/* The segment current of a chip that has no reference current at all. This value gives 72x40 glass 30 % of
+ * its usual light, as is reported in rust-embedded-community/ssd1306 pull request 141. */
 static const double no_iref_ua = 6.3;
 
-/* What is left of the current at contrast 00. It is reported to vanish with DB 00, and to grow with VCOMH;
- * assumed: in proportion. The profile gives it for the level of reset. */
+/* The share of the current that is left at contrast 00. It is reported to vanish with DB 00, and to grow with
+ * VCOMH. Assumed: it grows in proportion. The profile gives it for the VCOMH level that a reset leaves. */
 static double contrast_floor(const module_t *module, const chip_t *chip)
 {
     return MIN(module->contrast_floor * chip->reg[REG_VCOMH] / module->controller->reset[REG_VCOMH], 1);
@@ -36,7 +36,7 @@ static double segment_current(const module_t *module, const supply_mode_t *mode,
     const controller_t *controller = module->controller;
     const bool internal = module->has_internal_iref && chip->reg[REG_IREF_INTERNAL];
     const double iref = internal ? controller->internal_iref_ua[chip->reg[REG_IREF_HIGH]] : mode->iref_ua;
-    const uint8_t setting = chip->reg[chip->reg[REG_DIM] ? REG_DIM_CONTRAST : REG_CONTRAST];
+    const uint8_t setting = chip->reg[REG_DIM] ? chip->reg[REG_DIM_CONTRAST] : chip->reg[REG_CONTRAST];
     const double contrast = (setting + controller->contrast_bias) / 256.0;
     const double master = (chip->reg[REG_MASTER_CURRENT] + 1.0) / (controller->reset[REG_MASTER_CURRENT] + 1);
     const double least = contrast_floor(module, chip);
@@ -105,9 +105,13 @@ ps_t module_limit(const module_t *module, bus_t bus, figure_t figure, int32_t lo
 
 ps_t strictest_limit(const module_t *module, bus_t bus, figure_t figure, int32_t logic_mv)
 {
-    const ps_t a = module_limit(module, bus, figure, logic_mv);
-    const ps_t b = controller_limit(module, bus, figure, logic_mv);
-    return figure_info[figure].maximum && a && b ? MIN(a, b) : MAX(a, b);
+    const ps_t by_module = module_limit(module, bus, figure, logic_mv);
+    const ps_t by_controller = controller_limit(module, bus, figure, logic_mv);
+    if (figure_info[figure].maximum && by_module && by_controller) {
+        return MIN(by_module, by_controller);
+    }
+    /* The limit is a lower one, or one of the two is 0 because its datasheet gives none. */
+    return MAX(by_module, by_controller);
 }
 
 int32_t voltage_nominal(const voltage_range_t *range)
@@ -136,7 +140,8 @@ static void swap_sides(double sides[2])
     sides[1] = across;
 }
 
-/* What ran down the glass then runs from right to left, and what ran across runs down. */
+/* Turns the glass clockwise. The pins that ran down it then run from right to left, and those that ran across
+ * it run down. */
 static void turn_a_quarter(glass_t *glass)
 {
     const int32_t width = glass->width;

@@ -112,7 +112,7 @@ ps_t module_limit(const module_t *module, bus_t bus, figure_t figure, int32_t lo
 ps_t controller_limit(const module_t *module, bus_t bus, figure_t figure, int32_t logic_mv);
 ps_t strictest_limit(const module_t *module, bus_t bus, figure_t figure, int32_t logic_mv);
 
-/* What `on` means: the typical voltage, else the middle of the range. */
+/* The voltage of a rail that is only known to be on: the typical one, or else the middle of the range. */
 int32_t voltage_nominal(const voltage_range_t *range);
 
 const voltage_range_t *setup_rail(const setup_t *setup, rail_t rail);
@@ -149,7 +149,8 @@ static inline bool glass_is_yellow(const glass_t *glass, unsigned x, unsigned y)
     return from_top[glass->quarter_turns % 4] < depth / 4;
 }
 
-/* Where that pixel is in a picture, which holds one line of the glass after another. */
+/* Where the pixel that is this far along a row is in a picture, which holds one line of the glass after
+ * another. */
 static inline size_t glass_pixel(const glass_t *glass, unsigned row, unsigned along)
 {
     return glass->turned ? (size_t)along * (size_t)glass->width + row
