@@ -104,5 +104,6 @@ void chip_cut_short(chip_t *chip)
 
 uint8_t chip_status(const chip_t *chip)
 {
-    return chip->controller->status_id | (chip->reg[REG_DISPLAY_ON] ? 0 : chip->controller->status_off);
+    const uint8_t off_bit = chip->reg[REG_DISPLAY_ON] ? 0 : chip->controller->status_off;
+    return chip->controller->status_id | off_bit;
 }

@@ -24,7 +24,8 @@ typedef struct {
 
 /* A one-column scroll, which waits for the next frame. */
 typedef struct {
-    bool pending, left, blanks;
+    bool pending, left;
+    bool blanks; /* a black column comes in, and not the one that went out */
     ram_area_t area;
 } shift_t;
 
@@ -42,11 +43,11 @@ struct chip {
     ps_t now;
     uint8_t reg[REG_COUNT];
     instruction_t instruction;   /* being received, or else the last one */
-    uint8_t rows[UINT8_MAX + 1]; /* where each opcode that has been met is in the tables; 0 for the others */
+    uint8_t rows[UINT8_MAX + 1]; /* caches controller_row() for each opcode; 0 until it is first sent */
     uint8_t read_latch;
-    uint8_t modify_column, modify_page;
-    bool mid_cell; /* one byte of a cell of two has been written or read */
-    uint8_t first_byte;
+    uint8_t modify_column, modify_page; /* the pointer when read-modify-write began */
+    bool mid_cell;                      /* one byte of a cell of two has been written or read */
+    uint8_t first_byte;                 /* that byte, if it was written */
     scan_t scan;
     motion_t motion;
     /* Only as much of these as the chip has is ever touched. */
@@ -60,7 +61,7 @@ void chip_init(chip_t *chip, const controller_t *controller, chip_traits_t trait
 void chip_reset(chip_t *chip); /* RES#, which leaves RAM alone */
 decode_t chip_command(chip_t *chip, uint8_t byte);
 
-/* An opcode has come while a command waits for arguments that go as data. */
+/* Ends a command early, because an opcode has come while it waits for arguments that go as data. */
 void chip_cut_short(chip_t *chip);
 
 uint8_t chip_status(const chip_t *chip);

@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
+/* A token is the part of a pattern for one byte: two hex digits, or eight symbols with the top bit first. */
 enum { HEX_WIDTH = 2, BITS_WIDTH = 8 };
 
 static bool is_hex(const char *token)
@@ -16,11 +17,14 @@ static const char *next_token(const char *token)
     return *token ? token + 1 : NULL;
 }
 
+static int digit_value(char digit)
+{
+    return digit <= '9' ? digit - '0' : digit - 'A' + 10;
+}
+
 static uint8_t hex_value(const char *token)
 {
-    const int high = token[0] <= '9' ? token[0] - '0' : token[0] - 'A' + 10;
-    const int low = token[1] <= '9' ? token[1] - '0' : token[1] - 'A' + 10;
-    return (uint8_t)(high << 4 | low);
+    return (uint8_t)(digit_value(token[0]) << 4 | digit_value(token[1]));
 }
 
 static int field_of(char symbol)
@@ -34,8 +38,10 @@ static bool fits(const char *token, uint8_t byte)
         return byte == hex_value(token);
     }
     for (int i = 0; i < BITS_WIDTH; i++) {
-        const bool bit = byte & 0x80 >> i;
-        if (bit ? token[i] == '0' || token[i] == 'x' : token[i] == '1') {
+        const bool bit = byte & (0x80 >> i);
+        const bool must_be_clear = token[i] == '0' || token[i] == 'x';
+        const bool must_be_set = token[i] == '1';
+        if (bit ? must_be_clear : must_be_set) {
             return false;
         }
     }
@@ -66,12 +72,14 @@ int command_field(const command_t *command, reg_t reg)
     return -1;
 }
 
+/* Shifts each lettered bit of a byte into its field's value, from the low end. */
 static void gather_bits(instruction_t *it, const char *token, uint8_t byte)
 {
     for (int i = 0; i < BITS_WIDTH; i++) {
         const int field = field_of(token[i]);
         if (field >= 0) {
-            it->values[field] = (uint8_t)(it->values[field] << 1 | (byte >> (7 - i) & 1));
+            const int bit = (byte >> (BITS_WIDTH - 1 - i)) & 1;
+            it->values[field] = (uint8_t)(it->values[field] << 1 | bit);
             it->lettered |= (uint16_t)(1U << field);
         }
     }
@@ -83,14 +91,17 @@ void instruction_unpack(instruction_t *it)
     it->off_pattern = it->out_of_range = it->lettered = 0;
     const char *token = it->command->pattern;
     for (unsigned i = 0; token; i++, token = next_token(token)) {
-        it->off_pattern |= (uint16_t)(fits(token, it->bytes[i]) ? 0 : 1U << i);
+        if (!fits(token, it->bytes[i])) {
+            it->off_pattern |= (uint16_t)(1U << i);
+        }
         if (!is_hex(token)) {
             gather_bits(it, token, it->bytes[i]);
         }
     }
     for (unsigned i = 0; i < COMMAND_FIELDS_MAX && it->command->fields[i].reg; i++) {
         const field_t *field = &it->command->fields[i];
-        const uint8_t value = it->lettered >> i & 1 ? it->values[i] ^ field->inverted : field->preset;
+        const bool is_sent = it->lettered & (1U << i);
+        const uint8_t value = is_sent ? it->values[i] ^ field->inverted : field->preset;
         it->values[i] = value;
         if (value < field->min || (field->max && value > field->max)) {
             it->out_of_range |= (uint16_t)(1U << i);
@@ -98,17 +109,19 @@ void instruction_unpack(instruction_t *it)
     }
 }
 
-/* Takes each field's bits from the low end, so it runs through the token backwards. */
+/* Builds a byte from its token. It shifts each field's bits out from the low end, so it runs through the
+ * token backwards. */
 static uint8_t scatter_bits(const char *token, uint8_t values[COMMAND_FIELDS_MAX])
 {
     unsigned byte = 0;
     for (int i = BITS_WIDTH - 1; i >= 0; i--) {
         const int field = field_of(token[i]);
-        const unsigned bit = field >= 0 ? values[field] & 1U : token[i] == '1';
-        byte |= bit << (7 - i);
+        unsigned bit = token[i] == '1';
         if (field >= 0) {
+            bit = values[field] & 1U;
             values[field] >>= 1;
         }
+        byte |= bit << (BITS_WIDTH - 1 - i);
     }
     return (uint8_t)byte;
 }
@@ -138,9 +151,11 @@ void instruction_describe(const controller_t *controller, const instruction_t *i
     for (unsigned i = 0; it->lettered >> i; i++) {
         const reg_t reg = it->command->fields[i].reg;
         const words_t label = register_label(controller, reg);
-        const bool labelled = it->lettered != 1 && reg < REG_GREY1 && strcmp(label.s, it->command->name) != 0;
+        const bool is_only_field = it->lettered == 1;
+        const bool is_grey_level = reg >= REG_GREY1;
+        const bool labelled = !is_only_field && !is_grey_level && strcmp(label.s, it->command->name) != 0;
         append(text, size, "%s%s%s%s", separator, labelled ? label.s : "", labelled ? " " : "",
                register_text(controller, reg, it->values[i]).s);
-        separator = reg < REG_GREY1 ? ", " : " ";
+        separator = is_grey_level ? " " : ", ";
     }
 }

@@ -19,11 +19,11 @@ typedef struct {
 
 typedef enum {
     COMMAND_KEEPS = 1,     /* a value out of range leaves the registers as they were */
-    COMMAND_EXACT = 2,     /* so does a wrong fixed bit */
+    COMMAND_EXACT = 2,     /* a wrong fixed bit leaves the registers as they were */
     COMMAND_TRANSIENT = 4, /* the fields go to the effect alone, not to registers */
     COMMAND_LATE_DIE = 8,  /* only later dies of this chip have it */
     COMMAND_WRITES = 16,   /* data goes to RAM from here until the next opcode */
-    COMMAND_READS = 32,    /* likewise, reads come from RAM */
+    COMMAND_READS = 32,    /* reads come from RAM from here until the next opcode */
 } command_flag_t;
 
 typedef struct {
@@ -45,7 +45,7 @@ struct instruction {
     uint8_t values[COMMAND_FIELDS_MAX];
     uint16_t off_pattern;  /* a bit for each byte with a fixed or unused bit wrong */
     uint16_t out_of_range; /* a bit for each field outside its valid values */
-    uint16_t lettered;     /* a bit for each field that the bytes carry */
+    uint16_t lettered;     /* a bit for each field that has a letter in the pattern, and so is sent */
 };
 
 bool command_matches(const command_t *command, uint8_t opcode);

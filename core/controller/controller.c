@@ -5,7 +5,10 @@
 const controller_t *const controllers[CONTROLLER_COUNT] = {&ssd1306, &ssd1315, &ssd1309, &sh1106,
                                                            &ssd1327, &sh1107,  &ssd1305, &ssd1322};
 
+/* Rows are numbered from 1, with TABLE_ROWS numbers for each table. */
 enum { TABLE_ROWS = 64, NO_COMMAND = UINT8_MAX };
+
+enum { FIRST_SETTING = 0x80 }; /* an opcode below this could as well be an argument */
 
 uint8_t controller_row(const controller_t *controller, uint8_t opcode)
 {
@@ -21,7 +24,11 @@ uint8_t controller_row(const controller_t *controller, uint8_t opcode)
 
 const command_t *controller_command_at(const controller_t *controller, uint8_t row)
 {
-    return row == NO_COMMAND ? NULL : &controller->tables[(row - 1) / TABLE_ROWS][(row - 1) % TABLE_ROWS];
+    if (row == NO_COMMAND) {
+        return NULL;
+    }
+    const int index = row - 1;
+    return &controller->tables[index / TABLE_ROWS][index % TABLE_ROWS];
 }
 
 const command_t *controller_command(const controller_t *controller, uint8_t opcode)
@@ -34,8 +41,11 @@ const command_t *controller_setter(const controller_t *controller, reg_t reg, ui
     for (size_t i = 0; i < CONTROLLER_TABLES; i++) {
         for (const command_t *command = controller->tables[i]; command && command->pattern; command++) {
             const int field = command_field(command, reg);
-            if (field >= 0 && !(command->flags & COMMAND_TRANSIENT) &&
-                (strchr(command->pattern, 'a' + field) || command->fields[field].preset == value)) {
+            if (field < 0 || command->flags & COMMAND_TRANSIENT) {
+                continue;
+            }
+            const bool has_letter = strchr(command->pattern, 'a' + field);
+            if (has_letter || command->fields[field].preset == value) {
                 return command;
             }
         }
@@ -69,13 +79,16 @@ reading_t controller_read(const controller_t *controller, const uint8_t *bytes, 
 {
     reading_t reading = {0};
     const command_t *previous = NULL;
-    size_t at = 0;
-    for (; at < count; reading.commands++) {
+    for (size_t at = 0; at < count;) {
         const instruction_t it = controller_parse(controller, bytes + at, count - at);
-        const bool odd = !it.command || it.command == previous ||
-                         (it.out_of_range && !controller_tolerates(controller, it.bytes[0], 1, it.bytes[1]));
-        reading.odd += odd;
-        reading.settings += !odd && bytes[at] >= 0x80;
+        const bool bad_argument =
+            it.out_of_range && !controller_tolerates(controller, it.bytes[0], 1, it.bytes[1]);
+        reading.commands++;
+        if (!it.command || it.command == previous || bad_argument) {
+            reading.odd++;
+        } else if (bytes[at] >= FIRST_SETTING) {
+            reading.settings++;
+        }
         previous = it.command;
         at += it.length;
     }

@@ -12,7 +12,7 @@
 
 enum { CONTROLLER_TABLES = 3, OSCILLATOR_SETTINGS = 16 };
 
-/* An argument outside the datasheet that working drivers send. */
+/* An argument that the datasheet does not allow, but that working drivers send. Position 0 is the opcode. */
 typedef struct {
     uint8_t opcode, position, value;
 } quirk_t;
@@ -34,7 +34,8 @@ struct controller {
     const char *usual_module;
     const command_t *tables[CONTROLLER_TABLES]; /* each ends in an empty row; the first match counts */
     const quirk_t *quirks;                      /* ends in an empty row */
-    /* Arguments go with D/C high. An opcode then cuts a command short, and another must open RAM. */
+    /* Arguments go with D/C high. On such a chip a new opcode cuts an unfinished command short, and data
+     * reaches RAM only after the command that opens it. */
     bool arguments_as_data;
     uint8_t reset[REG_COUNT];
 
@@ -48,7 +49,7 @@ struct controller {
     uint16_t oscillator_khz[OSCILLATOR_SETTINGS];
     bool divider_doubles; /* with each count of its register */
     uint8_t drive_clocks; /* a row lasts phase 1 + phase 2 + this + REG_PULSE + the widest grey pulse */
-    unsigned (*more_clocks)(const uint8_t reg[REG_COUNT]); /* optional: and this */
+    unsigned (*more_clocks)(const uint8_t reg[REG_COUNT]); /* optional: what a row lasts beyond that */
     uint16_t scroll_frames[8];
     bool scroll_limits_undocumented; /* the datasheet calls the column limits dummy bytes */
 
@@ -76,7 +77,7 @@ extern const controller_t *const controllers[CONTROLLER_COUNT];
 /* NULL if this chip has no such opcode. */
 const command_t *controller_command(const controller_t *controller, uint8_t opcode);
 
-/* The same in two steps, by way of a number other than 0 that can be kept. */
+/* The same in two steps, so that the slow first step can be cached. A row number is never 0. */
 uint8_t controller_row(const controller_t *controller, uint8_t opcode);
 const command_t *controller_command_at(const controller_t *controller, uint8_t row);
 

@@ -20,8 +20,8 @@ void effect_load_page(chip_t *chip, const instruction_t *instruction)
 void effect_load_nibble(chip_t *chip, const instruction_t *instruction)
 {
     const unsigned shift = command_sets(instruction->command, REG_COLUMN_HIGH) ? 4 : 0;
-    const unsigned column = (chip->reg[REG_COLUMN] & 0xF0U >> shift) | (unsigned)instruction->values[0]
-                                                                           << shift;
+    const unsigned other_nibble = chip->reg[REG_COLUMN] & (0xF0U >> shift);
+    const unsigned column = other_nibble | ((unsigned)instruction->values[0] << shift);
     chip->reg[REG_COLUMN] = (uint8_t)(column & chip->controller->column_mask);
 }
 
@@ -33,18 +33,22 @@ void effect_begin_modify(chip_t *chip, const instruction_t *instruction)
     chip->reg[REG_MODIFY] = 1;
 }
 
-/* What comes back is the address that counts up. */
+/* Only the address that writes have been counting up is restored. */
 void effect_end_modify(chip_t *chip, const instruction_t *instruction)
 {
-    const bool vertical = chip->reg[REG_ADDRESSING] == ADDRESSING_VERTICAL;
     (void)instruction;
-    if (chip->reg[REG_MODIFY]) {
-        chip->reg[vertical ? REG_PAGE : REG_COLUMN] = vertical ? chip->modify_page : chip->modify_column;
+    if (!chip->reg[REG_MODIFY]) {
+        return;
+    }
+    if (chip->reg[REG_ADDRESSING] == ADDRESSING_VERTICAL) {
+        chip->reg[REG_PAGE] = chip->modify_page;
+    } else {
+        chip->reg[REG_COLUMN] = chip->modify_column;
     }
     chip->reg[REG_MODIFY] = 0;
 }
 
-/* The linear table is that of reset. In it, level 1 gets no drive current (SSD1327 7.8). */
+/* The linear table is the one that a reset loads. In it, level 1 gets no drive current (SSD1327 7.8). */
 void effect_load_linear_greys(chip_t *chip, const instruction_t *instruction)
 {
     (void)instruction;
@@ -83,6 +87,7 @@ const command_t window_commands[] = {
 };
 /* clang-format on */
 
+/* Opcode, position of the argument, and its value. */
 const quirk_t ssd1306_driver_quirks[] = {
     {0x20, 1, 0x10}, /* stm32-ssd1306, which read binary 10 as hex */
     {0x22, 2, 0xFF}, /* Adafruit */

@@ -3,15 +3,20 @@
 /* Assumed: no datasheet says how many steps a fade has. */
 enum { FADE_STEPS = 16, FADE_INTERVAL_FRAMES = 8 };
 
-/* On the SSD1306, limits the wrong way round are reported to keep the columns between them still, so the rest
- * turns as a ring across the edge. Assumed: on the others they move nothing. */
+/* Scrolls an area of RAM sideways. If the first column is past the last, the SSD1306 is reported to keep the
+ * columns between them still, and to turn the rest as a ring across the edge. Assumed: on the other chips
+ * such limits move nothing. */
 static void rotate(chip_t *chip, ram_area_t area, bool left, uint64_t steps)
 {
     const controller_t *controller = chip->controller;
     if (area.first_column <= area.last_column) {
         controller->ram->rotate(chip, area, left, chip->motion.scroll_steps, steps);
     } else if (controller->scroll_limits_undocumented) {
-        const ram_area_t all = {0, (uint8_t)(controller->columns - 1), area.first_page, area.last_page};
+        /* Turn the whole width so that the ring starts at column 0, scroll the ring, and turn the whole
+         * back. */
+        ram_area_t all = area;
+        all.first_column = 0;
+        all.last_column = (uint8_t)(controller->columns - 1);
         ram_area_t ring = all;
         ring.last_column = (uint8_t)(controller->columns - area.first_column + area.last_column);
         controller->ram->rotate(chip, all, true, 0, area.first_column);
@@ -23,10 +28,14 @@ static void rotate(chip_t *chip, ram_area_t area, bool left, uint64_t steps)
 static void finish_shift(chip_t *chip)
 {
     shift_t *shift = &chip->motion.shift;
-    if (shift->pending) {
-        rotate(chip, shift->area, shift->left, 1);
-        for (unsigned page = shift->area.first_page; shift->blanks && page <= shift->area.last_page; page++) {
-            ram_blank(chip, shift->left ? shift->area.last_column : shift->area.first_column, page);
+    if (!shift->pending) {
+        return;
+    }
+    rotate(chip, shift->area, shift->left, 1);
+    if (shift->blanks) {
+        const unsigned column = shift->left ? shift->area.last_column : shift->area.first_column;
+        for (unsigned page = shift->area.first_page; page <= shift->area.last_page; page++) {
+            ram_blank(chip, column, page);
         }
     }
     shift->pending = false;
@@ -117,9 +126,10 @@ void motion_sleep(chip_t *chip)
     motion_restart_scroll(chip, NULL);
 }
 
-/* The datasheets allow it two frames, and drivers that wait little more than one work, so it acts as the next
- * frame begins. The third argument is reported to choose between wrapping (00) and a black column (01).
- * Assumed: one that is still waiting acts at once, and so does one sent in sleep. */
+/* The datasheets allow this command two frames, but drivers that wait little more than one frame work. So it
+ * acts as the next frame begins. The third argument is reported to choose between wrapping (00) and a black
+ * column (01). Assumed: if an earlier one is still waiting, that acts at once, and so does one sent in
+ * sleep. */
 void motion_scroll_once(chip_t *chip, const instruction_t *instruction)
 {
     const uint8_t *values = instruction->values;
@@ -127,7 +137,7 @@ void motion_scroll_once(chip_t *chip, const instruction_t *instruction)
         .first_page = values[0], .last_page = values[1], .first_column = values[2], .last_column = values[3]};
     finish_shift(chip);
     chip->motion.shift =
-        (shift_t){true, .left = values[4], .blanks = instruction->bytes[3] & 1, .area = area};
+        (shift_t){.pending = true, .left = values[4], .blanks = instruction->bytes[3] & 1, .area = area};
     if (!chip->reg[REG_DISPLAY_ON]) {
         finish_shift(chip);
     }

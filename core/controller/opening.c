@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+/* A stranger is a controller that is not modelled. */
 typedef struct {
     const char *name;
     bool arguments_as_data;
@@ -25,14 +26,22 @@ static const stranger_t strangers[] = {
     {"ST7565", false, "00-2F 40-7F 81:1 A0-A7 AC-AD:1 AE-CF E0 E2-E3 EE F8:1"},
 };
 
+/* Two special counts of arguments. */
 enum { UNKNOWN = -1, ANY_NUMBER = UINT8_MAX };
+
+enum { FIRST_SETTING = 0x80 }; /* an opcode below this could as well be an argument */
 
 void opening_hear(opening_t *opening, bool data, uint8_t byte, uint64_t count)
 {
-    opening->full |= !data && opening->count == OPENING_MAX;
-    if (!opening->full && !data) {
+    if (!data && opening->count == OPENING_MAX) {
+        opening->full = true;
+    }
+    if (opening->full) {
+        return;
+    }
+    if (!data) {
         opening->bytes[opening->count++] = byte;
-    } else if (!opening->full && opening->count > 0) {
+    } else if (opening->count > 0) {
         uint8_t *followers = &opening->followers[opening->count - 1];
         *followers = (uint8_t)MIN(*followers + count, UINT8_MAX);
     }
@@ -44,25 +53,45 @@ bool opening_suits(const opening_t *opening, size_t at, const command_t *command
            (command->flags & COMMAND_WRITES || opening->followers[at] + 1 == command_length(command));
 }
 
+/* For a chip whose arguments go as commands: whether the command at `at` is unknown, has data right after its
+ * opcode in the place of an argument, or has an argument that no working driver sends. */
+static bool is_flawed(const opening_t *opening, size_t at, const controller_t *controller,
+                      const instruction_t *it)
+{
+    if (!it->command) {
+        return true;
+    }
+    if (it->length > 1 && opening->followers[at]) {
+        return true;
+    }
+    const unsigned last = it->length - 1U;
+    return (it->off_pattern || it->out_of_range) &&
+           !controller_tolerates(controller, it->bytes[0], last, it->bytes[last]);
+}
+
+/* How many commands of the opening would be wrong on a modelled chip. */
 static size_t flaws_for(const opening_t *opening, const controller_t *controller)
 {
     size_t flaws = 0;
     for (size_t at = 0; at < opening->count;) {
         const instruction_t it = controller_parse(controller, &opening->bytes[at], opening->count - at);
+        bool flawed = false;
         if (controller->arguments_as_data) {
-            flaws += !opening_suits(opening, at++, it.command);
-            continue;
+            flawed = !opening_suits(opening, at, it.command);
+            at++;
+        } else {
+            flawed = is_flawed(opening, at, controller, &it);
+            at += it.length;
         }
-        flaws += !it.command || (it.length > 1 && opening->followers[at]) ||
-                 ((it.off_pattern || it.out_of_range) &&
-                  !controller_tolerates(controller, it.bytes[0], it.length - 1U, it.bytes[it.length - 1]));
-        at += it.length;
+        if (flawed) {
+            flaws++;
+        }
     }
     return flaws;
 }
 
-/* Reads the stranger's list once, since an opening asks about many opcodes. The first range that has an
- * opcode counts. */
+/* Turns the stranger's list into a table of how many arguments each opcode takes, since an opening asks about
+ * many opcodes. If two ranges have an opcode, the first counts. */
 static void count_arguments(const stranger_t *stranger, int16_t arguments[UINT8_MAX + 1])
 {
     char *end = NULL;
@@ -74,12 +103,34 @@ static void count_arguments(const stranger_t *stranger, int16_t arguments[UINT8_
         const long last = *end == '-' ? strtol(end + 1, &end, 16) : first;
         const long count = *end == ':' ? strtol(end + 1, &end, 10) : 0;
         for (long opcode = first; opcode <= last; opcode++) {
-            arguments[opcode] = (int16_t)(arguments[opcode] == UNKNOWN ? count : arguments[opcode]);
+            if (arguments[opcode] == UNKNOWN) {
+                arguments[opcode] = (int16_t)count;
+            }
         }
     }
 }
 
-/* Data in the middle of a command is a flaw too. SIZE_MAX if too few different settings are made to tell. */
+/* Whether the opcode at `at` has the arguments that a stranger wants for it. Where they go as commands, no
+ * data may come in the middle of them, and they may run off the end only if the opening is full. */
+static bool has_its_arguments(const opening_t *opening, const stranger_t *stranger, size_t at, long arguments)
+{
+    if (arguments == UNKNOWN) {
+        return false;
+    }
+    if (stranger->arguments_as_data) {
+        return arguments == ANY_NUMBER || arguments == opening->followers[at];
+    }
+    const size_t last = at + (size_t)arguments;
+    for (size_t i = at; i < MIN(last, opening->count); i++) {
+        if (opening->followers[i]) {
+            return false;
+        }
+    }
+    return last < opening->count || opening->full;
+}
+
+/* How many commands of the opening would be wrong on a stranger. It returns SIZE_MAX if the opening makes too
+ * few different settings to tell, or has too many flaws for the settings that it makes. */
 static size_t flaws_for_stranger(const opening_t *opening, const stranger_t *stranger)
 {
     enum { FEWEST_SETTINGS = 6, SETTINGS_TO_A_FLAW = 12 };
@@ -91,32 +142,41 @@ static size_t flaws_for_stranger(const opening_t *opening, const stranger_t *str
     for (size_t at = 0; at < opening->count && flaws <= opening->count / SETTINGS_TO_A_FLAW; at++) {
         const uint8_t opcode = opening->bytes[at];
         const long arguments = counts[opcode];
-        bool flawed = arguments == UNKNOWN;
-        if (stranger->arguments_as_data) {
-            flawed |= arguments != ANY_NUMBER && arguments != opening->followers[at];
+        if (!has_its_arguments(opening, stranger, at, arguments)) {
+            flaws++;
+        } else if (opcode >= FIRST_SETTING && !seen[opcode]) {
+            settings++;
         }
-        for (long i = 0; !stranger->arguments_as_data && i < arguments && at < opening->count; i++) {
-            flawed |= opening->followers[at++] || (at == opening->count && !opening->full);
-        }
-        flaws += flawed;
-        settings += !flawed && opcode >= 0x80 && !seen[opcode];
         seen[opcode] = true;
+        if (!stranger->arguments_as_data && arguments != UNKNOWN) {
+            at += (size_t)arguments;
+        }
     }
-    return settings >= FEWEST_SETTINGS && flaws <= settings / SETTINGS_TO_A_FLAW ? flaws : SIZE_MAX;
+    if (settings < FEWEST_SETTINGS || flaws > settings / SETTINGS_TO_A_FLAW) {
+        return SIZE_MAX;
+    }
+    return flaws;
 }
 
-/* One flaw may be a slip, so a stranger must do better by two. */
+/* One flaw may be a slip, so a stranger must have at least two fewer than every modelled chip. */
 const char *opening_stranger(const opening_t *opening)
 {
     const char *name = NULL;
     size_t fewest = SIZE_MAX;
     for (size_t i = 0; i < COUNT_OF(strangers); i++) {
         const size_t flaws = flaws_for_stranger(opening, &strangers[i]);
-        name = flaws < fewest ? strangers[i].name : name;
-        fewest = MIN(fewest, flaws);
+        if (flaws < fewest) {
+            name = strangers[i].name;
+            fewest = flaws;
+        }
     }
-    for (size_t i = 0; name && i < CONTROLLER_COUNT; i++) {
-        name = flaws_for(opening, controllers[i]) >= fewest + 2 ? name : NULL;
+    if (!name) {
+        return NULL;
+    }
+    for (size_t i = 0; i < CONTROLLER_COUNT; i++) {
+        if (flaws_for(opening, controllers[i]) < fewest + 2) {
+            return NULL;
+        }
     }
     return name;
 }

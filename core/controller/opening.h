@@ -1,7 +1,8 @@
 /* The opening commands of some traffic, and how well they read as each chip's.
  *
  * Chips share many opcodes, so one opcode proves little, but a whole start-up does. This also knows the
- * opcodes of a few controllers that are not modelled, so that their traffic is not laid to one that is. */
+ * opcodes of a few controllers that are not modelled, so that their traffic is not mistaken for a modelled
+ * chip's. */
 #ifndef CORE_CONTROLLER_OPENING_H
 #define CORE_CONTROLLER_OPENING_H
 
@@ -17,7 +18,7 @@ typedef struct {
     bool full;
 } opening_t;
 
-/* `byte` matters only if it is not data. */
+/* Notes one command byte, or `count` bytes of data. For data, `byte` is ignored. */
 void opening_hear(opening_t *opening, bool data, uint8_t byte, uint64_t count);
 
 /* For a chip whose arguments go as data: whether the opcode at `at` has as many after it as it should. */

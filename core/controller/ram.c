@@ -8,6 +8,7 @@ void ram_scramble(chip_t *chip)
 {
     const size_t cells = controller_cells(chip->controller);
     const size_t size = cells * chip->controller->ram->cell_bytes;
+    /* A linear congruential generator with a fixed seed. Each of its values is mixed down to a byte. */
     uint32_t noise = 0x1306;
     for (size_t i = 0; i < size; i++) {
         noise = noise * 1664525U + 1013904223U;
@@ -28,23 +29,31 @@ size_t ram_cell(const chip_t *chip, unsigned column, unsigned page)
 {
     const controller_t *controller = chip->controller;
     const bool remapped = chip->reg[REG_SEG_REMAP];
-    page = remapped && controller->ram->turned ? controller->pages - 1U - page : page;
-    column = remapped && !controller->ram->turned ? controller->columns - 1U - column : column;
+    if (remapped && controller->ram->turned) {
+        page = controller->pages - 1U - page;
+    } else if (remapped) {
+        column = controller->columns - 1U - column;
+    }
     return (size_t)page * controller->columns + column;
 }
 
 size_t ram_opposite(const controller_t *controller, size_t cell)
 {
     const size_t columns = controller->columns;
-    return controller->ram->turned ? (controller->pages - 1 - cell / columns) * columns + cell % columns
-                                   : cell / columns * columns + columns - 1 - cell % columns;
+    const size_t page = cell / columns;
+    const size_t column = cell % columns;
+    if (controller->ram->turned) {
+        return (controller->pages - 1 - page) * columns + column;
+    }
+    return page * columns + (columns - 1 - column);
 }
 
 uint16_t ram_value(const chip_t *chip, size_t cell)
 {
-    return chip->controller->ram->cell_bytes == 1
-               ? chip->gddram[cell]
-               : (uint16_t)(chip->gddram[2 * cell] | chip->gddram[2 * cell + 1] << 8);
+    if (chip->controller->ram->cell_bytes == 1) {
+        return chip->gddram[cell];
+    }
+    return (uint16_t)(chip->gddram[2 * cell] | chip->gddram[2 * cell + 1] << 8);
 }
 
 ram_place_t ram_locate(const controller_t *controller, unsigned seg, unsigned line)
@@ -52,9 +61,10 @@ ram_place_t ram_locate(const controller_t *controller, unsigned seg, unsigned li
     const ram_layout_t *ram = controller->ram;
     const unsigned across = seg / ram_cell_segs(ram);
     const unsigned down = line / ram_cell_lines(ram);
-    return (ram_place_t){
-        (uint16_t)(ram->turned ? across * controller->columns + down : down * controller->columns + across),
-        (uint8_t)(seg % ram_cell_segs(ram) * ram->bits + line % ram_cell_lines(ram))};
+    const unsigned page = ram->turned ? across : down;
+    const unsigned column = ram->turned ? down : across;
+    const unsigned shift = seg % ram_cell_segs(ram) * ram->bits + line % ram_cell_lines(ram);
+    return (ram_place_t){.cell = (uint16_t)(page * controller->columns + column), .shift = (uint8_t)shift};
 }
 
 uint8_t ram_level(const chip_t *chip, ram_place_t place)
@@ -71,7 +81,9 @@ typedef struct {
 static const axis_t columns = {REG_COLUMN, REG_COLUMN_START, REG_COLUMN_END};
 static const axis_t pages = {REG_PAGE, REG_PAGE_START, REG_PAGE_END};
 
-/* Assumed: the pointer wraps on equality only, so outside its window it counts round. */
+/* Moves the pointer `count` addresses along one axis, and returns whether it wrapped to the start of the
+ * window. Assumed: it wraps only when it equals the window's end, so outside its window it counts on until
+ * the counter overflows. */
 static bool step(chip_t *chip, const axis_t *axis, unsigned count)
 {
     const unsigned mask = axis == &columns ? chip->controller->column_mask : chip->controller->pages - 1U;
@@ -89,11 +101,14 @@ static inline __attribute__((always_inline)) ram_run_t advance(chip_t *chip, siz
     const axis_t *fast = vertical ? &pages : &columns;
     const unsigned size = vertical ? chip->controller->pages : chip->controller->columns;
     const unsigned from = chip->reg[fast->pointer];
-    const unsigned edge = from < size ? size : from + 1;
+    const unsigned edge = from < size ? size : from + 1; /* outside RAM, a run is one cell */
     const unsigned stop = from <= chip->reg[fast->end] ? MIN(chip->reg[fast->end] + 1U, edge) : edge;
-    ram_run_t run = {chip->reg[REG_COLUMN], chip->reg[REG_PAGE], (uint8_t)MIN(count, stop - from), vertical};
-    if (step(chip, fast, run.count) && chip->reg[REG_ADDRESSING] != ADDRESSING_PAGE &&
-        !chip->controller->pointer_stays) {
+    ram_run_t run = {.column = chip->reg[REG_COLUMN],
+                     .page = chip->reg[REG_PAGE],
+                     .count = (uint8_t)MIN(count, stop - from),
+                     .vertical = vertical};
+    const bool wrapped = step(chip, fast, run.count);
+    if (wrapped && chip->reg[REG_ADDRESSING] != ADDRESSING_PAGE && !chip->controller->pointer_stays) {
         step(chip, vertical ? &columns : &pages, 1);
     }
     return run;
@@ -101,7 +116,8 @@ static inline __attribute__((always_inline)) ram_run_t advance(chip_t *chip, siz
 
 /* ---- Writing and reading ---- */
 
-/* Each of these returns whether it changed anything. */
+/* Copies bytes in reverse order, eight at a time while it can. Like the other functions here that copy or
+ * store, it returns whether it changed anything. */
 static bool copy_reversed(uint8_t *to, const uint8_t *from, size_t count)
 {
     uint64_t changes = 0;
@@ -115,7 +131,8 @@ static bool copy_reversed(uint8_t *to, const uint8_t *from, size_t count)
         memcpy(to + count - sizeof word, &word, sizeof word);
     }
     for (; count > 0; from++) {
-        changes |= to[--count] ^ *from;
+        count--;
+        changes |= to[count] ^ *from;
         to[count] = *from;
     }
     return changes;
@@ -198,17 +215,19 @@ static void write_cells(chip_t *chip, const uint8_t *bytes, size_t count, uint32
     chip->mid_cell = !second && count < size;
     if (chip->mid_cell) {
         chip->first_byte = bytes[0];
-        *done = (ram_run_t){chip->reg[REG_COLUMN], chip->reg[REG_PAGE], 1,
-                            chip->reg[REG_ADDRESSING] == ADDRESSING_VERTICAL};
+        *done = (ram_run_t){.column = chip->reg[REG_COLUMN],
+                            .page = chip->reg[REG_PAGE],
+                            .count = 1,
+                            .vertical = chip->reg[REG_ADDRESSING] == ADDRESSING_VERTICAL};
         return;
     }
     ram_run_t run = advance(chip, second ? 1 : MIN(count, UINT8_MAX) / size);
     const uint8_t *from = second ? pair : bytes;
     for (unsigned i = 0; i < run.count && run.column < chip->controller->columns; i++, from += size) {
-        const size_t cell =
-            ram_cell(chip, run.column + (run.vertical ? 0 : i), run.page + (run.vertical ? i : 0));
-        run.changed |=
-            store_cell(chip, cell, (uint16_t)(size == 1 ? from[0] : from[0] << 8 | from[1]), stamp);
+        const unsigned column = run.vertical ? run.column : run.column + i;
+        const unsigned page = run.vertical ? run.page + i : run.page;
+        const uint16_t sent = (uint16_t)(size == 1 ? from[0] : from[0] << 8 | from[1]);
+        run.changed |= store_cell(chip, ram_cell(chip, column, page), sent, stamp);
     }
     run.count = (uint8_t)(second ? 1 : run.count * size);
     run.second = second;
@@ -223,7 +242,8 @@ uint8_t ram_peek(const chip_t *chip)
     }
     const size_t cell = ram_cell(chip, chip->reg[REG_COLUMN], chip->reg[REG_PAGE]);
     const uint16_t sent = ram->arrange(chip->reg, ram_value(chip, cell));
-    return (uint8_t)(ram->cell_bytes > 1 && !chip->mid_cell ? sent >> 8 : sent);
+    const bool first_of_two = ram->cell_bytes > 1 && !chip->mid_cell;
+    return (uint8_t)(first_of_two ? sent >> 8 : sent);
 }
 
 void ram_blank(chip_t *chip, unsigned column, unsigned page)
@@ -247,7 +267,8 @@ uint8_t ram_read(chip_t *chip)
 
 /* ---- Scrolling, which turns RAM itself (SSD1306 10.2.3) ---- */
 
-/* Moves `count` items of `size` bytes `by` places up, or down, and round. */
+/* Rotates `count` items of `size` bytes by `by` places, towards the start if `down` and else towards the
+ * end. */
 static void turn(void *items, size_t size, size_t count, uint64_t by, bool down)
 {
     uint8_t spare[SEG_MAX * sizeof(stamp_t)];
@@ -264,7 +285,8 @@ static size_t first_cell(const chip_t *chip, ram_area_t area, unsigned page)
     return MIN(ram_cell(chip, area.first_column, page), ram_cell(chip, area.last_column, page));
 }
 
-/* Direction is in column addresses: 2D is reported to move upright glass, under A1, to the left. */
+/* Left and right are in column addresses, and not in SEG pins. The evidence is a report that 2D moves the
+ * picture to the left on glass that is upright under A1. */
 static void rotate_pages(chip_t *chip, ram_area_t area, bool left, uint64_t done, uint64_t steps)
 {
     (void)done;
@@ -287,7 +309,8 @@ static void fetch_nibbles(const chip_t *chip, unsigned line, uint8_t levels[SEG_
     }
 }
 
-/* A step is one pixel along the SEG pins (SSD1327 figure 9-16); stamps follow every second step. */
+/* A step is one pixel along the SEG pins (SSD1327 figure 9-16). A cell holds two pixels, so the stamps move
+ * on every second step. */
 static void rotate_nibbles(chip_t *chip, ram_area_t area, bool left, uint64_t done, uint64_t steps)
 {
     const size_t width = area.last_column - area.first_column + 1U;
@@ -311,14 +334,15 @@ static void fetch_bits(const chip_t *chip, unsigned line, uint8_t levels[SEG_MAX
     const size_t count = chip->controller->columns;
     const uint8_t *cells = &chip->gddram[line / 8 * count];
     for (size_t i = 0; i < count; i++) {
-        levels[i] = cells[i] >> line % 8 & 1;
+        levels[i] = (cells[i] >> (line % 8)) & 1;
     }
 }
 
 static void fetch_turned(const chip_t *chip, unsigned line, uint8_t levels[SEG_MAX])
 {
     for (size_t seg = 0; seg < controller_segs(chip->controller); seg++) {
-        levels[seg] = chip->gddram[seg / 8 * chip->controller->columns + line] >> seg % 8 & 1;
+        const uint8_t cell = chip->gddram[seg / 8 * chip->controller->columns + line];
+        levels[seg] = (cell >> (seg % 8)) & 1;
     }
 }
 
@@ -342,16 +366,29 @@ static uint16_t arrange_nibbles(const uint8_t reg[REG_COUNT], uint16_t cell)
 /* SSD1322 figure 10-5: each of the two remaps reverses the four pixels. */
 static uint16_t arrange_word(const uint8_t reg[REG_COUNT], uint16_t cell)
 {
-    return reg[REG_SEG_REMAP] == reg[REG_NIBBLE_REMAP]
-               ? cell
-               : (uint16_t)(swap_nibbles((uint8_t)cell) << 8 | swap_nibbles((uint8_t)(cell >> 8)));
+    if (reg[REG_SEG_REMAP] == reg[REG_NIBBLE_REMAP]) {
+        return cell;
+    }
+    return (uint16_t)(swap_nibbles((uint8_t)cell) << 8 | swap_nibbles((uint8_t)(cell >> 8)));
 }
 
 /* clang-format off */
-const ram_layout_t ram_pages   = {"page", 1, 1, 8, 1, false, arrange_page,    write_bytes, fetch_bits,    rotate_pages};
-const ram_layout_t ram_turned  = {"page", 1, 1, 8, 1, true,  arrange_turned,  write_cells, fetch_turned};
-const ram_layout_t ram_nibbles = {"row",  4, 2, 1, 1, false, arrange_nibbles, write_bytes, fetch_nibbles, rotate_nibbles};
-const ram_layout_t ram_words   = {"row",  4, 4, 1, 2, false, arrange_word,    write_cells, fetch_nibbles};
+const ram_layout_t ram_pages = {
+    .page_name = "page", .bits = 1, .column_pixels = 1, .page_pixels = 8, .cell_bytes = 1,
+    .arrange = arrange_page, .write = write_bytes, .fetch = fetch_bits, .rotate = rotate_pages,
+};
+const ram_layout_t ram_turned = {
+    .page_name = "page", .bits = 1, .column_pixels = 1, .page_pixels = 8, .cell_bytes = 1, .turned = true,
+    .arrange = arrange_turned, .write = write_cells, .fetch = fetch_turned,
+};
+const ram_layout_t ram_nibbles = {
+    .page_name = "row", .bits = 4, .column_pixels = 2, .page_pixels = 1, .cell_bytes = 1,
+    .arrange = arrange_nibbles, .write = write_bytes, .fetch = fetch_nibbles, .rotate = rotate_nibbles,
+};
+const ram_layout_t ram_words = {
+    .page_name = "row", .bits = 4, .column_pixels = 4, .page_pixels = 1, .cell_bytes = 2,
+    .arrange = arrange_word, .write = write_cells, .fetch = fetch_nibbles,
+};
 /* clang-format on */
 
 size_t ram_next_cell(const chip_t *chip)

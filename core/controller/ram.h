@@ -10,7 +10,7 @@
 
 enum { GDDRAM_MAX = 30720, RAM_CELLS_MAX = 15360, SEG_MAX = 480, COM_MAX = 128 };
 
-/* Beside each cell, who wrote it and under which remap. 0 is a cell that nobody has written. */
+/* Each cell has a stamp, which says who wrote it and under which remap. It is 0 if nobody has written it. */
 typedef uint32_t stamp_t;
 enum { STAMP_SEG_REMAP = 1, STAMP_NIBBLE_REMAP = 2, STAMP_WRITTEN = 4, STAMP_AUTHOR_SHIFT = 3 };
 
@@ -45,7 +45,8 @@ typedef struct {
     uint16_t (*arrange)(const uint8_t reg[REG_COUNT], uint16_t cell);
     void (*write)(chip_t *chip, const uint8_t *bytes, size_t count, uint32_t author, ram_run_t *done);
     void (*fetch)(const chip_t *chip, unsigned line, uint8_t levels[SEG_MAX]);
-    void (*rotate)(chip_t *chip, ram_area_t area, bool left, uint64_t done, uint64_t steps); /* optional */
+    /* Scrolls an area sideways by `steps`, after `done` earlier steps. NULL if the chip cannot scroll. */
+    void (*rotate)(chip_t *chip, ram_area_t area, bool left, uint64_t done, uint64_t steps);
 } ram_layout_t;
 
 extern const ram_layout_t ram_pages;   /* a byte is eight pixels, on one SEG pin */

@@ -97,8 +97,11 @@ words_t register_label(const controller_t *controller, reg_t reg)
     }
     const char *label = info[reg].label;
     const char *page = strstr(label, "page");
-    return page ? words("%.*s%s", (int)(page - label), label, controller->ram->page_name)
-                : words("%s", label);
+    if (page) {
+        /* The grey chips call a page a row. */
+        return words("%.*s%s", (int)(page - label), label, controller->ram->page_name);
+    }
+    return words("%s", label);
 }
 
 static words_t nth_word(const char *list, unsigned n)

@@ -90,8 +90,8 @@ typedef enum {
 } reg_t;
 
 typedef enum { ADDRESSING_HORIZONTAL, ADDRESSING_VERTICAL, ADDRESSING_PAGE } addressing_t;
-typedef enum { FADE_OUT = 2, FADE_BLINK = 3 } fade_t;
-enum { GPIO_DRIVES_HIGH = 3 };
+enum { FADE_OUT = 2, FADE_BLINK = 3 }; /* values of REG_FADE */
+enum { GPIO_DRIVES_HIGH = 3 };         /* a value of REG_GPIO */
 
 /* The pointer, its window and its mode, which never change the glass by themselves. */
 static inline bool register_is_pointer(reg_t reg)

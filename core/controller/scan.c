@@ -9,8 +9,10 @@ unsigned scan_drive_clocks(const chip_t *chip, unsigned level)
     if (level == 0) {
         return 0;
     }
-    return chip->controller->ram->bits == 1 ? chip->controller->drive_clocks + chip->reg[REG_PULSE]
-                                            : chip->reg[REG_GREY1 + level - 1];
+    if (chip->controller->ram->bits == 1) {
+        return chip->controller->drive_clocks + chip->reg[REG_PULSE];
+    }
+    return chip->reg[REG_GREY1 + level - 1];
 }
 
 /* SSD1306 8.3, SSD1327 7.3. */
@@ -32,8 +34,8 @@ void scan_retime(chip_t *chip)
     chip->scan.period = (ps_t)(clocks * (double)MILLISECOND / khz);
 }
 
-/* Assumed: the scan runs from AF, and only the outputs wait. They do so only after a reset, for AF followed
- * at once by AE is reported to flash (QMK pull request 18747). */
+/* Assumed: the scan runs from AF, and only the outputs wait for the turn-on delay. They wait only the first
+ * time after a reset, because AF followed at once by AE is reported to flash (QMK pull request 18747). */
 void scan_start(chip_t *chip)
 {
     chip->scan.slot = 0;
@@ -47,7 +49,8 @@ ps_t scan_frame_period(const chip_t *chip)
     return chip->scan.period * (chip->reg[REG_MUX] + 1);
 }
 
-/* Reported from real silicon: a counter that is already past a new, smaller ratio runs on to its top. */
+/* The slots of this frame after the present one. On real silicon, a counter that is already past a new and
+ * smaller multiplex ratio is reported to run on to its top. */
 static unsigned slots_left(const chip_t *chip)
 {
     const unsigned last =
@@ -67,8 +70,9 @@ void chip_run_until(chip_t *chip, ps_t time)
     if (!chip->reg[REG_DISPLAY_ON] || time < scan->due) {
         return; /* assumed: a fade pauses in sleep */
     }
-    const ps_t begun = (time - scan->due) / scan->period + 1;
-    const ps_t beyond = begun - slots_left(chip) - 1;
+    const ps_t begun = (time - scan->due) / scan->period + 1; /* slots that have begun since the last call */
+    const ps_t beyond =
+        begun - slots_left(chip) - 1; /* the latest, counted from the start of the next frame */
     scan->due += begun * scan->period;
     if (beyond < 0) {
         scan->slot = (uint8_t)(scan->slot + begun);
@@ -100,11 +104,15 @@ unsigned scan_pin_of_slot(const controller_t *controller, const uint8_t reg[REG_
 int scan_slot_of_pin(const controller_t *controller, const uint8_t reg[REG_COUNT], unsigned pin)
 {
     const unsigned bank = controller->coms / 2U;
-    const unsigned unswapped = reg[REG_COM_SWAP] ? pin ^ bank : scan_is_dual(reg) ? pin % bank : pin;
+    unsigned unswapped = pin;
+    if (reg[REG_COM_SWAP]) {
+        unswapped = pin ^ bank;
+    } else if (scan_is_dual(reg)) {
+        unswapped = pin % bank;
+    }
     const unsigned line = reg[REG_COM_ALTERNATE] ? unswapped % bank * 2 + unswapped / bank : unswapped;
-    const unsigned slot =
-        (reg[REG_COM_REVERSE] ? reg[REG_MUX] - line + reg[REG_OFFSET] : line + reg[REG_OFFSET]) %
-        controller->coms;
+    const unsigned unreversed = reg[REG_COM_REVERSE] ? reg[REG_MUX] - line : line;
+    const unsigned slot = (unreversed + reg[REG_OFFSET]) % controller->coms;
     return slot <= reg[REG_MUX] ? (int)slot : NOT_SCANNED;
 }
 
@@ -116,7 +124,7 @@ unsigned scan_line(const chip_t *chip, unsigned slot)
     return motion_lift_line(chip, line);
 }
 
-/* All-on outranks inversion, as the SH1106 documents. */
+/* When all pixels are forced on, inversion has no effect, as the SH1106 documents. */
 void scan_levels(const chip_t *chip, unsigned slot, uint8_t levels[SEG_MAX])
 {
     const uint8_t top = controller_top_level(chip->controller);

@@ -16,7 +16,7 @@ void chip_run_until(chip_t *chip, ps_t time);
 void scan_start(chip_t *chip);
 void scan_retime(chip_t *chip); /* after a change of registers */
 
-unsigned scan_row_clocks(const chip_t *chip); /* K */
+unsigned scan_row_clocks(const chip_t *chip); /* the datasheets' K */
 unsigned scan_drive_clocks(const chip_t *chip, unsigned level);
 ps_t scan_frame_period(const chip_t *chip);
 ps_t scan_next_frame(const chip_t *chip);
@@ -25,13 +25,14 @@ ps_t scan_next_frame(const chip_t *chip);
 unsigned com_pin(unsigned line, unsigned coms, bool alternate, bool swap);
 
 /* SSD1322 figure 10-7: each line of the lower bank drives its pin in the upper bank too. Assumed: lines past
- * the lower bank are then dark, and the alternating layout outranks it. */
+ * the lower bank are then dark, and dual COM has no effect in the alternating layout. */
 static inline bool scan_is_dual(const uint8_t reg[REG_COUNT])
 {
     return reg[REG_COM_DUAL] && !reg[REG_COM_ALTERNATE];
 }
 
-/* Whether a slot is inside any partial display. Assumed: that counts slots, and not lines of RAM. */
+/* False if a partial display is on and leaves this slot out. Assumed: its limits count slots, and not lines
+ * of RAM. */
 static inline bool scan_shows(const uint8_t reg[REG_COUNT], unsigned slot)
 {
     return !reg[REG_PARTIAL] || (slot >= reg[REG_PARTIAL_FIRST] && slot <= reg[REG_PARTIAL_LAST]);

@@ -53,6 +53,7 @@ static const command_t commands[] = {
     {NULL},
 };
 
+/* Opcode, position of the argument, and its value. */
 static const quirk_t quirks[] = {
     {0xB1, 1, 0xF0}, /* luma */
     {0},

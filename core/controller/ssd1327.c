@@ -41,6 +41,7 @@ static const command_t commands[] = {
     {NULL},
 };
 
+/* Opcode, position of the argument, and its value. */
 static const quirk_t quirks[] = {
     {0x15, 2, 0x7F}, /* Waveshare, u8g2 */
     {0xA2, 1, 0x80}, /* MicroPython */
