@@ -103,7 +103,7 @@ static inline bool is_display_address(int32_t address)
     return address == I2C_ADDRESS_SA0_LOW || address == I2C_ADDRESS_SA0_HIGH;
 }
 
-/* A display's address, or its 8-bit or its halved form, which are the usual mistakes. */
+/* Whether it is a display's address, or one of the usual mistakes for it: shifted left or right by a bit. */
 static inline bool i2c_address_is_near(unsigned address)
 {
     return is_display_address((int32_t)address) || is_display_address((int32_t)address >> 1) ||

@@ -32,7 +32,7 @@ static inline void i2c_port_control(i2c_port_t *port, uint8_t byte)
     port->wants_control = false;
 }
 
-/* How many of `count` bytes may pass as payload. */
+/* Takes payload bytes, and returns how many of `count` come before the next control byte. */
 static inline size_t i2c_port_payload(i2c_port_t *port, size_t count)
 {
     port->wants_control = port->single;
