@@ -9,20 +9,21 @@
 #include "core/base/units.h"
 
 typedef enum {
-    EVENT_WAIT,    /* time passes; `assumed` if nobody knows how much */
-    EVENT_POWER,   /* `rail` goes to `value` millivolts; `assumed` if it was not probed */
-    EVENT_RES,     /* RES# goes to `value` */
-    EVENT_STRAP,   /* SA0 selects the I2C address `value` */
-    EVENT_BEGIN,   /* CS# falls, or a START addresses `value` */
-    EVENT_WRITE,   /* `count` `bytes`: the first is latched `at`, the others `step` apart */
-    EVENT_READ,    /* likewise, into `reply` if there is one */
-    EVENT_END,     /* CS# rises, or a STOP */
-    EVENT_FAULT,   /* a pin decoder met `fault`; `value` counts bits or clocks */
-    EVENT_MARK,    /* the user's label `text` */
-    EVENT_EXPECT,  /* the user's claim `expect`; the hardware ignores it */
-    EVENT_FINDING, /* of rule `value` and severity `x`, from a source that sees more than the connector;
-                      `text` has the message, a newline and the hint. Those with the same `y` fold into one */
-    EVENT_REBOOT,  /* the whole board loses its power and has it back, in an order that is not known */
+    EVENT_WAIT,   /* time passes; `assumed` if nobody knows how much */
+    EVENT_POWER,  /* `rail` goes to `value` millivolts; `assumed` if it was not probed */
+    EVENT_RES,    /* RES# goes to `value` */
+    EVENT_STRAP,  /* SA0 selects the I2C address `value` */
+    EVENT_BEGIN,  /* CS# falls, or a START addresses `value` */
+    EVENT_WRITE,  /* `count` `bytes`: the first is latched `at`, the others `step` apart */
+    EVENT_READ,   /* likewise, into `reply` if there is one */
+    EVENT_END,    /* CS# rises, or a STOP */
+    EVENT_FAULT,  /* a pin decoder met `fault`; `value` counts bits or clocks */
+    EVENT_MARK,   /* the user's label `text` */
+    EVENT_EXPECT, /* the user's claim `expect`; the hardware ignores it */
+    /* A finding of rule `value` and severity `x`, from a source that sees more than the connector. `text` has
+     * the message, a newline and the hint. Those with the same `y` fold into one. */
+    EVENT_FINDING,
+    EVENT_REBOOT, /* the whole board loses its power and has it back, in an order that is not known */
 } event_kind_t;
 
 typedef enum { RAIL_LOGIC, RAIL_PANEL, RAIL_COUNT } rail_t;
@@ -51,8 +52,7 @@ typedef enum {
     EXPECT_PIXEL,
     EXPECT_REGISTER,
     EXPECT_READ,
-    EXPECT_IGNORE, /* the next picture leaves out a box at `x` and `y`, which is `value` wide and `step` high
-                    */
+    EXPECT_IGNORE, /* the next picture leaves out a box at `x` and `y`, `value` wide and `step` high */
 } expect_t;
 
 typedef struct {
@@ -89,7 +89,8 @@ static inline uint64_t line_number(uint64_t line)
 /* Takes an event; false asks the sender to stop. */
 typedef bool event_handler_t(void *context, const event_t *event);
 
-/* The first `count` bytes at most, for a machine that only follows the one that answers reads. */
+/* A copy of an event with at most its first `count` bytes. The copy has no `reply`, because it is for a
+ * second machine, and only the first answers reads. */
 static inline event_t event_head(const event_t *event, size_t count)
 {
     event_t head = *event;
@@ -106,8 +107,12 @@ static inline bool event_consume(event_t *event, size_t count)
     }
     event->count -= count;
     event->at += (ps_t)count * event->step;
-    event->bytes = event->bytes ? event->bytes + count : NULL;
-    event->reply = event->reply ? event->reply + count : NULL;
+    if (event->bytes) {
+        event->bytes += count;
+    }
+    if (event->reply) {
+        event->reply += count;
+    }
     return true;
 }
 

@@ -45,8 +45,10 @@ words_t time_text(ps_t time)
 
 words_t instant_text(ps_t time)
 {
-    return time > 0 && time < MICROSECOND ? words("%g ns", (double)time / (double)NANOSECOND)
-                                          : words("%.6f s", seconds(time));
+    if (time > 0 && time < MICROSECOND) {
+        return words("%g ns", (double)time / (double)NANOSECOND);
+    }
+    return words("%.6f s", seconds(time));
 }
 
 words_t rate_text(ps_t cycle)
@@ -54,8 +56,10 @@ words_t rate_text(ps_t cycle)
     static const char *const units[] = {"Hz", "kHz", "MHz", "GHz"};
     double rate = 1 / seconds(MAX(cycle, 1));
     size_t i = 0;
-    for (; rate >= 999.95 && i + 1 < COUNT_OF(units); i++) {
+    /* From 999.95 up, four figures would print as 1000. */
+    while (rate >= 999.95 && i + 1 < COUNT_OF(units)) {
         rate /= 1000;
+        i++;
     }
     return words("%.4g %s", rate, units[i]);
 }
