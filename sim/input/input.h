@@ -18,12 +18,12 @@ bool input_read(feed_t *feed, const stream_options_t *options);
  * whole. */
 bool input_read_with(input_reader_t *reader, feed_t *feed, stream_t *stream);
 
-/* A capture in which nothing reached the display, and no rule can say why, proves nothing. Then this
- * fails, and says what the capture does hold. */
+/* Fails for a capture in which nothing reached the display, unless a rule has found an error that says why.
+ * Such a capture proves nothing about the firmware. The problem says what the capture does hold. */
 bool input_has_display(const feed_t *feed, const machine_t *machine, const findings_t *findings);
 
-/* Whether the input is a project: a sketch, a platformio.ini, or a folder. If so, gives the folder of its
- * sources, which must start empty. */
+/* Whether the input is a project: a sketch, a platformio.ini, or a folder. If so, `folder` gets the folder
+ * of its sources. Pass it in as an empty string. */
 bool input_project_folder(const char *name, char folder[PATH_SIZE]);
 
 #endif

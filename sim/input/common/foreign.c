@@ -44,29 +44,41 @@ const char *foreign_by_magic(span_t head)
     };
     /* clang-format on */
     for (size_t i = 0; i < COUNT_OF(formats); i++) {
-        if (head.length >= formats[i].offset + formats[i].length &&
-            memcmp(head.at + formats[i].offset, formats[i].magic, formats[i].length) == 0 &&
-            (formats[i].offset == 0 || *head.at == '\xFE')) {
+        const size_t offset = formats[i].offset;
+        const size_t length = formats[i].length;
+        if (head.length < offset + length || memcmp(head.at + offset, formats[i].magic, length) != 0) {
+            continue;
+        }
+        /* Only a packed FST has its magic further in, and it must also begin with FE. */
+        if (offset == 0 || *head.at == '\xFE') {
             return formats[i].advice;
         }
     }
     return NULL;
 }
 
+/* A pattern for a line. An empty string matches anything. */
 typedef struct {
     const char *starts, *holds, *ends;
     const char *advice;
 } sign_t;
 
+static bool matches_sign(span_t line, const sign_t *sign)
+{
+    return span_starts(line, sign->starts) && span_ends(line, sign->ends) &&
+           (!*sign->holds || span_find(line, sign->holds));
+}
+
 static const char *find_sign(span_t line, const sign_t *signs, size_t count)
 {
     line = span_trim(line);
-    const bool comment = line.length > 0 && strchr("#/*", *line.at);
-    for (const sign_t *it = signs; it < signs + count; it++) {
-        const bool fits = span_starts(line, it->starts) && span_ends(line, it->ends) &&
-                          (!*it->holds || span_find(line, it->holds));
-        if (fits && (*it->starts || !comment)) {
-            return it->advice;
+    const bool is_comment = line.length > 0 && strchr("#/*", *line.at);
+    for (const sign_t *sign = signs; sign < signs + count; sign++) {
+        if (is_comment && !*sign->starts) {
+            continue; /* a comment may quote any language, so only its start counts */
+        }
+        if (matches_sign(line, sign)) {
+            return sign->advice;
         }
     }
     return NULL;
@@ -75,6 +87,7 @@ static const char *find_sign(span_t line, const sign_t *signs, size_t count)
 const char *foreign_by_line(span_t line)
 {
     static const sign_t signs[] = {
+        /* starts, holds, ends, advice */
         {"#!", "python", "", python},
         {"#!", "lua", "", lua},
         {"#![", "", "]", rust},
@@ -92,17 +105,28 @@ const char *foreign_by_line(span_t line)
     return find_sign(line, signs, COUNT_OF(signs));
 }
 
-/* `oled.command(0xFD, 0x12)`: C would end it with a semicolon. */
+static bool is_part_of_name(char c)
+{
+    return isalnum((unsigned char)c) || strchr("_.", c);
+}
+
+/* Whether the line is a call such as `oled.command(0xFD, 0x12)`. C would end it with a semicolon. */
 static bool is_method_call(span_t line)
 {
-    const char *comment = span_find(line, " #") ? span_find(line, " #") : span_find(line, " --");
-    line = span_trim((span_t){line.at, comment ? (size_t)(comment - line.at) : line.length});
-    size_t name = 0;
-    while (name < line.length && (isalnum((unsigned char)line.at[name]) || strchr("_.", line.at[name]))) {
-        name++;
+    const char *comment = span_find(line, " #");
+    if (!comment) {
+        comment = span_find(line, " --");
     }
-    return span_ends(line, ")") && line.at[name] == '(' && !isdigit((unsigned char)*line.at) &&
-           memchr(line.at, '.', name);
+    if (comment) {
+        line.length = (size_t)(comment - line.at);
+    }
+    line = span_trim(line);
+    size_t name_length = 0;
+    while (name_length < line.length && is_part_of_name(line.at[name_length])) {
+        name_length++;
+    }
+    const bool is_call = span_ends(line, ")") && line.at[name_length] == '(';
+    return is_call && !isdigit((unsigned char)*line.at) && memchr(line.at, '.', name_length);
 }
 
 const char *foreign_by_manner(span_t line)
@@ -122,5 +146,8 @@ const char *foreign_by_manner(span_t line)
         {"", "= const(", ")", python},
     };
     const char *advice = find_sign(line, signs, COUNT_OF(signs));
-    return advice ? advice : is_method_call(line) ? script : NULL;
+    if (advice) {
+        return advice;
+    }
+    return is_method_call(line) ? script : NULL;
 }

@@ -1,4 +1,6 @@
-/* Formats that oledsim knows and does not read. Each function returns the way in, or NULL. */
+/* Formats that oledsim knows and does not read.
+ *
+ * Each function returns advice on what to give oledsim instead, or NULL if it recognises nothing. */
 #ifndef SIM_INPUT_COMMON_FOREIGN_H
 #define SIM_INPUT_COMMON_FOREIGN_H
 

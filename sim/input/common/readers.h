@@ -1,7 +1,7 @@
 /* The reader of each input format, and the tests that tell the formats apart.
  *
  * A reader takes a stream at its start, and sends all of it to the feed as events. If it fails, the reason
- * is in the feed's problem. input.c chooses the reader. */
+ * is in the feed's problem. format.c chooses the reader. */
 #ifndef SIM_INPUT_COMMON_READERS_H
 #define SIM_INPUT_COMMON_READERS_H
 
