@@ -38,43 +38,57 @@ bool annotations_recognise(span_t line)
            span_find(line, ": ");
 }
 
-/* An address line begins a transfer: PulseView can list the Start after it. */
-static bool settle_address(annotations_t *it, bool nacked)
+/* Begins the transfer of the address that waits, if there is one. The address begins a transfer, and not the
+ * Start, because PulseView can list the Start after it. */
+static bool settle_address(annotations_t *annotations, bool nacked)
 {
-    if (!it->addressing) {
+    if (!annotations->addressing) {
         return true;
     }
-    it->addressing = false;
-    bus_clock_set_nacked(&it->feed->clock, nacked);
-    return feed_begin(it->feed, it->address, it->reading);
+    annotations->addressing = false;
+    bus_clock_set_nacked(&annotations->feed->clock, nacked);
+    return feed_begin(annotations->feed, annotations->address, annotations->reading);
 }
 
-static bool take_annotation(annotations_t *it, span_t line)
+/* Takes an annotation that has no byte. */
+static bool take_condition(annotations_t *annotations, span_t line)
 {
-    const char *address = span_find(line, "Address write: ");
-    address = address ? address : span_find(line, "Address read: ");
-    const bool data = span_find(line, "Data write: ") || span_find(line, "Data read: ");
+    if (span_ends(line, "ACK")) {
+        return settle_address(annotations, span_ends(line, "NACK"));
+    }
+    if (span_ends(line, "Stop")) {
+        return settle_address(annotations, false) && feed_end(annotations->feed);
+    }
+    return true;
+}
+
+static bool take_annotation(annotations_t *annotations, span_t line)
+{
+    feed_t *feed = annotations->feed;
+    const bool is_address = span_find(line, "Address write: ") || span_find(line, "Address read: ");
+    const bool is_data = span_find(line, "Data write: ") || span_find(line, "Data read: ");
+    if (!is_address && !is_data) {
+        return take_condition(annotations, line);
+    }
+    const span_t label = {line.at, line.length - 2};
+    const span_t digits = {line.at + label.length, 2};
     uint8_t byte = 0;
-    if (!address && !data) {
-        if (span_ends(line, "ACK")) {
-            return settle_address(it, span_ends(line, "NACK"));
-        }
-        return !span_ends(line, "Stop") || (settle_address(it, false) && feed_end(it->feed));
+    if (!span_ends(label, ": ") || !scan_byte(digits, &byte)) {
+        return FAIL(feed->problem, "the line does not end in a hex byte; is the file cut off?");
     }
-    if (!span_ends((span_t){line.at, line.length - 2}, ": ") ||
-        !scan_byte((span_t){line.at + line.length - 2, 2}, &byte)) {
-        return FAIL(it->feed->problem, "the line does not end in a hex byte; is the file cut off?");
-    }
-    if (!settle_address(it, false)) {
+    if (!settle_address(annotations, false)) {
         return false;
     }
-    if (address) {
-        *it = (annotations_t){it->feed, true, span_find(line, "read: ") != NULL,
-                              byte >> is_8_bit_address(byte)};
+    if (is_address) {
+        annotations->addressing = true;
+        annotations->reading = span_find(line, "read: ") != NULL;
+        annotations->address = is_8_bit_address(byte) ? byte >> 1 : byte;
         return true;
     }
-    return !it->feed->clock.in_transfer ||
-           (it->reading ? feed_read(it->feed, NULL, 1, false) : feed_write(it->feed, &byte, 1, false));
+    if (!feed->clock.in_transfer) {
+        return true;
+    }
+    return annotations->reading ? feed_read(feed, NULL, 1, false) : feed_write(feed, &byte, 1, false);
 }
 
 bool read_decoded_list(table_t *table)
@@ -100,9 +114,11 @@ bool read_decoded_list(table_t *table)
             }
         }
     }
-    return !table->stream->failed && settle_address(&annotations, false) &&
-           (feed->plan.started ||
-            STREAM_FAIL(table->stream, "no display traffic: the list has no I2C address"));
+    if (table->stream->failed || !settle_address(&annotations, false)) {
+        return false;
+    }
+    return feed->plan.started ||
+           STREAM_FAIL(table->stream, "no display traffic: the list has no I2C address");
 }
 
 bool read_annotations(feed_t *feed, stream_t *stream)
@@ -112,10 +128,12 @@ bool read_annotations(feed_t *feed, stream_t *stream)
     log_begin(feed, BUS_I2C);
     span_t line;
     feed_note(feed, "I2C bytes from sigrok's annotations, which have no times");
-    while ((line.at = stream_line(stream, &line.length))) {
+    while (log_next_line(stream, &line)) {
         bus_clock_cite(&feed->clock, stream->line, NULL);
         line = without_range(line);
-        line.length -= span_ends(line, "\"");
+        if (span_ends(line, "\"")) {
+            line.length--;
+        }
         if (span_starts(line, "spi") && !feed->plan.started) {
             return STREAM_FAIL(
                 stream, "SPI annotations do not show D/C; save the capture as .sr, or export it as VCD");

@@ -1,4 +1,4 @@
-/* The Bus Pirate's terminal, which tells each step of an I2C transfer on a line of its own:
+/* The Bus Pirate's terminal, which prints each step of an I2C transfer on a line of its own:
  *
  *     I2C START BIT
  *     WRITE: 0x78 ACK
@@ -20,43 +20,51 @@ bool bus_pirate_recognises(span_t line)
     return span_in(span_trim(line), "I2C START BIT|I2C START") >= 0;
 }
 
-static bool take_line(bus_pirate_t *it, span_t text)
+static bool take_line(bus_pirate_t *pirate, span_t text)
 {
-    hex_line_t *line = &it->line;
+    feed_t *feed = pirate->feed;
+    hex_line_t *line = &pirate->line;
     text = span_trim(text);
-    if (span_starts(text, "I2C ST") || span_starts(text, "I2C REPEATED START")) {
-        it->wants_address = !span_starts(text, "I2C STOP");
-        return feed_end(it->feed);
+    const bool is_start_or_stop = span_starts(text, "I2C ST") || span_starts(text, "I2C REPEATED START");
+    if (is_start_or_stop) {
+        pirate->wants_address = !span_starts(text, "I2C STOP");
+        return feed_end(feed);
     }
-    if (!span_starts(text, "WRITE:") && !span_starts(text, "TX:") &&
-        !(span_starts(text, "0x") && it->feed->clock.in_transfer)) {
+    const bool is_write = span_starts(text, "WRITE:") || span_starts(text, "TX:");
+    const bool continues_write = span_starts(text, "0x") && feed->clock.in_transfer;
+    if (!is_write && !continues_write) {
         return true;
     }
-    hex_line_parse(line, text, (log_style_t){it->wants_address ? LAYOUT_ADDRESSED : LAYOUT_CONTROL});
-    if (line->broken.at || ((line->count == 0 || it->wants_address) && line->address == NOT_GIVEN)) {
-        return FAIL(it->feed->problem, "the line does not hold bytes in hex");
+    hex_line_parse(line, text, (log_style_t){pirate->wants_address ? LAYOUT_ADDRESSED : LAYOUT_CONTROL});
+    const bool is_empty = pirate->wants_address ? line->address == NOT_GIVEN : line->count == 0;
+    if (line->broken.at || is_empty) {
+        return FAIL(feed->problem, "the line does not hold bytes in hex");
     }
-    bus_clock_set_nacked(&it->feed->clock, line->nacked);
-    const bool begun =
-        !it->wants_address || feed_begin(it->feed, (uint8_t)(line->address >> 1), line->address & 1);
-    it->wants_address = false;
-    return begun && (!it->feed->clock.in_transfer || feed_write(it->feed, line->bytes, line->count, false));
+    bus_clock_set_nacked(&feed->clock, line->nacked);
+    if (pirate->wants_address) {
+        const bool reading = line->address & 1;
+        pirate->wants_address = false;
+        if (!feed_begin(feed, (uint8_t)(line->address >> 1), reading)) {
+            return false;
+        }
+    }
+    return !feed->clock.in_transfer || feed_write(feed, line->bytes, line->count, false);
 }
 
 bool read_bus_pirate(feed_t *feed, stream_t *stream)
 {
-    bus_pirate_t *it = calloc(1, sizeof *it);
-    if (!it) {
+    bus_pirate_t *pirate = calloc(1, sizeof *pirate);
+    if (!pirate) {
         return FAIL(feed->problem, "out of memory");
     }
-    it->feed = feed;
+    pirate->feed = feed;
     log_begin(feed, BUS_I2C);
     feed_note(feed, "read as a Bus Pirate's terminal, which has no times");
     bool good = true;
-    for (span_t text; good && (text.at = stream_line(stream, &text.length));) {
+    for (span_t text; good && log_next_line(stream, &text);) {
         bus_clock_cite(&feed->clock, stream->line, NULL);
-        good = take_line(it, text) || stream_blame(stream);
+        good = take_line(pirate, text) || stream_blame(stream);
     }
-    free(it);
+    free(pirate);
     return good && !stream->failed;
 }

@@ -14,7 +14,7 @@ enum { NO_GPIO = -1 };
 
 typedef struct {
     feed_t *feed;
-    bool has_i2c; /* an SMBus call that the kernel emulates appears as both */
+    bool has_i2c; /* it has i2c events; an SMBus call that the kernel emulates appears as one of those too */
     bool has_origin;
     ps_t origin;
     int64_t dc_gpio;
@@ -34,12 +34,15 @@ static bool find_number(ftrace_t *ftrace, span_t line, const char *key, unsigned
 {
     const char *at = span_find(line, key);
     const char *digits = at ? at + strlen(key) : "";
-    return scan_unsigned(
-               (span_t){digits, strspn(digits, base == 16 ? "0123456789abcdefABCDEF" : "0123456789")}, base,
-               value) ||
-           FAIL(ftrace->feed->problem, "the event has no `%s`; is the file cut off?", key + (*key == ' '));
+    const size_t length = strspn(digits, base == 16 ? "0123456789abcdefABCDEF" : "0123456789");
+    if (scan_unsigned((span_t){digits, length}, base, value)) {
+        return true;
+    }
+    const char *name = *key == ' ' ? key + 1 : key;
+    return FAIL(ftrace->feed->problem, "the event has no `%s`; is the file cut off?", name);
 }
 
+/* Adds the bytes of "[00-af]" to the line, and takes the declared length from after `length_key`. */
 static bool find_bytes(ftrace_t *ftrace, span_t event, const char *length_key)
 {
     hex_line_t *line = &ftrace->line;
@@ -50,12 +53,18 @@ static bool find_bytes(ftrace_t *ftrace, span_t event, const char *length_key)
         return FAIL(ftrace->feed->problem, "the event's bytes have no end; is the file cut off?");
     }
     for (const char *at = open + 1; at < close; at += 3) {
-        if (line->count == LINE_BYTES_MAX || !scan_byte((span_t){at, 2}, &line->bytes[line->count++])) {
+        if (line->count == LINE_BYTES_MAX || !scan_byte((span_t){at, 2}, &line->bytes[line->count])) {
             return FAIL(ftrace->feed->problem, "`%.2s` is not a byte", at);
         }
+        line->count++;
     }
     line->length = (int64_t)MIN(length, LINE_BYTES_MAX);
     return true;
+}
+
+static bool has_no_problem(const feed_t *feed)
+{
+    return *feed->problem->text == '\0';
 }
 
 static bool send_i2c(ftrace_t *ftrace, span_t event)
@@ -66,12 +75,15 @@ static bool send_i2c(ftrace_t *ftrace, span_t event)
     if (!feed->plan.started) {
         log_begin(feed, BUS_I2C);
     }
-    return find_number(ftrace, event, " a=", 16, &address) &&
-           (feed_start(feed) && feed->plan.setup.bus == BUS_I2C
-                ? feed_begin(feed, address & 0x7F, false) &&
-                      hex_line_send(line, feed, line->count > 0 && line->bytes[0] == CONTROL_DC) &&
-                      feed_end(feed)
-                : !*feed->problem->text);
+    if (!find_number(ftrace, event, " a=", 16, &address)) {
+        return false;
+    }
+    if (!feed_start(feed) || feed->plan.setup.bus != BUS_I2C) {
+        return has_no_problem(feed); /* if the display is on another bus, this is another device's traffic */
+    }
+    const bool data = line->count > 0 && line->bytes[0] == CONTROL_DC;
+    return feed_begin(feed, address & SEVEN_BIT_MAX, false) && hex_line_send(line, feed, data) &&
+           feed_end(feed);
 }
 
 static bool take_i2c(ftrace_t *ftrace, span_t event)
@@ -79,16 +91,18 @@ static bool take_i2c(ftrace_t *ftrace, span_t event)
     return find_bytes(ftrace, event, " l=") && send_i2c(ftrace, event);
 }
 
-/* `c` is the first byte on the bus. A block begins with its count, which an I2C block does not send. */
+/* The value of `c=` is the first byte on the bus, and the listed bytes follow it. The list of an I2C block
+ * begins with a count that is not sent, so there `c` takes the place of the first listed byte. */
 static bool take_smbus(ftrace_t *ftrace, span_t event)
 {
     hex_line_t *line = &ftrace->line;
-    const bool counted = span_find(event, "I2C_BLOCK");
     uint64_t first = 0;
-    line->count = !counted;
-    if (ftrace->has_i2c || !find_number(ftrace, event, " c=", 16, &first) ||
-        !find_bytes(ftrace, event, " l=")) {
-        return ftrace->has_i2c;
+    if (ftrace->has_i2c) {
+        return true;
+    }
+    line->count = span_find(event, "I2C_BLOCK") ? 0 : 1;
+    if (!find_number(ftrace, event, " c=", 16, &first) || !find_bytes(ftrace, event, " l=")) {
+        return false;
     }
     line->bytes[0] = (uint8_t)first;
     return send_i2c(ftrace, event);
@@ -108,9 +122,10 @@ static bool take_spi(ftrace_t *ftrace, span_t event)
     if (!feed->plan.started) {
         log_begin(feed, BUS_SPI4);
     }
-    return (ftrace->dc_gpio != NO_GPIO ||
-            FAIL(feed->problem, "the trace does not show D/C; turn on the event gpio:gpio_value too")) &&
-           find_bytes(ftrace, event, " len=") && feed_open(feed, ftrace->dc) &&
+    if (ftrace->dc_gpio == NO_GPIO) {
+        return FAIL(feed->problem, "the trace does not show D/C; turn on the event gpio:gpio_value too");
+    }
+    return find_bytes(ftrace, event, " len=") && feed_open(feed, ftrace->dc) &&
            hex_line_send(&ftrace->line, feed, ftrace->dc) && feed_end(feed);
 }
 
@@ -119,29 +134,40 @@ static bool take_gpio(ftrace_t *ftrace, span_t event)
     uint64_t gpio = 0;
     const bool high = !span_ends(span_trim(event), " 0");
     if (!span_find(event, " set ") || !find_number(ftrace, event, ": ", 10, &gpio)) {
-        return !*ftrace->feed->problem->text;
+        return has_no_problem(ftrace->feed);
     }
-    ftrace->latest_low = high ? ftrace->latest_low : (int64_t)(gpio & INT32_MAX);
-    ftrace->dc = (int64_t)gpio == ftrace->dc_gpio ? high : ftrace->dc;
+    if (!high) {
+        ftrace->latest_low = (int64_t)(gpio & INT32_MAX);
+    }
+    if ((int64_t)gpio == ftrace->dc_gpio) {
+        ftrace->dc = high;
+    }
     return true;
 }
 
 /* "52.100200: " stands before the event's name, unless the paste has dropped it. */
 static void take_time(ftrace_t *ftrace, span_t line, const char *event)
 {
+    if ((size_t)(event - line.at) <= strlen(": ")) {
+        return;
+    }
     const char *end = event - strlen(": ");
     const char *start = end;
-    decimal_t number;
-    ps_t time = 0;
-    while (event - line.at > 2 && start > line.at && strchr("0123456789.", start[-1])) {
+    while (start > line.at && strchr("0123456789.", start[-1])) {
         start--;
     }
-    if (start < end && scan_decimal((span_t){start, (size_t)(end - start)}, false, &number) &&
-        decimal_scale(number, SECOND, &time)) {
-        ftrace->origin = ftrace->has_origin ? ftrace->origin : time;
-        ftrace->has_origin = true;
-        bus_clock_reach(&ftrace->feed->clock, time - ftrace->origin);
+    const span_t digits = {start, (size_t)(end - start)};
+    decimal_t number;
+    ps_t time = 0;
+    if (digits.length == 0 || !scan_decimal(digits, false, &number) ||
+        !decimal_scale(number, SECOND, &time)) {
+        return;
     }
+    if (!ftrace->has_origin) {
+        ftrace->origin = time;
+        ftrace->has_origin = true;
+    }
+    bus_clock_reach(&ftrace->feed->clock, time - ftrace->origin);
 }
 
 static bool take_line(ftrace_t *ftrace, span_t line)
@@ -157,7 +183,10 @@ static bool take_line(ftrace_t *ftrace, span_t line)
         return feed_doubt(ftrace->feed, DOUBT_GAP,
                           "the kernel lost events here, so some traffic may be missing");
     }
-    for (size_t i = 0; i < COUNT_OF(events) && *line.at != '#'; i++) {
+    if (*line.at == '#') {
+        return true;
+    }
+    for (size_t i = 0; i < COUNT_OF(events); i++) {
         const char *at = span_find(line, events[i].name);
         if (at) {
             ftrace->line.count = 0;
@@ -180,11 +209,14 @@ bool read_ftrace(feed_t *feed, stream_t *stream)
     ftrace->feed = feed;
     ftrace->has_i2c = span_find(stream_unread(stream), "i2c_write: ");
     ftrace->latest_low = NO_GPIO;
-    ftrace->dc_gpio = dc && scan_unsigned(span_of(dc), 10, &gpio) ? (int64_t)(gpio & INT32_MAX) : NO_GPIO;
+    ftrace->dc_gpio = NO_GPIO;
+    if (dc && scan_unsigned(span_of(dc), 10, &gpio)) {
+        ftrace->dc_gpio = (int64_t)(gpio & INT32_MAX);
+    }
     ftrace->line.exact_length = true;
     feed_note(feed, "read as the kernel's trace, whose times are those of its calls");
     bool good = true;
-    for (span_t line; good && (line.at = stream_line(stream, &line.length));) {
+    for (span_t line; good && log_next_line(stream, &line);) {
         bus_clock_cite(&feed->clock, stream->line, NULL);
         good = take_line(ftrace, line) || stream_blame(stream);
     }

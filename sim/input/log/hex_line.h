@@ -16,18 +16,18 @@ typedef struct {
     layout_t layout;
     bool stamped; /* the first number on a line is a time or a count */
     bool decimal;
-    bool column; /* the label is the level of D/C, 0 or 1 */
+    bool dc_column; /* the label is the level of D/C, 0 or 1 */
 } log_style_t;
 
-enum { NOT_GIVEN = -1, LINE_BYTES_MAX = 1 << 16 };
+enum { NOT_GIVEN = -1, LINE_BYTES_MAX = 1 << 16, SEVEN_BIT_MAX = 0x7F };
 
 typedef struct {
-    int address;       /* as written: 7 or 8 bits */
-    int data;          /* by its label */
-    int64_t length;    /* that the line declares */
-    bool exact_length; /* that is known not to count the address */
+    int address;       /* as written: 7 or 8 bits; or NOT_GIVEN */
+    int data;          /* 1 if the label says data, 0 if it says commands; or NOT_GIVEN */
+    int64_t length;    /* the number of bytes that the line declares; or NOT_GIVEN */
+    bool exact_length; /* `length` is known not to count the address */
     bool reading, nacked;
-    bool stamped;
+    bool stamped;   /* a time or a count was found in the head */
     bool elided;    /* it ends in "..." */
     bool bare;      /* the head has no word */
     bool like_mac;  /* six bytes joined by colons or dashes, as a network address is */
@@ -46,13 +46,20 @@ bool hex_line_send(const hex_line_t *line, feed_t *feed, bool data);
 /* Sets a feed up for a log, which has no clock and may begin anywhere. */
 void log_begin(feed_t *feed, bus_t bus);
 
+/* False at the end, and on failure. The line is valid until the next call. */
+static inline bool log_next_line(stream_t *stream, span_t *line)
+{
+    line->at = stream_line(stream, &line->length);
+    return line->at != NULL;
+}
+
 /* Notes how many lines were no traffic, if any. */
 void log_count_others(feed_t *feed, uint64_t lines);
 
 /* The 7-bit addresses 78 to 7B are reserved, so they can only be 8-bit ones. */
 static inline bool is_8_bit_address(unsigned address)
 {
-    return address > 0x7F || is_display_address((int32_t)address >> 1);
+    return address > SEVEN_BIT_MAX || is_display_address((int32_t)address >> 1);
 }
 
 #endif

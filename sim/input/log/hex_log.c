@@ -13,26 +13,28 @@
 
 enum { SHAPES_MAX = 16, SURVEY_LINES = 400, DUMP_WIDTH = 16 };
 
+/* What the head of the file gives when it is read in one style. */
 typedef struct {
     log_style_t style;
-    unsigned sound,
-        addressed; /* lines that are transfers to a display, and those that only have its address */
-    unsigned commands;
-    size_t bytes;
-    unsigned contrary; /* lines that speak against this style */
-    bool wrapped;      /* long transfers go on over lines of 16 bytes */
+    unsigned sound;     /* lines that are well-formed transfers to a display */
+    unsigned addressed; /* lines that have a display's address and some bytes, sound or not */
+    unsigned commands;  /* sound lines that hold commands */
+    size_t bytes;       /* in the sound lines */
+    unsigned contrary;  /* lines that speak against this style */
+    bool wrapped;       /* long transfers go on over lines of 16 bytes */
     size_t shape_count;
     struct {
         uint64_t shape;
         unsigned lines;
-    } shapes[SHAPES_MAX];
+    } shapes[SHAPES_MAX]; /* of the lines that are sound or addressed */
 } survey_t;
 
 typedef struct {
     feed_t *feed;
     survey_t survey;
-    bool eight_bit;
-    bool full, data; /* the transfer before filled its line, and was of data */
+    bool eight_bit; /* the display's address was last written in its 8-bit form */
+    bool full;      /* the latest transfer filled its line */
+    bool data;      /* the latest transfer was of data */
     uint64_t passed_over;
     hex_line_t line;
 } hex_log_t;
@@ -52,19 +54,28 @@ static bool is_sound(const hex_line_t *line, layout_t layout)
     if (line->broken.at || line->reading) {
         return false;
     }
-    return layout == LAYOUT_LABELLED
-               ? line->data != NOT_GIVEN && line->count > 0
-               : has_control_byte(line) && (layout == LAYOUT_CONTROL || is_for_display(line));
+    switch (layout) {
+    case LAYOUT_ADDRESSED: return has_control_byte(line) && is_for_display(line);
+    case LAYOUT_CONTROL: return has_control_byte(line);
+    default: return line->data != NOT_GIVEN && line->count > 0;
+    }
 }
 
-/* How many bytes the line holds, were it only bytes. */
+/* The number of bytes on the line, with the address counted as one. */
 static size_t width_of(const hex_line_t *line)
 {
-    return line->count + (line->address != NOT_GIVEN);
+    return line->address == NOT_GIVEN ? line->count : line->count + 1;
+}
+
+/* Whether the line is as wide as a hex dump's, with or without its address. */
+static bool is_full(const hex_line_t *line)
+{
+    return width_of(line) == DUMP_WIDTH || line->count == DUMP_WIDTH;
 }
 
 /* ---- The style ---- */
 
+/* Returns `shape_count` if the shape is new. */
 static size_t find_shape(const survey_t *survey, uint64_t shape)
 {
     size_t i = 0;
@@ -84,65 +95,133 @@ static void count_shape(survey_t *survey, uint64_t shape)
     }
 }
 
-/* Part of a program, or a trace with its keyword mistyped, is no log. */
+/* Whether the line could be the next of a wrapped transfer: it has bytes, and either no words or those of a
+ * transfer. */
+static bool may_continue_transfer(const survey_t *survey, const hex_line_t *line)
+{
+    return width_of(line) > 0 && (line->bare || find_shape(survey, line->shape) < survey->shape_count);
+}
+
+static span_t without_c_comment(span_t text)
+{
+    const char *comment = span_find(text, "/*");
+    if (!comment) {
+        comment = span_find(text, "//");
+    }
+    if (comment) {
+        text.length = (size_t)(comment - text.at);
+    }
+    return span_trim(text);
+}
+
+static bool is_c_code(span_t code, const hex_line_t *line, layout_t layout)
+{
+    if (code.length > 0 && strchr(";{}", code.at[code.length - 1])) {
+        return true;
+    }
+    /* A row of an array, such as "0x00, 0xAE,". */
+    if (layout == LAYOUT_ADDRESSED || !span_starts(code, "0x")) {
+        return false;
+    }
+    return span_ends(code, ",") || (layout == LAYOUT_CONTROL && line->bare && span_find(code, ","));
+}
+
+/* Whether the line is from a program or a trace, even one with its keyword mistyped. Those are no logs. */
 static bool is_other_text(span_t text, const hex_line_t *line, layout_t layout)
 {
     text = span_trim(text);
-    const char *comment = span_find(text, "/*") ? span_find(text, "/*") : span_find(text, "//");
-    const span_t code = span_trim((span_t){text.at, comment ? (size_t)(comment - text.at) : text.length});
-    const bool array =
-        layout == LAYOUT_CONTROL && line->bare && span_starts(code, "0x") && span_find(code, ",");
-    return array || (code.length > 0 && strchr(";{}", code.at[code.length - 1])) ||
-           (span_ends(code, ",") && span_starts(code, "0x") && layout != LAYOUT_ADDRESSED) ||
-           trace_is_mistyped(text) || (line->count > 0 && foreign_by_manner(text)) ||
-           (layout == LAYOUT_CONTROL && line->count > 0 && trace_recognises(text));
+    if (is_c_code(without_c_comment(text), line, layout) || trace_is_mistyped(text)) {
+        return true;
+    }
+    if (line->count == 0) {
+        return false;
+    }
+    return foreign_by_manner(text) || (layout == LAYOUT_CONTROL && trace_recognises(text));
 }
 
+static void count_sound_line(survey_t *survey, const hex_line_t *line)
+{
+    const bool is_data = survey->style.layout == LAYOUT_LABELLED ? line->data : line->bytes[0] & CONTROL_DC;
+    survey->sound++;
+    survey->bytes += line->count;
+    if (!is_data) {
+        survey->commands++;
+    }
+}
+
+/* Adds a line to the survey. Returns whether it is a transfer that fills its line. */
+static bool survey_line(survey_t *survey, span_t text, const hex_line_t *line, bool follows_full_line)
+{
+    const layout_t layout = survey->style.layout;
+    bool sound = is_sound(line, layout);
+    bool addressed = is_for_display(line) && line->count > 0 && !line->broken.at;
+    const bool lacks_stamp = sound && survey->style.stamped && !line->stamped;
+    if (lacks_stamp || is_other_text(text, line, layout)) {
+        survey->contrary++;
+        sound = false;
+        addressed = false;
+    }
+    if (sound) {
+        count_sound_line(survey, line);
+    }
+    if (addressed) {
+        survey->addressed++;
+    }
+    if (sound || addressed) {
+        count_shape(survey, line->shape);
+    }
+    /* 00 00 would pass for a control byte and a command, but after a full line it is more likely data. */
+    const bool begins_blank = sound && layout == LAYOUT_CONTROL && line->bytes[0] == 0 && line->bytes[1] == 0;
+    const bool begins_transfer = addressed || (sound && !begins_blank);
+    if (follows_full_line && !begins_transfer && may_continue_transfer(survey, line)) {
+        survey->wrapped = true;
+    }
+    return (sound || addressed) && is_full(line);
+}
+
+/* `line` is room to work in. */
 static survey_t survey_as(span_t head, log_style_t style, hex_line_t *line)
 {
     survey_t survey = {style};
     bool full = false;
-    for (unsigned lines = 0; head.length > 0 && lines < SURVEY_LINES;) {
+    unsigned lines_with_bytes = 0;
+    while (head.length > 0 && lines_with_bytes < SURVEY_LINES) {
         const span_t text = span_take_line(&head);
         hex_line_parse(line, text, style);
         if (line->like_mac) {
             continue;
         }
-        const bool other = is_other_text(text, line, style.layout) ||
-                           (style.stamped && !line->stamped && is_sound(line, style.layout));
-        const bool sound = is_sound(line, style.layout) && !other;
-        const bool addressed = is_for_display(line) && line->count > 0 && !line->broken.at && !other;
-        if (sound || addressed) {
-            count_shape(&survey, line->shape);
+        full = survey_line(&survey, text, line, full);
+        if (width_of(line) > 0) {
+            lines_with_bytes++;
         }
-        survey.contrary += other;
-        survey.sound += sound;
-        survey.bytes += sound ? line->count : 0;
-        survey.addressed += addressed;
-        survey.commands +=
-            sound && (style.layout == LAYOUT_LABELLED ? !line->data : !(line->bytes[0] & CONTROL_DC));
-        survey.wrapped |=
-            full && width_of(line) > 0 &&
-            (!sound || (style.layout == LAYOUT_CONTROL && line->bytes[0] == 0 && line->bytes[1] == 0)) &&
-            !addressed && (line->bare || find_shape(&survey, line->shape) < survey.shape_count);
-        full = (sound || addressed) && (width_of(line) == DUMP_WIDTH || line->count == DUMP_WIDTH);
-        lines += width_of(line) > 0;
     }
     return survey;
 }
 
-/* A driver that leaves out its control bytes is still known by its address. */
+static unsigned lines_in_favour(const survey_t *survey)
+{
+    if (survey->style.layout == LAYOUT_ADDRESSED) {
+        /* A driver that leaves out its control bytes is still known by its address, if that comes twice. */
+        return survey->addressed > 1 ? MAX(survey->sound, survey->addressed) : survey->sound;
+    }
+    return survey->commands > 0 && survey->bytes > 3 ? survey->sound : 0;
+}
+
+/* How well the style fits; 0 if it does not. */
 static unsigned evidence_of(const survey_t *survey)
 {
-    const unsigned lines = survey->style.layout == LAYOUT_ADDRESSED
-                               ? MAX(survey->sound, survey->addressed > 1 ? survey->addressed : 0)
-                           : survey->commands > 0 && survey->bytes > 3 ? survey->sound
-                                                                       : 0;
-    /* Lines that go on from another would each pass for a transfer. */
-    return lines > survey->contrary ? lines * (survey->style.layout == LAYOUT_ADDRESSED && survey->wrapped
-                                                   ? DUMP_WIDTH * DUMP_WIDTH
-                                                   : 1)
-                                    : 0;
+    enum { WRAPPED_WEIGHT = DUMP_WIDTH * DUMP_WIDTH };
+    const unsigned lines = lines_in_favour(survey);
+    if (lines <= survey->contrary) {
+        return 0;
+    }
+    /* In a style without addresses, each further line of a wrapped transfer could pass for a transfer of its
+     * own. The weight keeps such a style from winning by numbers. */
+    if (survey->style.layout == LAYOUT_ADDRESSED && survey->wrapped) {
+        return lines * WRAPPED_WEIGHT;
+    }
+    return lines;
 }
 
 static survey_t survey_head(span_t head, hex_line_t *line)
@@ -157,13 +236,15 @@ static survey_t survey_head(span_t head, hex_line_t *line)
         {LAYOUT_LABELLED},
         {LAYOUT_LABELLED, .stamped = true},
         {LAYOUT_LABELLED, .decimal = true},
-        {LAYOUT_LABELLED, .column = true},
-        {LAYOUT_LABELLED, .column = true, .stamped = true},
+        {LAYOUT_LABELLED, .dc_column = true},
+        {LAYOUT_LABELLED, .dc_column = true, .stamped = true},
     };
     survey_t best = survey_as(head, styles[0], line);
     for (size_t i = 1; i < COUNT_OF(styles); i++) {
         const survey_t survey = survey_as(head, styles[i], line);
-        best = evidence_of(&survey) > evidence_of(&best) ? survey : best;
+        if (evidence_of(&survey) > evidence_of(&best)) {
+            best = survey;
+        }
     }
     return best;
 }
@@ -177,93 +258,131 @@ bool hex_log_recognises(span_t head)
 
 /* ---- Reading ---- */
 
-/* A reading or two that the firmware prints, such as "40", "23 55" or "12 tasks". A transfer has a control
- * byte and more, or is long. */
-static bool is_numbers(const hex_line_t *line)
+/* Whether the line is only a number or two that the firmware prints, such as "40", "23 55" or "12 tasks". A
+ * transfer is long, or has a control byte and then more. */
+static bool is_stray_numbers(const hex_line_t *line)
 {
     enum { FEW = 4 };
-    const bool mistyped = line->broken.at && line->broken.length == 2;
+    const bool has_mistyped_byte = line->broken.at && line->broken.length == 2;
     const bool has_control = line->count > 0 && !(line->bytes[0] & CONTROL_RESERVED);
-    return line->count <= FEW && !(has_control && (line->count > 1 || mistyped));
+    const bool has_more = line->count > 1 || has_mistyped_byte;
+    return line->count <= FEW && !(has_control && has_more);
 }
 
-/* Without an address or a label to mark it, one odd line that begins with 00 or 40 is taken for
- * other output. */
 static bool is_transfer(const hex_log_t *log)
 {
     const survey_t *survey = &log->survey;
     const hex_line_t *line = &log->line;
+    const layout_t layout = survey->style.layout;
     const size_t shape = find_shape(survey, line->shape);
-    const unsigned alike = shape < survey->shape_count ? survey->shapes[shape].lines : 0;
+    const unsigned lines_alike = shape < survey->shape_count ? survey->shapes[shape].lines : 0;
+    if (lines_alike == 0) {
+        return layout != LAYOUT_CONTROL && !line->like_mac && is_sound(line, layout);
+    }
+    if (layout == LAYOUT_CONTROL) {
+        /* A line that begins with 00 or 40 may be other output. It is taken for that if it has no label and
+         * is the only one of its shape, unless every transfer has a shape of its own. */
+        const bool all_shapes_differ = survey->sound == survey->shape_count;
+        return !is_stray_numbers(line) && (lines_alike > 1 || line->data != NOT_GIVEN || all_shapes_differ);
+    }
+    if (is_sound(line, layout)) {
+        return true;
+    }
     const bool has_bytes = line->count > 0 || line->broken.at;
-    if (line->like_mac && !alike) {
+    if (layout == LAYOUT_ADDRESSED) {
+        return line->address != NOT_GIVEN && (has_bytes || line->nacked);
+    }
+    return line->data != NOT_GIVEN && has_bytes;
+}
+
+/* With neither an address nor a label, nothing shows for sure that a line begins a transfer. */
+static bool surely_begins_transfer(const hex_line_t *line, layout_t layout)
+{
+    switch (layout) {
+    case LAYOUT_ADDRESSED: return is_sound(line, layout);
+    case LAYOUT_LABELLED: return line->data != NOT_GIVEN;
+    default: return false;
+    }
+}
+
+static bool continues_transfer(const hex_log_t *log)
+{
+    if (!log->survey.wrapped || !log->full || surely_begins_transfer(&log->line, log->survey.style.layout)) {
         return false;
     }
-    switch (survey->style.layout) {
-    case LAYOUT_ADDRESSED:
-        return is_sound(line, LAYOUT_ADDRESSED) ||
-               (alike && line->address != NOT_GIVEN && (has_bytes || line->nacked));
-    case LAYOUT_CONTROL:
-        return !is_numbers(line) &&
-               (alike > 1 || (alike && (line->data != NOT_GIVEN || survey->sound == survey->shape_count)));
-    default: return is_sound(line, LAYOUT_LABELLED) || (alike && has_bytes && line->data != NOT_GIVEN);
-    }
+    return may_continue_transfer(&log->survey, &log->line);
 }
 
-static bool continues(const hex_log_t *log)
-{
-    const hex_line_t *line = &log->line;
-    const layout_t layout = log->survey.style.layout;
-    const bool fresh = layout == LAYOUT_ADDRESSED  ? is_sound(line, layout)
-                       : layout == LAYOUT_LABELLED ? line->data != NOT_GIVEN
-                                                   : false;
-    return log->survey.wrapped && log->full && !fresh && width_of(line) > 0 &&
-           (line->bare || find_shape(&log->survey, line->shape) < log->survey.shape_count);
-}
-
+/* Sends a line that continues the open transfer. It is parsed again, so that no byte is taken for an address.
+ */
 static bool send_more(hex_log_t *log, span_t text)
 {
     log_style_t style = log->survey.style;
-    const bool unsure = style.layout == LAYOUT_CONTROL && log->line.count < DUMP_WIDTH &&
-                        has_control_byte(&log->line) && !log->data;
+    const bool looks_like_transfer = log->line.count < DUMP_WIDTH && has_control_byte(&log->line);
+    const bool unsure = style.layout == LAYOUT_CONTROL && looks_like_transfer && !log->data;
     style.layout = LAYOUT_CONTROL;
     hex_line_parse(&log->line, text, style);
     log->full = log->line.count == DUMP_WIDTH;
-    return (!unsure || feed_doubt(log->feed, DOUBT_BOUNDARIES,
-                                  "the log does not show where transfers begin, and this line is guessed to "
-                                  "go on from the last")) &&
-           feed_write(log->feed, log->line.bytes, log->line.count, log->data);
+    if (unsure && !feed_doubt(log->feed, DOUBT_BOUNDARIES,
+                              "the log does not show where transfers begin, and this line is guessed to "
+                              "go on from the last")) {
+        return false;
+    }
+    return feed_write(log->feed, log->line.bytes, log->line.count, log->data);
+}
+
+static bool send_i2c_transfer(hex_log_t *log)
+{
+    feed_t *feed = log->feed;
+    const hex_line_t *line = &log->line;
+    if (is_for_display(line)) {
+        log->eight_bit = !is_display_address(line->address);
+    }
+    bus_clock_set_nacked(&feed->clock, line->nacked);
+    if (!feed_start(feed) || !feed_end(feed)) {
+        return false;
+    }
+    uint8_t address = feed->clock.address;
+    bool reading = line->reading;
+    if (log->survey.style.layout == LAYOUT_ADDRESSED) {
+        const unsigned written = (unsigned)line->address;
+        if (log->eight_bit || is_8_bit_address(written)) {
+            address = (uint8_t)(written >> 1);
+            reading |= written & 1; /* R/W# */
+        } else {
+            address = (uint8_t)written;
+        }
+    }
+    if (!feed_begin(feed, address, reading)) {
+        return false;
+    }
+    return reading ? feed_read(feed, NULL, line->count, false) : hex_line_send(line, feed, log->data);
 }
 
 static bool send_transfer(hex_log_t *log)
 {
-    feed_t *feed = log->feed;
     hex_line_t *line = &log->line;
-    const layout_t layout = log->survey.style.layout;
-    log->full = width_of(line) == DUMP_WIDTH || line->count == DUMP_WIDTH;
-    log->data = layout == LAYOUT_LABELLED ? line->data : line->count > 0 && line->bytes[0] == CONTROL_DC;
-    line->length = log->survey.wrapped && log->full ? NOT_GIVEN : line->length;
-    if (layout == LAYOUT_LABELLED) {
-        return feed_open(feed, log->data) && hex_line_send(line, feed, log->data);
+    log->full = is_full(line);
+    if (log->survey.wrapped && log->full) {
+        line->length = NOT_GIVEN; /* the line is not cut short: the rest is on the next ones */
     }
-    const unsigned written = layout == LAYOUT_CONTROL ? 0 : (unsigned)line->address;
-    log->eight_bit = is_for_display(line) ? !is_display_address(line->address) : log->eight_bit;
-    const bool shifted = log->eight_bit || is_8_bit_address(written);
-    const bool reading = line->reading || (shifted && written & 1);
-    bus_clock_set_nacked(&feed->clock, line->nacked);
-    return feed_start(feed) && feed_end(feed) &&
-           feed_begin(feed, layout == LAYOUT_CONTROL ? feed->clock.address : (uint8_t)(written >> shifted),
-                      reading) &&
-           (reading ? feed_read(feed, NULL, line->count, false) : hex_line_send(line, feed, log->data));
+    if (log->survey.style.layout == LAYOUT_LABELLED) {
+        log->data = line->data;
+        return feed_open(log->feed, log->data) && hex_line_send(line, log->feed, log->data);
+    }
+    log->data = line->count > 0 && line->bytes[0] == CONTROL_DC;
+    return send_i2c_transfer(log);
 }
 
 static bool take_line(hex_log_t *log, span_t text)
 {
     const hex_line_t *line = &log->line;
     hex_line_parse(&log->line, text, log->survey.style);
-    const bool more = continues(log);
+    const bool more = continues_transfer(log);
     if (!more && !is_transfer(log)) {
-        log->passed_over += span_trim(text).length > 0;
+        if (span_trim(text).length > 0) {
+            log->passed_over++;
+        }
         return true;
     }
     if (line->broken.at && !line->reading) {
@@ -275,7 +394,7 @@ static bool take_line(hex_log_t *log, span_t text)
     return more ? send_more(log, text) : send_transfer(log);
 }
 
-static void say_how(const hex_log_t *log)
+static void note_style(const hex_log_t *log)
 {
     static const char *const layouts[] = {
         [LAYOUT_ADDRESSED] = "address, a control byte and the rest of an I2C transfer",
@@ -283,12 +402,13 @@ static void say_how(const hex_log_t *log)
         [LAYOUT_LABELLED] = "commands or data, as its label says",
     };
     const log_style_t *style = &log->survey.style;
+    const char *address_width = "";
+    if (style->layout == LAYOUT_ADDRESSED) {
+        address_width = log->eight_bit ? "an 8-bit " : "a 7-bit ";
+    }
     feed_note(log->feed, "read as a log in %s, with no times: each line is %s%s%s",
-              style->decimal ? "decimal" : "hex",
-              style->layout != LAYOUT_ADDRESSED ? ""
-              : log->eight_bit                  ? "an 8-bit "
-                                                : "a 7-bit ",
-              style->column ? "the level of D/C, and then commands or data" : layouts[style->layout],
+              style->decimal ? "decimal" : "hex", address_width,
+              style->dc_column ? "the level of D/C, and then commands or data" : layouts[style->layout],
               log->survey.wrapped ? "; a line of 16 bytes goes on in the next" : "");
     log_count_others(log->feed, log->passed_over);
 }
@@ -304,12 +424,12 @@ bool read_hex_log(feed_t *feed, stream_t *stream)
     log_begin(feed, log->survey.style.layout == LAYOUT_LABELLED ? BUS_COUNT : BUS_I2C);
     stream->lenient = true;
     bool good = true;
-    for (span_t text; good && (text.at = stream_line(stream, &text.length));) {
+    for (span_t text; good && log_next_line(stream, &text);) {
         bus_clock_cite(&feed->clock, stream->line, text.at);
         good = take_line(log, text) || stream_blame(stream);
         bus_clock_drop_source(&feed->clock);
     }
-    say_how(log);
+    note_style(log);
     free(log);
     return good && !stream->failed;
 }

@@ -2,7 +2,7 @@
  *
  *     @oled 2A cmd AE D5 80 ~5F
  *
- * 2A counts the lines: 00 for the first after a restart, then 01 to FF and round. 5F is the CRC-8
+ * 2A counts the lines: 00 for the first after a restart, then 01 to FF, and then 01 again. 5F is the CRC-8
  * (polynomial 07) of everything from the count to the space before the tilde. */
 #include "sim/base/quantity.h"
 #include "sim/input/common/readers.h"
@@ -10,10 +10,12 @@
 
 #include <string.h>
 
+enum { COUNT_LENGTH = sizeof "2A " - 1, CRC_LENGTH = sizeof " ~5F" - 1, LAST_COUNT = 0xFF };
+
 typedef struct {
     trace_t trace;
-    uint8_t expected;
-    unsigned damaged; /* lines since the last good one, which account for as many missing counts */
+    uint8_t expected; /* the count of the next line */
+    unsigned damaged; /* damaged lines since the last good one; each explains one missing count */
     words_t damage;
     uint64_t damage_line; /* 0 if there is none to report */
 } recording_t;
@@ -54,28 +56,49 @@ static bool note_damage(recording_t *recording, const char *line, words_t what)
     return report_damage(recording, line);
 }
 
+/* Returns where the record's " ~" is, and gives its count. NULL if the record is damaged. */
+static char *check_record(char *record, uint8_t *count)
+{
+    char *end = strstr(record, " ~");
+    uint8_t crc = 0;
+    if (!end || end < record + COUNT_LENGTH || strnlen(end, CRC_LENGTH) < CRC_LENGTH) {
+        return NULL;
+    }
+    if (!scan_byte((span_t){record, 2}, count) || !scan_byte((span_t){end + strlen(" ~"), 2}, &crc)) {
+        return NULL;
+    }
+    return crc == crc8((span_t){record, (size_t)(end - record)}) ? end : NULL;
+}
+
+static unsigned lines_lost(unsigned count, unsigned expected)
+{
+    if (count == 0) {
+        return 0; /* the firmware has restarted */
+    }
+    return count >= expected ? count - expected : count + LAST_COUNT - expected;
+}
+
 static bool take_record(recording_t *recording, char *line, char *record)
 {
-    char *tilde = strstr(record, " ~");
     uint8_t count = 0;
-    uint8_t crc = 0;
-    if (!tilde || tilde < record + 3 || strnlen(tilde, 4) < 4 || !scan_byte((span_t){record, 2}, &count) ||
-        !scan_byte((span_t){tilde + 2, 2}, &crc) || crc != crc8((span_t){record, (size_t)(tilde - record)})) {
+    char *end = check_record(record, &count);
+    if (!end) {
         recording->damaged++;
         return note_damage(recording, line, words("a recorded line is damaged"));
     }
-    const unsigned lost =
-        count == 0 ? 0 : count + (count < recording->expected ? 255U : 0) - recording->expected;
-    if (lost > recording->damaged && !note_damage(recording, line,
-                                                  words("%u recorded line%s missing before this one", lost,
-                                                        lost == 1 ? " is" : "s are"))) {
-        return false;
+    const unsigned lost = lines_lost(count, recording->expected);
+    if (lost > recording->damaged) {
+        const words_t what =
+            words("%u recorded line%s missing before this one", lost, lost == 1 ? " is" : "s are");
+        if (!note_damage(recording, line, what)) {
+            return false;
+        }
     }
     recording->damaged = 0;
-    recording->expected = count == 255 ? 1 : count + 1;
-    *tilde = '\0';
-    const bool done = trace_statement(&recording->trace, line, record + 3);
-    *tilde = ' ';
+    recording->expected = count == LAST_COUNT ? 1 : count + 1;
+    *end = '\0';
+    const bool done = trace_statement(&recording->trace, line, record + COUNT_LENGTH);
+    *end = ' ';
     return done && report_damage(recording, line);
 }
 
