@@ -1,4 +1,5 @@
-/* Marks, expectations and the rest of what a trace says of itself, and the hardware never sees. */
+/* The statements that the hardware never sees: marks, expectations, recorded findings and how the trace ends.
+ */
 #include "sim/input/trace/statements.h"
 
 #include <string.h>
@@ -11,7 +12,8 @@ static bool run_mark(trace_t *trace)
     return feed_now(trace->feed, (event_t){EVENT_MARK, .text = text});
 }
 
-/* A file's name may have spaces, and even the word `ignore`. So that word counts only after its ending. */
+/* A file's name may have spaces, and even the word `ignore`. So that word counts only after the
+ * name's `.png`, or after its closing quote. */
 static span_t take_picture_name(trace_t *trace)
 {
     const span_t rest = trace_rest(trace);
@@ -19,9 +21,12 @@ static span_t take_picture_name(trace_t *trace)
     const bool is_quoted = *rest.at == '"';
     const char *ending = span_find(rest, is_quoted ? "\" " : ".png");
     if (ending) {
-        trace->at = ending + (is_quoted ? 1 : strlen(".png"));
-        const span_t name = {rest.at + is_quoted, (size_t)(trace->at - rest.at) - 2 * (size_t)is_quoted};
-        const char *after = trace->at;
+        const char *after = ending + (is_quoted ? 1 : strlen(".png"));
+        span_t name = {rest.at, (size_t)(after - rest.at)};
+        if (is_quoted) {
+            name = (span_t){name.at + 1, name.length - 2};
+        }
+        trace->at = after;
         if (space_length(after) && span_is(trace_word(trace), "ignore")) {
             trace->at = after;
             return name;
@@ -91,24 +96,34 @@ static bool expect_pixel(trace_t *trace)
 }
 
 /* A hex byte, or a word that the listing uses for the value, such as on or page. */
-static bool expect_register(trace_t *trace, reg_t reg)
+static bool take_register_value(trace_t *trace, reg_t reg, uint8_t *value)
 {
+    enum { NAMED_VALUES = 4 }; /* only the values 0 to 3 are looked up by their words */
+    const controller_t *controller = trace->feed->plan.setup.module.controller;
     const char *start = trace->at;
     const span_t word = trace_word(trace);
-    uint8_t value = 0;
-    while (value < 4 &&
-           !span_is(word, register_text(trace->feed->plan.setup.module.controller, reg, value).s)) {
-        value++;
+    for (unsigned named = 0; named < NAMED_VALUES; named++) {
+        if (span_is(word, register_text(controller, reg, (uint8_t)named).s)) {
+            *value = (uint8_t)named;
+            return true;
+        }
     }
-    trace->at = value < 4 ? trace->at : start;
-    return (value < 4 || trace_byte(trace, &value)) &&
+    trace->at = start;
+    return trace_byte(trace, value);
+}
+
+static bool expect_register(trace_t *trace, reg_t reg)
+{
+    uint8_t value = 0;
+    return take_register_value(trace, reg, &value) &&
            feed_now(trace->feed,
                     (event_t){EVENT_EXPECT, .expect = EXPECT_REGISTER, .x = (uint16_t)reg, .value = value});
 }
 
 bool trace_expect(trace_t *trace)
 {
-    static const char *const subjects[] = {"picture", "pixel", "read"};
+    enum { PICTURE, PIXEL, READ };
+    static const char *const subjects[] = {[PICTURE] = "picture", [PIXEL] = "pixel", [READ] = "read"};
     guess_t guess = {trace_word(trace)};
     uint8_t byte = 0;
     if (span_in(guess.wrong, "text|no") >= 0) {
@@ -122,9 +137,9 @@ bool trace_expect(trace_t *trace)
         return false;
     }
     switch (span_index(guess.wrong, subjects, COUNT_OF(subjects))) {
-    case 0: return expect_picture(trace);
-    case 1: return expect_pixel(trace);
-    case 2:
+    case PICTURE: return expect_picture(trace);
+    case PIXEL: return expect_pixel(trace);
+    case READ:
         return trace_byte(trace, &byte) &&
                feed_now(trace->feed, (event_t){EVENT_EXPECT, .expect = EXPECT_READ, .value = byte});
     default: break;
@@ -172,7 +187,8 @@ static bool run_seen(trace_t *trace)
         return false;
     }
     snprintf(text, sizeof text, "%.*s\n%.*s", (int)message.length, message.at, (int)hint.length, hint.at);
-    /* The first of a rule folds with whatever the rules find of it themselves. */
+    /* A rule's first `seen` line has the key 0, so it merges with what the rule itself finds. Each later one
+     * is kept apart by its line number. */
     const uint16_t key = trace->seen.has[rule] ? (uint16_t)trace->feed->clock.line : 0;
     trace->seen.has[rule] = true;
     return feed_now(trace->feed, (event_t){EVENT_FINDING, (int32_t)rule, .x = (uint16_t)(severity + 1),
@@ -181,13 +197,14 @@ static bool run_seen(trace_t *trace)
 
 static bool run_end(trace_t *trace)
 {
-    static const char *const ways[] = {"open", "cut"};
+    enum { OPEN, CUT };
+    static const char *const ways[] = {[OPEN] = "open", [CUT] = "cut"};
     int way = 0;
     if (!trace_choice(trace, "an ending", ways, COUNT_OF(ways), &way)) {
         return false;
     }
     feed_leave_open(trace->feed);
-    feed_set_cut_off(trace->feed, way == 1);
+    feed_set_cut_off(trace->feed, way == CUT);
     return true;
 }
 

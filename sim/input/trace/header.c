@@ -5,14 +5,14 @@
 
 enum { TRACE_FORMAT = 1 };
 
-static bool too_late(trace_t *trace, const char *keyword)
+static bool refuse_late_header(trace_t *trace, const char *keyword)
 {
     return REFUSE(trace, "`%s` is a header line: put it above line %" PRIu64, keyword,
                   trace->first_event_line);
 }
 
 /* A header line may come again if it says the same, as it does when recorded firmware restarts. */
-static bool state(trace_t *trace, setting_t setting, const char *keyword)
+static bool state_setting(trace_t *trace, setting_t setting, const char *keyword)
 {
     feed_t *feed = trace->feed;
     const wiring_t before = feed->plan.stated;
@@ -24,14 +24,19 @@ static bool state(trace_t *trace, setting_t setting, const char *keyword)
                REFUSE(trace, "this contradicts the earlier `%s` line", keyword);
     }
     const bool same_bus = setting == SETTING_BUS && feed->plan.stated.value[setting] == feed->plan.setup.bus;
-    return !feed->plan.started || same_bus || trace->forgiving || too_late(trace, keyword);
+    if (feed->plan.started && !same_bus && !trace->forgiving) {
+        return refuse_late_header(trace, keyword);
+    }
+    return true;
 }
 
 static bool run_format(trace_t *trace)
 {
     uint64_t format = 0;
-    return trace_number(trace, "the format", 1, UINT32_MAX, &format) &&
-           (format <= TRACE_FORMAT || REFUSE(trace, "format %" PRIu64 " needs a later oledsim", format));
+    if (!trace_number(trace, "the format", 1, UINT32_MAX, &format)) {
+        return false;
+    }
+    return format <= TRACE_FORMAT || REFUSE(trace, "format %" PRIu64 " needs a later oledsim", format);
 }
 
 static bool run_module(trace_t *trace)
@@ -45,7 +50,7 @@ static bool run_module(trace_t *trace)
     }
     snprintf(trace->module, sizeof trace->module, "%.*s", (int)name.length, name.at);
     if (trace->feed->plan.started) {
-        return trace->forgiving || too_late(trace, "module");
+        return trace->forgiving || refuse_late_header(trace, "module");
     }
     return feed_state_module(trace->feed, name);
 }
@@ -54,7 +59,7 @@ static bool run_module(trace_t *trace)
 static bool run_bus(trace_t *trace)
 {
     feed_t *feed = trace->feed;
-    if (!feed_end(feed) || !state(trace, SETTING_BUS, "bus")) {
+    if (!feed_end(feed) || !state_setting(trace, SETTING_BUS, "bus")) {
         return false;
     }
     if (trace_at_end(trace)) {
@@ -63,8 +68,9 @@ static bool run_bus(trace_t *trace)
     if (!plan_state_text(&feed->plan, SETTING_RATE, trace_rest(trace), feed->problem)) {
         return false;
     }
-    if (feed->plan.started && !feed->plan.given.has[SETTING_RATE] &&
-        feed->plan.stated.value[SETTING_BUS] == feed->plan.setup.bus) {
+    const bool overridden =
+        feed->plan.given.has[SETTING_RATE] || feed->plan.stated.value[SETTING_BUS] != feed->plan.setup.bus;
+    if (feed->plan.started && !overridden) {
         bus_clock_set_cycle(&feed->clock, feed->plan.stated.value[SETTING_RATE]);
     }
     return true;
@@ -86,12 +92,12 @@ static bool run_address(trace_t *trace)
 
 static bool run_supply(trace_t *trace)
 {
-    return state(trace, SETTING_SUPPLY, "supply");
+    return state_setting(trace, SETTING_SUPPLY, "supply");
 }
 
 static bool run_start(trace_t *trace)
 {
-    return state(trace, SETTING_START, "start");
+    return state_setting(trace, SETTING_START, "start");
 }
 
 static bool run_allow(trace_t *trace)

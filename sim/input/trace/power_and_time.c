@@ -2,22 +2,33 @@
 #include "sim/base/quantity.h"
 #include "sim/input/trace/statements.h"
 
+/* The first two are the panel's, in the order of supply_t. The others are the logic's. */
+static const char *const rails[] = {"vbat", "vcc", "vdd", "vci"};
+
+/* `wanted` is the supply that has the rail which the trace has named. */
+static bool refuse_other_rail(trace_t *trace, supply_t wanted)
+{
+    const setup_t *setup = &trace->feed->plan.setup;
+    words_t hint = {""};
+    if (setup->module.modes[wanted].available) {
+        hint = words("; for %s, say `supply %s` above", rails[wanted], supply_ids[wanted]);
+    }
+    return REFUSE(trace, "with `supply %s` the panel's rail is %s%s", supply_ids[setup->supply],
+                  rails[setup->supply], hint.s);
+}
+
 static bool run_power(trace_t *trace)
 {
-    static const char *const rails[] = {"vbat", "vcc", "vdd", "vci"}; /* the first two in supply_t's order */
     feed_t *feed = trace->feed;
-    int name = 0;
-    if (!trace_choice(trace, "a rail", rails, COUNT_OF(rails), &name) || !feed_start(feed)) {
+    int rail = 0;
+    if (!trace_choice(trace, "a rail", rails, COUNT_OF(rails), &rail) || !feed_start(feed)) {
         return false;
     }
-    const bool other_rail = name < SUPPLY_COUNT && name != (int)feed->plan.setup.supply;
-    /* Where the user has overridden the header, the trace's rail stands for the one that exists now. */
-    if (other_rail && !feed->plan.given.has[SETTING_SUPPLY] && !feed->plan.given.module) {
-        const bool possible = feed->plan.setup.module.modes[name].available;
-        return REFUSE(trace, "with `supply %s` the panel's rail is %s%s", supply_ids[feed->plan.setup.supply],
-                      rails[feed->plan.setup.supply],
-                      possible ? words("; for %s, say `supply %s` above", rails[name], supply_ids[name]).s
-                               : "");
+    const bool is_panel_rail = rail < SUPPLY_COUNT;
+    const bool of_other_supply = is_panel_rail && rail != (int)feed->plan.setup.supply;
+    const bool header_overridden = feed->plan.given.has[SETTING_SUPPLY] || feed->plan.given.module;
+    if (of_other_supply && !header_overridden) {
+        return refuse_other_rail(trace, (supply_t)rail);
     }
     const span_t level = trace_rest(trace);
     int32_t millivolts = span_is(level, "on") ? RAIL_ON : 0;
@@ -25,8 +36,12 @@ static bool run_power(trace_t *trace)
         append(feed->problem->text, sizeof feed->problem->text, "; or say on or off");
         return false;
     }
-    return feed_power(feed, name < SUPPLY_COUNT ? RAIL_PANEL : RAIL_LOGIC,
-                      other_rail && millivolts ? RAIL_ON : millivolts);
+    /* The user has overridden the header, so the trace's rail stands for the one that the panel does have.
+     * The trace's voltage is not meant for that one. */
+    if (of_other_supply && millivolts != 0) {
+        millivolts = RAIL_ON;
+    }
+    return feed_power(feed, is_panel_rail ? RAIL_PANEL : RAIL_LOGIC, millivolts);
 }
 
 static bool run_res(trace_t *trace)
@@ -54,7 +69,8 @@ bool trace_wait(trace_t *trace)
     return true;
 }
 
-/* Bytes that are still on the bus may make it late; only the trace's own times can contradict it. */
+/* Traffic may have taken the bus past the given time, which is no error. It is an error only if the trace's
+ * own `at` and `wait` lines have passed it. */
 static bool run_at(trace_t *trace)
 {
     feed_t *feed = trace->feed;

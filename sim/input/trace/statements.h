@@ -14,14 +14,14 @@ struct statement {
     bool (*run)(trace_t *trace);
 };
 
-/* The last of each has no keyword. */
+/* Each table ends with an entry that has no keyword. */
 extern const statement_t traffic_statements[], bench_statements[], claim_statements[], header_statements[];
 
-/* A script has more to wait for and to expect, and leaves the rest to these. */
+/* A script has further kinds of `wait` and `expect`. It calls these for the kinds that a trace has too. */
 bool trace_wait(trace_t *trace);
 bool trace_expect(trace_t *trace);
 
-/* Skips what sets words apart, and says whether the statement has ended. */
+/* Skips any separators, and says whether the statement has ended. */
 bool trace_at_end(trace_t *trace);
 
 /* The rest of the statement. In quotes, it may hold # and //. */

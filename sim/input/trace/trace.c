@@ -6,15 +6,20 @@
 #include <inttypes.h>
 #include <string.h>
 
-/* Each keyword that is passed over is offered to `guess`, if there is one. */
+static bool is_allowed_in_script(const statement_t *statement)
+{
+    return span_in(span_of(statement->keyword), "wait|at|mark|expect|allow|format") >= 0;
+}
+
+/* `own` is a script's table, or NULL in a trace. Each keyword that does not match is offered to `guess`, if
+ * there is one. */
 static const statement_t *find_statement(span_t keyword, const statement_t *own, guess_t *guess)
 {
-    const statement_t *const kinds[] = {own ? own : traffic_statements, bench_statements, claim_statements,
-                                        header_statements};
-    for (size_t i = 0; i < COUNT_OF(kinds); i++) {
-        for (const statement_t *statement = kinds[i]; statement->keyword; statement++) {
-            if (own && i > 0 &&
-                span_in(span_of(statement->keyword), "wait|at|mark|expect|allow|format") < 0) {
+    const statement_t *const tables[] = {own ? own : traffic_statements, bench_statements, claim_statements,
+                                         header_statements};
+    for (size_t i = 0; i < COUNT_OF(tables); i++) {
+        for (const statement_t *statement = tables[i]; statement->keyword; statement++) {
+            if (own && tables[i] != own && !is_allowed_in_script(statement)) {
                 continue;
             }
             if (span_is(keyword, statement->keyword)) {
@@ -43,38 +48,52 @@ static span_t take_word(span_t *line)
 bool trace_recognises(span_t line)
 {
     const span_t keyword = take_word(&line);
-    return find_statement(keyword, NULL, NULL) && line.length > 0 && !strchr("=([", *line.at) &&
-           *keyword.at != '+' &&
-           span_in(keyword, "seen|end|reboot") < 0; /* which are common words in a log */
+    if (!find_statement(keyword, NULL, NULL) || line.length == 0) {
+        return false;
+    }
+    const bool is_code = strchr("=([", *line.at); /* such as `data = ...` */
+    const bool is_common_in_logs = *keyword.at == '+' || span_in(keyword, "seen|end|reboot") >= 0;
+    return !is_code && !is_common_in_logs;
 }
 
 static bool begins_with_byte(span_t text)
 {
     const span_t word = take_word(&text);
-    return scan_byte((span_t){word.at, MIN(word.length, strcspn(word.at, "*,"))}, &(uint8_t){0});
+    const span_t digits = {word.at, MIN(word.length, strcspn(word.at, "*,"))};
+    uint8_t byte = 0;
+    return scan_byte(digits, &byte);
 }
 
 bool trace_is_sure(span_t line)
 {
     const span_t keyword = take_word(&line);
-    return (span_in(keyword, "cmd|data|i2c") >= 0 && begins_with_byte(line)) ||
-           (span_in(keyword, "module|bus") >= 0 &&
-            span_is(keyword, "bus") == (span_index(take_word(&line), bus_ids, BUS_COUNT) >= 0) &&
-            *keyword.at >= 'a' && (line.length == 0 || *line.at == '#'));
+    if (span_in(keyword, "cmd|data|i2c") >= 0) {
+        return begins_with_byte(line);
+    }
+    if (span_in(keyword, "module|bus") < 0 || *keyword.at < 'a') {
+        return false; /* a line that begins with a capital may be prose */
+    }
+    const bool names_bus = span_index(take_word(&line), bus_ids, BUS_COUNT) >= 0;
+    const bool value_fits = span_is(keyword, "bus") ? names_bus : !names_bus;
+    const bool ends_here = line.length == 0 || *line.at == '#';
+    return value_fits && ends_here;
 }
 
 bool trace_is_mistyped(span_t line)
 {
     guess_t guess = {take_word(&line)};
     for (size_t i = 0; i < guess.wrong.length; i++) {
-        if (!islower((unsigned char)guess.wrong.at[i]) && !(i && isdigit((unsigned char)guess.wrong.at[i]))) {
+        const unsigned char c = (unsigned char)guess.wrong.at[i];
+        const bool suits_keyword = islower(c) || (i > 0 && isdigit(c));
+        if (!suits_keyword) {
             return false;
         }
     }
     guess_offer(&guess, "cmd");
     guess_offer(&guess, "data");
     guess_offer(&guess, "i2c");
-    return guess.wrong.length > 2 && *guess.best && guess.distance <= 1 && begins_with_byte(line);
+    const bool is_near = *guess.best && guess.distance <= 1;
+    return guess.wrong.length > 2 && is_near && begins_with_byte(line);
 }
 
 static bool expect_end(trace_t *trace)
@@ -102,6 +121,19 @@ static bool run_statement(trace_t *trace)
                   guess_text(&guess).s);
 }
 
+/* Counts from 1, in characters of UTF-8. */
+static size_t column_of(const char *line, const char *at)
+{
+    size_t column = 1;
+    for (const char *c = line; c < at; c++) {
+        const bool is_continuation_byte = (*c & 0xC0) == 0x80;
+        if (!is_continuation_byte) {
+            column++;
+        }
+    }
+    return column;
+}
+
 bool trace_statement(trace_t *trace, const char *line, const char *from)
 {
     feed_t *feed = trace->feed;
@@ -111,14 +143,13 @@ bool trace_statement(trace_t *trace, const char *line, const char *from)
     }
     trace->any_statement = true;
     bus_clock_cite(&feed->clock, trace->stream->line, trace->at);
-    trace->first_event_line = feed->plan.started ? trace->first_event_line : feed->clock.line;
+    if (!feed->plan.started) {
+        trace->first_event_line = feed->clock.line;
+    }
     const bool done = run_statement(trace);
     bus_clock_drop_source(&feed->clock);
     if (!done) {
-        size_t column = 1;
-        for (const char *c = line; c < trace->blame; c++) {
-            column += (*c & 0xC0) != 0x80;
-        }
+        const size_t column = column_of(line, trace->blame);
         problem_locate(feed->problem, "%s:%" PRIu64 ":%zu", trace->stream->name, feed->clock.line, column);
         trace->stream->failed = true;
     }
@@ -134,8 +165,10 @@ bool trace_read(trace_t *trace)
             return false;
         }
     }
-    return !stream->failed &&
-           (trace->any_statement || STREAM_FAIL(stream, "there are only comments and blank lines in it"));
+    if (stream->failed) {
+        return false;
+    }
+    return trace->any_statement || STREAM_FAIL(stream, "there are only comments and blank lines in it");
 }
 
 bool read_trace(feed_t *feed, stream_t *stream)

@@ -16,7 +16,7 @@ typedef struct {
     feed_t *feed;
     stream_t *stream;
     const statement_t *own; /* in a script, the statements that stand in for those of traffic */
-    bool forgiving;         /* lines may have been lost, so what depends on them is let pass */
+    bool forgiving;         /* lines may have been lost, so a statement that is out of place is no error */
     const char *at;         /* the next character */
     const char *blame;      /* what an error points at */
     rule_set_t seen;        /* the rules of its `seen` lines */
@@ -36,9 +36,10 @@ bool trace_statement(trace_t *trace, const char *line, const char *from);
 /* Whether a line begins as a statement does. */
 bool trace_recognises(span_t line);
 
-/* Whether it is one that firmware would not print by chance; and whether it is traffic with its keyword
- * mistyped. */
+/* Whether a line is a statement that firmware would not print by chance. */
 bool trace_is_sure(span_t line);
+
+/* Whether a line is `cmd`, `data` or `i2c` and a byte, with at most one slip in the keyword. */
 bool trace_is_mistyped(span_t line);
 
 #endif

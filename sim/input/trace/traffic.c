@@ -23,6 +23,16 @@ static size_t take_plain_bytes(trace_t *trace, uint8_t *bytes, size_t room)
     return count;
 }
 
+/* Takes the `* COUNT` that may follow a byte. Without one, `count` is left as it is. */
+static bool take_repeat_count(trace_t *trace, uint64_t *count)
+{
+    if (trace_at_end(trace) || *trace->at != '*') {
+        return true;
+    }
+    trace->at++;
+    return trace_number(trace, "a repeat count", 1, REPEAT_LIMIT, count);
+}
+
 static bool send_bytes(trace_t *trace)
 {
     uint8_t block[BLOCK];
@@ -31,19 +41,19 @@ static bool send_bytes(trace_t *trace)
         uint8_t byte = 0;
         uint64_t count = 1;
         used += take_plain_bytes(trace, block + used, BLOCK - 1 - used);
-        if (!trace_byte(trace, &byte)) {
+        if (!trace_byte(trace, &byte) || !take_repeat_count(trace, &count)) {
             return false;
         }
-        if (!trace_at_end(trace) && *trace->at == '*' &&
-            (trace->at++, !trace_number(trace, "a repeat count", 1, REPEAT_LIMIT, &count))) {
-            return false;
-        }
-        for (size_t some = 0; count > 0; count -= some) {
-            some = (size_t)MIN(count, BLOCK - used);
+        while (count > 0) {
+            const size_t some = (size_t)MIN(count, BLOCK - used);
             memset(block + used, byte, some);
-            used = (used + some) % BLOCK;
-            if (used == 0 && !feed_write(trace->feed, block, BLOCK, trace->data)) {
-                return false;
+            used += some;
+            count -= some;
+            if (used == BLOCK) {
+                if (!feed_write(trace->feed, block, BLOCK, trace->data)) {
+                    return false;
+                }
+                used = 0;
             }
         }
     }
@@ -73,19 +83,24 @@ static bool run_data(trace_t *trace)
 
 static bool run_more(trace_t *trace)
 {
-    if (!trace->feed->clock.in_transfer || !trace->writing) {
-        return trace->forgiving ? (trace_rest(trace), true)
-                                : REFUSE(trace, "`+` continues a write, but none is under way");
+    if (trace->feed->clock.in_transfer && trace->writing) {
+        return send_bytes(trace);
     }
-    return send_bytes(trace);
+    if (trace->forgiving) {
+        trace_rest(trace); /* the start of the write was lost, so these bytes are dropped */
+        return true;
+    }
+    return REFUSE(trace, "`+` continues a write, but none is under way");
 }
 
-static bool next_read(trace_t *trace, bool data)
+static bool read_bytes(trace_t *trace, bool data)
 {
     uint64_t count = 1;
     trace->writing = false;
-    return (trace_at_end(trace) || trace_number(trace, "the count", 0, REPEAT_LIMIT, &count)) &&
-           feed_read(trace->feed, NULL, (size_t)count, data);
+    if (!trace_at_end(trace) && !trace_number(trace, "the count", 0, REPEAT_LIMIT, &count)) {
+        return false;
+    }
+    return feed_read(trace->feed, NULL, (size_t)count, data);
 }
 
 static bool run_addressed(trace_t *trace)
@@ -107,7 +122,7 @@ static bool run_addressed(trace_t *trace)
     }
     const char *bytes = trace->at;
     if (span_is(trace_word(trace), "read")) {
-        return feed_begin(feed, address, true) && next_read(trace, false);
+        return feed_begin(feed, address, true) && read_bytes(trace, false);
     }
     trace->at = bytes;
     return feed_begin(feed, address, false) && send_bytes(trace);
@@ -129,9 +144,15 @@ static bool run_read(trace_t *trace)
     if (!bus_info[feed->plan.setup.bus].reads) {
         return REFUSE(trace, "%s is write-only", bus_info[feed->plan.setup.bus].title);
     }
-    return feed_open(feed, data) &&
-           (feed->plan.setup.bus != BUS_I2C || feed_begin(feed, feed->clock.address, true)) &&
-           next_read(trace, data);
+    if (!feed_open(feed, data)) {
+        return false;
+    }
+    /* On I2C, the control byte that was just written says what to read, and a repeated START begins the read.
+     */
+    if (feed->plan.setup.bus == BUS_I2C && !feed_begin(feed, feed->clock.address, true)) {
+        return false;
+    }
+    return read_bytes(trace, data);
 }
 
 const statement_t traffic_statements[] = {

@@ -30,10 +30,11 @@ bool trace_at_end(trace_t *trace)
 
 span_t trace_word(trace_t *trace)
 {
-    const bool none = trace_at_end(trace);
+    const bool at_end = trace_at_end(trace);
     span_t word = {trace->at, 0};
     trace->blame = trace->at;
-    for (const char *c = word.at; !none && *c && !is_comment(c) && !separator_length(c); c++) {
+    for (const char *c = word.at; !at_end && *c && !is_comment(c) && !separator_length(c); c++) {
+        /* A `*` is a word of its own, and so is a `+` at the start of one. */
         if (word.length > 0 && (*c == '*' || *word.at == '*' || *word.at == '+')) {
             break;
         }
@@ -48,7 +49,8 @@ span_t trace_rest(trace_t *trace)
     while (space_length(trace->at)) {
         trace->at += space_length(trace->at);
     }
-    const char *start = trace->blame = trace->at;
+    const char *start = trace->at;
+    trace->blame = start;
     const char *close = *start == '"' ? strchr(start + 1, '"') : NULL;
     if (close) {
         trace->at = close + 1;
@@ -56,7 +58,9 @@ span_t trace_rest(trace_t *trace)
             return (span_t){start + 1, (size_t)(close - start - 1)};
         }
     }
-    for (trace->at = start; *trace->at && !is_comment(trace->at); trace->at++) {
+    trace->at = start;
+    while (*trace->at && !is_comment(trace->at)) {
+        trace->at++;
     }
     return span_trim((span_t){start, (size_t)(trace->at - start)});
 }
@@ -70,8 +74,8 @@ bool trace_number(trace_t *trace, const char *what, uint64_t least, uint64_t mos
 {
     const span_t word = trace_word(trace);
     const bool hex = span_starts(word, "0x");
-    if (scan_unsigned(hex ? (span_t){word.at + 2, word.length - 2} : word, hex ? 16 : 10, value) &&
-        *value >= least && *value <= most) {
+    const span_t digits = hex ? (span_t){word.at + 2, word.length - 2} : word;
+    if (scan_unsigned(digits, hex ? 16 : 10, value) && *value >= least && *value <= most) {
         return true;
     }
     return REFUSE(trace, "%s must be a number from %" PRIu64 " to %s%" PRIu64 ", not `%.*s`", what, least,
