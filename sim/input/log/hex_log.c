@@ -313,8 +313,8 @@ static bool continues_transfer(const hex_log_t *log)
     return may_continue_transfer(&log->survey, &log->line);
 }
 
-/* Sends a line that continues the open transfer. It is parsed again, so that no byte is taken for an address.
- */
+/* Sends a line that continues the open transfer. It is parsed again, so that its first byte is kept as a byte
+ * and not taken for an address. */
 static bool send_more(hex_log_t *log, span_t text)
 {
     log_style_t style = log->survey.style;
