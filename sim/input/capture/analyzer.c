@@ -20,36 +20,48 @@ typedef struct {
 typedef struct {
     table_t *table;
     feed_t *feed;
-    int type, packet, address, data, direction, ack, mosi, miso, result;
+    int type, packet, address, data, direction, ack, mosi, miso, result; /* columns, or NO_COLUMN */
     ps_t at, latest;
     uint64_t line;
 
-    bool open, reading;
+    bool open, reading; /* a transfer is open, and it is a read */
     i2c_row_t last;
     i2c_row_t *held; /* rows kept until it is clear whether Packet ID ever changes */
     size_t held_count;
-    bool packets_count, decided;
-    ps_t byte_time;
-    uint8_t first_byte; /* of the transfer */
-    bool stalls;
-    bool dc_seen[2];
+    bool has_packet_ids;  /* Packet ID does change, so it shows where transfers begin */
+    bool released;        /* the held rows have been sent, and no more are held */
+    ps_t byte_time;       /* the shortest time from one byte to the next */
+    uint8_t first_byte;   /* of the transfer */
+    bool has_spi_command; /* some byte had D/C low */
 } analyzer_t;
 
 #define REFUSE(analyzer, ...) STREAM_FAIL((analyzer)->table->stream, __VA_ARGS__)
+
+static unsigned base_of(span_t number)
+{
+    if (span_starts(number, "0x")) {
+        return 16;
+    }
+    return span_starts(number, "0b") ? 2 : 10;
+}
 
 /* 0xAE, 174, 0b10101110 or '174' (0xAE). */
 static bool parse_value(analyzer_t *analyzer, span_t cell, uint64_t most, uint64_t *value)
 {
     const char *bracket = span_find(cell, "(0x");
-    span_t text = bracket && span_ends(cell, ")")
-                      ? (span_t){bracket + 1, (size_t)(cell.at + cell.length - bracket - 2)}
-                      : cell;
-    const unsigned base = span_starts(text, "0x") ? 16 : span_starts(text, "0b") ? 2 : 10;
+    span_t text = cell;
+    if (bracket && span_ends(cell, ")")) {
+        text = (span_t){bracket + 1, (size_t)(cell.at + cell.length - bracket - 2)};
+    }
+    const unsigned base = base_of(text);
+    const size_t prefix = base == 10 ? 0 : 2;
     char digits[32];
     size_t count = 0;
-    for (size_t i = base == 10 ? 0 : 2; i < text.length && count < sizeof digits; i++) {
-        digits[count] = text.at[i];
-        count += text.at[i] != ' ' || base != 2;
+    for (size_t i = prefix; i < text.length && count < sizeof digits; i++) {
+        const bool is_space_between_bits = base == 2 && text.at[i] == ' ';
+        if (!is_space_between_bits) {
+            digits[count++] = text.at[i];
+        }
     }
     if (!scan_unsigned((span_t){digits, count}, base, value) || *value > most) {
         return REFUSE(analyzer, "`%.*s` is not a value up to %u; export in hexadecimal or decimal, not ASCII",
@@ -76,18 +88,23 @@ static bool send(analyzer_t *analyzer, bus_t bus, event_t event)
 
 static bool close_transfer(analyzer_t *analyzer)
 {
-    const bool was_open = analyzer->open;
+    if (!analyzer->open) {
+        return true;
+    }
     analyzer->open = false;
-    return !was_open || feed_emit(analyzer->feed, &(event_t){EVENT_END, .at = analyzer->feed->clock.now,
-                                                             .line = analyzer->line});
+    const event_t end = {EVENT_END, .at = analyzer->feed->clock.now, .line = analyzer->line};
+    return feed_emit(analyzer->feed, &end);
 }
 
 /* ---- I2C ---- */
 
-/* The 7-bit addresses 78 to 7B are reserved, so there they can only be 8-bit ones. */
+/* The 7-bit addresses 78 to 7B are reserved. So where a format allows it, they are taken as 8-bit. */
 static bool begin_i2c(analyzer_t *analyzer, uint64_t address, bool may_be_8_bit, bool reading, bool nacked)
 {
-    address >>= address > 0x7F || (may_be_8_bit && is_display_address((int32_t)address >> 1));
+    const bool is_8_bit = address > 0x7F || (may_be_8_bit && is_display_address((int32_t)address >> 1));
+    if (is_8_bit) {
+        address >>= 1;
+    }
     analyzer->open = true;
     analyzer->reading = reading;
     return send(analyzer, BUS_I2C,
@@ -96,8 +113,10 @@ static bool begin_i2c(analyzer_t *analyzer, uint64_t address, bool may_be_8_bit,
 
 static bool i2c_byte(analyzer_t *analyzer, uint8_t byte)
 {
-    return !analyzer->open ||
-           send(analyzer, BUS_I2C,
+    if (!analyzer->open) {
+        return true;
+    }
+    return send(analyzer, BUS_I2C,
                 (event_t){analyzer->reading ? EVENT_READ : EVENT_WRITE, .count = 1, .bytes = &byte});
 }
 
@@ -106,54 +125,71 @@ static bool is_control_byte(uint8_t byte)
     return (byte & CONTROL_RESERVED) == 0;
 }
 
-/* Without packet numbers, a START and an address show as a pause of a byte or more. But so does a master that
- * refills its buffer, and then a driver that began with a control byte goes on without one. */
-static bool is_new_transfer(analyzer_t *analyzer, const i2c_row_t *row)
+typedef enum {
+    ROW_BEGINS_TRANSFER,
+    ROW_CONTINUES,
+    ROW_CONTINUES_AFTER_PAUSE, /* this is a guess */
+} row_place_t;
+
+/* Without packet numbers, a START and an address show only as a pause of a byte or more. A master that
+ * refills its buffer pauses too. The two are told apart by the byte after the pause: if the display's
+ * transfer began with a control byte and this is none, the transfer goes on. */
+static row_place_t place_of_row(const analyzer_t *analyzer, const i2c_row_t *row)
 {
     const i2c_row_t *last = &analyzer->last;
-    const ps_t gap = row->at - last->at;
-    if (!analyzer->open || !last->has_byte || !row->has_byte || row->address != last->address ||
-        row->reading != last->reading) {
-        return true;
+    const bool both_have_bytes = last->has_byte && row->has_byte;
+    const bool same_target = row->address == last->address && row->reading == last->reading;
+    if (!analyzer->open || !both_have_bytes || !same_target) {
+        return ROW_BEGINS_TRANSFER;
     }
-    if (analyzer->packets_count || gap - analyzer->byte_time <= analyzer->byte_time * 3 / 4) {
-        return analyzer->packets_count && row->packet != last->packet;
+    if (analyzer->has_packet_ids) {
+        return row->packet == last->packet ? ROW_CONTINUES : ROW_BEGINS_TRANSFER;
     }
-    analyzer->stalls =
-        !is_control_byte(row->byte) && is_control_byte(analyzer->first_byte) &&
-        (row->address == analyzer->feed->clock.address || row->address >> 1 == analyzer->feed->clock.address);
-    return !analyzer->stalls;
+    const ps_t pause = row->at - last->at - analyzer->byte_time;
+    if (pause <= analyzer->byte_time * 3 / 4) {
+        return ROW_CONTINUES;
+    }
+    const uint8_t display = analyzer->feed->clock.address;
+    const bool for_display = row->address == display || row->address >> 1 == display;
+    if (for_display && is_control_byte(analyzer->first_byte) && !is_control_byte(row->byte)) {
+        return ROW_CONTINUES_AFTER_PAUSE;
+    }
+    return ROW_BEGINS_TRANSFER;
 }
 
 static bool play_i2c_row(analyzer_t *analyzer, const i2c_row_t *row)
 {
-    analyzer->stalls = false;
-    const bool fresh = is_new_transfer(analyzer, row);
+    const row_place_t place = place_of_row(analyzer, row);
     bus_clock_cite(&analyzer->feed->clock, row->line, NULL);
-    if (analyzer->stalls &&
+    if (place == ROW_CONTINUES_AFTER_PAUSE &&
         !feed_doubt(
             analyzer->feed, DOUBT_BOUNDARIES,
             "the export does not show where transfers begin, and this pause is guessed to lie inside one")) {
         return false;
     }
-    analyzer->first_byte = fresh ? row->byte : analyzer->first_byte;
     analyzer->at = row->at;
     analyzer->line = row->line;
     analyzer->last = *row;
-    return (!fresh || (close_transfer(analyzer) && begin_i2c(analyzer, row->address, true, row->reading,
-                                                             row->nacked && !row->has_byte))) &&
-           (!row->has_byte || i2c_byte(analyzer, row->byte));
+    if (place == ROW_BEGINS_TRANSFER) {
+        const bool address_nacked = row->nacked && !row->has_byte;
+        analyzer->first_byte = row->byte;
+        if (!close_transfer(analyzer) ||
+            !begin_i2c(analyzer, row->address, true, row->reading, address_nacked)) {
+            return false;
+        }
+    }
+    return !row->has_byte || i2c_byte(analyzer, row->byte);
 }
 
 static bool release_rows(analyzer_t *analyzer)
 {
     const i2c_row_t *held = analyzer->held;
-    analyzer->decided = true;
+    analyzer->released = true;
     analyzer->byte_time = DAY;
     for (size_t i = 1; i < analyzer->held_count; i++) {
-        analyzer->byte_time = held[i].has_byte && held[i - 1].has_byte
-                                  ? MIN(analyzer->byte_time, held[i].at - held[i - 1].at)
-                                  : analyzer->byte_time;
+        if (held[i].has_byte && held[i - 1].has_byte) {
+            analyzer->byte_time = MIN(analyzer->byte_time, held[i].at - held[i - 1].at);
+        }
     }
     for (size_t i = 0; i < analyzer->held_count; i++) {
         if (!play_i2c_row(analyzer, &held[i])) {
@@ -165,17 +201,25 @@ static bool release_rows(analyzer_t *analyzer)
 
 static bool take_i2c_row(analyzer_t *analyzer, const i2c_row_t *row)
 {
-    if (analyzer->decided) {
+    if (analyzer->released) {
         return play_i2c_row(analyzer, row);
     }
-    if (!analyzer->held && !(analyzer->held = malloc(HELD_MAX * sizeof *analyzer->held))) {
+    if (!analyzer->held) {
+        analyzer->held = malloc(HELD_MAX * sizeof *analyzer->held);
+    }
+    if (!analyzer->held) {
         return REFUSE(analyzer, "out of memory");
     }
-    analyzer->packets_count =
+    analyzer->has_packet_ids =
         row->has_byte && analyzer->last.has_byte && row->packet != analyzer->last.packet;
-    analyzer->last = row->has_byte ? *row : analyzer->last;
+    if (row->has_byte) {
+        analyzer->last = *row;
+    }
     analyzer->held[analyzer->held_count++] = *row;
-    return (!analyzer->packets_count && analyzer->held_count < HELD_MAX) || release_rows(analyzer);
+    if (analyzer->has_packet_ids || analyzer->held_count == HELD_MAX) {
+        return release_rows(analyzer);
+    }
+    return true;
 }
 
 /* Kingst can put a whole transfer in one cell. */
@@ -213,7 +257,7 @@ static bool read_i2c_export(analyzer_t *analyzer)
 
 /* ---- SPI ---- */
 
-static bool lacks_dc(analyzer_t *analyzer)
+static bool refuse_without_dc(analyzer_t *analyzer)
 {
     return REFUSE(
         analyzer,
@@ -221,68 +265,116 @@ static bool lacks_dc(analyzer_t *analyzer)
         "D/C channel, or export the raw channels");
 }
 
+/* Until the bus is settled, a word with more than two hex digits shows that it is 3-wire SPI. */
+static bus_t spi_bus_of(const feed_t *feed, span_t mosi, span_t miso)
+{
+    if (feed->plan.started) {
+        return feed->plan.setup.bus;
+    }
+    const bool is_wide = span_starts(mosi, "0x") && mosi.length > strlen("0xAE") && !span_ends(miso, "FF");
+    const bool is_given =
+        feed->plan.given.has[SETTING_BUS] && feed->plan.given.value[SETTING_BUS] == BUS_SPI3;
+    return is_wide || is_given ? BUS_SPI3 : BUS_SPI4;
+}
+
+/* `dc` has the level of D/C at each bit of the byte. The chip goes by the last. */
+static bool send_spi_byte(analyzer_t *analyzer, bus_t bus, uint8_t byte, uint64_t dc)
+{
+    const bool data = dc & 1;
+    /* The bits at which D/C had its last level. If it changed once at most, they read 00..011..1. */
+    const uint64_t settled = data ? dc : dc ^ UINT8_MAX;
+    if (settled & (settled + 1)) {
+        return refuse_without_dc(analyzer);
+    }
+    if (!analyzer->open && !send(analyzer, bus, (event_t){EVENT_BEGIN})) {
+        return false;
+    }
+    analyzer->open = true;
+    analyzer->has_spi_command |= !data;
+    if (settled != UINT8_MAX) {
+        const event_t race = {EVENT_FAULT, .fault = FAULT_DC_RACE,
+                              .value = 8 - __builtin_popcountll(settled)};
+        if (!send(analyzer, bus, race)) {
+            return false;
+        }
+    }
+    return send(analyzer, bus, (event_t){EVENT_WRITE, .count = 1, .bytes = &byte, .data = data});
+}
+
+/* On 3-wire SPI, D/C is the first of a word's nine bits. On 4-wire SPI, the analyzer has read it as MISO. */
 static bool read_spi_word(analyzer_t *analyzer)
 {
-    const feed_t *feed = analyzer->feed;
+    enum { SPI3_DC = 0x100, SPI3_WORD_MAX = 0x1FF };
     const span_t mosi = table_cell(analyzer->table, analyzer->mosi);
     const span_t miso = table_cell(analyzer->table, analyzer->miso);
-    const bool wide = (span_starts(mosi, "0x") && mosi.length > 4 && !span_ends(miso, "FF")) ||
-                      (feed->plan.given.has[SETTING_BUS] && feed->plan.given.value[SETTING_BUS] == BUS_SPI3);
-    const bus_t bus = feed->plan.started ? feed->plan.setup.bus : wide ? BUS_SPI3 : BUS_SPI4;
+    const bus_t bus = spi_bus_of(analyzer->feed, mosi, miso);
     uint64_t word = 0;
     uint64_t dc = 0;
-    if (!parse_value(analyzer, mosi, bus == BUS_SPI3 ? 0x1FF : UINT8_MAX, &word)) {
+    if (!parse_value(analyzer, mosi, bus == BUS_SPI3 ? SPI3_WORD_MAX : UINT8_MAX, &word)) {
         return false;
     }
     if (bus == BUS_SPI3) {
-        dc = word >> 8 ? UINT8_MAX : 0;
+        dc = word & SPI3_DC ? UINT8_MAX : 0;
     } else if (miso.length == 0 || !parse_value(analyzer, miso, UINT8_MAX, &dc)) {
-        return lacks_dc(analyzer);
+        return refuse_without_dc(analyzer);
     }
-    /* D/C that changes once within the byte reads as 00..011..1 or the reverse. */
-    const uint64_t step = dc & 1 ? dc : dc ^ UINT8_MAX;
-    if (step & (step + 1)) {
-        return lacks_dc(analyzer);
-    }
-    const event_t race = {EVENT_FAULT, .fault = FAULT_DC_RACE, .value = 8 - __builtin_popcountll(step)};
-    const bool opened = analyzer->open || send(analyzer, bus, (event_t){EVENT_BEGIN});
-    analyzer->open = analyzer->dc_seen[dc & 1] = true;
-    return opened && (step == UINT8_MAX || send(analyzer, bus, race)) &&
-           send(analyzer, bus,
-                (event_t){EVENT_WRITE, .count = 1, .bytes = &(uint8_t){(uint8_t)word}, .data = dc & 1});
+    return send_spi_byte(analyzer, bus, (uint8_t)word, dc);
 }
 
 /* ---- Logic 2's table and Logic 1's list, either of which may mix analyzers ---- */
 
-static bool read_table_row(analyzer_t *analyzer)
+/* A row of an unknown type is another analyzer's, and is passed over. But it is an error if it has something
+ * in `own_column`, which only our analyzer fills. */
+static bool pass_over_row(analyzer_t *analyzer, span_t type, int own_column)
 {
-    const table_t *table = analyzer->table;
-    const span_t type = table_cell(table, analyzer->type);
-    const bool i2c = analyzer->address != NO_COLUMN;
-    const bool spi = !i2c || (analyzer->feed->plan.given.has[SETTING_BUS] &&
-                              bus_is_spi((bus_t)analyzer->feed->plan.given.value[SETTING_BUS]));
-    uint64_t value = 0;
-    if (span_in(type, spi ? "enable|disable" : "stop") >= 0) {
+    return table_cell(analyzer->table, own_column).length == 0 ||
+           REFUSE(analyzer, "`%.*s` is not a type of row that the analyzer writes", SPAN(type));
+}
+
+static bool read_spi_table_row(analyzer_t *analyzer, span_t type)
+{
+    if (span_in(type, "enable|disable") >= 0) {
         return close_transfer(analyzer);
     }
-    /* Rows of other kinds are other analyzers', unless they have a cell that only ours fills. */
-    if (span_in(type, spi ? "result" : "address|data") < 0 &&
-        table_cell(table, spi ? analyzer->mosi : analyzer->ack).length > 0) {
-        return REFUSE(analyzer, "`%.*s` is not a type of row that the analyzer writes", SPAN(type));
+    if (span_is(type, "result")) {
+        return read_spi_word(analyzer);
     }
-    if (spi) {
-        return !span_is(type, "result") || read_spi_word(analyzer);
+    return pass_over_row(analyzer, type, analyzer->mosi);
+}
+
+static bool read_i2c_table_row(analyzer_t *analyzer, span_t type)
+{
+    const table_t *table = analyzer->table;
+    const span_t ack = table_cell(table, analyzer->ack);
+    uint64_t value = 0;
+    if (span_is(type, "stop")) {
+        return close_transfer(analyzer);
     }
     if (span_is(type, "address")) {
+        const bool reading = span_is(table_cell(table, analyzer->direction), "true");
+        const bool nacked = !span_is(ack, "true");
         return parse_value(analyzer, table_cell(table, analyzer->address), UINT8_MAX, &value) &&
-               begin_i2c(analyzer, value, false, span_is(table_cell(table, analyzer->direction), "true"),
-                         !span_is(table_cell(table, analyzer->ack), "true"));
+               begin_i2c(analyzer, value, false, reading, nacked);
     }
-    /* A serial analyzer's rows are called data too, but have no acknowledge. */
-    const bool ours =
-        span_is(type, "data") && (analyzer->ack == NO_COLUMN || table_cell(table, analyzer->ack).length > 0);
-    return !ours || (parse_value(analyzer, table_cell(table, analyzer->data), UINT8_MAX, &value) &&
-                     i2c_byte(analyzer, (uint8_t)value));
+    if (!span_is(type, "data")) {
+        return pass_over_row(analyzer, type, analyzer->ack);
+    }
+    if (analyzer->ack != NO_COLUMN && ack.length == 0) {
+        return true; /* a serial analyzer's rows are called data too, but have no acknowledge */
+    }
+    return parse_value(analyzer, table_cell(table, analyzer->data), UINT8_MAX, &value) &&
+           i2c_byte(analyzer, (uint8_t)value);
+}
+
+static bool read_table_row(analyzer_t *analyzer)
+{
+    const wiring_t *given = &analyzer->feed->plan.given;
+    const span_t type = table_cell(analyzer->table, analyzer->type);
+    const bool spi_is_given = given->has[SETTING_BUS] && bus_is_spi((bus_t)given->value[SETTING_BUS]);
+    if (analyzer->address == NO_COLUMN || spi_is_given) {
+        return read_spi_table_row(analyzer, type);
+    }
+    return read_i2c_table_row(analyzer, type);
 }
 
 /* "Setup Write to [0x78] + ACK", then "0x00 + ACK". */
@@ -290,22 +382,23 @@ static bool read_result_row(analyzer_t *analyzer)
 {
     const span_t text = table_cell(analyzer->table, analyzer->result);
     const char *plus = memrchr(text.at, '+', text.length);
-    const span_t said = span_trim((span_t){text.at, plus ? (size_t)(plus - text.at) : 0});
-    const char *open = span_starts(said, "Setup") ? memchr(said.at, '[', said.length) : NULL;
+    const span_t before_ack = span_trim((span_t){text.at, plus ? (size_t)(plus - text.at) : 0});
+    const char *bracket =
+        span_starts(before_ack, "Setup") ? memchr(before_ack.at, '[', before_ack.length) : NULL;
     uint64_t value = 0;
     if (span_starts(text, "MOSI")) {
-        return lacks_dc(analyzer);
+        return refuse_without_dc(analyzer);
     }
-    if (said.length == 0 || (open && !span_ends(said, "]"))) {
+    if (before_ack.length == 0 || (bracket && !span_ends(before_ack, "]"))) {
         return true;
     }
-    if (!open) {
-        return parse_value(analyzer, said, UINT8_MAX, &value) && i2c_byte(analyzer, (uint8_t)value);
+    if (!bracket) {
+        return parse_value(analyzer, before_ack, UINT8_MAX, &value) && i2c_byte(analyzer, (uint8_t)value);
     }
-    const span_t address = {open + 1, (size_t)(said.at + said.length - open - 2)};
+    const span_t address = {bracket + 1, (size_t)(before_ack.at + before_ack.length - bracket - 2)};
     const bool nacked = !span_ends(text, "ACK") || span_ends(text, "NACK");
     return parse_value(analyzer, address, UINT8_MAX, &value) && close_transfer(analyzer) &&
-           begin_i2c(analyzer, value, true, span_find(said, "Read"), nacked);
+           begin_i2c(analyzer, value, true, span_find(before_ack, "Read"), nacked);
 }
 
 static bool read_row(analyzer_t *analyzer)
@@ -316,14 +409,33 @@ static bool read_row(analyzer_t *analyzer)
     } else if (!table_time(analyzer->table, &analyzer->at)) {
         return false;
     }
-    if (analyzer->type != NO_COLUMN || analyzer->result != NO_COLUMN) {
-        return analyzer->type != NO_COLUMN ? read_table_row(analyzer) : read_result_row(analyzer);
+    if (analyzer->type != NO_COLUMN) {
+        return read_table_row(analyzer);
+    }
+    if (analyzer->result != NO_COLUMN) {
+        return read_result_row(analyzer);
     }
     if (analyzer->at < analyzer->latest) {
         return REFUSE(analyzer, "time goes back; were the rows sorted?");
     }
     analyzer->latest = analyzer->at;
     return analyzer->address != NO_COLUMN ? read_i2c_export(analyzer) : read_spi_word(analyzer);
+}
+
+static bool read_rows(analyzer_t *analyzer)
+{
+    while (table_next(analyzer->table)) {
+        if (!read_row(analyzer)) {
+            return false;
+        }
+    }
+    if (analyzer->table->stream->failed) {
+        return false;
+    }
+    if (!analyzer->released && !release_rows(analyzer)) {
+        return false;
+    }
+    return close_transfer(analyzer);
 }
 
 bool read_analyzer(table_t *table)
@@ -343,17 +455,17 @@ bool read_analyzer(table_t *table)
         .result = table_column(table, "decodedprotocolresult"),
     };
     plan_admit(&feed->plan, UNSEEN_CLOCK | UNSEEN_RES);
-    bool good = true;
-    while (good && table_next(table)) {
-        good = read_row(&analyzer);
-    }
-    good = good && !table->stream->failed && (analyzer.decided || release_rows(&analyzer)) &&
-           close_transfer(&analyzer);
+    const bool good = read_rows(&analyzer);
     free(analyzer.held);
-    /* A MISO that nothing drives reads as all ones. */
-    return good &&
-           (feed->plan.started ||
-            REFUSE(&analyzer, "no display traffic: the table has no I2C or SPI bytes")) &&
-           (feed->plan.setup.bus != BUS_SPI4 || analyzer.dc_seen[0] || feed->plan.setup.warm ||
-            lacks_dc(&analyzer));
+    if (!good) {
+        return false;
+    }
+    if (!feed->plan.started) {
+        return REFUSE(&analyzer, "no display traffic: the table has no I2C or SPI bytes");
+    }
+    /* A MISO that nothing drives reads as all ones. So if a cold start has no command, MISO is not D/C. */
+    if (feed->plan.setup.bus == BUS_SPI4 && !analyzer.has_spi_command && !feed->plan.setup.warm) {
+        return refuse_without_dc(&analyzer);
+    }
+    return true;
 }

@@ -63,8 +63,11 @@ static bool fill_from_member(binary_t *binary, size_t *got)
 
 bool archive_open_binary(archive_t *archive, const char *name, binary_t *binary)
 {
-    *binary = (binary_t){archive->stream->problem, words("its member `%.60s`", name), fill_from_member,
-                         archive_open(archive, name), archive};
+    *binary = (binary_t){.problem = archive->stream->problem,
+                         .name = words("its member `%.60s`", name),
+                         .fill = fill_from_member,
+                         .source = archive_open(archive, name),
+                         .context = archive};
     return binary->source;
 }
 
@@ -73,14 +76,14 @@ bool archive_open_binary(archive_t *archive, const char *name, binary_t *binary)
 /* An .arduboy file holds the game as Intel HEX. */
 static bool read_game(archive_t *archive, const char *name)
 {
-    enum { SIZE_MAX_OF_HEX = 4 << 20 };
+    enum { HEX_LIMIT = 4 << 20 };
     feed_t *feed = archive->capture->feed;
     FILE *copy = scratch_file(feed->problem);
     member_t *file = copy ? archive_open(archive, name) : NULL;
     char bytes[4096];
     size_t count = sizeof bytes;
     bool good = file;
-    while (good && count > 0 && archive->bytes_read < SIZE_MAX_OF_HEX) {
+    while (good && count > 0 && archive->bytes_read < HEX_LIMIT) {
         good = archive_read(archive, file, bytes, sizeof bytes, &count) &&
                fwrite(bytes, 1, count, copy) == count;
     }
@@ -98,7 +101,8 @@ static bool read_game(archive_t *archive, const char *name)
     return good;
 }
 
-/* Its info.json lists each binary with its device. Gives the one for an Arduboy, or nothing. */
+/* An .arduboy file's info.json lists each binary with its device. Returns the name of the one for an Arduboy,
+ * which is empty if there is none. */
 static words_t game_in_info(archive_t *archive)
 {
     char text[1 << 15];
@@ -144,10 +148,10 @@ static bool read_members(archive_t *archive)
             return formats[i].read(archive);
         }
     }
-    return ARCHIVE_FAIL(archive, "%s",
-                        archive_has(archive, "[Content_Types].xml") || archive_has(archive, "mimetype")
-                            ? "this is a spreadsheet or a document; save it as CSV or as text"
-                            : "this ZIP archive is no sigrok, DSView or Saleae capture; unpack it");
+    if (archive_has(archive, "[Content_Types].xml") || archive_has(archive, "mimetype")) {
+        return ARCHIVE_FAIL(archive, "this is a spreadsheet or a document; save it as CSV or as text");
+    }
+    return ARCHIVE_FAIL(archive, "this ZIP archive is no sigrok, DSView or Saleae capture; unpack it");
 }
 
 bool read_archive(feed_t *feed, stream_t *stream)

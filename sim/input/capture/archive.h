@@ -20,7 +20,7 @@ typedef struct {
 
 bool archive_has(const archive_t *archive, const char *name);
 
-/* Counts the members whose names begin so, and adds their sizes to the total. */
+/* Counts the members whose names begin with `prefix`, and adds their sizes to the total. */
 uint64_t archive_survey(archive_t *archive, const char *prefix);
 
 member_t *archive_open(archive_t *archive, const char *name); /* NULL on failure */

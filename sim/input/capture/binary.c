@@ -24,7 +24,8 @@ void binary_open(binary_t *binary, int fd, uint64_t offset, const char *name, pr
 bool binary_at_end(binary_t *binary)
 {
     if (binary->start == binary->end && !binary->failed) {
-        binary->start = binary->end = 0;
+        binary->start = 0;
+        binary->end = 0;
         binary->failed = !binary->fill(binary, &binary->end);
     }
     return binary->start == binary->end || binary->failed;
@@ -42,8 +43,10 @@ static bool has_more(binary_t *binary)
 uint64_t binary_number(binary_t *binary, size_t bytes)
 {
     uint64_t value = 0;
-    for (size_t i = 0; i < bytes && has_more(binary); i++, binary->offset++) {
-        value |= (uint64_t)binary->buffer[binary->start++] << 8 * i;
+    for (size_t i = 0; i < bytes && has_more(binary); i++) {
+        value |= (uint64_t)binary->buffer[binary->start] << (8 * i);
+        binary->start++;
+        binary->offset++;
     }
     return binary->failed ? 0 : value;
 }
@@ -73,16 +76,31 @@ bool binary_refuse(binary_t *binary, const char *cause)
                 cause);
 }
 
-int binary_seekable(stream_t *stream)
+static bool copy_rest(stream_t *stream, FILE *copy)
 {
-    FILE *copy = stream->regular ? NULL : scratch_file(stream->problem);
-    bool good = stream->regular || copy;
-    for (bool more = copy; good && more; more = stream_fill(stream)) {
+    bool good = true;
+    bool more = true;
+    while (good && more) {
         const span_t unread = stream_unread(stream);
         good = fwrite(unread.at, 1, unread.length, copy) == unread.length && fflush(copy) == 0;
         stream->start = stream->end;
+        more = stream_fill(stream);
     }
-    const int fd = good && !stream->failed ? fcntl(copy ? fileno(copy) : stream->fd, F_DUPFD_CLOEXEC, 0) : -1;
+    return good;
+}
+
+int binary_seekable(stream_t *stream)
+{
+    FILE *copy = NULL;
+    bool good = true;
+    if (!stream->regular) {
+        copy = scratch_file(stream->problem);
+        good = copy && copy_rest(stream, copy);
+    }
+    int fd = -1;
+    if (good && !stream->failed) {
+        fd = fcntl(copy ? fileno(copy) : stream->fd, F_DUPFD_CLOEXEC, 0);
+    }
     if (fd < 0) {
         problem_set(stream->problem, "cannot make a copy to read: %s", strerror(errno));
     }

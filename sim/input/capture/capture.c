@@ -17,7 +17,7 @@ sample_clock_t sample_clock(double hertz)
 sample_clock_t capture_state_rate(capture_t *capture, double hertz)
 {
     const sample_clock_t clock = sample_clock(hertz);
-    capture->stated_period = clock.whole + (clock.fraction > 0);
+    capture->stated_period = clock.fraction > 0 ? clock.whole + 1 : clock.whole;
     return clock;
 }
 
@@ -50,9 +50,9 @@ void capture_free(capture_t *capture)
 void capture_name(capture_t *capture, unsigned channel, span_t name)
 {
     char *to = capture->channels.names[channel];
+    /* A long name loses its start, since the end says the most. */
     const size_t cut = name.length >= CHANNEL_NAME_SIZE ? name.length - (CHANNEL_NAME_SIZE - 1) : 0;
-    snprintf(to, CHANNEL_NAME_SIZE, "%.*s", (int)(name.length - cut),
-             name.at + cut); /* the end says the most */
+    snprintf(to, CHANNEL_NAME_SIZE, "%.*s", (int)(name.length - cut), name.at + cut);
     if (!*to) {
         snprintf(to, CHANNEL_NAME_SIZE, "%u", channel);
     }
@@ -61,10 +61,11 @@ void capture_name(capture_t *capture, unsigned channel, span_t name)
 
 /* ---- Decoding ---- */
 
-/* Rewrites the samples as pin levels. */
+/* Rewrites the samples as pin levels, and returns how many are left. */
 static size_t translate(capture_t *capture, size_t count)
 {
-    const size_t start = capture->map.last.at == LONG_AGO && count > 0; /* the first levels are no edge */
+    const bool has_starting_levels = capture->map.last.at == LONG_AGO && count > 0;
+    const size_t start = has_starting_levels ? 1 : 0; /* those are no edge */
     const size_t kept = pin_map_apply(&capture->map, (block_t){capture->samples, count}, capture->samples);
     if (!capture->stated_period) {
         grid_add(&capture->grid, capture->samples + start, kept - start);
@@ -74,8 +75,14 @@ static size_t translate(capture_t *capture, size_t count)
 
 static ps_t resolution(const capture_t *capture)
 {
-    return MAX(capture->stated_period ? capture->stated_period : grid_period(&capture->grid),
-               capture->least_period);
+    const ps_t period = capture->stated_period ? capture->stated_period : grid_period(&capture->grid);
+    return MAX(period, capture->least_period);
+}
+
+/* With fewer than 2.5 samples to a clock, a pulse may be missed. */
+static bool is_undersampled(ps_t cycle, ps_t sample_period)
+{
+    return 2 * cycle < 5 * sample_period;
 }
 
 static void state_wiring(capture_t *capture)
@@ -127,11 +134,12 @@ static bool start_decoding(capture_t *capture, size_t *count)
     capture->pins.skip_bits = leftover;
     capture->decoding = true;
     capture->limit = CAPTURE_BLOCK;
+    const bool is_exact = capture->simulated && !capture->stated_period;
     flaws_expect_spikes(&capture->flaws, (block_t){capture->samples, *count},
-                        capture->stated_period || !capture->simulated ? feed->plan.setup.resolution : 0);
-    feed_set_undersampled(feed,
-                          capture->stated_period && 2 * feed->plan.setup.cycle < 5 * capture->stated_period);
-    return !feed->undersampled || doubt_sampling(capture, 0);
+                        is_exact ? 0 : feed->plan.setup.resolution);
+    feed_set_undersampled(feed, capture->stated_period &&
+                                    is_undersampled(feed->plan.setup.cycle, capture->stated_period));
+    return feed->undersampled ? doubt_sampling(capture, 0) : true;
 }
 
 static bool decode(capture_t *capture, size_t count)
@@ -146,14 +154,20 @@ static bool decode(capture_t *capture, size_t count)
 
 /* ---- Finding the bus ---- */
 
-static bool shelve(capture_t *capture, size_t count)
+static bool add_to_backlog(capture_t *capture, size_t count)
 {
     problem_t *problem = capture->feed->problem;
-    capture->backlog = capture->backlog ? capture->backlog : scratch_file(problem);
-    return capture->backlog &&
-           ((fwrite(capture->samples, sizeof(sample_t), count, capture->backlog) == count &&
-             fflush(capture->backlog) == 0) ||
-            FAIL(problem, "cannot write a temporary file: %s", strerror(errno)));
+    if (!capture->backlog) {
+        capture->backlog = scratch_file(problem);
+    }
+    if (!capture->backlog) {
+        return false;
+    }
+    if (fwrite(capture->samples, sizeof(sample_t), count, capture->backlog) != count ||
+        fflush(capture->backlog) != 0) {
+        return FAIL(problem, "cannot write a temporary file: %s", strerror(errno));
+    }
+    return true;
 }
 
 static bool decode_from_the_start(capture_t *capture, size_t count)
@@ -161,16 +175,28 @@ static bool decode_from_the_start(capture_t *capture, size_t count)
     if (!capture->backlog) {
         return decode(capture, count);
     }
-    bool good = shelve(capture, count) && fseek(capture->backlog, 0, SEEK_SET) == 0;
-    while (good && !feof(capture->backlog) && !ferror(capture->backlog)) {
-        good = decode(capture, fread(capture->samples, sizeof(sample_t), CAPTURE_PROBE, capture->backlog));
+    if (!add_to_backlog(capture, count) || fseek(capture->backlog, 0, SEEK_SET) != 0) {
+        return false;
     }
-    return good &&
-           (!ferror(capture->backlog) || FAIL(capture->feed->problem, "cannot read a temporary file"));
+    while (!feof(capture->backlog) && !ferror(capture->backlog)) {
+        const size_t got = fread(capture->samples, sizeof(sample_t), CAPTURE_PROBE, capture->backlog);
+        if (!decode(capture, got)) {
+            return false;
+        }
+    }
+    return !ferror(capture->backlog) || FAIL(capture->feed->problem, "cannot read a temporary file");
 }
 
-/* A bus that may only be another device's is settled for last, in case the display's comes later. Blocks
- * overlap, so that a start-up is seen whole. */
+static bool is_better(const wiring_found_t *result, const wiring_found_t *best)
+{
+    if (result->found != best->found) {
+        return result->found > best->found;
+    }
+    return result->merit > best->merit || !*best->why.text;
+}
+
+/* Searches one block for the wiring. A bus that may be another device's is accepted only after the `last`
+ * block, since the display's may still come. Blocks overlap, so that a start-up is seen whole. */
 static bool search(capture_t *capture, size_t count, bool last)
 {
     enum { OVERLAP = CAPTURE_PROBE / 4 };
@@ -178,8 +204,7 @@ static bool search(capture_t *capture, size_t count, bool last)
     wiring_found_t result;
     search_wiring(&result, &capture->channels, &capture->feed->plan.given,
                   (block_t){capture->samples, count});
-    if (result.found > best->found ||
-        (result.found == best->found && (result.merit > best->merit || !*best->why.text))) {
+    if (is_better(&result, best)) {
         *best = result;
     }
     if (best->found == FOUND_QUESTION || (last && best->found == FOUND_NOTHING)) {
@@ -188,10 +213,27 @@ static bool search(capture_t *capture, size_t count, bool last)
     if (best->found == FOUND_DISPLAY || last) {
         return decode_from_the_start(capture, count);
     }
-    const bool good = shelve(capture, count - OVERLAP);
+    const bool good = add_to_backlog(capture, count - OVERLAP);
     memmove(capture->samples, capture->samples + count - OVERLAP, OVERLAP * sizeof(sample_t));
     capture->count = OVERLAP;
     return good;
+}
+
+/* How many of the samples to decode at once. The last one waits for the next block. If those just before it
+ * are one period apart, a few of them wait too, so that a spike is seen whole. */
+static size_t samples_to_decode(const capture_t *capture)
+{
+    enum { MOST_HELD_BACK = 8 };
+    const size_t count = capture->count;
+    size_t done = count > 0 ? count - 1 : 0;
+    while (done > count / 2 && count - done < MOST_HELD_BACK) {
+        const ps_t interval = capture->samples[done].at - capture->samples[done - 1].at;
+        if (interval >= 2 * capture->flaws.period) {
+            break;
+        }
+        done--;
+    }
+    return done;
 }
 
 bool capture_flush(capture_t *capture)
@@ -201,20 +243,15 @@ bool capture_flush(capture_t *capture)
         capture->count = 0;
         return search(capture, count, false);
     }
-    /* Samples one period apart stay together, so that a spike is seen whole. */
-    size_t done = count > 0 ? count - 1 : 0;
-    while (done > count / 2 &&
-           capture->samples[done].at - capture->samples[done - 1].at < 2 * capture->flaws.period &&
-           count - done < 8) {
-        done--;
-    }
+    const size_t done = samples_to_decode(capture);
     const bool good = decode(capture, done);
     capture->count = count - done;
     memmove(capture->samples, capture->samples + done, capture->count * sizeof(sample_t));
     return good;
 }
 
-/* While no bus has been found, the list may fill up. Its last entry then stands for all that follow. */
+/* While no bus has been found, the list of unknowns may fill up. Each new entry then replaces the last one,
+ * and keeps its gap. The levels in the stretch that is lost are taken as known. */
 bool capture_unknown(capture_t *capture, ps_t at, uint64_t channels, bool gap)
 {
     flaws_t *flaws = &capture->flaws;
@@ -222,7 +259,8 @@ bool capture_unknown(capture_t *capture, ps_t at, uint64_t channels, bool gap)
         return false;
     }
     if (flaws->count == UNKNOWNS_MAX) {
-        gap |= flaws->unknowns[--flaws->count].gap;
+        flaws->count--;
+        gap |= flaws->unknowns[flaws->count].gap;
         flaws->unknowns[flaws->count - 1].channels = 0;
     }
     flaws->unknowns[flaws->count++] = (unknown_t){at, channels, gap};
@@ -231,46 +269,60 @@ bool capture_unknown(capture_t *capture, ps_t at, uint64_t channels, bool gap)
 
 /* ---- The end ---- */
 
+/* An edge that lasts a whole cycle is no edge of the bus, but a supply coming up. */
+static void time_slope(capture_t *capture, const slope_t *slope, bool rising)
+{
+    if (slope->lasted && slope->lasted < capture->feed->plan.setup.cycle) {
+        stopwatch_note_longest(&capture->pins.stopwatch, rising ? T_R : T_F, slope->at - slope->lasted,
+                               slope->at);
+    }
+}
+
 static void time_slopes(capture_t *capture)
 {
+    enum { FALLING, RISING };
     EACH_CHANNEL (channel, capture->wanted) {
         const bool is_bus = !(pin_map_pins(&capture->map, channel_bit(channel)) & PINS_POWER_AND_RESET);
-        for (size_t i = 0; i < (size_t)2 * SLOPES_KEPT && is_bus; i++) {
-            const slope_t *slope = &capture->slopes[channel][i % 2][i / 2];
-            if (slope->lasted && slope->lasted < capture->feed->plan.setup.cycle) {
-                stopwatch_note_longest(&capture->pins.stopwatch, i % 2 ? T_R : T_F, slope->at - slope->lasted,
-                                       slope->at);
-            }
+        for (size_t i = 0; is_bus && i < SLOPES_KEPT; i++) {
+            time_slope(capture, &capture->slopes[channel][FALLING][i], false);
+            time_slope(capture, &capture->slopes[channel][RISING][i], true);
         }
     }
 }
 
-/* A file that states no rate may only have been made by hand, so its grid is doubted only if bytes broke. */
+/* A file that states no rate may have been made by hand, and be exact on a coarse grid. So it is doubted only
+ * if the decoder has met faults. */
 static bool note_sampling(capture_t *capture)
 {
     feed_t *feed = capture->feed;
     const stopwatch_t *stopwatch = &feed->stopwatch;
-    const ps_t nearest = MIN(stopwatch->gauges[T_DSW].worst, stopwatch->gauges[T_DHW].worst);
+    const ps_t least_margin = MIN(stopwatch->gauges[T_DSW].worst, stopwatch->gauges[T_DHW].worst);
     if (capture->stated_period) {
         feed_note(feed, "sampled at %s", rate_text(capture->stated_period).s);
     } else {
         feed_note(feed, "no sample rate is stated; all edges lie on a grid of %s",
                   time_text(stopwatch->resolution).s);
     }
-    if (bus_is_spi(feed->plan.setup.bus) && feed->plan.setup.cycle >= 6 * stopwatch->resolution &&
-        nearest <= stopwatch->resolution) {
+    const bool is_finely_sampled_spi =
+        bus_is_spi(feed->plan.setup.bus) && feed->plan.setup.cycle >= 6 * stopwatch->resolution;
+    const bool data_moves_with_clock = least_margin <= stopwatch->resolution;
+    if (is_finely_sampled_spi && data_moves_with_clock) {
         feed_note(feed, "MOSI moves as SCLK rises, as in SPI mode 1 or 2; the chip needs mode 0 or 3");
     }
     const bool coarse = !capture->stated_period && !capture->simulated &&
-                        2 * feed->plan.setup.cycle < 5 * stopwatch->resolution;
-    return !coarse || capture->pins.faults == 0 || doubt_sampling(capture, feed->clock.now);
+                        is_undersampled(feed->plan.setup.cycle, stopwatch->resolution);
+    if (coarse && capture->pins.faults != 0) {
+        return doubt_sampling(capture, feed->clock.now);
+    }
+    return true;
 }
 
 bool capture_finish(capture_t *capture, ps_t end)
 {
     feed_t *feed = capture->feed;
-    if (!(capture->decoding ? decode(capture, capture->count) : search(capture, capture->count, true)) ||
-        !pins_finish(&capture->pins) || !flaws_finish(&capture->flaws)) {
+    const bool decoded =
+        capture->decoding ? decode(capture, capture->count) : search(capture, capture->count, true);
+    if (!decoded || !pins_finish(&capture->pins) || !flaws_finish(&capture->flaws)) {
         return false;
     }
     time_slopes(capture);

@@ -13,8 +13,8 @@
 
 enum { CAPTURE_PROBE = 1 << 16, CAPTURE_BLOCK = 1 << 11 };
 
-/* An edge of an analogue channel. The slowest few are kept, since those of a supply coming up do
- * not count. */
+/* An edge of an analogue channel. The few slowest are kept, and not just one, since the very slowest may be
+ * the supply coming up, which does not count. */
 typedef struct {
     ps_t lasted, at;
 } slope_t;

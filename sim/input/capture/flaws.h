@@ -8,6 +8,7 @@
 
 enum { UNKNOWNS_MAX = 4096 };
 
+/* From `at` on, these channels have no known level. */
 typedef struct {
     ps_t at;
     uint64_t channels;
@@ -18,10 +19,10 @@ typedef struct {
     feed_t *feed;
     const pin_map_t *map;
     pins_t *pins;
-    uint32_t spike_pins; /* on which a pulse of one sample cannot be meant */
+    uint32_t spike_pins; /* the pins on which a pulse of one sample can only be a spike */
     ps_t period;
     uint32_t unknown_pins;
-    size_t next, count; /* changes in what is unknown, which the decoder has yet to reach */
+    size_t next, count; /* of `unknowns`; the decoder has yet to reach those from `next` on */
     unknown_t unknowns[UNKNOWNS_MAX];
 } flaws_t;
 

@@ -6,10 +6,12 @@
 
 typedef struct {
     ps_t rounding; /* the last digit of the file's times */
-    ps_t last;
-    ps_t divisor;
-    uint32_t possible, shown; /* a bit for each rate whose period is not a round number */
-    ps_t recent[256];         /* intervals that have been tried */
+    ps_t last;     /* the time of the latest edge */
+    ps_t divisor;  /* the greatest common divisor of the intervals */
+    /* These have a bit for each of the known rates whose period is not a round number. */
+    uint32_t possible; /* every interval fits the rate */
+    uint32_t shown;    /* some interval fits it, and was visibly rounded */
+    ps_t recent[256];  /* intervals that have been tried */
 } grid_t;
 
 void grid_init(grid_t *grid, ps_t rounding);

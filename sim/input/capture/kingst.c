@@ -14,7 +14,7 @@ typedef struct {
     track_t track;
     const sample_clock_t *clock;
     uint64_t samples; /* in the capture; the last number is this, and is no edge */
-    uint64_t left;
+    uint64_t left;    /* numbers that are still to be read */
     bool begun;
 } kingst_track_t;
 
@@ -46,9 +46,9 @@ static span_t element(span_t xml, const char *name)
 static bool read_settings(kingst_t *kingst, stream_t *stream, uint64_t *offset)
 {
     const char *mark = NULL;
-    while (!(mark = memmem(stream->buffer, stream->end, "kvdat\0\0\0", 8)) && stream->end < LINE_LIMIT &&
-           stream_fill(stream)) {
-    }
+    do {
+        mark = memmem(stream->buffer, stream->end, "kvdat\0\0\0", 8);
+    } while (!mark && stream->end < LINE_LIMIT && stream_fill(stream));
     const span_t xml = {stream->buffer, mark ? (size_t)(mark - stream->buffer) : stream->end};
     const span_t version = element(xml, "version");
     if (!span_starts(version, "3.")) {
@@ -62,36 +62,40 @@ static bool read_settings(kingst_t *kingst, stream_t *stream, uint64_t *offset)
         snprintf(kingst->names[i], CHANNEL_NAME_SIZE, "%.*s",
                  SPAN(name.length ? name : span_of(words("CH%u", i).s)));
     }
-    *offset = xml.length + 8;
+    *offset = xml.length + 8; /* past the mark */
     return mark || FAIL(stream->problem, "this Kingst file has settings but no samples; is it cut off?");
 }
 
 static bool advance(track_t *track)
 {
-    kingst_track_t *it = (kingst_track_t *)track;
-    if (!it->begun) {
-        return it->begun = true;
+    kingst_track_t *reader = (kingst_track_t *)track;
+    if (!reader->begun) {
+        reader->begun = true; /* the starting level has been set already */
+        return true;
     }
-    const uint64_t sample = it->left ? binary_number(&track->binary, NUMBER_SIZE) : it->samples;
-    it->left -= it->left > 0;
-    if (sample > it->samples || (sample == it->samples && it->left > 0)) {
+    uint64_t sample = reader->samples;
+    if (reader->left > 0) {
+        sample = binary_number(&track->binary, NUMBER_SIZE);
+        reader->left--;
+    }
+    if (sample > reader->samples || (sample == reader->samples && reader->left > 0)) {
         return binary_refuse(&track->binary, "an edge lies past the end of the capture");
     }
     track->level = !track->level;
-    track->at = sample < it->samples ? sample_time(it->clock, sample) : NEVER;
+    track->at = sample < reader->samples ? sample_time(reader->clock, sample) : NEVER;
     return true;
 }
 
-/* A channel that began low had three zero bytes after its number. No file was seen in which one
- * began high. */
+/* A channel that began low had three zero bytes after its number. No file was seen in which one began high,
+ * so any other value there is guessed to mean that. */
 static bool open_block(kingst_t *kingst, binary_t *in)
 {
     const bool marked = binary_number(in, 4) == BLOCK_MARK;
     const unsigned channel = (unsigned)binary_number(in, 1);
     const uint64_t flags = binary_number(in, 3);
     const uint64_t count = binary_number(in, 8);
-    if (!marked || channel >= CHANNELS_MAX || kingst->capture->channels.present >> channel & 1 ||
-        in->failed) {
+    const bool is_new = channel < CHANNELS_MAX && !((kingst->capture->channels.present >> channel) & 1);
+    if (!marked || !is_new || in->failed) {
         return binary_refuse(in, "no channel begins here");
     }
     if (count > (kingst->size - in->offset) / NUMBER_SIZE) {
@@ -100,10 +104,14 @@ static bool open_block(kingst_t *kingst, binary_t *in)
     if (flags) {
         feed_note(kingst->capture->feed, "%s is taken to begin high", kingst->names[channel]);
     }
-    kingst_track_t *it = &kingst->all[channel];
-    *it = (kingst_track_t){
-        {advance, *in, channel, .level = flags != 0}, &kingst->clock, kingst->samples, count};
-    kingst->tracks[kingst->count++] = &it->track;
+    kingst_track_t *reader = &kingst->all[channel];
+    *reader = (kingst_track_t){
+        .track = {.advance = advance, .binary = *in, .channel = channel, .level = flags != 0},
+        .clock = &kingst->clock,
+        .samples = kingst->samples,
+        .left = count,
+    };
+    kingst->tracks[kingst->count++] = &reader->track;
     capture_name(kingst->capture, channel, span_of(kingst->names[channel]));
     binary_open(in, kingst->fd, in->offset + count * NUMBER_SIZE, "the file", in->problem);
     return true;
@@ -116,18 +124,20 @@ static bool read_samples(kingst_t *kingst, stream_t *stream, uint64_t offset)
     kingst->size = (uint64_t)MAX(lseek(kingst->fd, 0, SEEK_END), 0);
     kingst->samples = binary_number(&in, 8);
     const uint64_t hertz = binary_number(&in, 8);
-    binary_skip(&in, 16);
+    binary_skip(&in, 16); /* perhaps the trigger, and then the number of the device's channels */
     if (hertz == 0 || hertz > (uint64_t)SECOND || in.failed) {
         return binary_refuse(&in, "it has no sample rate");
     }
     kingst->clock = capture_state_rate(kingst->capture, (double)hertz);
-    bool good =
-        kingst->samples <= kingst->clock.last_index || binary_refuse(&in, "it is longer than 100 days");
-    while (good && (!binary_at_end(&in) || kingst->count == 0)) {
-        good = open_block(kingst, &in);
+    if (kingst->samples > kingst->clock.last_index) {
+        return binary_refuse(&in, "it is longer than 100 days");
     }
-    return good &&
-           tracks_merge(kingst->capture, stream, kingst->tracks, kingst->count, 0, NEVER, UINT64_MAX) &&
+    while (!binary_at_end(&in) || kingst->count == 0) {
+        if (!open_block(kingst, &in)) {
+            return false;
+        }
+    }
+    return tracks_merge(kingst->capture, stream, kingst->tracks, kingst->count, 0, NEVER, UINT64_MAX) &&
            capture_finish(kingst->capture, sample_time(&kingst->clock, kingst->samples));
 }
 
@@ -136,9 +146,12 @@ bool read_kingst(feed_t *feed, stream_t *stream)
     kingst_t *kingst = calloc(1, sizeof *kingst);
     capture_t *capture = capture_new(feed);
     uint64_t offset = 0;
-    const bool ready = ((kingst && capture) || FAIL(feed->problem, "out of memory")) &&
-                       read_settings(kingst, stream, &offset);
-    const int fd = ready ? binary_seekable(stream) : -1;
+    int fd = -1;
+    if (!kingst || !capture) {
+        problem_set(feed->problem, "out of memory");
+    } else if (read_settings(kingst, stream, &offset)) {
+        fd = binary_seekable(stream);
+    }
     bool good = fd >= 0;
     if (good) {
         kingst->capture = capture;

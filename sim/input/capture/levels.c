@@ -13,8 +13,9 @@ typedef struct {
     bool collided; /* two rows had one time, so a spreadsheet has cut their digits */
     sample_clock_t clock;
     uint64_t unknown;
-    ps_t cut_period; /* 0, unless the times may be counted in it */
-    double stretch;
+    /* sigrok-cli may step its time column by a period that is cut to whole units: 41 ns at 24 MHz. */
+    ps_t cut_period; /* 0 if the times are exact */
+    double stretch;  /* the true period divided by the cut one */
 } levels_t;
 
 /* sigrok-cli labels every column "logic", and names the channels in a comment. */
@@ -29,14 +30,28 @@ static void name_channels(levels_t *levels)
         }
         if (span_is(name, "logic")) {
             name = (span_t){listed, strcspn(listed, ",")};
-            listed += name.length + (listed[name.length] != '\0');
+            listed += name.length;
+            if (*listed == ',') {
+                listed++;
+            }
         }
         levels->columns[levels->count] = (int)column;
         capture_name(levels->capture, levels->count++, span_trim(name));
     }
 }
 
-/* X is no data, and leaves the level as it was. */
+/* 0 or 1; or -1 if the cell holds no level. */
+static int level_in(span_t cell)
+{
+    if (cell.length == 1 && (*cell.at == '0' || *cell.at == '1')) {
+        return *cell.at - '0';
+    }
+    /* The words for low and for high alternate. */
+    const int index = span_in(cell, "false|true|0.0|1.0|0,0|1,0|0.00|1.00|0,00|1,00|low|high");
+    return index < 0 ? -1 : index % 2;
+}
+
+/* A cell with X has no data, and leaves the level as it was. */
 static bool read_cells(levels_t *levels, uint64_t *result)
 {
     table_t *table = levels->table;
@@ -44,12 +59,10 @@ static bool read_cells(levels_t *levels, uint64_t *result)
     levels->unknown = 0;
     for (unsigned channel = 0; channel < levels->count; channel++) {
         const span_t cell = table_cell(table, levels->columns[channel]);
-        const int level = cell.length == 1 && (*cell.at | 1) == '1'
-                              ? *cell.at & 1
-                              : span_in(cell, "false|true|0.0|1.0|0,0|1,0|0.00|1.00|0,00|1,00|low|high");
+        const int level = level_in(cell);
         const uint64_t bit = UINT64_C(1) << channel;
         if (level >= 0) {
-            *result = level & 1 ? *result | bit : *result & ~bit;
+            *result = level ? *result | bit : *result & ~bit;
         } else if (span_is(cell, "X")) {
             levels->unknown |= bit;
         } else if (levels->rows == 0) {
@@ -88,30 +101,42 @@ static bool read_time(levels_t *levels, ps_t *time)
     if (levels->cut_period && *time % levels->cut_period != 0) {
         undo_stretch(levels);
     }
-    *time = levels->cut_period ? (ps_t)MIN((double)*time * levels->stretch, (double)TIME_LIMIT) : *time;
+    if (levels->cut_period) {
+        *time = (ps_t)MIN((double)*time * levels->stretch, (double)TIME_LIMIT);
+    }
     return *time >= levels->last.at ||
            STREAM_FAIL(table->stream, "time goes back to %.*s; were the rows sorted?",
                        SPAN(table_cell(table, table->time_column)));
 }
 
+/* If the levels change between two rows that have one time, the times have lost digits. The step to the next
+ * time then shows how coarse they are. */
+static void watch_for_lost_digits(levels_t *levels, ps_t at, bool changed)
+{
+    const ps_t step = at - levels->last.at;
+    if (step > 0 && levels->collided) {
+        levels->capture->least_period = MAX(levels->capture->least_period, MIN(step, MILLISECOND));
+    }
+    const bool repeats_time = step == 0 && levels->rows > 0;
+    levels->collided = repeats_time && (changed || levels->collided);
+}
+
 static bool read_row(levels_t *levels)
 {
-    const uint64_t unknown = levels->unknown;
+    const uint64_t was_unknown = levels->unknown;
     sample_t sample;
     if (!read_time(levels, &sample.at) || !read_cells(levels, &sample.levels)) {
         return false;
     }
     /* Rows with no data at all are a gap, unless they come first. */
-    const bool gap = unknown == levels->capture->channels.present && levels->capture->count > 1;
-    if (levels->unknown != unknown && !capture_unknown(levels->capture, sample.at, levels->unknown, gap)) {
+    const bool gap = was_unknown == levels->capture->channels.present && levels->capture->count > 1;
+    if (levels->unknown != was_unknown &&
+        !capture_unknown(levels->capture, sample.at, levels->unknown, gap)) {
         return false;
     }
-    const bool changed = levels->rows++ == 0 || sample.levels != levels->last.levels;
-    if (sample.at > levels->last.at && levels->collided) {
-        levels->capture->least_period =
-            MAX(levels->capture->least_period, MIN(sample.at - levels->last.at, MILLISECOND));
-    }
-    levels->collided = sample.at == levels->last.at && levels->rows > 1 && (changed || levels->collided);
+    const bool changed = levels->rows == 0 || sample.levels != levels->last.levels;
+    watch_for_lost_digits(levels, sample.at, changed);
+    levels->rows++;
     levels->last = sample;
     return !changed || capture_push(levels->capture, sample.at, sample.levels);
 }
@@ -124,9 +149,9 @@ static void take_rate(levels_t *levels)
         return;
     }
     levels->clock = capture_state_rate(levels->capture, table->hertz);
-    /* sigrok-cli steps its time column by a period cut to whole units: 41 ns at 24 MHz. */
-    if (*table->channel_list && table->time_unit && table->time_unit < SECOND &&
-        levels->clock.whole >= table->time_unit) {
+    const bool is_sigroks = *table->channel_list != '\0';
+    const bool has_small_unit = table->time_unit && table->time_unit < SECOND;
+    if (is_sigroks && has_small_unit && levels->clock.whole >= table->time_unit) {
         levels->cut_period = levels->clock.whole - levels->clock.whole % table->time_unit;
         levels->stretch = (double)SECOND / table->hertz / (double)levels->cut_period;
     }

@@ -11,7 +11,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-enum { META_LIMIT = 8 << 20, NEWEST_VERSION = 3, INDEX_ENTRY = 20 };
+enum { META_LIMIT = 8 << 20, NEWEST_VERSION = 3 };
 
 typedef struct {
     uint32_t version;
@@ -32,7 +32,7 @@ typedef struct {
     sample_clock_t clock;
     chunk_t chunk;
     uint64_t sample;
-    uint64_t runs_end; /* in the member */
+    uint64_t runs_end; /* the offset in the member at which the chunk's runs end; 0 before the first chunk */
 } sal_track_t;
 
 typedef struct {
@@ -43,6 +43,13 @@ typedef struct {
 
 /* ---- A channel ---- */
 
+/* A flag, and then a number only if the flag is set. */
+static uint64_t read_optional(binary_t *in, uint64_t otherwise)
+{
+    const bool present = binary_number(in, 1);
+    return present ? binary_number(in, 8) : otherwise;
+}
+
 static bool read_header(binary_t *in, sal_header_t *header)
 {
     const saleae_mark_t mark = saleae_mark(in);
@@ -52,113 +59,128 @@ static bool read_header(binary_t *in, sal_header_t *header)
                     " of Saleae's private format, which oledsim does not know; " SALEAE_WAY_IN,
                     in->name.s, mark.version, mark.type);
     }
-    binary_skip(in, 1);
+    binary_skip(in, 1); /* 1 in every file seen */
     *header = (sal_header_t){mark.version, binary_double(in)};
     binary_skip(in, 16); /* the date */
-    header->first_kept = binary_number(in, 1) ? binary_number(in, 8) : 0;
-    header->last_kept = binary_number(in, 1) ? binary_number(in, 8) : UINT64_MAX;
+    header->first_kept = read_optional(in, 0);
+    header->last_kept = read_optional(in, UINT64_MAX);
     header->chunks = binary_number(in, 8);
     return (header->hertz >= 1 && header->hertz <= 1e12) || binary_refuse(in, "it has no sample rate");
 }
 
 static chunk_t read_chunk_head(binary_t *in, uint32_t version)
 {
-    chunk_t chunk = {binary_number(in, 8)};
+    chunk_t chunk = {.first = binary_number(in, 8)};
     chunk.end = binary_number(in, 8);
-    binary_skip(in, version == 1 ? 24 : 0); /* its length and rate again */
-    chunk.level = version > 1 && binary_number(in, 2);
+    if (version == 1) {
+        binary_skip(in, 3 * sizeof(uint64_t)); /* its length, the rate again, and a 1 */
+    } else {
+        chunk.level = binary_number(in, 2);
+    }
     chunk.run_bytes = binary_number(in, 8);
     return chunk;
 }
 
-/* Returns the level of its first entry. */
+/* In version 1, an index follows a chunk's runs. Each entry is a sample's offset, a byte's offset and a
+ * level. Returns the level of the first. */
 static bool read_index(binary_t *in)
 {
+    enum { OFFSETS_SIZE = 16, LEVEL_SIZE = 4, ENTRY_SIZE = OFFSETS_SIZE + LEVEL_SIZE };
     const uint64_t entries = binary_number(in, 8);
     if (entries == 0 || entries > UINT32_MAX) {
         return binary_refuse(in, "a chunk has no index");
     }
-    binary_skip(in, 16);
-    const bool level = binary_number(in, 4);
-    binary_skip(in, (entries - 1) * INDEX_ENTRY);
+    binary_skip(in, OFFSETS_SIZE);
+    const bool level = binary_number(in, LEVEL_SIZE);
+    binary_skip(in, (entries - 1) * ENTRY_SIZE);
     return level;
 }
 
-static bool begin_chunk(sal_track_t *it)
+static bool begin_chunk(sal_track_t *reader)
 {
-    binary_t *in = &it->track.binary;
-    const bool first = it->runs_end == 0;
-    if (it->header.version == 1 && !first) {
+    binary_t *in = &reader->track.binary;
+    const bool first = reader->runs_end == 0;
+    if (reader->header.version == 1 && !first) {
         read_index(in);
     }
-    if (it->header.chunks-- == 0) {
-        it->track.at = NEVER;
+    if (reader->header.chunks == 0) {
+        reader->track.at = NEVER;
         return binary_at_end(in) || binary_refuse(in, "there is more after the last chunk");
     }
-    it->chunk = read_chunk_head(in, it->header.version);
-    if (it->header.version == 1) {
-        binary_skip(&it->ahead, read_chunk_head(&it->ahead, 1).run_bytes);
-        it->chunk.level = read_index(&it->ahead);
+    reader->header.chunks--;
+    reader->chunk = read_chunk_head(in, reader->header.version);
+    if (reader->header.version == 1) {
+        binary_skip(&reader->ahead, read_chunk_head(&reader->ahead, 1).run_bytes);
+        reader->chunk.level = read_index(&reader->ahead);
     }
-    if (it->chunk.first < it->sample || it->chunk.end <= it->chunk.first ||
-        it->chunk.end > it->clock.last_index || it->ahead.failed) {
+    const bool in_order = reader->sample <= reader->chunk.first && reader->chunk.first < reader->chunk.end;
+    if (!in_order || reader->chunk.end > reader->clock.last_index || reader->ahead.failed) {
         return binary_refuse(in, "a chunk's times are out of order");
     }
-    it->track.after_gap = !first && it->chunk.first > it->sample;
-    it->track.level = it->chunk.level;
-    it->track.at = sample_time(&it->clock, it->sample = it->chunk.first);
-    it->runs_end = in->offset + it->chunk.run_bytes;
+    reader->track.after_gap = !first && reader->chunk.first > reader->sample;
+    reader->track.level = reader->chunk.level;
+    reader->sample = reader->chunk.first;
+    reader->track.at = sample_time(&reader->clock, reader->sample);
+    reader->runs_end = in->offset + reader->chunk.run_bytes;
     return true;
 }
 
-/* Six bits, and then seven to a byte, the highest first. It is one less than the length. */
+/* Reads the length of a run, which is stored less one. The first byte has its highest six bits, and each
+ * further byte seven more. The bit above those says that another byte follows. */
 static uint64_t read_run(binary_t *in)
 {
+    enum { FIRST_BITS = 0x3F, FIRST_MORE = 0x40, LATER_BITS = 0x7F, LATER_MORE = 0x80 };
     uint64_t byte = binary_number(in, 1);
-    uint64_t value = byte & 0x3F;
-    for (bool more = byte & 0x40; more && value < UINT64_MAX >> 8; more = byte & 0x80) {
+    uint64_t value = byte & FIRST_BITS;
+    bool more = byte & FIRST_MORE;
+    while (more && value < UINT64_MAX >> 8) {
         byte = binary_number(in, 1);
-        value = value << 7 | (byte & 0x7F);
+        value = value << 7 | (byte & LATER_BITS);
+        more = byte & LATER_MORE;
     }
     return value + 1;
 }
 
 static bool advance(track_t *track)
 {
-    sal_track_t *it = (sal_track_t *)track;
-    if (it->runs_end == 0) {
-        return begin_chunk(it);
+    sal_track_t *reader = (sal_track_t *)track;
+    if (reader->runs_end == 0) {
+        return begin_chunk(reader);
     }
     const uint64_t run = read_run(&track->binary);
-    const bool last = track->binary.offset >= it->runs_end;
-    if (run > it->chunk.end - it->sample || last != (run == it->chunk.end - it->sample) ||
-        track->binary.offset > it->runs_end) {
+    const uint64_t samples_left = reader->chunk.end - reader->sample;
+    const bool last = track->binary.offset == reader->runs_end;
+    const bool fits = last ? run == samples_left : run < samples_left;
+    if (!fits || track->binary.offset > reader->runs_end) {
         return binary_refuse(&track->binary, "a chunk's runs do not add up to its length");
     }
-    it->sample += run;
+    reader->sample += run;
     track->after_gap = false;
     track->level = !track->level;
-    track->at = sample_time(&it->clock, it->sample);
-    return !last || begin_chunk(it);
+    track->at = sample_time(&reader->clock, reader->sample);
+    return last ? begin_chunk(reader) : true;
 }
 
 static bool open_channel(sal_t *sal, const char *member, unsigned channel)
 {
-    sal_track_t *it = calloc(1, sizeof *it);
-    if (!it) {
+    sal_track_t *reader = calloc(1, sizeof *reader);
+    if (!reader) {
         return ARCHIVE_FAIL(sal->archive, "out of memory");
     }
-    sal->tracks[sal->count++] = &it->track;
-    it->track.advance = advance;
-    it->track.channel = channel;
-    if (!archive_open_binary(sal->archive, member, &it->track.binary) ||
-        !read_header(&it->track.binary, &it->header)) {
+    sal->tracks[sal->count++] = &reader->track;
+    reader->track.advance = advance;
+    reader->track.channel = channel;
+    if (!archive_open_binary(sal->archive, member, &reader->track.binary) ||
+        !read_header(&reader->track.binary, &reader->header)) {
         return false;
     }
-    it->clock = capture_state_rate(sal->archive->capture, it->header.hertz);
+    reader->clock = capture_state_rate(sal->archive->capture, reader->header.hertz);
     capture_name(sal->archive->capture, channel, span_of(words("Channel %u", channel).s));
-    return it->header.version > 1 ||
-           (archive_open_binary(sal->archive, member, &it->ahead) && read_header(&it->ahead, &it->header));
+    if (reader->header.version == 1) {
+        return archive_open_binary(sal->archive, member, &reader->ahead) &&
+               read_header(&reader->ahead, &reader->header);
+    }
+    return true;
 }
 
 /* ---- meta.json ---- */
@@ -174,6 +196,11 @@ static span_t text_of(const cJSON *object, const char *name)
     return span_of(text ? text : "");
 }
 
+static bool is_digital(const cJSON *object)
+{
+    return span_is(text_of(object, "type"), "Digital");
+}
+
 static int channel_of(const cJSON *number)
 {
     return cJSON_IsNumber(number) && number->valueint >= 0 && number->valueint < CHANNELS_MAX
@@ -187,11 +214,16 @@ static bool open_channels(sal_t *sal, const cJSON *meta)
     const cJSON *entry = NULL;
     cJSON_ArrayForEach(entry, field(meta, "binData"))
     {
-        const int channel =
-            channel_of(field(entry, field(entry, "deviceChannel") ? "deviceChannel" : "index"));
+        /* Older files call the channel its index. */
+        const char *key = field(entry, "deviceChannel") ? "deviceChannel" : "index";
+        const int channel = channel_of(field(entry, key));
+        const bool is_new = channel_bit(channel) & ~*present;
+        if (!is_digital(entry) || !is_new) {
+            continue;
+        }
         const span_t file = text_of(entry, "file");
-        if (span_is(text_of(entry, "type"), "Digital") && channel_bit(channel) & ~*present &&
-            !open_channel(sal, file.at + (span_starts(file, "./") ? 2 : 0), (unsigned)channel)) {
+        const char *member = span_starts(file, "./") ? file.at + strlen("./") : file.at;
+        if (!open_channel(sal, member, (unsigned)channel)) {
             return false;
         }
     }
@@ -206,9 +238,10 @@ static void take_names(capture_t *capture, const cJSON *data)
     {
         const cJSON *source = field(row, "channel");
         const int channel = channel_of(field(source, "deviceChannel"));
-        if (span_is(text_of(source, "type"), "Digital") && capture->channels.present & channel_bit(channel) &&
-            text_of(row, "name").length) {
-            capture_name(capture, (unsigned)channel, text_of(row, "name"));
+        const bool is_present = capture->channels.present & channel_bit(channel);
+        const span_t name = text_of(row, "name");
+        if (is_digital(source) && is_present && name.length > 0) {
+            capture_name(capture, (unsigned)channel, name);
         }
     }
 }
@@ -237,9 +270,10 @@ static cJSON *read_meta(archive_t *archive)
     char *text = malloc(META_LIMIT);
     member_t *file = text ? archive_open(archive, "meta.json") : NULL;
     size_t size = 0;
-    cJSON *meta = file && archive_read(archive, file, text, META_LIMIT, &size)
-                      ? cJSON_ParseWithLength(text, size)
-                      : NULL;
+    cJSON *meta = NULL;
+    if (file && archive_read(archive, file, text, META_LIMIT, &size)) {
+        meta = cJSON_ParseWithLength(text, size);
+    }
     if (!meta) {
         problem_set(archive->stream->problem,
                     "its member `meta.json` is damaged, or past the limit of 8 MiB");

@@ -30,54 +30,70 @@ saleae_mark_t saleae_mark(binary_t *in)
     return (saleae_mark_t){version, (uint32_t)binary_number(in, 4)};
 }
 
-static ps_t time_of(export_track_t *it, double time)
+static ps_t time_of(export_track_t *reader, double time)
 {
-    time -= it->origin;
+    time -= reader->origin;
     if (!(time >= 0 && time < seconds(TIME_LIMIT))) {
-        return binary_refuse(&it->track.binary, "a time is out of range");
+        binary_refuse(&reader->track.binary, "a time is out of range");
+        return 0;
     }
     return llround(time * 1e9) * NANOSECOND;
 }
 
+static void begin_chunk(export_track_t *reader)
+{
+    track_t *track = &reader->track;
+    binary_t *in = &track->binary;
+    track->level = binary_number(in, 4);
+    if (reader->version == 1) {
+        binary_skip(in, sizeof(double)); /* the sample rate */
+    }
+    const double begin = binary_double(in);
+    if (!reader->begun) {
+        reader->origin = MIN(begin, 0);
+    }
+    track->at = time_of(reader, begin);
+    track->after_gap = reader->begun && track->at > reader->end + MICROSECOND;
+    reader->end = time_of(reader, binary_double(in));
+    reader->changes = binary_number(in, 8);
+    reader->begun = true;
+}
+
 static bool advance(track_t *track)
 {
-    export_track_t *it = (export_track_t *)track;
-    binary_t *in = &track->binary;
+    export_track_t *reader = (export_track_t *)track;
     track->after_gap = false;
-    if (it->changes > 0) {
-        it->changes--;
+    if (reader->changes > 0) {
+        reader->changes--;
         track->level = !track->level;
-        track->at = time_of(it, binary_double(in));
-    } else if (it->chunks > 0) {
-        it->chunks--;
-        track->level = binary_number(in, 4);
-        binary_skip(in, it->version == 1 ? sizeof(double) : 0); /* the sample rate */
-        const double begin = binary_double(in);
-        it->origin = it->begun ? it->origin : MIN(begin, 0);
-        track->at = time_of(it, begin);
-        track->after_gap = it->begun && track->at > it->end + MICROSECOND;
-        it->end = time_of(it, binary_double(in));
-        it->changes = binary_number(in, 8);
-        it->begun = true;
+        track->at = time_of(reader, binary_double(&track->binary));
+    } else if (reader->chunks > 0) {
+        reader->chunks--;
+        begin_chunk(reader);
     } else {
         track->at = NEVER;
     }
     return true;
 }
 
-static bool open_track(export_track_t *it, int fd, unsigned channel, problem_t *problem)
+static bool open_track(export_track_t *reader, int fd, unsigned channel, problem_t *problem)
 {
-    binary_t *in = &it->track.binary;
-    it->track = (track_t){advance, .channel = channel};
+    binary_t *in = &reader->track.binary;
+    reader->track = (track_t){advance, .channel = channel};
     binary_open(in, fd, 0, words("digital_%u.bin", channel).s, problem);
     const saleae_mark_t mark = saleae_mark(in);
-    it->version = mark.version;
-    it->chunks = mark.version == 1 ? binary_number(in, 8) : 1;
-    return !in->failed && ((mark.type == SALEAE_DIGITAL && mark.version <= 1) ||
-                           FAIL(problem,
-                                "%s is version %" PRIu32 ", type %" PRIu32
-                                " of Saleae's binary export, which oledsim does not know; " SALEAE_WAY_IN,
-                                in->name.s, mark.version, mark.type));
+    reader->version = mark.version;
+    reader->chunks = mark.version == 1 ? binary_number(in, 8) : 1;
+    if (in->failed) {
+        return false;
+    }
+    if (mark.type != SALEAE_DIGITAL || mark.version > 1) {
+        return FAIL(problem,
+                    "%s is version %" PRIu32 ", type %" PRIu32
+                    " of Saleae's binary export, which oledsim does not know; " SALEAE_WAY_IN,
+                    in->name.s, mark.version, mark.type);
+    }
+    return true;
 }
 
 static bool open_tracks(capture_t *capture, export_track_t *all, track_t **tracks, size_t *count,
@@ -101,7 +117,7 @@ static bool open_tracks(capture_t *capture, export_track_t *all, track_t **track
             }
         }
     }
-    return true;
+    return *count > 0 || FAIL(feed->problem, "its name is not digital_N.bin, as in Saleae's export");
 }
 
 bool read_saleae_export(feed_t *feed, stream_t *stream)
@@ -117,10 +133,10 @@ bool read_saleae_export(feed_t *feed, stream_t *stream)
     track_t *tracks[CHANNELS_MAX];
     size_t count = 0;
     uint64_t size = 0;
-    bool good = ((all && capture) || FAIL(feed->problem, "out of memory")) &&
-                open_tracks(capture, all, tracks, &count, &size) &&
-                (count > 0 || FAIL(feed->problem, "its name is not digital_N.bin, as in Saleae's export"));
-    if (good) {
+    bool good = false;
+    if (!all || !capture) {
+        problem_set(feed->problem, "out of memory");
+    } else if (open_tracks(capture, all, tracks, &count, &size)) {
         grid_init(&capture->grid, NANOSECOND);
         good = tracks_merge(capture, stream, tracks, count, 0, NEVER, size) &&
                capture_finish(capture, all[tracks[0]->channel].end);

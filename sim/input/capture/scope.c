@@ -9,16 +9,19 @@
 
 enum { FILES_MAX = 4 };
 
+/* A file beside the input, with one more channel. */
+typedef struct {
+    char path[PATH_SIZE];
+    stream_t stream;
+    table_t table;
+} channel_file_t;
+
 typedef struct {
     volts_t volts;
-    table_t *tables[VOLTS_CHANNELS]; /* that hold each channel */
+    table_t *tables[VOLTS_CHANNELS]; /* the table that holds each channel */
     int columns[VOLTS_CHANNELS];
     size_t other_count;
-    struct {
-        char path[PATH_SIZE];
-        stream_t stream;
-        table_t table;
-    } others[FILES_MAX];
+    channel_file_t others[FILES_MAX];
 } scope_t;
 
 static bool is_channel(const table_t *table, size_t column)
@@ -26,26 +29,44 @@ static bool is_channel(const table_t *table, size_t column)
     return (int)column != table->time_column && table->header.cells[column].length > 0;
 }
 
-/* Judged from the rows that have been read ahead. Where there are two digital columns too, those are
- * the bus. */
+/* A bit for each column. */
+typedef struct {
+    uint64_t analogue, digital;
+} column_kinds_t;
+
+static void note_column_kinds(const table_t *table, const row_t *row, column_kinds_t *kinds)
+{
+    const size_t columns = MIN(MIN(row->count, table->header.count), CHANNELS_MAX);
+    for (size_t i = 0; i < columns; i++) {
+        double value = 0;
+        if (!is_channel(table, i) || !table_number(row->cells[i], &value)) {
+            continue;
+        }
+        if (value == 0 || value == 1 || row->cells[i].length == 1) {
+            kinds->digital |= UINT64_C(1) << i;
+        } else {
+            kinds->analogue |= UINT64_C(1) << i;
+        }
+    }
+}
+
+/* This is judged from the rows that have been read ahead. If two columns are purely digital, they are taken
+ * for the bus, and any volts are left out. */
 bool table_holds_volts(const table_t *table)
 {
     enum { ROWS = 400 };
-    uint64_t analogue = 0;
-    uint64_t digital = 0;
-    row_t row = table->row;
+    column_kinds_t kinds = {0};
     span_t rest = stream_unread(table->stream);
-    for (unsigned rows = 0; rows < ROWS; rows++) {
-        for (size_t i = 0; i < MIN(MIN(row.count, table->header.count), CHANNELS_MAX); i++) {
-            double value = 0;
-            const bool number = is_channel(table, i) && (rows > 0 || table->row_waiting) &&
-                                table_number(row.cells[i], &value);
-            const bool level = value == 0 || value == 1 || row.cells[i].length == 1;
-            *(level ? &digital : &analogue) |= (uint64_t)number << i;
-        }
-        table_split(span_take_line(&rest), table->delimiter, &row);
+    if (table->row_waiting) {
+        note_column_kinds(table, &table->row, &kinds);
     }
-    return table->one_channel || (analogue && __builtin_popcountll(digital & ~analogue) < 2);
+    for (unsigned rows = 1; rows < ROWS; rows++) {
+        row_t row;
+        table_split(span_take_line(&rest), table->delimiter, &row);
+        note_column_kinds(table, &row, &kinds);
+    }
+    const int purely_digital = __builtin_popcountll(kinds.digital & ~kinds.analogue);
+    return table->one_channel || (kinds.analogue && purely_digital < 2);
 }
 
 static void add_channel(scope_t *scope, table_t *table, size_t column, span_t name)
@@ -67,7 +88,7 @@ static bool add_files(scope_t *scope, table_t *table)
     const char own = numbered ? feed->name[length - AFTER_CH] : '1';
     add_channel(scope, table, VOLTS_COLUMN, span_of(words("CH%c", own).s));
     for (char digit = '1'; numbered && digit < '1' + FILES_MAX; digit++) {
-        __typeof__(&scope->others[0]) other = &scope->others[scope->other_count];
+        channel_file_t *other = &scope->others[scope->other_count];
         snprintf(other->path, sizeof other->path, "%s", feed->name);
         other->path[length - AFTER_CH] = digit;
         if (digit != own && access(other->path, F_OK) == 0) {
@@ -85,23 +106,27 @@ static bool add_files(scope_t *scope, table_t *table)
 
 static bool add_channels(scope_t *scope, table_t *table)
 {
-    for (size_t i = 0; i < table->header.count && scope->volts.count < VOLTS_CHANNELS && !table->one_channel;
-         i++) {
-        if (is_channel(table, i) &&
-            (!table->row_waiting || table_number(table_cell(table, (int)i), &(double){0}))) {
+    if (table->one_channel) {
+        return add_files(scope, table);
+    }
+    for (size_t i = 0; i < table->header.count && scope->volts.count < VOLTS_CHANNELS; i++) {
+        double value = 0;
+        const bool holds_text = table->row_waiting && !table_number(table_cell(table, (int)i), &value);
+        if (is_channel(table, i) && !holds_text) {
             add_channel(scope, table, i, table->header.cells[i]);
         }
     }
-    return !table->one_channel || add_files(scope, table);
+    return true;
 }
 
 static bool read_time(const scope_t *scope, table_t *table, ps_t *time)
 {
     const volts_t *volts = &scope->volts;
     if (table->time_column != NO_COLUMN) {
-        return table_time(table, time) &&
-               (*time >= volts->last_at ||
-                STREAM_FAIL(table->stream, "time goes back; were the rows sorted?"));
+        if (!table_time(table, time)) {
+            return false;
+        }
+        return *time >= volts->last_at || STREAM_FAIL(table->stream, "time goes back; were the rows sorted?");
     }
     const sample_clock_t clock = sample_clock(table->hertz);
     *time = sample_time(&clock, MIN(volts->rows, clock.last_index));
@@ -134,7 +159,8 @@ bool read_scope(table_t *table)
     if (!scope) {
         return FAIL(table->feed->problem, "out of memory");
     }
-    bool good = (scope->volts.capture = capture_new(table->feed)) && add_channels(scope, table);
+    scope->volts.capture = capture_new(table->feed);
+    bool good = scope->volts.capture && add_channels(scope, table);
     while (good && table_next(table)) {
         good = read_row(scope, table);
     }

@@ -1,18 +1,15 @@
 #include "sim/input/capture/table.h"
 
 #include "sim/base/quantity.h"
-#include "sim/input/capture/capture.h"
 #include "sim/input/common/readers.h"
 
 #include <ctype.h>
 #include <math.h>
 #include <string.h>
-#include <time.h>
 
 #define TIME_NAMES                                                                                         \
     "times|time|starttime|timestamp|seconds|second|xaxis|timesec|timems|milliseconds|timeus|microseconds|" \
-    "timens|"                                                                                              \
-    "nanoseconds|sample|samples|samplenumber"
+    "timens|nanoseconds|sample|samples|samplenumber"
 
 void table_split(span_t line, char delimiter, row_t *row)
 {
@@ -24,6 +21,7 @@ void table_split(span_t line, char delimiter, row_t *row)
             quoted ^= *at == '"';
         }
         span_t cell = {start, (size_t)(at - start)};
+        /* Most cells are a single digit, which needs no trimming. */
         if (cell.length != 1 || *start <= ' ') {
             cell = span_trim(cell);
         }
@@ -43,8 +41,10 @@ static int find_column(const row_t *row, const char *names)
         char letters[32];
         size_t length = 0;
         for (size_t at = 0; at < row->cells[i].length && length < sizeof letters; at++) {
-            letters[length] = row->cells[i].at[at];
-            length += isalnum((unsigned char)letters[length]) != 0;
+            const char c = row->cells[i].at[at];
+            if (isalnum((unsigned char)c)) {
+                letters[length++] = c;
+            }
         }
         if (length && span_in((span_t){letters, length}, names) >= 0) {
             return (int)i;
@@ -71,6 +71,12 @@ bool table_number(span_t cell, double *value)
     return good;
 }
 
+static bool is_number(span_t cell)
+{
+    double value = 0;
+    return table_number(cell, &value);
+}
+
 /* Splits by whichever delimiter gives the most cells. */
 static char split_any(span_t line, row_t *row)
 {
@@ -89,10 +95,15 @@ static char split_any(span_t line, row_t *row)
 
 static bool is_comment(span_t line)
 {
-    line = span_trim(span_starts(line, "\"") ? (span_t){line.at + 1, line.length - 1} : line);
-    return span_starts(line, "#") ||
-           (span_starts(line, "; ") && line.length > 2 && isalpha((unsigned char)line.at[2])) ||
-           span_starts(line, "META ");
+    if (span_starts(line, "\"")) {
+        line = (span_t){line.at + 1, line.length - 1};
+    }
+    line = span_trim(line);
+    if (span_starts(line, "; ")) {
+        /* Unless a letter follows, this may be a row whose first cell is empty. */
+        return line.length > 2 && isalpha((unsigned char)line.at[2]);
+    }
+    return span_starts(line, "#") || span_starts(line, "META ");
 }
 
 /* A spreadsheet takes a comment for cells, and saves them quoted and padded, with its own delimiter. */
@@ -113,21 +124,24 @@ static span_t restore_comment(span_t line, char text[COMMENT_SIZE])
     return span_trim(span_of(text));
 }
 
-/* An oscilloscope's settings come first, two cells to a row, and a value among them may be "Sample" or
- * "Time". */
 static bool is_header(const row_t *row)
 {
+    if (row->count < 2) {
+        return false;
+    }
+    /* An oscilloscope's settings come first, two cells to a row, and the second may be "Sample" or "Time". */
     const int time = find_column(row, TIME_NAMES);
-    return row->count >= 2 &&
-           ((time != NO_COLUMN && (time == 0 || row->count > 2)) || span_is(row->cells[0], "logic") ||
-            (find_column(row, "start") != NO_COLUMN && find_column(row, "increment") != NO_COLUMN));
+    const bool names_time = time != NO_COLUMN && (time == 0 || row->count > 2);
+    const bool is_sigroks = span_is(row->cells[0], "logic");
+    const bool is_rigols =
+        find_column(row, "start") != NO_COLUMN && find_column(row, "increment") != NO_COLUMN;
+    return names_time || is_sigroks || is_rigols;
 }
 
 /* Tektronix puts its settings beside the first rows of samples. */
 static bool is_tektronix_row(const row_t *row)
 {
-    return row->count == 5 && span_is(row->cells[0], "Record Length") &&
-           table_number(row->cells[3], &(double){0});
+    return row->count == 5 && span_is(row->cells[0], "Record Length") && is_number(row->cells[3]);
 }
 
 /* A Saleae I2C export from which the header has been deleted. */
@@ -157,6 +171,19 @@ bool table_recognises(span_t line)
     return is_header(&row) || is_bare_i2c_row(&row) || is_bare_result_row(&row) || is_tektronix_row(&row);
 }
 
+/* Whether the line, which has just been split into `table->row`, holds values. Nearly every such line begins
+ * with a digit, so that is tested before anything slower. */
+static bool holds_values(const table_t *table, span_t line)
+{
+    const bool repeats_header = *line.at > '9' && strcmp(line.at, table->header_text) == 0;
+    if (table->row.count == 0 || repeats_header) {
+        return false;
+    }
+    /* A spreadsheet's errors, such as #VALUE!, begin as a comment does, but must not be passed over. */
+    const bool has_error_cell = *line.at == '#' && table->row.count > 1;
+    return isdigit((unsigned char)*line.at) || has_error_cell || !is_comment(line);
+}
+
 bool table_next(table_t *table)
 {
     span_t line;
@@ -166,97 +193,26 @@ bool table_next(table_t *table)
     }
     while ((line.at = stream_line(table->stream, &line.length))) {
         table_split(line, table->delimiter, &table->row);
-        const bool repeated_header = *line.at > '9' && strcmp(line.at, table->header_text) == 0;
-        /* #VALUE! and its kin begin as a comment does, and must not be passed over. */
-        const bool spoilt = *line.at == '#' && table->row.count > 1;
-        if (table->row.count > 0 && !repeated_header &&
-            (isdigit((unsigned char)*line.at) || spoilt || !is_comment(line))) {
+        if (holds_values(table, line)) {
             return true;
         }
     }
     return false;
 }
 
-/* ---- Times ---- */
+/* ---- The head of the file ---- */
 
-/* 2024-03-01T10:00:00.000001250+00:00. The zone is the same on every row, so it is left out. */
-static bool scan_date(span_t cell, int64_t *seconds, decimal_t *fraction)
+/* Reads a rate such as "24 MHz", whatever follows it. */
+static bool scan_rate(span_t text, double *hertz)
 {
-    static const uint8_t starts[] = {0, 5, 8, 11, 14, 17};
-    uint64_t part[COUNT_OF(starts)];
-    for (size_t i = 0; i < COUNT_OF(starts); i++) {
-        if (cell.length < 19 || cell.at[4] != '-' ||
-            !scan_unsigned((span_t){cell.at + starts[i], i ? 2 : 4}, 10, &part[i])) {
-            return false;
-        }
-    }
-    struct tm date = {.tm_year = (int)part[0] - 1900,
-                      .tm_mon = (int)part[1] - 1,
-                      .tm_mday = (int)part[2],
-                      .tm_hour = (int)part[3],
-                      .tm_min = (int)part[4],
-                      .tm_sec = (int)part[5]};
-    *seconds = timegm(&date);
-    *fraction = (decimal_t){0};
-    if (cell.length > 20 && (cell.at[19] == '.' || cell.at[19] == ',')) {
-        scan_decimal((span_t){cell.at + 19, cell.length - 19}, true, fraction);
-    }
-    return true;
-}
-
-/* 1700000000.000012500: seconds since 1970 are too many to count in picoseconds. */
-static bool scan_epoch(span_t cell, int64_t *seconds, decimal_t *fraction)
-{
-    enum { DIGITS = 10 };
-    uint64_t whole = 0;
-    if (cell.length <= DIGITS + 1 || !strchr(".,", cell.at[DIGITS]) ||
-        !scan_unsigned((span_t){cell.at, DIGITS}, 10, &whole)) {
+    const char *unit = span_find(text, "Hz");
+    if (!unit) {
         return false;
     }
-    *seconds = (int64_t)whole;
-    return scan_decimal((span_t){cell.at + DIGITS, cell.length - DIGITS}, true, fraction) ==
-           cell.length - DIGITS;
+    problem_t ignored = {""};
+    text.length = (size_t)(unit - text.at) + strlen("Hz");
+    return parse_hertz(text, hertz, &ignored);
 }
-
-static bool scale(const table_t *table, decimal_t number, ps_t *time)
-{
-    int64_t index = 0;
-    if (table->time_unit) {
-        return decimal_scale(number, table->time_unit, time);
-    }
-    const sample_clock_t clock = sample_clock(table->hertz);
-    const bool fits = decimal_scale(number, 1, &index) && (uint64_t)MAX(index, -index) <= clock.last_index;
-    *time = fits ? sample_time(&clock, (uint64_t)index) : 0;
-    return fits;
-}
-
-bool table_time(table_t *table, ps_t *time)
-{
-    const span_t cell = table_cell(table, table->time_column);
-    decimal_t number;
-    int64_t whole = 0;
-    const bool epoch = table->time_unit == SECOND && scan_epoch(cell, &whole, &number);
-    const bool plain = !epoch && cell.length && scan_decimal(cell, true, &number) == cell.length;
-    if (!plain && !epoch && !scan_date(cell, &whole, &number)) {
-        return STREAM_FAIL(table->stream, "`%.*s` is not a time", SPAN(cell));
-    }
-    bool fits = scale(table, number, time);
-    if (fits && !table->has_origin) {
-        table->has_origin = true;
-        table->origin_seconds = whole;
-        table->origin = plain && *time >= 0 && *time < DAY ? 0 : *time;
-        if (table->origin || !plain) {
-            feed_note(table->feed, "times count from the first row, %.*s", SPAN(cell));
-        }
-    }
-    whole -= table->origin_seconds;
-    fits = fits && !__builtin_mul_overflow(whole, SECOND, &whole) &&
-           !__builtin_add_overflow(*time, whole, time) &&
-           !__builtin_sub_overflow(*time, table->origin, time) && *time <= TIME_LIMIT;
-    return fits || STREAM_FAIL(table->stream, "`%.*s` is past " TIME_LIMIT_TEXT, SPAN(cell));
-}
-
-/* ---- The head of the file ---- */
 
 static void take_comment(table_t *table, span_t line)
 {
@@ -268,10 +224,9 @@ static void take_comment(table_t *table, span_t line)
     }
     const span_t key = {line.at, (size_t)(colon - line.at)};
     const span_t value = span_trim((span_t){colon + 1, line.length - key.length - 1});
-    const char *unit = span_find(value, "Hz");
+    const bool names_rate = span_find(key, "samplerate") || span_find(key, "sample rate");
     double hertz = 0;
-    if ((span_find(key, "samplerate") || span_find(key, "sample rate")) && unit &&
-        parse_hertz((span_t){value.at, (size_t)(unit + 2 - value.at)}, &hertz, &(problem_t){""})) {
+    if (names_rate && scan_rate(value, &hertz)) {
         table->hertz = hertz;
     } else if (span_find(key, "channels")) {
         snprintf(table->channel_list, sizeof table->channel_list, "%.*s", (int)value.length, value.at);
@@ -284,16 +239,18 @@ static void use_header(table_t *table, const char *text, char delimiter)
     table_split(span_of(table->header_text), delimiter, &table->header);
 }
 
+/* Makes up a header for Logic 1's list of results. The result is the last of its one to three cells. */
 static void use_result_header(table_t *table)
 {
-    const size_t cells = table->row.count;
+    const int commas = (int)table->row.count - 1;
     table->row_waiting = true;
-    table->untimed = !table_number(table->row.cells[0], &(double){0});
-    table->delimiter = cells == 1 ? ',' : table->delimiter;
-    use_header(
-        table,
-        words("%s%.*sDecoded Protocol Result", table->untimed ? "" : "Time [s]", (int)cells - 1, ",,").s,
-        ',');
+    table->untimed = !is_number(table->row.cells[0]);
+    if (table->row.count == 1) {
+        table->delimiter = ',';
+    }
+    const words_t header =
+        words("%s%.*sDecoded Protocol Result", table->untimed ? "" : "Time [s]", commas, ",,");
+    use_header(table, header.s, ',');
 }
 
 /* Whatever stands above the header is a title. After sigrok's comments, any row is the header. */
@@ -317,7 +274,8 @@ static bool find_header(table_t *table)
             return true;
         }
         if (is_tektronix_row(&table->row)) {
-            table->row_waiting = table->one_channel = true;
+            table->row_waiting = true;
+            table->one_channel = true;
             use_header(table, ",,,Time,CH", ',');
             return true;
         }
@@ -329,75 +287,106 @@ static bool find_header(table_t *table)
     return STREAM_FAIL(table->stream, "the table has no header row; is it cut off?");
 }
 
-/* A row of units may stand under the header. Rigol's also gives the first time and the step, for its rows
- * have none. */
+typedef struct {
+    const char *names;
+    ps_t unit;
+} time_unit_t;
+
+/* B5 is the micro sign in Windows-1252, and also its last byte in UTF-8. */
+static bool says_microseconds(span_t text)
+{
+    return span_find(text, "\xB5s") != NULL;
+}
+
+/* Rigol's rows have no times. Its row of units gives the first time and the step, in the columns Start and
+ * Increment. Those are no channels, and neither is a first column X, which has the sample's number. */
+static void take_rigol_step(table_t *table, double step)
+{
+    const int increment = table_column(table, "increment");
+    const int start = MAX(table_column(table, "start"), 0);
+    table->hertz = step >= 1e-12 && step <= 1 ? 1 / step : 0;
+    table->header.count = (size_t)MIN(increment, start);
+    if (table_column(table, "x") == 0) {
+        table->header.cells[0].length = 0;
+    }
+}
+
+/* A row of units may stand under the header. If the first row holds values instead, it is left waiting. */
 static bool take_units(table_t *table)
 {
-    static const char *const names[] = {"s|sec|second|seconds", "ms|millisecond|milliseconds",
-                                        "us|microsecond|microseconds", "ns|nanosecond|nanoseconds"};
+    static const time_unit_t units[] = {{"s|sec|second|seconds", SECOND},
+                                        {"ms|millisecond|milliseconds", MILLISECOND},
+                                        {"us|microsecond|microseconds", MICROSECOND},
+                                        {"ns|nanosecond|nanoseconds", NANOSECOND}};
     double step = 0;
     if (table->row_waiting || !table_next(table)) {
         return !table->stream->failed;
     }
     if (table->time_column == NO_COLUMN &&
         table_number(table_cell(table, table_column(table, "increment")), &step)) {
-        table->hertz = step >= 1e-12 && step <= 1 ? 1 / step : 0;
-        table->header.count =
-            (size_t)MIN(table_column(table, "increment"), MAX(table_column(table, "start"), 0));
-        table->header.cells[0].length *= table_column(table, "x") != 0; /* the sample's number */
+        take_rigol_step(table, step);
         return true;
     }
-    const row_t cell = {{table_cell(table, table->time_column)}, 1};
     for (size_t i = 0; i < table->row.count; i++) {
-        table->row_waiting |=
-            table->time_column == NO_COLUMN || isdigit((unsigned char)*table->row.cells[i].at);
+        if (table->time_column == NO_COLUMN || isdigit((unsigned char)*table->row.cells[i].at)) {
+            table->row_waiting = true;
+        }
     }
-    for (size_t i = 0; i < COUNT_OF(names); i++) {
-        if (find_column(&cell, names[i]) != NO_COLUMN) {
+    const span_t cell = table_cell(table, table->time_column);
+    const row_t cell_as_row = {{cell}, 1};
+    for (size_t i = 0; i < COUNT_OF(units); i++) {
+        if (find_column(&cell_as_row, units[i].names) != NO_COLUMN) {
             table->row_waiting = false;
-            table->time_unit =
-                span_find(cell.cells[0], "\xB5s") ? MICROSECOND : SECOND / (ps_t)pow(1000, (double)i);
+            table->time_unit = says_microseconds(cell) ? MICROSECOND : units[i].unit;
         }
     }
     return true;
 }
 
-static bool find_time(table_t *table)
+/* The unit that the name of the time column shows, or 0 if it counts samples. */
+static ps_t unit_from_header(const table_t *table)
 {
-    static const struct {
-        const char *names;
-        ps_t unit;
-    } units[] = {{"timems|milliseconds", MILLISECOND},
-                 {"timeus|microseconds", MICROSECOND},
-                 {"timens|nanoseconds", NANOSECOND},
-                 {"sample|samples|samplenumber", 0}};
-    table->time_column = table_column(table, TIME_NAMES);
-    table->time_unit = table->time_column == NO_COLUMN ? 0 : SECOND;
+    static const time_unit_t units[] = {{"timems|milliseconds", MILLISECOND},
+                                        {"timeus|microseconds", MICROSECOND},
+                                        {"timens|nanoseconds", NANOSECOND},
+                                        {"sample|samples|samplenumber", 0}};
     for (size_t i = 0; i < COUNT_OF(units); i++) {
-        table->time_unit =
-            table_column(table, units[i].names) == table->time_column ? units[i].unit : table->time_unit;
-    }
-    if (table->time_unit == SECOND && span_find(table->header.cells[table->time_column], "\xB5s")) {
-        table->time_unit = MICROSECOND;
-    }
-    /* With label=channel, sigrok-cli names no unit, and takes the largest in which a period is 1 or more. */
-    if (table->time_unit == SECOND && *table->channel_list &&
-        span_is(table->header.cells[table->time_column], "Time")) {
-        while (table->time_unit > 1 && (double)table->time_unit * table->hertz > (double)SECOND) {
-            table->time_unit /= 1000;
+        if (table_column(table, units[i].names) == table->time_column) {
+            return units[i].unit;
         }
     }
-    return take_units(table) &&
-           (table->time_unit || table->hertz > 0 ||
-            STREAM_FAIL(table->stream,
-                        "the table has neither times nor a sample rate; export it with either"));
+    const span_t name = table->header.cells[table->time_column];
+    if (says_microseconds(name)) {
+        return MICROSECOND;
+    }
+    ps_t unit = SECOND;
+    /* With label=channel, sigrok-cli names no unit, and takes the largest in which a period is 1 or more. */
+    if (*table->channel_list && span_is(name, "Time")) {
+        while (unit > 1 && (double)unit * table->hertz > (double)SECOND) {
+            unit /= 1000;
+        }
+    }
+    return unit;
+}
+
+static bool find_time(table_t *table)
+{
+    table->time_column = table_column(table, TIME_NAMES);
+    table->time_unit = table->time_column == NO_COLUMN ? 0 : unit_from_header(table);
+    if (!take_units(table)) {
+        return false;
+    }
+    const bool has_times = table->time_unit || table->hertz > 0;
+    return has_times ||
+           STREAM_FAIL(table->stream, "the table has neither times nor a sample rate; export it with either");
 }
 
 bool table_open(table_t *table, feed_t *feed, stream_t *stream)
 {
     *table = (table_t){.feed = feed, .stream = stream};
-    stream->exported = find_header(table) && (table->untimed || find_time(table));
-    return stream->exported;
+    const bool opened = find_header(table) && (table->untimed || find_time(table));
+    stream->exported = opened;
+    return opened;
 }
 
 bool read_table(feed_t *feed, stream_t *stream)

@@ -23,16 +23,16 @@ typedef struct {
     row_t header;
     row_t row;
     bool row_waiting;                /* the first row has already been read */
-    bool one_channel;                /* the others are in files beside it */
+    bool one_channel;                /* the file holds one channel, and the others are in files beside it */
     char channel_list[COMMENT_SIZE]; /* from a comment */
     double hertz;                    /* from a comment */
 
-    bool untimed; /* only a list of decoded bytes may be */
+    bool untimed; /* it has no times, which only a list of decoded bytes may lack */
     int time_column;
     ps_t time_unit; /* 0 if the column counts samples */
     bool has_origin;
-    int64_t origin_seconds;
-    ps_t origin;
+    int64_t origin_seconds; /* of the first row, if its time is a date or counts from 1970 */
+    ps_t origin;            /* what is taken off each time, besides those seconds */
 } table_t;
 
 /* Reads as far as the first row. */

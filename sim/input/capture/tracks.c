@@ -5,8 +5,13 @@ typedef struct {
     track_t *const *tracks;
     size_t count;
     uint64_t levels;
-    ps_t next;
+    ps_t next; /* the time of the earliest change that is still to be taken */
 } merge_t;
+
+static bool advance_track(track_t *track)
+{
+    return track->advance(track) && !track->binary.failed;
+}
 
 /* Takes every change up to `now`. */
 static bool take_changes(merge_t *merge, ps_t now)
@@ -16,10 +21,12 @@ static bool take_changes(merge_t *merge, ps_t now)
         track_t *track = *each;
         while (track->at <= now) {
             const ps_t before = track->at;
-            merge->levels = (merge->levels & ~channel_bit((int)track->channel)) | (uint64_t)track->level
-                                                                                      << track->channel;
-            if ((track->after_gap && !capture_unknown(merge->capture, now, 0, true)) ||
-                !track->advance(track) || track->binary.failed) {
+            merge->levels &= ~channel_bit((int)track->channel);
+            merge->levels |= (uint64_t)track->level << track->channel;
+            if (track->after_gap && !capture_unknown(merge->capture, now, 0, true)) {
+                return false;
+            }
+            if (!advance_track(track)) {
                 return false;
             }
             if (track->at < before) {
@@ -46,18 +53,26 @@ bool tracks_merge(capture_t *capture, stream_t *stream, track_t *const *tracks, 
     enum { BETWEEN_REPORTS = 1 << 16 };
     merge_t merge = {capture, tracks, count};
     for (size_t i = 0; i < count; i++) {
-        if (!tracks[i]->advance(tracks[i]) || tracks[i]->binary.failed) {
+        if (!advance_track(tracks[i])) {
             return false;
         }
-        from = MAX(from, tracks[i]->at == NEVER ? 0 : tracks[i]->at);
+        const ps_t begins = tracks[i]->at == NEVER ? 0 : tracks[i]->at;
+        from = MAX(from, begins);
     }
-    bool good = true;
-    uint64_t pushed = 0;
-    for (ps_t now = from; good && now <= until && now != NEVER; now = merge.next) {
+    uint64_t steps = 0;
+    for (ps_t now = from; now <= until && now != NEVER; now = merge.next) {
         const uint64_t before = merge.levels;
-        good = take_changes(&merge, now) &&
-               ((merge.levels == before && now > from) || capture_push(capture, now, merge.levels)) &&
-               (++pushed % BETWEEN_REPORTS || stream_progress(stream, share_read(&merge, size)));
+        if (!take_changes(&merge, now)) {
+            return false;
+        }
+        const bool first_or_changed = merge.levels != before || now == from;
+        if (first_or_changed && !capture_push(capture, now, merge.levels)) {
+            return false;
+        }
+        steps++;
+        if (steps % BETWEEN_REPORTS == 0 && !stream_progress(stream, share_read(&merge, size))) {
+            return false;
+        }
     }
-    return good;
+    return true;
 }

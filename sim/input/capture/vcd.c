@@ -24,14 +24,23 @@ static bool is_blank(char c)
     return (uint8_t)c <= ' ';
 }
 
+/* This stops at a NUL, such as the one after the unread text. */
+static void skip_blanks(stream_t *stream)
+{
+    for (const char *c = stream->buffer + stream->start; *c && is_blank(*c); c++) {
+        stream->line += *c == '\n';
+        stream->start++;
+    }
+}
+
 span_t vcd_token(vcd_t *vcd)
 {
     stream_t *stream = vcd->stream;
     size_t length = 0;
+    /* A token that reaches the end of the buffer may go on, so more is read. */
     do {
-        for (const char *c = stream->buffer + stream->start; length == 0 && *c && is_blank(*c);
-             c++, stream->start++) {
-            stream->line += *c == '\n';
+        if (length == 0) {
+            skip_blanks(stream);
         }
         while (!is_blank(stream->buffer[stream->start + length])) {
             length++;
@@ -41,8 +50,9 @@ span_t vcd_token(vcd_t *vcd)
         problem_set(stream->problem, "a NUL byte: this is not text");
         stream_blame(stream);
     }
+    const span_t token = {stream->buffer + stream->start, stream->failed ? 0 : length};
     stream->start += length;
-    return (span_t){stream->buffer + stream->start - length, stream->failed ? 0 : length};
+    return token;
 }
 
 /* ---- Values ---- */
@@ -51,27 +61,42 @@ span_t vcd_token(vcd_t *vcd)
 static void set_level(vcd_t *vcd, uint64_t channels, level_t level)
 {
     vcd->given |= channels;
-    vcd->unknown = level == LEVEL_UNKNOWN ? vcd->unknown | channels : vcd->unknown & ~channels;
-    if (level != LEVEL_UNKNOWN) {
+    if (level == LEVEL_UNKNOWN) {
+        vcd->unknown |= channels;
+    } else {
+        vcd->unknown &= ~channels;
         vcd->levels = level == LEVEL_HIGH ? vcd->levels | channels : vcd->levels & ~channels;
     }
 }
 
-/* Bits are given from the left, and a short value is extended with 0, or with its x or z. */
+/* `bit` counts from the right. A short value is extended to the left with 0, or with its leading x or z. */
+static level_t level_of_bit(span_t bits, size_t bit)
+{
+    char c = *bits.at;
+    if (bit < bits.length) {
+        c = bits.at[bits.length - 1 - bit];
+    } else if (c == '1') {
+        c = '0';
+    }
+    return level_of[(uint8_t)c];
+}
+
+static bool has_id(const vcd_signal_t *signal, span_t id)
+{
+    return *signal->id == *id.at && strlen(signal->id) == id.length &&
+           memcmp(signal->id, id.at, id.length) == 0;
+}
+
 static bool set_value(vcd_t *vcd, span_t bits, span_t id)
 {
     bool known = !vcd->all_kept;
     for (const vcd_signal_t *signal = vcd->signals; signal < vcd->signals + vcd->signal_count; signal++) {
-        if (*signal->id != *id.at || strlen(signal->id) != id.length ||
-            memcmp(signal->id, id.at, id.length) != 0) {
+        if (!has_id(signal, id)) {
             continue;
         }
         known = true;
         for (unsigned i = 0; i < signal->width; i++) {
-            const char fill = *bits.at == '1' ? '0' : *bits.at;
-            const size_t bit = (size_t)signal->first_bit + i;
-            const level_t level =
-                level_of[(uint8_t)(bit < bits.length ? bits.at[bits.length - 1 - bit] : fill)];
+            const level_t level = level_of_bit(bits, (size_t)signal->first_bit + i);
             if (level == LEVEL_NONE) {
                 return STREAM_FAIL(vcd->stream, "`%.*s` is not a value", SPAN(bits));
             }
@@ -81,7 +106,8 @@ static bool set_value(vcd_t *vcd, span_t bits, span_t id)
     return known || STREAM_FAIL(vcd->stream, "no $var declares the id `%.*s`", SPAN(id));
 }
 
-/* Wokwi may give no starting values. A line's first change then shows what it was before. */
+/* Wokwi may give no starting values, and a line with none is taken to be high. If its first value is then 1,
+ * it must have been low before, so the earlier samples are corrected. */
 static void backdate(vcd_t *vcd)
 {
     capture_t *capture = vcd->capture;
@@ -100,7 +126,8 @@ static inline bool push_levels(vcd_t *vcd)
     if (vcd->given != vcd->given_before) {
         backdate(vcd);
     }
-    if ((vcd->unknown ^ vcd->unknown_told) & vcd->capture->wanted || vcd->resumed) {
+    const bool unknowns_changed = (vcd->unknown ^ vcd->unknown_told) & vcd->capture->wanted;
+    if (unknowns_changed || vcd->resumed) {
         vcd->unknown_told = vcd->unknown;
         if (!capture_unknown(vcd->capture, vcd->now, vcd->unknown, vcd->resumed)) {
             return false;
@@ -117,13 +144,15 @@ static inline bool push_levels(vcd_t *vcd)
 
 static bool set_time(vcd_t *vcd, span_t digits)
 {
+    enum { MOST_DIGITS = 19 }; /* that are sure to fit in 64 bits */
     uint64_t ticks = 0;
     ps_t time = 0;
+    /* A number that fails only because it overflows is left to the next test. */
     if (!scan_unsigned(digits, 10, &ticks) && strspn(digits.at, "0123456789") < MAX(digits.length, 1)) {
         return STREAM_FAIL(vcd->stream, "`#%.*s` is not a time; is the file cut off?", SPAN(digits));
     }
-    if (digits.length > 19 || __builtin_mul_overflow(ticks / vcd->ticks_per_ps, vcd->tick, &time) ||
-        time > TIME_LIMIT) {
+    const bool overflows = __builtin_mul_overflow(ticks / vcd->ticks_per_ps, vcd->tick, &time);
+    if (digits.length > MOST_DIGITS || overflows || time > TIME_LIMIT) {
         return STREAM_FAIL(vcd->stream, "`#%.*s` is past " TIME_LIMIT_TEXT, SPAN(digits));
     }
     if (time < vcd->now) {
@@ -134,10 +163,11 @@ static bool set_time(vcd_t *vcd, span_t digits)
     return good;
 }
 
+/* Takes a value that has a space before its id. A real number or a string is passed over. */
 static bool take_vector(vcd_t *vcd, span_t token)
 {
     char *bits = vcd->value;
-    const bool binary = (*token.at | 0x20) == 'b';
+    const bool binary = *token.at == 'b' || *token.at == 'B';
     const size_t length = MIN(token.length - 1, sizeof vcd->value);
     memcpy(bits, token.at + token.length - length, length); /* reading the id may move the token */
     const span_t id = vcd_token(vcd);
@@ -145,6 +175,14 @@ static bool take_vector(vcd_t *vcd, span_t token)
         return STREAM_FAIL(vcd->stream, "a value lacks its bits or its id; is the file cut off?");
     }
     return !binary || set_value(vcd, (span_t){bits, length}, id);
+}
+
+static const char *hint_for_bad_token(span_t token)
+{
+    if (span_starts(token, "<<<<")) {
+        return ": the file has a merge conflict";
+    }
+    return token.length == 1 ? "; is the file cut off?" : "";
 }
 
 static bool take_token(vcd_t *vcd, span_t token)
@@ -170,28 +208,39 @@ static bool take_token(vcd_t *vcd, span_t token)
     }
     if (level_of[(uint8_t)*token.at] == LEVEL_NONE || rest.length == 0) {
         return STREAM_FAIL(vcd->stream, "`%.*s` is neither a time nor a value change%s", SPAN(token),
-                           span_starts(token, "<<<<") ? ": the file has a merge conflict"
-                           : rest.length              ? ""
-                                                      : "; is the file cut off?");
+                           hint_for_bad_token(token));
     }
     return set_value(vcd, (span_t){token.at, 1}, rest);
 }
 
 /* ---- The fast loop ---- */
 
-/* Takes up to eight decimal digits at once. Returns how many there were. */
+/* Appends up to eight decimal digits to `value` at once, and returns how many there were. The eight
+ * characters are worked on as the bytes of one word, with the first in the lowest. */
 static inline unsigned take_digits(const char *at, uint64_t *value)
 {
     static const uint32_t powers[] = {1, 10, 100, 1000, 10000, 100000, 1000000, 10000000, 100000000};
-    const uint64_t ones = UINT64_C(0x0101010101010101);
-    uint64_t word = load_le64(at) ^ '0' * ones;
-    const uint64_t others = (word | ((word & 0x7F * ones) + (0x80 - 10) * ones)) & 0x80 * ones;
+    const uint64_t each_byte = UINT64_C(0x0101010101010101);
+
+    /* A digit becomes its value. Any other byte is then 10 or more, and gets its top bit set in `others`. */
+    uint64_t word = load_le64(at) ^ ('0' * each_byte);
+    const uint64_t carried = (word & (0x7F * each_byte)) + (0x80 - 10) * each_byte;
+    const uint64_t others = (word | carried) & (0x80 * each_byte);
     const unsigned count = others ? (unsigned)__builtin_ctzll(others) / 8 : 8;
-    word = count ? word << 8 * (8 - count) : 0;
+
+    /* Drop what follows the digits, which gives them leading zeros. Then join them into pairs, fours and
+     * eight. */
+    word = count ? word << (8 * (8 - count)) : 0;
     word = (word * 10 + (word >> 8)) & UINT64_C(0x00FF00FF00FF00FF);
     word = (word * 100 + (word >> 16)) & UINT64_C(0x0000FFFF0000FFFF);
     *value = *value * powers[count] + (uint32_t)(word * 10000 + (word >> 32));
     return count;
+}
+
+/* A NUL is blank too, but is left to vcd_token(), which reports it. */
+static inline bool is_space(char c)
+{
+    return is_blank(c) && c != '\0';
 }
 
 /* Takes times and changes of one-character ids, which is nearly all of a capture, and stops at
@@ -207,25 +256,31 @@ static bool run_fast(vcd_t *vcd)
     while (at < end && good) {
         const char c = *at;
         const uint64_t channels = vcd->short_ids[(uint8_t)at[1]];
-        if ((c | 1) == '1' && channels && is_blank(at[2]) && at[2]) {
+        if ((c == '0' || c == '1') && channels && is_space(at[2])) {
             set_level(vcd, channels, c == '1' ? LEVEL_HIGH : LEVEL_LOW);
             lines += at[2] == '\n';
             at += 3;
         } else if (c == '#') {
             uint64_t ticks = 0;
             unsigned digits = take_digits(at + 1, &ticks);
-            digits += digits == 8 ? take_digits(at + 9, &ticks) : 0;
+            if (digits == 8) {
+                digits += take_digits(at + 1 + digits, &ticks);
+            }
             const char after = at[1 + digits];
-            if (!digits || !is_blank(after) || !after || ticks > last_tick ||
-                (ps_t)ticks * vcd->tick < vcd->now) {
+            if (digits == 0 || !is_space(after) || ticks > last_tick) {
                 break;
             }
-            good = (ps_t)ticks * vcd->tick == vcd->now || push_levels(vcd);
-            vcd->now = (ps_t)ticks * vcd->tick;
+            const ps_t time = (ps_t)ticks * vcd->tick;
+            if (time < vcd->now) {
+                break;
+            }
+            good = time == vcd->now || push_levels(vcd);
+            vcd->now = time;
             lines += after == '\n';
             at += 2 + digits;
-        } else if (c && is_blank(c)) {
-            lines += *at++ == '\n';
+        } else if (is_space(c)) {
+            lines += c == '\n';
+            at++;
         } else {
             break;
         }
@@ -255,8 +310,10 @@ bool read_vcd(feed_t *feed, stream_t *stream)
 {
     vcd_t *vcd = calloc(1, sizeof *vcd);
     capture_t *capture = capture_new(feed);
-    bool good = (vcd && capture) || FAIL(feed->problem, "out of memory");
-    if (good) {
+    bool good = false;
+    if (!vcd || !capture) {
+        problem_set(feed->problem, "out of memory");
+    } else {
         vcd->stream = stream;
         vcd->capture = capture;
         capture->simulated = true;

@@ -1,4 +1,4 @@
-/* Between the two halves of the VCD reader. */
+/* What the two halves of the VCD reader share: vcd_header.c reads the header, and vcd.c the changes. */
 #ifndef SIM_INPUT_CAPTURE_VCD_H
 #define SIM_INPUT_CAPTURE_VCD_H
 
@@ -13,10 +13,11 @@ typedef struct {
     unsigned width;
     unsigned first_bit; /* of a wider vector, counted from its right */
     bool is_vector;
-    int lowest, step; /* the index of the vector's last bit, and of those before it */
+    int lowest; /* the index of the vector's rightmost bit */
+    int step;   /* what each bit to the left adds to the index: 1 or -1 */
     int priority;
-    unsigned order;
-    unsigned channel; /* of its last bit */
+    unsigned order;   /* its place among the header's signals */
+    unsigned channel; /* of its rightmost bit */
 } vcd_signal_t;
 
 typedef struct {
@@ -26,14 +27,14 @@ typedef struct {
     uint64_t ticks_per_ps;
     vcd_signal_t signals[VCD_CANDIDATES];
     size_t signal_count;
-    bool all_kept;
+    bool all_kept;           /* every declared id is among `signals`, so any other id is an error */
     uint64_t short_ids[256]; /* the channels of each scalar whose id is one character */
 
     ps_t now;
-    uint64_t levels, pushed;
+    uint64_t levels, pushed;      /* the present levels, and those that the capture last got */
     uint64_t given, given_before; /* channels that have had a value */
     bool any_pushed;
-    uint64_t unknown, unknown_told; /* channels that are x */
+    uint64_t unknown, unknown_told; /* channels that are x, and those that the capture knows to be */
     bool paused, resumed;           /* by $dumpoff and $dumpon */
     char value[LINE_LIMIT + 3 * STREAM_CHUNK];
 } vcd_t;

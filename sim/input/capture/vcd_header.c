@@ -6,17 +6,19 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { SIGNAL_LIMIT = 1000000, WIDEST = 32, BLOCK_SIZE = 1024, PINNED = 100000 };
+enum { SIGNAL_LIMIT = 1000000, BLOCK_SIZE = 1024 };
+enum { WIDEST = 32 };     /* a wider vector is kept only if --pin names it */
+enum { PINNED = 100000 }; /* the priority of a signal that --pin names */
 
 typedef struct {
     vcd_t *vcd;
-    char scope[BLOCK_SIZE];
+    char scope[BLOCK_SIZE]; /* the names of the open scopes, each followed by a line end */
     size_t scope_length;
     unsigned depth;
     bool any_pinned;
     unsigned lost_scopes; /* too deep for `scope` to hold */
     unsigned declared;
-    size_t weakest;
+    size_t weakest; /* the kept signal with the lowest priority */
 } header_t;
 
 /* The words up to $end, set off by single spaces. What does not fit is dropped. */
@@ -24,7 +26,7 @@ static bool read_block(vcd_t *vcd, char text[BLOCK_SIZE])
 {
     size_t length = 0;
     *text = '\0';
-    for (span_t token; !span_is(token = vcd_token(vcd), "$end");) {
+    for (span_t token = vcd_token(vcd); !span_is(token, "$end"); token = vcd_token(vcd)) {
         if (token.length == 0) {
             return STREAM_FAIL(vcd->stream, "the file ends before this block's $end; is it cut off?");
         }
@@ -47,21 +49,35 @@ bool vcd_skip_block(vcd_t *vcd)
 static span_t next_word(const char **at)
 {
     const span_t word = {*at, strcspn(*at, " ")};
-    *at += word.length + ((*at)[word.length] != '\0');
+    *at += word.length;
+    if (**at == ' ') {
+        (*at)++;
+    }
     return word;
+}
+
+/* The number of ticks to a picosecond. 0 unless the timescale is in fs, and divides a picosecond. */
+static uint64_t ticks_per_picosecond(span_t scale)
+{
+    uint64_t femtoseconds = 0;
+    if (!span_ends(scale, "fs")) {
+        return 0;
+    }
+    const span_t digits = span_trim((span_t){scale.at, scale.length - strlen("fs")});
+    if (!scan_unsigned(digits, 10, &femtoseconds) || femtoseconds == 0 || 1000 % femtoseconds != 0) {
+        return 0;
+    }
+    return 1000 / femtoseconds;
 }
 
 static bool take_timescale(header_t *header, const char *text)
 {
     vcd_t *vcd = header->vcd;
     const span_t scale = span_trim(span_of(text));
-    uint64_t femtoseconds = 0;
-    vcd->ticks_per_ps = 1;
-    if (span_ends(scale, "fs") &&
-        scan_unsigned(span_trim((span_t){scale.at, scale.length - 2}), 10, &femtoseconds) && femtoseconds &&
-        1000 % femtoseconds == 0) {
+    const uint64_t ticks_per_ps = ticks_per_picosecond(scale);
+    vcd->ticks_per_ps = MAX(ticks_per_ps, 1);
+    if (ticks_per_ps > 0) {
         vcd->tick = 1;
-        vcd->ticks_per_ps = 1000 / femtoseconds;
     } else if (!parse_time(scale, &vcd->tick, &(problem_t){""}) || vcd->tick == 0) {
         return STREAM_FAIL(vcd->stream, "`%.*s` is not a timescale such as 1 ns", SPAN(scale));
     }
@@ -69,7 +85,8 @@ static bool take_timescale(header_t *header, const char *text)
     return true;
 }
 
-/* Our own waveforms say what they are for. Other writers' comments are prose, and are left alone. */
+/* A waveform that oledsim wrote names its module, supply and start in comments that begin "oledsim: ". Other
+ * writers' comments are prose, and are left alone. */
 static bool take_setting(feed_t *feed, const char *text)
 {
     static const char *const keys[SETTING_COUNT] = {[SETTING_SUPPLY] = "supply", [SETTING_START] = "start"};
@@ -91,8 +108,10 @@ static bool take_comment(header_t *header, const char *text)
     if (rate && parse_rate(span_of(rate + strlen("channels at ")), &period, &(problem_t){""})) {
         capture->stated_period = period;
     }
-    return !span_starts(span_of(text), "oledsim: ") ||
-           take_setting(capture->feed, text + strlen("oledsim: ")) || stream_blame(header->vcd->stream);
+    if (!span_starts(span_of(text), "oledsim: ")) {
+        return true;
+    }
+    return take_setting(capture->feed, text + strlen("oledsim: ")) || stream_blame(header->vcd->stream);
 }
 
 static bool take_scope(header_t *header, const char *text)
@@ -100,7 +119,10 @@ static bool take_scope(header_t *header, const char *text)
     next_word(&text);
     const span_t name = span_trim(span_of(text));
     const size_t used = header->scope_length;
-    header->vcd->capture->channels.design |= ++header->depth > 1;
+    header->depth++;
+    if (header->depth > 1) {
+        header->vcd->capture->channels.design = true;
+    }
     if (header->lost_scopes || used + name.length + 2 > sizeof header->scope) {
         header->lost_scopes++;
     } else {
@@ -115,13 +137,17 @@ static bool take_upscope(header_t *header, const char *text)
 {
     size_t length = header->scope_length;
     (void)text;
-    header->depth -= header->depth > 0;
+    if (header->depth > 0) {
+        header->depth--;
+    }
     if (header->lost_scopes) {
         header->lost_scopes--;
     } else if (length > 0) {
-        while (--length > 0 && header->scope[length - 1] != '\n') {
-        }
-        header->scope[header->scope_length = length] = '\0';
+        do {
+            length--;
+        } while (length > 0 && header->scope[length - 1] != '\n');
+        header->scope[length] = '\0';
+        header->scope_length = length;
     }
     return true;
 }
@@ -130,62 +156,119 @@ static bool take_upscope(header_t *header, const char *text)
 
 static words_t bit_name(const vcd_signal_t *signal, unsigned bit)
 {
-    return signal->is_vector
-               ? words("%s[%d]", signal->name, signal->lowest + signal->step * (int)(signal->first_bit + bit))
-               : words("%s", signal->name);
+    if (!signal->is_vector) {
+        return words("%s", signal->name);
+    }
+    const int index = signal->lowest + signal->step * (int)(signal->first_bit + bit);
+    return words("%s[%d]", signal->name, index);
 }
 
-/* Telling names come first, then other scalars, then vectors; and of each, those nearest the top of the
- * design. */
-static int priority_of(const header_t *header, span_t reference, unsigned width)
+/* A name that suggests a pin ranks highest, then any other scalar, and then any other vector. */
+static int rank_of(span_t reference, unsigned width)
 {
-    enum { DEPTHS = 8, SCALAR = 2 };
+    enum { VECTOR = 1, SCALAR = 2 };
+    const bool is_scalar = width == 1;
     char leaf[CHANNEL_NAME_SIZE] = "";
-    const size_t length =
-        MIN(width == 1 ? reference.length : strcspn(reference.at, " ["), sizeof leaf - sizeof "[0]");
-    stpcpy(mempcpy(leaf, reference.at, length), width == 1 ? "" : "[0]");
+    const size_t whole_length = is_scalar ? reference.length : strcspn(reference.at, " [");
+    const size_t length = MIN(whole_length, sizeof leaf - sizeof "[0]");
+    stpcpy(mempcpy(leaf, reference.at, length), is_scalar ? "" : "[0]");
     const name_t name = name_read(leaf);
-    int best = width == 1 ? SCALAR : 1;
-    for (role_t role = 0; role < (width == 1 ? ROLE_DATA : ROLE_D0 + 1) && width <= WIDEST / 2; role++) {
+    if (!is_scalar) {
+        /* A vector can only be the data bus, so its bit 0 is tried as D0. */
+        return width <= WIDEST / 2 ? MAX(VECTOR, name.rank[ROLE_D0]) : VECTOR;
+    }
+    int best = SCALAR;
+    for (role_t role = 0; role < ROLE_DATA; role++) {
         best = MAX(best, name.rank[role]);
     }
-    return best * DEPTHS - (int)MIN(header->depth, DEPTHS - 1);
+    return best;
+}
+
+/* Of signals with the same rank, those nearest the top of the design come first. */
+static int priority_of(const header_t *header, span_t reference, unsigned width)
+{
+    enum { DEPTHS = 8 };
+    return rank_of(reference, width) * DEPTHS - (int)MIN(header->depth, DEPTHS - 1);
 }
 
 static bool has_room_for(const header_t *header, const vcd_signal_t *signal)
 {
     const vcd_t *vcd = header->vcd;
-    return signal->priority >
-           (vcd->signal_count < VCD_CANDIDATES ? 0 : vcd->signals[header->weakest].priority);
+    const bool is_full = vcd->signal_count == VCD_CANDIDATES;
+    const int to_beat = is_full ? vcd->signals[header->weakest].priority : 0;
+    return signal->priority > to_beat;
 }
 
+/* If the list is full, the signal takes the place of the weakest. */
 static void keep(header_t *header, const vcd_signal_t *signal)
 {
     vcd_t *vcd = header->vcd;
-    vcd->signals[vcd->signal_count < VCD_CANDIDATES ? vcd->signal_count++ : header->weakest] = *signal;
+    if (vcd->signal_count < VCD_CANDIDATES) {
+        vcd->signals[vcd->signal_count++] = *signal;
+    } else {
+        vcd->signals[header->weakest] = *signal;
+    }
     for (size_t i = 0; i < vcd->signal_count; i++) {
-        header->weakest =
-            vcd->signals[i].priority <= vcd->signals[header->weakest].priority ? i : header->weakest;
+        if (vcd->signals[i].priority <= vcd->signals[header->weakest].priority) {
+            header->weakest = i;
+        }
     }
 }
 
+/* The index of a bit, kept small enough that arithmetic on it cannot overflow. */
+static long read_index(const char *digits)
+{
+    return strtol(digits, NULL, 10) % 100000000;
+}
+
+/* Gives the signal its path, such as "top.oled.data", and the indices of a range such as [7:0]. A scalar
+ * keeps an index such as [3] in its name. A long path loses its start. */
 static void name_signal(const header_t *header, vcd_signal_t *signal, span_t reference)
 {
+    enum { LONGEST = CHANNEL_NAME_SIZE - 8 }; /* leaves room for the index of a bit */
     char path[2 * BLOCK_SIZE];
-    const char *range = memchr(reference.at, '[', reference.length);
-    const char *colon = range ? strchr(range, ':') : NULL;
+    const char *bracket = memchr(reference.at, '[', reference.length);
+    const char *colon = bracket ? strchr(bracket, ':') : NULL;
     const span_t base =
-        span_trim((span_t){reference.at, range ? (size_t)(range - reference.at) : reference.length});
-    const span_t index = range && !signal->is_vector ? (span_t){range, strcspn(range, " ")} : span_of("");
+        span_trim((span_t){reference.at, bracket ? (size_t)(bracket - reference.at) : reference.length});
+    span_t index = span_of("");
+    if (bracket && !colon && !signal->is_vector) {
+        index = (span_t){bracket, strcspn(bracket, " ")};
+    }
     const int length = snprintf(path, sizeof path, "%s%.*s%.*s", header->scope, (int)base.length, base.at,
-                                colon ? 0 : (int)index.length, index.at);
-    for (char *end = path; (end = strchr(end, '\n'));) {
+                                (int)index.length, index.at);
+    for (char *end = strchr(path, '\n'); end; end = strchr(end, '\n')) {
         *end = '.';
     }
-    snprintf(signal->name, sizeof signal->name, "%.*s", CHANNEL_NAME_SIZE - 8,
-             path + MAX(length - (CHANNEL_NAME_SIZE - 8), 0));
-    signal->lowest = colon ? (int)(strtol(colon + 1, NULL, 10) % 100000000) : 0;
-    signal->step = colon && strtol(range + 1, NULL, 10) < signal->lowest ? -1 : 1;
+    snprintf(signal->name, sizeof signal->name, "%.*s", LONGEST, path + MAX(length - LONGEST, 0));
+    signal->lowest = colon ? (int)read_index(colon + 1) : 0;
+    const bool ascends = colon && strtol(bracket + 1, NULL, 10) < signal->lowest;
+    signal->step = ascends ? -1 : 1;
+}
+
+static bool names_whole_signal(const char *wanted, role_t role, const vcd_signal_t *signal)
+{
+    if (!*wanted) {
+        return false;
+    }
+    /* The data bus may be declared as eight scalars, each with its index in its name. */
+    return name_matches(signal->name, wanted) ||
+           (role == ROLE_DATA && strstr(signal->name, words("%s[", wanted).s));
+}
+
+/* Whether `wanted` is the name of this vector with an index. If so, `bit` gets that bit's place from the
+ * right, which may lie outside the vector. */
+static bool names_bit_of_vector(const char *wanted, const vcd_signal_t *signal, long *bit)
+{
+    const char *bracket = strrchr(wanted, '[');
+    if (!bracket || !signal->is_vector) {
+        return false;
+    }
+    if (!name_matches(signal->name, words("%.*s", (int)(bracket - wanted), wanted).s)) {
+        return false;
+    }
+    *bit = (read_index(bracket + 1) - signal->lowest) * signal->step;
+    return true;
 }
 
 /* Keeps whatever part of a signal --pin asks for. Says whether there is any. */
@@ -197,12 +280,9 @@ static bool keep_pinned(header_t *header, vcd_signal_t signal)
     signal.priority = PINNED;
     for (role_t role = 0; role < ROLE_COUNT; role++) {
         const char *wanted = given->pins[role] ? given->pins[role] : "";
-        const char *index = strrchr(wanted, '[');
-        const bool whole = *wanted && (name_matches(signal.name, wanted) ||
-                                       (role == ROLE_DATA && strstr(signal.name, words("%s[", wanted).s)));
-        const bool part = index && signal.is_vector &&
-                          name_matches(signal.name, words("%.*s", (int)(index - wanted), wanted).s);
-        const long bit = part ? (strtol(index + 1, NULL, 10) % 100000000 - signal.lowest) * signal.step : 0;
+        long bit = 0;
+        const bool whole = names_whole_signal(wanted, role, &signal);
+        const bool part = names_bit_of_vector(wanted, &signal, &bit);
         if (whole || (part && bit >= 0 && bit < (long)width)) {
             signal.first_bit = (unsigned)bit;
             signal.width = whole ? MIN(width, 8) : 1;
@@ -220,7 +300,8 @@ static bool take_var(header_t *header, const char *text)
     const span_t size = next_word(&text);
     const span_t id = next_word(&text);
     uint64_t width = 0;
-    if (++header->declared > SIGNAL_LIMIT) {
+    header->declared++;
+    if (header->declared > SIGNAL_LIMIT) {
         return STREAM_FAIL(vcd->stream, "the header is past the limit of a million signals");
     }
     if (!scan_unsigned(size, 10, &width) || id.length == 0 || !*text) {
@@ -233,8 +314,9 @@ static bool take_var(header_t *header, const char *text)
     const span_t reference = span_trim(span_of(text));
     vcd_signal_t signal = {.width = (unsigned)width, .is_vector = width > 1, .order = header->declared};
     vcd->capture->channels.design |= !span_is(type, "wire");
-    signal.priority =
-        width > WIDEST || span_is(type, "integer") ? 0 : priority_of(header, reference, signal.width);
+    if (width <= WIDEST && !span_is(type, "integer")) {
+        signal.priority = priority_of(header, reference, signal.width);
+    }
     /* Most signals of a large design are passed over before their full name is made. */
     if (header->any_pinned || has_room_for(header, &signal)) {
         memcpy(signal.id, id.at, id.length);
@@ -273,7 +355,8 @@ static void assign_channel(vcd_t *vcd, vcd_signal_t *signal, unsigned channel)
     }
 }
 
-/* Another name for a net that is already there adds nothing, since the most telling one came first. */
+/* Whether the signal is another name for a net that is already kept. It then adds nothing, since the name
+ * with the highest priority came first. A signal that --pin names is kept all the same. */
 static bool is_alias(const vcd_t *vcd, size_t kept, const vcd_signal_t *signal)
 {
     for (size_t i = 0; i < kept && signal->priority < PINNED; i++) {
@@ -328,8 +411,13 @@ bool vcd_read_header(vcd_t *vcd)
         if (token.length == 0) {
             return STREAM_FAIL(vcd->stream, "the file ends before $enddefinitions; is it cut off?");
         }
-        /* sigrok-cli prints a META line of its own above the header. */
-        if (*token.at == '$' && !(read_block(vcd, text) && (kind < 0 || takers[kind](&header, text)))) {
+        if (*token.at != '$') {
+            continue; /* sigrok-cli prints a META line of its own above the header */
+        }
+        if (!read_block(vcd, text)) {
+            return false;
+        }
+        if (kind >= 0 && !takers[kind](&header, text)) {
             return false;
         }
     }

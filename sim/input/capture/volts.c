@@ -5,13 +5,14 @@
 
 enum { BINS = 256 };
 
-/* Under this swing a channel is flat, and only noise moves it. Above the other, it is then high. */
+/* A channel whose swing is under LEAST_SWING is flat, and only noise moves it. A flat channel is high if it
+ * lies above FLAT_HIGH. Both are in volts. */
 #define LEAST_SWING 0.5F
 #define FLAT_HIGH 0.9F
 
 typedef struct {
     float low, high; /* at 30 % and 70 % of the swing, as in the I2C specification */
-    ps_t left_at;    /* when it last crossed the nearer one */
+    ps_t left_at;    /* when the channel last crossed the nearer of the two, and so began an edge */
 } threshold_t;
 
 static size_t row_size(const volts_t *volts)
@@ -22,17 +23,26 @@ static size_t row_size(const volts_t *volts)
 bool volts_add(volts_t *volts, const reading_row_t *row)
 {
     problem_t *problem = volts->capture->feed->problem;
-    const bool first = volts->rows++ == 0;
-    volts->file = first ? scratch_file(problem) : volts->file;
-    volts->first_at = first ? row->at : volts->first_at;
-    volts->longest_step = first ? 0 : MAX(volts->longest_step, row->at - volts->last_at);
-    volts->last_at = row->at;
-    for (unsigned i = 0; i < volts->count; i++) {
-        volts->least[i] = first ? row->volts[i] : MIN(volts->least[i], row->volts[i]);
-        volts->most[i] = first ? row->volts[i] : MAX(volts->most[i], row->volts[i]);
+    if (volts->rows == 0) {
+        volts->file = scratch_file(problem);
+        volts->first_at = row->at;
+        volts->longest_step = 0;
+        memcpy(volts->least, row->volts, volts->count * sizeof(float));
+        memcpy(volts->most, row->volts, volts->count * sizeof(float));
+    } else {
+        volts->longest_step = MAX(volts->longest_step, row->at - volts->last_at);
+        for (unsigned i = 0; i < volts->count; i++) {
+            volts->least[i] = MIN(volts->least[i], row->volts[i]);
+            volts->most[i] = MAX(volts->most[i], row->volts[i]);
+        }
     }
-    return volts->file && (fwrite(row, row_size(volts), 1, volts->file) == 1 ||
-                           FAIL(problem, "cannot write a temporary file: %s", strerror(errno)));
+    volts->rows++;
+    volts->last_at = row->at;
+    if (!volts->file) {
+        return false;
+    }
+    return fwrite(row, row_size(volts), 1, volts->file) == 1 ||
+           FAIL(problem, "cannot write a temporary file: %s", strerror(errno));
 }
 
 static bool next_row(const volts_t *volts, reading_row_t *row)
@@ -42,16 +52,20 @@ static bool next_row(const volts_t *volts, reading_row_t *row)
 
 /* ---- Thresholds ---- */
 
+/* The median of the bins from `first` up to `end`, as a share of the whole range. */
 static float median_of(const uint64_t *bins, unsigned first, unsigned end)
 {
     uint64_t total = 0;
     for (unsigned i = first; i < end; i++) {
         total += bins[i];
     }
-    for (uint64_t below = bins[first]; 2 * below < total && first + 1 < end;) {
-        below += bins[++first];
+    unsigned median = first;
+    uint64_t so_far = bins[first];
+    while (2 * so_far < total && median + 1 < end) {
+        median++;
+        so_far += bins[median];
     }
-    return ((float)first + 0.5F) / BINS;
+    return ((float)median + 0.5F) / BINS;
 }
 
 /* The two levels are the medians of the upper and the lower half, which neither ringing nor a long idle
@@ -70,14 +84,18 @@ static void find_thresholds(const volts_t *volts, threshold_t thresholds[VOLTS_C
         const float range = volts->most[i] - volts->least[i];
         const float low = volts->least[i] + range * median_of(bins[i], 0, BINS / 2);
         const float swing = volts->least[i] + range * median_of(bins[i], BINS / 2, BINS) - low;
-        const float never = low > FLAT_HIGH ? volts->least[i] - 1 : volts->most[i] + 1;
-        thresholds[i] = swing < LEAST_SWING ? (threshold_t){never, never}
-                                            : (threshold_t){low + 0.3F * swing, low + 0.7F * swing};
+        if (swing < LEAST_SWING) {
+            const float out_of_reach = low > FLAT_HIGH ? volts->least[i] - 1 : volts->most[i] + 1;
+            thresholds[i] = (threshold_t){out_of_reach, out_of_reach};
+        } else {
+            thresholds[i] = (threshold_t){low + 0.3F * swing, low + 0.7F * swing};
+        }
     }
 }
 
 /* ---- Edges ---- */
 
+/* When a straight line between two rows passes `level`. */
 static ps_t crossing(const reading_row_t *before, const reading_row_t *row, unsigned channel, float level)
 {
     const double share =
@@ -85,52 +103,71 @@ static ps_t crossing(const reading_row_t *before, const reading_row_t *row, unsi
     return before->at + (ps_t)(share * (double)(row->at - before->at));
 }
 
+/* The slope takes the place of the quickest that is kept, if it is slower. */
 static void keep_slope(slope_t kept[SLOPES_KEPT], slope_t slope)
 {
     slope_t *quickest = kept;
-    for (slope_t *it = kept; it < kept + SLOPES_KEPT; it++) {
-        quickest = it->lasted < quickest->lasted ? it : quickest;
+    for (slope_t *other = kept; other < kept + SLOPES_KEPT; other++) {
+        if (other->lasted < quickest->lasted) {
+            quickest = other;
+        }
     }
-    *quickest = slope.lasted > quickest->lasted ? slope : *quickest;
+    if (slope.lasted > quickest->lasted) {
+        *quickest = slope;
+    }
 }
 
-/* Whether the channel has now passed the further threshold. */
-static bool follow(const volts_t *volts, threshold_t *it, const reading_row_t rows[2], unsigned channel,
-                   bool high)
+/* Follows a channel from one row to the next. Returns whether it has passed the further threshold, and so
+ * changed its level. `sign` turns a fall into a rise, so that the same comparisons serve both. */
+static bool follow_channel(const volts_t *volts, threshold_t *threshold, const reading_row_t rows[2],
+                           unsigned channel, bool high)
 {
     const float sign = high ? -1 : 1;
-    const float near = high ? it->high : it->low;
-    const float far = high ? it->low : it->high;
-    if (sign * rows[0].volts[channel] <= sign * near && sign * rows[1].volts[channel] > sign * near) {
-        it->left_at = crossing(rows, rows + 1, channel, near);
+    const float near = high ? threshold->high : threshold->low;
+    const float far = high ? threshold->low : threshold->high;
+    const float before = sign * rows[0].volts[channel];
+    const float after = sign * rows[1].volts[channel];
+    if (before <= sign * near && after > sign * near) {
+        threshold->left_at = crossing(rows, rows + 1, channel, near);
     }
-    if (sign * rows[1].volts[channel] <= sign * far) {
+    if (after <= sign * far) {
         return false;
     }
-    if (volts->capture->stated_period && it->left_at) {
+    if (volts->capture->stated_period && threshold->left_at) {
         const ps_t at = crossing(rows, rows + 1, channel, far);
-        keep_slope(volts->capture->slopes[channel][!high], (slope_t){MAX(at - it->left_at, 1), at});
+        keep_slope(volts->capture->slopes[channel][!high], (slope_t){MAX(at - threshold->left_at, 1), at});
     }
     return true;
 }
 
 static bool push_edges(const volts_t *volts, threshold_t thresholds[VOLTS_CHANNELS])
 {
-    reading_row_t rows[2] = {{0}};
+    reading_row_t rows[2] = {{0}}; /* the row before, and the present one */
     uint64_t levels = 0;
-    bool good = next_row(volts, rows);
-    for (unsigned i = 0; i < volts->count; i++) {
-        levels |= (uint64_t)(2 * rows[0].volts[i] > thresholds[i].low + thresholds[i].high) << i;
+    if (!next_row(volts, &rows[0])) {
+        return false;
     }
-    for (good = good && capture_push(volts->capture, rows[0].at, levels); good && next_row(volts, rows + 1);
-         rows[0] = rows[1]) {
+    for (unsigned i = 0; i < volts->count; i++) {
+        const bool above_middle = 2 * rows[0].volts[i] > thresholds[i].low + thresholds[i].high;
+        levels |= (uint64_t)above_middle << i;
+    }
+    if (!capture_push(volts->capture, rows[0].at, levels)) {
+        return false;
+    }
+    while (next_row(volts, &rows[1])) {
         const uint64_t before = levels;
         for (unsigned i = 0; i < volts->count; i++) {
-            levels ^= (uint64_t)follow(volts, &thresholds[i], rows, i, before >> i & 1) << i;
+            const uint64_t bit = UINT64_C(1) << i;
+            if (follow_channel(volts, &thresholds[i], rows, i, (before & bit) != 0)) {
+                levels ^= bit;
+            }
         }
-        good = levels == before || capture_push(volts->capture, rows[1].at, levels);
+        if (levels != before && !capture_push(volts->capture, rows[1].at, levels)) {
+            return false;
+        }
+        rows[0] = rows[1];
     }
-    return good;
+    return true;
 }
 
 /* Slopes can be measured only if the rows are evenly spaced, and not just the changes. */
@@ -142,7 +179,8 @@ bool volts_finish(volts_t *volts)
         return FAIL(capture->feed->problem, "the table has fewer than two rows");
     }
     const ps_t step = (volts->last_at - volts->first_at) / (ps_t)(volts->rows - 1);
-    capture->stated_period = 2 * volts->longest_step <= 3 * step ? step : 0;
+    const bool evenly_spaced = 2 * volts->longest_step <= 3 * step;
+    capture->stated_period = evenly_spaced ? step : 0;
     grid_init(&capture->grid, NANOSECOND);
     feed_note(capture->feed,
               "volts are read as levels, with thresholds at 30 %% and 70 %% of each channel's swing");
@@ -150,8 +188,10 @@ bool volts_finish(volts_t *volts)
     find_thresholds(volts, thresholds);
     good =
         good && fseek(volts->file, 0, SEEK_SET) == 0 && push_edges(volts, thresholds) && !ferror(volts->file);
-    return (good || FAIL(capture->feed->problem, "cannot read a temporary file")) &&
-           capture_finish(capture, volts->last_at);
+    if (!good) {
+        return FAIL(capture->feed->problem, "cannot read a temporary file");
+    }
+    return capture_finish(capture, volts->last_at);
 }
 
 void volts_free(volts_t *volts)
