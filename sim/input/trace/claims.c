@@ -1,5 +1,4 @@
-/* The statements that the hardware never sees: marks, expectations, recorded findings and how the trace ends.
- */
+/* The statements that the hardware never sees: marks, expectations, recorded findings and the ending. */
 #include "sim/input/trace/statements.h"
 
 #include <string.h>
@@ -187,7 +186,7 @@ static bool run_seen(trace_t *trace)
         return false;
     }
     snprintf(text, sizeof text, "%.*s\n%.*s", (int)message.length, message.at, (int)hint.length, hint.at);
-    /* A rule's first `seen` line has the key 0, so it merges with what the rule itself finds. Each later one
+    /* A rule's first `seen` line has the key 0, so it folds with what the rule itself finds. Each later one
      * is kept apart by its line number. */
     const uint16_t key = trace->seen.has[rule] ? (uint16_t)trace->feed->clock.line : 0;
     trace->seen.has[rule] = true;

@@ -147,8 +147,7 @@ static bool run_read(trace_t *trace)
     if (!feed_open(feed, data)) {
         return false;
     }
-    /* On I2C, the control byte that was just written says what to read, and a repeated START begins the read.
-     */
+    /* On I2C, a control byte has just said what to read, and a repeated START begins the read. */
     if (feed->plan.setup.bus == BUS_I2C && !feed_begin(feed, feed->clock.address, true)) {
         return false;
     }
