@@ -166,14 +166,12 @@ def read_idf(project: Project, main: str) -> Project:
 
 def platformio_settings(path: str) -> dict[str, str]:
     """Those of the default environment, or else of the first."""
-    ini = configparser.ConfigParser(
-        interpolation=None, strict=False, inline_comment_prefixes=[";"], allow_no_value=True
-    )
+    ini = configparser.ConfigParser(interpolation=None, strict=False, inline_comment_prefixes=[";", "#"])
     try:
         ini.read_string(text.read(path), shown(path))
     except configparser.Error as error:
         raise Refused(f"{shown(path)}: {error.message}") from None
-    sections = {name: {key: value or "" for key, value in ini[name].items()} for name in ini.sections()}
+    sections = {name: dict(ini[name]) for name in ini.sections()}
     wanted = ["env:" + it for it in re.findall(r"[^\s,]+", sections.get("platformio", {}).get("default_envs", ""))]
     chosen: dict[str, str] = next(
         (sections[it] for it in wanted + list(sections) if it.startswith("env:") and it in sections), {}
