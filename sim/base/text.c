@@ -87,6 +87,16 @@ bool span_ends(span_t span, const char *suffix)
     return span.length >= length && strncasecmp(span.at + span.length - length, suffix, length) == 0;
 }
 
+const char *span_find_last(span_t span, char character)
+{
+    for (size_t i = span.length; i > 0; i--) {
+        if (span.at[i - 1] == character) {
+            return &span.at[i - 1];
+        }
+    }
+    return NULL;
+}
+
 const char *span_find(span_t span, const char *word)
 {
     for (; span.length > 0; span.at++, span.length--) {

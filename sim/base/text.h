@@ -26,6 +26,8 @@ span_t span_trim(span_t span);
 /* Takes the first line off some text. A NUL ends a line too. */
 span_t span_take_line(span_t *text);
 
+const char *span_find_last(span_t span, char character); /* or NULL */
+
 /* All of these ignore letter case. */
 bool span_is(span_t span, const char *word);
 bool span_starts(span_t span, const char *prefix);

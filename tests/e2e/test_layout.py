@@ -27,6 +27,13 @@ class Layout(Case):
         for path in (path for layer in LAYERS for path in (ROOT / layer).rglob("*.c") if path.name != "feed.c"):
             self.assertEqual(re.findall(r"feed(?:->|\.)\w[\w.]*(?:\[\w+\])?(?: [|&+-]?= |\+\+|--)", path.read_text()), [], path)
 
+    def test_the_platforms_own_calls_are_in_one_folder(self):
+        calls = r"<(?:linux/\w+|sys/(?:wait|prctl|inotify|socket|ioctl|mman)|pthread|spawn|dlfcn|poll|termios)\.h>|/proc/self|" \
+                r"\b(?:fork|execvp?e?|sigaction|kill|pipe2|memfd_create|mkostemp|memrchr|mempcpy|strchrnul|strcasestr|qsort_r|fopencookie)\("
+        users = {path.relative_to(ROOT).parent for layer in LAYERS for path in (ROOT / layer).rglob("*.[ch]")
+                 if SDK not in path.parents and re.search(calls, path.read_text())}
+        self.assertEqual(users, {Path("sim/platform"), Path("frontends/engines/exec")})
+
     def test_every_link_in_the_manual_leads_somewhere(self):
         self.assertEqual(broken_links(ROOT / "README.md", *ROOT.glob("docs/*.md")), [])
 

@@ -64,7 +64,7 @@ box_t canvas_paragraph(canvas_t *canvas, box_t box, ink_t ink, const char *text)
         const char *space = NULL;
         const bool is_last_line = length <= room || box.h < 2 * canvas->line;
         if (!is_last_line) {
-            space = memrchr(text, ' ', room + 1);
+            space = span_find_last((span_t){text, room + 1}, ' ');
             length = space ? (size_t)(space - text) : room;
         }
         snprintf(line, sizeof line, "%.*s", (int)length, text);

@@ -381,7 +381,7 @@ static bool read_table_row(analyzer_t *analyzer)
 static bool read_result_row(analyzer_t *analyzer)
 {
     const span_t text = table_cell(analyzer->table, analyzer->result);
-    const char *plus = memrchr(text.at, '+', text.length);
+    const char *plus = span_find_last(text, '+');
     const span_t before_ack = span_trim((span_t){text.at, plus ? (size_t)(plus - text.at) : 0});
     const char *bracket =
         span_starts(before_ack, "Setup") ? memchr(before_ack.at, '[', before_ack.length) : NULL;

@@ -171,7 +171,8 @@ static int rank_of(span_t reference, unsigned width)
     char leaf[CHANNEL_NAME_SIZE] = "";
     const size_t whole_length = is_scalar ? reference.length : strcspn(reference.at, " [");
     const size_t length = MIN(whole_length, sizeof leaf - sizeof "[0]");
-    stpcpy(mempcpy(leaf, reference.at, length), is_scalar ? "" : "[0]");
+    memcpy(leaf, reference.at, length);
+    stpcpy(leaf + length, is_scalar ? "" : "[0]");
     const name_t name = name_read(leaf);
     if (!is_scalar) {
         /* A vector can only be the data bus, so its bit 0 is tried as D0. */

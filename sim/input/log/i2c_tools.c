@@ -65,7 +65,7 @@ static span_t take_program(span_t *command)
     if (span_is(word, "sudo")) {
         word = take_word(command);
     }
-    const char *slash = memrchr(word.at, '/', word.length);
+    const char *slash = span_find_last(word, '/');
     return slash ? (span_t){slash + 1, (size_t)(word.at + word.length - slash - 1)} : word;
 }
 

@@ -121,12 +121,18 @@ size_t screen_packed_size(const screen_t *screen)
     return sizeof head + lit_size(head) + pixel_count(head) + head.count * sizeof(element_t);
 }
 
+static uint8_t *put_bytes(uint8_t *out, const void *bytes, size_t size)
+{
+    memcpy(out, bytes, size);
+    return out + size;
+}
+
 void screen_pack(const screen_t *screen, uint8_t *out)
 {
     const screen_head_t head = screen->head;
-    out = mempcpy(out, &head, sizeof head);
-    out = mempcpy(out, screen->lit, lit_size(head));
-    out = mempcpy(out, screen->owners, pixel_count(head));
+    out = put_bytes(out, &head, sizeof head);
+    out = put_bytes(out, screen->lit, lit_size(head));
+    out = put_bytes(out, screen->owners, pixel_count(head));
     memcpy(out, screen->elements, head.count * sizeof(element_t));
 }
 
