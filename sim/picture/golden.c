@@ -67,6 +67,7 @@ static void compare(golden_t *golden, const uint8_t *rgba)
     for (size_t i = 0; i < (size_t)golden->width * golden->height; i++) {
         const uint8_t *colour = rgba + RGBA_SIZE * i;
         golden->coloured |= abs(colour[RED] - colour[BLUE]) > TOLERANCE;
+        golden->coloured |= abs(colour[RED] - colour[GREEN]) > TOLERANCE;
     }
     for (unsigned y = 0; y < picture->height; y++) {
         for (unsigned x = 0; x < picture->width; x++) {

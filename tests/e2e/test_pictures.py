@@ -47,6 +47,8 @@ class Goldens(Case):
         self.assertIn("but the glass is 128x32", self.oledsim("check", "a.trace", "--expect", "golden.png", "--module", "ssd1306-128x32", status=1).out)
         self.oledsim("check", "a.trace", "--png", "glass.png", "--style", "glass")
         self.assertIn("is in colour", self.oledsim("check", "a.trace", "--expect", "glass.png", status=1).out)
+        Image.new("RGB", (128, 64), "green").save("green.png")
+        self.assertIn("is in colour", self.oledsim("check", "a.trace", "--expect", "green.png", status=1).out)
         self.assert_refused("a.trace: cannot read", "check", "a.trace", "--expect", "a.trace", "--accept")
 
     def test_a_trace_names_goldens_beside_it(self):

@@ -3,6 +3,7 @@
 #include "sim/input/common/readers.h"
 
 #include <cjson/cJSON.h>
+#include <errno.h>
 #include <string.h>
 
 bool archive_has(const archive_t *archive, const char *name)
@@ -84,11 +85,13 @@ static bool read_game(archive_t *archive, const char *name)
     size_t count = sizeof bytes;
     bool good = file;
     while (good && count > 0 && archive->bytes_read < HEX_LIMIT) {
-        good = archive_read(archive, file, bytes, sizeof bytes, &count) &&
-               fwrite(bytes, 1, count, copy) == count;
+        good = archive_read(archive, file, bytes, sizeof bytes, &count);
+        if (good && (fwrite(bytes, 1, count, copy) != count || fflush(copy) != 0)) {
+            good = FAIL(feed->problem, "%s: cannot unpack it: %s", feed->name, strerror(errno));
+        }
     }
     archive_close(archive, file);
-    if (good && fflush(copy) == 0) {
+    if (good) {
         stream_t game;
         good = stream_reopen(&game, fileno(copy), feed->name, &archive->stream->options, feed->problem) &&
                read_firmware(feed, &game);

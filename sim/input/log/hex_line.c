@@ -167,9 +167,13 @@ static void add_byte(parser_t *parser, uint64_t value, span_t word)
 /* The character that a backslash and `c` stand for. */
 static char unescape(char c)
 {
-    static const char pairs[] = "n\nr\rt\t0\0"; /* each letter, and then what it means */
-    const char *pair = memchr(pairs, c, sizeof pairs - 2);
-    return pair ? pair[1] : c;
+    switch (c) {
+    case 'n': return '\n';
+    case 'r': return '\r';
+    case 't': return '\t';
+    case '0': return '\0';
+    default: return c;
+    }
 }
 
 static bool take_literal(parser_t *parser, span_t word)

@@ -18,7 +18,8 @@ static span_t take_picture_name(trace_t *trace)
     const span_t rest = trace_rest(trace);
     const char *end = trace->at;
     const bool is_quoted = *rest.at == '"';
-    const char *ending = span_find(rest, is_quoted ? "\" " : ".png");
+    const span_t inside_quote = {rest.at + 1, rest.length - 1};
+    const char *ending = is_quoted ? span_find(inside_quote, "\" ") : span_find(rest, ".png");
     if (ending) {
         const char *after = ending + (is_quoted ? 1 : strlen(".png"));
         span_t name = {rest.at, (size_t)(after - rest.at)};

@@ -287,6 +287,9 @@ cpu_t *cpu_new(mcu_t *mcu)
         free(cpu);
         return NULL;
     }
+    if (mcu->tracer) {
+        tracing_watch(cpu);
+    }
     cpu_turn_off(cpu);
     return cpu;
 }

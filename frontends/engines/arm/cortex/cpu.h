@@ -140,6 +140,7 @@ typedef struct {
     size_t count;
 } watched_t;
 
+void tracing_watch(cpu_t *cpu); /* from here on, its calls and loads go to the tracer */
 void tracing_enter(const cpu_t *cpu, uint32_t function, uint32_t from);
 void tracing_return(const cpu_t *cpu); /* tells the tracer the present task and its call depth */
 void tracing_begin_task(const cpu_t *cpu);

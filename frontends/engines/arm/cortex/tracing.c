@@ -168,14 +168,19 @@ void tracing_meet_block(cpu_t *cpu, const code_block_t *block)
 
 /* ---- For the engine ---- */
 
+void tracing_watch(cpu_t *cpu)
+{
+    cpu->watched_block_kinds = BLOCK_CALLS | BLOCK_JUMPS;
+    uc_hook_add(cpu->uc, &(uc_hook){0}, UC_HOOK_MEM_READ, __extension__(void *) on_load, cpu->mcu, 0,
+                UNITS_BASE - 1);
+}
+
 tracer_t *mcu_trace(void *context)
 {
     mcu_t *mcu = context;
     mcu->tracer = tracer_new(RAM_BASE, mcu->memories[MEMORY_RAM], mcu->family->memories[MEMORY_RAM].size);
     for (size_t i = 0; mcu->tracer && i < CPUS_MAX && mcu->cpus[i]; i++) {
-        mcu->cpus[i]->watched_block_kinds = BLOCK_CALLS | BLOCK_JUMPS;
-        uc_hook_add(mcu->cpus[i]->uc, &(uc_hook){0}, UC_HOOK_MEM_READ, __extension__(void *) on_load, mcu, 0,
-                    UNITS_BASE - 1);
+        tracing_watch(mcu->cpus[i]);
     }
     return mcu->tracer;
 }

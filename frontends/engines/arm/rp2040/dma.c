@@ -233,8 +233,7 @@ static void on_write(unit_t *unit, write_t write)
     }
     if (write.offset < CHANNELS * CHANNEL_SIZE) {
         write_channel(unit, write);
-    } else if (write.offset == INTR ||
-               (write.offset <= INTS1 && write.offset % IRQ_SIZE == INTS0 % IRQ_SIZE)) {
+    } else if (write.offset == INTR || write.offset == INTS0 || write.offset == INTS1) {
         REG(write.offset) = write.old;
         REG(INTR) &= ~write.bits;
     } else if (write.offset == MULTI_CHAN_TRIGGER || write.offset == CHAN_ABORT) {

@@ -31,7 +31,7 @@ static void update(unit_t *unit)
             next = MIN(next, it->due[i]);
         }
     }
-    REG(INTS) = (REG(INTR) | REG(INTF)) & REG(INTE);
+    REG(INTS) = (REG(INTR) & REG(INTE)) | REG(INTF);
     for (unsigned i = 0; i < ALARMS; i++) {
         unit_interrupt(unit, i, REG(INTS) >> i & 1);
     }
@@ -126,7 +126,7 @@ static void update_alarm(unit_t *unit)
     const bool is_armed = REG(IRQ_SETUP_0) & MATCH_ENA;
     REG(IRQ_SETUP_0) = (REG(IRQ_SETUP_0) & ~(uint32_t)MATCH_ACTIVE) | (is_armed ? MATCH_ACTIVE : 0U);
     REG(RTC_INTR) = is_armed ? REG(RTC_INTR) & 1 : 0;
-    REG(RTC_INTS) = (REG(RTC_INTR) | REG(RTC_INTF)) & REG(RTC_INTE);
+    REG(RTC_INTS) = (REG(RTC_INTR) & REG(RTC_INTE)) | REG(RTC_INTF);
     unit_interrupt(unit, 0, REG(RTC_INTS));
 }
 
