@@ -4,14 +4,18 @@
 
 rect_t rect_along(rect_t box, direction_t direction)
 {
-    const rect_t it = direction >= RUNS_DOWN ? (rect_t){box.top, box.left, box.bottom, box.right} : box;
-    const bool backwards = direction == RUNS_LEFT || direction == RUNS_UP;
-    return backwards ? (rect_t){(int16_t)-it.right, it.top, (int16_t)-it.left, it.bottom} : it;
+    if (direction >= RUNS_DOWN) {
+        box = (rect_t){box.top, box.left, box.bottom, box.right};
+    }
+    if (direction == RUNS_LEFT || direction == RUNS_UP) {
+        box = (rect_t){(int16_t)-box.right, box.top, (int16_t)-box.left, box.bottom};
+    }
+    return box;
 }
 
 /* ---- What it says ---- */
 
-/* The nearest text that carries on its line; or NULL. */
+/* The nearest text that comes after `from` on the same line; or NULL. */
 static const element_t *next_in_line(const screen_t *screen, const element_t *from, direction_t direction)
 {
     const rect_t before = rect_along(from->box, direction);
@@ -34,21 +38,26 @@ static span_t without_spaces_in_front(span_t text)
     return text;
 }
 
-/* Takes off `wanted` what the text has of it. False if they differ before either ends. */
+/* Removes from the front of `wanted` as much as matches `text`. False if they differ before either ends. */
 static bool take_match(const char *text, span_t *wanted)
 {
     while (*text && wanted->length > 0) {
         if (*text != *wanted->at) {
             return false;
         }
-        const bool is_space = *text == ' ';
-        text += is_space ? strspn(text, " ") : 1;
-        *wanted = is_space ? without_spaces_in_front(*wanted) : (span_t){wanted->at + 1, wanted->length - 1};
+        if (*text == ' ') {
+            text += strspn(text, " ");
+            *wanted = without_spaces_in_front(*wanted);
+        } else {
+            text++;
+            *wanted = (span_t){wanted->at + 1, wanted->length - 1};
+        }
     }
     return true;
 }
 
-/* Whether the gap between two elements is a space is a matter of taste, so it may be one or not. */
+/* Matches `wanted` from `text`, which is inside `element`, on through the elements after it. People differ on
+ * whether the gap between two elements is a space, so a space there is optional. */
 static bool says_from(const screen_t *screen, const element_t *element, const char *text, span_t wanted)
 {
     const direction_t direction = element->direction;
@@ -80,13 +89,14 @@ void screen_quote(const screen_t *screen, char *out, size_t size)
     static const char more[] = ", and more";
     *out = '\0';
     for (const element_t *it = screen->elements; it < screen->elements + screen->head.count; it++) {
-        if (*it->text && strlen(out) + strlen(it->text) + strlen(", \"\"") + sizeof more > size) {
+        if (!*it->text) {
+            continue;
+        }
+        if (strlen(out) + strlen(it->text) + strlen(", \"\"") + sizeof more > size) {
             append(out, size, "%s", more);
             return;
         }
-        if (*it->text) {
-            append(out, size, "%s\"%s\"", *out ? ", " : "", it->text);
-        }
+        append(out, size, "%s\"%s\"", *out ? ", " : "", it->text);
     }
     if (!*out) {
         append(out, size, "%s", screen->head.count ? "nothing that could be read" : "nothing");
@@ -145,7 +155,8 @@ screen_head_t screen_packed_head(const uint8_t *packed)
 
 bool screen_packed_is_lit(const uint8_t *packed, size_t pixel)
 {
-    return packed[sizeof(screen_head_t) + pixel / 8] >> pixel % 8 & 1;
+    const uint8_t *lit = packed + sizeof(screen_head_t);
+    return (lit[pixel / 8] >> (pixel % 8)) & 1;
 }
 
 void screen_unpack(screen_t *screen, const uint8_t *packed)

@@ -15,7 +15,7 @@ enum { ELEMENTS_MAX = 255, ELEMENT_TEXT_SIZE = 128 };
     "follows the calls that draw, and this input has only what was sent; give it the firmware or the " \
     "project"
 
-/* In pixels of the glass. The right and bottom edges are just outside it, so all zeros is empty. */
+/* In pixels of the glass. `right` and `bottom` are one past the last pixel, so a rect of zeros is empty. */
 typedef struct {
     int16_t left, top, right, bottom;
 } rect_t;
@@ -43,7 +43,7 @@ typedef struct {
     screen_head_t head;
     element_t elements[ELEMENTS_MAX]; /* in reading order */
     uint8_t owners[PIXELS_MAX];       /* for each pixel, 1 more than the index of its element; or 0 */
-    uint8_t lit[PIXELS_MAX / 8];      /* a bit for each */
+    uint8_t lit[PIXELS_MAX / 8];      /* a bit for each pixel */
 } screen_t;
 
 /* Whether the screen says this. It may be part of a text, or run on through texts that stand side by side. A
@@ -56,7 +56,7 @@ void screen_quote(const screen_t *screen, char *out, size_t size);
 /* Whether there is something on it that is not known to be text. */
 bool screen_has_pictures(const screen_t *screen);
 
-/* A screen without its unused room, to send or to keep. */
+/* A packed screen leaves out the unused parts of its arrays, so that it can be sent or stored. */
 size_t screen_packed_size(const screen_t *screen);
 void screen_pack(const screen_t *screen, uint8_t *out);
 void screen_unpack(screen_t *screen, const uint8_t *packed);
@@ -65,8 +65,9 @@ bool screen_packed_is_lit(const uint8_t *packed, size_t pixel);
 
 static inline void screen_set_lit(screen_t *screen, size_t pixel, bool is_lit)
 {
+    uint8_t *byte = &screen->lit[pixel / 8];
     const unsigned bit = 1U << pixel % 8;
-    screen->lit[pixel / 8] = (uint8_t)(is_lit ? screen->lit[pixel / 8] | bit : screen->lit[pixel / 8] & ~bit);
+    *byte = (uint8_t)(is_lit ? *byte | bit : *byte & ~bit);
 }
 
 static inline int rect_width(rect_t box)
@@ -107,8 +108,8 @@ static inline rect_t rect_common(rect_t a, rect_t b)
     return (rect_t){MAX(a.left, b.left), MAX(a.top, b.top), MIN(a.right, b.right), MIN(a.bottom, b.bottom)};
 }
 
-/* The box as it would be if the glass were turned so that such a text ran to the right. Only distances keep
- * their meaning. */
+/* Turns a box so that a text which runs in `direction` would run to the right. The result is good only for
+ * measuring against other boxes that were turned in the same way. */
 rect_t rect_along(rect_t box, direction_t direction);
 
 #endif

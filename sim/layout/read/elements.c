@@ -13,7 +13,8 @@ typedef struct {
     uint32_t nodes[ELEMENTS_MAX];
 } maker_t;
 
-/* Gives 1 more than its index. When there are too many, one line of code gets one element. */
+/* Adds an element, and gives 1 more than its index. If the screen is full, it gives the latest picture from
+ * the same line of code instead, or 0 if there is none. */
 static uint8_t add_element(maker_t *maker, uint32_t node, uint64_t site)
 {
     screen_t *screen = &maker->reader->screen;
@@ -37,15 +38,14 @@ static void add_line(maker_t *maker, const text_line_t *line)
     const uint8_t number = add_element(maker, line->first->node, line->caller.site);
     element_t *element = &reader->screen.elements[number - 1];
     element->box = line->box;
-    element->direction = line->is_backwards ? (direction_t)(line->direction ^ 1U) : line->direction;
+    element->direction = line->is_backwards ? opposite_direction(line->direction) : line->direction;
     memcpy(element->text, line->text, sizeof element->text);
     for (const glyph_t *it = line->first; it <= line->last; it++) {
         reader->nodes[it->node].element = number;
     }
 }
 
-/* With no symbols, the nearest thing to the user's call is the outermost that has returned and holds no text.
- */
+/* Without symbols, the user's call is taken to be the outermost one that has returned and holds no text. */
 static uint32_t outermost_drawing(const reader_t *reader, uint32_t node)
 {
     for (uint32_t parent = reader->nodes[node].parent; parent != 0; parent = reader->nodes[node].parent) {
@@ -60,16 +60,17 @@ static uint32_t outermost_drawing(const reader_t *reader, uint32_t node)
     return node;
 }
 
-/* What one line of a long loop draws is one picture. */
+/* The calls that one line of code makes in a long loop share one element, since they draw one picture. */
 static uint8_t element_for(maker_t *maker, uint32_t node, uint64_t site)
 {
     const reader_t *reader = maker->reader;
     const node_t *it = &reader->nodes[node];
-    for (size_t i = reader->line_count;
-         reader->nodes[it->parent].children > MANY_CHILDREN && i < reader->screen.head.count; i++) {
-        const node_t *other = &reader->nodes[maker->nodes[i]];
-        if (other->parent == it->parent && other->call->path == it->call->path) {
-            return (uint8_t)(i + 1);
+    if (reader->nodes[it->parent].children > MANY_CHILDREN) {
+        for (size_t i = reader->line_count; i < reader->screen.head.count; i++) {
+            const node_t *other = &reader->nodes[maker->nodes[i]];
+            if (other->parent == it->parent && other->call->path == it->call->path) {
+                return (uint8_t)(i + 1);
+            }
         }
     }
     return add_element(maker, node, site);
@@ -82,15 +83,19 @@ static uint8_t picture_element(maker_t *maker, uint32_t leaf)
     if (nodes[leaf].element == 0) {
         const caller_t caller = tree_caller(reader, leaf);
         uint32_t node = caller.node ? caller.node : outermost_drawing(reader, leaf);
-        node = nodes[node].glyph == node ? leaf : node;
-        nodes[node].element =
-            nodes[node].element ? nodes[node].element : element_for(maker, node, caller.site);
+        if (nodes[node].glyph == node) {
+            node = leaf;
+        }
+        if (nodes[node].element == 0) {
+            nodes[node].element = element_for(maker, node, caller.site);
+        }
         nodes[leaf].element = nodes[node].element;
     }
     return nodes[leaf].element;
 }
 
-/* A text owns its background too. A lit space is part of no line, and is no picture either. */
+/* Gives each pixel its element. A text owns its background too. The lit pixels of a space belong to no
+ * element, since a space is in no line and is not a picture. */
 static void share_out_pixels(maker_t *maker)
 {
     reader_t *reader = maker->reader;
@@ -99,9 +104,12 @@ static void share_out_pixels(maker_t *maker)
         const uint32_t leaf = reader->leaves[i];
         const uint32_t glyph = reader->nodes[leaf].glyph;
         const bool is_picture = glyph == 0 && leaf != 0 && picture->level[i] > 0;
-        const uint8_t number = is_picture ? picture_element(maker, leaf)
-                               : glyph    ? reader->nodes[glyph].element
-                                          : 0;
+        uint8_t number = 0;
+        if (is_picture) {
+            number = picture_element(maker, leaf);
+        } else if (glyph) {
+            number = reader->nodes[glyph].element;
+        }
         reader->screen.owners[i] = number;
         screen_set_lit(&reader->screen, i, picture->level[i] > 0);
         if (is_picture && number) {
@@ -111,14 +119,14 @@ static void share_out_pixels(maker_t *maker)
     }
 }
 
-/* Two texts are on one row if they share half of the lower's height. With a picture, it takes half of the
- * higher's. */
+/* Two texts are on one row if they overlap by more than half the height of the shorter. If either element is
+ * a picture, they must overlap by more than half the height of the taller. */
 static bool is_read_before(const element_t *a, const element_t *b)
 {
     const int common = rect_height(rect_common(a->box, b->box));
-    const int lower = MIN(rect_height(a->box), rect_height(b->box));
-    const int higher = MAX(rect_height(a->box), rect_height(b->box));
-    const bool on_one_row = 2 * common > (*a->text && *b->text ? lower : higher);
+    const int shorter = MIN(rect_height(a->box), rect_height(b->box));
+    const int taller = MAX(rect_height(a->box), rect_height(b->box));
+    const bool on_one_row = 2 * common > (*a->text && *b->text ? shorter : taller);
     return on_one_row ? a->box.left < b->box.left : a->box.top < b->box.top;
 }
 

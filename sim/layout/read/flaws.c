@@ -1,4 +1,4 @@
-/* The layout rules. Each judges one screen, and a flaw is told only once it has stood still. */
+/* The layout rules. Each judges one screen, and a flaw is reported only once it has stood still. */
 #include "sim/layout/read/state.h"
 
 #include <ctype.h>
@@ -16,42 +16,60 @@ static uint64_t identity_of(const flaw_t *flaw)
     return (flaw->site ? flaw->site : flaw->path) * RULE_COUNT + flaw->rule;
 }
 
+/* The key tells whether a flaw on the next screen is the same one: the same code must begin its text with the
+ * same character at the same place. A number may change, so a first digit counts only for its rough row. */
+static uint64_t key_of(const reader_t *reader, const flaw_t *flaw, const text_line_t *line)
+{
+    const traced_call_t *call = glyph_call(reader, line->first);
+    const bool is_digit = line->first->code < ASCII && isdigit((int)line->first->code);
+    const rect_t start = rect_along(line->first->shape.box, line->direction);
+    const int position = is_digit ? start.top / 4 : start.left * 512 + start.top;
+    const uint64_t character = is_digit ? 0 : line->first->code;
+    const uint64_t index = call->is_letter ? call->place : 0;
+    return identity_of(flaw) ^ ((uint64_t)(uint32_t)position << 32) ^ (character << 24) ^ (index << 16);
+}
+
 static void add_flaw(reader_t *reader, rule_t rule, const text_line_t *line, const char *format, ...)
     PRINTF_LIKE(4, 5);
 
-/* It is the same flaw while the same code begins its text at the same place, whatever digits follow. */
 static void add_flaw(reader_t *reader, rule_t rule, const text_line_t *line, const char *format, ...)
 {
     if (reader->flaw_count == FLAWS_MAX) {
         return;
     }
     const traced_call_t *call = glyph_call(reader, line->first);
-    const bool is_digit = line->first->code < ASCII && isdigit((int)line->first->code);
-    const rect_t start = rect_along(line->first->shape.box, line->direction);
-    const int place = is_digit ? start.top / 4 : start.left * 512 + start.top;
     standing_flaw_t *it = &reader->flaws[reader->flaw_count++];
     *it = (standing_flaw_t){{rule, line->caller.site, call->path}, .since = reader->screen.head.at};
-    it->key = identity_of(&it->flaw) ^ (uint64_t)(uint32_t)place << 32 ^
-              (is_digit ? 0 : (uint64_t)line->first->code << 24) ^
-              (call->is_letter ? (uint64_t)call->place << 16 : 0);
+    it->key = key_of(reader, &it->flaw, line);
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(it->flaw.text, sizeof it->flaw.text, format, arguments);
     va_end(arguments);
     for (size_t i = 0; i < reader->earlier_count; i++) {
-        it->since = reader->earlier_flaws[i].key == it->key ? reader->earlier_flaws[i].since : it->since;
+        if (reader->earlier_flaws[i].key == it->key) {
+            it->since = reader->earlier_flaws[i].since;
+        }
     }
+}
+
+static bool was_reported(const reader_t *reader, const flaw_t *flaw)
+{
+    for (size_t i = 0; i < reader->reported_count; i++) {
+        if (reader->reported[i] == identity_of(flaw)) {
+            return true;
+        }
+    }
+    return false;
 }
 
 const flaw_t *reader_next_flaw(reader_t *reader, ps_t now)
 {
+    if (reader->reported_count >= FLAWS_REPORTED_MAX) {
+        return NULL;
+    }
     for (const standing_flaw_t *it = reader->flaws; it < reader->flaws + reader->flaw_count; it++) {
-        bool is_new = now - it->since >= STANDS_STILL && reader->told_count < FLAWS_TOLD_MAX;
-        for (size_t i = 0; is_new && i < reader->told_count; i++) {
-            is_new = reader->told[i] != identity_of(&it->flaw);
-        }
-        if (is_new) {
-            reader->told[reader->told_count++] = identity_of(&it->flaw);
+        if (now - it->since >= STANDS_STILL && !was_reported(reader, &it->flaw)) {
+            reader->reported[reader->reported_count++] = identity_of(&it->flaw);
             return &it->flaw;
         }
     }
@@ -63,29 +81,39 @@ const flaw_t *reader_next_flaw(reader_t *reader, ps_t now)
 /* The characters of its string, before or after it, that were drawn and are nowhere on the glass. */
 typedef struct {
     string_t string;
-    size_t lost; /* how far they reach from it, spaces included */
+    size_t lost; /* how many bytes they reach from the line, spaces included */
     int spaces;  /* between those and the line */
 } loss_t;
+
+/* The place in the string at which a search outwards from that glyph must stop: that of the next glyph on the
+ * glass, or else just outside the string. */
+static ptrdiff_t limit_of_loss(const reader_t *reader, const glyph_t *edge, size_t length, bool at_end)
+{
+    if (at_end) {
+        const bool has_next =
+            edge + 1 < reader->glyphs + reader->glyph_count && glyphs_share_a_string(reader, edge, edge + 1);
+        return has_next ? (ptrdiff_t)glyph_call(reader, edge + 1)->place : (ptrdiff_t)length;
+    }
+    const bool has_previous = edge > reader->glyphs && glyphs_share_a_string(reader, edge - 1, edge);
+    return has_previous ? (ptrdiff_t)glyph_call(reader, edge - 1)->place : -1;
+}
 
 static loss_t loss_of(const reader_t *reader, const text_line_t *line, bool at_end)
 {
     const glyph_t *edge = at_end ? line->last : line->first;
-    const glyph_t *beside = at_end ? edge + 1 : edge - 1;
-    const bool has_beside = at_end ? beside < reader->glyphs + reader->glyph_count : edge > reader->glyphs;
     loss_t it = {string_of(reader->tracer, glyph_call(reader, edge))};
-    const ptrdiff_t step = at_end ? 1 : -1;
-    const ptrdiff_t place = glyph_call(reader, edge)->place;
-    ptrdiff_t limit = at_end ? (ptrdiff_t)it.string.length : -1;
     if (it.string.length == 0) {
         return it;
     }
-    if (has_beside && glyphs_share_a_string(reader, at_end ? edge : beside, at_end ? beside : edge)) {
-        limit = glyph_call(reader, beside)->place;
-    }
+    const ptrdiff_t step = at_end ? 1 : -1;
+    const ptrdiff_t place = glyph_call(reader, edge)->place;
+    const ptrdiff_t limit = limit_of_loss(reader, edge, it.string.length, at_end);
     for (ptrdiff_t at = place + step; at != limit && !strchr("\r\n", it.string.bytes[at]); at += step) {
-        const bool shows = isgraph((unsigned char)it.string.bytes[at]);
-        it.spaces += it.lost == 0 && it.string.bytes[at] == ' ';
-        it.lost = shows ? (size_t)((at - place) * step) : it.lost;
+        if (isgraph((unsigned char)it.string.bytes[at])) {
+            it.lost = (size_t)((at - place) * step);
+        } else if (it.lost == 0 && it.string.bytes[at] == ' ') {
+            it.spaces++;
+        }
     }
     return it;
 }
@@ -107,7 +135,7 @@ static words_t meant_text(const reader_t *reader, const text_line_t *line)
     return words("%.*s", (int)(front.string.bytes + last + 1 + back.lost - start), start);
 }
 
-static bool has_whole_glyph(const text_line_t *line)
+static bool is_readable(const text_line_t *line)
 {
     return *line->text != '\0';
 }
@@ -116,11 +144,13 @@ static bool has_whole_glyph(const text_line_t *line)
 
 static const char *edge_name(direction_t direction)
 {
-    static const char *const names[] = {"right", "left", "bottom", "top"};
+    static const char *const names[] = {
+        [RUNS_RIGHT] = "right", [RUNS_LEFT] = "left", [RUNS_DOWN] = "bottom", [RUNS_UP] = "top"};
     return names[direction];
 }
 
-/* Letters that had room, and have another text in their place, were covered and not cut off. */
+/* Whether another text lies beyond that end of the line. If so, the lost letters were covered and not cut
+ * off. */
 static bool has_neighbour(const reader_t *reader, const text_line_t *line, bool at_end)
 {
     const rect_t box = rect_along(line->box, line->direction);
@@ -147,33 +177,42 @@ static bool judge_lost_letters(reader_t *reader, const text_line_t *line, bool a
     const int run = rect_along(line->last->shape.box, line->direction).left - box.left;
     const bool is_measured = glyphs_share_a_string(reader, line->first, line->last);
     const int lost_width = is_measured ? (int)loss.lost * run / letters : (int)loss.lost * line->pitch;
-    const int excess = MAX(lost_width + (at_end ? line->last : line->first)->overhang - room, 1);
+    const glyph_t *outermost = at_end ? line->last : line->first;
+    const int excess = MAX(lost_width + outermost->overhang - room, 1);
+    const direction_t edge = at_end ? line->direction : opposite_direction(line->direction);
     add_flaw(reader, RULE_TEXT_CLIPPED, line,
              "`%s` runs about %d pixel%s past the %s edge\nonly `%s` shows; shorten it, move it or use a "
              "smaller font",
-             meant_text(reader, line).s, excess, plural((uint64_t)excess),
-             edge_name(at_end ? line->direction : (direction_t)(line->direction ^ 1U)), line->text);
+             meant_text(reader, line).s, excess, plural((uint64_t)excess), edge_name(edge), line->text);
     return true;
 }
 
 static direction_t nearest_edge(rect_t box, rect_t glass)
 {
-    const int distances[] = {glass.right - box.right, box.left, glass.bottom - box.bottom, box.top};
+    const int distances[] = {[RUNS_RIGHT] = glass.right - box.right,
+                             [RUNS_LEFT] = box.left,
+                             [RUNS_DOWN] = glass.bottom - box.bottom,
+                             [RUNS_UP] = box.top};
     direction_t nearest = RUNS_RIGHT;
     for (direction_t edge = RUNS_RIGHT; edge <= RUNS_UP; edge++) {
-        nearest = distances[edge] <= distances[nearest] ? edge : nearest;
+        if (distances[edge] <= distances[nearest]) {
+            nearest = edge;
+        }
     }
     return nearest;
 }
 
-/* A bar is what would show of any larger bar, so it proves nothing unless little is left of it. */
+/* A glyph that is a plain bar matches part of any longer bar. So it counts as cut only if little of it is
+ * left, and its line can be read. */
 static void judge_cut_glyphs(reader_t *reader, const text_line_t *line)
 {
     const glyph_t *worst = NULL;
     for (const glyph_t *it = line->first; it <= line->last; it++) {
         const bool is_proof =
-            it->overhang > 0 && (!shape_is_flat(&it->shape) || (it->is_remnant && has_whole_glyph(line)));
-        worst = is_proof && (!worst || it->overhang > worst->overhang) ? it : worst;
+            it->overhang > 0 && (!shape_is_flat(&it->shape) || (it->is_remnant && is_readable(line)));
+        if (is_proof && (!worst || it->overhang > worst->overhang)) {
+            worst = it;
+        }
     }
     if (worst) {
         add_flaw(reader, RULE_TEXT_CLIPPED, line,
@@ -181,6 +220,19 @@ static void judge_cut_glyphs(reader_t *reader, const text_line_t *line)
                  meant_text(reader, line).s, worst->overhang, plural((uint64_t)worst->overhang),
                  edge_name(nearest_edge(worst->shape.box, reader_glass(reader))));
     }
+}
+
+/* A line is reported once: for letters lost at its end, or else at its start, or else for glyphs that are
+ * cut. */
+static void judge_clipping(reader_t *reader, const text_line_t *line)
+{
+    if (is_readable(line) && judge_lost_letters(reader, line, true)) {
+        return;
+    }
+    if (is_readable(line) && judge_lost_letters(reader, line, false)) {
+        return;
+    }
+    judge_cut_glyphs(reader, line);
 }
 
 /* ---- text-overlap and text-stale ---- */
@@ -192,15 +244,17 @@ static bool collide(const glyph_t *a, const glyph_t *b)
     const rect_t common = rect_common(a->shape.box, b->shape.box);
     const bool is_shadow = a->code == b->code && abs(a->shape.box.left - b->shape.box.left) <= 3;
     const int narrower = MIN(rect_width(a->shape.box), rect_width(b->shape.box));
-    const int lower = MIN(rect_height(a->shape.box), rect_height(b->shape.box));
-    return rect_width(common) >= MAX(2, narrower / 4) && rect_height(common) >= MAX(2, (lower + 2) / 3) &&
+    const int shorter = MIN(rect_height(a->shape.box), rect_height(b->shape.box));
+    return rect_width(common) >= MAX(2, narrower / 4) && rect_height(common) >= MAX(2, (shorter + 2) / 3) &&
            !is_shadow;
 }
 
 static bool lines_collide(const text_line_t *a, const text_line_t *b)
 {
-    for (const glyph_t *one = a->first; !rect_is_empty(rect_common(a->box, b->box)) && one <= a->last;
-         one++) {
+    if (rect_is_empty(rect_common(a->box, b->box))) {
+        return false;
+    }
+    for (const glyph_t *one = a->first; one <= a->last; one++) {
         for (const glyph_t *other = b->first; other <= b->last; other++) {
             if (collide(one, other)) {
                 return true;
@@ -210,7 +264,8 @@ static bool lines_collide(const text_line_t *a, const text_line_t *b)
     return false;
 }
 
-/* Whether the newer line ends where the older now begins; or begins where it now ends. */
+/* Whether the newer line begins where what is left of the older one ends; or without `at_end`, whether it
+ * ends where that begins. */
 static bool adjoins(const text_line_t *older, const text_line_t *newer, bool at_end)
 {
     const rect_t old = rect_along(older->box, newer->direction);
@@ -240,11 +295,12 @@ static bool is_left_over(const reader_t *reader, const text_line_t *older, const
     if (!adjoins(older, newer, false)) {
         return false;
     }
+    const bool runs_on = are_of_a_kind(older->first->code, newer->last->code);
+    if (!same_code) {
+        return lost_front && runs_on;
+    }
     const bool has_no_string = front.string.length == 0;
-    const bool is_torn = older->first->is_remnant;
-    return same_code ? lost_front || is_torn ||
-                           (has_no_string && are_of_a_kind(older->first->code, newer->last->code))
-                     : lost_front && are_of_a_kind(older->first->code, newer->last->code);
+    return lost_front || older->first->is_remnant || (has_no_string && runs_on);
 }
 
 static bool is_covered_by(const reader_t *reader, const text_line_t *older, const text_line_t *newer)
@@ -290,16 +346,16 @@ void flaws_find(reader_t *reader, const glass_t *glass, colour_t colour)
     reader->earlier_count = reader->flaw_count;
     reader->flaw_count = 0;
     for (const text_line_t *it = reader->lines; it < reader->lines + reader->line_count; it++) {
-        if (!has_whole_glyph(it) ||
-            (!judge_lost_letters(reader, it, true) && !judge_lost_letters(reader, it, false))) {
-            judge_cut_glyphs(reader, it);
+        judge_clipping(reader, it);
+        if (!is_readable(it)) {
+            continue;
         }
-        for (const text_line_t *older = reader->lines; has_whole_glyph(it) && older < it; older++) {
-            if (has_whole_glyph(older) || older->first->is_remnant) {
+        for (const text_line_t *older = reader->lines; older < it; older++) {
+            if (is_readable(older) || older->first->is_remnant) {
                 judge_pair(reader, older, it);
             }
         }
-        if (colour == COLOUR_YELLOW_BLUE && has_whole_glyph(it)) {
+        if (colour == COLOUR_YELLOW_BLUE) {
             judge_colours(reader, it, glass);
         }
     }

@@ -10,7 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { SAMPLES_MAX = 32, SUSPECTS_MAX = 48, CODE_MAX = 0xFFFF };
+enum { SAMPLES_MAX = 32, CANDIDATES_MAX = 48, CODE_MAX = 0xFFFF };
 
 typedef struct {
     size_t count;
@@ -18,18 +18,13 @@ typedef struct {
     shape_t shapes[SAMPLES_MAX];
 } samples_t;
 
-static bool is_printable(uint32_t code)
-{
-    return code > ' ' && code <= '~';
-}
-
 static uint32_t code_of(const traced_call_t *call, writer_t writer)
 {
     const uint32_t value = call->entry.arguments[writer.argument];
     return writer.is_narrow && value <= CODE_MAX ? value & UINT8_MAX : value;
 }
 
-static bool is_by(const traced_call_t *call, writer_t writer)
+static bool is_call_of(const traced_call_t *call, writer_t writer)
 {
     return call->entry.function == writer.function && call->is_letter == writer.by_letters;
 }
@@ -37,7 +32,7 @@ static bool is_by(const traced_call_t *call, writer_t writer)
 static const writer_t *find_writer(const writer_t *list, size_t count, const traced_call_t *call)
 {
     for (size_t i = 0; i < count; i++) {
-        if (is_by(call, list[i])) {
+        if (is_call_of(call, list[i])) {
             return &list[i];
         }
     }
@@ -53,7 +48,7 @@ static bool has_size_of_glyph(const node_t *node)
     return shorter >= 3 && longer >= 4 && longer <= SHAPE_SIDE;
 }
 
-static bool is_sound_letter(const reader_t *reader, const node_t *node)
+static bool is_usable_letter(const reader_t *reader, const node_t *node)
 {
     const node_t *parent = &reader->nodes[node->parent];
     if (parent->call->reads_binary || parent->looks_ahead || node->call->entry.arguments[0] == '\0') {
@@ -65,11 +60,11 @@ static bool is_sound_letter(const reader_t *reader, const node_t *node)
 
 static bool may_be_glyph(const reader_t *reader, const node_t *node)
 {
-    return node->call->is_letter ? is_sound_letter(reader, node) : !node->call->is_open;
+    return node->call->is_letter ? is_usable_letter(reader, node) : !node->call->is_open;
 }
 
-/* Ink under the NUL, and none under the first letter, shows that each is drawn only after the next has been
- * read. */
+/* Some functions read the next letter before they draw the last one, so that each letter owns the ink of the
+ * one before. That shows when the closing NUL has ink and the first letter has none. */
 static void mark_readers_that_look_ahead(reader_t *reader)
 {
     shape_t shape;
@@ -94,28 +89,31 @@ static void take_samples(const reader_t *reader, writer_t writer, samples_t *sam
     samples->count = 0;
     for (uint32_t i = 1; i < reader->node_count && samples->count < SAMPLES_MAX; i++) {
         const node_t *node = &reader->nodes[i];
-        if (is_by(node->call, writer) && has_size_of_glyph(node) && may_be_glyph(reader, node)) {
-            samples->nodes[samples->count] = i;
-            tree_shape(reader, i, &samples->shapes[samples->count]);
-            samples->count += !shape_is_flat(&samples->shapes[samples->count]);
+        if (is_call_of(node->call, writer) && has_size_of_glyph(node) && may_be_glyph(reader, node)) {
+            shape_t *shape = &samples->shapes[samples->count];
+            tree_shape(reader, i, shape);
+            if (!shape_is_flat(shape)) {
+                samples->nodes[samples->count++] = i;
+            }
         }
     }
 }
 
 typedef struct {
-    int printable, controls, fitting, differing;
-    int contrasts;     /* pairs that differ in both value and shape */
+    int printable, controls; /* samples whose value is printable ASCII; and whose value cannot have ink */
+    int fitting, differing;  /* printable ones whose shape is like that character; and unlike it */
+    int contrasts;           /* pairs that differ in both value and shape */
     int neighbours;    /* those that also stand level with each other, as letters or digits of one text do */
     int conflicts;     /* samples that differ from an earlier one in only one of the two */
     bool is_confirmed; /* a letter is handed on as an argument */
 } evidence_t;
 
-static bool hands_on(const reader_t *reader, uint32_t letter, uint32_t code)
+static bool is_passed_as_argument(const reader_t *reader, uint32_t letter, uint32_t code)
 {
     for (const node_t *it = reader->nodes + letter + 1; it < reader->nodes + reader->node_count; it++) {
         for (size_t i = 0; it->parent == letter && i < CALL_ARGUMENTS; i++) {
-            if ((it->call->entry.arguments[i] & UINT8_MAX) == code &&
-                it->call->entry.arguments[i] <= CODE_MAX) {
+            const uint32_t argument = it->call->entry.arguments[i];
+            if (argument <= CODE_MAX && (argument & UINT8_MAX) == code) {
                 return true;
             }
         }
@@ -128,9 +126,9 @@ static bool are_level(const shape_t *a, const shape_t *b)
 {
     const bool in_a_row = abs(a->box.top - b->box.top) <= 1 && abs(a->box.bottom - b->box.bottom) <= 1;
     const bool in_a_column = abs(a->box.left - b->box.left) <= 1 && abs(a->box.right - b->box.right) <= 1;
-    const bool on_one_line =
-        a->box.bottom == b->box.bottom && 3 * MIN(rect_height(a->box), rect_height(b->box)) >=
-                                              2 * MAX(rect_height(a->box), rect_height(b->box));
+    const int shorter = MIN(rect_height(a->box), rect_height(b->box));
+    const int taller = MAX(rect_height(a->box), rect_height(b->box));
+    const bool on_one_line = a->box.bottom == b->box.bottom && 3 * shorter >= 2 * taller;
     return (in_a_row || in_a_column || on_one_line) && rect_is_empty(rect_common(a->box, b->box));
 }
 
@@ -144,20 +142,23 @@ static void compare_with_earlier(const reader_t *reader, const samples_t *sample
     for (size_t i = 0; i < index; i++) {
         const node_t *other = &reader->nodes[samples->nodes[i]];
         const uint32_t other_code = code_of(other->call, writer);
-        const bool same_shape = shape_equals(shape, &samples->shapes[i]);
         const bool same_font = other->parent == node->parent;
-        if (is_printable(other_code)) {
-            conflicts |=
-                same_shape ? tolower((int)code) != tolower((int)other_code) : code == other_code && same_font;
-            evidence->contrasts += !same_shape && code != other_code && (same_font || !writer.by_letters);
-            evidence->neighbours +=
-                !same_shape && code != other_code && are_level(shape, &samples->shapes[i]);
+        if (!is_printable(other_code)) {
+            continue;
+        }
+        if (shape_equals(shape, &samples->shapes[i])) {
+            conflicts |= tolower((int)code) != tolower((int)other_code);
+        } else if (code == other_code) {
+            conflicts |= same_font;
+        } else {
+            evidence->contrasts += same_font || !writer.by_letters;
+            evidence->neighbours += are_level(shape, &samples->shapes[i]);
         }
     }
     evidence->conflicts += conflicts;
 }
 
-static evidence_t weigh(const reader_t *reader, const samples_t *samples, writer_t writer)
+static evidence_t gather_evidence(const reader_t *reader, const samples_t *samples, writer_t writer)
 {
     evidence_t it = {0};
     for (size_t i = 0; i < samples->count; i++) {
@@ -168,18 +169,21 @@ static evidence_t weigh(const reader_t *reader, const samples_t *samples, writer
             it.printable++;
             it.fitting += likeness == LIKENESS_FITS;
             it.differing += likeness == LIKENESS_DIFFERS;
-            it.is_confirmed =
-                it.is_confirmed || (writer.by_letters && hands_on(reader, samples->nodes[i], code));
+            if (writer.by_letters && !it.is_confirmed) {
+                it.is_confirmed = is_passed_as_argument(reader, samples->nodes[i], code);
+            }
             compare_with_earlier(reader, samples, writer, i, &it);
         }
     }
     return it;
 }
 
-/* Whether the value only says where the shape is, or how large. */
+/* Whether the value only says where the shape is, or how large: in every sample it differs from one measure
+ * of the box by the same amount. Along x there is some slack, since glyphs have blank columns at their sides.
+ */
 static bool follows_geometry(const reader_t *reader, const samples_t *samples, writer_t writer)
 {
-    enum { MEASURES = 6 };
+    enum { LEFT, RIGHT, TOP, BOTTOM, WIDTH, HEIGHT, MEASURES };
     for (size_t measure = 0; measure < MEASURES; measure++) {
         int least = INT_MAX;
         int most = INT_MIN;
@@ -187,12 +191,15 @@ static bool follows_geometry(const reader_t *reader, const samples_t *samples, w
         for (size_t i = 0; i < samples->count; i++) {
             const node_t *node = &reader->nodes[samples->nodes[i]];
             const rect_t box = node->box;
-            const int measures[MEASURES] = {box.left,    -box.right,      box.top,
-                                            -box.bottom, rect_width(box), rect_height(box)};
-            const int rest = (int)(code_of(node->call, writer) & CODE_MAX) - measures[measure];
-            least = MIN(least, rest);
-            most = MAX(most, rest);
-            slack = measure < 2 ? MAX(slack, 1 + rect_height(box) / 6) : 0;
+            const int measures[MEASURES] = {
+                [LEFT] = box.left,      [RIGHT] = -box.right,      [TOP] = box.top,
+                [BOTTOM] = -box.bottom, [WIDTH] = rect_width(box), [HEIGHT] = rect_height(box)};
+            const int difference = (int)(code_of(node->call, writer) & CODE_MAX) - measures[measure];
+            least = MIN(least, difference);
+            most = MAX(most, difference);
+            if (measure == LEFT || measure == RIGHT) {
+                slack = MAX(slack, 1 + rect_height(box) / 6);
+            }
         }
         if (most - least <= slack) {
             return true;
@@ -201,11 +208,11 @@ static bool follows_geometry(const reader_t *reader, const samples_t *samples, w
     return false;
 }
 
-/* How well it passes; 0 if it does not. A string is strong evidence by itself, so it needs less from its
- * shapes. */
+/* How well the samples show that this writer draws characters; 0 or less if they do not. Reading a string is
+ * strong evidence by itself, so a writer by letters needs less from its shapes. */
 static int merit_of(const reader_t *reader, const samples_t *samples, writer_t writer)
 {
-    const evidence_t it = weigh(reader, samples, writer);
+    const evidence_t it = gather_evidence(reader, samples, writer);
     if (4 * it.conflicts > it.printable || 3 * it.controls > it.printable) {
         return 0;
     }
@@ -213,63 +220,70 @@ static int merit_of(const reader_t *reader, const samples_t *samples, writer_t w
         return (it.contrasts > 0 || it.is_confirmed) && it.fitting >= it.differing;
     }
     const bool passes = it.neighbours > 0 && it.fitting >= 2 && it.fitting >= 4 * it.differing;
-    return passes && !follows_geometry(reader, samples, writer) ? it.fitting - it.differing - it.conflicts
-                                                                : 0;
+    if (!passes || follows_geometry(reader, samples, writer)) {
+        return 0;
+    }
+    return it.fitting - it.differing - it.conflicts;
 }
 
-static void try_suspect(reader_t *reader, writer_t suspect)
+static void try_candidate(reader_t *reader, writer_t candidate)
 {
     samples_t samples;
-    writer_t best = suspect;
+    writer_t best = candidate;
     int best_merit = 0;
-    take_samples(reader, suspect, &samples);
-    for (unsigned way = 0; way < (suspect.by_letters ? 1 : 2 * CALL_ARGUMENTS); way++) {
-        suspect.argument = (uint8_t)(way % CALL_ARGUMENTS);
-        suspect.is_narrow = way >= CALL_ARGUMENTS;
-        const int merit = merit_of(reader, &samples, suspect);
-        best = merit > best_merit ? suspect : best;
-        best_merit = MAX(best_merit, merit);
+    take_samples(reader, candidate, &samples);
+    /* Each argument is tried whole, and then as its low byte alone. A letter has only one. */
+    const unsigned ways = candidate.by_letters ? 1 : 2 * CALL_ARGUMENTS;
+    for (unsigned way = 0; way < ways; way++) {
+        candidate.argument = (uint8_t)(way % CALL_ARGUMENTS);
+        candidate.is_narrow = way >= CALL_ARGUMENTS;
+        const int merit = merit_of(reader, &samples, candidate);
+        if (merit > best_merit) {
+            best = candidate;
+            best_merit = merit;
+        }
     }
     if (best_merit > 0 && reader->writer_count < WRITERS_MAX) {
         reader->writers[reader->writer_count++] = best;
     }
 }
 
-/* An argument may pass by chance on a screen with few shapes. A fuller one shows that, and it is not trusted
- * again. */
-static void try_again(const reader_t *reader, writer_t *writer)
+/* On a screen with few shapes, an argument may look like a character by chance. If a fuller screen
+ * contradicts it, the function is never trusted again. */
+static void recheck_writer(const reader_t *reader, writer_t *writer)
 {
     enum { FULL_SCREEN = 6 };
     samples_t samples;
     take_samples(reader, *writer, &samples);
-    const evidence_t it = samples.count >= FULL_SCREEN ? weigh(reader, &samples, *writer) : (evidence_t){0};
+    const evidence_t it =
+        samples.count >= FULL_SCREEN ? gather_evidence(reader, &samples, *writer) : (evidence_t){0};
     const bool is_garbled = it.conflicts >= 2 && 3 * it.conflicts > it.printable;
     writer->is_refuted = is_garbled && 4 * it.differing > it.fitting;
 }
 
 static void find_writers(reader_t *reader)
 {
-    writer_t tried[SUSPECTS_MAX];
+    writer_t tried[CANDIDATES_MAX];
     size_t count = 0;
     for (writer_t *it = reader->writers; it < reader->writers + reader->writer_count; it++) {
         if (!it->by_letters && !it->is_refuted) {
-            try_again(reader, it);
+            recheck_writer(reader, it);
         }
     }
-    for (uint32_t i = 1; i < reader->node_count && count < SUSPECTS_MAX; i++) {
+    for (uint32_t i = 1; i < reader->node_count && count < CANDIDATES_MAX; i++) {
         const traced_call_t *call = reader->nodes[i].call;
         if (has_size_of_glyph(&reader->nodes[i]) && !find_writer(tried, count, call) &&
             !find_writer(reader->writers, reader->writer_count, call)) {
             tried[count] = (writer_t){call->entry.function, call->is_letter};
-            try_suspect(reader, tried[count++]);
+            try_candidate(reader, tried[count++]);
         }
     }
 }
 
 /* ---- Choosing ---- */
 
-/* Of calls that nest, the outermost that holds one character is the glyph: inner ones may have only its index
- * in a font. */
+/* Where calls nest, the glyph is the outermost one that holds a single character. An inner one may be given
+ * only the character's index in a font. */
 static void mark_glyphs(reader_t *reader)
 {
     for (node_t *it = reader->nodes + reader->node_count - 1; it > reader->nodes; it--) {
@@ -283,7 +297,11 @@ static void mark_glyphs(reader_t *reader)
     for (uint32_t i = 1; i < reader->node_count; i++) {
         node_t *it = &reader->nodes[i];
         const uint32_t outer = reader->nodes[it->parent].glyph;
-        it->glyph = outer ? outer : it->code ? i : 0;
+        if (outer) {
+            it->glyph = outer;
+        } else {
+            it->glyph = it->code ? i : 0;
+        }
     }
 }
 
@@ -292,8 +310,8 @@ static bool is_at_an_edge(rect_t box, rect_t glass)
     return box.left <= 1 || box.top <= 1 || box.right >= glass.right - 1 || box.bottom >= glass.bottom - 1;
 }
 
-/* A glyph is seen to be cut by an edge when it is just what would show of the same character from elsewhere.
- */
+/* A specimen is the shape of a character that was seen whole. A glyph is cut by an edge if it is exactly the
+ * part of a specimen that would show there. A new shape that is not cut becomes a specimen itself. */
 static void compare_with_specimens(reader_t *reader, glyph_t *glyph)
 {
     shape_t *specimens = reader->specimens[glyph->code];
@@ -313,6 +331,15 @@ static void compare_with_specimens(reader_t *reader, glyph_t *glyph)
     }
     if (!glyph->is_remnant) {
         specimens[(*count)++ % SPECIMENS] = glyph->shape;
+    }
+}
+
+static void compare_glyphs(reader_t *reader, bool at_edge)
+{
+    for (glyph_t *it = reader->glyphs; it < reader->glyphs + reader->glyph_count; it++) {
+        if (is_printable(it->code) && is_at_an_edge(it->shape.box, reader_glass(reader)) == at_edge) {
+            compare_with_specimens(reader, it);
+        }
     }
 }
 
@@ -345,11 +372,6 @@ void glyphs_find(reader_t *reader)
         }
     }
     /* Those that are clear of the edges go first, to be specimens for the rest. */
-    for (int at_edge = 0; at_edge <= 1; at_edge++) {
-        for (glyph_t *it = reader->glyphs; it < reader->glyphs + reader->glyph_count; it++) {
-            if (is_printable(it->code) && is_at_an_edge(it->shape.box, reader_glass(reader)) == at_edge) {
-                compare_with_specimens(reader, it);
-            }
-        }
-    }
+    compare_glyphs(reader, false);
+    compare_glyphs(reader, true);
 }

@@ -9,7 +9,10 @@ enum { LEGIBLE_SIDE = 6 };
 
 static bool has_ink(const shape_t *shape, int x, int y)
 {
-    return rect_holds(shape->box, x, y) && shape->rows[y - shape->box.top] >> (x - shape->box.left) & 1;
+    if (!rect_holds(shape->box, x, y)) {
+        return false;
+    }
+    return (shape->rows[y - shape->box.top] >> (x - shape->box.left)) & 1;
 }
 
 void shape_trim(shape_t *shape)
@@ -19,8 +22,10 @@ void shape_trim(shape_t *shape)
     uint64_t columns = 0;
     shape->pixels = 0;
     for (int y = 0; y < rect_height(shape->box); y++) {
-        first = first < 0 && shape->rows[y] ? y : first;
-        last = shape->rows[y] ? y : last;
+        if (shape->rows[y]) {
+            first = first < 0 ? y : first;
+            last = y;
+        }
         columns |= shape->rows[y];
         shape->pixels += (unsigned)__builtin_popcountll(shape->rows[y]);
     }
@@ -69,24 +74,28 @@ typedef struct {
 static void flood(plot_t *plot, int start, bool with_corners)
 {
     static const int steps[][2] = {{1, 0}, {-1, 0}, {0, 1}, {0, -1}, {1, 1}, {1, -1}, {-1, 1}, {-1, -1}};
+    const size_t step_count = with_corners ? COUNT_OF(steps) : COUNT_OF(steps) / 2;
     uint16_t waiting[PLOT_SIDE * PLOT_SIDE];
     size_t count = 0;
     plot->open[start] = false;
     waiting[count++] = (uint16_t)start;
     while (count > 0) {
         const int at = waiting[--count];
-        for (size_t i = 0; i < (with_corners ? COUNT_OF(steps) : COUNT_OF(steps) / 2); i++) {
+        for (size_t i = 0; i < step_count; i++) {
             const int x = at % plot->width + steps[i][0];
             const int y = at / plot->width + steps[i][1];
-            if (x >= 0 && x < plot->width && y >= 0 && y < plot->height && plot->open[y * plot->width + x]) {
-                plot->open[y * plot->width + x] = false;
-                waiting[count++] = (uint16_t)(y * plot->width + x);
+            const bool is_inside = x >= 0 && x < plot->width && y >= 0 && y < plot->height;
+            const int neighbour = y * plot->width + x;
+            if (is_inside && plot->open[neighbour]) {
+                plot->open[neighbour] = false;
+                waiting[count++] = (uint16_t)neighbour;
             }
         }
     }
 }
 
-/* Ink holds together at its corners, so the ground does not. */
+/* Counts the connected regions of ink, or of background. Ink pixels that touch at a corner are connected, so
+ * background pixels that do are not. */
 static unsigned count_regions(const shape_t *shape, bool of_ink)
 {
     plot_t plot = {rect_width(shape->box) + 2, rect_height(shape->box) + 2};
@@ -105,28 +114,37 @@ static unsigned count_regions(const shape_t *shape, bool of_ink)
     return count;
 }
 
-/* The rest vary: a 4 may be open, an e shut, a zero slashed, and a small font may have only capitals. */
+static bool is_legible(const shape_t *shape, uint32_t code)
+{
+    const int longer = MAX(rect_width(shape->box), rect_height(shape->box));
+    const int shorter = MIN(rect_width(shape->box), rect_height(shape->box));
+    const int needed = islower((int)code) ? LEGIBLE_SIDE - 1 : LEGIBLE_SIDE;
+    return longer >= needed && shorter > 3;
+}
+
+/* The ranges allow for fonts that differ: a 4 may be open, an e shut, a zero slashed, and a small font may
+ * have only capitals. */
 likeness_t shape_likeness(const shape_t *shape, uint32_t code)
 {
     static const struct {
         const char *characters;
         unsigned least_holes, most_holes, most_pieces;
     } kinds[] = {
-        {"CEFGHIJKLNSTUVXYZcfhklnstuvxyz12357", 0, 0, 1},
-        {"ADOPRabdopq69", 1, 2, 1},
-        {"B8", 2, 2, 1},
-        {"0Q", 1, 2, 2},
-        {"ij", 0, 0, 2},
-        {"MWmwegr4", 0, 2, 1},
-        {"()[]{}<>/\\+^~,'", 0, 0, 1},
-        {":;!?=\"", 0, 0, 2},
+        {"CEFGHIJKLNSTUVXYZcfhklnstuvxyz12357", .most_pieces = 1},
+        {"ADOPRabdopq69", .least_holes = 1, .most_holes = 2, .most_pieces = 1},
+        {"B8", .least_holes = 2, .most_holes = 2, .most_pieces = 1},
+        {"0Q", .least_holes = 1, .most_holes = 2, .most_pieces = 2},
+        {"ij", .most_pieces = 2},
+        {"MWmwegr4", .most_holes = 2, .most_pieces = 1},
+        {"()[]{}<>/\\+^~,'", .most_pieces = 1},
+        {":;!?=\"", .most_pieces = 2},
     };
-    const bool is_legible = MAX(rect_width(shape->box), rect_height(shape->box)) >=
-                                LEGIBLE_SIDE - !!islower((int)(code & 0x7F)) &&
-                            MIN(rect_width(shape->box), rect_height(shape->box)) > 3;
-    for (size_t i = 0; is_legible && code > ' ' && code <= '~' && i < COUNT_OF(kinds); i++) {
+    if (code <= ' ' || code > '~' || !is_legible(shape, code)) {
+        return LIKENESS_UNKNOWN;
+    }
+    for (size_t i = 0; i < COUNT_OF(kinds); i++) {
         if (strchr(kinds[i].characters, (int)code)) {
-            const unsigned holes = count_regions(shape, false) - 1;
+            const unsigned holes = count_regions(shape, false) - 1; /* one region is the outside */
             const bool fits = holes >= kinds[i].least_holes && holes <= kinds[i].most_holes &&
                               count_regions(shape, true) <= kinds[i].most_pieces;
             return fits ? LIKENESS_FITS : LIKENESS_DIFFERS;
@@ -181,5 +199,9 @@ int shape_lean(const shape_t *shape, bool along_x)
         }
     }
     const int side = along_x ? rect_width(box) : rect_height(box);
-    return 16 * abs(moment) > side * (int)shape->pixels ? (moment > 0) - (moment < 0) : 0;
+    /* The moment is in half pixels, so this asks for the ink's centre to be off by over 1/32 of the side. */
+    if (16 * abs(moment) <= side * (int)shape->pixels) {
+        return 0;
+    }
+    return moment > 0 ? 1 : -1;
 }

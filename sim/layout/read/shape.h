@@ -17,7 +17,7 @@ void shape_trim(shape_t *shape);
 
 bool shape_equals(const shape_t *a, const shape_t *b);
 
-/* Whether it is one row or one column drawn out, as a bar or a byte of a bitmap is. */
+/* Whether all its inked rows are the same, as in a bar or one byte of a bitmap. */
 bool shape_is_flat(const shape_t *shape);
 
 typedef enum { LIKENESS_UNKNOWN, LIKENESS_FITS, LIKENESS_DIFFERS } likeness_t;
@@ -25,10 +25,12 @@ typedef enum { LIKENESS_UNKNOWN, LIKENESS_FITS, LIKENESS_DIFFERS } likeness_t;
 /* Whether it has the holes and the pieces that this character has in any font. */
 likeness_t shape_likeness(const shape_t *shape, uint32_t code);
 
-/* How far `whole` would reach past the glass, if `part` is all of it that would show; else 0. */
+/* If `part` is what would show of `whole` when an edge of the glass cuts it, how many pixels are cut off;
+ * else 0. */
 int shape_overhang(const shape_t *part, const shape_t *whole, rect_t glass);
 
-/* Above 0 if its ink lies mostly at the smaller y, or the smaller x; below 0 if at the greater; else 0. */
+/* 1 if its ink lies mostly towards the top, -1 if towards the bottom, and else 0. With `along_x`, the same
+ * for left and right. */
 int shape_lean(const shape_t *shape, bool along_x);
 
 #endif

@@ -15,9 +15,18 @@ enum { IDEOGRAPH_SIDE = 11 };
 /* A lone square glyph of this size is taken for an icon. */
 enum { ICON_SIDE = 12 };
 
-static bool is_ascii(const glyph_t *glyph)
+/* Whether a line of one glyph is more likely to be an icon. `fits` says that it is like its character. */
+static bool looks_like_icon(const reader_t *reader, const text_line_t *line, bool fits)
 {
-    return glyph->code > ' ' && glyph->code <= '~';
+    const glyph_t *glyph = line->first;
+    const int longer = MAX(rect_width(line->box), rect_height(line->box));
+    const int shorter = MIN(rect_width(line->box), rect_height(line->box));
+    const bool is_square = longer >= ICON_SIDE && 8 * (longer - shorter) <= longer;
+    const bool may_be_square = is_printable(glyph->code) && strchr("MWOQ%", (int)glyph->code);
+    if (is_square && !may_be_square) {
+        return true;
+    }
+    return !glyph_call(reader, glyph)->is_letter && !fits && shorter > 5;
 }
 
 /* Symbols from a font of icons have the codes of letters, but not their shapes. */
@@ -31,35 +40,35 @@ static bool looks_like_text(const reader_t *reader, const text_line_t *line)
         fitting += likeness == LIKENESS_FITS;
         differing += likeness == LIKENESS_DIFFERS;
     }
-    const bool is_lone_call = line->first == line->last && !glyph_call(reader, line->first)->is_letter;
-    const rect_t box = line->box;
-    const int longer = MAX(rect_width(box), rect_height(box));
-    const bool is_square = longer >= ICON_SIDE && 8 * abs(rect_width(box) - rect_height(box)) <= longer;
-    if (line->first == line->last && is_square &&
-        !(is_ascii(line->first) && strchr("MWOQ%", (int)line->first->code))) {
+    const bool is_one_glyph = line->first == line->last;
+    if (is_one_glyph && looks_like_icon(reader, line, fitting > 0)) {
         return false;
     }
-    if (is_lone_call && fitting == 0 && MIN(rect_width(box), rect_height(box)) > 5) {
-        return false;
-    }
-    return differing <= fitting || (differing == 1 && line->first != line->last);
+    return differing <= fitting || (differing == 1 && !is_one_glyph);
 }
 
-/* A font that knows UTF-8 draws one glyph for all the bytes of a character. */
-static span_t beyond_ascii(const reader_t *reader, const text_line_t *line, const glyph_t *glyph,
-                           const string_t *string)
+/* The UTF-8 character that the glyph shows, or nothing if that is not certain. A font that knows UTF-8 draws
+ * one glyph for all the bytes of a character, so no other glyph may have come from those bytes. */
+static span_t utf8_character(const reader_t *reader, const text_line_t *line, const glyph_t *glyph,
+                             const string_t *string)
 {
+    const span_t nothing = {NULL, 0};
     const span_t character = string_character_at(string, glyph_call(reader, glyph)->place);
     const rect_t box = glyph->shape.box;
     const bool is_square = rect_width(box) >= IDEOGRAPH_SIDE && abs(rect_width(box) - rect_height(box)) <= 2;
-    bool is_sure = character.length > 1 && !(character.length == 2 && is_square);
-    for (const glyph_t *it = line->first; is_sure && it <= line->last; it++) {
-        const char *byte = string->bytes + glyph_call(reader, it)->place;
-        const bool shares =
-            it != glyph && glyphs_are_siblings(reader, it, glyph) && glyph_call(reader, it)->is_letter;
-        is_sure = !(shares && byte >= character.at && byte < character.at + character.length);
+    const bool may_be_gb2312 = character.length == 2 && is_square;
+    if (character.length <= 1 || may_be_gb2312) {
+        return nothing;
     }
-    return is_sure ? character : (span_t){NULL, 0};
+    for (const glyph_t *it = line->first; it <= line->last; it++) {
+        const char *byte = string->bytes + glyph_call(reader, it)->place;
+        const bool is_other_letter =
+            it != glyph && glyphs_are_siblings(reader, it, glyph) && glyph_call(reader, it)->is_letter;
+        if (is_other_letter && byte >= character.at && byte < character.at + character.length) {
+            return nothing;
+        }
+    }
+    return character;
 }
 
 static bool is_space_at(const string_t *string, size_t place)
@@ -74,8 +83,8 @@ static int gap_between(const text_line_t *line, const glyph_t *a, const glyph_t 
     return MAX(other.left - one.right, one.left - other.right);
 }
 
-/* A narrow glyph has room round it in a font of one width, so only a gap between wide ones shows a narrow
- * space. */
+/* Whether there is room for a space between two glyphs. In a font of fixed width a narrow glyph has a gap
+ * round it anyway, so the gap is evidence only between wide glyphs. */
 static bool are_far_apart(const text_line_t *line, const glyph_t *a, const glyph_t *b)
 {
     const rect_t one = rect_along(a->shape.box, line->direction);
@@ -85,8 +94,10 @@ static bool are_far_apart(const text_line_t *line, const glyph_t *a, const glyph
         least_gap = MIN(least_gap, gap_between(line, it, it + 1));
     }
     const bool are_wide = 3 * MIN(rect_width(one), rect_width(other)) >= 2 * line->pitch;
-    return abs(other.left + other.right - one.left - one.right) > 3 * line->pitch + 1 ||
-           (are_wide && gap_between(line, a, b) >= MAX(2 * least_gap + 2, 1 + line->pitch / 3));
+    const int twice_distance =
+        abs(other.left + other.right - one.left - one.right); /* between their centres */
+    const int narrowest_space = MAX(2 * least_gap + 2, 1 + line->pitch / 3);
+    return twice_distance > 3 * line->pitch + 1 || (are_wide && gap_between(line, a, b) >= narrowest_space);
 }
 
 static size_t spaces_between(const reader_t *reader, const text_line_t *line, const glyph_t *a,
@@ -104,10 +115,14 @@ static size_t spaces_between(const reader_t *reader, const text_line_t *line, co
     for (size_t place = from + 1; place < to; place++) {
         spaces += is_space_at(&after, place);
     }
-    return spaces == 0 && to > from + 1 ? is_far : spaces;
+    /* Some other byte between them, which drew nothing, may still have left a gap. */
+    if (spaces == 0 && to > from + 1 && is_far) {
+        return 1;
+    }
+    return spaces;
 }
 
-/* A letter or a digit that is covered must not simply drop out of its word. */
+/* Whether a letter or a digit between two glyphs has been covered. The text must show that one is missing. */
 static bool hides_a_letter(const reader_t *reader, const text_line_t *line, const glyph_t *a,
                            const glyph_t *b, const string_t *string)
 {
@@ -131,13 +146,15 @@ static void spell(const reader_t *reader, text_line_t *line)
         const glyph_t *it = line->is_backwards ? line->last - i : line->first + i;
         const string_t string = string_of(reader->tracer, glyph_call(reader, it));
         const char ascii = (char)it->code;
-        const span_t known = is_ascii(it) ? (span_t){&ascii, 1} : beyond_ascii(reader, line, it, &string);
+        const span_t known =
+            is_printable(it->code) ? (span_t){&ascii, 1} : utf8_character(reader, line, it, &string);
         const span_t character = known.length ? known : span_of(UNKNOWN_CHARACTER);
         const char *lost =
             before && hides_a_letter(reader, line, before, it, &string) ? UNKNOWN_CHARACTER : "";
         const size_t spaces = before && !*lost ? spaces_between(reader, line, before, it) : 0;
-        if (!it->is_remnant &&
-            strlen(line->text) + strlen(lost) + spaces + character.length < sizeof line->text) {
+        const bool has_room =
+            strlen(line->text) + strlen(lost) + spaces + character.length < sizeof line->text;
+        if (!it->is_remnant && has_room) {
             append(line->text, sizeof line->text, "%s%*s%.*s", lost, (int)spaces, "", (int)character.length,
                    character.at);
             has_known |= known.length > 0;

@@ -10,7 +10,7 @@ enum {
     WRITERS_MAX = 256,
     STRING_SIZE = 260,
     FLAWS_MAX = 32,
-    FLAWS_TOLD_MAX = 64,
+    FLAWS_REPORTED_MAX = 64,
     SPECIMENS = 4,
     ASCII = 128
 };
@@ -29,14 +29,14 @@ typedef struct {
     unsigned glyphs_inside;
     uint32_t code;    /* if it is a glyph; else 0 */
     uint32_t glyph;   /* the node of the glyph that it is, or is part of; else 0 */
-    bool looks_ahead; /* it reads a letter before it has drawn the one before */
+    bool looks_ahead; /* it reads each letter before it draws the previous one */
     uint8_t element;  /* 1 more than its index, once it has one */
 } node_t;
 
 void tree_build(reader_t *reader, const machine_t *machine);
 
-/* Its ink is what stands out from its surroundings, lit or dark. It has none if it is too large for a
- * character. */
+/* Gives the node's ink: those of its pixels that stand out from their surroundings, whether lit or dark. A
+ * node that is too large for a character has none. */
 void tree_shape(const reader_t *reader, uint32_t node, shape_t *shape);
 
 /* Below 0 if the first was drawn before the second. */
@@ -54,9 +54,9 @@ caller_t tree_caller(const reader_t *reader, uint32_t node);
 /* A function that has been seen to draw characters. */
 typedef struct {
     uint32_t function;
-    bool by_letters;
-    uint8_t argument;
-    bool is_narrow; /* only the argument's low byte counts, as for a char on an AVR */
+    bool by_letters;  /* the characters are the letters that it reads, and not an argument */
+    uint8_t argument; /* which one holds the character */
+    bool is_narrow;   /* only the argument's low byte counts, as for a char on an AVR */
     bool is_refuted;
 } writer_t;
 
@@ -64,7 +64,7 @@ typedef struct {
     uint32_t node, code;
     shape_t shape;
     bool is_remnant; /* too little is left of it to read */
-    int overhang;    /* by which it is seen to reach past the glass */
+    int overhang;    /* how many pixels of it an edge is known to cut off */
 } glyph_t;
 
 void glyphs_find(reader_t *reader);
@@ -80,7 +80,8 @@ typedef struct {
 /* Empty if the call is no letter. */
 string_t string_of(const tracer_t *tracer, const traced_call_t *letter);
 
-/* Whether that byte ends a conversion of printf's, which stands for something else. */
+/* Whether that byte ends a printf conversion, as the d of %3d does. What is drawn there is not that letter.
+ */
 bool string_converts_at(const string_t *string, size_t place);
 
 /* The character of UTF-8 that holds that byte; nothing if the string is not valid UTF-8. */
@@ -132,8 +133,8 @@ struct reader {
     size_t specimen_counts[ASCII];
     standing_flaw_t flaws[FLAWS_MAX], earlier_flaws[FLAWS_MAX];
     size_t flaw_count, earlier_count;
-    uint64_t told[FLAWS_TOLD_MAX];
-    size_t told_count;
+    uint64_t reported[FLAWS_REPORTED_MAX];
+    size_t reported_count;
 
     picture_t picture;
     uint32_t leaves[PIXELS_MAX]; /* the node of each pixel */
@@ -159,10 +160,24 @@ static inline bool glyphs_are_siblings(const reader_t *reader, const glyph_t *a,
     return reader->nodes[a->node].parent == reader->nodes[b->node].parent;
 }
 
+/* Whether both are letters of one string, with `a` the earlier. */
 static inline bool glyphs_share_a_string(const reader_t *reader, const glyph_t *a, const glyph_t *b)
 {
     return glyphs_are_siblings(reader, a, b) && glyph_call(reader, a)->is_letter &&
            glyph_call(reader, b)->is_letter && glyph_call(reader, a)->place < glyph_call(reader, b)->place;
+}
+
+/* Whether it is a character of ASCII that has ink. */
+static inline bool is_printable(uint32_t code)
+{
+    return code > ' ' && code <= '~';
+}
+
+static inline direction_t opposite_direction(direction_t direction)
+{
+    static const direction_t opposites[] = {
+        [RUNS_RIGHT] = RUNS_LEFT, [RUNS_LEFT] = RUNS_RIGHT, [RUNS_DOWN] = RUNS_UP, [RUNS_UP] = RUNS_DOWN};
+    return opposites[direction];
 }
 
 static inline rect_t reader_glass(const reader_t *reader)

@@ -4,7 +4,8 @@
 #include <ctype.h>
 #include <string.h>
 
-/* Its reader has the letters that follow it too, unless it has since begun another string. */
+/* The last letter of the string that this one is in. The letters after it can be found only through their
+ * reader, so if that has since begun another string, this letter is the last that is known. */
 static const traced_call_t *last_letter(const tracer_t *tracer, const traced_call_t *letter)
 {
     const call_id_t last = tracer_call(tracer, letter->parent)->letter;
@@ -19,9 +20,12 @@ static const traced_call_t *last_letter(const tracer_t *tracer, const traced_cal
 string_t string_of(const tracer_t *tracer, const traced_call_t *letter)
 {
     string_t string = {0};
-    for (const traced_call_t *it = letter->is_letter ? last_letter(tracer, letter) : letter; it->is_letter;) {
+    if (!letter->is_letter) {
+        return string;
+    }
+    for (const traced_call_t *it = last_letter(tracer, letter); it->is_letter;
+         it = tracer_call(tracer, it->letter)) {
         string.bytes[it->place] = (char)it->entry.arguments[0];
-        it = tracer_call(tracer, it->letter);
     }
     string.length = strlen(string.bytes);
     return string;

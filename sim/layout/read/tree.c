@@ -34,21 +34,26 @@ static uint32_t twin_node(reader_t *reader, traced_call_t *call, uint32_t parent
     return node;
 }
 
+/* Gives the call's node. It is added if need be, after any of its callers that have none yet. */
 static uint32_t node_of(reader_t *reader, call_id_t id)
 {
     traced_call_t *chain[DEPTH_MAX];
     size_t count = 0;
-    for (; id != NO_CALL_ID && tracer_call(reader->tracer, id)->read_in != reader->readings &&
-           count < DEPTH_MAX;
-         count++) {
-        chain[count] = tracer_call(reader->tracer, id);
-        id = chain[count]->parent;
+    uint32_t node = 0;
+    while (id != NO_CALL_ID && count < DEPTH_MAX) {
+        traced_call_t *call = tracer_call(reader->tracer, id);
+        if (call->read_in == reader->readings) {
+            node = call->node;
+            break;
+        }
+        chain[count++] = call;
+        id = call->parent;
     }
-    uint32_t node = id != NO_CALL_ID && count < DEPTH_MAX ? tracer_call(reader->tracer, id)->node : 0;
     while (count-- > 0) {
-        node = (tracer_is_paged(reader->tracer) ? twin_node : add_node)(reader, chain[count], node);
-        chain[count]->node = node;
-        chain[count]->read_in = reader->readings;
+        traced_call_t *call = chain[count];
+        node = tracer_is_paged(reader->tracer) ? twin_node(reader, call, node) : add_node(reader, call, node);
+        call->node = node;
+        call->read_in = reader->readings;
     }
     return node;
 }
@@ -110,7 +115,8 @@ static share_t lit_share(const reader_t *reader, rect_t box)
 
 typedef enum { INK_NONE, INK_LIT, INK_DARK } ink_t;
 
-/* A glyph in reverse video is mostly lit, and so is the one beside it. */
+/* Whether the node's ink is its lit pixels or its dark ones. In reverse video a glyph's box is mostly lit,
+ * and the ring of pixels round it is partly lit by the glyph beside it. */
 static ink_t ink_of(const reader_t *reader, const node_t *node)
 {
     const rect_t box = node->box;
@@ -127,7 +133,9 @@ static ink_t ink_of(const reader_t *reader, const node_t *node)
     /* A bold glyph that has put out a few pixels of an earlier one is mostly lit too. */
     const bool has_dark_shape =
         (int)node->pixels == inside.all || 4 * (node->pixels - node->lit) >= node->pixels;
-    return has_dark_shape && 2 * inside.lit > inside.all && 5 * ring.lit >= ring.all ? INK_DARK : INK_LIT;
+    const bool is_mostly_lit = 2 * inside.lit > inside.all;
+    const bool has_lit_ring = 5 * ring.lit >= ring.all;
+    return has_dark_shape && is_mostly_lit && has_lit_ring ? INK_DARK : INK_LIT;
 }
 
 static bool owns(const reader_t *reader, uint32_t node, int x, int y)
@@ -181,10 +189,10 @@ int tree_order(const reader_t *reader, uint32_t first, uint32_t second)
 
 caller_t tree_caller(const reader_t *reader, uint32_t node)
 {
-    uint32_t addresses[LOCATED_CALLS_MAX] = {reader->nodes[node].call->entry.function};
-    uint32_t callees[LOCATED_CALLS_MAX] = {reader->nodes[node].call->is_letter ? reader->nodes[node].parent
-                                                                               : node};
-    const bool is_text = reader->nodes[node].glyph != 0;
+    const node_t *start = &reader->nodes[node];
+    uint32_t addresses[LOCATED_CALLS_MAX] = {start->call->entry.function};
+    uint32_t callees[LOCATED_CALLS_MAX] = {start->call->is_letter ? start->parent : node};
+    const bool is_text = start->glyph != 0;
     size_t count = 1;
     if (!reader->locate) {
         return (caller_t){0, 0};

@@ -4,7 +4,7 @@
 #include <ctype.h>
 #include <string.h>
 
-enum { LETTERS_MAX = 255 };
+enum { LETTERS_MAX = 255, FEWEST_SPARE_CALLS = CALLS_KEPT / 8 };
 
 /* ---- Sweeping ---- */
 
@@ -19,7 +19,8 @@ static void mark(traced_call_t *list, call_id_t id)
     }
 }
 
-/* A letter may have been marked as one of a chain, which says nothing of its reader. */
+/* The parent is marked separately. mark() stops at once at a letter that was marked as part of a string, and
+ * that letter's reader may not be marked yet. */
 static void mark_owner(traced_call_t *list, call_id_t id)
 {
     mark(list, id);
@@ -49,30 +50,33 @@ static void sweep(tracer_t *tracer)
         mark_all(calls->list, &memory->held[i].owner, 1);
     }
     for (size_t offset = 0; offset < memory->size; offset++) {
-        const bool has_several = memory->owners[offset] == SEVERAL_OWNERS;
-        mark_all(calls->list, has_several ? memory->bit_owners[offset] : &memory->owners[offset],
-                 has_several ? BYTE_BITS : 1);
+        if (memory->owners[offset] == SEVERAL_OWNERS) {
+            mark_all(calls->list, memory->bit_owners[offset], BYTE_BITS);
+        } else {
+            mark_all(calls->list, &memory->owners[offset], 1);
+        }
     }
     calls->spare_count = 0;
     for (call_id_t id = calls->unused - 1; id > NO_CALL_ID; id--) {
-        calls->spare[calls->spare_count] = id;
-        calls->spare_count += !calls->list[id].is_marked;
+        if (!calls->list[id].is_marked) {
+            calls->spare[calls->spare_count++] = id;
+        }
         calls->list[id].is_marked = false;
     }
 }
 
-/* If even a sweep leaves little room, who wrote the firmware's RAM is forgotten; and at last who drew the
- * glass. */
+/* If a sweep frees too few records, the tracer forgets who wrote the firmware's RAM. If that is not enough,
+ * it also forgets who drew the pixels. */
 static void make_room(tracer_t *tracer)
 {
     calls_state_t *calls = &tracer->calls;
     sweep(tracer);
-    if (calls->spare_count < CALLS_KEPT / 8) {
+    if (calls->spare_count < FEWEST_SPARE_CALLS) {
         sending_resolve(tracer);
         memset(tracer->memory.owners, 0, tracer->memory.size * sizeof *tracer->memory.owners);
         sweep(tracer);
     }
-    if (calls->spare_count < CALLS_KEPT / 8) {
+    if (calls->spare_count < FEWEST_SPARE_CALLS) {
         memset(tracer->sending.owners, 0, sizeof tracer->sending.owners);
         sweep(tracer);
     }
@@ -92,12 +96,14 @@ static call_id_t take_spare(tracer_t *tracer)
 
 /* ---- In and out ---- */
 
+/* The factor is 2^64 divided by the golden ratio, as in Fibonacci hashing. */
 static uint32_t mix(uint32_t hash, uint32_t value)
 {
     const uint64_t wide = ((uint64_t)hash << 32 | value) * UINT64_C(0x9E3779B97F4A7C15);
     return (uint32_t)(wide >> 32) ^ (uint32_t)wide;
 }
 
+/* Counts a call that `parent` makes from that address, and gives the number of earlier ones. */
 static uint32_t count_from(tracer_t *tracer, const traced_call_t *parent, uint32_t from)
 {
     tally_t *it = &tracer->calls.tallies[mix(parent->depth, from) % TALLIES];
@@ -113,18 +119,20 @@ static traced_call_t *open_call(tracer_t *tracer, const entry_t *entry)
     const call_id_t id = take_spare(tracer);
     traced_call_t *parent = &calls->list[*calls->current];
     const uint64_t sent = tracer->sending.sent;
-    parent->children = parent->counted_at == sent ? parent->children : 0;
-    parent->counted_at = sent;
-    calls->list[id] =
-        (traced_call_t){.entry = *entry,
-                        .parent = *calls->current,
-                        .serial = ++calls->serial,
-                        .sent = sent,
-                        .path = mix(parent->path, entry->from),
-                        .twin = mix(mix(parent->twin, entry->from), count_from(tracer, parent, entry->from)),
-                        .place = parent->children++,
-                        .depth = (uint16_t)(parent->depth + 1),
-                        .is_open = true};
+    if (parent->counted_at != sent) {
+        parent->counted_at = sent;
+        parent->children = 0;
+    }
+    const uint32_t earlier_calls = count_from(tracer, parent, entry->from);
+    calls->list[id] = (traced_call_t){.entry = *entry,
+                                      .parent = *calls->current,
+                                      .serial = ++calls->serial,
+                                      .sent = sent,
+                                      .path = mix(parent->path, entry->from),
+                                      .twin = mix(mix(parent->twin, entry->from), earlier_calls),
+                                      .place = parent->children++,
+                                      .depth = (uint16_t)(parent->depth + 1),
+                                      .is_open = true};
     *calls->current = id;
     return &calls->list[id];
 }
@@ -148,7 +156,7 @@ void tracer_enter(tracer_t *tracer, const entry_t *entry)
     open_call(tracer, entry);
 }
 
-/* A letter is no call of the processor's, so it has its reader's depth. */
+/* A letter has the same depth as its reader, so the two are closed together. */
 void tracer_leave(tracer_t *tracer, unsigned depth)
 {
     calls_state_t *calls = &tracer->calls;
@@ -194,8 +202,9 @@ static bool may_be_in_text(uint8_t byte)
 static void open_letter(tracer_t *tracer, traced_call_t *reader, call_id_t before, uint8_t byte)
 {
     const uint32_t index = before ? tracer->calls.list[before].place + 1 : 0;
-    traced_call_t *letter =
-        open_call(tracer, &(entry_t){reader->entry.function, 0, reader->entry.stack, {byte}});
+    const entry_t entry = {
+        .function = reader->entry.function, .stack = reader->entry.stack, .arguments = {byte}};
+    traced_call_t *letter = open_call(tracer, &entry);
     letter->is_letter = letter->is_kept = true;
     letter->depth = reader->depth;
     letter->letter = before;
@@ -204,8 +213,8 @@ static void open_letter(tracer_t *tracer, traced_call_t *reader, call_id_t befor
     reader->letter = *tracer->calls.current;
 }
 
-/* Where its reader is inlined, a string is known only by looking like words: a small letter, or a space by a
- * letter. */
+/* If the function that reads a string is inlined, no argument points to the string. It is then known only by
+ * looking like words: it has a small letter, or a letter and a space. */
 static bool looks_like_words(const uint8_t bytes[LOAD_PEEK])
 {
     bool has_letter = false;
@@ -220,18 +229,29 @@ static bool looks_like_words(const uint8_t bytes[LOAD_PEEK])
     return has_letter && has_small_or_space;
 }
 
-/* Any byte of an object may be read through `this`, so a text that is under way does not give way to an
- * argument. */
+/* Whether the call is a letter of a string that has not ended. */
+static bool is_in_string(const traced_call_t *call)
+{
+    return call->is_letter && call->entry.arguments[0] != '\0';
+}
+
 static bool begins_text(const traced_call_t *reader, const traced_call_t *current, uint32_t address,
                         const uint8_t bytes[LOAD_PEEK])
 {
-    const bool is_reading = current->is_letter && current->entry.arguments[0] != '\0';
-    if (bytes[0] == '\0' || !may_be_in_text(bytes[0]) || !may_be_in_text(bytes[1]) || reader->serial == 0 ||
-        (current->is_letter && address == reader->cursor)) {
+    if (bytes[0] == '\0' || !may_be_in_text(bytes[0]) || !may_be_in_text(bytes[1])) {
         return false;
     }
-    return is_reading ? current->place == 0 && is_argument(reader, address)
-                      : is_argument(reader, address) || looks_like_words(bytes);
+    const bool is_root = reader->serial == 0;
+    const bool is_read_again = current->is_letter && address == reader->cursor;
+    if (is_root || is_read_again) {
+        return false;
+    }
+    /* `this` is an argument too, and an object's bytes may be read through it at any time. So once a text is
+     * past its first letter, a load through an argument does not begin another. */
+    if (is_in_string(current)) {
+        return current->place == 0 && is_argument(reader, address);
+    }
+    return is_argument(reader, address) || looks_like_words(bytes);
 }
 
 void calls_read_byte(tracer_t *tracer, uint32_t address, const uint8_t bytes[LOAD_PEEK])
@@ -239,8 +259,7 @@ void calls_read_byte(tracer_t *tracer, uint32_t address, const uint8_t bytes[LOA
     calls_state_t *calls = &tracer->calls;
     const traced_call_t *current = &calls->list[*calls->current];
     traced_call_t *reader = &calls->list[current->is_letter ? current->parent : *calls->current];
-    const bool goes_on =
-        current->is_letter && current->entry.arguments[0] != '\0' && address == reader->cursor + 1;
+    const bool goes_on = is_in_string(current) && address == reader->cursor + 1;
     if (!goes_on && !begins_text(reader, current, address, bytes)) {
         return;
     }

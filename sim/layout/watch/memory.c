@@ -20,7 +20,7 @@ static void apply(memory_state_t *memory, held_store_t store)
     }
     for (unsigned bit = 0; bit < BYTE_BITS; bit++) {
         const call_id_t before = *owner == SEVERAL_OWNERS ? bits[bit] : *owner;
-        bits[bit] = written >> bit & 1 ? store.owner : before;
+        bits[bit] = (written >> bit) & 1 ? store.owner : before;
     }
     *owner = SEVERAL_OWNERS;
 }
@@ -56,30 +56,35 @@ static uint8_t result_of(operation_t it)
     return it.logic == LOGIC_OR ? it.first | it.second : it.first & it.second;
 }
 
-/* The bits that it forces, if it worked on that value; else none. */
+/* The bits that the operation forces to 0 or 1, if `value` was one of its operands; else none. */
 static uint8_t forced_by(operation_t it, uint8_t value)
 {
-    const uint8_t mask = it.first == value ? it.second : it.first;
     if (it.first != value && it.second != value) {
         return 0;
     }
+    const uint8_t mask = it.first == value ? it.second : it.first;
     return it.logic == LOGIC_OR ? mask : (uint8_t)~mask;
 }
 
-/* It is `old | mask`, `old & ~mask`, or `(old & ~mask) | bits`. */
+/* The bits that a store of `value` was meant to write, if the last operations made it as `old | mask`,
+ * `old & ~mask` or `(old & ~mask) | bits`. */
 static uint8_t bits_meant(const memory_state_t *memory, uint8_t old, uint8_t value)
 {
     const operation_t last = memory->operations[0];
     const operation_t before = memory->operations[1];
-    const bool takes_result = last.first == result_of(before) || last.second == result_of(before);
     if (result_of(last) != value) {
         return 0;
     }
-    const uint8_t cleared =
-        last.logic == LOGIC_OR && before.logic == LOGIC_AND && takes_result ? forced_by(before, old) : 0;
     const uint8_t direct = forced_by(last, old);
-    /* An AND that only picks the bit's number, as in `y & 7`, may meet the old value by chance. */
-    return cleared != 0 && cleared != (uint8_t)~7U ? cleared | direct : direct;
+    const bool takes_result = last.first == result_of(before) || last.second == result_of(before);
+    const bool clears_then_sets = before.logic == LOGIC_AND && last.logic == LOGIC_OR && takes_result;
+    if (!clears_then_sets) {
+        return direct;
+    }
+    const uint8_t cleared = forced_by(before, old);
+    /* In `y & 7`, which only picks the bit's number, y may equal the old value by chance. */
+    const bool picks_bit_number = cleared == (uint8_t)~7U;
+    return picks_bit_number ? direct : cleared | direct;
 }
 
 static bool was_just_loaded(const memory_state_t *memory, uint32_t address)
@@ -130,7 +135,7 @@ void tracer_store(tracer_t *tracer, uint32_t address, unsigned size, uint32_t va
         memory->operations[0] = (operation_t){LOGIC_OR};
     }
     for (unsigned i = 0; i < size; i++) {
-        take_store(tracer, (held_store_t){tracer->calls.serial, offset + i, owner,
-                                          (uint8_t)(value >> BYTE_BITS * i), written});
+        const uint8_t byte = (uint8_t)(value >> (BYTE_BITS * i));
+        take_store(tracer, (held_store_t){tracer->calls.serial, offset + i, owner, byte, written});
     }
 }

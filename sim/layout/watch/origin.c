@@ -5,8 +5,9 @@
 
 enum { PLACES_TRIED = 1 << 12 };
 
-/* A buffer by rows; one by columns of 8, 4 or 16 pages; one of wider words; and one sent down its columns or
- * backwards. */
+/* The steps in RAM between bytes that are sent one after another. In order, they fit a buffer laid out by
+ * rows; by columns of 8, 4 or 16 pages; in 16-bit words; one sent down its columns; and two sent backwards.
+ */
 static const ptrdiff_t strides[] = {1, 8, 4, 16, 2, 128, -1, -8};
 
 typedef struct {
@@ -16,13 +17,14 @@ typedef struct {
     size_t anchor; /* the byte to look for first */
 } search_t;
 
-static bool stands_at(const search_t *it, origin_t origin)
+static bool is_found_at(const search_t *it, origin_t origin)
 {
     const memory_state_t *memory = &it->tracer->memory;
     if (origin.stride == 0 || origin.offset >= memory->size ||
         origin_offset(origin, it->count - 1) >= memory->size) {
         return false;
     }
+    /* The comparison starts just after the anchor, and wraps round. */
     for (size_t i = 1; i <= it->count; i++) {
         const size_t index = it->anchor + i < it->count ? it->anchor + i : it->anchor + i - it->count;
         if (memory->copy[origin_offset(origin, index)] != it->bytes[index]) {
@@ -33,51 +35,58 @@ static bool stands_at(const search_t *it, origin_t origin)
 }
 
 /* When its anchor or either end was last stored to. */
-static uint64_t age_of(const search_t *it, origin_t origin)
+static uint64_t last_stored(const search_t *it, origin_t origin)
 {
     const uint64_t *stored_at = it->tracer->memory.stored_at;
     const uint64_t at_ends = MAX(stored_at[origin.offset], stored_at[origin_offset(origin, it->count - 1)]);
     return MAX(at_ends, stored_at[origin_offset(origin, it->anchor)]);
 }
 
-/* The byte with the most edges in it is least likely to be a counter or a flag. 0 if all are blank. */
-static unsigned choose_anchor(search_t *it)
+/* Picks the byte with the most changes between neighbouring bits, since it is the least likely to be a
+ * counter or a flag. Returns false if all the bytes are the same, so that there is no pattern to look for. */
+static bool choose_anchor(search_t *it)
 {
-    unsigned best = 0;
-    unsigned changes = 0;
+    unsigned best_merit = 0;
+    bool has_pattern = false;
     for (size_t i = 0; i < it->count; i++) {
         const uint8_t byte = it->bytes[i];
-        const unsigned merit = byte ? 1U + (unsigned)__builtin_popcount((byte ^ byte >> 1) & 0x7FU) : 0;
-        it->anchor = merit > best ? i : it->anchor;
-        best = MAX(best, merit);
-        changes += i > 0 && byte != it->bytes[i - 1];
+        const unsigned edges = (unsigned)__builtin_popcount((byte ^ (byte >> 1)) & 0x7FU);
+        const unsigned merit = byte ? 1U + edges : 0;
+        if (merit > best_merit) {
+            best_merit = merit;
+            it->anchor = i;
+        }
+        has_pattern |= i > 0 && byte != it->bytes[i - 1];
     }
-    return changes > 0 ? best : 0;
+    return has_pattern;
 }
 
-/* Of several places, the others are copies on the way to the bus, so the oldest is taken. What was written
- * before the display was first spoken to is a font or a bitmap, and no drawing. */
+/* If the bytes are in several places, the oldest is taken, since the others are copies on the way to the bus.
+ * A place that was written before the display got its first command holds a font or a bitmap, and is
+ * ignored. */
 static origin_t search_memory(const search_t *it)
 {
     const memory_state_t *memory = &it->tracer->memory;
     const uint8_t *end = memory->copy + memory->size;
     const uint8_t *at = memory->copy;
-    origin_t best = {0};
-    uint64_t best_age = UINT64_MAX;
-    for (size_t tried = 0;
-         tried < PLACES_TRIED && (at = memchr(at, it->bytes[it->anchor], (size_t)(end - at)));
-         tried++, at++) {
+    origin_t oldest = {0};
+    uint64_t oldest_time = UINT64_MAX;
+    for (size_t tried = 0; tried < PLACES_TRIED; tried++, at++) {
+        at = memchr(at, it->bytes[it->anchor], (size_t)(end - at));
+        if (!at) {
+            break;
+        }
         for (size_t i = 0; i < COUNT_OF(strides); i++) {
-            const origin_t origin = {(size_t)(at - memory->copy - strides[i] * (ptrdiff_t)it->anchor),
-                                     strides[i]};
-            const uint64_t age = stands_at(it, origin) ? age_of(it, origin) : 0;
-            if (age > it->tracer->sending.first_heard && age < best_age) {
-                best = origin;
-                best_age = age;
+            const ptrdiff_t start = (at - memory->copy) - strides[i] * (ptrdiff_t)it->anchor;
+            const origin_t origin = {(size_t)start, strides[i]};
+            const uint64_t time = is_found_at(it, origin) ? last_stored(it, origin) : 0;
+            if (time > it->tracer->sending.first_heard && time < oldest_time) {
+                oldest = origin;
+                oldest_time = time;
             }
         }
     }
-    return best;
+    return oldest;
 }
 
 /* A row that one line of code wrote from end to end may be only a copy of the row that was drawn. */
@@ -94,19 +103,22 @@ static bool may_be_a_copy(const search_t *it, origin_t origin)
     return true;
 }
 
-/* A short run, such as one glyph, may stand in any old copy of it. */
 origin_t origin_find(const tracer_t *tracer, const uint8_t *bytes, size_t count, origin_t last)
 {
     search_t it = {tracer, bytes, count};
-    const bool has_pattern = choose_anchor(&it) > 0;
-    const bool can_be_sought = has_pattern && count >= WHOLE_ROW;
-    const bool stands_at_last = stands_at(&it, last);
-    /* An even row, as under a rule, has nothing to be known by but the row before it. */
-    if (!has_pattern && !stands_at_last && count >= WHOLE_ROW && stands_at(&it, tracer->sending.next)) {
-        return tracer->sending.next;
+    const bool has_pattern = choose_anchor(&it);
+    const bool is_at_last = is_found_at(&it, last);
+    const origin_t nowhere = {0};
+    /* A short run, such as one glyph, is not searched for, since any old copy of it would match. */
+    if (count < WHOLE_ROW) {
+        return is_at_last ? last : nowhere;
     }
-    if (!can_be_sought || (stands_at_last && !may_be_a_copy(&it, last))) {
-        return stands_at_last ? last : (origin_t){0};
+    if (is_at_last && (!has_pattern || !may_be_a_copy(&it, last))) {
+        return last;
     }
-    return search_memory(&it);
+    if (has_pattern) {
+        return search_memory(&it);
+    }
+    /* A row of equal bytes, such as a ruled line, can be placed only by coming after the row before it. */
+    return is_found_at(&it, tracer->sending.next) ? tracer->sending.next : nowhere;
 }

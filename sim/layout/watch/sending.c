@@ -4,12 +4,14 @@
 
 #include <string.h>
 
-/* A buffer that is the origin of two pages holds one at a time. */
+/* If two pages were sent from the same place, the firmware's buffer holds only one page at a time. */
 static void note_page(sending_state_t *it, origin_t origin)
 {
     for (size_t page = 0; page < COM_MAX; page++) {
-        it->is_paged |= page != it->stretch.page && it->page_origins[page].stride != 0 &&
-                        it->page_origins[page].offset == origin.offset;
+        const origin_t other = it->page_origins[page];
+        if (page != it->stretch.page && other.stride != 0 && other.offset == origin.offset) {
+            it->is_paged = true;
+        }
     }
     it->page_origins[it->stretch.page % COM_MAX] = origin;
 }
@@ -21,7 +23,8 @@ static void take_owners(tracer_t *tracer, size_t cell, const uint8_t *shifts, si
     }
 }
 
-/* A driver that sends only what has changed has still drawn the rest again. */
+/* A driver that sends only what has changed has still drawn the rest again. So once in each round, the cells
+ * whose bytes are unchanged take their owners afresh from its buffer. */
 static void renew_unsent(tracer_t *tracer)
 {
     sending_state_t *it = &tracer->sending;
@@ -42,7 +45,8 @@ static size_t cell_beside(const stretch_t *stretch, ptrdiff_t columns)
     return (size_t)(stretch->cells[0] + stretch->cell_step * columns);
 }
 
-/* Part of a row is looked for with the rest of that row, as far as there is anything in it. */
+/* Widens the stretch to its row, with the bytes that were sent there earlier. Blank bytes at either end are
+ * left off, as long as a WHOLE_ROW remains. */
 static stretch_t whole_row(const sending_state_t *it)
 {
     const stretch_t *part = &it->stretch;
@@ -56,15 +60,24 @@ static stretch_t whole_row(const sending_state_t *it)
         last--;
     }
     stretch_t row = *part;
-    for (row.count = 0; first <= last && row.count < STRETCH_MAX; first++, row.count++) {
-        row.cells[row.count] = (uint16_t)cell_beside(part, first);
-        row.bytes[row.count] = it->bytes[row.cells[row.count]];
+    row.count = 0;
+    for (ptrdiff_t column = first; column <= last && row.count < STRETCH_MAX; column++) {
+        const uint16_t cell = (uint16_t)cell_beside(part, column);
+        row.cells[row.count] = cell;
+        row.bytes[row.count] = it->bytes[cell];
         row.is_high[row.count] = false;
+        row.count++;
     }
     return row;
 }
 
-/* False if they are not in the firmware's RAM. */
+/* Where each bit of that byte of the stretch is kept in its cell. */
+static const uint8_t *shifts_of_byte(const stretch_t *stretch, size_t index)
+{
+    return stretch->shifts + (stretch->is_high[index] ? BYTE_BITS : 0);
+}
+
+/* Gives the cells the owners of their bytes in the firmware's RAM. False if the bytes are not found there. */
 static bool take_from_memory(tracer_t *tracer, const stretch_t *stretch)
 {
     sending_state_t *it = &tracer->sending;
@@ -75,8 +88,7 @@ static bool take_from_memory(tracer_t *tracer, const stretch_t *stretch)
     }
     for (size_t i = 0; i < stretch->count; i++) {
         const size_t cell = stretch->cells[i];
-        take_owners(tracer, cell, stretch->shifts + (stretch->is_high[i] ? BYTE_BITS : 0),
-                    origin_offset(origin, i));
+        take_owners(tracer, cell, shifts_of_byte(stretch, i), origin_offset(origin, i));
         if (i == 0 || cell != stretch->cells[i - 1]) {
             it->origins[cell] = (origin_t){origin_offset(origin, i), origin.stride};
         }
@@ -92,21 +104,22 @@ static void take_from_senders(sending_state_t *it)
 {
     const stretch_t *stretch = &it->stretch;
     for (size_t i = 0; i < stretch->count; i++) {
-        const uint8_t *shifts = stretch->shifts + (stretch->is_high[i] ? BYTE_BITS : 0);
+        const uint8_t *shifts = shifts_of_byte(stretch, i);
         for (unsigned bit = 0; bit < BYTE_BITS; bit++) {
             it->owners[stretch->cells[i]][shifts[bit]] = stretch->senders[i];
         }
     }
 }
 
-/* A module's glass may leave a few columns of RAM unused. */
+/* A module's glass may leave a few columns of RAM unused, so a row that lacks only those is whole. */
 static bool is_part_of_a_row(const stretch_t *stretch)
 {
+    enum { UNUSED_COLUMNS_MAX = 8 };
     return stretch->cell_step != 0 &&
-           stretch->count + BYTE_BITS <= stretch->columns_before + stretch->columns_after;
+           stretch->count + UNUSED_COLUMNS_MAX <= stretch->columns_before + stretch->columns_after;
 }
 
-/* One or two bytes among blanks stand in many places by chance. */
+/* A row with only one or two lit bytes would match many places by chance, so it needs a known origin. */
 static bool can_be_told_apart(const sending_state_t *it, const stretch_t *row)
 {
     enum { LEAST_LIT = 3 };
@@ -123,13 +136,17 @@ static void resolve_stretch(tracer_t *tracer)
     bool is_found = false;
     if (is_part_of_a_row(&it->stretch) && !it->is_paged) {
         const stretch_t row = whole_row(it);
-        is_found =
-            row.count > it->stretch.count && can_be_told_apart(it, &row) && take_from_memory(tracer, &row);
+        if (row.count > it->stretch.count && can_be_told_apart(it, &row)) {
+            is_found = take_from_memory(tracer, &row);
+        }
     }
-    if (!is_found && !take_from_memory(tracer, &it->stretch)) {
-        take_from_senders(it);
-    } else {
+    if (!is_found) {
+        is_found = take_from_memory(tracer, &it->stretch);
+    }
+    if (is_found) {
         renew_unsent(tracer);
+    } else {
+        take_from_senders(it);
     }
 }
 
@@ -157,15 +174,23 @@ static void begin_stretch(stretch_t *stretch, const machine_t *machine)
     stretch->columns_after = chip->controller->columns - 1U - run->column;
 }
 
+static bool continues_stretch(const stretch_t *stretch, const ram_run_t *run)
+{
+    if (run->vertical) {
+        return true;
+    }
+    if (run->page != stretch->page || run->column < stretch->columns_before) {
+        return false;
+    }
+    return stretch->cell_step == 0 || run->column == stretch->columns_before + stretch->count;
+}
+
 static void take_byte(tracer_t *tracer, const machine_t *machine, size_t cell, uint8_t byte)
 {
     sending_state_t *it = &tracer->sending;
     stretch_t *stretch = &it->stretch;
     const ram_run_t *run = &machine->step.run;
-    const bool runs_on =
-        run->vertical || (run->page == stretch->page && run->column >= stretch->columns_before &&
-                          (!stretch->cell_step || run->column == stretch->columns_before + stretch->count));
-    if (stretch->count == STRETCH_MAX || (stretch->count > 0 && !runs_on)) {
+    if (stretch->count == STRETCH_MAX || (stretch->count > 0 && !continues_stretch(stretch, run))) {
         sending_resolve(tracer);
     }
     memory_catch_up(tracer);
@@ -182,8 +207,8 @@ static void take_byte(tracer_t *tracer, const machine_t *machine, size_t cell, u
     it->sent++;
 }
 
-/* The stamp of a cell moves with it when the chip scrolls, so it is made to hold where the cell was written.
- */
+/* Each cell is stamped with the place where it was written. The stamp moves with the cell when the chip
+ * scrolls, so tracer_owner() can still find the cell's owners. */
 void tracer_step(tracer_t *tracer, machine_t *machine, const event_t *event)
 {
     sending_state_t *it = &tracer->sending;
@@ -192,7 +217,9 @@ void tracer_step(tracer_t *tracer, machine_t *machine, const event_t *event)
     machine->author = (uint32_t)cell;
     machine_step(machine, event->kind == EVENT_WRITE ? &head : event, NEVER);
     if (step_is_command_byte(&machine->step)) {
-        it->first_heard = it->first_heard ? it->first_heard : MAX(tracer->calls.serial, 1);
+        if (it->first_heard == 0) {
+            it->first_heard = MAX(tracer->calls.serial, 1);
+        }
         sending_resolve(tracer);
     } else if (machine->step.kind == STEP_DATA && cell < RAM_CELLS_MAX) {
         take_byte(tracer, machine, cell, *event->bytes);
@@ -221,7 +248,9 @@ call_id_t tracer_owner(const tracer_t *tracer, const machine_t *machine, ram_pla
     }
     for (unsigned bit = 0; bit < machine->chip.controller->ram->bits; bit++) {
         const call_id_t owner = tracer->sending.owners[cell][place.shift + bit];
-        latest = tracer_call(tracer, owner)->serial >= tracer_call(tracer, latest)->serial ? owner : latest;
+        if (tracer_call(tracer, owner)->serial >= tracer_call(tracer, latest)->serial) {
+            latest = owner;
+        }
     }
     return latest;
 }

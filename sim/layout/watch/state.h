@@ -33,7 +33,7 @@ typedef struct {
     tally_t tallies[TALLIES];
 } calls_state_t;
 
-/* The innermost open call, which will now outlast its return. */
+/* Gives the innermost open call, and marks its record to be kept after it returns. */
 call_id_t calls_keep_current(tracer_t *tracer);
 void calls_read_byte(tracer_t *tracer, uint32_t address, const uint8_t bytes[LOAD_PEEK]);
 
@@ -44,7 +44,7 @@ typedef struct {
     uint32_t offset;
     call_id_t owner;
     uint8_t value;
-    uint8_t written; /* the bits that it is known to have written; those that change are too */
+    uint8_t written; /* the bits that it is known to have written, besides those that change */
 } held_store_t;
 
 typedef struct {
@@ -55,14 +55,14 @@ typedef struct {
 /* The owner of a byte whose bits have several. */
 #define SEVERAL_OWNERS UINT32_MAX
 
-/* The copy stands still while a stretch of bytes is waiting to be looked for in it. So it holds what they
- * were sent from, even if the firmware has begun its next picture. */
+/* While a stretch of sent bytes waits to be looked for in `copy`, stores are put in `held` and not applied.
+ * So `copy` still has what the bytes were sent from, even if the firmware has begun its next picture. */
 typedef struct {
     uint32_t base;
     size_t size;
     uint8_t *now; /* the firmware's RAM */
     uint8_t *copy;
-    uint64_t *stored_at; /* the serial of calls at each byte's last store, whatever it changed */
+    uint64_t *stored_at; /* for each byte, `calls.serial` at its last store, even one that changed nothing */
     call_id_t *owners;
     call_id_t (*bit_owners)[BYTE_BITS];
     held_store_t held[STORES_HELD];
@@ -92,7 +92,7 @@ typedef struct {
     uint8_t shifts[CELL_BITS]; /* where each bit of a cell is kept */
     uint8_t page;
     int cell_step; /* from one column to the next; 0 unless it runs along a row of cells of one byte */
-    size_t columns_before, columns_after; /* its first byte, in that row */
+    size_t columns_before, columns_after; /* how many that row has on each side of the first byte */
 } stretch_t;
 
 /* Where bytes stand in the firmware's RAM. */
@@ -104,7 +104,7 @@ typedef struct {
 typedef struct {
     stretch_t stretch;
     uint64_t sent;
-    uint64_t first_heard; /* the serial of calls when the display got its first byte; 0 until then */
+    uint64_t first_heard; /* `calls.serial` when the display got its first command byte; 0 until then */
     bool is_paged;
     call_id_t owners[RAM_CELLS_MAX][CELL_BITS];
     uint8_t bytes[RAM_CELLS_MAX]; /* as they were last sent */
@@ -118,7 +118,8 @@ typedef struct {
 
 void sending_resolve(tracer_t *tracer);
 
-/* They are looked for at `last` first. Fewer than a WHOLE_ROW are looked for only there. */
+/* Finds the bytes in the firmware's RAM, trying `last` first. Fewer than a WHOLE_ROW are looked for only
+ * there. */
 origin_t origin_find(const tracer_t *tracer, const uint8_t *bytes, size_t count, origin_t last);
 
 static inline size_t origin_offset(origin_t origin, size_t index)
