@@ -45,8 +45,8 @@ static bool has_verb(span_t name)
     return has_part(name, VERB_PARTS) || has_word(name, VERB_WORDS);
 }
 
-/* Whether it has no word but those that any writer might have, and `more`. */
-static bool is_plain(span_t name, const char *more)
+/* Whether each word of the name is one that any writer might have, or is in `more`. */
+static bool has_only_common_words(span_t name, const char *more)
 {
     for (span_t word; (word = take_word(&name)).length > 0;) {
         const bool is_common = c_name_is_display(word) || has_part(word, COMMAND_PARTS "|data");
@@ -57,15 +57,16 @@ static bool is_plain(span_t name, const char *more)
     return true;
 }
 
-/* A last letter counts only after a verb, as in the datasheets' write_i() and write_d(). */
+/* Whether the name says commands or data. A last word of one letter counts only after a verb, as in the
+ * datasheets' write_i() and write_d(). */
 static byte_side_t side_of(span_t name)
 {
-    const span_t letter =
-        has_verb(name) && name.length > last_word(name).length ? last_word(name) : span_of("");
+    const span_t last = last_word(name);
+    const span_t suffix = has_verb(name) && name.length > last.length ? last : span_of("");
     const bool command = has_part(name, COMMAND_PARTS) || has_word(name, COMMAND_WORDS) ||
-                         span_ends(name, "writecom") || span_in(letter, "c|i") >= 0;
-    const bool data = has_part(name, "data") || span_ends(name, "dat") || span_in(letter, "d|gram") >= 0 ||
-                      (letter.length > 0 && has_word(name, "ram|pixels"));
+                         span_ends(name, "writecom") || span_in(suffix, "c|i") >= 0;
+    const bool data = has_part(name, "data") || span_ends(name, "dat") || span_in(suffix, "d|gram") >= 0 ||
+                      (suffix.length > 0 && has_word(name, "ram|pixels"));
     if (command == data) {
         return SIDE_UNSURE;
     }
@@ -74,7 +75,7 @@ static byte_side_t side_of(span_t name)
 
 static name_role_t role_in_transfer(span_t name, bool on_i2c)
 {
-    const bool plain = on_i2c || is_plain(name, "start|stop|send");
+    const bool plain = on_i2c || has_only_common_words(name, "start|stop|send");
     if (plain && has_part(name, "start") && !has_part(name, "line|page|col|addr")) {
         return ROLE_OF_START;
     }
@@ -114,31 +115,46 @@ static ps_t delay_unit(span_t name)
     return span_ends(name, "ms") ? MILLISECOND : MICROSECOND;
 }
 
+static bool names_labelled_writer(span_t name, byte_side_t side)
+{
+    if (side == SIDE_UNSURE) {
+        return false;
+    }
+    return has_verb(name) || has_only_common_words(name, COMMAND_WORDS "|dat") ||
+           (side == SIDE_COMMAND && c_name_is_display(name));
+}
+
+static bool names_byte_writer(span_t name, bool on_bus)
+{
+    if (has_part(name, "byte")) {
+        return on_bus || has_verb(name);
+    }
+    const bool is_bare_verb = has_only_common_words(name, "write|send|transfer|transmit|reg|" VERB_WORDS);
+    return has_verb(name) && (on_bus || c_name_is_display(name) || is_bare_verb);
+}
+
 meaning_t c_name_meaning(span_t name)
 {
     if (is_delay(name)) {
         return (meaning_t){ROLE_OF_DELAY, SIDE_UNSURE, .unit = delay_unit(name)};
     }
-    meaning_t it = {ROLE_OF_NOTHING, side_of(name), has_part(name, I2C_PARTS), has_part(name, "spi")};
-    const bool on_bus = it.on_i2c || it.on_spi;
-    const bool for_display = c_name_is_display(name);
+    meaning_t it = {
+        .side = side_of(name), .on_i2c = has_part(name, I2C_PARTS), .on_spi = has_part(name, "spi")};
     const bool exchanges = it.on_spi && has_part(name, "write"); /* as in SPI_ReadWriteByte */
     it.role = role_in_transfer(name, it.on_i2c);
     if (it.role != ROLE_OF_NOTHING || (has_word(name, OTHER_WORDS) && !exchanges)) {
         return it;
     }
-    const bool is_bare_verb = is_plain(name, "write|send|transfer|transmit|reg|" VERB_WORDS);
-    if (it.side != SIDE_UNSURE && (has_verb(name) || is_plain(name, COMMAND_WORDS "|dat") ||
-                                   (for_display && it.side == SIDE_COMMAND))) {
+    if (names_labelled_writer(name, it.side)) {
         it.role = ROLE_OF_LABELLED;
-    } else if (has_part(name, "byte") ? on_bus || has_verb(name)
-                                      : has_verb(name) && (on_bus || for_display || is_bare_verb)) {
+    } else if (names_byte_writer(name, it.on_i2c || it.on_spi)) {
         it.role = ROLE_OF_WRITER;
     }
     return it;
 }
 
-/* With no body to bear it out, a word such as `com` or `ram` makes a writer only after a verb. */
+/* There is no body to confirm the name here, so a vague word such as `com` or `ram` counts only with a verb.
+ */
 bool c_name_is_writer(span_t name)
 {
     const bool is_clear = has_verb(name) || has_part(name, COMMAND_PARTS "|data") || span_ends(name, "dat");
@@ -184,13 +200,18 @@ static bool means_low(span_t before, span_t word, span_t rest)
            span_in(take_word(&rest), "bits|bit|output") >= 0;
 }
 
+/* Whether two words together name D/C, as in D_C, D_NOT_C and DATA_COMMAND. */
+static bool spells_out_dc(span_t before, span_t word)
+{
+    if (span_in(before, "d|not") >= 0) {
+        return span_is(word, "c");
+    }
+    return span_is(before, "data") && span_in(word, COMMAND_PARTS) >= 0 && word.at[-1] != ' ';
+}
+
 static named_pin_t pin_of_word(span_t before, span_t word, span_t rest)
 {
-    const bool is_spelt_out =
-        span_in(before, "d|not") >= 0
-            ? span_is(word, "c")
-            : span_is(before, "data") && span_in(word, COMMAND_PARTS) >= 0 && word.at[-1] != ' ';
-    if (span_in(word, DC_WORDS) >= 0 || is_spelt_out) {
+    if (span_in(word, DC_WORDS) >= 0 || spells_out_dc(before, word)) {
         return NAMES_DC;
     }
     if (span_in(word, RES_WORDS "|rest") >= 0 || (span_is(word, "reset") && !means_low(before, word, rest))) {
@@ -216,7 +237,9 @@ named_pin_t c_name_pin(span_t text, span_t *word)
         /* In `DC_PIN, RESET` and `CS_Reset`, the pin is named first and the level after it. */
         if (named != NAMES_NO_PIN && (pin == NAMES_NO_PIN || (pin == NAMES_RES && named == NAMES_DC))) {
             pin = named;
-            *(word ? word : &(span_t){NULL}) = it;
+            if (word) {
+                *word = it;
+            }
         }
     }
     return pin;
@@ -225,6 +248,7 @@ named_pin_t c_name_pin(span_t text, span_t *word)
 named_level_t c_name_level(span_t name)
 {
     named_level_t level = NAMES_NO_LEVEL;
+    /* If no other word names the pin, the first `reset` does, and is not a level. */
     bool has_named_pin = has_word(name, "res|rst|gpio|bits|bit|pin|dc|cs");
     for (span_t word; (word = take_word(&name)).length > 0;) {
         if (!has_named_pin && span_is(word, "reset")) {

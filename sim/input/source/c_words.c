@@ -38,7 +38,10 @@ const char *skip_blanks_back(const char *start, const char *at)
 const char *find_name(const char *text, const char *from, const char *name)
 {
     const size_t length = strlen(name);
-    for (const char *at = from; length && (at = strstr(at, name)); at++) {
+    if (length == 0) {
+        return NULL;
+    }
+    for (const char *at = strstr(from, name); at; at = strstr(at + 1, name)) {
         if ((at == text || !is_name_character(at[-1])) && !is_name_character(at[length])) {
             return at;
         }
@@ -61,7 +64,7 @@ span_t take_word(span_t *text)
     while (start < end && !isalnum((unsigned char)*start)) {
         start++;
     }
-    const char *at = start + (start < end);
+    const char *at = start < end ? start + 1 : start;
     while (at < end && isalnum((unsigned char)*at) && !begins_word(at, end)) {
         at++;
     }
@@ -81,14 +84,21 @@ bool has_word(span_t text, const char *list)
 
 bool has_part(span_t text, const char *list)
 {
-    for (const char *part = list; *part; part += *part == '|') {
+    enum { CASE_BIT = 'a' ^ 'A' };
+    const char *part = list;
+    while (*part) {
         const size_t length = strcspn(part, "|");
         for (size_t i = 0; i + length <= text.length; i++) {
-            if ((text.at[i] | 0x20) == (*part | 0x20) && strncasecmp(text.at + i, part, length) == 0) {
+            /* Testing the first character here saves most of the calls. */
+            const bool may_match = (text.at[i] | CASE_BIT) == (*part | CASE_BIT);
+            if (may_match && strncasecmp(text.at + i, part, length) == 0) {
                 return true;
             }
         }
         part += length;
+        if (*part == '|') {
+            part++;
+        }
     }
     return false;
 }

@@ -8,7 +8,7 @@
 
 static inline bool is_name_character(char c)
 {
-    return (c >= '0' && c <= '9') || ((c | 0x20) >= 'a' && (c | 0x20) <= 'z') || c == '_';
+    return (c >= '0' && c <= '9') || (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_';
 }
 
 /* The identifier at `at`, which may be empty; and the one that ends just before `at`. */
@@ -16,7 +16,8 @@ span_t name_at(const char *at);
 span_t name_before(const char *start, const char *at);
 
 const char *skip_blanks(const char *at);
-const char *skip_blanks_back(const char *start, const char *at); /* to just after the last that is not one */
+const char *skip_blanks_back(const char *start,
+                             const char *at); /* gives the start of the blanks before `at` */
 
 /* The next place where `name` stands whole, or NULL. */
 const char *find_name(const char *text, const char *from, const char *name);

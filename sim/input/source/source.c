@@ -1,18 +1,18 @@
-/* C and C++. An array, or a plain run of calls, goes to the paste reader. Anything more goes to the program
- * that has it compiled and runs it; and where that has not been built, to the paste reader after all. */
+/* Reads C and C++. An array, or a plain run of calls, goes to the paste reader. Anything more goes to
+ * oledsim-source, which has it compiled and runs it. If that program was not built, the paste reader gets the
+ * text anyway. */
 #include "sim/input/common/readers.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-/* Reads the text as a plain paste into a feed that leads nowhere, which leaves the stream as it was. */
+/* Tries to read a copy of the text as a plain paste, into a feed that is then thrown away. */
 static bool is_plain_paste(const feed_t *feed, const stream_t *stream, problem_t *why)
 {
     const span_t text = stream_unread(stream);
     feed_t *trial = malloc(sizeof *trial);
-    stream_t copy = {stream->name,       why,
-                     .fd = -1,           .buffer = calloc(text.length + STREAM_SLACK, 1),
-                     .end = text.length, .ended = true};
+    char *buffer = calloc(text.length + STREAM_SLACK, 1);
+    stream_t copy = {stream->name, why, .fd = -1, .buffer = buffer, .end = text.length, .ended = true};
     bool simple = trial && copy.buffer;
     if (simple) {
         memcpy(copy.buffer, text.at, text.length);
@@ -24,15 +24,25 @@ static bool is_plain_paste(const feed_t *feed, const stream_t *stream, problem_t
     return simple;
 }
 
+static bool needs_running(const feed_t *feed, const stream_t *stream)
+{
+    problem_t why = {""};
+    if (!stream->ended) {
+        /* It is too long to try as a paste. */
+        return span_find(stream_unread(stream), "#include") != NULL;
+    }
+    return !is_plain_paste(feed, stream, &why);
+}
+
 bool read_source(feed_t *feed, stream_t *stream)
 {
     const delegate_t *delegate = &feed->link.delegate;
-    problem_t why = {""};
-    while (stream_unread(stream).length < LINE_LIMIT && stream_fill(stream)) {
+    while (stream_unread(stream).length < LINE_LIMIT) {
+        if (!stream_fill(stream)) {
+            break;
+        }
     }
-    const bool is_program =
-        delegate->for_source || (stream->ended ? !is_plain_paste(feed, stream, &why)
-                                               : span_find(stream_unread(stream), "#include") != NULL);
+    const bool is_program = delegate->for_source || needs_running(feed, stream);
     if (is_program && delegate->has && delegate->has(HELPER_SOURCE)) {
         return delegate->run(feed, stream, HELPER_SOURCE);
     }
