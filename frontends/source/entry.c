@@ -15,14 +15,14 @@ typedef struct {
 typedef struct {
     delegated_t *job;
     run_plan_t plan; /* for the driver alone */
-} choosing_t;
+} entry_search_t;
 
 static bool is_main(const function_t *function)
 {
     return span_in(span_of(function->name), "main|setup|app_main") >= 0;
 }
 
-static bool is_own(const choosing_t *search, const function_t *function)
+static bool is_in_given_file(const entry_search_t *search, const function_t *function)
 {
     return function->spot &&
            strcmp(statement_at(search->plan.program, function->spot)->file, search->job->feed.name) == 0;
@@ -47,7 +47,7 @@ static bool has_spi_module(const feed_t *feed)
            plan.setup.module.controller->arguments_as_data;
 }
 
-/* With `called`, the program also has the function that calls one of those. */
+/* If `called` lists any functions, the program also gets a function of the project that calls one. */
 static bool build(run_plan_t *plan, delegated_t *job, const char *called)
 {
     static uint64_t blocks;
@@ -63,8 +63,9 @@ static bool build(run_plan_t *plan, delegated_t *job, const char *called)
                          .blocks = &blocks};
     plan->origins->program = program;
     for (size_t i = WIRE_BUFFER_COUNT; i-- > 0;) {
-        plan->wire_buffer =
-            has_define(&job->options, wire_buffers[i].macro) ? wire_buffers[i].size : plan->wire_buffer;
+        if (has_define(&job->options, wire_buffers[i].macro)) {
+            plan->wire_buffer = wire_buffers[i].size;
+        }
     }
     return true;
 }
@@ -81,7 +82,9 @@ static reading_of_source_t read_plan(run_plan_t plan)
     return reading;
 }
 
-static reading_of_source_t read_alone(const choosing_t *search, const function_t *function, bool assumes)
+/* Runs the function with no caller. With `assumes`, its arguments have their default values, and the globals
+ * have their first ones. */
+static reading_of_source_t read_alone(const entry_search_t *search, const function_t *function, bool assumes)
 {
     run_plan_t plan = search->plan;
     plan.first = plan.targets[0] = function;
@@ -89,8 +92,10 @@ static reading_of_source_t read_alone(const choosing_t *search, const function_t
     /* If something else in the file calls it, that may have set the file's variables first. */
     for (const function_t *it = plan.program->functions;
          it < plan.program->functions + plan.program->function_count; it++) {
-        plan.zeroes_globals &= it == function || !is_own(search, it) || is_main(it) ||
-                               !program_calls(plan.program, it, function);
+        const bool is_other = it != function && is_in_given_file(search, it) && !is_main(it);
+        if (is_other && program_calls(plan.program, it, function)) {
+            plan.zeroes_globals = false;
+        }
     }
     return read_plan(plan);
 }
@@ -105,7 +110,7 @@ static const function_t *find_function(const program_t *program, const char *nam
     return NULL;
 }
 
-/* The same functions in a new build, where one from a header may have been compiled twice. */
+/* Finds the same functions in a new build. One from a header may have been compiled twice there. */
 static void find_targets(run_plan_t *plan, const program_t *first, const functions_t *targets)
 {
     const program_t *program = plan->program;
@@ -123,7 +128,7 @@ static void find_targets(run_plan_t *plan, const program_t *first, const functio
 
 /* Starts the run at their caller, and then at that one's, until one of them is entered and all that it sends
  * is settled. */
-static bool read_from_caller(reading_of_source_t *reading, const choosing_t *search,
+static bool read_from_caller(reading_of_source_t *reading, const entry_search_t *search,
                              const functions_t *targets)
 {
     char called[1024] = "";
@@ -151,8 +156,9 @@ static bool read_from_caller(reading_of_source_t *reading, const choosing_t *sea
     return false;
 }
 
-/* What the project does comes before what the language would do with nothing else to go by. */
-static reading_of_source_t read_function(const choosing_t *search, const function_t *function)
+/* Reads the function alone, and if that leaves gaps, from its caller. Default arguments and the first values
+ * of globals are tried last, since what the project does is better evidence. */
+static reading_of_source_t read_function(const entry_search_t *search, const function_t *function)
 {
     const reading_of_source_t alone = read_alone(search, function, false);
     reading_of_source_t called = alone;
@@ -169,11 +175,12 @@ static reading_of_source_t read_function(const choosing_t *search, const functio
 
 /* ---- By name ---- */
 
-static void explain_absence(const choosing_t *search, const char *name)
+static void explain_absence(const entry_search_t *search, const char *name)
 {
     const program_t *program = search->plan.program;
     const feed_t *feed = &search->job->feed;
-    const char *leaf = strrchr(name, ':') ? strrchr(name, ':') + 1 : name;
+    const char *colon = strrchr(name, ':');
+    const char *leaf = colon ? colon + 1 : name;
     guess_t guess = {span_of(name)};
     for (spot_t spot = 1; spot < program->statements.count; spot++) {
         const statement_t *it = statement_at(program, spot);
@@ -196,20 +203,28 @@ static void explain_absence(const choosing_t *search, const char *name)
                 guess_text(&guess).s);
 }
 
-/* Of overloads, the one that sends the most. */
-static const function_t *find_named(const choosing_t *search, const char *name)
+/* Of two functions of one name, one in the given file is preferred, and then the one that sends more
+ * commands. */
+static bool is_better_overload(const entry_search_t *search, const function_t *one, const function_t *other)
+{
+    if (is_in_given_file(search, one) != is_in_given_file(search, other)) {
+        return is_in_given_file(search, one);
+    }
+    const size_t commands = read_alone(search, one, true).exploration->commands;
+    return commands > read_alone(search, other, true).exploration->commands;
+}
+
+static const function_t *find_named(const entry_search_t *search, const char *name)
 {
     const program_t *program = search->plan.program;
     const function_t *best = NULL;
     for (const function_t *it = program->functions; it < program->functions + program->function_count; it++) {
         const bool fits =
             span_ends(span_of(it->full_name), words("::%s", name).s) || strcmp(it->full_name, name) == 0;
-        if (!it->spot || !fits || (best && is_own(search, best) && !is_own(search, it))) {
+        if (!it->spot || !fits) {
             continue;
         }
-        const bool is_rival = best && is_own(search, best) == is_own(search, it);
-        if (!is_rival || read_alone(search, it, true).exploration->commands >
-                             read_alone(search, best, true).exploration->commands) {
+        if (!best || is_better_overload(search, it, best)) {
             best = it;
         }
     }
@@ -228,14 +243,14 @@ static bool is_named_init(const function_t *function)
            (has_part(name, "init|begin|setup|config") || has_word(name, "start|open|boot|pasted"));
 }
 
-static bool is_any(const function_t *function)
+static bool may_start_display(const function_t *function)
 {
     return !has_part(span_of(function->name),
                      "deinit|draw|show|print|scroll|clear|fill|pos|cursor|update|refresh");
 }
 
 /* A function that only turns the display on, or sets its contrast, does not start it. */
-static void find_starters(functions_t *found, const choosing_t *search,
+static void find_starters(functions_t *found, const entry_search_t *search,
                           bool (*may_be)(const function_t *function))
 {
     const program_t *program = search->plan.program;
@@ -243,14 +258,14 @@ static void find_starters(functions_t *found, const choosing_t *search,
     for (uint32_t at = CODE_BASE; in_code(program, at) && found->count < TARGETS_MAX && tried < TRIED_MAX;
          at += 2) {
         const function_t *it = function_starting_at(program, at);
-        if (it && is_own(search, it) && may_be(it)) {
+        if (it && is_in_given_file(search, it) && may_be(it)) {
             const reading_of_source_t reading = read_alone(search, it, false);
             const bool is_init = has_part(span_of(it->name), "init");
             tried++;
-            found->list[found->count] = it;
-            found->likely[found->count] = reading.lit || is_init || has_part(span_of(it->name), "begin");
-            found->count +=
-                reading.exploration->commands >= FEWEST_COMMANDS || (reading.gap_count > 0 && is_init);
+            if (reading.exploration->commands >= FEWEST_COMMANDS || (reading.gap_count > 0 && is_init)) {
+                found->likely[found->count] = reading.lit || is_init || has_part(span_of(it->name), "begin");
+                found->list[found->count++] = it;
+            }
         }
     }
 }
@@ -267,14 +282,15 @@ static void drop_lesser(functions_t *found, const program_t *program)
                                   !program_calls(program, all.list[i], all.list[j]);
             is_lesser |= all.likely[i] != all.likely[j] ? all.likely[j] : is_inner;
         }
-        found->list[found->count] = all.list[i];
-        found->count += !is_lesser;
+        if (!is_lesser) {
+            found->list[found->count++] = all.list[i];
+        }
     }
 }
 
-static functions_t find_entries(const choosing_t *search)
+static functions_t find_entries(const entry_search_t *search)
 {
-    static bool (*const tests[])(const function_t *) = {is_named_init, is_main, is_any};
+    static bool (*const tests[])(const function_t *) = {is_named_init, is_main, may_start_display};
     const program_t *program = search->plan.program;
     functions_t found = {.count = 0};
     for (size_t i = 0; i < COUNT_OF(tests) && found.count == 0; i++) {
@@ -283,26 +299,30 @@ static functions_t find_entries(const choosing_t *search)
     drop_lesser(&found, program);
     /* One that sends nothing is still run, so that the refusal can say why. */
     for (size_t i = 0; found.count == 0 && i < program->function_count; i++) {
-        found.list[0] = &program->functions[i];
-        found.count = is_own(search, found.list[0]) && is_named_init(found.list[0]);
+        const function_t *it = &program->functions[i];
+        if (is_in_given_file(search, it) && is_named_init(it)) {
+            found.list[found.count++] = it;
+        }
     }
     return found;
 }
 
 /* As when one starts the display on I2C, and another does the same on SPI. */
-static bool all_send_alike(const choosing_t *search, const functions_t *found)
+static bool all_send_alike(const entry_search_t *search, const functions_t *found)
 {
-    const exploration_t *first =
-        found->count > 1 ? read_alone(search, found->list[0], false).exploration : NULL;
+    if (found->count <= 1) {
+        return false;
+    }
+    const exploration_t *first = read_alone(search, found->list[0], false).exploration;
     for (size_t i = 1; i < found->count; i++) {
         if (!explorations_agree(first, read_alone(search, found->list[i], false).exploration)) {
             return false;
         }
     }
-    return first != NULL;
+    return true;
 }
 
-static bool refuse_choice(const choosing_t *search, const functions_t *found)
+static bool refuse_choice(const entry_search_t *search, const functions_t *found)
 {
     const feed_t *feed = &search->job->feed;
     const char *complaint = program_says(search->plan.program, "complaint");
@@ -322,16 +342,19 @@ static bool refuse_choice(const choosing_t *search, const functions_t *found)
 
 bool entry_read(reading_of_source_t *reading, delegated_t *job)
 {
-    choosing_t *search = keep(sizeof *search);
+    entry_search_t *search = keep(sizeof *search);
     search->job = job;
     if (!build(&search->plan, job, NULL)) {
         return false;
     }
     functions_t found = {.count = 1};
-    if (!job->options.entry) {
+    if (job->options.entry) {
+        found.list[0] = find_named(search, job->options.entry);
+        if (!found.list[0]) {
+            return false;
+        }
+    } else {
         found = find_entries(search);
-    } else if (!(found.list[0] = find_named(search, job->options.entry))) {
-        return false;
     }
     if (found.count > 1 && read_from_caller(reading, search, &found)) {
         return true;

@@ -2,7 +2,10 @@
 
 #include <string.h>
 
-enum { COMPARED_MAX = 1024, TIDYING_UP = 2, DISPLAY_ON = 0xAF };
+enum { COMPARED_MAX = 1024 };
+
+/* The most commands that code is taken to send as it tidies up after an error. */
+enum { TIDYING_UP = 2 };
 
 /* ---- Comparing two runs ---- */
 
@@ -12,25 +15,34 @@ typedef struct {
     size_t places[COMPARED_MAX]; /* among all the run's commands */
 } commands_t;
 
-/* With `once`, a byte that comes from the same line as an earlier one like it is left out, as a retry would
- * be. */
+static bool is_listed(const commands_t *list, value_t byte)
+{
+    for (size_t i = 0; i < list->count; i++) {
+        if (list->bytes[i].bits == byte.bits && list->bytes[i].spot == byte.spot) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* With `once`, a byte is left out if the same statement has already sent the same value, as in a retry. */
 static void list_commands(commands_t *list, const attempt_t *attempt, bool once)
 {
     const traffic_t *traffic = &attempt->bus.traffic;
     list->count = list->total = 0;
     for (const bus_step_t *step = traffic->steps; step < traffic->steps + traffic->count; step++) {
-        bool is_new = may_be_command(step) && list->count < COMPARED_MAX;
-        for (size_t i = 0; once && is_new && i < list->count; i++) {
-            is_new = list->bytes[i].bits != step->value.bits || list->bytes[i].spot != step->value.spot;
+        if (!may_be_command(step)) {
+            continue;
         }
-        if (is_new) {
+        if (list->count < COMPARED_MAX && !(once && is_listed(list, step->value))) {
             list->places[list->count] = list->total;
             list->bytes[list->count++] = step->value;
         }
-        list->total += may_be_command(step);
+        list->total++;
     }
 }
 
+/* Counts the bytes that are known, and the moves of RES#. */
 static size_t count_bytes(const attempt_t *attempt)
 {
     size_t count = 0;
@@ -41,22 +53,24 @@ static size_t count_bytes(const attempt_t *attempt)
     return count;
 }
 
-/* One turn of a loop of unknown length is only a part of what it sends, so that counts only for its commands.
- */
+/* The first measure in which the runs differ decides. If they differ at a loop of unknown length, only the
+ * first measure counts, since one turn of the loop is only a part of what it would send. */
 static bool goes_further(const attempt_t *one, const attempt_t *other, bool by_loop)
 {
-    commands_t lists[2];
-    list_commands(&lists[0], one, true);
-    list_commands(&lists[1], other, true);
+    commands_t ours;
+    commands_t theirs;
+    list_commands(&ours, one, true);
+    list_commands(&theirs, other, true);
     const uint64_t measures[][2] = {
-        {lists[0].count, lists[1].count},                       /* more commands */
-        {one->bus.entered != NULL, other->bus.entered != NULL}, /* coming to the function at all */
-        {lists[0].count && !one->run.stopped, lists[0].count && !other->run.stopped},
-        {lists[1].total, lists[0].total}, /* not repeating them */
-        {count_bytes(one), count_bytes(other)},
-        {one->run.met_count, other->run.met_count}, /* getting past more tests */
+        {ours.count, theirs.count},                             /* more commands */
+        {one->bus.entered != NULL, other->bus.entered != NULL}, /* reaching the function at all */
+        {ours.count && !one->run.stopped, ours.count && !other->run.stopped}, /* not being stopped */
+        {theirs.total, ours.total},                                           /* fewer repeats */
+        {count_bytes(one), count_bytes(other)},                               /* more bytes */
+        {one->run.met_count, other->run.met_count},                           /* getting past more tests */
     };
-    for (size_t i = 0; i < (by_loop ? 1 : COUNT_OF(measures)); i++) {
+    const size_t count = by_loop ? 1 : COUNT_OF(measures);
+    for (size_t i = 0; i < count; i++) {
         if (measures[i][0] != measures[i][1]) {
             return measures[i][0] > measures[i][1];
         }
@@ -64,11 +78,19 @@ static bool goes_further(const attempt_t *one, const attempt_t *other, bool by_l
     return false;
 }
 
+/* Any two unknown bytes count as the same. */
+static bool is_same_byte(value_t one, value_t other)
+{
+    if (one.origin || other.origin) {
+        return one.origin && other.origin;
+    }
+    return one.bits == other.bits;
+}
+
 static size_t common_length(const commands_t *one, const commands_t *other)
 {
     size_t at = 0;
-    while (at < one->count && at < other->count && !one->bytes[at].origin == !other->bytes[at].origin &&
-           (one->bytes[at].origin || one->bytes[at].bits == other->bytes[at].bits)) {
+    while (at < one->count && at < other->count && is_same_byte(one->bytes[at], other->bytes[at])) {
         at++;
     }
     return at;
@@ -98,34 +120,44 @@ static bool only_omits(const commands_t *all, const commands_t *some)
 {
     size_t found = 0;
     for (size_t i = 0; i < all->count && found < some->count; i++) {
-        found += all->bytes[i].bits == some->bytes[found].bits;
+        if (all->bytes[i].bits == some->bytes[found].bits) {
+            found++;
+        }
     }
     return found == some->count;
 }
 
-/* Where the other way parts from the best, if that is more than a guard; else SIZE_MAX. */
-static size_t find_parting(const attempt_t *best, const attempt_t *other, const origin_t *origin)
+/* Whether the branch is only a guard, given that both of its ways send the `same` first commands. */
+static bool is_guard(const commands_t *best, const commands_t *other, size_t same, const origin_t *origin)
 {
     const bool is_input = origin->kind == ORIGIN_INPUT;
-    commands_t lists[2];
+    const size_t best_rest = best->count - same;
+    const size_t other_rest = other->count - same;
+    /* An argument that adds a command or two at the very end chooses them, and guards nothing. */
+    const bool is_extra =
+        is_input && best_rest > 0 && best_rest <= TIDYING_UP && best->bytes[same].bits != DISPLAY_ON;
+    const bool only_stops = other_rest == 0 && !is_extra;
+    const bool only_tidies_up = other_rest <= TIDYING_UP && best_rest > (size_t)2 * TIDYING_UP;
+    const bool handles_error = !is_input && (best_rest == 0 || only_tidies_up);
+    return only_stops || handles_error || (is_checked_for_errors(origin) && only_omits(best, other));
+}
+
+/* The index of the first command at which the two runs differ; or SIZE_MAX if the branch is only a guard.
+ * They are compared both with their repeats and without. */
+static size_t find_parting(const attempt_t *best, const attempt_t *other, const origin_t *origin)
+{
+    commands_t ours;
+    commands_t theirs;
     size_t parting = SIZE_MAX;
     for (int once = 0; once < 2; once++) {
-        list_commands(&lists[0], best, once);
-        list_commands(&lists[1], other, once);
-        const size_t same = common_length(&lists[0], &lists[1]);
-        const size_t ours = lists[0].count - same;
-        const size_t theirs = lists[1].count - same;
-        /* An argument that adds a command or two at the very end chooses them, and guards nothing. */
-        const bool is_extra =
-            is_input && ours > 0 && ours <= TIDYING_UP && lists[0].bytes[same].bits != DISPLAY_ON;
-        const bool only_stops = theirs == 0 && !is_extra;
-        const bool handles_error =
-            !is_input && (ours == 0 || (theirs <= TIDYING_UP && ours > (size_t)2 * TIDYING_UP));
-        if (only_stops || handles_error ||
-            (is_checked_for_errors(origin) && only_omits(&lists[0], &lists[1]))) {
+        list_commands(&ours, best, once);
+        list_commands(&theirs, other, once);
+        const size_t same = common_length(&ours, &theirs);
+        if (is_guard(&ours, &theirs, same, origin)) {
             return SIZE_MAX;
         }
-        parting = MIN(parting, ours ? lists[0].places[same] : lists[0].total);
+        const size_t place = same < ours.count ? ours.places[same] : ours.total;
+        parting = MIN(parting, place);
     }
     return parting;
 }
@@ -160,7 +192,9 @@ exploration_t *explore(const run_plan_t *plan)
 {
     static attempt_t *spare;
     exploration_t *it = keep(sizeof *it);
-    spare = spare ? spare : keep(sizeof *spare);
+    if (!spare) {
+        spare = keep(sizeof *spare);
+    }
     it->plan = *plan;
     it->best = keep(sizeof *it->best);
     attempt_run(it->best, &it->plan, (bool[CHOICES_MAX]){false});
@@ -169,7 +203,9 @@ exploration_t *explore(const run_plan_t *plan)
         it->doubt_count = it->assumed_count = 0;
         for (size_t number = 0; number < it->plan.branches.count && !it->is_unfinished; number++) {
             it->is_unfinished = *it->plan.blocks >= TOTAL_BLOCKS;
-            improved |= it->best->run.met[number] && try_branch(it, &spare, number);
+            if (it->best->run.met[number]) {
+                improved |= try_branch(it, &spare, number);
+            }
         }
     }
     for (size_t i = 0; i < it->best->bus.traffic.count; i++) {

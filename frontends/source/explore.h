@@ -25,7 +25,7 @@ typedef struct {
 
 exploration_t *explore(const run_plan_t *plan);
 
-/* Whether both send the same commands, which the same statements have chosen. */
+/* Whether both send the same commands, chosen by the same statements. */
 bool explorations_agree(const exploration_t *one, const exploration_t *other);
 
 #endif

@@ -14,7 +14,11 @@ int main(int argc, char **argv)
     }
     limit_process();
     if (entry_read(&reading, &job)) {
-        is_refused(&reading) ? source_refuse(&reading, &job.feed) : (void)source_send(&reading, &job.feed);
+        if (is_refused(&reading)) {
+            source_refuse(&reading, &job.feed);
+        } else {
+            source_send(&reading, &job.feed);
+        }
     }
     job.located = true;
     delegated_close(&job);

@@ -14,15 +14,15 @@ typedef struct {
     const program_t *program;
     const bus_listener_t *listener;
     bus_t bus;
-    uint64_t *lines;         /* for each statement, what its events carry; 0 until one has needed it */
-    byte_side_t side;        /* of the open transfer, if that was not sent as it stands */
+    uint64_t *lines;         /* for each statement, the site that its events cite; 0 until it is needed */
+    byte_side_t side;        /* of the open transfer, if that is not replayed exactly */
     const bus_step_t *reset; /* an edge of the display's own RES#; or NULL */
     size_t in_transfer, longest;
     uint64_t unknown_data;
     bool any_data;
 } sender_t;
 
-static void stand_at(sender_t *sender, spot_t spot)
+static void cite_statement(sender_t *sender, spot_t spot)
 {
     const statement_t *statement = statement_at(sender->program, spot);
     if (!*statement->file) {
@@ -43,15 +43,19 @@ static bool is_same_pin(const bus_step_t *one, const bus_step_t *other)
            strncasecmp(one->text.at, other->text.at, one->text.length) == 0;
 }
 
-/* A pin named after the display is its own. Failing that, it is the last to move before the first command. */
+/* Finds an edge of the display's own RES#. That is the pin that is named after the display; or else the last
+ * to move before the first command; or else one with no owner in its name. NULL if any of its levels is
+ * unknown. */
 static const bus_step_t *find_reset(const traffic_t *traffic)
 {
     const bus_step_t *found = NULL;
     bool has_begun = false;
     for (const bus_step_t *it = traffic->steps; it < traffic->steps + traffic->count; it++) {
         has_begun |= may_be_command(it);
-        const bool is_better = it->kind == SENT_RES && !(found && c_name_is_display(found->text));
-        if (is_better && (!has_begun || c_name_is_display(it->text) || (!found && it->text.length == 0))) {
+        if (it->kind != SENT_RES || (found && c_name_is_display(found->text))) {
+            continue;
+        }
+        if (!has_begun || c_name_is_display(it->text) || (!found && it->text.length == 0)) {
             found = it;
         }
     }
@@ -74,48 +78,78 @@ static bool send_byte(sender_t *sender, const bus_step_t *step)
     if (step->exact && step->framed && sender->bus == BUS_I2C) {
         sender->in_transfer++;
         sender->longest = MAX(sender->longest, sender->in_transfer);
-        return !feed->clock.in_transfer || feed_write(feed, &byte, 1, false);
+        if (!feed->clock.in_transfer) {
+            return true;
+        }
+        return feed_write(feed, &byte, 1, false);
     }
-    if (side > SIDE_DATA) {
+    if (side != SIDE_COMMAND && side != SIDE_DATA) {
         return true;
     }
     const bool goes_on = feed->clock.in_transfer && side == sender->side && !step->begins;
     sender->side = side;
-    return (goes_on || feed_open(feed, side == SIDE_DATA)) && feed_write(feed, &byte, 1, side == SIDE_DATA);
+    if (!goes_on && !feed_open(feed, side == SIDE_DATA)) {
+        return false;
+    }
+    return feed_write(feed, &byte, 1, side == SIDE_DATA);
 }
 
-/* A transfer that reaches the display is cited by what it carries, and not by the writer that addressed it.
- */
+/* The START of a transfer to the display cites the statement that chose its first byte after the control
+ * byte, and not the writer that sent the address. */
 static spot_t spot_to_cite(const sender_t *sender, const bus_step_t *step)
 {
     const traffic_t *traffic = &sender->listener->traffic;
-    const bool is_sound =
+    const bool is_for_display =
         step->kind == SENT_START && (step->value.origin || is_display_address((int32_t)step->value.bits));
     const bool has_payload =
         step + 2 < traffic->steps + traffic->count && step[1].kind == SENT_BYTE && step[2].kind == SENT_BYTE;
-    return is_sound && has_payload ? step[2].value.spot : step->value.spot;
+    return is_for_display && has_payload ? step[2].value.spot : step->value.spot;
+}
+
+static bool send_start(sender_t *sender, const bus_step_t *step)
+{
+    feed_t *feed = sender->feed;
+    sender->side = SIDE_UNSURE;
+    sender->in_transfer = 0;
+    if (!feed_end(feed)) {
+        return false;
+    }
+    if (!step->exact || sender->bus != BUS_I2C) {
+        return true;
+    }
+    return feed_begin(feed, step->value.origin ? feed->clock.address : (uint8_t)step->value.bits, false);
 }
 
 static bool send_step(sender_t *sender, const bus_step_t *step)
 {
     feed_t *feed = sender->feed;
-    stand_at(sender, spot_to_cite(sender, step));
+    cite_statement(sender, spot_to_cite(sender, step));
     switch (step->kind) {
-    case SENT_START:
-        sender->side = SIDE_UNSURE;
-        sender->in_transfer = 0;
-        return feed_end(feed) &&
-               (!step->exact || sender->bus != BUS_I2C ||
-                feed_begin(feed, step->value.origin ? feed->clock.address : (uint8_t)step->value.bits,
-                           false));
+    case SENT_START: return send_start(sender, step);
     case SENT_BYTE: return send_byte(sender, step);
     case SENT_WAIT:
-        return step->time == NEVER ? feed_now(feed, (event_t){EVENT_WAIT, .assumed = true})
-                                   : feed_wait(feed, step->time);
+        if (step->time == NEVER) {
+            return feed_now(feed, (event_t){EVENT_WAIT, .assumed = true});
+        }
+        return feed_wait(feed, step->time);
     case SENT_RES:
-        return !sender->reset || !is_same_pin(step, sender->reset) ||
-               feed_now(feed, (event_t){EVENT_RES, .value = (int32_t)step->value.bits});
+        if (!sender->reset || !is_same_pin(step, sender->reset)) {
+            return true;
+        }
+        return feed_now(feed, (event_t){EVENT_RES, .value = (int32_t)step->value.bits});
     default: return feed_end(feed);
+    }
+}
+
+/* The first START with a known address that is the display's gives the plan its address. An address that came
+ * from a function's arguments may be in its 8-bit form. */
+static void state_address(plan_t *plan, const bus_step_t *start)
+{
+    const uint32_t bits = start->value.bits;
+    const bool has_7_bits = is_display_address((int32_t)bits);
+    const bool is_for_display = start->exact ? has_7_bits : start->side == SIDE_CONTROL;
+    if (is_for_display && !start->value.origin && !plan->stated.has[SETTING_ADDRESS]) {
+        plan_state(plan, SETTING_ADDRESS, has_7_bits ? bits : bits >> 1);
     }
 }
 
@@ -134,11 +168,8 @@ static void choose_bus(sender_t *sender, size_t count)
         any_address |= step->kind == SENT_START && step->exact;
         sender->any_data |= step->kind == SENT_BYTE &&
                             (step->side == SIDE_DATA || (step->side == SIDE_UNSURE && step->maybe_data));
-        if (step->kind == SENT_START &&
-            (step->exact ? is_display_address((int32_t)step->value.bits) : step->side == SIDE_CONTROL) &&
-            !step->value.origin && !feed->plan.stated.has[SETTING_ADDRESS]) {
-            plan_state(&feed->plan, SETTING_ADDRESS,
-                       (int64_t)(step->value.bits >> !is_display_address((int32_t)step->value.bits)));
+        if (step->kind == SENT_START) {
+            state_address(&feed->plan, step);
         }
     }
     if (on_i2c || on_spi || any_address) {
@@ -165,8 +196,11 @@ static void note_names(feed_t *feed, const char *lead, const names_t *names)
 
 static void note_wire_buffers(const sender_t *sender)
 {
-    for (size_t i = 0; i < COUNT_OF(wire_buffers) && !sender->listener->wire_buffer; i++) {
-        if (sender->listener->uses_wire && sender->longest > wire_buffers[i].size) {
+    if (!sender->listener->uses_wire || sender->listener->wire_buffer) {
+        return;
+    }
+    for (size_t i = 0; i < COUNT_OF(wire_buffers); i++) {
+        if (sender->longest > wire_buffers[i].size) {
             feed_note(sender->feed,
                       "Wire keeps only %zu bytes of a transfer on an %s; `--define %s` checks that",
                       wire_buffers[i].size, wire_buffers[i].chip, wire_buffers[i].macro);
@@ -234,9 +268,12 @@ bool source_send(const reading_of_source_t *it, feed_t *feed)
 {
     const program_t *program = it->exploration->plan.program;
     const bus_listener_t *listener = &it->exploration->best->bus;
-    sender_t sender = {feed,        program,
-                       listener,    .lines = keep(program->statements.count * sizeof(uint64_t)),
-                       SIDE_UNSURE, find_reset(&listener->traffic)};
+    sender_t sender = {.feed = feed,
+                       .program = program,
+                       .listener = listener,
+                       .lines = keep(program->statements.count * sizeof(uint64_t)),
+                       .side = SIDE_UNSURE,
+                       .reset = find_reset(&listener->traffic)};
     choose_bus(&sender, it->usable);
     feed_set_cut_off(feed, it->gap_count > 0);
     bool good = feed_start(feed);

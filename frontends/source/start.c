@@ -3,8 +3,10 @@
 #include <dwarf.h>
 #include <string.h>
 
-/* Reading the names in a call takes about as long as that many blocks. */
-enum { WORDS_MAX = 32, BLOCKS_OF_A_DEPARTURE = 10 };
+/* Reading the names in a call takes about as long as running this many blocks. */
+enum { BLOCKS_OF_A_DEPARTURE = 10 };
+
+enum { WORDS_MAX = 32 };
 
 typedef struct {
     value_t list[WORDS_MAX];
@@ -40,7 +42,9 @@ static argument_words_t make_arguments(attempt_t *it, const run_plan_t *plan, co
         const type_t type = type_of(parameter);
         const char *name = dwarf_diename(&parameter) ? dwarf_diename(&parameter) : "an argument";
         const uint32_t size = dwarf_tag(&parameter) == DW_TAG_formal_parameter ? MAX(type_size(type), 1) : 0;
-        made.count += size == 8 && !type_is_record(type) && made.count % 2;
+        if (size == 8 && !type_is_record(type) && made.count % 2 != 0) {
+            made.count++;
+        }
         for (uint32_t offset = 0; offset < size && made.count < WORDS_MAX; offset += 4) {
             made.list[made.count++] = argument_word(it, plan, function, field_at(name, type, offset));
         }
@@ -51,7 +55,8 @@ static argument_words_t make_arguments(attempt_t *it, const run_plan_t *plan, co
 
 /* ---- What other functions may have changed ---- */
 
-/* What these set is no doubt, since the run follows them. */
+/* The names of the functions that `first` can reach. What they set is not in doubt, since the run follows
+ * them. */
 static const char *names_reached(const program_t *program, const function_t *first)
 {
     enum { REACHED_MAX = 256, NAME_ROOM = 64 };
@@ -66,8 +71,10 @@ static const char *names_reached(const program_t *program, const function_t *fir
             while (place < count && found[place] != callee) {
                 place++;
             }
-            found[count] = callee;
-            count += callee && callee->spot && place == count;
+            const bool is_new = place == count;
+            if (callee && callee->spot && is_new) {
+                found[count++] = callee;
+            }
         }
     }
     return names;
@@ -76,14 +83,15 @@ static const char *names_reached(const program_t *program, const function_t *fir
 static bool is_zero(const program_t *program, const variable_t *variable)
 {
     for (uint32_t i = 0; i < variable->size; i++) {
-        if (variable->place - DATA_BASE + i < program->data_size &&
-            program->data[variable->place - DATA_BASE + i]) {
+        const uint32_t offset = variable->place - DATA_BASE + i;
+        if (offset < program->data_size && program->data[offset]) {
             return false;
         }
     }
     return true;
 }
 
+/* A global that starts as zero becomes unknown, if a function outside the run sets it. */
 static void forget_globals(attempt_t *it, const run_plan_t *plan)
 {
     const program_t *program = plan->program;
@@ -98,7 +106,8 @@ static void forget_globals(attempt_t *it, const run_plan_t *plan)
     }
 }
 
-/* With several constructors, only the table of virtual methods is kept. */
+/* A field becomes unknown if a function outside the run sets it. With `all`, every field does, but for the
+ * pointer to the table of virtual methods. */
 static void forget_fields(attempt_t *it, const run_plan_t *plan, uint32_t object, bool all)
 {
     memory_t *memory = &it->run.memory;
@@ -122,13 +131,15 @@ static void construct_globals(attempt_t *it, const program_t *program)
     const uint32_t end = program_symbol(program, "os_constructors_end");
     for (uint32_t at = program_symbol(program, "os_constructors_start"); at < end; at += 4) {
         const function_t *function =
-            function_starting_at(program, memory_load(&it->run.memory, at, 4).bits & ~1U);
+            function_starting_at(program, memory_load(&it->run.memory, at, 4).bits & ~THUMB_BIT);
         if (function) {
             run_call(&it->run, function, NULL, 0);
         }
     }
 }
 
+/* Runs the builder's oledsim_make_CLASS() if there is one, and else the class's last constructor. With
+ * several constructors there is no telling which is used, so the fields are then unknown. */
 static void construct_object(attempt_t *it, const run_plan_t *plan, value_t object)
 {
     const program_t *program = plan->program;
@@ -140,10 +151,14 @@ static void construct_object(attempt_t *it, const run_plan_t *plan, value_t obje
     size_t count = 0;
     for (const function_t *function = program->functions;
          function < program->functions + program->function_count; function++) {
-        const bool is_one = strcmp(function->full_name, own.s) == 0 || strcmp(function->name, implied.s) == 0;
-        if (is_one && function->spot && (!found || strcmp(found->name, implied.s) != 0)) {
-            count = strcmp(function->name, implied.s) == 0 ? 1 : count + 1;
+        if (function->spot && strcmp(function->name, implied.s) == 0) {
             found = function;
+            count = 1;
+            break;
+        }
+        if (function->spot && strcmp(function->full_name, own.s) == 0) {
+            found = function;
+            count++;
         }
     }
     if (found) {
@@ -158,7 +173,9 @@ void attempt_run(attempt_t *it, run_plan_t *plan, const bool choices[CHOICES_MAX
 {
     static const function_t *const none[] = {NULL};
     Dwarf_Die die = plan->first->die;
-    plan->reached = plan->reached ? plan->reached : names_reached(plan->program, plan->first);
+    if (!plan->reached) {
+        plan->reached = names_reached(plan->program, plan->first);
+    }
     it->run.program = plan->program;
     it->run.origins = plan->origins;
     it->run.blocks_left = TOTAL_BLOCKS - MIN(*plan->blocks, TOTAL_BLOCKS);
@@ -181,6 +198,8 @@ void attempt_run(attempt_t *it, run_plan_t *plan, const bool choices[CHOICES_MAX
     }
     it->bus.targets = plan->targets;
     run_call(&it->run, plan->first, arguments.list, arguments.count);
-    it->bus.traffic.count = it->bus.entered ? it->bus.traffic.count : 0;
+    if (!it->bus.entered) {
+        it->bus.traffic.count = 0;
+    }
     *plan->blocks += it->run.blocks + BLOCKS_OF_A_DEPARTURE * it->bus.departures;
 }

@@ -14,10 +14,10 @@ typedef struct {
     const function_t *targets[TARGETS_MAX + 1]; /* only what the first of these to be entered sends counts */
     size_t wire_buffer;
     bool has_spi_module;
-    bool any_address;    /* is taken to be meant for the display */
-    bool zeroes_globals; /* those that another function sets are taken to be as the program starts */
-    bool takes_defaults; /* of arguments */
-    const char *reached; /* the names of the functions that `first` can come to */
+    bool any_address;    /* a transfer to any address is taken to be meant for the display */
+    bool zeroes_globals; /* globals keep their first values, even those that another function sets */
+    bool takes_defaults; /* arguments have their default values */
+    const char *reached; /* the names of the functions that `first` can reach */
     branches_t branches;
     uint64_t *blocks; /* of all the runs of this input */
 } run_plan_t;

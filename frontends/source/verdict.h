@@ -1,7 +1,8 @@
-/* From an exploration to either traffic or a refusal.
+/* Turns an exploration into either traffic or a refusal.
  *
- * Whatever is not settled before the display is turned on is refused by name. After that, the run is only cut
- * short there: the initialisation is whole, and what follows is drawing. */
+ * A "gap" is something that the source does not settle. If there is one before the display is turned on, the
+ * file is refused, and the gap is named. A later one only cuts the run short there: the initialisation is
+ * whole, and what follows is drawing. */
 #ifndef FRONTENDS_SOURCE_VERDICT_H
 #define FRONTENDS_SOURCE_VERDICT_H
 
@@ -16,8 +17,8 @@ typedef struct {
 
 typedef struct {
     const exploration_t *exploration;
-    size_t usable; /* steps that are settled */
-    bool lit;      /* among which is the display's AF */
+    size_t usable; /* how many steps come before the first gap */
+    bool lit;      /* one of those turns the display on */
     gap_t *gaps;   /* in order */
     size_t gap_count;
 } reading_of_source_t;

@@ -7,9 +7,9 @@
 typedef struct {
     bool has_address, has_buffer;
     value_t address, buffer, length;
-    byte_side_t mode; /* that one of them names, or SIDE_UNSURE */
+    byte_side_t mode; /* commands or data, if an argument says which; else SIDE_UNSURE */
     value_t mode_value;
-    bool has_flag;  /* one is a mode whose meaning it does not name */
+    bool has_flag;  /* an argument is a mode, but its meaning is not known */
     bool is_switch; /* the last is ENABLE or DISABLE, as in ST's I2C_Cmd() */
     size_t count;   /* of the single bytes, which go before the buffer */
     value_t bytes[ARGUMENTS_MAX + 1];

@@ -26,15 +26,19 @@ static void note_progress(bus_listener_t *bus)
     }
 }
 
-/* What was sent on the way to the function is not its own. The pins stay as they were left. */
+/* When a target is entered, what was sent on the way to it is dropped. The pins stay as they were left. */
 static void check_target(bus_listener_t *bus, const function_t *function)
 {
     for (const function_t *const *it = bus->targets; !bus->entered && *it; it++) {
         if (*it == function) {
             bus->entered = function;
             bus->entered_depth = bus->run->memory.depth;
-            bus->traffic.count = bus->writers.count = bus->passed_over.count = 0;
-            bus->traffic.state.has_display = bus->wires.has_channel = bus->traffic.full = false;
+            bus->traffic.count = 0;
+            bus->traffic.full = false;
+            bus->traffic.state.has_display = false;
+            bus->wires.has_channel = false;
+            bus->writers.count = 0;
+            bus->passed_over.count = 0;
         }
     }
 }
@@ -43,7 +47,10 @@ static void check_target(bus_listener_t *bus, const function_t *function)
 static void forget_outputs(bus_listener_t *bus, const invocation_t *it)
 {
     memory_t *memory = &bus->run->memory;
-    for (size_t i = 0; it->site->meaning.role == ROLE_OF_NOTHING && i < it->site->count; i++) {
+    if (it->site->meaning.role != ROLE_OF_NOTHING) {
+        return;
+    }
+    for (size_t i = 0; i < it->site->count; i++) {
         const variable_t given = memory_variable(memory, it->values[i].bits);
         const bool is_const = has_word(it->site->parameters[i], "const");
         if (span_starts(it->site->texts[i], "&") && given.spot && given.size <= 4 && !is_const) {
@@ -59,9 +66,8 @@ static void call_absent(bus_listener_t *bus, const activation_t *call, const inv
     const call_site_t *site = it->site;
     bus->departures++;
     if (site->failure) {
-        traffic_unread(
-            &bus->traffic, call->spot,
-            keep_text(span_of(words("%.60s() does not compile: %.150s", site->name, site->failure).s)));
+        const words_t why = words("%.60s() does not compile: %.150s", site->name, site->failure);
+        traffic_unread(&bus->traffic, call->spot, keep_text(span_of(why.s)));
     }
     forget_outputs(bus, it);
     run_set_result(run, memory_unknown(&run->memory, site->result, 4));
@@ -76,6 +82,17 @@ static bool may_have_meaning(const activation_t *call, const call_site_t *site)
            site->pin != NAMES_NO_PIN;
 }
 
+static void take_arguments(invocation_t *it, run_t *run, const activation_t *call)
+{
+    const size_t first = it->site->has_this ? 1 : 0;
+    for (size_t i = 0; i < it->site->count; i++) {
+        it->values[i] = run_argument(run, call, first + i);
+        if (run->origins->list[it->values[i].origin].pointed_to.addr) {
+            it->pointers |= 1U << i;
+        }
+    }
+}
+
 static void on_enter(run_t *run, const activation_t *call)
 {
     bus_listener_t *bus = run->listener.context;
@@ -85,27 +102,31 @@ static void on_enter(run_t *run, const activation_t *call)
     it->site = NULL;
     it->values[0] = function && function->spot ? run_argument(run, call, 0) : known(0);
     const bool is_absent = !function || function->is_lacking;
-    if ((function && is_absent && service_call(bus, call)) || (!is_absent && !call->is_from_user)) {
+    if (!is_absent && !call->is_from_user) {
+        return;
+    }
+    if (function && is_absent && service_call(bus, call)) {
         return;
     }
     const call_site_t *site = call_site(run, call);
-    bus->sdk_calls += site->is_on_sdk_bus;
+    if (site->is_on_sdk_bus) {
+        bus->sdk_calls++;
+    }
     if (!may_have_meaning(call, site)) {
         return;
     }
-    *it = (invocation_t){site,
-                         call->spot,
+    *it = (invocation_t){.site = site,
+                         .spot = call->spot,
                          .before = traffic_mark(&bus->traffic),
-                         bus->departures,
-                         bus->pins_named,
-                         bus->wires_written,
-                         bus->microseconds,
-                         bus->sdk_calls};
-    for (size_t i = 0; i < site->count; i++) {
-        it->values[i] = run_argument(run, call, i + site->has_this);
-        it->pointers |= (uint32_t)(run->origins->list[it->values[i].origin].pointed_to.addr != NULL) << i;
+                         .departures = bus->departures,
+                         .pins_named = bus->pins_named,
+                         .wires_written = bus->wires_written,
+                         .microseconds = bus->microseconds,
+                         .sdk_calls = bus->sdk_calls};
+    take_arguments(it, run, call);
+    if (site->may_be_replaced) {
+        bus->departures++;
     }
-    bus->departures += site->may_be_replaced;
     if (is_absent) {
         call_absent(bus, call, it);
     } else if (site->only_waits) {
@@ -114,19 +135,26 @@ static void on_enter(run_t *run, const activation_t *call)
     it->site = call->is_from_user ? site : NULL;
 }
 
+static bool may_set_pin(const call_site_t *site)
+{
+    return site->is_gpio && (site->pin != NAMES_NO_PIN || site->meaning.role == ROLE_OF_NOTHING);
+}
+
 static void on_leave(run_t *run, const activation_t *call)
 {
     bus_listener_t *bus = run->listener.context;
     const invocation_t *it = &bus->calls[run->memory.depth - 1];
     const bool is_of_sdk = call->function && !call->function->is_lacking && !call->function->spot;
-    if (it->site && it->site->is_gpio &&
-        (it->site->pin != NAMES_NO_PIN || it->site->meaning.role == ROLE_OF_NOTHING)) {
+    if (it->site && may_set_pin(it->site)) {
         pins_leave(bus, it);
     } else if (it->site && !is_of_sdk) {
         writers_leave(bus, it);
     }
     note_progress(bus);
-    run->ended |= bus->entered && bus->entered_depth == run->memory.depth;
+    const bool is_target = bus->entered && bus->entered_depth == run->memory.depth;
+    if (is_target) {
+        run->ended = true;
+    }
 }
 
 static void on_store(void *run, spot_t spot, uint32_t address, value_t value)
@@ -148,8 +176,8 @@ static void on_count(run_t *run)
     bus->turns_since = traffic->count;
     const bus_step_t *last = traffic->count ? &traffic->steps[traffic->count - 1] : NULL;
     const bool is_in_reset = last && last->kind == SENT_RES && !last->value.bits;
-    if ((!last || last->kind == SENT_RES) &&
-        bus->turns == (is_in_reset ? TURNS_OF_A_PULSE : TURNS_OF_A_WAIT)) {
+    const unsigned turns_needed = is_in_reset ? TURNS_OF_A_PULSE : TURNS_OF_A_WAIT;
+    if ((!last || last->kind == SENT_RES) && bus->turns == turns_needed) {
         traffic_wait(traffic, NEVER, run_spot(run, run->block));
     }
 }

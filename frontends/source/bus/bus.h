@@ -1,8 +1,9 @@
-/* What a run's calls and stores come to on the display's bus.
+/* Turns a run's calls and stores into traffic on the display's bus.
  *
  * The SDK's calls end in services.c, and its pins in wires.c: both know exactly what is sent. The body of any
- * other function is run. Only if that has left through something absent, and has sent nothing that is known,
- * does its name count: writers.c for bytes and delays, and pins.c for RES# and D/C. */
+ * other function is run. Its name counts only if the body sent nothing that is known, but had a "departure":
+ * it called an absent function, stored to a register or moved a pin. Then writers.c reads the name for bytes
+ * and delays, and pins.c for RES# and D/C. */
 #ifndef FRONTENDS_SOURCE_BUS_BUS_H
 #define FRONTENDS_SOURCE_BUS_BUS_H
 
@@ -21,7 +22,7 @@ typedef struct {
     const call_site_t *site; /* NULL if its name can have no meaning */
     spot_t spot;
     value_t values[ARGUMENTS_MAX];
-    uint32_t pointers; /* a bit for each that is one, though it is unknown */
+    uint32_t pointers; /* a bit for each argument whose value is unknown, but whose type is a pointer */
     traffic_mark_t before;
     uint64_t departures, pins_named, wires_written, microseconds, sdk_calls;
 } invocation_t;
@@ -48,11 +49,11 @@ typedef struct {
 typedef struct {
     wire_t list[WIRES_MAX];
     size_t count;
-    wire_t *written;                          /* the last */
+    wire_t *written;                          /* the last to be written */
     shifter_t shifters[WIRES_MAX][WIRES_MAX]; /* by clock, and then by data */
     shifting_t shifting;
     const wire_t *clock, *data; /* once a byte is whole */
-    size_t searched;            /* of the steps, for a byte that has left in some other way */
+    size_t searched; /* how many steps have been searched for a command that was sent in some other way */
     bool has_other_way, has_channel, had_dc;
     uint32_t channel; /* the SPI that the display is on */
 } wires_t;
@@ -72,10 +73,10 @@ typedef struct {
     uint64_t pins_named, wires_written;
     uint64_t sdk_calls; /* on a bus, which may only queue their bytes */
     uint64_t microseconds;
-    size_t clock_reads,
-        clock_read_at; /* how many with nothing sent between, and at which step the last was */
-    unsigned turns;    /* of loops, since the last step */
-    size_t turns_since;
+    size_t clock_reads;   /* with nothing sent between them */
+    size_t clock_read_at; /* the count of steps at the last of those */
+    unsigned turns;       /* of loops, since the last step */
+    size_t turns_since;   /* the count of steps at the last turn */
 
     names_t writers, passed_over;
     bool uses_wire;
@@ -84,7 +85,7 @@ typedef struct {
 
 /* ---- bus.c ---- */
 
-/* Makes it the run's listener, with nothing sent yet. What is above `traffic` stays. */
+/* Makes it the run's listener, with nothing sent yet. The settings that come before `traffic` are kept. */
 void bus_listen(bus_listener_t *bus, run_t *run);
 void names_add(names_t *names, const char *name);
 
@@ -95,7 +96,9 @@ bool service_call(bus_listener_t *bus, const activation_t *call);
 
 /* A byte of a buffer. One that is past the end of its variable is unknown. */
 value_t buffer_byte(bus_listener_t *bus, value_t buffer, value_t length, uint32_t index);
-uint32_t buffer_length(value_t length); /* if it is unknown there is one byte, which is unknown too */
+
+/* A buffer of unknown length is taken to have one byte, which is unknown too. */
+uint32_t buffer_length(value_t length);
 
 /* ---- wires.c ---- */
 

@@ -6,13 +6,14 @@
 
 enum { NESTED_DELAYS_MAX = 4 };
 
-/* The first function that a statement calls, unless it names the pointer itself. */
+/* The name for a call through a pointer. It is the pointer's own if the statement calls that, and else the
+ * name of the first function that the statement calls. */
 static const char *name_called(const char *statement, const char *pointer)
 {
     if (split_call(statement, pointer, NULL, 0) != SIZE_MAX) {
         return pointer;
     }
-    for (const char *at = statement; (at = strchr(at, '(')); at++) {
+    for (const char *at = strchr(statement, '('); at; at = strchr(at + 1, '(')) {
         const span_t name = name_before(statement, skip_blanks_back(statement, at));
         const bool is_macro = name.at > statement && name.at[-1] == '@';
         if (name.length && !is_macro && span_in(name, "if|for|while|switch|return|sizeof") < 0) {
@@ -22,7 +23,7 @@ static const char *name_called(const char *statement, const char *pointer)
     return pointer;
 }
 
-/* A cast is no part of an argument's name. */
+/* An argument is known by its first macro, if it has one, so that a cast is no part of its name. */
 static span_t name_of_argument(span_t text)
 {
     const char *macro = memchr(text.at, '@', text.length);
@@ -33,28 +34,32 @@ static bool has_loop_or_call(const program_t *program, const function_t *functio
 {
     for (uint32_t at = function->start; at < function->end; at += 2) {
         const unsigned op = halfword_at(program, at);
-        if (program_callee(program, at) || (op & 0xF080) == 0xD080 || (op & 0xFC00) == 0xE400) {
+        const bool branches_back = (op & 0xF080) == 0xD080; /* B<cond>, with a negative offset */
+        const bool jumps_back = (op & 0xFC00) == 0xE400;    /* B, with a negative offset */
+        if (program_callee(program, at) || branches_back || jumps_back) {
             return true;
         }
     }
     return false;
 }
 
-/* An address is a literal word among the code. */
+/* Whether the code has a literal word there that is the address of a pin, such as an 8051's sbit. */
 static bool is_address_of_pin(const program_t *program, uint32_t at)
 {
-    const uint32_t slot =
-        ((halfword_at(program, at) | (uint32_t)halfword_at(program, at + 2) << 16) - ABSENT_BASE) / SLOT_SIZE;
-    return at % 4 == 0 && slot < ABSENT_SLOTS && program->absent[slot].is_declared_volatile;
+    const uint32_t word = halfword_at(program, at) | (uint32_t)halfword_at(program, at + 2) << 16;
+    if (at % 4 != 0 || !in_absent_slots(word)) {
+        return false;
+    }
+    return program->absent[(word - ABSENT_BASE) / SLOT_SIZE].is_declared_volatile;
 }
 
-/* With `unit`, a delay that it calls may have a unit too. Otherwise that one has more to say. */
-static bool cannot_send(const program_t *program, const function_t *function, bool unit, unsigned depth)
+/* Whether nothing in a delay function could send a byte. If the outer delay's name has no unit, it may not
+ * call a delay whose name has one: that inner call says how long the wait is, so it must be run. */
+static bool cannot_send(const program_t *program, const function_t *function, bool has_unit, unsigned depth)
 {
     for (uint32_t at = function->start; at < function->end; at += 2) {
         const function_t *callee = program_callee(program, at);
-        const bool is_library =
-            callee && callee->start >= program->library_start && callee->start < program->library_end;
+        const bool is_library = callee && in_library(program, callee->start);
         const bool calls_pointer = (halfword_at(program, at) & 0xFF87) == 0x4780; /* BLX */
         if (calls_pointer || is_address_of_pin(program, at)) {
             return false;
@@ -63,9 +68,9 @@ static bool cannot_send(const program_t *program, const function_t *function, bo
             continue;
         }
         const bool is_quiet = callee->meaning.role == ROLE_OF_NOTHING ||
-                              (callee->meaning.role == ROLE_OF_DELAY && (unit || !callee->meaning.unit));
+                              (callee->meaning.role == ROLE_OF_DELAY && (has_unit || !callee->meaning.unit));
         const bool is_followed =
-            callee->spot && depth < NESTED_DELAYS_MAX && cannot_send(program, callee, unit, depth + 1);
+            callee->spot && depth < NESTED_DELAYS_MAX && cannot_send(program, callee, has_unit, depth + 1);
         if (!is_quiet || !(callee->is_lacking || is_followed)) {
             return false;
         }
@@ -73,7 +78,7 @@ static bool cannot_send(const program_t *program, const function_t *function, bo
     return true;
 }
 
-/* Counting out its loop would take a long time, and would tell nothing. */
+/* Such a function is skipped, since running its loop would take a long time and show nothing. */
 static bool only_waits(const program_t *program, const function_t *function)
 {
     return function->meaning.role == ROLE_OF_DELAY && function->spot && !type_of(function->die).addr &&
@@ -91,10 +96,16 @@ static void read_prototype(call_site_t *it, const program_t *program, size_t arg
     const size_t count = split_call(head->text, it->name, it->parameters, ARGUMENTS_MAX);
     const bool is_pointer = strstr(declaration, words("%s)", it->name).s);
     Dwarf_Die die = has_body ? function->die : (Dwarf_Die){NULL};
-    it->count = count == SIZE_MAX || (arguments != SIZE_MAX && arguments > count) ? arguments : count;
-    it->count = it->count == SIZE_MAX ? 0 : it->count;
-    it->has_this = die.addr ? dwarf_hasattr(&die, DW_AT_object_pointer)
-                            : head->in_class && !is_pointer && !find_name(declaration, declaration, "static");
+    /* Either count is SIZE_MAX if it is not known. */
+    it->count = count == SIZE_MAX ? 0 : count;
+    if (arguments != SIZE_MAX) {
+        it->count = MAX(it->count, arguments);
+    }
+    if (die.addr) {
+        it->has_this = dwarf_hasattr(&die, DW_AT_object_pointer);
+    } else {
+        it->has_this = head->in_class && !is_pointer && !find_name(declaration, declaration, "static");
+    }
     it->may_be_replaced =
         has_word(span_of(declaration), "virtual|weak") || has_word(span_of(head->text), "weak");
     it->failure = !has_body && strchr(head->text, '{') ? head->failure : NULL;
@@ -105,9 +116,11 @@ static void read_site(call_site_t *it, run_t *run, const activation_t *call)
     const function_t *function = call->function;
     const bool is_pure = function && strcmp(function->name, "__cxa_pure_virtual") == 0;
     *it = (call_site_t){function, .statement = statement_at(run->program, call->spot)->text};
-    it->name = function && !is_pure
-                   ? function->name
-                   : name_called(it->statement, call->pointer ? run->origins->list[call->pointer].name : "");
+    if (function && !is_pure) {
+        it->name = function->name;
+    } else {
+        it->name = name_called(it->statement, call->pointer ? run->origins->list[call->pointer].name : "");
+    }
     it->meaning = c_name_meaning(span_of(it->name));
     const size_t arguments = split_call(it->statement, it->name, it->texts, ARGUMENTS_MAX);
     for (size_t i = 0; arguments != SIZE_MAX && i < arguments; i++) {

@@ -27,7 +27,7 @@ typedef struct {
     bool takes_level;
 } call_site_t;
 
-/* It is read once for each place. */
+/* Each place that makes a call is read once, and the result is kept. */
 call_site_t *call_site(run_t *run, const activation_t *call);
 
 /* In pins.c. */

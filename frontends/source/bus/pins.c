@@ -21,12 +21,14 @@ static void set_pin(bus_listener_t *bus, named_pin_t pin, span_t owner, value_t 
     lines_t *state = &bus->traffic.state;
     bus->pins_named++;
     if (pin == NAMES_RES) {
-        traffic_add(
-            &bus->traffic,
-            (bus_step_t){SENT_RES, .value = {level.bits != 0, level.origin, level.spot}, .text = owner});
+        const value_t bit = {level.bits != 0, level.origin, level.spot};
+        traffic_add(&bus->traffic, (bus_step_t){SENT_RES, .value = bit, .text = owner});
     } else if (pin == NAMES_DC) {
-        state->dc = level.bits ? SIDE_DATA : SIDE_COMMAND;
-        state->dc = level.origin ? SIDE_UNSURE : state->dc;
+        if (level.origin) {
+            state->dc = SIDE_UNSURE;
+        } else {
+            state->dc = level.bits ? SIDE_DATA : SIDE_COMMAND;
+        }
         state->dc_is_exact = is_exact;
         state->dc_set++;
     }
@@ -34,10 +36,11 @@ static void set_pin(bus_listener_t *bus, named_pin_t pin, span_t owner, value_t 
 
 static value_t level_value(const bus_listener_t *bus, named_level_t level, spot_t spot)
 {
-    const uint16_t origin = level == NAMES_NO_LEVEL
-                                ? origin_named(bus->run->origins, ORIGIN_UNSET, "a level", (type_t){NULL})
-                                : 0;
-    return (value_t){level == NAMES_HIGH, origin, spot};
+    value_t value = {.bits = level == NAMES_HIGH, .spot = spot};
+    if (level == NAMES_NO_LEVEL) {
+        value.origin = origin_named(bus->run->origins, ORIGIN_UNSET, "a level", (type_t){NULL});
+    }
+    return value;
 }
 
 /* The level in the name of the macro that the statement begins with, as in OLED_DC_Clr(). */
@@ -55,16 +58,33 @@ static named_level_t level_of_macro(const char *statement)
 static bool takes_level(const call_site_t *site, bool names_own_pin)
 {
     const span_t name = span_of(site->name);
-    const bool says_so = has_part(name, "write|put|level|value|state") && !has_word(name, "high|low|output");
-    const bool says_set_alone =
-        site->level == NAMES_HIGH && !has_word(name, "bits|pins|bit|pin|high|output") &&
-        site->count > (names_own_pin ? 0U : 1U) && !has_part(site->parameters[site->count - 1], "*");
     if (site->count == 0) {
         return false;
     }
-    const bool ends_in_level =
-        site->count > 1 && span_in(site->texts[site->count - 1], "0|1|true|false|HIGH|LOW") >= 0;
-    return says_so || says_set_alone || (site->level == NAMES_NO_LEVEL && (names_own_pin || ends_in_level));
+    if (has_part(name, "write|put|level|value|state") && !has_word(name, "high|low|output")) {
+        return true;
+    }
+    const size_t last = site->count - 1;
+    if (site->level == NAMES_HIGH) {
+        const bool says_only_set = !has_word(name, "bits|pins|bit|pin|high|output");
+        const size_t pin_arguments = names_own_pin ? 0 : 1;
+        return says_only_set && site->count > pin_arguments && !has_part(site->parameters[last], "*");
+    }
+    const bool ends_in_level = site->count > 1 && span_in(site->texts[last], "0|1|true|false|HIGH|LOW") >= 0;
+    return site->level == NAMES_NO_LEVEL && (names_own_pin || ends_in_level);
+}
+
+static named_level_t level_of_function(span_t name)
+{
+    if (span_is(name, "cbi")) {
+        return NAMES_LOW;
+    }
+    return span_is(name, "sbi") ? NAMES_HIGH : c_name_level(name);
+}
+
+static bool says_level(const call_site_t *site)
+{
+    return site->takes_level || site->level != NAMES_NO_LEVEL;
 }
 
 void call_name_pin(call_site_t *site)
@@ -78,8 +98,7 @@ void call_name_pin(call_site_t *site)
     site->is_gpio = true;
     site->pin = c_name_pin(span_of(site->statement), &word);
     site->pin_owner = owner_of(site->statement, word);
-    site->level =
-        span_in(name, "cbi|sbi") >= 0 ? (named_level_t)span_in(name, "cbi|sbi") : c_name_level(name);
+    site->level = level_of_function(name);
     site->takes_level = takes_level(site, names_own_pin);
     if (site->level == NAMES_NO_LEVEL) {
         site->level = level_of_macro(site->statement);
@@ -96,41 +115,41 @@ static value_t level_of_call(const bus_listener_t *bus, const invocation_t *call
     return (value_t){last.bits != 0, last.origin, call->spot};
 }
 
-/* An absent function's other arguments tell its pins apart. */
+/* For an absent function, the pin is known by a hash of all the arguments but the level. */
 static void move_wire(bus_listener_t *bus, const invocation_t *call)
 {
     const call_site_t *site = call->site;
+    const size_t pin_arguments = site->takes_level ? site->count - 1 : site->count;
     uint32_t key = 0;
-    for (size_t i = 0; i + site->takes_level < site->count; i++) {
+    for (size_t i = 0; i < pin_arguments; i++) {
         key = key * 0x9E3779B1U + call->values[i].bits + 1;
     }
-    const bool says_level = site->takes_level || site->level != NAMES_NO_LEVEL;
-    if (key && says_level && !c_name_sets_pin_up(span_of(site->name))) {
+    if (key && says_level(site) && !c_name_sets_pin_up(span_of(site->name))) {
         wire_write(bus, key, level_of_call(bus, call));
     } else if (site->pin == NAMES_NO_PIN) {
         names_add(&bus->passed_over, site->name);
     }
 }
 
-/* A body that has sent, waited or named a pin of its own is more than a pin, as oled_reset() is. */
+/* A function is not taken to set a pin if its body has sent, waited or named a pin itself, as oled_reset()
+ * does. */
 void pins_leave(bus_listener_t *bus, const invocation_t *call)
 {
     const call_site_t *site = call->site;
     const bool is_absent = !site->function || site->function->is_lacking;
-    const bool is_more = bus->pins_named > call->pins_named || bus->traffic.count > call->before.count;
+    const bool does_more = bus->pins_named > call->pins_named || bus->traffic.count > call->before.count;
     if (is_absent) {
         move_wire(bus, call);
     }
     const uint64_t wires = bus->wires_written - call->wires_written;
-    if (site->pin == NAMES_NO_PIN || is_more || bus->departures == call->departures) {
+    if (site->pin == NAMES_NO_PIN || does_more || bus->departures == call->departures) {
         return;
     }
     if (wires == 1) {
         wire_t *wire = bus->wires.written;
         wire->name = site->pin;
         set_pin(bus, site->pin, site->pin_owner, (value_t){wire->high, wire->origin, call->spot}, !is_absent);
-    } else if (wires == 0 && (site->takes_level || site->level != NAMES_NO_LEVEL ||
-                              (is_absent && c_name_is_gpio(span_of(site->name))))) {
+    } else if (wires == 0 && (says_level(site) || (is_absent && c_name_is_gpio(span_of(site->name))))) {
         set_pin(bus, site->pin, site->pin_owner, level_of_call(bus, call), false);
     }
 }
@@ -143,7 +162,8 @@ typedef struct {
     span_t owner;
     named_level_t level;
     bool may_be_bit; /* as an 8051's sbit is */
-    bool by_value, to_spi, to_i2c;
+    bool by_value;   /* the level is the value that is stored */
+    bool to_spi, to_i2c;
 } store_t;
 
 /* BSRR and its like clear a pin through their upper halves. */
@@ -187,7 +207,10 @@ static store_t read_store(const char *statement)
     }
     const span_t field = name_before(statement, end);
     span_t word = {NULL};
-    store_t it = {true, sets_direction(target) ? NAMES_NO_PIN : c_name_pin(span_of(statement), &word)};
+    store_t it = {.is_read = true, .pin = NAMES_NO_PIN};
+    if (!sets_direction(target)) {
+        it.pin = c_name_pin(span_of(statement), &word);
+    }
     it.owner = owner_of(statement, word);
     it.to_spi = is_plain && span_in(field, SPI_DATA_REGISTERS) >= 0;
     it.to_i2c = is_plain && span_in(field, I2C_DATA_REGISTERS) >= 0;
@@ -231,7 +254,8 @@ void pins_store(bus_listener_t *bus, spot_t spot, uint32_t address, value_t valu
         store_byte(bus, store, value);
         return;
     }
-    if (store->may_be_bit && (value.origin || (value.bits & (value.bits - 1)) == 0)) {
+    const bool has_at_most_one_bit = (value.bits & (value.bits - 1)) == 0;
+    if (store->may_be_bit && (value.origin || has_at_most_one_bit)) {
         wire_write(bus, address, (value_t){value.bits != 0, value.origin, spot});
         bus->wires.written->name = store->pin;
     }

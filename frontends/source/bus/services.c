@@ -6,9 +6,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* What is made room for when a size is unknown; and how long it takes to read the clock. */
-enum { UNKNOWN_SIZE = SLOT_SIZE, CLOCK_READ_MICROSECONDS = 2, SERVICE_ARGUMENTS = 4 };
-enum { READS_OF_A_WAIT = 100, WAITING_MICROSECONDS = 100 };
+enum {
+    SERVICE_ARGUMENTS = 4,
+    UNKNOWN_SIZE = SLOT_SIZE,    /* what is allocated when the size is unknown */
+    CLOCK_READ_MICROSECONDS = 2, /* how long it takes to read the clock */
+    READS_OF_A_WAIT = 100, /* after this many reads of the clock with nothing sent, the code is waiting */
+    WAITING_MICROSECONDS = 100, /* how long each further read then waits */
+};
 
 typedef struct {
     bus_listener_t *bus;
@@ -26,8 +30,11 @@ value_t buffer_byte(bus_listener_t *bus, value_t buffer, value_t length, uint32_
 {
     memory_t *memory = &bus->run->memory;
     const variable_t variable = memory_variable(memory, buffer.bits);
-    if (length.origin || (buffer.origin && !variable.name)) {
-        return length.origin ? length : buffer;
+    if (length.origin) {
+        return length;
+    }
+    if (buffer.origin && !variable.name) {
+        return buffer;
     }
     if (variable.spot && buffer.bits + index - variable.place >= variable.size) {
         return (value_t){0, origin_named(memory->origins, ORIGIN_BEYOND, variable.name, (type_t){NULL}),
@@ -54,13 +61,15 @@ static value_t i2c_start(const request_t *it)
 
 static value_t i2c_write(const request_t *it)
 {
-    for (uint32_t i = 0; it->bus->traffic.state.open && i < buffer_length(it->given[1]); i++) {
-        traffic_byte(&it->bus->traffic, buffer_byte(it->bus, it->given[0], it->given[1], i), true);
+    const value_t bytes = it->given[0];
+    const value_t count = it->given[1];
+    for (uint32_t i = 0; it->bus->traffic.state.open && i < buffer_length(count); i++) {
+        traffic_byte(&it->bus->traffic, buffer_byte(it->bus, bytes, count, i), true);
     }
     return known(0);
 }
 
-static value_t outside(const request_t *it, const char *name, unsigned size)
+static value_t unknown_result(const request_t *it, const char *name, unsigned size)
 {
     return memory_unknown(it->memory, origin_named(it->memory->origins, ORIGIN_RESULT, name, (type_t){NULL}),
                           size);
@@ -68,8 +77,10 @@ static value_t outside(const request_t *it, const char *name, unsigned size)
 
 static value_t i2c_read(const request_t *it)
 {
-    for (uint32_t i = 0; i < buffer_length(it->given[1]); i++) {
-        memory_store(it->memory, it->given[0].bits + i, 1, outside(it, "a device on I2C", 1));
+    const value_t bytes = it->given[0];
+    const value_t count = it->given[1];
+    for (uint32_t i = 0; i < buffer_length(count); i++) {
+        memory_store(it->memory, bytes.bits + i, 1, unknown_result(it, "a device on I2C", 1));
     }
     return known(0);
 }
@@ -82,46 +93,55 @@ static value_t i2c_stop(const request_t *it)
 
 static value_t spi_write(const request_t *it)
 {
-    for (uint32_t i = 0; i < buffer_length(it->given[2]); i++) {
-        wires_send_spi(it->bus, it->given[0].bits, buffer_byte(it->bus, it->given[1], it->given[2], i),
-                       i == 0);
+    const value_t channel = it->given[0];
+    const value_t bytes = it->given[1];
+    const value_t count = it->given[2];
+    for (uint32_t i = 0; i < buffer_length(count); i++) {
+        wires_send_spi(it->bus, channel.bits, buffer_byte(it->bus, bytes, count, i), i == 0);
     }
     return known(0);
 }
 
 static value_t spi_bits(const request_t *it)
 {
+    const value_t channel = it->given[0];
     const value_t word = it->given[1];
     const unsigned bits = it->given[2].origin ? 8 : MIN(it->given[2].bits, 32);
     const bool lsb_first = !it->given[3].origin && it->given[3].bits;
     for (unsigned sent = 0; sent + 8 <= bits; sent += 8) {
         uint32_t byte = 0;
         for (unsigned i = sent; i < sent + 8; i++) {
-            byte = byte << 1 | (word.bits >> (lsb_first ? i : bits - 1 - i) & 1);
+            const unsigned position = lsb_first ? i : bits - 1 - i;
+            byte = byte << 1 | ((word.bits >> position) & 1);
         }
-        wires_send_spi(it->bus, it->given[0].bits, (value_t){byte, word.origin, word.spot}, false);
+        wires_send_spi(it->bus, channel.bits, (value_t){byte, word.origin, word.spot}, false);
     }
     return known(0);
 }
 
 static value_t pin_write(const request_t *it)
 {
-    wire_write(it->bus, it->given[0].bits, (value_t){it->given[1].bits != 0, it->given[1].origin, it->spot});
+    const value_t pin = it->given[0];
+    const value_t level = it->given[1];
+    wire_write(it->bus, pin.bits, (value_t){level.bits != 0, level.origin, it->spot});
     return known(0);
 }
 
 static value_t pin_set_up(const request_t *it)
 {
     enum { OS_PIN_OUTPUT = 1 };
-    if (it->given[1].bits & OS_PIN_OUTPUT && !it->given[2].origin) {
-        wire_set_input(it->bus, it->given[0].bits, !(it->given[2].bits & OS_PIN_OUTPUT));
+    const value_t pin = it->given[0];
+    const value_t mask = it->given[1];
+    const value_t flags = it->given[2];
+    if ((mask.bits & OS_PIN_OUTPUT) && !flags.origin) {
+        wire_set_input(it->bus, pin.bits, !(flags.bits & OS_PIN_OUTPUT));
     }
     return known(0);
 }
 
 static value_t pin_read(const request_t *it)
 {
-    return outside(it, "an input pin", 1);
+    return unknown_result(it, "an input pin", 1);
 }
 
 /* ---- Time ---- */
@@ -136,7 +156,7 @@ static value_t pause_for(const request_t *it)
     return known(0);
 }
 
-/* A loop that watches the clock must see it move, and is then a wait. */
+/* The clock moves with each read, so that a loop which watches it will end. Such a loop counts as a wait. */
 static value_t now(const request_t *it)
 {
     const traffic_t *traffic = &it->bus->traffic;
@@ -189,70 +209,87 @@ static value_t unread(const request_t *it)
 {
     const char *failure = statement_at(it->memory->program, it->spot)->failure;
     traffic_unread(&it->bus->traffic, it->spot, failure ? failure : "this statement does not compile");
-    return outside(it, "a statement that does not compile", 4);
+    return unknown_result(it, "a statement that does not compile", 4);
 }
 
 /* ---- The C library ---- */
 
-/* If the size is unknown, so is all of the variable from there on. */
-static uint32_t size_to_write(const request_t *it)
+/* For memcpy() and memset(). If the size is unknown, all the rest of the variable is written. */
+static uint32_t size_to_write(const request_t *it, value_t to, value_t size)
 {
-    const variable_t variable = memory_variable(it->memory, it->given[0].bits);
-    const uint32_t rest = variable.spot ? variable.place + variable.size - it->given[0].bits : PAGE_SIZE;
-    return it->given[2].origin ? rest : MIN(it->given[2].bits, STACK_TOP - STACK_BASE);
+    if (!size.origin) {
+        return MIN(size.bits, STACK_TOP - STACK_BASE);
+    }
+    const variable_t variable = memory_variable(it->memory, to.bits);
+    return variable.spot ? variable.place + variable.size - to.bits : PAGE_SIZE;
 }
 
 static value_t copy(const request_t *it)
 {
-    const uint32_t to = it->given[0].bits;
-    const uint32_t size = size_to_write(it);
-    const bool backwards = to > it->given[1].bits;
-    for (uint32_t done = 0; done < size; done++) {
-        const uint32_t i = backwards ? size - 1 - done : done;
-        value_t byte = buffer_byte(it->bus, it->given[1], it->given[2], i);
+    const value_t to = it->given[0];
+    const value_t from = it->given[1];
+    const value_t size = it->given[2];
+    const uint32_t count = size_to_write(it, to, size);
+    const bool backwards = to.bits > from.bits;
+    for (uint32_t done = 0; done < count; done++) {
+        const uint32_t i = backwards ? count - 1 - done : done;
+        value_t byte = buffer_byte(it->bus, from, size, i);
         byte.spot = byte.spot ? byte.spot : it->spot;
-        memory_store(it->memory, to + i, 1, byte);
+        memory_store(it->memory, to.bits + i, 1, byte);
     }
-    return it->given[0];
+    return to;
 }
 
-/* An object behind an unknown pointer has its fields, so an unknown amount of it is not filled. */
 static value_t fill(const request_t *it)
 {
-    const uint32_t size = it->given[2].origin && it->given[0].origin ? 0 : size_to_write(it);
-    for (uint32_t i = 0; i < size; i++) {
-        memory_store(it->memory, it->given[0].bits + i, 1, it->given[2].origin ? it->given[2] : it->given[1]);
+    const value_t to = it->given[0];
+    const value_t byte = it->given[1];
+    const value_t size = it->given[2];
+    /* An object behind an unknown pointer keeps its fields, if it is not known how much of it to fill. */
+    if (to.origin && size.origin) {
+        return to;
     }
-    return it->given[0];
+    const uint32_t count = size_to_write(it, to, size);
+    for (uint32_t i = 0; i < count; i++) {
+        memory_store(it->memory, to.bits + i, 1, size.origin ? size : byte);
+    }
+    return to;
 }
 
 static value_t allocate(const request_t *it)
 {
+    enum { ALIGNMENT = 8 };
     const uint32_t size = it->given[0].origin ? UNKNOWN_SIZE : it->given[0].bits;
     const uint32_t start = it->memory->heap_top;
-    if (size > HEAP_END - start - 8) {
+    if (size > HEAP_END - start - ALIGNMENT) {
         return known(0);
     }
-    it->memory->heap_top += (size + 7) / 8 * 8;
+    it->memory->heap_top += (size + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
     return known(start);
 }
 
 static value_t allocate_zeros(const request_t *it)
 {
-    const value_t size = it->given[0].origin || it->given[1].origin
-                             ? known(UNKNOWN_SIZE)
-                             : known(it->given[0].bits * it->given[1].bits);
+    const value_t count = it->given[0];
+    const value_t each = it->given[1];
+    const value_t size = known(count.origin || each.origin ? UNKNOWN_SIZE : count.bits * each.bits);
+    const value_t zero = {.spot = it->spot};
     const value_t block = allocate(&(request_t){it->bus, it->memory, it->spot, {size}});
-    return block.bits ? fill(&(request_t){it->bus, it->memory, it->spot, {block, {.spot = it->spot}, size}})
-                      : block;
+    if (block.bits) {
+        fill(&(request_t){it->bus, it->memory, it->spot, {block, zero, size}});
+    }
+    return block;
 }
 
-static value_t allocate_anew(const request_t *it)
+static value_t reallocate(const request_t *it)
 {
-    const value_t block = allocate(&(request_t){it->bus, it->memory, it->spot, {it->given[1]}});
-    const bool copies = block.bits && it->given[0].bits;
-    return copies ? copy(&(request_t){it->bus, it->memory, it->spot, {block, it->given[0], it->given[1]}})
-                  : block;
+    const value_t old = it->given[0];
+    const value_t size = it->given[1];
+    const value_t block = allocate(&(request_t){it->bus, it->memory, it->spot, {size}});
+    if (block.bits && old.bits) {
+        copy(&(request_t){it->bus, it->memory, it->spot, {block, old, size}});
+    }
+    return block;
 }
 
 static value_t give_up(const request_t *it)
@@ -311,7 +348,7 @@ static const service_t services[] = {
     {"printf", do_nothing},
     {"putchar", do_nothing},
     {"puts", do_nothing},
-    {"realloc", allocate_anew},
+    {"realloc", reallocate},
 };
 
 static int by_name(const void *name, const void *service)

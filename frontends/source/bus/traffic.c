@@ -2,7 +2,9 @@
 
 void traffic_add(traffic_t *traffic, bus_step_t step)
 {
-    traffic->steps = traffic->steps ? traffic->steps : keep(STEPS_MAX * sizeof step);
+    if (!traffic->steps) {
+        traffic->steps = keep(STEPS_MAX * sizeof step);
+    }
     traffic->full |= traffic->count == STEPS_MAX;
     if (!traffic->full) {
         traffic->steps[traffic->count++] = step;
@@ -38,8 +40,10 @@ static bool is_for_display(const traffic_t *traffic, value_t address)
     if (address.origin) {
         return !state->has_display || state->display.origin == address.origin;
     }
-    return is_display_address((int32_t)address.bits) ||
-           (state->exact ? traffic->any_address : is_display_value(address));
+    if (is_display_address((int32_t)address.bits)) {
+        return true;
+    }
+    return state->exact ? traffic->any_address : is_display_value(address);
 }
 
 void traffic_address(traffic_t *traffic, value_t address, bool exact)
@@ -51,8 +55,9 @@ void traffic_address(traffic_t *traffic, value_t address, bool exact)
     state->wants_address = false;
     state->address = address;
     state->port = (i2c_port_t){.addressed = is_for_display(traffic, address), .wants_control = true};
-    traffic_add(traffic, (bus_step_t){SENT_START, state->port.addressed ? SIDE_CONTROL : SIDE_ELSEWHERE,
-                                      state->exact, true, .value = address});
+    const byte_side_t side = state->port.addressed ? SIDE_CONTROL : SIDE_ELSEWHERE;
+    traffic_add(traffic,
+                (bus_step_t){SENT_START, side, .exact = state->exact, .framed = true, .value = address});
 }
 
 static byte_side_t side_in_transfer(lines_t *state, value_t byte)
@@ -69,8 +74,10 @@ static byte_side_t side_in_transfer(lines_t *state, value_t byte)
     if (state->misframed) {
         return SIDE_UNSURE;
     }
-    state->display = state->has_display ? state->display : state->address;
-    state->has_display = true;
+    if (!state->has_display) {
+        state->has_display = true;
+        state->display = state->address;
+    }
     return state->port.data ? SIDE_DATA : SIDE_COMMAND;
 }
 
@@ -79,18 +86,23 @@ void traffic_byte(traffic_t *traffic, value_t byte, bool exact)
     lines_t *state = &traffic->state;
     byte.bits &= UINT8_MAX;
     if (state->wants_address) {
-        /* A function that is named as a START may have sent the address itself. */
         const bool is_address = state->exact || !is_control_byte(byte);
-        const bool is_shifted = state->exact || !is_display_address((int32_t)byte.bits);
-        const value_t address = {byte.bits >> is_shifted, byte.origin, byte.spot};
-        traffic_address(traffic, is_address ? address : known(I2C_ADDRESS_SA0_LOW), state->exact);
         if (is_address) {
+            const bool is_shifted = state->exact || !is_display_address((int32_t)byte.bits);
+            const value_t address = {is_shifted ? byte.bits >> 1 : byte.bits, byte.origin, byte.spot};
+            traffic_address(traffic, address, state->exact);
             return;
         }
+        /* A control byte has come first, so the function that is named as a START sent the address itself. */
+        traffic_address(traffic, known(I2C_ADDRESS_SA0_LOW), state->exact);
     }
-    const byte_side_t side = state->open ? side_in_transfer(state, byte) : state->dc;
-    traffic_add(traffic, (bus_step_t){SENT_BYTE, side, state->open ? state->exact : exact, state->open,
-                                      .value = byte});
+    if (state->open) {
+        const byte_side_t side = side_in_transfer(state, byte);
+        traffic_add(traffic,
+                    (bus_step_t){SENT_BYTE, side, .exact = state->exact, .framed = true, .value = byte});
+    } else {
+        traffic_add(traffic, (bus_step_t){SENT_BYTE, state->dc, .exact = exact, .value = byte});
+    }
 }
 
 void traffic_labelled(traffic_t *traffic, value_t byte, byte_side_t side, bool begins)
@@ -100,7 +112,7 @@ void traffic_labelled(traffic_t *traffic, value_t byte, byte_side_t side, bool b
 }
 
 /* Waits from one statement are added up. Those inside a transfer, and short ones after it, only pace its
- * bits. */
+ * bits, and are dropped. */
 void traffic_wait(traffic_t *traffic, ps_t time, spot_t spot)
 {
     bus_step_t *last = traffic->count ? &traffic->steps[traffic->count - 1] : NULL;

@@ -1,8 +1,8 @@
-/* What a run has put on the bus, as a list that can be taken back.
+/* What a run has put on the bus, as a list of steps that can be undone.
  *
- * Bytes that went through the SDK are `exact`, and are replayed as they are, faults and all. Others were told
- * by the names of functions. Of those only the commands and data count, so that a wrong guess never accuses
- * the driver. */
+ * Bytes that went through the SDK are `exact`, and are replayed as they are, faults and all. Other bytes were
+ * inferred from the names of functions. Of those only the commands and data are replayed, so that a wrong
+ * guess about the framing is never reported as the driver's fault. */
 #ifndef FRONTENDS_SOURCE_BUS_TRAFFIC_H
 #define FRONTENDS_SOURCE_BUS_TRAFFIC_H
 
@@ -11,6 +11,9 @@
 #include "frontends/source/run/values.h"
 
 enum { STEPS_MAX = 1 << 18 };
+
+/* The opcode that turns a display on. */
+enum { DISPLAY_ON = 0xAF };
 
 typedef enum { SENT_START, SENT_BYTE, SENT_STOP, SENT_WAIT, SENT_RES, SENT_UNREAD } bus_step_kind_t;
 
@@ -37,14 +40,14 @@ typedef struct {
     value_t display; /* the address that the first command went to */
     byte_side_t dc;
     bool dc_is_exact; /* its level came through the SDK */
-    size_t dc_set;    /* how often */
+    size_t dc_set;    /* how many times D/C has been set */
 } lines_t;
 
 typedef struct {
     bus_step_t *steps;
     size_t count;
     bool full;
-    bool any_address; /* is taken to be meant for the display */
+    bool any_address; /* a transfer to any address is taken to be meant for the display */
     lines_t state;
 } traffic_t;
 
@@ -61,7 +64,8 @@ static inline traffic_mark_t traffic_mark(const traffic_t *traffic)
 void traffic_add(traffic_t *traffic, bus_step_t step);
 void traffic_undo(traffic_t *traffic, const traffic_mark_t *mark);
 
-/* An address has 7 bits here. With `traffic_start`, it is the next byte, and has 8. */
+/* After traffic_start(), the next byte is the address, in its 8-bit form. traffic_address() takes the 7-bit
+ * form. */
 void traffic_start(traffic_t *traffic, bool exact);
 void traffic_address(traffic_t *traffic, value_t address, bool exact);
 void traffic_stop(traffic_t *traffic);
@@ -72,7 +76,7 @@ void traffic_labelled(traffic_t *traffic, value_t byte, byte_side_t side, bool b
 
 void traffic_wait(traffic_t *traffic, ps_t time, spot_t spot);
 
-/* Something here may be sent, and cannot be told. */
+/* Notes that this statement may send something, but that there is no telling what. */
 void traffic_unread(traffic_t *traffic, spot_t spot, const char *why);
 
 static inline bool may_be_command(const bus_step_t *step)
@@ -86,10 +90,12 @@ static inline bool is_control_byte(value_t value)
     return !value.origin && (value.bits & ~(uint32_t)(CONTROL_CO | CONTROL_DC)) == 0;
 }
 
-/* In either of its forms. */
+/* Whether it is a display's I2C address, in its 7-bit form or shifted left for a write. */
 static inline bool is_display_value(value_t value)
 {
-    return !value.origin && ((value.bits | 1) == 0x3D || (value.bits | 2) == 0x7A);
+    return !value.origin &&
+           (value.bits == I2C_ADDRESS_SA0_LOW || value.bits == I2C_ADDRESS_SA0_HIGH ||
+            value.bits == I2C_ADDRESS_SA0_LOW << 1 || value.bits == I2C_ADDRESS_SA0_HIGH << 1);
 }
 
 #endif

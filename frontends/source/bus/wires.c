@@ -1,5 +1,5 @@
-/* Pins, told by what they do: two that shift bits are I2C or SPI, and one that is low for the first
- * byte on SPI and high for a later one is D/C. */
+/* Recognises pins by what they do. Two that shift bits are I2C or SPI. One that is low for the first byte on
+ * SPI, and high for a later one, is D/C. */
 #include "frontends/source/bus/bus.h"
 
 enum { I2C_BYTE_BITS = 9, BANGED_CHANNEL = 1 };
@@ -17,7 +17,10 @@ static wire_t *wire_of(wires_t *wires, uint32_t key)
             return &wires->list[i];
         }
     }
-    wires->count += wires->count < WIRES_MAX;
+    /* When the list is full, its last place is used again. */
+    if (wires->count < WIRES_MAX) {
+        wires->count++;
+    }
     wires->list[wires->count - 1] = (wire_t){key};
     return &wires->list[wires->count - 1];
 }
@@ -89,15 +92,15 @@ void wires_send_spi(bus_listener_t *bus, uint32_t channel, value_t byte, bool be
 {
     wires_t *wires = &bus->wires;
     const bool has_dc = bus->traffic.state.dc_set > 0;
-    if (has_dc && !wires->had_dc && wires->has_channel &&
-        (wires->channel != channel || has_named(wires, NAMES_CS))) {
+    const bool is_first_with_dc = has_dc && !wires->had_dc;
+    if (is_first_with_dc && wires->has_channel && (wires->channel != channel || has_named(wires, NAMES_CS))) {
         disown_earlier(bus);
     }
     wires->had_dc = has_dc;
     traffic_stop(&bus->traffic);
     byte.bits &= UINT8_MAX;
     const byte_side_t side = side_of_spi(bus, channel);
-    traffic_add(&bus->traffic, (bus_step_t){SENT_BYTE, side, true, .begins = begins, .value = byte});
+    traffic_add(&bus->traffic, (bus_step_t){SENT_BYTE, side, .exact = true, .begins = begins, .value = byte});
 }
 
 /* ---- Bits ---- */
@@ -120,7 +123,7 @@ static void restart(shifter_t *shifter)
     shifter->byte = known(0);
 }
 
-/* The first byte that is whole settles the pair, and the bus. */
+/* The first whole byte decides which pair of pins is the bus, and whether that is I2C or SPI. */
 static void take_byte(bus_listener_t *bus, shifter_t *shifter)
 {
     wires_t *wires = &bus->wires;
@@ -146,7 +149,8 @@ static void take_byte(bus_listener_t *bus, shifter_t *shifter)
     shifter->has_started = false;
 }
 
-/* Until a pair is settled, its data must be written for each bit, and be known. */
+/* Takes a bit at the clock's rising edge. Until the bus has been found, a pair is a candidate only while
+ * neither pin has a name, and the data pin is written with a known level for each bit. */
 static void on_clock(bus_listener_t *bus, shifter_t *shifter, const wire_t *clock, const wire_t *data,
                      spot_t spot)
 {
@@ -158,9 +162,13 @@ static void on_clock(bus_listener_t *bus, shifter_t *shifter, const wire_t *cloc
         return;
     }
     shifter->is_fresh = false;
-    shifter->byte = (value_t){shifter->byte.bits << 1 | is_high(data),
-                              data->origin ? data->origin : shifter->byte.origin, spot};
-    if (++shifter->bits == 8) {
+    shifter->byte.bits = shifter->byte.bits << 1 | is_high(data);
+    shifter->byte.spot = spot;
+    if (data->origin) {
+        shifter->byte.origin = data->origin;
+    }
+    shifter->bits++;
+    if (shifter->bits == 8) {
         wires->clock = clock;
         wires->data = data;
         take_byte(bus, shifter);
@@ -204,10 +212,10 @@ static void on_other(bus_listener_t *bus, shifter_t *shifter, spot_t spot)
 static bool has_sent_otherwise(bus_listener_t *bus)
 {
     wires_t *wires = &bus->wires;
-    for (wires->searched = MIN(wires->searched, bus->traffic.count); wires->searched < bus->traffic.count;
-         wires->searched++) {
-        wires->has_other_way |= may_be_command(&bus->traffic.steps[wires->searched]);
+    for (size_t i = wires->searched; i < bus->traffic.count; i++) {
+        wires->has_other_way |= may_be_command(&bus->traffic.steps[i]);
     }
+    wires->searched = bus->traffic.count;
     return wires->has_other_way;
 }
 
@@ -228,7 +236,8 @@ static void follow_pair(bus_listener_t *bus, const wire_t *clock, const wire_t *
 static void follow(bus_listener_t *bus, const wire_t *wire, const wire_t *before, spot_t spot)
 {
     const wires_t *wires = &bus->wires;
-    const change_t change = {wire, is_high(wire) != (is_high(before) || !before->has_level), spot};
+    const bool was_high = is_high(before) || !before->has_level;
+    const change_t change = {wire, .has_moved = is_high(wire) != was_high, .spot = spot};
     bus->departures++;
     if (wires->shifting != SHIFTS_NOTHING) {
         follow_pair(bus, wires->clock, wires->data, &change);
@@ -237,16 +246,20 @@ static void follow(bus_listener_t *bus, const wire_t *wire, const wire_t *before
     if (has_sent_otherwise(bus)) {
         return;
     }
-    for (size_t pair = 0; pair < wires->count * wires->count && wires->shifting == SHIFTS_NOTHING; pair++) {
-        if (pair / wires->count != pair % wires->count) {
-            follow_pair(bus, &wires->list[pair / wires->count], &wires->list[pair % wires->count], &change);
+    /* Every pair is tried as a clock and its data, until one of them has shifted a whole byte. */
+    for (size_t clock = 0; clock < wires->count; clock++) {
+        for (size_t data = 0; data < wires->count && wires->shifting == SHIFTS_NOTHING; data++) {
+            if (clock != data) {
+                follow_pair(bus, &wires->list[clock], &wires->list[data], &change);
+            }
         }
     }
 }
 
 void wire_write(bus_listener_t *bus, uint32_t key, value_t level)
 {
-    wire_t *wire = bus->wires.written = wire_of(&bus->wires, key);
+    wire_t *wire = wire_of(&bus->wires, key);
+    bus->wires.written = wire;
     const wire_t before = *wire;
     wire->high = level.bits;
     wire->origin = level.origin;

@@ -13,7 +13,12 @@ typedef struct {
 
     /* What its body did. */
     size_t payload; /* commands, data, and bytes that may be either */
-    bool any, exact, started, unsure, unread, departed;
+    bool any;       /* it sent a byte or a START */
+    bool exact;     /* something went through the SDK */
+    bool started;   /* it began an I2C transfer */
+    bool unsure;    /* a byte of a transfer may be a command or data */
+    bool unread;    /* a statement could not be read */
+    bool departed;  /* it may have sent something by a way that cannot be followed */
 } writing_t;
 
 static bool is_payload(const bus_step_t *step)
@@ -29,6 +34,11 @@ static bus_step_t *first_step(const writing_t *it)
 static bus_step_t *end_of_steps(const writing_t *it)
 {
     return it->traffic->steps + it->traffic->count;
+}
+
+static bool writes_bytes(name_role_t role)
+{
+    return role == ROLE_OF_WRITER || role == ROLE_OF_LABELLED;
 }
 
 static void survey(writing_t *it)
@@ -47,11 +57,12 @@ static void survey(writing_t *it)
     it->exact |= it->bus->sdk_calls > it->call->sdk_calls;
     /* A few moves of known pins may be a START, but they cannot be a byte. */
     const uint64_t moves = it->bus->wires_written - it->call->wires_written;
-    const bool too_few = it->site->meaning.role >= ROLE_OF_WRITER && moves < 8;
-    it->departed = it->unread || it->bus->departures - it->call->departures > (too_few ? moves : 0);
+    const uint64_t explained = writes_bytes(it->site->meaning.role) && moves < 8 ? moves : 0;
+    const uint64_t departures = it->bus->departures - it->call->departures;
+    it->departed = it->unread || departures > explained;
 }
 
-/* The body may have set D/C for its own byte, and that stays. */
+/* Undoes what the body sent, so that the name can decide. Any level that it gave D/C is kept. */
 static void go_by_name(const writing_t *it)
 {
     const lines_t now = it->traffic->state;
@@ -89,7 +100,8 @@ static bool begins_transfer(const writing_t *it)
 {
     const value_t first = it->arguments.bytes[0];
     const bool may_be_spi = it->site->meaning.on_spi || it->traffic->state.dc_set;
-    return it->site->meaning.on_i2c || (is_display_value(first) && first.bits > 0x70 && !may_be_spi);
+    const bool is_shifted_address = is_display_value(first) && first.bits >= I2C_ADDRESS_SA0_LOW << 1;
+    return it->site->meaning.on_i2c || (is_shifted_address && !may_be_spi);
 }
 
 static void send_plainly(const writing_t *it)
@@ -105,11 +117,13 @@ static void send_plainly(const writing_t *it)
         !goes_on && (arguments->has_address || has_control || (meaning->on_i2c && length > 1));
     /* Beside a byte for SPI or for an open transfer, any other number is that of the peripheral. */
     const bool sends_last = (goes_on || meaning->on_spi) && arguments->count > 0;
-    const size_t first = sends_last ? arguments->count - !arguments->has_buffer : 0;
+    size_t first = 0;
+    if (sends_last) {
+        first = arguments->has_buffer ? arguments->count : arguments->count - 1;
+    }
     if (arguments->has_flag || (!is_whole && first == 0 && arguments->count > 1)) {
-        traffic_unread(
-            traffic, it->call->spot,
-            keep_text(span_of(words("cannot tell what the arguments of %.40s() are", it->site->name).s)));
+        const words_t why = words("cannot tell what the arguments of %.40s() are", it->site->name);
+        traffic_unread(traffic, it->call->spot, keep_text(span_of(why.s)));
         return;
     }
     if (is_whole && arguments->has_address) {
@@ -129,8 +143,8 @@ static void send_plainly(const writing_t *it)
 
 /* ---- A writer of commands, or of data ---- */
 
-/* The body has sent just the bytes that the arguments give, but inner names have put them on the other side.
- */
+/* Whether the body sent exactly the bytes that the arguments give, but the names of inner functions made them
+ * commands where this name says data, or the reverse. */
 static bool is_contradicted(const writing_t *it, byte_side_t side)
 {
     size_t index = 0;
@@ -139,16 +153,20 @@ static bool is_contradicted(const writing_t *it, byte_side_t side)
         return false;
     }
     for (const bus_step_t *step = first_step(it); step < end_of_steps(it); step++) {
-        if (is_payload(step) &&
-            step->value.bits != (arguments_byte(&it->arguments, it->bus, index++).bits & UINT8_MAX)) {
+        if (!is_payload(step)) {
+            continue;
+        }
+        const value_t given = arguments_byte(&it->arguments, it->bus, index++);
+        if (step->value.bits != (given.bits & UINT8_MAX)) {
             return false;
         }
-        differs |= is_payload(step) && step->side != side;
+        differs |= step->side != side;
     }
     return differs;
 }
 
-/* Bytes on SPI take the name's word for it, unless D/C is known better. */
+/* On SPI, the function's name decides whether its bytes are commands or data, unless D/C is better evidence.
+ */
 static void label_bytes(const writing_t *it, byte_side_t side)
 {
     const lines_t *state = &it->traffic->state;
@@ -181,7 +199,8 @@ static void settle_labelled(const writing_t *it, byte_side_t side)
     }
 }
 
-/* A mode that is itself a control byte may have others after it, among the bytes. */
+/* Whether the mode is the control byte 80h, and the bytes have more of those, as in 80h, command, 80h,
+ * command. */
 static bool has_own_controls(const writing_t *it)
 {
     const arguments_t *arguments = &it->arguments;
@@ -198,14 +217,18 @@ static void settle_writer(writing_t *it)
     const bool is_port =
         meaning->role == ROLE_OF_WRITER || (meaning->side == SIDE_DATA && (meaning->on_spi || on_i2c));
     if (arguments->mode != SIDE_UNSURE && has_own_controls(it)) {
-        memmove(arguments->bytes + 1, arguments->bytes, arguments->count++ * sizeof(value_t));
+        memmove(arguments->bytes + 1, arguments->bytes, arguments->count * sizeof(value_t));
         arguments->bytes[0] = arguments->mode_value;
+        arguments->count++;
     } else if (!is_port || arguments->mode != SIDE_UNSURE) {
         settle_labelled(it, is_port ? arguments->mode : meaning->side);
         return;
     }
     if (!it->any && it->departed && arguments_length(arguments) > 0) {
-        arguments->has_flag &= it->traffic->state.dc_set == it->call->before.state.dc_set;
+        /* If the body set D/C, that is what the flag was for. */
+        if (it->traffic->state.dc_set != it->call->before.state.dc_set) {
+            arguments->has_flag = false;
+        }
         go_by_name(it);
         send_plainly(it);
     }
@@ -222,8 +245,9 @@ static void settle_delay(const writing_t *it)
     const value_t count = it->site->count == 1 ? it->call->values[0] : (value_t){.origin = 1};
     const bool has_length = unit && !count.origin && count.bits < DAY / unit;
     const bool was_absent = it->site->only_waits || it->departed;
-    if (it->traffic->count == it->call->before.count && it->bus->microseconds == it->call->microseconds &&
-        was_absent) {
+    const bool body_did_nothing =
+        it->traffic->count == it->call->before.count && it->bus->microseconds == it->call->microseconds;
+    if (was_absent && body_did_nothing) {
         traffic_wait(it->traffic, has_length ? count.bits * unit : NEVER, it->call->spot);
         it->bus->microseconds += has_length ? (uint64_t)(count.bits * unit / MICROSECOND) : UINT16_MAX;
     }
@@ -242,14 +266,16 @@ void writers_leave(bus_listener_t *bus, const invocation_t *call)
     if (bus->wires.shifting == SHIFTS_I2C && bus->wires_written > call->wires_written) {
         return;
     }
+    const bool is_opening = role == ROLE_OF_START || role == ROLE_OF_ADDRESS;
     if (role == ROLE_OF_STOP && it.departed && !it.traffic->state.exact) {
         traffic_stop(it.traffic);
-    } else if ((role == ROLE_OF_START || role == ROLE_OF_ADDRESS) && it.departed && !it.exact &&
-               it.payload == 0) {
+    } else if (is_opening && it.departed && !it.exact && it.payload == 0) {
         settle_start(&it);
-    } else if (role >= ROLE_OF_WRITER && !(it.exact && it.traffic->state.has_display)) {
+    } else if (writes_bytes(role) && !(it.exact && it.traffic->state.has_display)) {
         arguments_read(&it.arguments, bus, call);
-        it.arguments.is_switch ? (void)0 : settle_writer(&it);
+        if (!it.arguments.is_switch) {
+            settle_writer(&it);
+        }
         if (it.traffic->state.implied && !call->before.state.open && it.payload > 0) {
             traffic_stop(it.traffic);
         }

@@ -15,12 +15,17 @@ void *keep(size_t size)
 char *keep_text(span_t text)
 {
     char *copy = keep(text.length + 1);
-    return text.length ? memcpy(copy, text.at, text.length) : copy;
+    if (text.length) {
+        memcpy(copy, text.at, text.length);
+    }
+    return copy;
 }
 
 void *grow(void *array, size_t count, size_t size)
 {
-    if (count & (count - 1)) {
+    /* The room is doubled each time, so the array is full only when its count is 0 or a power of two. */
+    const bool is_full = (count & (count - 1)) == 0;
+    if (!is_full) {
         return array;
     }
     void *larger = keep(MAX(2 * count, 1) * size);

@@ -8,7 +8,7 @@
 void *keep(size_t size);
 char *keep_text(span_t text);
 
-/* Makes room for one more element at the end of such an array, and returns that element. */
+/* Makes room for one more element at the end of a kept array, and gives a pointer to that element. */
 #define APPEND(array, count) ((array) = grow((array), (count), sizeof *(array)), &(array)[(count)++])
 void *grow(void *array, size_t count, size_t size);
 

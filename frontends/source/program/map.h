@@ -4,6 +4,9 @@
 #ifndef FRONTENDS_SOURCE_PROGRAM_MAP_H
 #define FRONTENDS_SOURCE_PROGRAM_MAP_H
 
+#include <stdbool.h>
+#include <stdint.h>
+
 enum {
     SLOT_SIZE = 0x10000,
     OBJECTS_BASE = 0x60000000, /* a slot for what each unknown pointer points to */
@@ -17,5 +20,20 @@ enum {
     ABSENT_BASE = 0x78000000, /* a slot for each variable that no file defines */
     ABSENT_SLOTS = 2048,
 };
+
+static inline bool in_objects(uint32_t address)
+{
+    return address - OBJECTS_BASE < DATA_BASE - OBJECTS_BASE;
+}
+
+static inline bool in_stack(uint32_t address)
+{
+    return address - STACK_BASE < STACK_TOP - STACK_BASE;
+}
+
+static inline bool in_absent_slots(uint32_t address)
+{
+    return address - ABSENT_BASE < (uint32_t)ABSENT_SLOTS * SLOT_SIZE;
+}
 
 #endif

@@ -25,18 +25,24 @@ const char *program_says(const program_t *program, const char *word)
     return row.at ? keep_text(row) : NULL;
 }
 
-/* BL has a sign, two bits that are inverted against it, and 10 and 11 more (ARMv6-M manual, A6.7.13). */
+/* BL is 11110 S imm10, and then 11 J1 1 J2 imm11. Its offset is S:I1:I2:imm10:imm11:0, extended by its sign
+ * (ARMv6-M manual, A6.7.13). */
 const function_t *program_callee(const program_t *program, uint32_t address)
 {
     const uint32_t first = halfword_at(program, address);
     const uint32_t second = halfword_at(program, address + 2);
-    if ((first & 0xF800) != 0xF000 || (second & 0xD000) != 0xD000) {
+    const bool is_bl = (first & 0xF800) == 0xF000 && (second & 0xD000) == 0xD000;
+    if (!is_bl) {
         return NULL;
     }
-    const uint32_t sign = first >> 10 & 1;
-    const uint32_t high_bits = (~(second >> 13 ^ sign) & 1) << 23 | (~(second >> 11 ^ sign) & 1) << 22;
-    const uint32_t offset =
-        (sign ? 0xFF000000 : 0) | high_bits | (first & 0x3FF) << 12 | (second & 0x7FF) << 1;
+    const uint32_t sign = (first >> 10) & 1;
+    const uint32_t j1 = (second >> 13) & 1;
+    const uint32_t j2 = (second >> 11) & 1;
+    const uint32_t i1 = ~(j1 ^ sign) & 1;
+    const uint32_t i2 = ~(j2 ^ sign) & 1;
+    const uint32_t imm10 = first & 0x3FF;
+    const uint32_t imm11 = second & 0x7FF;
+    const uint32_t offset = (sign ? 0xFF000000 : 0) | i1 << 23 | i2 << 22 | imm10 << 12 | imm11 << 1;
     return function_starting_at(program, address + 4 + offset);
 }
 
@@ -66,8 +72,8 @@ static bool load_memories(program_t *program, Elf *elf)
         if (header.p_type != PT_LOAD) {
             continue;
         }
-        if (end > (is_code ? CODE_SIZE : STACK_BASE - DATA_BASE) ||
-            header.p_offset + header.p_filesz > size) {
+        const uint64_t room = is_code ? CODE_SIZE : STACK_BASE - DATA_BASE;
+        if (end > room || header.p_offset + header.p_filesz > size) {
             return false;
         }
         memcpy((is_code ? program->code : program->data) + start, file + header.p_offset, header.p_filesz);
@@ -79,34 +85,41 @@ static bool load_memories(program_t *program, Elf *elf)
     return program->code_size > 0;
 }
 
-/* A template's name has its result before it, and its arguments after. */
+/* A template's name has its result's type before it and its arguments after it, as in `int put<char>`. Both
+ * are dropped. */
 static function_t function_named(const char *symbol)
 {
     words_t full = plain_name(symbol);
-    char *to = full.s;
+    size_t length = 0;
     int depth = 0;
     for (const char *at = full.s; *at; at++) {
-        depth += *at == '<' || *at == '[';
-        *to = *at;
-        to = depth == 0 && *at == ' ' ? full.s : to + (depth == 0);
-        depth -= depth > 0 && (*at == '>' || *at == ']');
+        if (*at == '<' || *at == '[') {
+            depth++;
+        } else if (depth > 0 && (*at == '>' || *at == ']')) {
+            depth--;
+        } else if (depth == 0 && *at == ' ') {
+            length = 0;
+        } else if (depth == 0) {
+            full.s[length++] = *at;
+        }
     }
-    const char *full_name = keep_text((span_t){full.s, (size_t)(to - full.s)});
-    const char *name = strrchr(full_name, ':') ? strrchr(full_name, ':') + 1 : full_name;
+    const char *full_name = keep_text((span_t){full.s, length});
+    const char *colon = strrchr(full_name, ':');
+    const char *name = colon ? colon + 1 : full_name;
     return (function_t){symbol, full_name, name, .meaning = c_name_meaning(span_of(name))};
 }
 
 static void take_symbol(program_t *program, const GElf_Sym *symbol, const char *name)
 {
     const bool is_function = GELF_ST_TYPE(symbol->st_info) == STT_FUNC;
-    const uint32_t address = (uint32_t)symbol->st_value & (is_function ? ~1U : ~0U);
-    *APPEND(program->symbols, program->symbol_count) = (__typeof__(*program->symbols)){name, address};
+    const uint32_t address = (uint32_t)symbol->st_value & (is_function ? ~THUMB_BIT : ~0U);
+    *APPEND(program->symbols, program->symbol_count) = (program_symbol_t){name, address};
     if (is_function && in_code(program, address)) {
         function_t *function = APPEND(program->functions, program->function_count);
         *function = function_named(name);
         function->start = address;
         function->end = MIN(address + (uint32_t)symbol->st_size, CODE_BASE + program->code_size);
-    } else if (address - ABSENT_BASE < (uint32_t)ABSENT_SLOTS * SLOT_SIZE) {
+    } else if (in_absent_slots(address)) {
         program->absent[(address - ABSENT_BASE) / SLOT_SIZE] =
             (variable_t){function_named(name).name, .place = address, .size = SLOT_SIZE};
     }
@@ -116,10 +129,11 @@ static void load_symbols(program_t *program, Elf *elf)
 {
     GElf_Shdr header;
     GElf_Sym symbol;
-    for (Elf_Scn *section = NULL; (section = elf_nextscn(elf, section));) {
-        Elf_Data *table = gelf_getshdr(section, &header) && header.sh_type == SHT_SYMTAB
-                              ? elf_getdata(section, NULL)
-                              : NULL;
+    for (Elf_Scn *section = elf_nextscn(elf, NULL); section; section = elf_nextscn(elf, section)) {
+        if (!gelf_getshdr(section, &header) || header.sh_type != SHT_SYMTAB) {
+            continue;
+        }
+        Elf_Data *table = elf_getdata(section, NULL);
         for (int i = 0; table && gelf_getsym(table, i, &symbol); i++) {
             const char *name = elf_strptr(elf, header.sh_link, symbol.st_name);
             if (name && *name && *name != '$') {
@@ -141,9 +155,10 @@ static void load_symbols(program_t *program, Elf *elf)
 static spot_t declared_at(const program_t *program, Dwarf_Die *die)
 {
     int line = 0;
-    return dwarf_decl_line(die, &line) == 0
-               ? statements_spot(&program->statements, dwarf_decl_file(die), (uint32_t)line)
-               : 0;
+    if (dwarf_decl_line(die, &line) != 0) {
+        return 0;
+    }
+    return statements_spot(&program->statements, dwarf_decl_file(die), (uint32_t)line);
 }
 
 static void take_absent(program_t *program, Dwarf_Die *die, variable_t declared)
@@ -164,8 +179,10 @@ static void take_variable(program_t *program, Dwarf_Die *die, function_t *functi
     Dwarf_Attribute attribute;
     Dwarf_Op *place = NULL;
     size_t length = 0;
-    variable_t it = {dwarf_diename(die), type_of(*die), .size = type_size(type_of(*die)),
-                     declared_at(program, die)};
+    variable_t it = {.name = dwarf_diename(die),
+                     .type = type_of(*die),
+                     .size = type_size(type_of(*die)),
+                     .spot = declared_at(program, die)};
     if (!it.name) {
         return;
     }

@@ -8,15 +8,19 @@
 #include "frontends/source/program/types.h"
 #include "sim/input/source/c_names.h"
 
+/* The low bit of a function's address says that it is Thumb code. */
+#define THUMB_BIT 1U
+
 typedef struct {
     const char *name;
     type_t type;
     uint32_t place; /* an address; or for a local, its offset from SP at the function's entry */
     uint32_t size;
     spot_t spot;
-    bool is_register; /* it is absent, and is no plain variable, so it may be a register or a constant */
+    bool is_register; /* no file defines it, and it is not a plain variable: it may be a register or a
+                         constant */
     bool is_declared_volatile; /* as an sbit is */
-    bool is_hardware;          /* of those, it is surely a register */
+    bool is_hardware;          /* it is certainly a register */
 } variable_t;
 
 typedef struct {
@@ -26,10 +30,15 @@ typedef struct {
     meaning_t meaning;
     bool is_lacking; /* no file has its body */
     Dwarf_Die die;   /* if it is the user's */
-    spot_t spot;     /* of its head, likewise */
+    spot_t spot;     /* of its head, if it is the user's; else 0 */
     variable_t *locals;
     size_t local_count;
 } function_t;
+
+typedef struct {
+    const char *name;
+    uint32_t address;
+} program_symbol_t;
 
 typedef struct {
     uint8_t *code, *data;
@@ -37,16 +46,13 @@ typedef struct {
     uint32_t library_start, library_end;
     statements_t statements;
     spot_t *spots;            /* for each halfword of code */
-    function_t **function_of; /* likewise, for that at which one starts */
+    function_t **function_of; /* for each halfword of code, the function that starts there; or NULL */
     function_t *functions;
     size_t function_count;
     variable_t *globals;
     size_t global_count;
     variable_t absent[ABSENT_SLOTS];
-    struct {
-        const char *name;
-        uint32_t address;
-    } * symbols;
+    program_symbol_t *symbols;
     size_t symbol_count;
 } program_t;
 
@@ -67,6 +73,12 @@ const function_t *program_callee(const program_t *program, uint32_t address);
 static inline bool in_code(const program_t *program, uint32_t address)
 {
     return address - CODE_BASE < program->code_size;
+}
+
+/* Whether it is in the code of the C library. */
+static inline bool in_library(const program_t *program, uint32_t address)
+{
+    return address >= program->library_start && address < program->library_end;
 }
 
 static inline uint16_t halfword_at(const program_t *program, uint32_t address)

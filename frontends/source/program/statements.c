@@ -10,7 +10,7 @@ static const char *take_field(span_t *rest)
 {
     const char *tab = memchr(rest->at, '\t', rest->length);
     const span_t field = {rest->at, tab ? (size_t)(tab - rest->at) : rest->length};
-    const size_t used = field.length + (tab != NULL);
+    const size_t used = tab ? field.length + 1 : field.length;
     *rest = (span_t){rest->at + used, rest->length - used};
     return keep_text(field);
 }
@@ -37,8 +37,7 @@ void statements_read(statements_t *it, span_t manifest)
         const size_t skipped = MIN(word.length + 1, line.length);
         const span_t rest = {line.at + skipped, line.length - skipped};
         if (span_is(word, "unit")) {
-            *APPEND(it->units, it->unit_count) =
-                (__typeof__(*it->units)){keep_text(rest), (spot_t)it->count - 1};
+            *APPEND(it->units, it->unit_count) = (compiled_unit_t){keep_text(rest), (spot_t)it->count - 1};
         } else if (span_is(word, "file")) {
             file = keep_text(rest);
         } else if (span_is(word, "line")) {
@@ -61,6 +60,14 @@ spot_t statements_spot(const statements_t *it, const char *file, uint32_t line)
     return 0;
 }
 
+static int depth_change(char c)
+{
+    if (c == '(' || c == '{') {
+        return 1;
+    }
+    return c == ')' || c == '}' ? -1 : 0;
+}
+
 spot_t statements_element(const statements_t *it, spot_t table, size_t index)
 {
     int depth = 0;
@@ -70,13 +77,17 @@ spot_t statements_element(const statements_t *it, spot_t table, size_t index)
             if (depth == 1 && commas == index && *at != ' ') {
                 return spot;
             }
-            const bool opens = *at == '{' || (*at == '(' && depth > 0);
-            const bool closes = depth > 0 && (*at == '}' || *at == ')');
-            if (*at == ';' || (*at == '{' && depth > 0)) {
+            const bool is_nested_table = *at == '{' && depth > 0;
+            if (*at == ';' || is_nested_table) {
                 return table;
             }
-            depth += opens - closes;
-            commas += *at == ',' && depth == 1;
+            if (*at == ',' && depth == 1) {
+                commas++;
+            }
+            /* Round brackets count only inside the table's braces. */
+            if (depth > 0 || *at == '{') {
+                depth += depth_change(*at);
+            }
         }
     }
     return table;
@@ -84,9 +95,11 @@ spot_t statements_element(const statements_t *it, spot_t table, size_t index)
 
 static const char *find_call(const char *text, const char *name)
 {
-    for (const char *at = text; (at = find_name(text, at, name)); at++) {
+    for (const char *at = find_name(text, text, name); at; at = find_name(text, at + 1, name)) {
         const char *after = skip_blanks(at + strlen(name));
-        after = *after == ')' ? skip_blanks(after + 1) : after; /* as in (*write)(...) */
+        if (*after == ')') { /* as in (*write)(...) */
+            after = skip_blanks(after + 1);
+        }
         if (*after == '(') {
             return after + 1;
         }
@@ -97,10 +110,13 @@ static const char *find_call(const char *text, const char *name)
 size_t split_call(const char *text, const char *name, span_t *parts, size_t room)
 {
     const char *start = find_call(text, name);
+    if (!start) {
+        return SIZE_MAX;
+    }
     size_t count = 0;
     int depth = 0;
-    for (const char *at = start; at && depth >= 0; at++) {
-        depth += (*at == '(' || *at == '{') - (*at == ')' || *at == '}' || !*at) * (*at ? 1 : depth + 1);
+    for (const char *at = start; depth >= 0; at++) {
+        depth = *at ? depth + depth_change(*at) : -1; /* the end of the text closes every bracket */
         if (depth < 0 || (depth == 0 && *at == ',')) {
             const span_t part = span_trim((span_t){start, (size_t)(at - start)});
             if (part.length > 0 && !span_is(part, "void") && count < room) {
@@ -109,23 +125,26 @@ size_t split_call(const char *text, const char *name, span_t *parts, size_t room
             start = at + 1;
         }
     }
-    return start ? count : SIZE_MAX;
+    return count;
 }
 
 spot_t statements_prototype(const statements_t *it, const char *name, size_t parameters)
 {
     enum { ROOM = 16 };
-    spot_t best = 0;
+    span_t parts[ROOM];
+    spot_t first = 0;
     for (spot_t spot = 1; spot < it->count; spot++) {
-        const size_t count = it->list[spot].in_function
-                                 ? SIZE_MAX
-                                 : split_call(it->list[spot].text, name, (span_t[ROOM]){{NULL}}, ROOM);
+        const statement_t *statement = &it->list[spot];
+        const size_t count =
+            statement->in_function ? SIZE_MAX : split_call(statement->text, name, parts, ROOM);
         if (count == parameters) {
             return spot;
         }
-        best = !best && count != SIZE_MAX ? spot : best;
+        if (!first && count != SIZE_MAX) {
+            first = spot;
+        }
     }
-    return best;
+    return first;
 }
 
 bool statements_set(const statements_t *it, const char *name, const char *except)

@@ -20,26 +20,31 @@ typedef struct {
     const char *unsettled; /* a macro of an #if near it, which an absent header may define; else NULL */
 } statement_t;
 
+/* A file that was compiled. */
+typedef struct {
+    const char *name;
+    spot_t before; /* its line N is statement `before + N` */
+} compiled_unit_t;
+
 typedef struct {
     span_t manifest;
     statement_t *list;
     size_t count;
-    struct {
-        const char *name;
-        spot_t before;
-    } * units;
+    compiled_unit_t *units;
     size_t unit_count;
 } statements_t;
 
 void statements_read(statements_t *it, span_t manifest);
 
-/* 0 unless that file of the debugging information is one of the user's. */
+/* The statement at a file and line of the debugging information; 0 if the file is not the user's. */
 spot_t statements_spot(const statements_t *it, const char *file, uint32_t line);
 
-/* Where that element is, in a table of plain values that begins at `table`. */
+/* The statement that has that element of a table of plain values, which begins at `table`. If it cannot be
+ * found, `table` itself. */
 spot_t statements_element(const statements_t *it, spot_t table, size_t index);
 
-/* The first statement outside any function that declares a function of that name; or 0. */
+/* The first statement outside any function that declares a function of that name, preferring one with that
+ * many parameters; or 0. */
 spot_t statements_prototype(const statements_t *it, const char *name, size_t parameters);
 
 /* Whether any function assigns to that name or takes its address, but for those that `except` lists. */

@@ -68,7 +68,8 @@ static member_t moved(member_t field, uint32_t by)
     return field;
 }
 
-/* Bit-fields share a byte, so --define cannot give one, and they go by their struct's name. */
+/* Bit-fields are not found here. They share a byte, so --define cannot give one, and they go by their
+ * struct's name. */
 static member_t member_at(const char *name, type_t record, uint32_t offset)
 {
     Dwarf_Die member;
@@ -100,6 +101,8 @@ member_t field_at(const char *name, type_t type, uint32_t offset)
         return (member_t){name, .offset = offset};
     }
     const uint32_t start = offset - offset % size;
-    return type_is_record(element) ? moved(member_at(name, element, offset % size), start)
-                                   : (member_t){name, element, start, size};
+    if (type_is_record(element)) {
+        return moved(member_at(name, element, offset % size), start);
+    }
+    return (member_t){name, element, start, size};
 }

@@ -29,7 +29,8 @@ static inline bool type_is_invented(type_t type)
     return type_is_named(type, "oledsim_unknown");
 }
 
-/* The innermost at that offset. Its size is 0 if that is padding, or the type is not known. */
+/* The innermost field at that offset in a variable. Its size is 0 if that is padding, or if the type is not
+ * known. */
 member_t field_at(const char *name, type_t type, uint32_t offset);
 
 #endif

@@ -19,9 +19,9 @@ static bool is_jump(unsigned op)
     return (op & 0xF800) == 0xE000;
 }
 
-static uint32_t jump_target(uint32_t at, unsigned op)
+static bool is_conditional_branch(unsigned op)
 {
-    return at + 4 + 2 * ((op & 0x3FF) - (op & 0x400));
+    return (op & 0xF000) == 0xD000;
 }
 
 /* In C++ a loop has its test at the top, which branches to just past the jump back. */
@@ -32,21 +32,25 @@ static bool ends_loop(const run_t *run, uint32_t at, uint32_t target)
     return is_jump(last) && at - jump_target(target - 2, last) < TEST_BYTES;
 }
 
-/* To reach far, it branches the opposite way over a jump. */
 static ways_t ways_of(const run_t *run, const block_end_t *end)
 {
     const uint32_t after = end->at + 2;
-    const unsigned jump = halfword_at(run->program, after);
+    const unsigned next_op = halfword_at(run->program, after);
     if (end->target <= end->at) {
-        return (ways_t){after, end->target, true};
+        return (ways_t){.usual = after, .other = end->target, .is_loop = true};
     }
-    if (end->target == after + 2 && is_jump(jump)) {
-        const bool goes_back = jump & 0x400;
-        const uint32_t beyond = jump_target(after, jump);
-        return goes_back ? (ways_t){end->target, after, true}
-                         : (ways_t){after, end->target, ends_loop(run, end->at, beyond)};
+    /* To reach a far target, GCC branches on the opposite condition over a jump. */
+    const bool skips_jump = end->target == after + 2 && is_jump(next_op);
+    if (!skips_jump) {
+        return (ways_t){
+            .usual = end->target, .other = after, .is_loop = ends_loop(run, end->at, end->target)};
     }
-    return (ways_t){end->target, after, ends_loop(run, end->at, end->target)};
+    const uint32_t far_target = jump_target(after, next_op);
+    const bool goes_back = far_target < after + 4;
+    if (goes_back) {
+        return (ways_t){.usual = end->target, .other = after, .is_loop = true};
+    }
+    return (ways_t){.usual = after, .other = end->target, .is_loop = ends_loop(run, end->at, far_target)};
 }
 
 /* `if (bus == SPI)` in one function goes the same way as in another. */
@@ -54,9 +58,14 @@ static bool is_same_test(const run_t *run, const branch_t *branch, const block_e
 {
     const program_t *program = run->program;
     const spot_t spot = spot_at(program, end->at);
-    return branch->origin == end->origin && spot && spot != branch->spot &&
-           halfword_at(program, branch->address - 2) == halfword_at(program, end->at - 2) &&
-           halfword_at(program, branch->address) >> 8 == halfword_at(program, end->at) >> 8 &&
+    if (branch->origin != end->origin || !spot || spot == branch->spot) {
+        return false;
+    }
+    const bool same_comparison =
+        halfword_at(program, branch->address - 2) == halfword_at(program, end->at - 2);
+    const bool same_condition =
+        halfword_at(program, branch->address) >> 8 == halfword_at(program, end->at) >> 8;
+    return same_comparison && same_condition &&
            strcmp(statement_at(program, spot)->text, statement_at(program, branch->spot)->text) == 0;
 }
 
@@ -77,7 +86,8 @@ static size_t number_of(run_t *run, const block_end_t *end, bool is_loop)
     return branches->count++;
 }
 
-/* A loop that changes nothing waits for an interrupt, which is taken to come. */
+/* A branch on a known value goes where the processor took it. The exception is a loop that changes nothing:
+ * it must be waiting for an interrupt, so that is taken to have come, and the loop is left. */
 static uint32_t decide_known(run_t *run, const block_end_t *end, ways_t ways, uint32_t next)
 {
     if (!ways.is_loop || next != ways.other || !spot_at(run->program, end->at)) {
@@ -91,20 +101,21 @@ static uint32_t decide_known(run_t *run, const block_end_t *end, ways_t ways, ui
     return spins ? ways.usual : next;
 }
 
-/* A helper that tests a flag is entered anew each time, but so is one that draws a pixel, so that needs more
- * visits. */
+/* Whether a branch has been met so often, with nothing sent, that the code must be waiting there. Visits are
+ * counted within one call, and also over all calls, for a helper that tests a flag. The second limit is
+ * higher, since a function that draws a pixel is called over and over too. */
 static bool is_stuck(const run_t *run, visits_t *visits)
 {
-    const uint64_t call = run->calls[run->memory.depth - 1].entered_at;
-    if (visits->count < IDLE_VISITS_MAX && visits->count_in_all_calls < IDLE_CALLS_MAX) {
-        const bool is_idle = visits->progress == run->progress;
-        visits->count = is_idle && visits->call == call ? visits->count + 1 : 0;
-        visits->count_in_all_calls = is_idle ? visits->count_in_all_calls + 1 : 0;
-        visits->progress = run->progress;
-        visits->call = call;
-        return false;
+    if (visits->count >= IDLE_VISITS_MAX || visits->count_in_all_calls >= IDLE_CALLS_MAX) {
+        return true;
     }
-    return true;
+    const uint64_t call = run->calls[run->memory.depth - 1].entered_at;
+    const bool is_idle = visits->progress == run->progress;
+    visits->count = is_idle && visits->call == call ? visits->count + 1 : 0;
+    visits->count_in_all_calls = is_idle ? visits->count_in_all_calls + 1 : 0;
+    visits->progress = run->progress;
+    visits->call = call;
+    return false;
 }
 
 /* The less usual way for a loop is to go round once. Any other branch that is met over and over in one call,
@@ -114,26 +125,34 @@ uint32_t branch_decide(run_t *run, const block_end_t *end, uint32_t next)
     activation_t *call = &run->calls[run->memory.depth - 1];
     const ways_t ways = ways_of(run, end);
     call->has_tested = true;
-    call->loop_exit = ways.is_loop ? ways.usual : call->loop_exit;
+    if (ways.is_loop) {
+        call->loop_exit = ways.usual;
+    }
     if (!end->origin) {
         return decide_known(run, end, ways, next);
     }
     const size_t number = number_of(run, end, ways.is_loop);
-    run->met_count += !run->met[number];
-    run->met[number] = true;
+    if (!run->met[number]) {
+        run->met[number] = true;
+        run->met_count++;
+    }
     if (ways.is_loop) {
         const bool goes_round = run->choices[number] && !run->visits[number].went_round;
         run->visits[number].went_round = goes_round;
         run->polls++;
         return goes_round ? ways.other : ways.usual;
     }
-    return run->choices[number] != is_stuck(run, &run->visits[number]) ? ways.other : ways.usual;
+    bool goes_other_way = run->choices[number];
+    if (is_stuck(run, &run->visits[number])) {
+        goes_other_way = !goes_other_way;
+    }
+    return goes_other_way ? ways.other : ways.usual;
 }
 
 /* Whether the loop that this jump closes has a test of its own, at either end. */
 static bool has_exit(const run_t *run, const block_end_t *end)
 {
-    const bool is_far_branch = (halfword_at(run->program, end->at - 2) & 0xF000) == 0xD000;
+    const bool is_far_branch = is_conditional_branch(halfword_at(run->program, end->at - 2));
     return is_far_branch || run->calls[run->memory.depth - 1].loop_exit == end->at + 2;
 }
 

@@ -19,15 +19,16 @@ typedef struct {
 
 typedef struct {
     memory_t *memory;
-    void (*on_register)(void *context, spot_t spot, uint32_t address,
-                        value_t value); /* is told of each store to one */
+
+    /* It is called for each store to a hardware register. */
+    void (*on_register)(void *context, spot_t spot, uint32_t address, value_t value);
     void *context;
 
     shades_t registers[16];
     uint16_t sign_and_zero, carry; /* the flags' origins */
-    uint16_t doubt;                /* of a branch in the C library, which taints all that it then does */
+    uint16_t doubt; /* the origin of a branch in the C library, which makes all that it then does unknown */
 
-    /* Those of the block, in order, as Unicorn has made them. */
+    /* The block's loads and stores, in the order in which Unicorn made them. */
     access_t accesses[ACCESSES_MAX];
     size_t access_count, next_access;
     bool is_lost; /* Unicorn has split an access that was not aligned, so they no longer match the code */
@@ -41,6 +42,14 @@ typedef struct {
     uint32_t at, target; /* the target is that of a jump or a branch */
     uint16_t origin;     /* of a branch's condition, or of the pointer that is called */
 } block_end_t;
+
+/* The address that B goes to, when it has no condition. Its low 11 bits are a signed count of halfwords. */
+static inline uint32_t jump_target(uint32_t at, unsigned op)
+{
+    enum { SIGN = 0x400 };
+    const uint32_t halfwords = (op & (SIGN - 1)) - (op & SIGN);
+    return at + 4 + 2 * halfwords;
+}
 
 block_end_t flow_block(flow_t *flow, uint32_t address, uint32_t end);
 

@@ -27,10 +27,11 @@ page_t *memory_new_page(memory_t *memory, uint32_t address)
     memory->used = memory->pages[page->number] = page;
     memory->page_count++;
     if (is_data) {
-        memcpy(page->bytes, memory->program->data + (address - DATA_BASE) / PAGE_SIZE * (size_t)PAGE_SIZE,
-               PAGE_SIZE);
+        const size_t offset = (address - DATA_BASE) / PAGE_SIZE * (size_t)PAGE_SIZE;
+        memcpy(page->bytes, memory->program->data + offset, PAGE_SIZE);
+        return page;
     }
-    for (size_t i = 0; !is_data && i < PAGE_SIZE; i++) {
+    for (size_t i = 0; i < PAGE_SIZE; i++) {
         page->shades[i].origin = BLANK;
     }
     return page;
@@ -53,25 +54,30 @@ static variable_t local_at(const memory_t *memory, uint32_t address)
     return (variable_t){NULL};
 }
 
+/* What an unknown pointer points to. A block of registers has a name in capitals, as I2C1 has. */
+static variable_t object_at(const memory_t *memory, uint32_t address)
+{
+    const origin_t *it = &memory->origins->list[(address - OBJECTS_BASE) / SLOT_SIZE];
+    const bool is_register =
+        !it->pointed_to.addr || type_is_invented(it->pointed_to) || it->points_to_volatile;
+    return (variable_t){.name = it->name,
+                        .type = it->pointed_to,
+                        .place = address - address % SLOT_SIZE,
+                        .size = SLOT_SIZE,
+                        .is_register = is_register,
+                        .is_hardware = is_register && it->name && isupper((unsigned char)*it->name)};
+}
+
 variable_t memory_variable(const memory_t *memory, uint32_t address)
 {
     const program_t *program = memory->program;
-    /* A block of registers has a name in capitals, as I2C1 has. */
-    if (address - OBJECTS_BASE < DATA_BASE - OBJECTS_BASE) {
-        const origin_t *it = &memory->origins->list[(address - OBJECTS_BASE) / SLOT_SIZE];
-        const bool is_register =
-            !it->pointed_to.addr || type_is_invented(it->pointed_to) || it->points_to_volatile;
-        return (variable_t){it->name,
-                            it->pointed_to,
-                            address - address % SLOT_SIZE,
-                            SLOT_SIZE,
-                            .is_register = is_register,
-                            .is_hardware = is_register && it->name && isupper((unsigned char)*it->name)};
+    if (in_objects(address)) {
+        return object_at(memory, address);
     }
-    if (address - ABSENT_BASE < (uint32_t)ABSENT_SLOTS * SLOT_SIZE) {
+    if (in_absent_slots(address)) {
         return program->absent[(address - ABSENT_BASE) / SLOT_SIZE];
     }
-    if (address - STACK_BASE < STACK_TOP - STACK_BASE) {
+    if (in_stack(address)) {
         return local_at(memory, address);
     }
     for (const variable_t *it = program->globals; it < program->globals + program->global_count; it++) {
@@ -99,9 +105,11 @@ spot_t memory_spot(memory_t *memory, uint32_t address)
     if (!table.spot || (stored && stored != table.spot)) {
         return stored;
     }
-    return element_size ? statements_element(&memory->program->statements, table.spot,
-                                             (address - table.place) / element_size)
-                        : table.spot;
+    if (element_size == 0) {
+        return table.spot;
+    }
+    return statements_element(&memory->program->statements, table.spot,
+                              (address - table.place) / element_size);
 }
 
 /* ---- Unknown values ---- */
@@ -119,21 +127,30 @@ value_t memory_unknown(memory_t *memory, uint16_t origin, unsigned size)
 {
     const origin_t *it = &memory->origins->list[origin];
     const uint32_t usual = usual_object(memory, it->pointed_to);
-    if (it->given || usual) {
-        return known(it->given ? memory_load(memory, it->given, 4).bits : usual);
+    if (it->given) {
+        return known(memory_load(memory, it->given, 4).bits);
     }
-    return (value_t){size >= 4 ? OBJECTS_BASE + (uint32_t)origin * SLOT_SIZE : 1U + origin % 127, origin};
+    if (usual) {
+        return known(usual);
+    }
+    /* A word may be used as a pointer, so it has the address of the origin's slot. Anything smaller gets a
+     * number that is positive in any type. */
+    const uint32_t bits = size >= 4 ? OBJECTS_BASE + (uint32_t)origin * SLOT_SIZE : 1U + origin % INT8_MAX;
+    return (value_t){bits, origin};
 }
 
 static uint16_t origin_of_field(memory_t *memory, uint32_t address, variable_t variable, member_t field)
 {
-    const bool is_own = address - STACK_BASE < HEAP_END - STACK_BASE;
-    if (!variable.name) {
-        return origin_named(memory->origins, is_own ? ORIGIN_UNSET : ORIGIN_REGISTER,
-                            is_own ? "some memory" : "a register", field.type);
+    const bool in_stack_or_heap = address - STACK_BASE < HEAP_END - STACK_BASE;
+    if (in_stack_or_heap) {
+        return origin_named(memory->origins, ORIGIN_UNSET, variable.name ? field.name : "some memory",
+                            field.type);
     }
-    const origin_kind_t outer = variable.is_hardware ? ORIGIN_REGISTER : ORIGIN_INPUT;
-    return origin_named(memory->origins, is_own ? ORIGIN_UNSET : outer, field.name, field.type);
+    if (!variable.name) {
+        return origin_named(memory->origins, ORIGIN_REGISTER, "a register", field.type);
+    }
+    const origin_kind_t kind = variable.is_hardware ? ORIGIN_REGISTER : ORIGIN_INPUT;
+    return origin_named(memory->origins, kind, field.name, field.type);
 }
 
 /* Gives a value to the field that this blank byte is in; or if that is not known, to `size` bytes. */
@@ -141,14 +158,18 @@ static void fill(memory_t *memory, uint32_t address, unsigned size)
 {
     const variable_t variable = memory_variable(memory, address);
     const member_t field = field_at(variable.name, variable.type, address - variable.place);
-    const uint32_t start = field.size ? variable.place + field.offset : address;
-    const bool is_padding = field.size == 0 && address - variable.place < type_size(variable.type);
-    size = is_padding ? 1 : size;
-    size = field.size ? field.size : size;
+    uint32_t start = address;
+    if (field.size) {
+        start = variable.place + field.offset;
+        size = field.size;
+    } else if (address - variable.place < type_size(variable.type)) {
+        size = 1; /* it is padding */
+    }
     const value_t value = memory_unknown(memory, origin_of_field(memory, address, variable, field), size);
     for (unsigned i = 0; i < size; i++) {
         if (memory_shade(memory, start + i)->origin == BLANK) {
-            memory_store(memory, start + i, 1, (value_t){i < 4 ? value.bits >> 8 * i : 0, value.origin});
+            const uint32_t bits = i < 4 ? value.bits >> (8 * i) : 0;
+            memory_store(memory, start + i, 1, (value_t){bits, value.origin});
         }
     }
 }
@@ -174,9 +195,12 @@ void memory_write(memory_t *memory, uint32_t address, unsigned size, uint32_t bi
         page_t *page = memory_page(memory, address + i);
         shade_t *shade = &page->shades[(address + i) % PAGE_SIZE];
         uint8_t *byte = &page->bytes[(address + i) % PAGE_SIZE];
-        memory->changes += *byte != (uint8_t)(bits >> 8 * i);
-        *byte = (uint8_t)(bits >> 8 * i);
-        shade->origin = shade->origin == BLANK ? 0 : shade->origin;
+        const uint8_t written = (uint8_t)(bits >> (8 * i));
+        memory->changes += *byte != written;
+        *byte = written;
+        if (shade->origin == BLANK) {
+            shade->origin = 0;
+        }
     }
 }
 

@@ -47,7 +47,7 @@ static inline shade_t *memory_shade(memory_t *memory, uint32_t address)
     return &memory_page(memory, address)->shades[address % PAGE_SIZE];
 }
 
-/* As the processor does. The shades of what it writes follow at the end of its block (flow.h). */
+/* Accesses by the processor. The shades of what it writes are set later, at the end of its block (flow.h). */
 uint32_t memory_read(memory_t *memory, uint32_t address, unsigned size);
 void memory_write(memory_t *memory, uint32_t address, unsigned size, uint32_t bits);
 
@@ -63,7 +63,7 @@ spot_t memory_spot(memory_t *memory, uint32_t address);
 variable_t memory_variable(const memory_t *memory, uint32_t address);
 bool memory_is_register(const memory_t *memory, uint32_t address);
 
-/* What stands for something of that origin: the value that --define gives, or else an unknown one. */
+/* The value to use for something of that origin: the one that --define gives, or else an unknown one. */
 value_t memory_unknown(memory_t *memory, uint16_t origin, unsigned size);
 
 #endif

@@ -10,16 +10,21 @@ enum { BLOCKS_MAX = 20000000, PAGES_MAX = 24 << 10, REGISTER_ARGUMENTS = 4, STAC
 static uc_engine *uc;
 static run_t *running;
 
-static uint32_t get(int name)
+static uint32_t cpu_get(int name)
 {
     uint32_t value = 0;
     uc_reg_read(uc, name, &value);
     return value;
 }
 
-static void set(int name, uint32_t value)
+static void cpu_set(int name, uint32_t value)
 {
     uc_reg_write(uc, name, &value);
+}
+
+static bool is_running(const run_t *run)
+{
+    return !run->ended && run->memory.depth > 0;
 }
 
 void run_stop(run_t *run, spot_t spot, const char *why)
@@ -45,12 +50,12 @@ value_t run_argument(run_t *run, const activation_t *call, size_t index)
         return memory_load(&run->memory, call->sp + 4 * (uint32_t)(index - REGISTER_ARGUMENTS), 4);
     }
     const shade_t shade = flow_shade(&run->flow, (unsigned)index);
-    return (value_t){get(UC_ARM_REG_R0 + (int)index), shade.origin, shade.spot ? shade.spot : call->spot};
+    return (value_t){cpu_get(UC_ARM_REG_R0 + (int)index), shade.origin, shade.spot ? shade.spot : call->spot};
 }
 
 static void set_register(run_t *run, unsigned number, value_t value)
 {
-    set(UC_ARM_REG_R0 + (int)number, value.bits);
+    cpu_set(UC_ARM_REG_R0 + (int)number, value.bits);
     flow_set(&run->flow, number, (shade_t){value.spot, value.origin});
 }
 
@@ -83,8 +88,8 @@ static void enter(run_t *run, activation_t call)
     static const function_t nameless = {.name = ""};
     const size_t depth = run->memory.depth;
     call.entered_at = run->blocks;
-    call.sp = get(UC_ARM_REG_SP);
-    call.return_to = get(UC_ARM_REG_LR) & ~1U;
+    call.sp = cpu_get(UC_ARM_REG_SP);
+    call.return_to = cpu_get(UC_ARM_REG_LR) & ~THUMB_BIT;
     call.spot = run_spot(run, call.call_at);
     call.is_from_user = spot_at(run->program, call.call_at) != 0;
     if (depth == DEPTH_MAX) {
@@ -115,27 +120,25 @@ static void note_return(run_t *run, uint32_t address)
 
 /* ---- Blocks ---- */
 
-static bool in_library(const run_t *run, uint32_t address)
-{
-    return address >= run->program->library_start && address < run->program->library_end;
-}
-
-/* A branch in the C library is left to go its own way, and whatever comes of it is unknown. */
+/* In the C library, a branch on an unknown value follows the made-up bits. All that the function then stores
+ * is unknown, and so is its result in R0 and R1. */
 static void follow_library(run_t *run, const block_end_t *end, uint32_t next)
 {
     flow_t *flow = &run->flow;
-    flow->doubt = end->kind == ENDS_IN_BRANCH && end->origin ? end->origin : flow->doubt;
-    if (flow->doubt && !in_library(run, next)) {
-        for (unsigned i = 0; end->kind == ENDS_IN_RETURN && i < 2; i++) {
-            flow_set(flow, i, (shade_t){0, flow->doubt});
-        }
-        flow->doubt = end->kind == ENDS_IN_RETURN ? 0 : flow->doubt;
+    if (end->kind == ENDS_IN_BRANCH && end->origin) {
+        flow->doubt = end->origin;
+    }
+    if (flow->doubt && end->kind == ENDS_IN_RETURN && !in_library(run->program, next)) {
+        flow_set(flow, 0, (shade_t){0, flow->doubt});
+        flow_set(flow, 1, (shade_t){0, flow->doubt});
+        flow->doubt = 0;
     }
 }
 
 static void check_limits(run_t *run)
 {
-    if (++run->blocks > MIN(BLOCKS_MAX, run->blocks_left)) {
+    run->blocks++;
+    if (run->blocks > MIN(BLOCKS_MAX, run->blocks_left)) {
         run_stop(run, run_spot(run, run->block), "it runs on past the limit of 20 million steps");
     } else if (run->memory.page_count > PAGES_MAX || run->lowest_store < STACK_BASE + STACK_MARGIN) {
         stop_at_limit(run, "it is past the limit of 8 MiB of variables");
@@ -152,7 +155,7 @@ static void check_limits(run_t *run)
 static void finish_block(run_t *run, uint32_t next)
 {
     const block_end_t end = flow_block(&run->flow, run->block, run->block_end);
-    const bool is_library = in_library(run, end.at);
+    const bool is_library = in_library(run->program, end.at);
     check_limits(run);
     run->block_end = run->block;
     if (is_library) {
@@ -180,10 +183,10 @@ static void on_block(uc_engine *engine, uint64_t address, uint32_t size, void *u
     run_t *run = running;
     (void)unused;
     finish_block(run, (uint32_t)address);
-    if (run->ended || run->memory.depth == 0) {
+    if (!is_running(run)) {
         uc_emu_stop(engine);
     } else if (run->redirected) {
-        set(UC_ARM_REG_PC, run->redirected | 1);
+        cpu_set(UC_ARM_REG_PC, run->redirected | THUMB_BIT);
         run->redirected = 0;
     } else {
         run->block = (uint32_t)address;
@@ -213,7 +216,7 @@ static void on_write(uc_engine *engine, uint64_t offset, unsigned size, uint64_t
     const uint32_t address = *(const uint32_t *)base + (uint32_t)offset;
     (void)engine;
     note_access(running, (access_t){address, (uint32_t)bits, size});
-    if (address - STACK_BASE < STACK_TOP - STACK_BASE) {
+    if (in_stack(address)) {
         running->lowest_store = MIN(running->lowest_store, address);
     }
     if (!memory_is_register(&running->memory, address)) {
@@ -221,10 +224,16 @@ static void on_write(uc_engine *engine, uint64_t offset, unsigned size, uint64_t
     }
 }
 
-/* uc_hook_add() takes any function as a void pointer, which ISO C has no conversion for. */
+/* Every access from `*base` on, for that size, goes through on_read() and on_write(). */
+static bool map_memory(uint32_t *base, uint32_t size)
+{
+    return uc_mmio_map(uc, *base, size, on_read, base, on_write, base) == UC_ERR_OK;
+}
+
 bool run_prepare(const program_t *program)
 {
-    static uint32_t bases[] = {0, CODE_BASE + CODE_SIZE};
+    static uint32_t below_code = 0;
+    static uint32_t above_code = CODE_BASE + CODE_SIZE;
     static const program_t *prepared;
     if (program == prepared) {
         return true;
@@ -233,13 +242,18 @@ bool run_prepare(const program_t *program)
         uc_close(uc);
     }
     prepared = program;
-    return uc_open(UC_ARCH_ARM, UC_MODE_THUMB, &uc) == UC_ERR_OK &&
-           uc_mem_map_ptr(uc, CODE_BASE, CODE_SIZE, UC_PROT_READ | UC_PROT_EXEC, program->code) ==
-               UC_ERR_OK &&
-           uc_mmio_map(uc, 0, CODE_BASE, on_read, &bases[0], on_write, &bases[0]) == UC_ERR_OK &&
-           uc_mmio_map(uc, bases[1], 0U - bases[1], on_read, &bases[1], on_write, &bases[1]) == UC_ERR_OK &&
-           uc_hook_add(uc, &(uc_hook){0}, UC_HOOK_BLOCK, __extension__(void *) on_block, NULL, 1, 0) ==
-               UC_ERR_OK;
+    if (uc_open(UC_ARCH_ARM, UC_MODE_THUMB, &uc) != UC_ERR_OK) {
+        return false;
+    }
+    if (uc_mem_map_ptr(uc, CODE_BASE, CODE_SIZE, UC_PROT_READ | UC_PROT_EXEC, program->code) != UC_ERR_OK) {
+        return false;
+    }
+    if (!map_memory(&below_code, CODE_BASE) || !map_memory(&above_code, 0U - above_code)) {
+        return false;
+    }
+    /* uc_hook_add() takes any function as a void pointer, which ISO C has no conversion for. */
+    void *callback = __extension__(void *) on_block;
+    return uc_hook_add(uc, &(uc_hook){0}, UC_HOOK_BLOCK, callback, NULL, 1, 0) == UC_ERR_OK;
 }
 
 /* ---- Running ---- */
@@ -257,7 +271,7 @@ void run_reset(run_t *run)
 /* A call through an unknown pointer leaves the code, and Unicorn stops. The listener makes up its result. */
 static uint32_t recover(run_t *run)
 {
-    const uint32_t address = get(UC_ARM_REG_PC);
+    const uint32_t address = cpu_get(UC_ARM_REG_PC);
     if (!in_code(run->program, address)) {
         finish_block(run, address);
     }
@@ -273,20 +287,26 @@ void run_call(run_t *run, const function_t *function, const value_t *words, size
     run_prepare(run->program);
     running = run;
     for (unsigned i = 0; i < count; i++) {
-        i < REGISTER_ARGUMENTS ? set_register(run, i, words[i])
-                               : memory_store(&run->memory, sp + 4 * (i - REGISTER_ARGUMENTS), 4, words[i]);
+        if (i < REGISTER_ARGUMENTS) {
+            set_register(run, i, words[i]);
+        } else {
+            memory_store(&run->memory, sp + 4 * (i - REGISTER_ARGUMENTS), 4, words[i]);
+        }
     }
-    set(UC_ARM_REG_SP, sp);
-    set(UC_ARM_REG_LR, program_symbol(run->program, "os_return") | 1);
+    cpu_set(UC_ARM_REG_SP, sp);
+    cpu_set(UC_ARM_REG_LR, program_symbol(run->program, "os_return") | THUMB_BIT);
     run->block = run->block_end = function->start;
     run->flow.access_count = 0;
     if (!run->ended) {
         enter(run, (activation_t){function});
     }
-    for (uint32_t next = function->start; !run->ended && run->memory.depth > 0;) {
+    uint32_t next = function->start;
+    while (is_running(run)) {
         run->redirected = 0;
-        uc_emu_start(uc, next | 1, 0, 0, 0);
-        next = run->ended || run->memory.depth == 0 ? 0 : recover(run);
+        uc_emu_start(uc, next | THUMB_BIT, 0, 0, 0);
+        if (is_running(run)) {
+            next = recover(run);
+        }
     }
     run->redirected = 0;
 }

@@ -16,7 +16,7 @@ typedef struct {
     bool is_loop;
 } branch_t;
 
-/* Those that any run has met. A branch's number is its place here. */
+/* The branches on unknown values that any run has met. A branch's number is its index here. */
 typedef struct {
     branch_t list[CHOICES_MAX];
     size_t count;
@@ -38,7 +38,7 @@ typedef struct {
     uint32_t loop_exit;
 } activation_t;
 
-/* How often a branch has been met with nothing sent, and when that last was. */
+/* How often a branch has been met with nothing sent. `progress` and `call` are from its last visit. */
 typedef struct {
     uint64_t progress, call;
     unsigned count, count_in_all_calls;
@@ -60,7 +60,7 @@ struct run {
     origins_t *origins;
     branches_t *branches;
     listener_t listener;
-    uint64_t blocks_left;      /* of what all the runs of one input may take */
+    uint64_t blocks_left;      /* out of the limit that all the runs of one input share */
     bool choices[CHOICES_MAX]; /* for each branch, whether to go the less usual way */
 
     memory_t memory;
@@ -91,7 +91,7 @@ struct run {
 /* False if Unicorn cannot start. */
 bool run_prepare(const program_t *program);
 
-/* Makes it as at the program's start, but for what is above `memory`. */
+/* Puts the run back to the program's start. The fields before `memory` are kept. */
 void run_reset(run_t *run);
 
 /* Returns when the function does, or when the run has ended. */
@@ -104,9 +104,12 @@ void run_skip(run_t *run, const activation_t *call);
 
 void run_stop(run_t *run, spot_t spot, const char *why);
 
-/* ---- branches.c. These give the address at which to go on, when the code has gone to `next`. ---- */
+/* ---- branches.c ---- */
 
+/* Gives the address at which to go on, after a branch that the processor has taken to `next`. */
 uint32_t branch_decide(run_t *run, const block_end_t *end, uint32_t next);
+
+/* Ends the run if this jump closes a loop that will never end. */
 void jump_note(run_t *run, const block_end_t *end);
 
 /* The statement at an address; or if that is in the SDK, the one that called it. */

@@ -22,10 +22,12 @@ uint16_t origin_named(origins_t *origins, origin_kind_t kind, const char *name, 
             return i;
         }
     }
-    const uint32_t given =
-        kind <= ORIGIN_REGISTER ? program_symbol(origins->program, words("oledsim_given_%s", name).s) : 0;
-    return add(origins, (origin_t){kind, name, pointed_to,
-                                   type_is(type, DW_TAG_pointer_type) && is_volatile(type), .given = given});
+    origin_t origin = {kind, name, pointed_to};
+    origin.points_to_volatile = type_is(type, DW_TAG_pointer_type) && is_volatile(type);
+    if (origin_can_be_given(kind)) {
+        origin.given = program_symbol(origins->program, words("oledsim_given_%s", name).s);
+    }
+    return add(origins, origin);
 }
 
 static bool includes(const origins_t *origins, uint16_t whole, uint16_t part)
@@ -49,7 +51,8 @@ uint16_t origin_of_both(origins_t *origins, uint16_t one, uint16_t other)
             return i;
         }
     }
-    const bool has_room = origins->count < ORIGINS_MAX / 2;
-    return has_room ? add(origins, (origin_t){ORIGIN_INPUT, origins->list[one].name, .parts = {one, other}})
-                    : one;
+    if (origins->count >= ORIGINS_MAX / 2) {
+        return one;
+    }
+    return add(origins, (origin_t){ORIGIN_INPUT, origins->list[one].name, .parts = {one, other}});
 }

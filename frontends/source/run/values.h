@@ -1,7 +1,8 @@
-/* Beside each byte of a run there is its shade: the statement that chose it, and whether it is unknown.
+/* Each byte of a run has a "shade" beside it, which says what statement chose the byte, and whether its value
+ * is unknown.
  *
- * An unknown value has an origin, which has the name to give the user. Its bits are made up, and are such
- * that it can be used as a pointer. */
+ * An unknown value has an "origin", which holds the name to show the user. Its bits are made up, in such a
+ * way that the value can be used as a pointer. */
 #ifndef FRONTENDS_SOURCE_RUN_VALUES_H
 #define FRONTENDS_SOURCE_RUN_VALUES_H
 
@@ -48,7 +49,16 @@ uint16_t origin_of_both(origins_t *origins, uint16_t one, uint16_t other);
 
 static inline uint16_t origin_joined(origins_t *origins, uint16_t one, uint16_t other)
 {
-    return !one || !other || one == other ? one | other : origin_of_both(origins, one, other);
+    if (!one) {
+        return other;
+    }
+    return !other || one == other ? one : origin_of_both(origins, one, other);
+}
+
+/* Whether --define can give a value of that kind. */
+static inline bool origin_can_be_given(origin_kind_t kind)
+{
+    return kind == ORIGIN_INPUT || kind == ORIGIN_RESULT || kind == ORIGIN_REGISTER;
 }
 
 static inline value_t known(uint32_t bits)
