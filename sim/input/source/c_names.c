@@ -153,8 +153,7 @@ meaning_t c_name_meaning(span_t name)
     return it;
 }
 
-/* There is no body to confirm the name here, so a vague word such as `com` or `ram` counts only with a verb.
- */
+/* With no body to confirm the name, a vague word such as `com` or `ram` counts only with a verb. */
 bool c_name_is_writer(span_t name)
 {
     const bool is_clear = has_verb(name) || has_part(name, COMMAND_PARTS "|data") || span_ends(name, "dat");

@@ -16,8 +16,7 @@ span_t name_at(const char *at);
 span_t name_before(const char *start, const char *at);
 
 const char *skip_blanks(const char *at);
-const char *skip_blanks_back(const char *start,
-                             const char *at); /* gives the start of the blanks before `at` */
+const char *skip_blanks_back(const char *start, const char *at); /* to the start of the blanks before `at` */
 
 /* The next place where `name` stands whole, or NULL. */
 const char *find_name(const char *text, const char *from, const char *name);

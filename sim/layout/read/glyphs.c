@@ -179,8 +179,7 @@ static evidence_t gather_evidence(const reader_t *reader, const samples_t *sampl
 }
 
 /* Whether the value only says where the shape is, or how large: in every sample it differs from one measure
- * of the box by the same amount. Along x there is some slack, since glyphs have blank columns at their sides.
- */
+ * of the box by the same amount. Along x there is some slack, for a glyph's blank columns. */
 static bool follows_geometry(const reader_t *reader, const samples_t *samples, writer_t writer)
 {
     enum { LEFT, RIGHT, TOP, BOTTOM, WIDTH, HEIGHT, MEASURES };

@@ -94,8 +94,8 @@ static bool are_far_apart(const text_line_t *line, const glyph_t *a, const glyph
         least_gap = MIN(least_gap, gap_between(line, it, it + 1));
     }
     const bool are_wide = 3 * MIN(rect_width(one), rect_width(other)) >= 2 * line->pitch;
-    const int twice_distance =
-        abs(other.left + other.right - one.left - one.right); /* between their centres */
+    /* This is measured between their centres. */
+    const int twice_distance = abs(other.left + other.right - one.left - one.right);
     const int narrowest_space = MAX(2 * least_gap + 2, 1 + line->pitch / 3);
     return twice_distance > 3 * line->pitch + 1 || (are_wide && gap_between(line, a, b) >= narrowest_space);
 }

@@ -80,8 +80,7 @@ typedef struct {
 /* Empty if the call is no letter. */
 string_t string_of(const tracer_t *tracer, const traced_call_t *letter);
 
-/* Whether that byte ends a printf conversion, as the d of %3d does. What is drawn there is not that letter.
- */
+/* Whether that byte ends a printf conversion, as the d of %3d does, so that something else is drawn. */
 bool string_converts_at(const string_t *string, size_t place);
 
 /* The character of UTF-8 that holds that byte; nothing if the string is not valid UTF-8. */

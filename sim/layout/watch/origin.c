@@ -5,9 +5,9 @@
 
 enum { PLACES_TRIED = 1 << 12 };
 
-/* The steps in RAM between bytes that are sent one after another. In order, they fit a buffer laid out by
- * rows; by columns of 8, 4 or 16 pages; in 16-bit words; one sent down its columns; and two sent backwards.
- */
+/* The steps in RAM between bytes that are sent one after another. They fit a buffer laid out by rows (1), by
+ * columns of 8, 4 or 16 pages, or in wider words (2); and one that is sent down its columns (128) or
+ * backwards. */
 static const ptrdiff_t strides[] = {1, 8, 4, 16, 2, 128, -1, -8};
 
 typedef struct {

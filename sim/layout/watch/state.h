@@ -55,8 +55,9 @@ typedef struct {
 /* The owner of a byte whose bits have several. */
 #define SEVERAL_OWNERS UINT32_MAX
 
-/* While a stretch of sent bytes waits to be looked for in `copy`, stores are put in `held` and not applied.
- * So `copy` still has what the bytes were sent from, even if the firmware has begun its next picture. */
+/* While a stretch of sent bytes waits to be looked for in `copy`, the stores since its last byte are kept in
+ * `held`. So `copy` still has what the bytes were sent from, even if the firmware has begun its next
+ * picture. */
 typedef struct {
     uint32_t base;
     size_t size;
