@@ -46,9 +46,12 @@ def defaults(project: Project, settings: str, work: str) -> dict[str, str]:
                 cache.write(os.path.join(work, "Kconfig"), top + copy), warn=False, encoding="latin-1"
             )
             tree.load_config(cache.write(os.path.join(work, "settings"), settings))
+            lines = "".join(it.config_string for it in tree.unique_defined_syms)
         except library.KconfigError as error:
             raise Refused(f"{shown(menu)}: {str(error).rpartition(os.path.join(work, 'Kconfig'))[2]}") from None
-        lines = "".join(it.config_string for it in tree.unique_defined_syms)
+        except (AttributeError, IndexError, KeyError, TypeError, ValueError, RecursionError):
+            # Kconfiglib stumbles on some mistakes, such as a type or a help text that belongs to no `config`.
+            raise Refused(f"{shown(menu)}: Kconfiglib cannot read it; look for a line that belongs to no `config`") from None
         values.update(assignments(os.fsdecode(lines.encode("latin-1"))))
     return values
 

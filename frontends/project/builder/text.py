@@ -40,7 +40,8 @@ def read(path: str, limit: int = -1) -> str:
         data = file.read(limit)
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         data = data.decode("utf-16", "replace").encode()
-    return os.fsdecode(data.removeprefix(codecs.BOM_UTF8).replace(b"\r\n", b"\n").replace(b"\r", b"\n"))
+    data = data.removeprefix(codecs.BOM_UTF8).replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return os.fsdecode(data.replace(b"\0", b" "))  # GCC too takes a NUL for a space, and no path can hold one.
 
 
 def spaces(text: str) -> str:
