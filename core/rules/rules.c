@@ -2,8 +2,9 @@
 
 #include <string.h>
 
-/* A state that stands for a glance is looked at; and so is a bus that never pauses, this often. */
-#define INTERVAL (100 * MILLISECOND)
+/* The picture is judged when it lasts long enough to be seen (GLANCE). If the bus never pauses for that long,
+ * it is judged at this interval. */
+#define CHECK_INTERVAL (100 * MILLISECOND)
 
 const family_slot_t family_slots[] = {
     {&power_family, offsetof(rules_t, power)},
@@ -54,7 +55,7 @@ void rules_init(rules_t *rules, const machine_t *machine)
     }
     watch->machine = machine;
     watch->now = machine->chip.now;
-    watch->check.next = machine->chip.reg[REG_DISPLAY_ON] ? INTERVAL : NEVER;
+    watch->check.next = machine->chip.reg[REG_DISPLAY_ON] ? CHECK_INTERVAL : NEVER;
     ledger_init(&watch->ledger, machine);
     tell(rules, ON_START);
 }
@@ -83,7 +84,13 @@ static void check_glass(rules_t *rules, check_reason_t reason, ps_t until)
     tell(rules, ON_GLASS_CHECK);
     check->stale = !on || chip->reg[REG_SCROLLING];
     check->previous = until;
-    check->next = !on ? NEVER : until < chip->scan.outputs_at ? chip->scan.outputs_at : until + INTERVAL;
+    if (!on) {
+        check->next = NEVER;
+    } else if (until < chip->scan.outputs_at) {
+        check->next = chip->scan.outputs_at;
+    } else {
+        check->next = until + CHECK_INTERVAL;
+    }
 }
 
 void rules_pass_time(rules_t *rules, const machine_t *machine, ps_t time)
@@ -97,7 +104,9 @@ void rules_pass_time(rules_t *rules, const machine_t *machine, ps_t time)
         tell(rules, ON_TIME);
     }
     if (machine->chip.reg[REG_DISPLAY_ON]) {
-        watch->ledger.last_lit = time >= machine->chip.scan.outputs_at ? time : watch->ledger.last_lit;
+        if (time >= machine->chip.scan.outputs_at) {
+            watch->ledger.last_lit = time;
+        }
         if (time >= watch->check.next || time - watch->ledger.changed_at >= GLANCE) {
             check_glass(rules, CHECK_AFTER_TIME, time);
         }
@@ -105,15 +114,22 @@ void rules_pass_time(rules_t *rules, const machine_t *machine, ps_t time)
     watch->now = time;
 }
 
+/* The pointer and the window, which lie between these two ranges of registers, never change the glass. */
+static bool may_change_glass(const uint8_t reg[REG_COUNT], const uint8_t before[REG_COUNT])
+{
+    return memcmp(reg, before, REG_ADDRESSING) != 0 ||
+           memcmp(&reg[REG_SEG_REMAP], &before[REG_SEG_REMAP], REG_COUNT - REG_SEG_REMAP) != 0;
+}
+
 static void registers_changed(rules_t *rules)
 {
     watch_t *watch = &rules->watch;
     const uint8_t *reg = registers_of(watch);
     const uint8_t *before = watch->machine->step.before;
-    /* The pointer and the window, which lie between these two ranges, never change the glass. */
-    watch->check.stale |= watch->event->kind == EVENT_POWER || watch->event->kind == EVENT_REBOOT ||
-                          memcmp(reg, before, REG_ADDRESSING) != 0 ||
-                          memcmp(&reg[REG_SEG_REMAP], &before[REG_SEG_REMAP], REG_COUNT - REG_SEG_REMAP) != 0;
+    if (watch->event->kind == EVENT_POWER || watch->event->kind == EVENT_REBOOT ||
+        may_change_glass(reg, before)) {
+        watch->check.stale = true;
+    }
     watch->ledger.changed_at = watch->machine->chip.now;
     if (reg[REG_DISPLAY_ON] == before[REG_DISPLAY_ON]) {
         return;
@@ -151,7 +167,7 @@ static void watch_rail(rules_t *rules)
     registers_changed(rules);
 }
 
-/* The transfer that it cuts off is not judged. */
+/* A transfer that a reboot cuts off is not judged. */
 static void watch_reboot(rules_t *rules)
 {
     rules->watch.ledger.transfer.open = false;
@@ -174,8 +190,11 @@ static void watch_cut_short(rules_t *rules)
 {
     watch_t *watch = &rules->watch;
     const instruction_t *it = &watch->machine->step.cut_short;
-    if (it->count > 1 && ledger_command(&watch->ledger, watch->machine, it->command)) {
-        tell(rules, ON_BURST);
+    if (it->count > 1) {
+        const bool closed_burst = ledger_command(&watch->ledger, watch->machine, it->command);
+        if (closed_burst) {
+            tell(rules, ON_BURST);
+        }
     }
     tell(rules, ON_CUT_SHORT);
     watch->check.stale = true;

@@ -35,7 +35,7 @@ typedef enum {
 /* The transfers that carried a burst. */
 typedef struct {
     uint64_t count;
-    uint64_t first, last; /* the lengths of those two, in data bytes */
+    uint64_t first, last; /* the lengths of the first and the last, in data bytes */
     bool even;            /* all but the last are of one length */
     bool split_at_laps;   /* each time that the pointer came round, a transfer ended too */
 } chunks_t;
@@ -55,10 +55,10 @@ typedef struct {
     uint64_t bytes;
     uint64_t before; /* bytes since it was placed that came before a pause */
     uint8_t first_value;
-    uint64_t fill;        /* leading bytes of that value */
+    uint64_t fill;        /* how many bytes at its start have that value */
     uint64_t last_change; /* the count of bytes when RAM last changed */
-    uint64_t last_ink;    /* and when a byte was last other than 00, once the pointer has come round */
-    pages_t pages, inked; /* all that it wrote to; those that got a byte other than 00 */
+    uint64_t last_ink;    /* the count at the last byte other than 00 after the pointer came round; else 0 */
+    pages_t pages, inked; /* the pages that it wrote to, and those that got a byte other than 00 */
 
     uint64_t hidden; /* bytes other than 00 in columns that the glass lacks */
     uint8_t hidden_value;
@@ -78,7 +78,8 @@ void burst_add(burst_t *burst, const machine_t *machine, const uint8_t *bytes, b
  * a column and page placed it, that is the rest of one row. */
 uint32_t burst_goal(const burst_t *burst);
 
-/* A fill with one value is a clear, whatever the value. A few equal bytes are a line, and so a picture. */
+/* A burst of one value throughout is a clear, whatever the value. But a short one that is not 00 draws a
+ * line, and so counts as a picture. */
 static inline bool burst_is_fill(const burst_t *burst)
 {
     enum { SHORTEST_FILL = 64 };

@@ -2,14 +2,26 @@
 
 #define LASTING SECOND
 
+/* The most that a condition weighs when it ends, by how long it was on show. */
+static severity_t severity_limit(const condition_kind_t *kind, const condition_t *condition, bool cured)
+{
+    const bool glimpsed = kind->normal_at_start && cured && condition->shown < GLANCE;
+    if (!condition->seen || glimpsed) {
+        return kind->unseen;
+    }
+    if (condition->shown < LASTING) {
+        return kind->brief;
+    }
+    if (cured || kind->lasting == SEVERITY_NONE) {
+        return kind->lasting;
+    }
+    /* It lasted until the display went off for good, so it weighs as much as if it were left at the end. */
+    return SEVERITY_ERROR;
+}
+
 static void end_condition(watch_t *watch, const condition_kind_t *kind, condition_t *condition, bool cured)
 {
-    /* One that stood until the display went off for good is weighed as if it were left at the end. */
-    const severity_t lasting = cured || kind->lasting == SEVERITY_NONE ? kind->lasting : SEVERITY_ERROR;
-    const bool glimpsed = kind->passes && cured && condition->shown < GLANCE;
-    const severity_t most = !condition->seen || glimpsed ? kind->unseen
-                            : condition->shown < LASTING ? kind->brief
-                                                         : lasting;
+    const severity_t most = severity_limit(kind, condition, cured);
     if (most != SEVERITY_NONE) {
         finding_t *draft = &condition->draft;
         if (cured) {
@@ -29,7 +41,7 @@ static bool judge(const watch_t *watch, const condition_kind_t *kind, finding_t 
     return kind->judge(watch, draft);
 }
 
-/* A draft keeps its first visible form, unless it grows worse. */
+/* The draft keeps the words that it had when the fault was first seen, unless the fault grows more severe. */
 static void check_glass(watch_t *watch, const condition_kind_t *kind, condition_t *condition)
 {
     const glass_check_t *check = &watch->check;
@@ -45,27 +57,34 @@ static void check_glass(watch_t *watch, const condition_kind_t *kind, condition_
         }
         return;
     }
-    watch->scans += !check->stale;
+    if (!check->stale) {
+        watch->scans++; /* rules.c has already counted a stale check */
+    }
+    const bool visible = on && check->until >= outputs_at;
     const ps_t since = MAX(condition->wrong ? check->previous : check->from, outputs_at);
     if (!condition->wrong) {
         *condition = (condition_t){.wrong = true};
     }
     if (!condition->seen || draft.severity > condition->draft.severity) {
-        watch->findings->news += on && check->until >= outputs_at && draft.severity > SEVERITY_NOTE;
+        if (visible && draft.severity > SEVERITY_NOTE) {
+            watch->findings->news++;
+        }
         condition->draft = draft;
     }
-    condition->seen |= on && check->until >= outputs_at;
-    condition->shown += on ? MAX(check->until - since, 0) : 0;
+    condition->seen |= visible;
+    if (on) {
+        condition->shown += MAX(check->until - since, 0);
+    }
 }
 
 static void finish(watch_t *watch, const condition_kind_t *kind, condition_t *condition)
 {
     const bool on = registers_of(watch)[REG_DISPLAY_ON];
-    if (kind->passes && is_still_starting(watch, kind->rule)) {
+    if (kind->normal_at_start && is_still_starting(watch, kind->rule)) {
         return;
     }
     if (on) {
-        judge(watch, kind, &condition->draft); /* what is left at the end says the most */
+        judge(watch, kind, &condition->draft); /* word it afresh, for the state that is left at the end */
     }
     if (on || kind->outlives_sleep) {
         report_draft(watch, &condition->draft, condition->draft.severity);

@@ -9,16 +9,17 @@ typedef struct {
     rule_t rule;
     /* Says whether the fault holds now, and if so fills in the draft. */
     bool (*judge)(const watch_t *watch, finding_t *draft);
-    /* The most that it weighs if it was put right before it showed, soon after, or only much later. */
+    /* The most that it weighs if it was put right before it showed, soon after, or only much later. With
+     * none of these, it is reported only if it is left at the end. */
     severity_t unseen, brief, lasting;
-    bool outlives_sleep; /* it would be back at the next AF, so AE does not put it right */
-    bool passes;         /* it is how every start-up begins, so it is not judged if that was cut off */
+    bool outlives_sleep;  /* it would be back at the next AF, so AE does not put it right */
+    bool normal_at_start; /* every start-up has it at first, so a glimpse or a cut-off start-up is excused */
 } condition_kind_t;
 
 typedef struct {
-    bool wrong;
-    bool seen;
-    ps_t shown;
+    bool wrong; /* the fault holds */
+    bool seen;  /* it has been on the glass with the outputs on */
+    ps_t shown; /* for this long */
     finding_t draft;
 } condition_t;
 

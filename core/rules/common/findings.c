@@ -7,6 +7,11 @@
 
 enum { KEYS_PER_RULE = 16 };
 
+static bool is_utf8_continuation(char byte)
+{
+    return (byte & 0xC0) == 0x80;
+}
+
 place_t place_of(const event_t *event)
 {
     place_t place = {event->at, event->line, ""};
@@ -15,8 +20,8 @@ place_t place_of(const event_t *event)
     memcpy(place.source, source, length);
     if (source[length]) {
         length -= strlen("...");
-        while (length > 0 && (source[length] & 0xC0) == 0x80) {
-            length--; /* not inside a UTF-8 sequence */
+        while (length > 0 && is_utf8_continuation(source[length])) {
+            length--;
         }
         memcpy(&place.source[length], "...", sizeof "...");
     }
@@ -46,7 +51,8 @@ finding_t *findings_find(findings_t *findings, rule_t rule, uint64_t key)
     return NULL;
 }
 
-/* The finding that a new key must share, because there is no room for more. Each rule keeps one place. */
+/* The finding that a new key must share if there is no room for another; else NULL. Room is kept for the
+ * first finding of every rule. */
 static finding_t *overflow(findings_t *findings, rule_t rule)
 {
     finding_t *last = NULL;
@@ -57,13 +63,16 @@ static finding_t *overflow(findings_t *findings, rule_t rule)
             keys++;
         }
     }
-    return keys >= KEYS_PER_RULE || findings->count >= FINDINGS_MAX - RULE_COUNT ? last : NULL;
+    const bool full = keys >= KEYS_PER_RULE || findings->count >= FINDINGS_MAX - RULE_COUNT;
+    return full ? last : NULL;
 }
 
 finding_t *findings_raise(findings_t *findings, rule_t rule, severity_t severity, uint64_t key, int64_t worst)
 {
     finding_t *it = findings_find(findings, rule, key);
-    it = it ? it : overflow(findings, rule);
+    if (!it) {
+        it = overflow(findings, rule);
+    }
     if (!it) {
         it = &findings->list[findings->count++];
         *it = (finding_t){.rule = rule, .key = key, .cause = RULE_NONE};
@@ -73,7 +82,9 @@ finding_t *findings_raise(findings_t *findings, rule_t rule, severity_t severity
     if (severity < it->severity || (severity == it->severity && worst <= it->worst)) {
         return NULL;
     }
-    findings->news += severity > it->severity && severity > SEVERITY_NOTE;
+    if (severity > it->severity && severity > SEVERITY_NOTE) {
+        findings->news++;
+    }
     it->severity = severity;
     it->worst = worst;
     return it;
@@ -92,7 +103,10 @@ finding_t *findings_raise_at(findings_t *findings, rule_t rule, severity_t sever
 void findings_take(findings_t *findings, const event_t *event)
 {
     const int length = (int)strcspn(event->text, "\n");
-    const char *hint = event->text + length + (event->text[length] != '\0');
+    const char *hint = event->text + length;
+    if (*hint == '\n') {
+        hint++;
+    }
     finding_t *it =
         findings_raise_at(findings, (rule_t)event->value, (severity_t)event->x, event->y, 0, place_of(event));
     finding_say(it, "%.*s", length, event->text);

@@ -27,7 +27,7 @@ typedef struct {
     uint64_t amount; /* of harm, in the rule's own unit, by which two replays can be compared */
     uint64_t key;    /* findings of one rule fold together if their keys are equal */
     uint64_t count;
-    int64_t worst;
+    int64_t worst; /* of the occurrences that fold together, the one with the greatest is put into words */
     place_t place;
     const char *symbol;
     char message[256];
@@ -65,11 +65,10 @@ finding_t *findings_raise(findings_t *findings, rule_t rule, severity_t severity
 finding_t *findings_raise_at(findings_t *findings, rule_t rule, severity_t severity, uint64_t key,
                              int64_t worst, place_t place);
 
-/* Raises the finding that an EVENT_FINDING brings. */
+/* Raises the finding that an EVENT_FINDING brings. Its text is the message, a newline and the hint. */
 void findings_take(findings_t *findings, const event_t *event);
 
-/* Both accept NULL, and then do not work out their arguments: a fault that repeats has no need of
- * new words. */
+/* Both accept NULL, and then do not evaluate their other arguments, so a fault that repeats costs little. */
 #define finding_say(finding, ...) FINDING_WRITE(finding, message, __VA_ARGS__)
 #define finding_hint(finding, ...) FINDING_WRITE(finding, hint, __VA_ARGS__)
 

@@ -7,6 +7,8 @@
 /* About half a frame: what stands for this long before it is overwritten may have been seen. */
 #define PAUSE (5 * MILLISECOND)
 
+enum { ADDRESS_MASK = 0x7F }; /* an I2C address has seven bits */
+
 void ledger_init(ledger_t *ledger, const machine_t *machine)
 {
     *ledger = (ledger_t){.used = machine->chip.reg[REG_DISPLAY_ON], .last_lit = LONG_AGO};
@@ -14,7 +16,12 @@ void ledger_init(ledger_t *ledger, const machine_t *machine)
 
 void ledger_begin(ledger_t *ledger, const event_t *event)
 {
-    ledger->transfer = (transfer_t){(uint8_t)(event->value & 0x7F), true, event->nacked, event->reading};
+    ledger->transfer = (transfer_t){
+        .address = (uint8_t)(event->value & ADDRESS_MASK),
+        .open = true,
+        .nacked = event->nacked,
+        .reading = event->reading,
+    };
 }
 
 /* ---- What is on show ---- */
@@ -34,8 +41,8 @@ pages_t pages_in_view(const module_t *module, const uint8_t reg[REG_COUNT])
     for (unsigned y = 0; y < glass_rows(&module->glass); y++) {
         const int slot = scan_slot_of_pin(controller, reg, module->glass.pin_of_row[y]);
         if (slot != NOT_SCANNED) {
-            pages_add(&pages, ((unsigned)slot + reg[REG_START_LINE]) % controller->coms /
-                                  controller->ram->page_pixels);
+            const unsigned line = ((unsigned)slot + reg[REG_START_LINE]) % controller->coms;
+            pages_add(&pages, line / controller->ram->page_pixels);
         }
     }
     return pages;
@@ -48,22 +55,25 @@ void ledger_show(ledger_t *ledger, const module_t *module, const uint8_t reg[REG
     }
 }
 
-/* RAM out of view is a second buffer, or a ticker's, once the view has moved to it. */
+/* RAM that is out of view may be a second buffer or a ticker's text, so this notes every page that the view
+ * moves to. A vertical scroll counts as showing them all. */
 static void follow_view(ledger_t *ledger, const machine_t *machine)
 {
     const uint8_t *reg = machine->chip.reg;
     const uint8_t *before = machine->step.before;
-    const bool lifts = reg[REG_SCROLLING] && !before[REG_SCROLLING] && reg[REG_SCROLL_ROWS];
-    const bool moves =
-        lifts || reg[REG_START_LINE] != before[REG_START_LINE] || reg[REG_OFFSET] != before[REG_OFFSET];
+    const bool starts_vertical_scroll = reg[REG_SCROLLING] && !before[REG_SCROLLING] && reg[REG_SCROLL_ROWS];
+    const bool moves = starts_vertical_scroll || reg[REG_START_LINE] != before[REG_START_LINE] ||
+                       reg[REG_OFFSET] != before[REG_OFFSET];
     if (moves || reg[REG_DISPLAY_ON] != before[REG_DISPLAY_ON]) {
         ledger_show(ledger, &machine->setup->module, before);
     }
     if (moves) {
-        ledger->ram.moves += ledger_has_picture(ledger);
+        if (ledger_has_picture(ledger)) {
+            ledger->ram.moves++;
+        }
         ledger->ram.since_moved = (pages_t){{0}};
     }
-    if (lifts) {
+    if (starts_vertical_scroll) {
         memset(&ledger->ram.shown, UINT8_MAX, sizeof ledger->ram.shown);
     }
     ledger->burst.lit |= reg[REG_DISPLAY_ON];
@@ -83,9 +93,13 @@ bool ledger_close(ledger_t *ledger, closed_t how)
     if (burst->bytes >= area_width(burst->glass)) {
         ram->since_moved = pages_union(ram->since_moved, burst->pages);
     }
-    ram->drawn_at = burst_is_fill(burst) ? ram->drawn_at : burst->last_at;
+    if (!burst_is_fill(burst)) {
+        ram->drawn_at = burst->last_at;
+    }
     ledger->bursts++;
-    ledger->uneven_bursts += how == CLOSED_BY_MOVE && burst->before + burst->bytes != burst_goal(burst);
+    if (how == CLOSED_BY_MOVE && burst->before + burst->bytes != burst_goal(burst)) {
+        ledger->uneven_bursts++;
+    }
     ledger->closed = *burst;
     ledger->closed.closed = how;
     burst->bytes = burst->fill = 0;
@@ -96,13 +110,17 @@ bool ledger_close(ledger_t *ledger, closed_t how)
 static bool enter_data(ledger_t *ledger, const machine_t *machine, const event_t *event)
 {
     burst_t *burst = &ledger->burst;
-    /* On a slow bus a byte can take longer than a pause, and is none. */
+    /* On a slow bus one byte can take longer than PAUSE, so the time of a few bytes is allowed on top. */
     const ps_t byte_time =
         MAX(event->step, bus_info[machine->setup->bus].byte_cycles * machine->setup->cycle);
-    const bool paused = burst->bytes && event->at - burst->last_at >= PAUSE + 4 * byte_time &&
-                        ledger_close(ledger, CLOSED_BY_PAUSE);
+    const bool paused = burst->bytes && event->at - burst->last_at >= PAUSE + 4 * byte_time;
+    if (paused) {
+        ledger_close(ledger, CLOSED_BY_PAUSE);
+    }
     if (burst->bytes == 0) {
-        ledger->ram.first_drawn_at = pages_count(ledger->ram.drawn) ? ledger->ram.first_drawn_at : event->at;
+        if (pages_count(ledger->ram.drawn) == 0) {
+            ledger->ram.first_drawn_at = event->at;
+        }
         ledger->ram.remaps |= (uint8_t)(1U << ram_remap_stamp(&machine->chip));
         burst_open(burst, paused ? &ledger->closed : NULL, ledger->prelude.placed, machine, event);
     }
@@ -125,20 +143,35 @@ uint8_t command_places(const command_t *command)
     }
 }
 
+/* Whether the command overrides one that no data has used yet. */
+static bool overrides_unused(const prelude_t *prelude, const machine_t *machine, const command_t *command,
+                             uint8_t places)
+{
+    const uint8_t first = command->fields[0].reg;
+    /* A start-up turns the display off, or blanks it, and then on again, so a plain switch is
+     * never wasted. */
+    const bool is_switch =
+        first >= REG_DISPLAY_ON && first <= REG_INVERSE && machine->chip.instruction.length == 1;
+    if (prelude->set[first] && !is_switch) {
+        return true;
+    }
+    /* A column and a column window both move the pointer, so each overrides the other. */
+    switch (places) {
+    case PLACED_COLUMN: return prelude->placed & PLACED_COLUMN_WINDOW;
+    case PLACED_COLUMN_WINDOW: return prelude->placed & PLACED_COLUMN;
+    default: return false;
+    }
+}
+
 bool ledger_command(ledger_t *ledger, const machine_t *machine, const command_t *command)
 {
     const uint8_t *reg = machine->chip.reg;
     const uint8_t *before = machine->step.before;
     const uint8_t places = command_places(command);
     prelude_t *prelude = &ledger->prelude;
-    const uint8_t rival = places == PLACED_COLUMN          ? PLACED_COLUMN_WINDOW
-                          : places == PLACED_COLUMN_WINDOW ? PLACED_COLUMN
-                                                           : 0;
-    /* A start-up turns the display off, or blanks it, and then on again, so a plain switch is never wasted.
-     */
-    const bool is_switch = command->fields[0].reg >= REG_DISPLAY_ON &&
-                           command->fields[0].reg <= REG_INVERSE && machine->chip.instruction.length == 1;
-    ledger->wasted += (prelude->set[command->fields[0].reg] && !is_switch) || prelude->placed & rival;
+    if (overrides_unused(prelude, machine, command, places)) {
+        ledger->wasted++;
+    }
     for (size_t i = 0; i < COMMAND_FIELDS_MAX && command->fields[i].reg; i++) {
         const reg_t it = command->fields[i].reg;
         ledger->set_by[it] = ledger->opcode_place;
@@ -150,10 +183,13 @@ bool ledger_command(ledger_t *ledger, const machine_t *machine, const command_t 
     prelude->replaced = prelude->placed & places;
     prelude->placed |= places;
     follow_view(ledger, machine);
-    const bool turns = reg[REG_SEG_REMAP] != before[REG_SEG_REMAP] ||
-                       reg[REG_NIBBLE_REMAP] != before[REG_NIBBLE_REMAP] ||
-                       reg[REG_ADDRESSING] != before[REG_ADDRESSING] || reg[REG_MODIFY] != before[REG_MODIFY];
-    return (places || turns) && ledger_close(ledger, CLOSED_BY_MOVE);
+    const bool changes_layout =
+        reg[REG_SEG_REMAP] != before[REG_SEG_REMAP] || reg[REG_NIBBLE_REMAP] != before[REG_NIBBLE_REMAP] ||
+        reg[REG_ADDRESSING] != before[REG_ADDRESSING] || reg[REG_MODIFY] != before[REG_MODIFY];
+    if (!places && !changes_layout) {
+        return false;
+    }
+    return ledger_close(ledger, CLOSED_BY_MOVE);
 }
 
 bool ledger_bytes(ledger_t *ledger, const machine_t *machine, const event_t *event)
@@ -161,7 +197,10 @@ bool ledger_bytes(ledger_t *ledger, const machine_t *machine, const event_t *eve
     const step_t *step = &machine->step;
     transfer_t *transfer = &ledger->transfer;
     if (event->kind == EVENT_READ) {
-        return step->kind == STEP_RAM_READ && ledger_close(ledger, CLOSED_BY_CUT); /* it moves the pointer */
+        if (step->kind != STEP_RAM_READ) {
+            return false;
+        }
+        return ledger_close(ledger, CLOSED_BY_CUT); /* a read of RAM moves the pointer */
     }
     for (size_t i = 0; transfer->length + i < sizeof transfer->head && i < step->count; i++) {
         transfer->head[transfer->length + i] = event->bytes[i];
@@ -180,7 +219,10 @@ bool ledger_bytes(ledger_t *ledger, const machine_t *machine, const event_t *eve
     if (machine->chip.instruction.count == 1) {
         ledger->opcode_place = place_of(event);
     }
-    return step->kind == STEP_COMMAND && ledger_command(ledger, machine, machine->chip.instruction.command);
+    if (step->kind != STEP_COMMAND) {
+        return false;
+    }
+    return ledger_command(ledger, machine, machine->chip.instruction.command);
 }
 
 bool ledger_restart(ledger_t *ledger, const machine_t *machine, const event_t *event)

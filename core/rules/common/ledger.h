@@ -41,7 +41,7 @@ typedef struct {
     prelude_t prelude;
     burst_t burst;                  /* under way, if it has any bytes */
     burst_t closed;                 /* the one before */
-    uint64_t bursts, uneven_bursts; /* closed; those that did not fill their goal exactly */
+    uint64_t bursts, uneven_bursts; /* how many have closed, and how many of those missed their goal */
     ram_account_t ram;
     uint64_t wasted; /* commands that were overridden before anything used them */
 
@@ -49,8 +49,9 @@ typedef struct {
     place_t set_by[REG_COUNT];
     bool is_set[REG_COUNT]; /* by a command, since the last reset */
 
-    bool any_pulse;       /* RES# has moved */
-    bool used, restarted; /* since the last reset; and a chip that was in use has been reset */
+    bool any_pulse; /* RES# has moved */
+    bool used;      /* the chip has taken a command or data since the last reset */
+    bool restarted; /* it has been reset while it was in use */
     place_t restart_place;
 
     uint64_t unknown_waits;
@@ -63,7 +64,8 @@ void ledger_begin(ledger_t *ledger, const event_t *event);
 
 /* Enters a step of bytes. Like the next three, it returns whether that closed a burst. */
 bool ledger_bytes(ledger_t *ledger, const machine_t *machine, const event_t *event);
-bool ledger_command(ledger_t *ledger, const machine_t *machine, const command_t *command); /* if cut short */
+/* ledger_bytes() calls this for a whole command. Call it directly for one that was cut short. */
+bool ledger_command(ledger_t *ledger, const machine_t *machine, const command_t *command);
 bool ledger_restart(ledger_t *ledger, const machine_t *machine, const event_t *event);
 bool ledger_close(ledger_t *ledger, closed_t how);
 

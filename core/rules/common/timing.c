@@ -6,12 +6,17 @@
 /* A sample period of 1, 2 or 5 times a power of ten, under half the distance from the limit. */
 static ps_t period_to_decide(const timing_row_t *row, ps_t resolution)
 {
-    const ps_t wanted = MIN(row->margin ? llabs(row->margin) : row->limit / 20, resolution) / 2;
+    /* A reading that is exactly on the limit is taken to be 5 % away from it. */
+    const ps_t distance = row->margin ? llabs(row->margin) : row->limit / 20;
+    const ps_t wanted = MIN(distance, resolution) / 2;
     ps_t decade = 1;
     while (decade * 10 <= wanted) {
         decade *= 10;
     }
-    return decade * (wanted >= 5 * decade ? 5 : wanted >= 2 * decade ? 2 : 1);
+    if (wanted >= 5 * decade) {
+        return 5 * decade;
+    }
+    return wanted >= 2 * decade ? 2 * decade : decade;
 }
 
 static severity_t weigh(const setup_t *setup, const timing_row_t *row, ps_t resolution)
@@ -23,10 +28,13 @@ static severity_t weigh(const setup_t *setup, const timing_row_t *row, ps_t reso
     if (row->figure == T_HD || row->figure == T_HD_MAX) {
         return SEVERITY_NOTE; /* the I2C specification allows a hold of 0, and most masters use it */
     }
-    /* A slow edge is seen through the probe's own bandwidth. */
-    return row->figure != T_CYCLE && !figure_info[row->figure].analogue && row->margin + gap + resolution < 0
-               ? SEVERITY_ERROR
-               : SEVERITY_WARNING;
+    /* Many modules run above their rated clock, and an edge may look slow only because of the probe's
+     * bandwidth. */
+    if (row->figure == T_CYCLE || figure_info[row->figure].analogue) {
+        return SEVERITY_WARNING;
+    }
+    const bool breaks_both_limits = row->margin + gap + resolution < 0;
+    return breaks_both_limits ? SEVERITY_ERROR : SEVERITY_WARNING;
 }
 
 static timing_row_t judge(const setup_t *setup, figure_t figure, const gauge_t *gauge, ps_t resolution)
@@ -44,7 +52,9 @@ static timing_row_t judge(const setup_t *setup, figure_t figure, const gauge_t *
         row.verdict = TIMING_FAIL;
         row.severity = weigh(setup, &row, resolution);
         for (size_t i = 0; i < gauge->tally_count; i++) {
-            row.count += gauge->tallies[i].value + resolution < gauge->limit ? gauge->tallies[i].count : 0;
+            if (gauge->tallies[i].value + resolution < gauge->limit) {
+                row.count += gauge->tallies[i].count;
+            }
         }
         row.count = MAX(row.count, 1);
     } else if (row.margin < resolution && !(row.limit == 0 && row.margin == 0)) {
@@ -54,14 +64,19 @@ static timing_row_t judge(const setup_t *setup, figure_t figure, const gauge_t *
     return row;
 }
 
-/* An estimate fails only if twice as long would too, and even then it is only a warning. */
+/* An estimated interval may be out by a factor of two. It fails only if it would fail even so, and then it is
+ * only a warning. */
 static timing_row_t judge_estimate(const setup_t *setup, figure_t figure, const gauge_t *gauge,
                                    ps_t resolution)
 {
-    const ps_t doubt =
-        gauge->worst == NEVER ? 0 : llabs(gauge->worst) / (figure_info[figure].maximum ? 2 : 1);
+    ps_t doubt = 0;
+    if (gauge->worst != NEVER) {
+        doubt = figure_info[figure].maximum ? llabs(gauge->worst) / 2 : llabs(gauge->worst);
+    }
     timing_row_t row = judge(setup, figure, gauge, resolution + doubt);
-    row.verdict = row.verdict == TIMING_TOO_COARSE && row.margin >= 0 ? TIMING_PASS : row.verdict;
+    if (row.verdict == TIMING_TOO_COARSE && row.margin >= 0) {
+        row.verdict = TIMING_PASS;
+    }
     row.severity = MIN(row.severity, SEVERITY_WARNING);
     row.estimated = true;
     return row;
@@ -73,11 +88,15 @@ void timing_judge(timing_report_t *report, const setup_t *setup, const stopwatch
     report->count = 0;
     for (figure_t figure = 0; figure < FIGURE_COUNT; figure++) {
         const gauge_t *gauge = &stopwatch->gauges[figure];
-        if (figure_info[figure].buses >> setup->bus & 1 && (gauge->limit || !figure_info[figure].optional)) {
-            report->rows[report->count++] = stopwatch->estimated >> figure & 1
-                                                ? judge_estimate(setup, figure, gauge, stopwatch->resolution)
-                                                : judge(setup, figure, gauge, report->resolution);
+        const bool on_this_bus = figure_info[figure].buses >> setup->bus & 1;
+        const bool absent = figure_info[figure].optional && gauge->limit == 0;
+        if (!on_this_bus || absent) {
+            continue;
         }
+        const bool estimated = stopwatch->estimated >> figure & 1;
+        report->rows[report->count] = estimated ? judge_estimate(setup, figure, gauge, stopwatch->resolution)
+                                                : judge(setup, figure, gauge, report->resolution);
+        report->count++;
     }
 }
 
@@ -145,11 +164,12 @@ static void report_failure(findings_t *findings, const setup_t *setup, const tim
 
 static void list_byte_level(findings_t *findings, const setup_t *setup)
 {
+    enum { ALL_BUSES = 0xFF };
     static const struct {
         rule_t rule;
         uint8_t buses;
     } needs_pins[] = {
-        {RULE_BUS_TIMING, 0xFF},
+        {RULE_BUS_TIMING, ALL_BUSES},
         {RULE_BUS_GLITCH, 1 << BUS_I2C},
         {RULE_PARTIAL_BYTE, 1 << BUS_I2C | 1 << BUS_SPI4 | 1 << BUS_SPI3},
         {RULE_SPI_DC_RACE, 1 << BUS_SPI4},
@@ -165,17 +185,21 @@ static void list_byte_level(findings_t *findings, const setup_t *setup)
     }
 }
 
-/* Whether a figure fails only because the clock is too fast. Data that moves with a clock edge does so at any
- * rate, so those figures must pass once they are stretched as the clock would be. */
+/* Whether a figure fails only because the clock is too fast. Data that changes on the wrong clock edge does
+ * so at any rate. So data set-up and hold count only if they would pass when slowed down as much as the clock
+ * needs. */
 static bool shrinks_with_clock(const timing_report_t *report, const timing_row_t *row)
 {
     const timing_row_t *clock = &report->rows[0];
-    const bool with_edge = row->figure == T_DSW || row->figure == T_DHW || row->figure == T_SD;
+    const bool is_data_figure = row->figure == T_DSW || row->figure == T_DHW || row->figure == T_SD;
     if (row == clock || clock->verdict != TIMING_FAIL || figure_info[row->figure].maximum || row->worst < 0) {
         return false;
     }
-    return !with_edge || (double)(row->worst + report->resolution) * (double)clock->limit >=
-                             (double)row->limit * (double)clock->worst;
+    if (!is_data_figure) {
+        return true;
+    }
+    return (double)(row->worst + report->resolution) * (double)clock->limit >=
+           (double)row->limit * (double)clock->worst;
 }
 
 static void fold_into_clock(findings_t *findings, const timing_row_t *row)
@@ -205,11 +229,10 @@ void timing_findings(findings_t *findings, const setup_t *setup, const timing_re
             findings_unchecked(findings, rule, symbol,
                                "it is short by less than the doubt in the processor's cycle counts");
         } else if (row->verdict == TIMING_TOO_COARSE) {
-            findings_unchecked(findings, rule, symbol,
-                               words("%s, give or take %s, against %s: sample at %s to decide",
-                                     time_text(row->worst).s, time_text(report->resolution).s,
-                                     time_text(row->limit).s, rate_text(row->period_needed).s)
-                                   .s);
+            const words_t reason = words("%s, give or take %s, against %s: sample at %s to decide",
+                                         time_text(row->worst).s, time_text(report->resolution).s,
+                                         time_text(row->limit).s, rate_text(row->period_needed).s);
+            findings_unchecked(findings, rule, symbol, reason.s);
         }
     }
 }

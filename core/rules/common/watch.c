@@ -29,9 +29,11 @@ finding_t *report(watch_t *watch, rule_t rule)
 
 finding_t *report_transfer(watch_t *watch, rule_t rule, uint64_t key)
 {
-    const bool told = watch->told.has[rule];
+    if (watch->told.has[rule]) {
+        return NULL;
+    }
     watch->told.has[rule] = true;
-    return told ? NULL : report_as(watch, rule, usual_severity(watch, rule), key, 0, NULL);
+    return report_as(watch, rule, usual_severity(watch, rule), key, 0, NULL);
 }
 
 finding_t *report_loss(watch_t *watch, rule_t rule, severity_t severity, uint64_t key, uint64_t amount,
@@ -53,13 +55,14 @@ void report_draft(watch_t *watch, const finding_t *draft, severity_t severity)
     finding_hint(it, "%s", draft->hint);
 }
 
-/* A start-up clears the glass, and may draw one picture, before AF. */
+/* Before AF, a start-up may send its commands, clear RAM and draw one picture. Three times the size of RAM
+ * allows for all that. */
 bool is_still_starting(watch_t *watch, rule_t rule)
 {
     const controller_t *controller = controller_of(watch);
-    const bool starting = watch->ending == ENDING_CUT &&
-                          watch->machine->data_bytes + watch->machine->command_bytes <
-                              UINT64_C(3) * controller_cells(controller) * controller->ram->cell_bytes;
+    const uint64_t ram_bytes = controller_cells(controller) * controller->ram->cell_bytes;
+    const uint64_t sent = watch->machine->data_bytes + watch->machine->command_bytes;
+    const bool starting = watch->ending == ENDING_CUT && sent < 3 * ram_bytes;
     if (starting) {
         findings_unchecked(watch->findings, rule, NULL, "the input is cut off during the start-up");
     }

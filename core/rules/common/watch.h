@@ -16,9 +16,9 @@ typedef enum {
     ON_TIME,         /* time is about to pass, and `wants_time` was set */
     ON_RAIL,         /* a supply changes */
     ON_RES,          /* RES# is driven */
-    ON_RESTART,      /* either has made the chip lose its settings */
+    ON_RESTART,      /* a reset or a loss of power has made the chip lose its settings */
     ON_BEGIN,        /* a transfer begins, to any address */
-    ON_END,          /* and ends */
+    ON_END,          /* a transfer ends */
     ON_CONTROL,      /* an I2C control byte */
     ON_COMMAND_BYTE, /* any byte that reaches the decoder */
     ON_COMMAND,      /* the last byte of a command */
@@ -58,8 +58,8 @@ typedef enum { CHECK_AFTER_TIME, CHECK_AT_SWITCH, CHECK_AT_END } check_reason_t;
 typedef struct {
     check_reason_t reason;
     ps_t from, until;
-    ps_t previous, next;
-    bool stale; /* a register has changed since the previous check */
+    ps_t previous, next; /* when the last check was, and when the next is due */
+    bool stale;          /* a register has changed since the previous check */
 } glass_check_t;
 
 struct watch {
@@ -74,9 +74,9 @@ struct watch {
 
     ps_t now;
     bool wants_time;
-    rule_set_t told; /* of this transfer */
+    rule_set_t told; /* the rules that report_transfer() has raised in this transfer */
     glass_check_t check;
-    uint64_t scans; /* how often a rule has gone over the whole glass, which is what takes their time */
+    uint64_t scans; /* how often the rules have gone over the whole glass, which is their main cost */
     ledger_t ledger;
 };
 
@@ -88,7 +88,8 @@ typedef struct {
 
 severity_t usual_severity(const watch_t *watch, rule_t rule);
 
-/* Each returns a finding to be put into words, or NULL if it folded into an earlier one. */
+/* Each returns a finding to be put into words, or NULL if it folded into an earlier one. A `place` of NULL
+ * means the present event. `key`, `worst` and `amount` are as in finding_t. */
 finding_t *report(watch_t *watch, rule_t rule);
 finding_t *report_transfer(watch_t *watch, rule_t rule, uint64_t key); /* counts transfers, not bytes */
 finding_t *report_at(watch_t *watch, rule_t rule, const place_t *place);

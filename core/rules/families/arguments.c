@@ -11,15 +11,21 @@ static const rule_info_t rules[] = {
 };
 /* clang-format on */
 
+/* Whether every flaw is one that working drivers have. A value out of range can be looked up only in a
+ * command with one argument, since otherwise it is not known which byte holds it. */
 static bool is_tolerated(const watch_t *watch, const instruction_t *it)
 {
+    const bool one_argument = it->length == 2;
+    if (it->out_of_range && !one_argument) {
+        return false;
+    }
     for (unsigned i = 1; i < it->length; i++) {
-        const bool suspect = it->off_pattern >> i & 1 || (it->out_of_range && it->length == 2);
+        const bool suspect = it->off_pattern >> i & 1 || it->out_of_range;
         if (suspect && !controller_tolerates(controller_of(watch), it->bytes[0], i, it->bytes[i])) {
             return false;
         }
     }
-    return !it->out_of_range || it->length == 2;
+    return true;
 }
 
 /* The same command as the chip understands it. */
@@ -32,8 +38,18 @@ static instruction_t as_taken(const instruction_t *it)
     return instruction_pack(it->command, reg);
 }
 
+static const char *column_advice(const ram_layout_t *ram)
+{
+    switch (ram->column_pixels) {
+    case 2: return ", and each is a pair of pixels: halve x";
+    case 4: return ", and each is four pixels: divide x by 4";
+    default: return "";
+    }
+}
+
 static void hint_range(const watch_t *watch, finding_t *finding, const instruction_t *it)
 {
+    enum { WIDEST_IN_SIX_BITS = 0x3F };
     const controller_t *controller = controller_of(watch);
     switch (it->command->fields[0].reg) {
     case REG_MUX:
@@ -43,9 +59,7 @@ static void hint_range(const watch_t *watch, finding_t *finding, const instructi
     case REG_COLUMN_START:
     case REG_COLUMN_HIGH:
         finding_hint(finding, "columns run from 00 to %02X, first to last%s", controller->columns - 1,
-                     controller->ram->column_pixels == 2   ? ", and each is a pair of pixels: halve x"
-                     : controller->ram->column_pixels == 4 ? ", and each is four pixels: divide x by 4"
-                                                           : "");
+                     column_advice(controller->ram));
         break;
     case REG_PAGE_START:
         finding_hint(finding, "%ss run from 00 to %02X, first to last%s", controller->ram->page_name,
@@ -57,7 +71,7 @@ static void hint_range(const watch_t *watch, finding_t *finding, const instructi
         break;
     case REG_GREY1:
         finding_hint(finding, "send 15 rising widths, none over %02X, or B9 for the linear table",
-                     it->command->fields[0].max ? it->command->fields[0].max : 0x3F);
+                     it->command->fields[0].max ? it->command->fields[0].max : WIDEST_IN_SIX_BITS);
         break;
     default:
         finding_hint(finding, "`oledsim modules %s` lists the bits of each command", module_of(watch)->id);
@@ -89,8 +103,9 @@ static void say_flaw(const watch_t *watch, finding_t *finding, const instruction
 
 static finding_t *report_argument(watch_t *watch, const instruction_t *it, severity_t severity)
 {
-    finding_t *finding = report_loss(watch, RULE_ARGUMENT_RANGE, severity, it->bytes[0],
-                                     !is_tolerated(watch, it), &watch->ledger.opcode_place);
+    const uint64_t harm = is_tolerated(watch, it) ? 0 : 1;
+    finding_t *finding =
+        report_loss(watch, RULE_ARGUMENT_RANGE, severity, it->bytes[0], harm, &watch->ledger.opcode_place);
     if (finding) {
         hint_range(watch, finding, it);
     }
@@ -100,7 +115,10 @@ static finding_t *report_argument(watch_t *watch, const instruction_t *it, sever
 /* SSD1327 table 8-1. The first width may be 0, as it is in the chip's own linear table. */
 static int first_grey_not_rising(const instruction_t *it)
 {
-    for (int i = 1; it->command->fields[0].reg == REG_GREY1 && i < GREY_LEVELS - 1; i++) {
+    if (it->command->fields[0].reg != REG_GREY1) {
+        return 0;
+    }
+    for (int i = 1; i < GREY_LEVELS - 1; i++) {
         if (it->values[i] <= it->values[i - 1]) {
             return i;
         }
@@ -108,19 +126,20 @@ static int first_grey_not_rising(const instruction_t *it)
     return 0;
 }
 
-/* Values that fit their fields, but not each other or the chip. */
+/* Reports values that fit their fields, but not each other or the chip. Returns whether there were any. */
 static bool check_sense(watch_t *watch, const instruction_t *it)
 {
     const reg_t first = it->command->fields[0].reg;
     const uint8_t *reg = registers_of(watch);
     const int grey = first_grey_not_rising(it);
     const bool fits = !it->off_pattern && !it->out_of_range;
+    const bool sets_range =
+        first == REG_COLUMN_START || first == REG_PAGE_START || first == REG_PARTIAL_FIRST;
     if (grey) {
         finding_say(report_argument(watch, it, SEVERITY_WARNING),
                     "the grey table does not rise: level %d is %u clocks wide, level %d is %u", grey,
                     it->values[grey - 1], grey + 1, it->values[grey]);
-    } else if (fits && (first == REG_COLUMN_START || first == REG_PAGE_START || first == REG_PARTIAL_FIRST) &&
-               it->values[0] > it->values[1]) {
+    } else if (fits && sets_range && it->values[0] > it->values[1]) {
         finding_say(report_argument(watch, it, SEVERITY_WARNING), "%s: the %s ends before it starts",
                     instruction_text(it).s, it->command->name);
     } else if (fits && first == REG_PUMP && !controller_of(watch)->pump[reg[REG_PUMP_LEVEL]].output_mv) {
@@ -142,14 +161,22 @@ static bool check_sense(watch_t *watch, const instruction_t *it)
  * FF becomes the last column or page, which is what was meant. */
 static bool loses_nothing(const watch_t *watch, const instruction_t *it)
 {
+    enum { ONLY_SECOND_ARGUMENT = 1 << 2 };
     const uint8_t places = command_places(it->command);
+    if (it->out_of_range) {
+        return false;
+    }
+    if (!places) {
+        return true;
+    }
     const controller_t *controller = controller_of(watch);
     const unsigned last = (places == PLACED_COLUMN_WINDOW ? controller->columns : controller->pages) - 1U;
-    return !it->out_of_range && (!places || (it->off_pattern == 1 << 2 && it->values[1] == last));
+    return it->off_pattern == ONLY_SECOND_ARGUMENT && it->values[1] == last;
 }
 
-/* A window is used by the data that follows it, so only other settings can be put right unseen. */
-static void forgive(watch_t *watch, const instruction_t *it)
+/* A bad setting that is sent again correctly before the glass is lit becomes a note. That does not hold for a
+ * window, since the data that followed it has already used it. */
+static void soften_if_put_right(watch_t *watch, const instruction_t *it)
 {
     finding_t *earlier = findings_find(watch->findings, RULE_ARGUMENT_RANGE, it->bytes[0]);
     if (earlier && watch->ledger.last_lit < earlier->place.at && !it->command->effect) {
@@ -167,20 +194,21 @@ static void arguments_check(watch_t *watch)
     if (it->off_pattern || it->out_of_range) {
         const bool tolerated = is_tolerated(watch, it);
         if (tolerated && !(it->command->flags & COMMAND_KEEPS)) {
-            return; /* it is in a library, where its user could not mend it, and the chip does what was meant
-                     */
+            /* It comes from a library, where the user could not mend it, and the chip does what was meant. */
+            return;
         }
-        finding_t *finding = report_argument(
-            watch, it, tolerated || loses_nothing(watch, it) ? SEVERITY_NOTE : SEVERITY_WARNING);
+        const bool harmless = tolerated || loses_nothing(watch, it);
+        finding_t *finding = report_argument(watch, it, harmless ? SEVERITY_NOTE : SEVERITY_WARNING);
         if (finding) {
             say_flaw(watch, finding, it);
         }
     } else if (watch->findings->raised.has[RULE_ARGUMENT_RANGE]) {
-        forgive(watch, it);
+        soften_if_put_right(watch, it);
     }
 }
 
-/* SSD1327 table 8-1, command B8. Either side may be sent first, so it is judged when the display is on. */
+/* SSD1327 table 8-1, command B8. The grey table and the phases may be sent in either order, so they are
+ * compared only when the display is on. */
 static bool judge_phases(const watch_t *watch, finding_t *draft)
 {
     const uint8_t *reg = registers_of(watch);
@@ -189,8 +217,9 @@ static bool judge_phases(const watch_t *watch, finding_t *draft)
     if (controller_of(watch)->ram->bits == 1 || reg[REG_GREY15] > phases) {
         return false;
     }
-    draft->key = UINT8_MAX + 1; /* the others go by their opcode */
-    draft->place = set_by[set_by[REG_GREY15].at > set_by[REG_PHASE1].at ? REG_GREY15 : REG_PHASE1];
+    draft->key = UINT8_MAX + 1; /* this rule's other findings have an opcode as their key */
+    const reg_t set_last = set_by[REG_GREY15].at > set_by[REG_PHASE1].at ? REG_GREY15 : REG_PHASE1;
+    draft->place = set_by[set_last];
     finding_say(draft,
                 "level 15 (GS15) is %u clocks wide, but must be wider than the two phases, which take %d",
                 reg[REG_GREY15], phases);
@@ -200,8 +229,8 @@ static bool judge_phases(const watch_t *watch, finding_t *draft)
 
 static void check_glass(watch_t *watch)
 {
-    static const condition_kind_t phases = {RULE_ARGUMENT_RANGE, judge_phases,     SEVERITY_NONE,
-                                            SEVERITY_NOTE,       SEVERITY_WARNING, true};
+    static const condition_kind_t phases = {RULE_ARGUMENT_RANGE, judge_phases, .brief = SEVERITY_NOTE,
+                                            .lasting = SEVERITY_WARNING, .outlives_sleep = true};
     arguments_state_t *arguments = watch->state;
     conditions_check(watch, &phases, &arguments->phases, 1);
 }

@@ -52,17 +52,17 @@ static void bus_begin(watch_t *watch)
     if (!is_addressed(watch)) {
         return;
     }
-    if (!own(watch)->announced && !module_has_bus(&setup->module, setup->bus)) {
+    if (!own(watch)->bus_checked && !module_has_bus(&setup->module, setup->bus)) {
         finding_t *it = report(watch, RULE_BUS_NOT_AVAILABLE);
         finding_say(it, "%s does not bring out %s", setup->module.id, bus_info[setup->bus].title);
         finding_hint(it, "use one of its buses (%s), or another module", module_buses_text(&setup->module).s);
     }
-    own(watch)->announced = true;
+    own(watch)->bus_checked = true;
     const int32_t logic_mv =
         machine_powered(watch->machine) ? watch->machine->rail_mv[RAIL_LOGIC] : INT32_MAX;
     if (cycle && cycle < strictest_limit(&setup->module, setup->bus, T_CYCLE, logic_mv)) {
-        timing_say_too_fast(report_as(watch, RULE_CLOCK_TOO_FAST, SEVERITY_WARNING, 0, -cycle, NULL), setup,
-                            cycle, logic_mv);
+        finding_t *it = report_as(watch, RULE_CLOCK_TOO_FAST, SEVERITY_WARNING, 0, -cycle, NULL);
+        timing_say_too_fast(it, setup, cycle, logic_mv);
     }
 }
 
@@ -80,7 +80,7 @@ static bool is_garbage(const controller_t *controller, uint8_t opcode)
     return true;
 }
 
-/* Reversed bytes are decoded only once the plain ones have proved to be nonsense. */
+/* How many of the bytes are whole commands. `flawed` says whether an unknown opcode ended them. */
 static size_t clean_prefix(const controller_t *controller, const uint8_t *bytes, size_t count, bool *flawed)
 {
     size_t at = 0;
@@ -99,57 +99,69 @@ static void bus_command_byte(watch_t *watch)
 {
     bus_state_t *bus = watch->state;
     const uint8_t byte = watch->event->bytes[0];
-    if (!bus_is_spi(setup_of(watch)->bus) || bus->mirrored_count == sizeof bus->mirrored) {
+    if (!bus_is_spi(setup_of(watch)->bus) || bus->reversed_count == sizeof bus->reversed) {
         return;
     }
     if (watch->machine->step.kind == STEP_UNKNOWN && !bus->garbage) {
-        bus->garbage_place = bus->unknown ? bus->garbage_place : place_of(watch->event);
+        if (!bus->unknown) {
+            bus->garbage_place = place_of(watch->event);
+        }
         bus->garbage = is_garbage(controller_of(watch), byte);
         bus->unknown = true;
     }
-    bus->mirrored[bus->mirrored_count++] = bits_reversed(byte);
+    bus->reversed[bus->reversed_count++] = bits_reversed(byte);
 }
 
-/* Judges the command bytes since the last break. Many drivers raise CS# after every byte, and half of
- * all single bytes reverse into something, so short runs are kept until more has come. */
-static void bus_break(watch_t *watch, bool for_good)
+/* Pixels with one or two bits set reverse into the column commands, which therefore prove nothing. */
+static bool has_more_than_columns(const uint8_t *bytes, size_t count)
+{
+    enum { LAST_COLUMN_OPCODE = 0x1F };
+    for (size_t i = 0; i < count; i++) {
+        if (bytes[i] > LAST_COLUMN_OPCODE) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Judges the command bytes that have been kept. Many drivers raise CS# after every byte, and half of all
+ * single bytes reverse into an opcode, so a short run is kept until more has come. */
+static void check_bit_order(watch_t *watch, bool no_more_to_come)
 {
     enum { ENOUGH = 3, SHOWN = 8 };
     bus_state_t *bus = watch->state;
-    if (!for_good && bus->unknown && bus->mirrored_count < ENOUGH) {
+    if (!no_more_to_come && bus->unknown && bus->reversed_count < ENOUGH) {
         return;
     }
-    if (bus->garbage && bus->mirrored_count > 1) {
+    /* Reversed bytes are decoded only once the plain ones have proved to be nonsense. */
+    if (bus->garbage && bus->reversed_count > 1) {
         bool flawed = false;
-        const size_t clean = clean_prefix(controller_of(watch), bus->mirrored, bus->mirrored_count, &flawed);
-        const bool whole = clean == bus->mirrored_count || bus->mirrored_count == sizeof bus->mirrored;
-        if (!flawed && !whole && !for_good) {
+        const size_t clean = clean_prefix(controller_of(watch), bus->reversed, bus->reversed_count, &flawed);
+        const bool whole = clean == bus->reversed_count || bus->reversed_count == sizeof bus->reversed;
+        if (!flawed && !whole && !no_more_to_come) {
             return;
         }
-        /* Pixels with one or two bits set reverse into column commands, and prove nothing. */
-        bool telling = false;
-        for (size_t i = 0; i < clean; i++) {
-            telling |= bus->mirrored[i] >= 0x20;
-        }
-        finding_t *it =
-            !flawed && whole && telling ? report_at(watch, RULE_SPI_BIT_ORDER, &bus->garbage_place) : NULL;
-        finding_say(it, "these bytes are not commands, but with their bits reversed they are: %s%s",
-                    bytes_text(bus->mirrored, MIN(clean, SHOWN)).s, clean > SHOWN ? " ..." : "");
-        finding_hint(it, "set the SPI peripheral to MSB first before each transfer; another device's driver "
+        if (!flawed && whole && has_more_than_columns(bus->reversed, clean)) {
+            finding_t *it = report_at(watch, RULE_SPI_BIT_ORDER, &bus->garbage_place);
+            finding_say(it, "these bytes are not commands, but with their bits reversed they are: %s%s",
+                        bytes_text(bus->reversed, MIN(clean, SHOWN)).s, clean > SHOWN ? " ..." : "");
+            finding_hint(it,
+                         "set the SPI peripheral to MSB first before each transfer; another device's driver "
                          "may have changed it");
+        }
     }
-    bus->mirrored_count = 0;
+    bus->reversed_count = 0;
     bus->garbage = bus->unknown = false;
 }
 
 static void bus_end(watch_t *watch)
 {
-    bus_break(watch, false);
+    check_bit_order(watch, false);
 }
 
 static void bus_close(watch_t *watch)
 {
-    bus_break(watch, true);
+    check_bit_order(watch, true);
 }
 
 /* ---- Faults seen at the pins ---- */

@@ -5,11 +5,11 @@
 #include "core/rules/common/watch.h"
 
 typedef struct {
-    bool announced;
-    uint8_t mirrored[64]; /* recent command bytes with their bits reversed */
-    size_t mirrored_count;
-    bool unknown; /* one of them is no opcode of this chip */
-    bool garbage; /* one of them is no opcode as it was sent */
+    bool bus_checked;     /* whether the module has this bus is checked only at the first transfer */
+    uint8_t reversed[64]; /* recent command bytes with their bits reversed */
+    size_t reversed_count;
+    bool unknown; /* one of them, as it was sent, is no opcode of this chip */
+    bool garbage; /* nor of any close relative */
     place_t garbage_place;
 } bus_state_t;
 

@@ -44,18 +44,29 @@ static commands_state_t *own(const watch_t *watch)
     return watch->state;
 }
 
-enum { START_SCROLL = 0x2F, CHARGE_PUMP = 0x8D, PUMP_ON = 0x14, PAGE_EIGHT = 0xB8 };
+enum {
+    ADDRESSING_MODE = 0x20,
+    STOP_SCROLL = 0x2E,
+    START_SCROLL = 0x2F,
+    CHARGE_PUMP = 0x8D,
+    PUMP_ON = 0x14,
+    PAGE_EIGHT = 0xB8,
+};
 
-/* A new opcode is news, since those before it may have been shown to be harmless. */
+/* On the 1-bit chips nearly every byte below this is an opcode, mostly for a column or a start line. */
+enum { FIRST_HIGH_OPCODE = 0x80 };
+
+/* Each new opcode counts as news, so that the diagnosis looks again: it may have found the earlier ones
+ * harmless. */
 static void report_opcode(watch_t *watch, rule_t rule, opcodes_t *opcodes, uint8_t opcode)
 {
     const bool fresh =
         opcodes->count < sizeof opcodes->list && !memchr(opcodes->list, opcode, opcodes->count);
     if (fresh) {
         opcodes->list[opcodes->count++] = opcode;
+        watch->findings->news++;
     }
     report_loss(watch, rule, SEVERITY_WARNING, 0, fresh, &watch->ledger.opcode_place);
-    watch->findings->news += fresh;
 }
 
 static void commands_byte(watch_t *watch)
@@ -85,10 +96,11 @@ static bool is_native(const controller_t *other, const instruction_t *sent)
         return true;
     }
     instruction_unpack(&it);
-    return !it.off_pattern && !it.out_of_range &&
-           !(sent->command && command_sets(it.command, sent->command->fields[0].reg));
+    const bool same_purpose = sent->command && command_sets(it.command, sent->command->fields[0].reg);
+    return !it.off_pattern && !it.out_of_range && !same_purpose;
 }
 
+/* Gives a vote to each other chip that has this command. Returns whether any has, and then reports it. */
 static bool vote(watch_t *watch, const instruction_t *sent)
 {
     commands_state_t *commands = watch->state;
@@ -98,10 +110,12 @@ static bool vote(watch_t *watch, const instruction_t *sent)
     bool any = false;
     for (size_t i = 0; i < CONTROLLER_COUNT; i++) {
         /* On the 1-bit chips nearly every byte under 80 is an opcode, which proves nothing to a grey one. */
-        const bool telling =
-            controllers[i]->ram->bits == controller_of(watch)->ram->bits || sent->bytes[0] >= 0x80;
+        const bool telling = controllers[i]->ram->bits == controller_of(watch)->ram->bits ||
+                             sent->bytes[0] >= FIRST_HIGH_OPCODE;
         if (telling && is_native(controllers[i], sent)) {
-            commands->votes[i] += is_new;
+            if (is_new) {
+                commands->votes[i]++;
+            }
             any = true;
         }
     }
@@ -115,7 +129,9 @@ const controller_t *commands_meant_for(const commands_state_t *commands)
 {
     size_t best = 0;
     for (size_t i = 1; i < CONTROLLER_COUNT; i++) {
-        best = commands->votes[i] > commands->votes[best] ? i : best;
+        if (commands->votes[i] > commands->votes[best]) {
+            best = i;
+        }
     }
     return commands->votes[best] ? controllers[best] : NULL;
 }
@@ -136,7 +152,7 @@ static void name_other_controller(watch_t *watch, finding_t *it)
 
 /* ---- Pixels that run as commands ---- */
 
-static void weigh_sense(watch_t *watch, bool nonsense)
+static void count_nonsense(watch_t *watch, bool nonsense)
 {
     enum { LIMIT = 8 };
     commands_state_t *commands = watch->state;
@@ -144,27 +160,36 @@ static void weigh_sense(watch_t *watch, bool nonsense)
         commands->nonsense_from = watch->machine->command_bytes - 1;
         commands->nonsense_place = watch->ledger.opcode_place;
     }
-    commands->nonsense = nonsense ? commands->nonsense + 1 : commands->nonsense - (commands->nonsense > 0);
-    watch->findings->news += commands->nonsense == LIMIT && !commands->is_picture;
+    if (nonsense) {
+        commands->nonsense++;
+    } else if (commands->nonsense > 0) {
+        commands->nonsense--;
+    }
+    if (commands->nonsense == LIMIT && !commands->is_picture) {
+        watch->findings->news++;
+    }
     commands->is_picture |= commands->nonsense >= LIMIT;
+}
+
+static const char *how_to_send_data(bus_t bus)
+{
+    switch (bus) {
+    case BUS_I2C: return "send display data in a transfer of its own, after control byte 40";
+    case BUS_SPI3: return "set the D/C bit, the first of the nine, for display data";
+    default: return "raise D/C for display data; check its pin number, and that it is an output";
+    }
 }
 
 static void report_picture(watch_t *watch)
 {
     commands_state_t *commands = watch->state;
-    const uint64_t count = watch->machine->command_bytes - commands->nonsense_from;
-    finding_t *it = commands->is_picture ? report_loss(watch, RULE_DC_MISMATCH, SEVERITY_ERROR, 0, count,
-                                                       &commands->nonsense_place)
-                                         : NULL;
-    if (it) {
+    if (commands->is_picture) {
+        const uint64_t count = watch->machine->command_bytes - commands->nonsense_from;
+        finding_t *it =
+            report_loss(watch, RULE_DC_MISMATCH, SEVERITY_ERROR, 0, count, &commands->nonsense_place);
         finding_say(it, "%s bytes that look like a picture run as commands%s", count_text(count).s,
                     watch->machine->data_bytes ? "" : ", and none arrives as data");
-        finding_hint(it, "%s",
-                     setup_of(watch)->bus == BUS_I2C
-                         ? "send display data in a transfer of its own, after control byte 40"
-                     : setup_of(watch)->bus == BUS_SPI3
-                         ? "set the D/C bit, the first of the nine, for display data"
-                         : "raise D/C for display data; check its pin number, and that it is an output");
+        finding_hint(it, "%s", how_to_send_data(setup_of(watch)->bus));
     }
     commands->nonsense = 0;
     commands->is_picture = false;
@@ -174,56 +199,74 @@ static void report_picture(watch_t *watch)
 static void check_commands_as_data(watch_t *watch)
 {
     enum { SETTINGS = 4, EARLY = 4 };
-    const transfer_t *transfer = &watch->ledger.transfer;
-    const size_t skip = setup_of(watch)->bus == BUS_I2C;
-    if (!transfer->has_data || watch->ledger.bursts >= EARLY || watch->ledger.burst.chunks.count > EARLY ||
-        transfer->length < sizeof transfer->head || transfer->head[skip] < 0x80) {
+    const ledger_t *ledger = &watch->ledger;
+    const transfer_t *transfer = &ledger->transfer;
+    const bool i2c = setup_of(watch)->bus == BUS_I2C;
+    const size_t control_bytes = i2c ? 1 : 0;
+    const uint8_t *bytes = transfer->head + control_bytes;
+    const bool early = ledger->bursts < EARLY && ledger->burst.chunks.count <= EARLY;
+    if (!transfer->has_data || !early || transfer->length < sizeof transfer->head ||
+        bytes[0] < FIRST_HIGH_OPCODE) {
         return;
     }
     const reading_t reading =
-        controller_read(controller_of(watch), transfer->head + skip, sizeof transfer->head - skip);
-    if (reading.odd == 0 && reading.settings >= SETTINGS &&
-        watch->ledger.burst.bytes + skip >= transfer->length) {
-        finding_t *it = report_as(watch, RULE_DC_MISMATCH, SEVERITY_ERROR, 1, 0, &watch->ledger.burst.place);
+        controller_read(controller_of(watch), bytes, sizeof transfer->head - control_bytes);
+    const bool all_went_to_ram = ledger->burst.bytes + control_bytes >= transfer->length;
+    if (reading.odd == 0 && reading.settings >= SETTINGS && all_went_to_ram) {
+        finding_t *it = report_as(watch, RULE_DC_MISMATCH, SEVERITY_ERROR, 1, 0, &ledger->burst.place);
         finding_say(it, "the initialisation (%s ...) is sent as data, and lands in RAM",
-                    bytes_text(transfer->head + skip, SETTINGS).s);
+                    bytes_text(bytes, SETTINGS).s);
         finding_hint(it, "send commands %s",
-                     skip ? "after control byte 00, not 40" : "with D/C low, and display data with it high");
+                     i2c ? "after control byte 00, not 40" : "with D/C low, and display data with it high");
     }
 }
 
 /* ---- Swallowed commands ---- */
 
-/* Bytes under 80 are too common as arguments to raise suspicion, but for the scroll switches. */
+/* The command that an argument may have been meant as, or NULL. Bytes under 80 are too common as arguments to
+ * raise suspicion, except for the two that stop and start a scroll. */
 static const command_t *as_opcode(const watch_t *watch, uint8_t byte)
 {
-    const bool possible =
-        !controller_of(watch)->arguments_as_data && (byte >= 0x80 || (byte | 1) == START_SCROLL);
-    return possible ? controller_command(controller_of(watch), byte) : NULL;
+    const bool suspect = byte >= FIRST_HIGH_OPCODE || byte == STOP_SCROLL || byte == START_SCROLL;
+    if (controller_of(watch)->arguments_as_data || !suspect) {
+        return NULL;
+    }
+    return controller_command(controller_of(watch), byte);
 }
 
-static void report_swallow(watch_t *watch, const instruction_t *eater, unsigned position,
+static void report_swallow(watch_t *watch, const instruction_t *swallower, unsigned position,
                            const place_t *place)
 {
-    const unsigned wanted = eater->length - 1U;
-    finding_t *it = report_as(watch, RULE_ARGUMENT_MISSING, SEVERITY_WARNING, eater->bytes[0], 0, place);
+    const unsigned wanted = swallower->length - 1U;
+    finding_t *it = report_as(watch, RULE_ARGUMENT_MISSING, SEVERITY_WARNING, swallower->bytes[0], 0, place);
     finding_say(it, "%02X (%s) takes %u argument%s, and seems to swallow the command %02X (%s)",
-                eater->bytes[0], eater->command->name, wanted, plural(wanted), eater->bytes[position],
-                as_opcode(watch, eater->bytes[position])->name);
+                swallower->bytes[0], swallower->command->name, wanted, plural(wanted),
+                swallower->bytes[position], as_opcode(watch, swallower->bytes[position])->name);
     finding_hint(it, "%u argument%s missing between %02X and %02X", wanted - position + 1,
-                 wanted == position ? " is" : "s are", eater->bytes[0], eater->bytes[position]);
+                 wanted == position ? " is" : "s are", swallower->bytes[0], swallower->bytes[position]);
 }
 
+/* A scroll set-up written for the SSD1306 is one or two bytes short on its relatives, so it takes the 2F that
+ * follows it as an argument. Says whether byte `i` is such a 2F. */
+static bool ends_short_scroll(const watch_t *watch, const instruction_t *it, unsigned i)
+{
+    enum { LENGTH = 8, LAST_BUT_ONE = LENGTH - 2, LAST_DUMMY_BYTE = 0xFF };
+    if (it->length != LENGTH || i < LAST_BUT_ONE || it->bytes[i] != START_SCROLL) {
+        return false;
+    }
+    if (!command_sets(it->command, REG_SCROLL_LEFT) || controller_of(watch)->ram != &ram_pages) {
+        return false;
+    }
+    return i == LAST_BUT_ONE || it->bytes[LAST_BUT_ONE] == LAST_DUMMY_BYTE;
+}
+
+/* Reports an argument that seems to be the next command, and returns whether there was one. */
 static bool check_own_arguments(watch_t *watch, const instruction_t *it)
 {
     for (unsigned i = 1; i < it->length; i++) {
         const bool odd = it->off_pattern >> i & 1 &&
                          !controller_tolerates(controller_of(watch), it->bytes[0], i, it->bytes[i]);
-        /* A scroll set-up written for the SSD1306 is one or two bytes short on its relatives. */
-        const bool short_scroll = command_sets(it->command, REG_SCROLL_LEFT) && it->length == 8 && i >= 6 &&
-                                  it->bytes[i] == START_SCROLL && controller_of(watch)->ram == &ram_pages &&
-                                  (i == 6 || it->bytes[6] == 0xFF);
-        if ((odd || short_scroll) && as_opcode(watch, it->bytes[i])) {
+        if ((odd || ends_short_scroll(watch, it, i)) && as_opcode(watch, it->bytes[i])) {
             report_swallow(watch, it, i, &watch->ledger.opcode_place);
             return true;
         }
@@ -247,7 +290,8 @@ static void blame_command_before(watch_t *watch)
     }
 }
 
-/* 8D is a fine contrast and 14 a fine column, but not one after the other with the pump left off. */
+/* 8D is a valid contrast, and 14 a valid column command. But if one follows the other and the pump is left
+ * off, they were meant as 8D 14, and the command before them lacks its argument. */
 static void check_swallowed_pump(watch_t *watch, const instruction_t *it)
 {
     if (it->bytes[0] == PUMP_ON && suspect_argument(watch) == CHARGE_PUMP &&
@@ -256,14 +300,17 @@ static void check_swallowed_pump(watch_t *watch, const instruction_t *it)
     }
 }
 
-static void commands_whole(watch_t *watch)
+static void check_whole_command(watch_t *watch)
 {
     const instruction_t *it = &watch->machine->chip.instruction;
     const command_t *previous = own(watch)->last.command;
     check_swallowed_pump(watch, it);
-    /* The bytes under 20 are common pixels, and a driver has no reason to set one nibble twice running. */
-    if (command_places(it->command) != PLACED_COLUMN || previous == it->command) {
-        weigh_sense(watch, command_places(it->command) == PLACED_COLUMN);
+    /* The bytes under 20 set a nibble of the column, but are also common pixels, so one alone counts neither
+     * way. A driver has no reason to set the same nibble twice running. */
+    if (command_places(it->command) != PLACED_COLUMN) {
+        count_nonsense(watch, false);
+    } else if (previous == it->command) {
+        count_nonsense(watch, true);
     }
     if (!check_own_arguments(watch, it) && it->off_pattern) {
         vote(watch, it);
@@ -279,21 +326,33 @@ static void commands_whole(watch_t *watch)
     own(watch)->last_place = watch->ledger.opcode_place;
 }
 
+static bool may_be_foreign(const watch_t *watch, uint8_t opcode, bool may_be_argument)
+{
+    /* B8 is the grey chips' grey table. With no other foreign opcode, it is more likely a loop that runs one
+     * page too far. */
+    if (opcode == PAGE_EIGHT && own(watch)->foreign.count == 0) {
+        return false;
+    }
+    const bool addressing_or_scroll = opcode >= ADDRESSING_MODE && opcode <= START_SCROLL;
+    return !may_be_argument || opcode >= FIRST_HIGH_OPCODE || addressing_or_scroll;
+}
+
 static void commands_unknown(watch_t *watch)
 {
     commands_state_t *commands = watch->state;
     const instruction_t *sent = &watch->machine->chip.instruction;
-    /* The stray byte may be the argument of a command that the one before took as its own. */
-    const bool stray = suspect_argument(watch);
-    /* A loop that runs one page too far is likelier than a lone grey table. */
-    const bool maybe_foreign = (sent->bytes[0] != PAGE_EIGHT || commands->foreign.count > 0) &&
-                               (!stray || sent->bytes[0] >= 0x80 || (sent->bytes[0] & 0xF0) == 0x20);
-    if (!(maybe_foreign && vote(watch, sent))) {
-        if (stray) {
+    /* If the command before swallowed an opcode, this byte may be that opcode's argument. */
+    const bool may_be_argument = suspect_argument(watch);
+    bool foreign = false;
+    if (may_be_foreign(watch, sent->bytes[0], may_be_argument)) {
+        foreign = vote(watch, sent);
+    }
+    if (!foreign) {
+        if (may_be_argument) {
             blame_command_before(watch);
         }
         report_opcode(watch, RULE_UNKNOWN_COMMAND, &commands->unknown, sent->bytes[0]);
-        weigh_sense(watch, true);
+        count_nonsense(watch, true);
     }
     commands->last.command = NULL;
 }
@@ -332,14 +391,17 @@ static void commands_cut_short(watch_t *watch)
                  wanted > 1 ? words("all %u", wanted).s : "it");
 }
 
-/* What follows an unknown opcode is its arguments, unless there is more than any command has. */
-static void check_shut(watch_t *watch)
+/* Data with RAM shut is taken for spare arguments, until there is so much that it must be pixels: two bytes
+ * after a position, or else more than any command has. Spare arguments of an unknown opcode are
+ * not reported. */
+static void check_ram_shut(watch_t *watch)
 {
     const instruction_t *last = &watch->machine->chip.instruction;
     const bool reading = watch->event->kind == EVENT_READ;
     const bool placed = last->command && command_places(last->command);
-    const uint64_t spare = own(watch)->spare += watch->machine->step.count;
-    if (reading || spare >= (placed ? 2 : COMMAND_BYTES_MAX)) {
+    const uint64_t fewest_for_pixels = placed ? 2 : COMMAND_BYTES_MAX;
+    own(watch)->spare += watch->machine->step.count;
+    if (reading || own(watch)->spare >= fewest_for_pixels) {
         finding_t *it = report_transfer(watch, RULE_RAM_NOT_OPEN, 0);
         finding_say(it, "%s with no %s before it, and is lost",
                     reading ? "RAM is read" : "display data is sent", reading ? "5D" : "5C");
@@ -356,11 +418,9 @@ static void check_shut(watch_t *watch)
 static void commands_lost(watch_t *watch)
 {
     if (watch->machine->step.kind == STEP_RAM_SHUT) {
-        check_shut(watch);
-    }
-    const bool locked = watch->machine->step.kind == STEP_LOCKED;
-    finding_t *it = locked ? report_transfer(watch, RULE_COMMAND_LOCKED, 0) : NULL;
-    if (it) {
+        check_ram_shut(watch);
+    } else if (watch->machine->step.kind == STEP_LOCKED) {
+        finding_t *it = report_transfer(watch, RULE_COMMAND_LOCKED, 0);
         finding_say(it, "the chip was locked %s, and ignores this",
                     place_text(&watch->ledger.set_by[REG_LOCK]).s);
         finding_hint(it, "unlock it with %s first", bytes_to_set(watch, REG_LOCK, 0).s);
@@ -401,7 +461,7 @@ const family_t commands_family = {
         [ON_RESTART] = commands_restart,
         [ON_END] = check_commands_as_data,
         [ON_COMMAND_BYTE] = commands_byte,
-        [ON_COMMAND] = commands_whole,
+        [ON_COMMAND] = check_whole_command,
         [ON_UNKNOWN] = commands_unknown,
         [ON_DATA] = commands_data,
         [ON_CUT_SHORT] = commands_cut_short,

@@ -27,15 +27,20 @@ static finding_t *count_blink(watch_t *watch, blink_t kind, const place_t *place
     static const struct {
         unsigned enough;
         ps_t within;
-    } limits[] = {[BY_SWITCHING] = {3, 5 * SECOND}, [BY_CLEARING] = {4, 600 * MILLISECOND}};
+    } limits[] = {
+        [BY_SWITCHING] = {.enough = 3, .within = 5 * SECOND},
+        [BY_CLEARING] = {.enough = 4, .within = 600 * MILLISECOND},
+    };
     blinks_t *blinks = kind == BY_SWITCHING ? &own(watch)->switches : &own(watch)->clears;
     if (blinks->count == 0 || place->at - blinks->last_at > limits[kind].within) {
         *blinks = (blinks_t){.first_at = place->at, .place = *place};
     }
     blinks->last_at = place->at;
-    return ++blinks->count < limits[kind].enough
-               ? NULL
-               : report_as(watch, RULE_FLICKER, SEVERITY_WARNING, kind, 0, &blinks->place);
+    blinks->count++;
+    if (blinks->count < limits[kind].enough) {
+        return NULL;
+    }
+    return report_as(watch, RULE_FLICKER, SEVERITY_WARNING, kind, 0, &blinks->place);
 }
 
 static words_t period_text(const blinks_t *blinks)
@@ -51,7 +56,9 @@ static void check_switch(watch_t *watch)
     const bool on = registers_of(watch)[REG_DISPLAY_ON];
     const ps_t lasted = machine->chip.now - state->switched_at;
     const uint64_t bytes = machine->command_bytes + machine->data_bytes;
-    const bool blinks = on ? lasted < BLACKOUT && bytes - state->bytes_then >= SOME_WORK : lasted < FLASH;
+    const bool was_off_for_update = on && lasted < BLACKOUT && bytes - state->bytes_then >= SOME_WORK;
+    const bool was_on_for_instant = !on && lasted < FLASH;
+    const bool blinks = was_off_for_update || was_on_for_instant;
     /* A short time on between two short times off is the same blink. */
     const bool counted = !on && state->switches.count && state->switches.last_at == state->switched_at;
     if (blinks && !counted && ledger_has_picture(&watch->ledger)) {
@@ -77,15 +84,24 @@ static void check_clear(watch_t *watch)
         state->erased = 0;
     }
     if (burst_is_fill(burst)) {
-        state->erase_place = state->erased ? state->erase_place : burst->place;
-        state->erased += burst->lit && (burst->last_change || state->erased) ? burst->bytes : 0;
+        if (state->erased == 0) {
+            state->erase_place = burst->place;
+        }
+        /* Counting begins with a fill that changes RAM, and goes on over parts that were already blank. */
+        if (burst->lit && (burst->last_change || state->erased)) {
+            state->erased += burst->bytes;
+        }
         state->erased_at = burst->last_at;
         return;
     }
-    /* A frame that is sent page by page has blank pages too, but does not go back to them. */
+    /* A frame that is sent page by page can have blank pages too, so only a fill of the whole
+     * glass counts. */
     const bool cleared = state->erased >= area_size(burst->glass);
     state->erased = 0;
-    finding_t *it = cleared ? count_blink(watch, BY_CLEARING, &state->erase_place) : NULL;
+    if (!cleared) {
+        return;
+    }
+    finding_t *it = count_blink(watch, BY_CLEARING, &state->erase_place);
     finding_say(it, "the whole glass is cleared and drawn again every %s, so it flickers",
                 period_text(&state->clears).s);
     finding_hint(it, "write the new picture over the old one, or clear only what changes");

@@ -13,8 +13,8 @@ typedef struct {
 typedef struct {
     blinks_t switches, clears;
     ps_t switched_at;
-    uint64_t bytes_then; /* that had reached the chip */
-    uint64_t erased;     /* bytes, since the last picture */
+    uint64_t bytes_then; /* how many bytes had reached the chip by that switch */
+    uint64_t erased;     /* bytes of the lit glass that have been cleared since the last picture */
     place_t erase_place;
     ps_t erased_at;
 } flicker_state_t;

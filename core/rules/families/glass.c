@@ -24,7 +24,7 @@ static const rule_info_t rules[] = {
 
 /* What the rows of the glass show. */
 typedef struct {
-    int dark;
+    int dark;      /* how many are not scanned */
     bool in_order; /* the lit rows are side by side, and show consecutive lines */
     bool upwards;  /* the lines rise towards the top */
     unsigned top;  /* the line that they begin with */
@@ -34,24 +34,33 @@ static rows_t rows_of(const module_t *module, const uint8_t reg[REG_COUNT])
 {
     const int coms = module->controller->coms;
     const int count = (int)glass_rows(&module->glass);
-    rows_t rows = {.dark = count};
-    bool ways[2] = {true, true};
-    int ends[2] = {0, 0};
-    for (int y = 0, previous = NOT_SCANNED; y < count; y++) {
+    int lit = 0;
+    bool rising = true;  /* each lit row is scanned just after the row above it */
+    bool falling = true; /* or just before it */
+    int first_slot = 0;
+    int last_slot = 0;
+    int previous = NOT_SCANNED;
+    for (int y = 0; y < count; y++) {
         const int slot = scan_slot_of_pin(module->controller, reg, module->glass.pin_of_row[y]);
-        if (slot != NOT_SCANNED && rows.dark-- == count) {
-            ends[0] = ends[1] = slot;
-        } else if (slot != NOT_SCANNED) {
-            ways[0] &= previous != NOT_SCANNED && slot == (previous + 1) % coms;
-            ways[1] &= previous == (slot + 1) % coms;
-            ends[1] = slot;
+        if (slot != NOT_SCANNED) {
+            if (lit == 0) {
+                first_slot = slot;
+            } else {
+                rising &= previous != NOT_SCANNED && slot == (previous + 1) % coms;
+                falling &= previous == (slot + 1) % coms;
+            }
+            last_slot = slot;
+            lit++;
         }
         previous = slot;
     }
-    rows.in_order = ways[0] || ways[1];
-    rows.upwards = !ways[0];
-    rows.top = (unsigned)((ends[rows.upwards] + reg[REG_START_LINE]) % coms);
-    return rows;
+    const int top_slot = rising ? first_slot : last_slot;
+    return (rows_t){
+        .dark = count - lit,
+        .in_order = rising || falling,
+        .upwards = !rising,
+        .top = (unsigned)((top_slot + reg[REG_START_LINE]) % coms),
+    };
 }
 
 static bool fits(const module_t *module, const uint8_t reg[REG_COUNT])
@@ -62,7 +71,10 @@ static bool fits(const module_t *module, const uint8_t reg[REG_COUNT])
 
 void glass_fit(const module_t *module, uint8_t reg[REG_COUNT])
 {
-    const uint8_t right[][2] = {
+    const struct {
+        reg_t reg;
+        uint8_t value;
+    } right[] = {
         {REG_COM_ALTERNATE, module->glass.com_alternate},
         {REG_COM_SWAP, module->glass.com_swap},
         {REG_START_LINE, 0},
@@ -70,13 +82,15 @@ void glass_fit(const module_t *module, uint8_t reg[REG_COUNT])
     };
     reg[REG_COM_DUAL] = module->glass.com_dual;
     for (size_t i = 0; i < COUNT_OF(right) && !fits(module, reg); i++) {
-        reg[right[i][0]] = right[i][1];
+        reg[right[i].reg] = right[i].value;
     }
     for (unsigned i = 0; i < module->controller->coms && !fits(module, reg); i++) {
         reg[REG_OFFSET] = (uint8_t)((reg[REG_OFFSET] + 1U) % module->controller->coms);
     }
 }
 
+/* Words the draft: the settings that are wrong, their effect, and the bytes that would put them right. It
+ * blames the first wrong setting that a command made, or else AF. */
 static void describe(const watch_t *watch, finding_t *draft, words_t effect)
 {
     static const reg_t settings[] = {REG_MUX,      REG_COM_ALTERNATE, REG_COM_SWAP,
@@ -92,8 +106,10 @@ static void describe(const watch_t *watch, finding_t *draft, words_t effect)
     reg_t blamed = REG_DISPLAY_ON;
     for (size_t i = 0; i < COUNT_OF(settings); i++) {
         const reg_t it = settings[i];
-        const words_t bytes =
-            reg[it] == right[it] ? (words_t){""} : controller_bytes_for(module->controller, it, right);
+        if (reg[it] == right[it]) {
+            continue;
+        }
+        const words_t bytes = controller_bytes_for(module->controller, it, right);
         if (!*bytes.s || strstr(cure.s, bytes.s)) {
             continue;
         }
@@ -101,7 +117,9 @@ static void describe(const watch_t *watch, finding_t *draft, words_t effect)
                register_label(module->controller, it).s, register_text(module->controller, it, reg[it]).s,
                watch->ledger.is_set[it] ? "" : " (from reset)");
         append(cure.s, sizeof cure.s, "%s`%s`", *cure.s ? " and " : "", bytes.s);
-        blamed = blamed == REG_DISPLAY_ON && watch->ledger.is_set[it] ? it : blamed;
+        if (blamed == REG_DISPLAY_ON && watch->ledger.is_set[it]) {
+            blamed = it;
+        }
         draft->amount++;
     }
     draft->place = watch->ledger.set_by[blamed];
@@ -121,10 +139,10 @@ static bool shows_all(const watch_t *watch, rows_t rows, pages_t pages)
             return false;
         }
     }
-    return !controller->ram->turned; /* whose pages say nothing of its lines */
+    return !controller->ram->turned; /* the pages of turned RAM say nothing of its lines */
 }
 
-/* What the COM pins' rows are, as the glass is held. */
+/* The COM pins drive rows, which the user sees as columns if the glass is turned. */
 static const char *rows_word(const watch_t *watch)
 {
     return module_of(watch)->glass.turned ? "columns" : "rows";
@@ -163,8 +181,21 @@ static bool skips_only_spare_lines(const watch_t *watch)
         spaced = spaced && is_line_blank(chip, line ^ 1);
         previous = slot;
     }
-    /* Until there is a picture, the driver may yet allow for it. */
-    return ledger_has_picture(&watch->ledger) ? twice || spaced : watch->check.reason != CHECK_AT_END;
+    if (!ledger_has_picture(&watch->ledger)) {
+        /* A picture that allows for it may still come. */
+        return watch->check.reason != CHECK_AT_END;
+    }
+    return twice || spaced;
+}
+
+/* A driver may slide its picture off the glass by one offset after another. The first step looks like a slip,
+ * so it is excused until the input ends with no second one. */
+static bool is_sliding_off(const watch_t *watch)
+{
+    const ledger_t *ledger = &watch->ledger;
+    const unsigned moves = ledger->ram.moves;
+    const bool keeps_moving = moves > 1 || (moves == 1 && watch->check.reason != CHECK_AT_END);
+    return keeps_moving && ledger->set_by[REG_OFFSET].at > ledger->ram.first_drawn_at;
 }
 
 /* A driver may leave rows dark on purpose, to save current, but then it draws nothing on them. */
@@ -178,26 +209,23 @@ static bool judge_order(const watch_t *watch, finding_t *draft)
         shows_all(watch, rows, ledger_drawn(&watch->ledger))) {
         draft->severity = SEVERITY_NOTE;
     }
-    /* A picture may be slid off the glass by one offset after another. The first step cannot yet be told from
-     * a slip. */
-    const unsigned moves = watch->ledger.ram.moves;
-    if (rows.in_order && (moves > 1 || (moves == 1 && watch->check.reason != CHECK_AT_END)) &&
-        watch->ledger.set_by[REG_OFFSET].at > watch->ledger.ram.first_drawn_at) {
+    if (rows.in_order && is_sliding_off(watch)) {
         return false;
     }
     if (skips_only_spare_lines(watch)) {
         draft->severity = SEVERITY_NOTE;
         describe(watch, draft, words("it shows only every second line, which the picture allows for"));
-        return true;
+    } else if (rows.dark) {
+        const unsigned count = glass_rows(&module_of(watch)->glass);
+        describe(watch, draft, words("%d of its %u %s stay dark", rows.dark, count, rows_word(watch)));
+    } else {
+        describe(watch, draft, words("its %s are out of order", rows_word(watch)));
     }
-    describe(watch, draft,
-             rows.dark ? words("%d of its %u %s stay dark", rows.dark, glass_rows(&module_of(watch)->glass),
-                               rows_word(watch))
-                       : words("its %s are out of order", rows_word(watch)));
     return true;
 }
 
-/* What such a row looks like has not been reported, so the model shows it as usual. */
+/* Glass with two COM pins to a row needs dual COM mode. Nobody has reported what it looks like without, so
+ * the model shows it as usual. */
 static bool judge_dual(const watch_t *watch, finding_t *draft)
 {
     if (!module_of(watch)->glass.com_dual || registers_of(watch)[REG_COM_DUAL]) {
@@ -218,15 +246,19 @@ static bool judge_shift(const watch_t *watch, finding_t *draft)
     if (!rows.in_order || rows.dark || rows.top == 0 || ledger->ram.moves > 1) {
         return false;
     }
-    const bool cut = rows.top + glass_rows(&module->glass) > module->controller->coms;
+    const bool wraps = rows.top + glass_rows(&module->glass) > module->controller->coms;
     const bool redrawn = pages_count(ledger->ram.since_moved) > glass_area(watch->machine).last_page;
-    const pages_t lost = pages_without(ledger_drawn(ledger), ledger->ram.shown);
+    const pages_t not_yet_shown = pages_without(ledger_drawn(ledger), ledger->ram.shown);
     if (!ledger_has_picture(ledger)) {
         /* Only a picture can show that the driver has allowed for it. */
-        draft->severity = cut ? SEVERITY_ERROR : SEVERITY_WARNING;
-    } else if ((ledger->ram.moves && !redrawn) ||
-               (!cut && pages_count(pages_without(lost, pages_in_view(module, registers_of(watch)))) == 0)) {
+        draft->severity = wraps ? SEVERITY_ERROR : SEVERITY_WARNING;
+    } else if (ledger->ram.moves && !redrawn) {
         return false;
+    } else if (!wraps) {
+        const pages_t view = pages_in_view(module, registers_of(watch));
+        if (pages_count(pages_without(not_yet_shown, view)) == 0) {
+            return false; /* the driver draws where the view is */
+        }
     }
     describe(watch, draft,
              words("its %s are shifted, and begin with %s %u of RAM", rows_word(watch),
@@ -240,23 +272,26 @@ static bool judge_mirror(const watch_t *watch, finding_t *draft)
     const uint8_t *reg = registers_of(watch);
     const rows_t rows = rows_of(module, reg);
     const bool backwards = (module->glass.seg_step < 0) != reg[REG_SEG_REMAP];
-    /* Drivers use vertical addressing on turned RAM to swap x and y, which a mirror makes a quarter turn. */
+    /* Drivers use vertical addressing on turned RAM to swap x and y. With a mirror, that makes a quarter
+     * turn. */
     const bool swapped = module->controller->ram->turned && reg[REG_ADDRESSING] == ADDRESSING_VERTICAL;
-    /* A quarter turn of the module reverses one of the two, and mirrors nothing. */
-    const bool mirrored = (backwards != rows.upwards) != (module->glass.quarter_turns % 2 == 1);
+    /* Reversing just one axis is a mirror, except on a module that is given a quarter turn, which
+     * needs that. */
+    const bool one_axis_reversed = backwards != rows.upwards;
+    const bool quarter_turned = module->glass.quarter_turns % 2 == 1;
+    const bool mirrored = one_axis_reversed != quarter_turned;
     if (!rows.in_order || rows.dark || !mirrored || swapped) {
         return false;
     }
     const place_t *set_by = watch->ledger.set_by;
     const ps_t set_at = MAX(set_by[REG_SEG_REMAP].at, set_by[REG_COM_REVERSE].at);
     const bool *is_set = watch->ledger.is_set;
-    /* A driver may mirror its picture in software, so only a setting that is never made is a sign of a slip.
-     */
+    /* A driver may mirror its picture in software, so it is a slip only if one setting is never made. */
     const bool half_set = is_set[REG_SEG_REMAP] != is_set[REG_COM_REVERSE];
     const bool set_later = ledger_has_picture(&watch->ledger) && set_at > watch->ledger.ram.first_drawn_at;
     draft->severity = half_set && !set_later ? SEVERITY_WARNING : SEVERITY_NOTE;
     const reg_t odd = backwards ? REG_SEG_REMAP : REG_COM_REVERSE;
-    draft->place = watch->ledger.set_by[watch->ledger.is_set[odd] ? odd : REG_DISPLAY_ON];
+    draft->place = set_by[is_set[odd] ? odd : REG_DISPLAY_ON];
     finding_say(draft, "the picture is mirrored %s",
                 backwards != module->glass.turned ? "left to right" : "top to bottom");
     finding_hint(draft, "unless that is meant, or the driver mirrors it back, send %s%s",
@@ -265,10 +300,11 @@ static bool judge_mirror(const watch_t *watch, finding_t *draft)
 }
 
 static const condition_kind_t conditions[] = {
-    {RULE_GLASS_MISMATCH, judge_order, SEVERITY_NONE, SEVERITY_WARNING, SEVERITY_ERROR, true},
-    {RULE_GLASS_MISMATCH, judge_shift, SEVERITY_NONE, SEVERITY_NONE, SEVERITY_NONE, true},
-    {RULE_GLASS_MISMATCH, judge_dual, SEVERITY_NONE, SEVERITY_NONE, SEVERITY_NONE, true},
-    {RULE_PICTURE_MIRRORED, judge_mirror, SEVERITY_NONE, SEVERITY_NONE, SEVERITY_NONE},
+    {RULE_GLASS_MISMATCH, judge_order, .brief = SEVERITY_WARNING, .lasting = SEVERITY_ERROR,
+     .outlives_sleep = true},
+    {RULE_GLASS_MISMATCH, judge_shift, .outlives_sleep = true},
+    {RULE_GLASS_MISMATCH, judge_dual, .outlives_sleep = true},
+    {RULE_PICTURE_MIRRORED, judge_mirror},
 };
 
 static void check_glass(watch_t *watch)

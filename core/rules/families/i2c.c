@@ -29,43 +29,46 @@ static i2c_state_t *own(const watch_t *watch)
 }
 
 enum {
-    SCAN_ADDRESSES = 8,
-    INSISTENCE = 3, /* some scans try each address twice */
+    SCAN_ADDRESSES = 8, /* a master that calls this many is scanning the bus */
+    SA0_BIT = 1,
+    INSISTENT_TRIES = 3, /* some scans try each address twice */
     ADDRESS_SHIFTED_DOWN = I2C_ADDRESS_SA0_LOW >> 1,
     ADDRESS_SHIFTED_UP = I2C_ADDRESS_SA0_LOW << 1, /* and the next three: SA0 and the R/W# bit */
 };
 
 static bool is_shifted_up(uint8_t address)
 {
-    return (address & ~3) == ADDRESS_SHIFTED_UP;
+    return address >= ADDRESS_SHIFTED_UP && address <= ADDRESS_SHIFTED_UP + 3;
 }
 
-/* A bit for each opcode that nearly every initialisation holds. */
-static unsigned hallmark(uint8_t byte)
+/* Each opcode that nearly every initialisation holds has its own bit. Any other byte gives 0. */
+static unsigned init_opcode_bit(uint8_t byte)
 {
+    /* Display off and on, charge pump, multiplex ratio, clock, COM pins, and command lock. */
     static const uint8_t opcodes[] = {0xAE, 0xAF, 0x8D, 0xA8, 0xD5, 0xDA, 0xFD};
     const uint8_t *found = memchr(opcodes, byte, sizeof opcodes);
     return found ? 1U << (found - opcodes) : 0;
 }
 
-/* The display's own addresses and the reserved ones need little proof. Any other may be a real device, 1E
- * a compass, so there the bytes must look like an initialisation. */
+/* The display's own addresses and the reserved ones need little proof. Any other may be a real device (1E is
+ * a compass), so there the bytes must look like an initialisation. */
 static bool looks_like_display_traffic(i2c_state_t *i2c, const transfer_t *transfer)
 {
     if (transfer->length == 0 || transfer->reading) {
         return false;
     }
-    const bool controlled = transfer->length > 1 && !(transfer->head[0] & CONTROL_RESERVED);
+    const bool has_control_byte = transfer->length > 1 && !(transfer->head[0] & CONTROL_RESERVED);
     if (is_display_address(transfer->address) || is_shifted_up(transfer->address)) {
-        return controlled || hallmark(transfer->head[0]);
+        return has_control_byte || init_opcode_bit(transfer->head[0]);
     }
-    if (!controlled || transfer->head[0] & CONTROL_DC || !hallmark(transfer->head[1])) {
+    if (!has_control_byte || transfer->head[0] & CONTROL_DC || !init_opcode_bit(transfer->head[1])) {
         return false;
     }
     for (size_t i = 1; i < MIN(transfer->length, sizeof transfer->head); i++) {
-        i2c->hallmarks |= hallmark(transfer->head[i]);
+        i2c->init_opcodes |= init_opcode_bit(transfer->head[i]);
     }
-    return __builtin_popcount(i2c->hallmarks) >= (transfer->address == ADDRESS_SHIFTED_DOWN ? 1 : 2);
+    const int needed = transfer->address == ADDRESS_SHIFTED_DOWN ? 1 : 2;
+    return __builtin_popcount(i2c->init_opcodes) >= needed;
 }
 
 static void i2c_begin(watch_t *watch)
@@ -84,7 +87,7 @@ static void report_control(watch_t *watch, uint8_t byte, bool first, const place
 {
     finding_t *it = report_at(watch, RULE_I2C_CONTROL_BYTE, place);
     finding_mark_plain(it);
-    if (it && first && own(watch)->after_lone_control) {
+    if (first && own(watch)->after_lone_control) {
         finding_say(
             it,
             "the control byte is sent alone, and a STOP parts it from its bytes, so %02X is taken as another",
@@ -92,10 +95,10 @@ static void report_control(watch_t *watch, uint8_t byte, bool first, const place
         finding_hint(
             it,
             "send the control byte and its bytes in the same transfer, with no STOP or START between them");
-    } else if (it && first) {
+    } else if (first) {
         finding_say(it, "the transfer starts with %02X where a control byte belongs", byte);
         finding_hint(it, "put 00 before commands and 40 before display data");
-    } else if (it) {
+    } else {
         const uint8_t control = own(watch)->previous_control;
         finding_say(it, "%02X is taken as a control byte, because %02X covers only one byte", byte, control);
         finding_hint(it, "start with %02X to send several bytes, or repeat %02X before each",
@@ -104,12 +107,17 @@ static void report_control(watch_t *watch, uint8_t byte, bool first, const place
 }
 
 /* A lone byte is a probe, unless it is plainly a command that was sent bare. */
-static void end_suspicion(watch_t *watch)
+static void judge_suspect_control(watch_t *watch)
 {
+    enum { LAST_COLUMN_OPCODE = 0x1F };
+    if (!own(watch)->suspect_control) {
+        return;
+    }
     const transfer_t *transfer = &watch->ledger.transfer;
     const uint8_t byte = transfer->head[0];
-    if (own(watch)->suspect_control &&
-        (transfer->length > 1 || (byte >= 0x20 && controller_command(controller_of(watch), byte)))) {
+    const bool plainly_a_command =
+        byte > LAST_COLUMN_OPCODE && controller_command(controller_of(watch), byte);
+    if (transfer->length > 1 || plainly_a_command) {
         report_control(watch, byte, true, &own(watch)->place);
     }
     own(watch)->suspect_control = false;
@@ -123,31 +131,47 @@ static void check_control(watch_t *watch)
         i2c->suspect_control = true;
         i2c->place = place_of(watch->event);
     } else if (byte & CONTROL_RESERVED) {
-        end_suspicion(watch);
+        judge_suspect_control(watch);
         report_control(watch, byte, false, NULL);
     }
     i2c->previous_control = byte;
 }
 
+/* Keeps the address and place of the first. */
+static void count_miss(misaddressed_t *miss, uint8_t address, const place_t *place)
+{
+    if (miss->count == 0) {
+        miss->address = address;
+        miss->place = *place;
+    }
+    miss->count++;
+}
+
 static void note_answer(i2c_state_t *i2c, const transfer_t *transfer)
 {
     if (i2c->unanswered.address != transfer->address) {
-        i2c->unanswered =
-            (misaddressed_t){.address = transfer->address}; /* the display was found at its other one */
+        /* The display has been found at its other address, so the count starts again. */
+        i2c->unanswered = (misaddressed_t){.address = transfer->address};
         i2c->answered = i2c->lost = false;
     }
-    if (transfer->nacked && i2c->unanswered.count++ == 0) {
-        i2c->unanswered = (misaddressed_t){1, transfer->address, i2c->place};
+    if (transfer->nacked) {
+        count_miss(&i2c->unanswered, transfer->address, &i2c->place);
+        i2c->lost |= i2c->answered || transfer->length > 0;
+    } else {
+        i2c->answered = true;
     }
-    i2c->lost |= transfer->nacked && (i2c->answered || transfer->length > 0);
-    i2c->answered |= !transfer->nacked;
 }
 
-static void count_miss(misaddressed_t *miss, uint8_t address, const place_t *place)
+/* Keeps the first likely address that nobody acknowledged, unless the master insists on a later one. */
+static void note_tried(i2c_state_t *i2c, uint8_t address)
 {
-    if (miss->count++ == 0) {
-        *miss = (misaddressed_t){1, address, *place};
+    const bool insists = i2c->repeats == INSISTENT_TRIES && !i2c->insisted;
+    if (i2c->tried.count == 0 || insists) {
+        i2c->tried = (misaddressed_t){.count = i2c->repeats, .address = address, .place = i2c->place};
+    } else {
+        i2c->tried.count++;
     }
+    i2c->insisted |= insists;
 }
 
 static void i2c_end(watch_t *watch)
@@ -157,7 +181,7 @@ static void i2c_end(watch_t *watch)
     if (setup_of(watch)->bus != BUS_I2C) {
         return;
     }
-    end_suspicion(watch);
+    judge_suspect_control(watch);
     const bool ours = transfer->address == watch->machine->port.address;
     i2c->after_lone_control = ours && transfer->length == 1 && !(transfer->head[0] & CONTROL_RESERVED);
     const bool near_miss = is_display_address(transfer->address) || is_shifted_up(transfer->address) ||
@@ -165,11 +189,7 @@ static void i2c_end(watch_t *watch)
     if (!ours && looks_like_display_traffic(i2c, transfer)) {
         count_miss(&i2c->stray, transfer->address, &i2c->place);
     } else if (transfer->nacked && transfer->length == 0 && near_miss) {
-        const bool insists = i2c->repeats == INSISTENCE && !i2c->insisted;
-        if (i2c->tried.count++ == 0 || insists) {
-            i2c->tried = (misaddressed_t){i2c->repeats, transfer->address, i2c->place};
-        }
-        i2c->insisted |= insists;
+        note_tried(i2c, transfer->address);
     }
     if (!ours && transfer->length > 0 && !transfer->reading) {
         count_miss(&i2c->other, transfer->address, &i2c->place);
@@ -187,10 +207,10 @@ static void hint_address(finding_t *it, uint8_t used, uint8_t wanted)
     if (used == wanted) {
         finding_hint(
             it, "try %02X, which SA0 may select; else check the supply, the pull-ups, and that RES# is high",
-            used ^ 1);
+            used ^ SA0_BIT);
     } else if (is_display_address(used)) {
         finding_hint(it, "use %02X in the firmware; or, if SA0 is %s on your board, say `--address %02X`",
-                     wanted, used & 1 ? "high" : "low", used);
+                     wanted, used & SA0_BIT ? "high" : "low", used);
     } else if (is_shifted_up(used)) {
         finding_hint(it, "%02X is an address with its R/W# bit; this library wants the 7-bit form, %02X",
                      used, wanted);
@@ -219,29 +239,42 @@ static void report_unanswered(watch_t *watch)
     it->count = i2c->unanswered.count;
 }
 
-/* A probe for a second display, or a scan now and then, gives up sooner. */
+/* Reports a second display that never answers. A mere probe for one gives up sooner, and a scan is
+ * no fault. */
 static void check_second(watch_t *watch, bool scan)
 {
     const misaddressed_t *second = &own(watch)->second;
-    if (second->count >= INSISTENCE && !scan) {
+    if (second->count >= INSISTENT_TRIES && !scan) {
         finding_t *it = report_as(watch, RULE_I2C_ADDRESS, SEVERITY_WARNING, 0, 0, &second->place);
         finding_say(it, "the display at %02X answers, but nothing acknowledges the transfers to %02X",
-                    second->address ^ 1, second->address);
+                    second->address ^ SA0_BIT, second->address);
         finding_hint(it,
                      "a second display needs its SA0 pin %s; two that are strapped alike both show the first "
                      "one's picture",
-                     second->address & 1 ? "high" : "low");
+                     second->address & SA0_BIT ? "high" : "low");
         it->count = second->count;
     }
+}
+
+/* The best evidence of where the display's traffic went. A master that gives up at the NACK leaves only its
+ * addresses, but so does a scan. */
+static const misaddressed_t *likeliest_miss(const i2c_state_t *i2c, bool scan)
+{
+    if (i2c->stray.count) {
+        return &i2c->stray;
+    }
+    if (i2c->tried.count && !scan) {
+        return &i2c->tried;
+    }
+    return &i2c->other;
 }
 
 static void i2c_finish(watch_t *watch)
 {
     const i2c_state_t *i2c = watch->state;
     const uint8_t wanted = watch->machine->port.address;
-    const bool scan =
-        !i2c->insisted &&
-        __builtin_popcountll(i2c->seen[0]) + __builtin_popcountll(i2c->seen[1]) >= SCAN_ADDRESSES;
+    const int addresses = __builtin_popcountll(i2c->seen[0]) + __builtin_popcountll(i2c->seen[1]);
+    const bool scan = !i2c->insisted && addresses >= SCAN_ADDRESSES;
     if (watch->ledger.reached) {
         if (i2c->unanswered.count) {
             report_unanswered(watch);
@@ -249,11 +282,8 @@ static void i2c_finish(watch_t *watch)
         check_second(watch, scan);
         return;
     }
-    /* A master that gives up at the NACK leaves only its addresses, which a scan leaves too. A capture that
-     * holds only other devices may simply be of another bus. */
-    const misaddressed_t *miss = i2c->stray.count            ? &i2c->stray
-                                 : i2c->tried.count && !scan ? &i2c->tried
-                                                             : &i2c->other;
+    const misaddressed_t *miss = likeliest_miss(i2c, scan);
+    /* A capture that holds only other devices may simply be of another bus. */
     if (miss->count == 0 || (miss == &i2c->other && setup_of(watch)->capture)) {
         return;
     }

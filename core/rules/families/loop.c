@@ -4,18 +4,18 @@
 
 enum {
     FEWEST_TURNS = 4, /* a frame of 32 rows */
-    USUAL_TURNS = 5,
+    USUAL_TURNS = 5,  /* the length of run that is examined on any glass */
 };
 
 /* The keys of findings. The families that own these rules use 0. */
-enum { KEY = 1 };
+enum { KEY = 1, KEY_GARBLED = 2 };
 
 static loop_state_t *own(const watch_t *watch)
 {
     return watch->state;
 }
 
-/* 0 is the latest. */
+/* The turn that came `back` turns before the latest. */
 static turn_t *turn_before(const watch_t *watch, size_t back)
 {
     return &own(watch)->turns[(own(watch)->count - 1 - back) % TURNS_KEPT];
@@ -23,7 +23,7 @@ static turn_t *turn_before(const watch_t *watch, size_t back)
 
 /* ---- The commands before a burst ---- */
 
-static void stir(lead_t *lead, unsigned value)
+static void add_to_hash(lead_t *lead, unsigned value)
 {
     lead->hash = lead->hash * 31 + value + 1;
 }
@@ -31,17 +31,19 @@ static void stir(lead_t *lead, unsigned value)
 static void note_byte(watch_t *watch)
 {
     lead_t *lead = &own(watch)->coming;
-    if (lead->bytes++ == 0) {
+    if (lead->bytes == 0) {
         lead->place = watch->ledger.opcode_place;
     }
+    lead->bytes++;
 }
 
 static void note_stray(watch_t *watch)
 {
     lead_t *lead = &own(watch)->coming;
-    if (lead->strays++ == 0 && !lead->turns_view) {
+    if (lead->strays == 0 && !lead->changes_view) {
         lead->place = place_of(watch->event);
     }
+    lead->strays++;
 }
 
 /* Data that an SSD1322 does not let into RAM is an argument with no opcode. */
@@ -54,7 +56,7 @@ static void note_lost(watch_t *watch)
     }
 }
 
-static bool turns_view(const watch_t *watch, const command_t *command)
+static bool changes_view(const watch_t *watch, const command_t *command)
 {
     const reg_t reg = command->fields[0].reg;
     const bool is_geometry = reg >= REG_SEG_REMAP && reg <= REG_ZOOM;
@@ -70,14 +72,16 @@ static void note_command(watch_t *watch)
         const uint8_t move = (uint8_t)(1U << (reg - REG_PAGE));
         lead->repeats |= lead->moves & move;
         lead->moves |= move;
-        stir(lead, UINT8_MAX + reg);
+        /* A position differs from turn to turn, so only its kind is hashed, as a number that no byte
+         * can be. */
+        add_to_hash(lead, UINT8_MAX + reg);
         return;
     }
     for (size_t i = 0; i < it->length; i++) {
-        stir(lead, it->bytes[i]);
+        add_to_hash(lead, it->bytes[i]);
     }
-    if (turns_view(watch, it->command)) {
-        lead->turns_view = true;
+    if (changes_view(watch, it->command)) {
+        lead->changes_view = true;
         lead->place = watch->ledger.opcode_place;
     }
 }
@@ -86,7 +90,8 @@ static void note_data(watch_t *watch)
 {
     loop_state_t *loop = own(watch);
     const burst_t *burst = &watch->ledger.burst;
-    if (burst->bytes == watch->machine->step.count && burst->before == 0) {
+    const bool begins_turn = burst->bytes == watch->machine->step.count && burst->before == 0;
+    if (begins_turn) {
         loop->current = loop->coming;
         loop->current.place = loop->coming.bytes ? loop->coming.place : burst->place;
         loop->coming = (lead_t){0};
@@ -138,28 +143,32 @@ static bool follows(const turn_t *turn, const turn_t *previous)
 /* The latest turns, all of which but one are alike and in step. */
 typedef struct {
     size_t count;
-    size_t back; /* of the odd one */
+    size_t back; /* how many turns came after the odd one */
     turn_t *odd;
     const turn_t *usual;
     column_page_t step;
-    column_page_t expected; /* of the odd one */
+    column_page_t expected; /* where the odd one should be */
 } run_t;
 
-static bool holds_but_for_the_odd_one(const watch_t *watch, const run_t *run)
+static bool are_others_in_step(const watch_t *watch, const run_t *run)
 {
     for (size_t back = 0; back < run->count; back++) {
+        if (back == run->back) {
+            continue;
+        }
         const turn_t *turn = turn_before(watch, back);
         const column_page_t spot = stepped(run->expected, run->step, (int32_t)run->back - (int32_t)back);
         /* The commands before a loop's first turn may do much else besides. */
-        const bool fits =
-            back + 1 == run->count ? turn->bytes == run->usual->bytes : is_alike(turn, run->usual);
-        if (back != run->back && !(fits && is_at(turn, spot))) {
+        const bool is_first = back + 1 == run->count;
+        const bool fits = is_first ? turn->bytes == run->usual->bytes : is_alike(turn, run->usual);
+        if (!fits || !is_at(turn, spot)) {
             return false;
         }
     }
     return run->odd->bytes == run->usual->bytes;
 }
 
+/* Whether the odd turn is neither the first nor the last of the run. */
 static bool is_inside(const run_t *run)
 {
     return run->back > 0 && run->back + 1 < run->count;
@@ -172,17 +181,25 @@ static bool is_frame(const run_t *run, area_t glass)
                           : run->usual->size.page > glass.last_page;
 }
 
+/* Looks only along the axis that the run steps on. */
+static bool is_on_glass(const run_t *run, column_page_t spot, area_t glass)
+{
+    if (run->step.page) {
+        return spot.page >= 0 && spot.page <= glass.last_page;
+    }
+    return spot.column >= glass.first_column && spot.column <= glass.last_column;
+}
+
 /* The turn at either end of a run belongs to the loop only if a frame would begin or end with it. */
 static bool is_in_loop(const run_t *run, area_t glass)
 {
-    const column_page_t beyond = stepped(run->expected, run->step, run->back == 0 ? 1 : -1);
-    const column_page_t at = run->expected;
-    const bool is_last =
-        run->step.page
-            ? at.page >= 0 && at.page <= glass.last_page && (beyond.page < 0 || beyond.page > glass.last_page)
-            : at.column >= glass.first_column && at.column <= glass.last_column &&
-                  (beyond.column < glass.first_column || beyond.column > glass.last_column);
-    return is_inside(run) || (is_frame(run, glass) && is_last);
+    if (is_inside(run)) {
+        return true;
+    }
+    const int32_t outwards = run->back == 0 ? 1 : -1;
+    const column_page_t beyond = stepped(run->expected, run->step, outwards);
+    const bool at_edge = is_on_glass(run, run->expected, glass) && !is_on_glass(run, beyond, glass);
+    return is_frame(run, glass) && at_edge;
 }
 
 /* A driver that sends only the pages that have changed may jump anywhere. So a jump with the usual commands
@@ -194,8 +211,21 @@ static bool is_misplaced(const run_t *run, area_t glass)
     if (is_at(run->odd, run->expected) || !is_in_loop(run, glass)) {
         return false;
     }
-    return lacks_a_move(run->odd, run->usual) ||
-           (is_inside(run) && (!is_alike(run->odd, run->usual) || whole_frame));
+    if (lacks_a_move(run->odd, run->usual)) {
+        return true;
+    }
+    return is_inside(run) && (!is_alike(run->odd, run->usual) || whole_frame);
+}
+
+/* Whether the odd turn is in its place, but is alone in moving or mirroring the picture. The first turn may
+ * do that, since its commands come between two frames. */
+static bool changes_view_inside_frame(const run_t *run, area_t glass)
+{
+    const bool is_first = run->back + 1 >= run->count;
+    if (!run->odd->lead.changes_view || run->usual->lead.changes_view || is_first) {
+        return false;
+    }
+    return is_at(run->odd, run->expected) && is_frame(run, glass) && is_in_loop(run, glass);
 }
 
 static void report_misplaced(watch_t *watch, const run_t *run)
@@ -217,7 +247,7 @@ static void report_misplaced(watch_t *watch, const run_t *run)
     finding_hint(it, "place it as the others are placed; `oledsim decode` shows how each command is read");
 }
 
-static void report_turned_view(watch_t *watch, const run_t *run)
+static void report_changed_view(watch_t *watch, const run_t *run)
 {
     finding_t *it = report_loss(watch, RULE_STRAY_BYTE, SEVERITY_ERROR, KEY, 1, &run->odd->lead.place);
     finding_say(it, "a command moves or mirrors the whole picture in the middle of a frame");
@@ -230,28 +260,40 @@ static void judge_run(watch_t *watch, run_t *run)
     if (is_misplaced(run, glass)) {
         report_misplaced(watch, run);
         run->odd->reported = true;
-    } else if (run->odd->lead.turns_view && !run->usual->lead.turns_view && run->back + 1 < run->count &&
-               is_at(run->odd, run->expected) && is_frame(run, glass) && is_in_loop(run, glass)) {
-        report_turned_view(watch, run);
+    } else if (changes_view_inside_frame(run, glass)) {
+        report_changed_view(watch, run);
         run->odd->reported = true;
+    }
+}
+
+/* Supposes that the turn `back` is the odd one among the latest `count`, and tries each direction of the
+ * loop. */
+static void try_as_odd_one(watch_t *watch, size_t count, size_t back)
+{
+    const size_t usual_back = back == 0 ? 1 : 0;
+    turn_t *odd = turn_before(watch, back);
+    for (size_t which = 0; which < STEPS && !odd->reported; which++) {
+        run_t run = {.count = count, .back = back, .odd = odd, .usual = turn_before(watch, usual_back)};
+        run.step = step_of(run.usual, which);
+        run.expected = stepped(run.usual->spot, run.step, (int32_t)usual_back - (int32_t)back);
+        if (are_others_in_step(watch, &run)) {
+            judge_run(watch, &run);
+        }
     }
 }
 
 static void look_for_odd_one(watch_t *watch, size_t count)
 {
-    /* All but the odd one are in step, so the latest run is no shorter than the turns that came after it. */
-    const size_t candidates[] = {0, own(watch)->in_step, own(watch)->in_step - 1};
-    for (size_t i = 0; i < COUNT_OF(candidates) && count <= own(watch)->count; i++) {
-        const size_t back = candidates[i];
-        const size_t usual_back = back == 0 ? 1 : 0;
-        for (size_t which = 0; which < STEPS && back < count && !turn_before(watch, back)->reported;
-             which++) {
-            run_t run = {count, back, turn_before(watch, back), turn_before(watch, usual_back)};
-            run.step = step_of(run.usual, which);
-            run.expected = stepped(run.usual->spot, run.step, (int32_t)usual_back - (int32_t)back);
-            if (holds_but_for_the_odd_one(watch, &run)) {
-                judge_run(watch, &run);
-            }
+    const loop_state_t *loop = own(watch);
+    if (count > loop->count) {
+        return;
+    }
+    /* The turns after the odd one are all in step. So it is the latest turn, or the one just before those
+     * that are in step, or the first of those. */
+    const size_t candidates[] = {0, loop->in_step, loop->in_step - 1};
+    for (size_t i = 0; i < COUNT_OF(candidates); i++) {
+        if (candidates[i] < count) {
+            try_as_odd_one(watch, count, candidates[i]);
         }
     }
 }
@@ -262,10 +304,10 @@ static void look_for_odd_one(watch_t *watch, size_t count)
 static void check_garbled(watch_t *watch, turn_t *turn, const turn_t *usual)
 {
     const int64_t difference = (int64_t)turn->lead.bytes - usual->lead.bytes;
-    if (turn->lead.strays > 0 && usual->lead.strays == 0 && lacks_a_move(turn, usual) &&
-        llabs(difference) <= 1) {
+    const bool has_new_strays = turn->lead.strays > 0 && usual->lead.strays == 0;
+    if (has_new_strays && lacks_a_move(turn, usual) && llabs(difference) <= 1) {
         finding_t *it =
-            report_loss(watch, RULE_POSITION_UNUSED, SEVERITY_ERROR, KEY + 1, 1, &turn->lead.place);
+            report_loss(watch, RULE_POSITION_UNUSED, SEVERITY_ERROR, KEY_GARBLED, 1, &turn->lead.place);
         finding_say(
             it,
             "a part of this write's position is missing, and bytes that are no command stand in its place");
@@ -280,18 +322,20 @@ static void check_two_at_once(watch_t *watch, const turn_t *turn, const turn_t *
 {
     loop_state_t *loop = own(watch);
     const chunks_t *chunks = &watch->ledger.closed.chunks;
-    if (turn->lead.bytes == 2 * previous->lead.bytes && turn->lead.moves &&
-        turn->lead.repeats == previous->lead.moves) {
+    const bool has_two_positions = turn->lead.bytes == 2 * previous->lead.bytes && turn->lead.moves &&
+                                   turn->lead.repeats == previous->lead.moves;
+    if (has_two_positions) {
         loop->owed = previous->bytes;
         loop->owed_place = turn->lead.place;
     }
-    if (loop->owed && turn->bytes == 2 * loop->owed && chunks->count == 2 && chunks->first == loop->owed) {
+    const bool has_two_writes =
+        turn->bytes == 2 * loop->owed && chunks->count == 2 && chunks->first == loop->owed;
+    if (loop->owed && has_two_writes) {
         finding_t *it =
             report_loss(watch, RULE_WRITES_INTERLEAVED, SEVERITY_WARNING, KEY, 1, &loop->owed_place);
         finding_say(it,
                     "two writes are interleaved: this position is replaced before it is used, and its %s "
-                    "bytes land after the "
-                    "other write's",
+                    "bytes land after the other write's",
                     count_text(loop->owed).s);
         finding_hint(it, "if two tasks, threads or an interrupt draw, hold a lock from each position to the "
                          "end of its data");
@@ -305,8 +349,10 @@ static void add_turn(watch_t *watch, turn_t turn)
 {
     loop_state_t *loop = own(watch);
     const unsigned pages = watch->ledger.closed.glass.last_page + 1U;
-    loop->in_step = loop->count > 0 && follows(&turn, turn_before(watch, 0)) ? loop->in_step + 1 : 1;
-    loop->turns[loop->count++ % TURNS_KEPT] = turn;
+    const bool keeps_step = loop->count > 0 && follows(&turn, turn_before(watch, 0));
+    loop->in_step = keeps_step ? loop->in_step + 1 : 1;
+    loop->turns[loop->count % TURNS_KEPT] = turn;
+    loop->count++;
     if (loop->in_step == loop->count) {
         return;
     }
@@ -325,7 +371,12 @@ static turn_t turn_of(const watch_t *watch, uint64_t bytes)
     const bool by_rows = burst->mode != ADDRESSING_VERTICAL && !(burst->placed & PLACED_WINDOW);
     const int32_t pages = by_rows ? 1 : (int32_t)pages_count(burst->pages);
     const int32_t cells = (int32_t)MIN(bytes / burst->window.cell_bytes, INT16_MAX);
-    return (turn_t){own(watch)->current, {burst->column, burst->page}, {cells / pages, pages}, bytes};
+    return (turn_t){
+        .lead = own(watch)->current,
+        .spot = {burst->column, burst->page},
+        .size = {cells / pages, pages},
+        .bytes = bytes,
+    };
 }
 
 static void note_burst(watch_t *watch)
@@ -336,12 +387,14 @@ static void note_burst(watch_t *watch)
     if (loop->count > 0 && burst->before == 0) {
         check_garbled(watch, &turn, turn_before(watch, 0));
     }
-    if (burst->place.at - loop->last_at >= GLANCE || burst->before > 0) {
+    const bool after_pause = burst->place.at - loop->last_at >= GLANCE || burst->before > 0;
+    if (after_pause) {
         loop->count = loop->owed = 0;
     }
     loop->last_at = burst->last_at;
     const turn_t *previous = loop->count > 0 ? turn_before(watch, 0) : NULL;
-    /* A turn's commands that are sent as data join two bursts into one. */
+    /* If a turn's commands are sent as data, two turns make one burst. Split it again, the second with no
+     * lead. */
     if (previous && previous->lead.bytes > 0 && burst->bytes == 2 * previous->bytes + previous->lead.bytes) {
         turn = turn_of(watch, previous->bytes);
         add_turn(watch, turn);

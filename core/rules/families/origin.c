@@ -50,12 +50,14 @@ static void check_command_byte(watch_t *watch)
     const bool as_data = controller_of(watch)->arguments_as_data &&
                          watch->machine->step.kind != STEP_LOCKED &&
                          watch->machine->chip.instruction.count > 1;
-    const uint64_t data = watch->machine->data_bytes - state->data_bytes;
-    colour_hear(&state->colour, true, 0, data);
+    const uint64_t new_data = watch->machine->data_bytes - state->data_bytes;
+    colour_hear(&state->colour, true, 0, new_data);
     colour_hear(&state->colour, as_data, watch->event->bytes[0], 1);
     if (!state->opening.full) {
-        state->first = state->opening.count ? state->first : place_of(watch->event);
-        opening_hear(&state->opening, true, 0, data);
+        if (state->opening.count == 0) {
+            state->first = place_of(watch->event);
+        }
+        opening_hear(&state->opening, true, 0, new_data);
         opening_hear(&state->opening, as_data, watch->event->bytes[0], 1);
     }
     state->data_bytes = watch->machine->data_bytes;
@@ -71,7 +73,8 @@ static void check_command_byte(watch_t *watch)
     }
 }
 
-/* Another chip's FD can lock this one, and what it is then deaf to is evidence all the same. */
+/* Another chip's FD command can lock this one. The commands that it then ignores still show whose
+ * they are. */
 static void check_lost(watch_t *watch)
 {
     const machine_t *machine = watch->machine;
@@ -90,7 +93,10 @@ static void check_stranger(watch_t *watch)
     origin_state_t *state = watch->state;
     opening_hear(&state->opening, true, 0, watch->machine->data_bytes - state->data_bytes);
     const char *stranger = misread ? opening_stranger(&state->opening) : NULL;
-    finding_t *it = stranger ? report_at(watch, RULE_OTHER_DEVICE, &state->first) : NULL;
+    if (!stranger) {
+        return;
+    }
+    finding_t *it = report_at(watch, RULE_OTHER_DEVICE, &state->first);
     finding_say(
         it,
         "this traffic is not for this display: its commands are those of an %s, which oledsim does not model",
@@ -99,9 +105,13 @@ static void check_stranger(watch_t *watch)
                  controller_of(watch)->name);
 }
 
-const family_t origin_family = {rules,
-                                COUNT_OF(rules),
-                                {[ON_FAULT] = check_fault,
-                                 [ON_COMMAND_BYTE] = check_command_byte,
-                                 [ON_LOST] = check_lost,
-                                 [ON_FINISH] = check_stranger}};
+const family_t origin_family = {
+    rules,
+    COUNT_OF(rules),
+    {
+        [ON_FAULT] = check_fault,
+        [ON_COMMAND_BYTE] = check_command_byte,
+        [ON_LOST] = check_lost,
+        [ON_FINISH] = check_stranger,
+    },
+};

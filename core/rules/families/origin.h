@@ -9,7 +9,7 @@
 typedef struct {
     colour_watch_t colour;
     opening_t opening;
-    place_t first;       /* of the commands */
+    place_t first;       /* of the first command byte */
     uint64_t data_bytes; /* at the last command byte */
 } origin_state_t;
 

@@ -46,24 +46,29 @@ static bool is_unwritten(const chip_t *chip, size_t cell)
     return chip->stamps[cell] == 0;
 }
 
-/* A blank cell does, and so does one that equals its mirror image. */
+/* A cell looks the same under either remap if it is blank, or if it equals its mirror image. */
 static bool looks_the_same_remapped(const chip_t *chip, size_t cell)
 {
     const ram_layout_t *ram = chip->controller->ram;
     const unsigned value = ram_value(chip, cell);
     const unsigned but_last = (1U << ram->bits * (ram_cell_segs(ram) - 1)) - 1;
-    const bool even = ram_cell_segs(ram) == 1 || value >> ram->bits == (value & but_last);
-    return !value || (even && value == ram_value(chip, ram_opposite(chip->controller, cell)));
+    /* All its pixels are equal if shifting it by one pixel gives the same as dropping its last. */
+    const bool uniform = ram_cell_segs(ram) == 1 || value >> ram->bits == (value & but_last);
+    return !value || (uniform && value == ram_value(chip, ram_opposite(chip->controller, cell)));
 }
 
 static bool is_from_other_remap(const chip_t *chip, size_t cell)
 {
     const stamp_t remap = STAMP_SEG_REMAP | STAMP_NIBBLE_REMAP;
-    return chip->stamps[cell] && (chip->stamps[cell] ^ ram_remap_stamp(chip)) & remap &&
-           !looks_the_same_remapped(chip, cell);
+    if (is_unwritten(chip, cell)) {
+        return false;
+    }
+    const bool remap_differs = (chip->stamps[cell] ^ ram_remap_stamp(chip)) & remap;
+    return remap_differs && !looks_the_same_remapped(chip, cell);
 }
 
-/* `first` is the cell of SEG0. The region's left and right count along the row. */
+/* The pixels of one row of the glass whose cells pass the test. `first` is the cell of SEG0. The region's
+ * left and right count along the row. */
 static inline region_t in_row(const watch_t *watch, size_t first, cell_test_t *test)
 {
     const chip_t *chip = &watch->machine->chip;
@@ -71,30 +76,40 @@ static inline region_t in_row(const watch_t *watch, size_t first, cell_test_t *t
     const glass_t *glass = &module_of(watch)->glass;
     const int shift = __builtin_ctz(ram_cell_segs(controller->ram));
     const size_t stride = controller->ram->turned ? controller->columns : 1;
-    region_t row = {0, SEG_MAX, 0};
-    bool any = controller->ram->turned;
-    for (size_t cell = first; !controller->ram->turned && cell < first + controller->columns; cell++) {
-        any |= test(chip, cell);
+    region_t row = {.left = SEG_MAX};
+    if (!controller->ram->turned) {
+        /* The row's cells lie side by side, so it is quick to find that none passes. */
+        bool any = false;
+        for (size_t cell = first; cell < first + controller->columns; cell++) {
+            any |= test(chip, cell);
+        }
+        if (!any) {
+            return row;
+        }
     }
-    for (unsigned along = 0; any && along < glass_row_length(glass); along++) {
+    for (unsigned along = 0; along < glass_row_length(glass); along++) {
         if (test(chip, first + (glass_seg(glass, along) >> shift) * stride)) {
-            row = (region_t){row.pixels + 1, MIN(row.left, along), along};
+            row.pixels++;
+            row.left = MIN(row.left, along);
+            row.right = along;
         }
     }
     return row;
 }
 
+/* The pixels on show whose cells pass the test: how many, and the box around them as the user sees it. */
 static inline region_t on_show(const watch_t *watch, cell_test_t *test)
 {
     const chip_t *chip = &watch->machine->chip;
     const glass_t *glass = &module_of(watch)->glass;
-    region_t it = {0, SEG_MAX, 0, COM_MAX, 0};
+    region_t it = {.left = SEG_MAX, .top = COM_MAX};
     if (chip->reg[REG_ALL_ON] || chip->reg[REG_ALL_OFF] || !machine_supplied(watch->machine)) {
         return it;
     }
     const int shift = __builtin_ctz(ram_cell_lines(chip->controller->ram));
     region_t row = {0};
-    for (unsigned y = 0, band = COM_MAX; y < glass_rows(glass); y++) {
+    unsigned band = COM_MAX; /* the lines of one band share their cells, so `row` holds for them all */
+    for (unsigned y = 0; y < glass_rows(glass); y++) {
         const int slot = scan_slot_of_pin(chip->controller, chip->reg, glass->pin_of_row[y]);
         if (slot == NOT_SCANNED || !scan_shows(chip->reg, (unsigned)slot)) {
             continue;
@@ -105,11 +120,17 @@ static inline region_t on_show(const watch_t *watch, cell_test_t *test)
             row = in_row(watch, ram_locate(chip->controller, 0, line).cell, test);
         }
         if (row.pixels) {
-            it = (region_t){it.pixels + row.pixels, MIN(it.left, row.left), MAX(it.right, row.right),
-                            MIN(it.top, y), y};
+            it.pixels += row.pixels;
+            it.left = MIN(it.left, row.left);
+            it.right = MAX(it.right, row.right);
+            it.top = MIN(it.top, y);
+            it.bottom = y;
         }
     }
-    return glass->turned ? (region_t){it.pixels, it.top, it.bottom, it.left, it.right} : it;
+    if (glass->turned) {
+        return (region_t){it.pixels, .left = it.top, .right = it.bottom, .top = it.left, .bottom = it.right};
+    }
+    return it;
 }
 
 static void say_no_data(const watch_t *watch, finding_t *draft)
@@ -181,7 +202,8 @@ static bool judge_iref(const watch_t *watch, finding_t *draft)
     return true;
 }
 
-/* A lamp or a blank after the last picture may be meant. */
+/* Lighting or blanking every pixel after the last picture may be meant. It is an error if a
+ * picture follows. */
 static void blame_mode(const watch_t *watch, finding_t *draft, reg_t mode)
 {
     const ledger_t *ledger = &watch->ledger;
@@ -215,12 +237,13 @@ static bool judge_all_off(const watch_t *watch, finding_t *draft)
 }
 
 static const condition_kind_t conditions[] = {
-    {RULE_IREF_MISSING, judge_iref, SEVERITY_NONE, SEVERITY_NOTE, SEVERITY_WARNING, true},
-    {RULE_UNWRITTEN_RAM_SHOWN, judge_noise, SEVERITY_NOTE, SEVERITY_WARNING, SEVERITY_WARNING,
-     .passes = true},
-    {RULE_REMAP_WITHOUT_REDRAW, judge_remap, SEVERITY_NONE, SEVERITY_NONE, SEVERITY_WARNING},
-    {RULE_ALL_PIXELS_ON, judge_all_on, SEVERITY_NONE, SEVERITY_NONE, SEVERITY_NONE},
-    {RULE_ALL_PIXELS_OFF, judge_all_off, SEVERITY_NONE, SEVERITY_NONE, SEVERITY_NONE},
+    {RULE_IREF_MISSING, judge_iref, .brief = SEVERITY_NOTE, .lasting = SEVERITY_WARNING,
+     .outlives_sleep = true},
+    {RULE_UNWRITTEN_RAM_SHOWN, judge_noise, .unseen = SEVERITY_NOTE, .brief = SEVERITY_WARNING,
+     .lasting = SEVERITY_WARNING, .normal_at_start = true},
+    {RULE_REMAP_WITHOUT_REDRAW, judge_remap, .lasting = SEVERITY_WARNING},
+    {RULE_ALL_PIXELS_ON, judge_all_on},
+    {RULE_ALL_PIXELS_OFF, judge_all_off},
 };
 
 static void picture_check(watch_t *watch)

@@ -36,7 +36,9 @@ static bool was_initialised_again(const watch_t *watch)
     const bool *set = watch->ledger.prelude.set;
     size_t count = 0;
     for (size_t i = 0; i < COUNT_OF(settings); i++) {
-        count += set[settings[i]];
+        if (set[settings[i]]) {
+            count++;
+        }
     }
     return own(watch)->any_data && count >= ENOUGH && (set[REG_MUX] || set[REG_PUMP]);
 }
@@ -88,8 +90,9 @@ static void check_first_data(watch_t *watch)
 static void check_no_window(watch_t *watch, const burst_t *burst)
 {
     const bool *is_set = watch->ledger.is_set;
-    if (controller_of(watch)->needs_window && burst->mode != ADDRESSING_PAGE && burst->bytes >= burst->size &&
-        is_set[REG_ADDRESSING] && !(is_set[REG_COLUMN_START] && is_set[REG_PAGE_START])) {
+    const bool is_frame = burst->mode != ADDRESSING_PAGE && burst->bytes >= burst->size;
+    const bool window_set = is_set[REG_COLUMN_START] && is_set[REG_PAGE_START];
+    if (controller_of(watch)->needs_window && is_frame && is_set[REG_ADDRESSING] && !window_set) {
         finding_t *it = report_as(watch, RULE_STALE_POINTER, SEVERITY_NOTE, 1, 0, &burst->place);
         finding_say(it,
                     "a frame relies on the window from reset, which is reported to leave the bottom rows of "
@@ -101,30 +104,27 @@ static void check_no_window(watch_t *watch, const burst_t *burst)
 
 /* ---- Set to no purpose ---- */
 
-static bool is_closed_window(const uint8_t reg[REG_COUNT], area_t glass)
+/* Whether the window touches neither side of the glass. */
+static bool is_inner_window(const uint8_t reg[REG_COUNT], area_t glass)
 {
     return reg[REG_COLUMN_START] > glass.first_column && reg[REG_COLUMN_END] < glass.last_column;
 }
 
-/* Drivers often put the cursor home, or move it twice, so only a window's coming second is suspect. */
+/* Drivers often put the cursor home, or move it twice. So an unused position is suspect only if it is a
+ * column window that replaces it. */
 static void check_unused(watch_t *watch)
 {
     const instruction_t *command = &watch->machine->chip.instruction;
     const prelude_t *prelude = &watch->ledger.prelude;
     const uint8_t *before = watch->machine->step.before;
     const uint8_t *reg = registers_of(watch);
-    own(watch)->columns_move |= reg[REG_SCROLLING] || command->command->flags & COMMAND_TRANSIENT;
-    if (controller_of(watch)->ram->turned && own(watch)->hidden.count) {
-        own(watch)->columns_move |=
-            reg[REG_START_LINE] != before[REG_START_LINE] || reg[REG_OFFSET] != before[REG_OFFSET];
-    }
     if (command_places(command->command) != PLACED_COLUMN_WINDOW || before[REG_COLUMN] == reg[REG_COLUMN]) {
         return;
     }
     const area_t glass = glass_area(watch->machine);
     const bool cursor = prelude->set[REG_COLUMN_LOW] && prelude->set[REG_COLUMN_HIGH] &&
                         before[REG_COLUMN] > glass.first_column && !prelude->set[REG_MUX];
-    if (cursor || (prelude->replaced && is_closed_window(before, glass))) {
+    if (cursor || (prelude->replaced && is_inner_window(before, glass))) {
         finding_t *it = report_at(watch, RULE_POSITION_UNUSED, &watch->ledger.opcode_place);
         finding_say(it, "%s moves the pointer to column %u, so column %u, set %s, is never used",
                     instruction_text(command).s, reg[REG_COLUMN], before[REG_COLUMN],
@@ -138,18 +138,36 @@ static void check_unused(watch_t *watch)
 
 /* ---- Off the glass ---- */
 
+/* A scroll brings other columns into view. On turned RAM, so does a new start line or offset. */
+static void note_moving_columns(watch_t *watch)
+{
+    const command_t *command = watch->machine->chip.instruction.command;
+    const uint8_t *before = watch->machine->step.before;
+    const uint8_t *reg = registers_of(watch);
+    own(watch)->columns_move |= reg[REG_SCROLLING] || command->flags & COMMAND_TRANSIENT;
+    if (controller_of(watch)->ram->turned && own(watch)->hidden.count) {
+        own(watch)->columns_move |=
+            reg[REG_START_LINE] != before[REG_START_LINE] || reg[REG_OFFSET] != before[REG_OFFSET];
+    }
+}
+
+/* How much greater a cell is than the one `period` columns before it, modulo 256. */
+static uint8_t rise_at(const chip_t *chip, unsigned page, unsigned column, unsigned period)
+{
+    const uint16_t here = ram_value(chip, ram_cell(chip, column, page));
+    const uint16_t earlier = ram_value(chip, ram_cell(chip, column - period, page));
+    return (uint8_t)(here - earlier);
+}
+
 /* Whether a page of RAM repeats itself all the way across, or counts up evenly. */
 static bool is_page_pattern(const chip_t *chip, unsigned page)
 {
     enum { LONGEST_PERIOD = 32 };
     const unsigned columns = chip->controller->columns;
     for (unsigned period = 1; period <= MIN(LONGEST_PERIOD, columns / 2); period++) {
-        const uint8_t rise = (uint8_t)(ram_value(chip, ram_cell(chip, period, page)) -
-                                       ram_value(chip, ram_cell(chip, 0, page)));
+        const uint8_t rise = rise_at(chip, page, period, period);
         unsigned column = period;
-        while (column < columns &&
-               (uint8_t)(ram_value(chip, ram_cell(chip, column, page)) -
-                         ram_value(chip, ram_cell(chip, column - period, page))) == rise) {
+        while (column < columns && rise_at(chip, page, column, period) == rise) {
             column++;
         }
         if (column == columns) {
@@ -159,7 +177,7 @@ static bool is_page_pattern(const chip_t *chip, unsigned page)
     return false;
 }
 
-/* A test pattern over all of RAM loses nothing that the glass does not show as well. */
+/* A test pattern may cover all of RAM. Nothing is lost by that, since the glass shows more of the same. */
 static bool is_pattern(const watch_t *watch, pages_t pages)
 {
     for (unsigned page = 0; page < controller_of(watch)->pages; page++) {
@@ -175,13 +193,16 @@ static void check_columns(watch_t *watch, const burst_t *burst)
     enum { SHORTEST_PADDING = 16, LONGEST_PROBE = 4 };
     finding_t *held = &own(watch)->hidden;
     const area_t *glass = &burst->glass;
-    if (burst->hidden == 0 || burst_is_fill(burst) ||
-        (!burst->hidden_varies && burst->hidden >= SHORTEST_PADDING) || is_pattern(watch, burst->pages)) {
+    const bool padding = !burst->hidden_varies && burst->hidden >= SHORTEST_PADDING;
+    if (burst->hidden == 0 || burst_is_fill(burst) || padding || is_pattern(watch, burst->pages)) {
         return;
     }
-    const bool clipped = burst->column >= glass->first_column && burst->column <= glass->last_column &&
-                         pages_count(burst->pages) == 1 && burst->bytes != area_width(*glass) &&
-                         burst->bytes != burst_goal(burst) + 1 && burst->bytes < area_width(*glass);
+    /* A short piece that runs off the right edge is only clipped. One byte too many is a loop that runs too
+     * far. */
+    const bool begins_on_glass = burst->column >= glass->first_column && burst->column <= glass->last_column;
+    const bool short_piece = pages_count(burst->pages) == 1 && burst->bytes < area_width(*glass);
+    const bool one_too_many = burst->bytes == burst_goal(burst) + 1;
+    const bool clipped = begins_on_glass && short_piece && !one_too_many;
     const severity_t severity = clipped ? SEVERITY_WARNING : SEVERITY_ERROR;
     held->amount += burst->hidden;
     if (burst->bytes == 1 && held->amount <= LONGEST_PROBE) {
@@ -221,6 +242,12 @@ static void note_new_pages(watch_t *watch, const burst_t *burst)
     state->drawn = watch->ledger.ram.drawn;
 }
 
+static void check_command(watch_t *watch)
+{
+    note_moving_columns(watch);
+    check_unused(watch);
+}
+
 static void check_burst(watch_t *watch)
 {
     const burst_t *burst = &watch->ledger.closed;
@@ -234,9 +261,10 @@ static void check_pages(watch_t *watch)
     const ram_account_t *ram = &watch->ledger.ram;
     const controller_t *controller = controller_of(watch);
     const pages_t lost = pages_without(pages_without(ram->drawn, ram->shown), own(watch)->patterned);
-    /* The flip that would show a second buffer may be all that a recording lacks. */
-    if (pages_count(lost) == 0 || pages_count(ram->shown) == 0 ||
-        (ram->moves > 1 && watch->ending != ENDING_WHOLE)) {
+    /* A recording of a driver that flips between two buffers may stop just before the flip that
+     * shows these. */
+    const bool flip_may_follow = ram->moves > 1 && watch->ending != ENDING_WHOLE;
+    if (pages_count(lost) == 0 || pages_count(ram->shown) == 0 || flip_may_follow) {
         return;
     }
     finding_t *it = report_loss(watch, RULE_WRITE_OFF_GLASS, SEVERITY_ERROR, 1, pages_count(lost),
@@ -268,7 +296,7 @@ const family_t positions_family = {
     COUNT_OF(rules),
     {
         [ON_RESTART] = restart,
-        [ON_COMMAND] = check_unused,
+        [ON_COMMAND] = check_command,
         [ON_DATA] = check_first_data,
         [ON_BURST] = check_burst,
         [ON_FINISH] = finish,

@@ -6,10 +6,10 @@
 
 typedef struct {
     bool any_data;     /* since the last reset */
-    bool columns_move; /* by scrolling, so those out of view may be a ticker's */
-    finding_t hidden;  /* held until the end for that reason */
+    bool columns_move; /* the picture scrolls, so columns out of view may hold a ticker's text */
+    finding_t hidden;  /* about columns out of view; it waits for the end, since a scroll may yet excuse it */
     pages_t drawn;
-    pages_t patterned;  /* those that have held nothing but a test pattern */
+    pages_t patterned;  /* the drawn pages that have held nothing but a test pattern */
     place_t page_place; /* of the latest burst that drew on a page out of view */
 } positions_state_t;
 

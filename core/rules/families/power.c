@@ -67,18 +67,22 @@ static void power_init(watch_t *watch)
 {
     power_state_t *power = watch->state;
     power->panel_up = power->panel_down = power->pump_stopped = (moment_t){LONG_AGO};
-    power->orphan = RULE_NONE;
+    power->pending_rule = RULE_NONE;
 }
 
 /* ---- Ranges ---- */
 
+/* A voltage past the absolute maximum is reported when the rail changes. One that is merely out of range is
+ * reported when the chip is `in_use`. */
 static void check_range(watch_t *watch, rail_t rail, bool in_use)
 {
     const voltage_range_t *range = setup_rail(setup_of(watch), rail);
     const int32_t now = watch->machine->rail_mv[rail];
     const bool harmful = now > range->absolute_max_mv;
     const int32_t excess = MAX(now - range->max_mv, range->min_mv - now);
-    if (in_use ? harmful || now == 0 || excess <= 0 : !harmful) {
+    const bool merely_out_of_range = !harmful && now != 0 && excess > 0;
+    const bool to_report = in_use ? merely_out_of_range : harmful;
+    if (!to_report) {
         return;
     }
     finding_t *it = report_as(watch, RULE_SUPPLY_RANGE, harmful ? SEVERITY_ERROR : SEVERITY_WARNING, rail,
@@ -98,7 +102,8 @@ static void check_pump_input(watch_t *watch)
     const uint8_t *reg = registers_of(watch);
     const pump_level_t level = controller_of(watch)->pump[reg[REG_PUMP_LEVEL]];
     const int32_t vbat = watch->machine->rail_mv[RAIL_PANEL];
-    if (setup_of(watch)->supply == SUPPLY_INTERNAL && reg[REG_PUMP] && vbat > 0 && vbat < level.vbat_min_mv) {
+    const bool pumping = setup_of(watch)->supply == SUPPLY_INTERNAL && reg[REG_PUMP];
+    if (pumping && vbat > 0 && vbat < level.vbat_min_mv) {
         finding_t *it = report_as(watch, RULE_SUPPLY_RANGE, SEVERITY_WARNING, RAIL_COUNT,
                                   level.vbat_min_mv - vbat, &watch->ledger.set_by[REG_PUMP_LEVEL]);
         finding_say(it, "VBAT is %s, but the pump needs %s to make %s", volts_text(vbat).s,
@@ -120,12 +125,12 @@ static void power_ranges(watch_t *watch)
 /* ---- Order ---- */
 
 /* Rails that switch at the same instant are in order (tON is at least 0), so this waits for time to pass. */
-static void report_orphan(watch_t *watch)
+static void report_panel_rail_alone(watch_t *watch)
 {
     const char *logic = name_of(watch, RAIL_LOGIC);
     const char *panel = name_of(watch, RAIL_PANEL);
-    const bool rising = own(watch)->orphan == RULE_POWER_UP_ORDER;
-    finding_t *it = report_at(watch, own(watch)->orphan, &own(watch)->orphan_place);
+    const bool rising = own(watch)->pending_rule == RULE_POWER_UP_ORDER;
+    finding_t *it = report_at(watch, own(watch)->pending_rule, &own(watch)->pending_place);
     if (rising) {
         finding_say(it, "%s comes up while %s is off", panel, logic);
         finding_hint(it, "turn %s on first, or both together", logic);
@@ -134,14 +139,14 @@ static void report_orphan(watch_t *watch)
         finding_hint(it, "send AE, turn %s off, wait %s, then turn %s off", panel,
                      time_text(module_of(watch)->off_delay).s, logic);
     }
-    own(watch)->orphan = RULE_NONE;
+    own(watch)->pending_rule = RULE_NONE;
 }
 
 static void power_time_passes(watch_t *watch)
 {
     watch->wants_time = own(watch)->range_due;
-    if (own(watch)->orphan != RULE_NONE) {
-        report_orphan(watch);
+    if (own(watch)->pending_rule != RULE_NONE) {
+        report_panel_rail_alone(watch);
     }
     if (own(watch)->range_due && registers_of(watch)[REG_DISPLAY_ON]) {
         power_ranges(watch);
@@ -187,22 +192,27 @@ static void report_on_delay(watch_t *watch, ps_t gap, const char *what)
     finding_hint(it, "turn %s on, wait %s, then send AF", name_of(watch, RAIL_PANEL), needed.s);
 }
 
-static void panel_rail_switches(watch_t *watch, bool up, bool logic_up)
+static void panel_rail_rises(watch_t *watch)
+{
+    own(watch)->panel_up = moment_now(watch);
+    if (!watch->event->assumed && registers_of(watch)[REG_DISPLAY_ON]) {
+        report_on_delay(watch, -1, "before"); /* a gap below 0 ranks it worse than any short wait */
+    }
+}
+
+static void panel_rail_falls(watch_t *watch, bool logic_up)
 {
     power_state_t *power = watch->state;
-    *(up ? &power->panel_up : &power->panel_down) = moment_now(watch);
+    power->panel_down = moment_now(watch);
     if (watch->event->assumed) {
         return;
     }
-    if (up && registers_of(watch)[REG_DISPLAY_ON]) {
-        report_on_delay(watch, -1, "before");
-    } else if (!up) {
-        check_cut_while_on(watch, RAIL_PANEL);
-    }
-    if (!up && registers_of(watch)[REG_DISPLAY_ON]) {
+    check_cut_while_on(watch, RAIL_PANEL);
+    if (registers_of(watch)[REG_DISPLAY_ON]) {
         power->pump_stopped = moment_now(watch);
     }
-    if (!up && !logic_up && power->orphan == RULE_POWER_DOWN_ORDER) {
+    /* The logic went at this same instant, so the order holds, but there was no delay. */
+    if (!logic_up && power->pending_rule == RULE_POWER_DOWN_ORDER) {
         check_off_delay(watch);
     }
 }
@@ -229,15 +239,17 @@ static void power_rail(watch_t *watch)
     if (is_up(watch, machine->rail_mv, rail) == is_up(watch, machine->step.before_mv, rail)) {
         return;
     }
-    if (rail == RAIL_PANEL) {
-        panel_rail_switches(watch, panel_up, logic_up);
+    if (rail == RAIL_PANEL && panel_up) {
+        panel_rail_rises(watch);
+    } else if (rail == RAIL_PANEL) {
+        panel_rail_falls(watch, logic_up);
     } else if (!logic_up && both_rails_seen(watch)) {
         logic_rail_falls(watch, panel_up);
     }
-    power->orphan = RULE_NONE;
+    power->pending_rule = RULE_NONE;
     if (panel_up && !logic_up && both_rails_seen(watch)) {
-        power->orphan = rail == RAIL_PANEL ? RULE_POWER_UP_ORDER : RULE_POWER_DOWN_ORDER;
-        power->orphan_place = power->rail_place[rail];
+        power->pending_rule = rail == RAIL_PANEL ? RULE_POWER_UP_ORDER : RULE_POWER_DOWN_ORDER;
+        power->pending_place = power->rail_place[rail];
     }
 }
 
@@ -265,11 +277,15 @@ static void power_command(watch_t *watch)
     if (reg[REG_DISPLAY_ON]) {
         check_pump_order(watch);
     }
-    if (before[REG_DISPLAY_ON] && before[REG_PUMP] && !(reg[REG_DISPLAY_ON] && reg[REG_PUMP])) {
+    const bool was_pumping = before[REG_DISPLAY_ON] && before[REG_PUMP];
+    const bool is_pumping = reg[REG_DISPLAY_ON] && reg[REG_PUMP];
+    if (was_pumping && !is_pumping) {
         own(watch)->pump_stopped = moment_now(watch);
     }
-    if (turned_on(watch, REG_DISPLAY_ON) && is_up(watch, machine->rail_mv, RAIL_PANEL) &&
-        too_soon(watch, RULE_POWER_UP_DELAY, own(watch)->panel_up, module_of(watch)->on_delay)) {
+    if (!turned_on(watch, REG_DISPLAY_ON) || !is_up(watch, machine->rail_mv, RAIL_PANEL)) {
+        return;
+    }
+    if (too_soon(watch, RULE_POWER_UP_DELAY, own(watch)->panel_up, module_of(watch)->on_delay)) {
         const ps_t gap = watch->event->at - own(watch)->panel_up.at;
         report_on_delay(watch, gap, words("%s after", time_text(gap).s).s);
     }
@@ -290,11 +306,11 @@ static void power_lost_bytes(watch_t *watch)
         return;
     }
     finding_t *it = report_transfer(watch, RULE_INPUT_WHILE_UNPOWERED, no_core);
-    if (it && no_core) {
+    if (no_core) {
         finding_say(it, "RAM is accessed with the VDD regulator off (%s), so the data is lost",
                     place_text(&watch->ledger.set_by[REG_REGULATOR_OFF]).s);
         finding_hint(it, "send %s first", bytes_to_set(watch, REG_REGULATOR_OFF, 0).s);
-    } else if (it) {
+    } else {
         const int32_t millivolts = watch->machine->rail_mv[RAIL_LOGIC];
         finding_say(it, "bytes are sent while %s is %s, and are lost", name_of(watch, RAIL_LOGIC),
                     millivolts ? words("only %s", volts_text(millivolts).s).s : "off");
@@ -314,7 +330,9 @@ static bool judge_panel_supply(const watch_t *watch, finding_t *draft)
     draft->place = watch->ledger.set_by[REG_DISPLAY_ON];
     if (!machine_rail_present(watch->machine)) {
         const bool cut = own(watch)->rail_place[RAIL_PANEL].at > draft->place.at;
-        draft->place = cut ? own(watch)->rail_place[RAIL_PANEL] : draft->place;
+        if (cut) {
+            draft->place = own(watch)->rail_place[RAIL_PANEL];
+        }
         finding_say(draft, "%s: %s is off", cut ? "the display is left on with no panel supply" : start,
                     name_of(watch, RAIL_PANEL));
         finding_hint(draft, "turn %s on %s before AF", name_of(watch, RAIL_PANEL),
@@ -350,9 +368,10 @@ static bool judge_pump_with_vcc(const watch_t *watch, finding_t *draft)
 }
 
 static const condition_kind_t conditions[] = {
-    {RULE_NO_PANEL_SUPPLY, judge_panel_supply, SEVERITY_NONE, SEVERITY_WARNING, SEVERITY_ERROR, true},
-    {RULE_PUMP_WITH_EXTERNAL_VCC, judge_pump_with_vcc, SEVERITY_NOTE, SEVERITY_WARNING, SEVERITY_WARNING,
-     true},
+    {RULE_NO_PANEL_SUPPLY, judge_panel_supply, .brief = SEVERITY_WARNING, .lasting = SEVERITY_ERROR,
+     .outlives_sleep = true},
+    {RULE_PUMP_WITH_EXTERNAL_VCC, judge_pump_with_vcc, .unseen = SEVERITY_NOTE, .brief = SEVERITY_WARNING,
+     .lasting = SEVERITY_WARNING, .outlives_sleep = true},
 };
 
 static void power_check(watch_t *watch)
@@ -367,8 +386,10 @@ static void power_finish(watch_t *watch)
     const bool given = watch->machine->rails_given;
     const char *reason = given ? "only one of the two rails was probed" : "the input has no supply events";
     power_time_passes(watch);
-    for (size_t i = 0; i < COUNT_OF(sequence) && !(given && both_rails_seen(watch)); i++) {
-        findings_unchecked(watch->findings, sequence[i], NULL, reason);
+    if (!given || !both_rails_seen(watch)) {
+        for (size_t i = 0; i < COUNT_OF(sequence); i++) {
+            findings_unchecked(watch->findings, sequence[i], NULL, reason);
+        }
     }
     if (!given || setup_of(watch)->rail_unseen[RAIL_LOGIC]) {
         findings_unchecked(watch->findings, RULE_INPUT_WHILE_UNPOWERED, NULL, reason);

@@ -6,8 +6,8 @@
 
 typedef struct {
     moment_t panel_up, panel_down, pump_stopped;
-    rule_t orphan; /* the panel rail is up alone, which breaks this rule once time passes */
-    place_t orphan_place;
+    rule_t pending_rule; /* the panel rail is up without the logic, which breaks this rule once time passes */
+    place_t pending_place;
     place_t rail_place[RAIL_COUNT];
     bool range_due; /* a rail or the pump's level has changed since the ranges were checked */
     condition_t conditions[2];

@@ -70,24 +70,28 @@ static void check_missing(watch_t *watch)
     reset->missing = false;
 }
 
-/* t2 counts from the falling edge, and equals the shortest pulse. */
+/* VCC may come up t2 after RES# falls, and t2 equals the shortest pulse. */
 static void note_vcc(watch_t *watch)
 {
     reset_state_t *reset = watch->state;
     const machine_t *machine = watch->machine;
-    if (setup_of(watch)->supply == SUPPLY_EXTERNAL && !watch->event->assumed &&
-        !rail_is_up(setup_of(watch), RAIL_PANEL, machine->step.before_mv[RAIL_PANEL])) {
-        reset->early_vcc = machine_rail_present(machine) && reset->missing &&
-                           (!machine->in_reset ||
-                            too_soon(watch, RULE_VCC_BEFORE_RESET, reset->fell, shortest_pulse(watch)));
-        reset->vcc_place = place_of(watch->event);
+    const bool was_up = rail_is_up(setup_of(watch), RAIL_PANEL, machine->step.before_mv[RAIL_PANEL]);
+    if (setup_of(watch)->supply != SUPPLY_EXTERNAL || watch->event->assumed || was_up) {
+        return;
     }
+    reset->early_vcc = machine_rail_present(machine) && reset->missing;
+    if (reset->early_vcc && machine->in_reset) {
+        reset->early_vcc = too_soon(watch, RULE_VCC_BEFORE_RESET, reset->fell, shortest_pulse(watch));
+    }
+    reset->vcc_place = place_of(watch->event);
 }
 
 static void check_vcc(watch_t *watch)
 {
-    finding_t *it =
-        own(watch)->early_vcc ? report_at(watch, RULE_VCC_BEFORE_RESET, &own(watch)->vcc_place) : NULL;
+    if (!own(watch)->early_vcc) {
+        return;
+    }
+    finding_t *it = report_at(watch, RULE_VCC_BEFORE_RESET, &own(watch)->vcc_place);
     finding_say(it, "VCC comes up before RES# has reset the chip");
     finding_hint(it, "turn VCC on %s or more after RES# goes low", time_text(shortest_pulse(watch)).s);
     own(watch)->early_vcc = false;
@@ -195,8 +199,8 @@ static void reset_transfer(watch_t *watch)
 static void reset_lost_bytes(watch_t *watch)
 {
     const bool held = watch->machine->in_reset && machine_powered(watch->machine);
-    finding_t *it = held ? report_transfer(watch, RULE_TRAFFIC_IN_RESET, 0) : NULL;
-    if (it) {
+    if (held) {
+        finding_t *it = report_transfer(watch, RULE_TRAFFIC_IN_RESET, 0);
         finding_say(it, "bytes are sent while RES# is low, and are lost");
         finding_hint(it, "RES# went low %s: drive it high before the first transfer",
                      place_text(&own(watch)->fell_place).s);

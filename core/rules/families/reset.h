@@ -11,7 +11,7 @@ typedef struct {
     bool fresh;       /* no transfer has started since RES# or the supply rose */
     ps_t short_pulse; /* the last pulse's length if it was too short, else -1 */
     bool early_pulse; /* the last one ended before t0 had passed */
-    bool early_vcc;   /* it came up while a pulse was missing */
+    bool early_vcc;   /* VCC came up before a pulse had reset the chip */
     place_t vcc_place, logic_place, fell_place, rose_place;
 } reset_state_t;
 

@@ -71,8 +71,9 @@ static void check_dummies(watch_t *watch, const instruction_t *it)
         finding_hint(finding, "the most that the %s allows is %u", controller->name,
                      it->command->fields[field].max);
     }
-    if (controller->scroll_limits_undocumented && !(it->command->flags & COMMAND_TRANSIENT) &&
-        (first != 0 || last != controller->columns - 1U)) {
+    const bool one_column_scroll = it->command->flags & COMMAND_TRANSIENT;
+    const bool whole_width = first == 0 && last == controller->columns - 1U;
+    if (controller->scroll_limits_undocumented && !one_column_scroll && !whole_width) {
         finding_t *finding =
             report_as(watch, RULE_SCROLL_SETUP, SEVERITY_NOTE, DUMMY, 0, &watch->ledger.opcode_place);
         finding_say(
@@ -89,8 +90,9 @@ static void check_area(watch_t *watch)
     const uint8_t *reg = registers_of(watch);
     const unsigned rows = reg[REG_MUX] + 1U;
     const unsigned area = reg[REG_AREA_ROWS];
-    if (reg[REG_SCROLL_ROWS] &&
-        (reg[REG_FIXED_ROWS] + area > rows || reg[REG_SCROLL_ROWS] >= area || reg[REG_START_LINE] >= area)) {
+    const bool fits =
+        reg[REG_FIXED_ROWS] + area <= rows && reg[REG_SCROLL_ROWS] < area && reg[REG_START_LINE] < area;
+    if (reg[REG_SCROLL_ROWS] && !fits) {
         finding_t *it = report_setup(watch, AREA);
         finding_say(it,
                     "a scroll area of %u rows from row %u does not fit a multiplex of %u, steps of %u and "
@@ -139,6 +141,7 @@ static void scroll_command(watch_t *watch)
 {
     const instruction_t *it = &watch->machine->chip.instruction;
     const bool sets_up = command_sets(it->command, REG_SCROLL_LEFT);
+    const bool one_column_scroll = it->command->flags & COMMAND_TRANSIENT;
     if ((sets_up || command_sets(it->command, REG_AREA_ROWS)) && registers_of(watch)[REG_SCROLLING]) {
         finding_t *finding = report_setup(watch, WHILE_RUNNING);
         finding_say(finding, "a scroll is set up while one is running, which may corrupt RAM");
@@ -147,12 +150,12 @@ static void scroll_command(watch_t *watch)
     if (command_sets(it->command, REG_SCROLLING)) {
         own(watch)->started = registers_of(watch)[REG_SCROLLING];
     }
-    if (it->command->flags & COMMAND_TRANSIENT) {
+    if (one_column_scroll) {
         check_pace(watch, "another", &watch->ledger.opcode_place);
         own(watch)->shifted = moment_now(watch);
     }
     if (sets_up) {
-        own(watch)->set_up |= !(it->command->flags & COMMAND_TRANSIENT);
+        own(watch)->set_up |= !one_column_scroll;
         check_limits(watch, it, REG_SCROLL_FIRST_PAGE, REG_SCROLL_LAST_PAGE);
         if (!controller_of(watch)->scroll_limits_undocumented) {
             check_limits(watch, it, REG_SCROLL_FIRST_COLUMN, REG_SCROLL_LAST_COLUMN);

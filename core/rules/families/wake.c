@@ -16,20 +16,24 @@ static wake_state_t *own(const watch_t *watch)
     return watch->state;
 }
 
+/* Follows the initialisation to its end, until the display is on or a picture has come after it. */
 static void note_command(watch_t *watch)
 {
     wake_state_t *wake = own(watch);
     const bool *is_set = watch->ledger.is_set;
-    if (!wake->ever_on && !(wake->configured && ledger_has_picture(&watch->ledger))) {
-        /* Positions and start lines come with every picture, and are no part of the initialisation. */
-        const command_t *command = watch->machine->chip.instruction.command;
-        if (!watch->machine->data_bytes ||
-            !(command_places(command) || command_sets(command, REG_START_LINE))) {
-            wake->last_place =
-                command_places(command) && wake->configured ? wake->last_place : watch->ledger.opcode_place;
-        }
-        wake->configured |= is_set[REG_DISPLAY_ON] || is_set[REG_MUX] || is_set[REG_PUMP];
+    if (wake->ever_on || (wake->configured && ledger_has_picture(&watch->ledger))) {
+        return;
     }
+    /* Positions and start lines come with every picture, and are no part of the initialisation. */
+    const command_t *command = watch->machine->chip.instruction.command;
+    const bool is_position = command_places(command);
+    const bool after_data = watch->machine->data_bytes > 0;
+    const bool for_picture = (is_position && (after_data || wake->configured)) ||
+                             (after_data && command_sets(command, REG_START_LINE));
+    if (!for_picture) {
+        wake->init_end_place = watch->ledger.opcode_place;
+    }
+    wake->configured |= is_set[REG_DISPLAY_ON] || is_set[REG_MUX] || is_set[REG_PUMP];
 }
 
 static void note_switch(watch_t *watch)
@@ -47,7 +51,9 @@ static void note_data(watch_t *watch)
     wake_state_t *wake = own(watch);
     if (!wake->data_since_reset && !wake->on_since_reset) {
         wake->unshown_place = watch->ledger.burst.place;
-        wake->last_place = watch->machine->command_bytes ? wake->last_place : wake->unshown_place;
+        if (watch->machine->command_bytes == 0) {
+            wake->init_end_place = wake->unshown_place;
+        }
     }
     wake->data_since_reset = true;
 }
@@ -59,7 +65,9 @@ static void note_burst(watch_t *watch)
     if (burst_is_fill(burst) || !burst->last_change) {
         return;
     }
-    wake->unshown_place = wake->unshown ? wake->unshown_place : burst->place;
+    if (!wake->unshown) {
+        wake->unshown_place = burst->place;
+    }
     wake->unshown = !burst->lit;
     wake->any_shown |= burst->lit;
 }
@@ -74,7 +82,7 @@ static void restart(watch_t *watch)
 static void report_never_on(watch_t *watch)
 {
     const wake_state_t *wake = own(watch);
-    finding_t *it = report_at(watch, RULE_DISPLAY_NEVER_ON, &wake->last_place);
+    finding_t *it = report_at(watch, RULE_DISPLAY_NEVER_ON, &wake->init_end_place);
     finding_say(it, "the display is never turned on");
     if (!wake->configured && !watch->ledger.any_pulse && !watch->machine->rails_given) {
         finding_hint(
@@ -105,8 +113,9 @@ static void finish(watch_t *watch)
     const ledger_t *ledger = &watch->ledger;
     const bool never = !wake->ever_on && watch->machine->command_bytes + watch->machine->data_bytes > 0;
     const bool forgotten = wake->ever_on && !wake->on_since_reset && wake->data_since_reset;
-    /* Firmware that is still running may draw in its sleep, and wake later. */
-    const bool asleep = wake->unshown && !(wake->any_shown && watch->ending != ENDING_WHOLE);
+    /* Firmware that is still running may draw while the display is off, and turn it on later. */
+    const bool may_wake_later = wake->any_shown && watch->ending != ENDING_WHOLE;
+    const bool asleep = wake->unshown && !may_wake_later;
     check_left_reset(watch);
     if (!(never || forgotten || asleep) || is_still_starting(watch, RULE_DISPLAY_NEVER_ON)) {
         return;

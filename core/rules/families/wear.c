@@ -36,9 +36,8 @@ static void wear_check(watch_t *watch)
     wear_state_t *wear = watch->state;
     const machine_t *machine = watch->machine;
     const ps_t time = watch->check.until;
-    if (watch->check.reason != CHECK_AFTER_TIME ||
-        time - MAX(wear->sampled_at, machine->chip.scan.outputs_at) < SAMPLE_INTERVAL ||
-        !machine_supplied(machine)) {
+    const bool due = time - MAX(wear->sampled_at, machine->chip.scan.outputs_at) >= SAMPLE_INTERVAL;
+    if (watch->check.reason != CHECK_AFTER_TIME || !due || !machine_supplied(machine)) {
         return;
     }
     picture_t picture;
@@ -50,18 +49,22 @@ static void wear_check(watch_t *watch)
     const bool dark = picture_is_dark(&picture) || (!machine_lit(&later) && !motion_active(&later.chip));
     const uint64_t hash = picture_hash(&picture);
     wear->sampled_at = time;
-    if (hash != wear->hash || (motion_active(&machine->chip) && !dark)) {
+    const bool moving = motion_active(&machine->chip) && !dark;
+    if (hash != wear->hash || moving) {
         wear->hash = hash;
         wear->since = watch->ledger.changed_at;
         wear->reported = false;
     }
     const ps_t stood = time - wear->since;
-    if (stood < TOO_LONG || (motion_active(&machine->chip) && !dark)) {
+    if (stood < TOO_LONG || moving) {
         return;
     }
     const rule_t rule = dark ? RULE_DARK_BUT_ON : RULE_BURN_IN;
     finding_t *it = report_as(watch, rule, SEVERITY_NOTE, 0, stood, &watch->ledger.set_by[REG_DISPLAY_ON]);
-    findings_find(watch->findings, rule, 0)->count -= wear->reported;
+    if (wear->reported) {
+        /* The same picture counts once, however often it is sampled. */
+        findings_find(watch->findings, rule, 0)->count--;
+    }
     wear->reported = true;
     finding_say(it, "%s picture is left on for %s", dark ? "a black" : "the same", time_text(stood).s);
     finding_hint(

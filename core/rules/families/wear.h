@@ -7,8 +7,8 @@
 typedef struct {
     uint64_t hash;
     ps_t sampled_at;
-    ps_t since;
-    bool reported;
+    ps_t since;    /* when the picture with that hash appeared */
+    bool reported; /* it has been counted already */
 } wear_state_t;
 
 extern const family_t wear_family;
