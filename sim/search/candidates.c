@@ -5,14 +5,17 @@
 #include <string.h>
 #include <strings.h>
 
+/* An exact name comes before a looser match. */
 static int8_t find_channel(const channels_t *channels, const char *wanted)
 {
-    for (int exact = 1; exact >= 0; exact--) {
-        EACH_CHANNEL (channel, channels->present) {
-            if (exact ? strcmp(channels->names[channel], wanted) == 0
-                      : name_matches(channels->names[channel], wanted)) {
-                return channel;
-            }
+    EACH_CHANNEL (channel, channels->present) {
+        if (strcmp(channels->names[channel], wanted) == 0) {
+            return channel;
+        }
+    }
+    EACH_CHANNEL (channel, channels->present) {
+        if (name_matches(channels->names[channel], wanted)) {
+            return channel;
         }
     }
     return NO_CHANNEL;
@@ -33,9 +36,12 @@ role_t candidates_prepare(wiring_search_t *search)
     for (role_t role = 0; role < ROLE_DATA; role++) {
         words_t room;
         const char *wanted = wiring_pin(search->given, role, true, &room);
-        search->is_pinned[role] = wanted;
-        if (wanted && (search->pinned.channel[role] = find_channel(search->channels, wanted)) == NO_CHANNEL &&
-            strcasecmp(wanted, "none") != 0) {
+        search->is_pinned[role] = wanted != NULL;
+        if (!wanted) {
+            continue;
+        }
+        search->pinned.channel[role] = find_channel(search->channels, wanted);
+        if (search->pinned.channel[role] == NO_CHANNEL && strcasecmp(wanted, "none") != 0) {
             return role;
         }
     }
@@ -55,7 +61,9 @@ role_t candidates_prepare(wiring_search_t *search)
             }
         }
         const bool rail = name->rank[ROLE_VDD] || name->rank[ROLE_VBAT] || name->rank[ROLE_VCC];
-        search->spoken_for |= name->foreign || rail ? channel_bit(channel) : 0;
+        if (name->foreign || rail) {
+            search->spoken_for |= channel_bit(channel);
+        }
     }
     return ROLE_COUNT;
 }
@@ -74,7 +82,9 @@ static void add_best(candidates_t *candidates, unsigned points[CHANNELS_MAX], si
     for (; most > 0; most--) {
         int8_t best = 0;
         EACH_CHANNEL (channel, UINT64_MAX) {
-            best = (int8_t)(points[channel] > points[best] ? channel : best);
+            if (points[channel] > points[best]) {
+                best = channel;
+            }
         }
         if (points[best] == 0) {
             return;
@@ -95,10 +105,24 @@ candidates_t candidates_named(const wiring_search_t *search, role_t role)
     EACH_CHANNEL (channel, search->channels->present) {
         const unsigned rank = search->names[channel].rank[role];
         const bool moves = search->edges[channel];
-        points[channel] = rank && (moves || !must_move) ? 2 * rank + moves : 0;
+        if (rank && (moves || !must_move)) {
+            /* Of two that are named equally well, one that moves comes first. */
+            points[channel] = 2 * rank + (moves ? 1 : 0);
+        }
     }
     add_best(&candidates, points, CHANNELS_MAX);
     return candidates;
+}
+
+int8_t first_named(const wiring_search_t *search, role_t role)
+{
+    const candidates_t named = candidates_named(search, role);
+    return (int8_t)(named.count ? named.list[0] : NO_CHANNEL);
+}
+
+uint64_t spare_channels(const wiring_search_t *search, const probe_t *probe)
+{
+    return search->channels->present & ~search->spoken_for & ~probe_channels(probe);
 }
 
 candidates_t candidates_for_clock(const wiring_search_t *search, role_t role)
@@ -138,20 +162,38 @@ candidates_t candidates_for_data(const wiring_search_t *search, role_t role, sui
     return candidates;
 }
 
-/* In a design, `cs` may as well select something inside it; but not if it never moves. */
+/* Whether the best-named line for CS# or D/C is taken at its word. In a design it may not be, since `cs` may
+ * select something inside the design, unless it is named for the display or never moves. */
+static bool is_name_trusted(const wiring_search_t *search, role_t role, int8_t channel)
+{
+    if (search->is_pinned[role] || search->by_name || !search->channels->design) {
+        return true;
+    }
+    return search->names[channel].for_display || !search->edges[channel];
+}
+
+static uint64_t named_as_controls(const wiring_search_t *search)
+{
+    uint64_t named = 0;
+    EACH_CHANNEL (channel, search->channels->present) {
+        const uint8_t *rank = search->names[channel].rank;
+        if (rank[ROLE_CS] || rank[ROLE_DC] || rank[ROLE_RES]) {
+            named |= channel_bit(channel);
+        }
+    }
+    return named;
+}
+
 candidates_t candidates_for_control(const wiring_search_t *search, role_t role, suitability_t *suits,
                                     uint64_t taken)
 {
     enum { MOST = 6 };
     candidates_t candidates = candidates_named(search, role);
-    const int8_t first = *candidates.list;
-    if (candidates.count > 0 && (search->is_pinned[role] || search->by_name || !search->channels->design ||
-                                 search->names[first].for_display || !search->edges[first])) {
+    if (candidates.count > 0 && is_name_trusted(search, role, candidates.list[0])) {
         return candidates;
     }
-    EACH_CHANNEL (channel, search->channels->design ? 0 : search->channels->present) {
-        const uint8_t *rank = search->names[channel].rank;
-        taken |= rank[ROLE_CS] || rank[ROLE_DC] || rank[ROLE_RES] ? channel_bit(channel) : 0;
+    if (!search->channels->design) {
+        taken |= named_as_controls(search);
     }
     add_suited(search, &candidates, suits, ~taken, MOST);
     candidates.list[candidates.count++] = NO_CHANNEL;

@@ -15,14 +15,31 @@ void count_edges(block_t block, unsigned edges[CHANNELS_MAX])
 /* Whether SCL falls so soon after this sample that it was already on its way; see core/pins/i2c_pins.c. */
 static bool is_skew(block_t block, size_t i, int scl)
 {
-    const sample_t *at = &block.samples[i];
-    return i + 1 < block.count && !(at[1].levels & channel_bit(scl)) &&
-           4 * (at[1].at - at->at) < at->at - at[-1].at;
+    if (i + 1 >= block.count || block.samples[i + 1].levels & channel_bit(scl)) {
+        return false;
+    }
+    const ps_t since_previous = block.samples[i].at - block.samples[i - 1].at;
+    const ps_t until_fall = block.samples[i + 1].at - block.samples[i].at;
+    return 4 * until_fall < since_previous;
+}
+
+enum { FRAME = 9, ADDRESS_BITS = 7 }; /* a frame is a byte and its acknowledge */
+
+/* SCL rises once more after the last frame, ready for the STOP or the repeated START. */
+static void count_transfer(i2c_framing_t *framing, unsigned clocks, unsigned address)
+{
+    if (clocks > FRAME && clocks % FRAME == 1) {
+        framing->whole++;
+        if (i2c_address_is_near(address)) {
+            framing->to_display++;
+        }
+    } else if (clocks > 1) {
+        framing->broken++;
+    }
 }
 
 i2c_framing_t measure_i2c(block_t block, int scl, int sda)
 {
-    enum { FRAME = 9, ADDRESS_BITS = 7 };
     i2c_framing_t framing = {0};
     unsigned clocks = 0;
     unsigned address = 0;
@@ -32,18 +49,22 @@ i2c_framing_t measure_i2c(block_t block, int scl, int sda)
         const uint64_t levels = block.samples[i].levels;
         const uint64_t changed = levels ^ block.samples[i - 1].levels;
         if (changed & levels & channel_bit(scl)) {
-            address = clocks++ < ADDRESS_BITS ? address << 1 | (levels >> sda & 1) : address;
+            if (clocks < ADDRESS_BITS) {
+                address = address << 1 | (levels >> sda & 1);
+            }
+            clocks++;
         } else if (changed & channel_bit(sda) && levels & channel_bit(scl)) {
-            const bool could_start = clocks % FRAME == 1 && !(levels & channel_bit(sda));
+            /* SDA moves while SCL is high: a START, a STOP or skew. */
+            const bool sda_falls = !(levels & channel_bit(sda));
+            const bool could_start = clocks % FRAME == 1 && sda_falls;
             if (open && (skewed || !could_start) && is_skew(block, i, scl)) {
                 skewed = true;
                 continue;
             }
-            const bool whole = clocks > FRAME && clocks % FRAME == 1;
-            framing.whole += open && whole;
-            framing.broken += open && !whole && clocks > 1;
-            framing.to_display += open && whole && i2c_address_is_near(address);
-            open = !(levels & channel_bit(sda));
+            if (open) {
+                count_transfer(&framing, clocks, address);
+            }
+            open = sda_falls;
             clocks = address = 0;
         }
     }
@@ -54,6 +75,7 @@ i2c_framing_t measure_i2c(block_t block, int scl, int sda)
     return framing;
 }
 
+/* A word has eight bits, or nine on 3-wire SPI. */
 static bool is_whole_words(unsigned clocks)
 {
     return clocks % 8 == 0 || clocks % 9 == 0;
@@ -61,8 +83,12 @@ static bool is_whole_words(unsigned clocks)
 
 static void end_stretch(habit_t *habit, unsigned clocks, bool high)
 {
-    *(high ? &habit->high : &habit->low) += clocks;
-    habit->longest_high = MAX(habit->longest_high, high ? clocks : 0);
+    if (high) {
+        habit->high += clocks;
+        habit->longest_high = MAX(habit->longest_high, clocks);
+    } else {
+        habit->low += clocks;
+    }
 }
 
 void measure_habits(habits_t *habits, block_t block, int clock)
@@ -73,21 +99,26 @@ void measure_habits(habits_t *habits, block_t block, int clock)
     for (size_t i = 1; i < block.count; i++) {
         const uint64_t levels = block.samples[i].levels;
         const uint64_t changed = levels ^ block.samples[i - 1].levels;
+        const bool clock_stays_high = levels & ~changed & channel_bit(clock);
+        const bool clock_rises = levels & changed & channel_bit(clock);
         for (uint64_t rest = changed & ~channel_bit(clock); rest; rest &= rest - 1) {
             const int channel = __builtin_ctzll(rest);
             const bool falls = !(levels >> channel & 1);
             const unsigned clocks = habits->clocks - changed_at[channel];
             habit_t *habit = &habits->of[channel];
             end_stretch(habit, clocks, falls);
-            habit->while_high += (levels & ~changed & channel_bit(clock)) != 0;
-            habit->falls_inside +=
-                falls && habit->changes > 1 && !is_whole_words(habits->clocks - fell_at[channel]);
-            habit->inside_words += habit->changes++ && !is_whole_words(clocks);
-            habit->empty_pulses += falls && clocks == 0;
-            fell_at[channel] = falls ? habits->clocks : fell_at[channel];
+            habit->while_high += clock_stays_high;
+            habit->inside_words += habit->changes > 0 && !is_whole_words(clocks);
+            if (falls) {
+                habit->falls_inside +=
+                    habit->changes > 1 && !is_whole_words(habits->clocks - fell_at[channel]);
+                habit->empty_pulses += clocks == 0;
+                fell_at[channel] = habits->clocks;
+            }
+            habit->changes++;
             changed_at[channel] = habits->clocks;
         }
-        habits->clocks += (changed & levels & channel_bit(clock)) != 0;
+        habits->clocks += clock_rises;
     }
     for (unsigned channel = 0; channel < CHANNELS_MAX && block.count; channel++) {
         end_stretch(&habits->of[channel], habits->clocks - changed_at[channel],
@@ -99,7 +130,8 @@ bool rests_high(block_t block, int channel)
 {
     ps_t balance = 0;
     for (const sample_t *it = block.samples; it + 1 < block.samples + block.count; it++) {
-        balance += it->levels & channel_bit(channel) ? it[1].at - it->at : it->at - it[1].at;
+        const ps_t lasts = it[1].at - it->at;
+        balance += it->levels & channel_bit(channel) ? lasts : -lasts;
     }
     return balance > 0;
 }
@@ -107,8 +139,9 @@ bool rests_high(block_t block, int channel)
 bool are_low_together(block_t block, int clock, int one, int other)
 {
     for (const sample_t *it = block.samples + 1; it < block.samples + block.count; it++) {
-        if (it->levels & ~it[-1].levels & channel_bit(clock) &&
-            !((it->levels | it[-1].levels) & (channel_bit(one) | channel_bit(other)))) {
+        const uint64_t rising = it->levels & ~it[-1].levels;
+        const uint64_t high = it->levels | it[-1].levels;
+        if (rising & channel_bit(clock) && !(high & (channel_bit(one) | channel_bit(other)))) {
             return true;
         }
     }
@@ -117,11 +150,13 @@ bool are_low_together(block_t block, int clock, int one, int other)
 
 static int compare_times(const void *a, const void *b)
 {
-    return (*(const ps_t *)a > *(const ps_t *)b) - (*(const ps_t *)a < *(const ps_t *)b);
+    const ps_t one = *(const ps_t *)a;
+    const ps_t other = *(const ps_t *)b;
+    return (one > other) - (one < other);
 }
 
-/* The mean of those near the median, since coarse sampling makes a steady clock alternate between two
- * lengths. */
+/* The mean of the cycles that are at most a third longer than the median. The median alone would not do,
+ * since coarse sampling makes a steady clock alternate between two lengths. */
 ps_t measure_cycle(block_t block, int clock)
 {
     ps_t cycles[512];
@@ -129,8 +164,9 @@ ps_t measure_cycle(block_t block, int clock)
     ps_t rose = LONG_AGO;
     for (size_t i = 1; i < block.count && count < COUNT_OF(cycles); i++) {
         if (block.samples[i].levels & ~block.samples[i - 1].levels & channel_bit(clock)) {
-            cycles[count] = MIN(block.samples[i].at - rose, SECOND);
-            count += rose != LONG_AGO;
+            if (rose != LONG_AGO) {
+                cycles[count++] = MIN(block.samples[i].at - rose, SECOND);
+            }
             rose = block.samples[i].at;
         }
     }

@@ -7,17 +7,17 @@
 
 typedef struct {
     unsigned whole, broken; /* transfers that did, and did not, end between bytes */
-    unsigned to_display;
+    unsigned to_display;    /* whole ones to a display's address, or to a usual mistake for it */
 } i2c_framing_t;
 
 /* One channel, seen at the rising edges of a clock. */
 typedef struct {
     unsigned high, low;    /* clocks at each level */
-    unsigned longest_high; /* likewise, at a stretch */
+    unsigned longest_high; /* the most clocks for which it stays high */
     unsigned changes;
     unsigned while_high;   /* changes while the clock stays high */
     unsigned inside_words; /* changes that are no whole number of words after the one before */
-    unsigned falls_inside; /* likewise, from one fall to the next */
+    unsigned falls_inside; /* falls that are no whole number of words after the fall before */
     unsigned empty_pulses; /* high and low again with no clock between */
 } habit_t;
 

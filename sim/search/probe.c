@@ -48,8 +48,13 @@ unsigned probe_leftover_bits(const probe_t *probe, block_t block)
     unsigned clocks = 0;
     unsigned by_dc = 0;
     bool dc_seen = false;
-    if (!bus_is_spi(probe->bus) || block.count < 2 || samples[0].levels & cs || ~samples[0].levels & res ||
-        samples[1].at - samples[0].at > 2 * probe->cycle) {
+    if (!bus_is_spi(probe->bus) || block.count < 2) {
+        return 0;
+    }
+    const bool deselected = samples[0].levels & cs;
+    const bool in_reset = ~samples[0].levels & res;
+    const bool quiet_at_first = samples[1].at - samples[0].at > 2 * probe->cycle;
+    if (deselected || in_reset || quiet_at_first) {
         return 0;
     }
     for (size_t i = 1; i < block.count && (cs || !dc_seen); i++) {
@@ -61,7 +66,9 @@ unsigned probe_leftover_bits(const probe_t *probe, block_t block)
             dc_seen = true;
             by_dc = clocks % word;
         }
-        clocks += (changed & samples[i].levels & channel_bit(probe->channel[ROLE_SCLK])) != 0;
+        if (changed & samples[i].levels & channel_bit(probe->channel[ROLE_SCLK])) {
+            clocks++;
+        }
         if (changed & cs) {
             return clocks % word;
         }
@@ -92,9 +99,11 @@ void pin_map_init(pin_map_t *map, const probe_t *probe)
         }
         const uint32_t pin = role_pin(role);
         map->probed |= pin;
-        map->table_count = MAX(map->table_count, channel / 8 + 1);
+        const unsigned table = channel / 8;
+        const unsigned bit = 1U << channel % 8;
+        map->table_count = MAX(map->table_count, table + 1);
         for (unsigned byte = 0; byte < 256; byte++) {
-            map->pins_of[channel / 8][byte] |= byte >> channel % 8 & 1 ? pin : 0;
+            map->pins_of[table][byte] |= (byte & bit) ? pin : 0;
         }
     }
     map->unprobed_levels = pins_idle_levels(probe->bus) & ~map->probed;
@@ -104,7 +113,7 @@ uint32_t pin_map_pins(const pin_map_t *map, uint64_t channels)
 {
     uint32_t pins = map->pins_of[0][channels & 0xFF];
     for (unsigned i = 1; i < map->table_count; i++) {
-        pins |= map->pins_of[i][channels >> 8 * i & 0xFF];
+        pins |= map->pins_of[i][(channels >> (8 * i)) & 0xFF];
     }
     return pins;
 }
@@ -116,7 +125,8 @@ size_t pin_map_apply(pin_map_t *map, block_t block, sample_t *to)
     for (const sample_t *from = block.samples; from < block.samples + block.count; from++) {
         const uint64_t levels = map->unprobed_levels | pin_map_pins(map, from->levels);
         if (levels != last.levels || last.at == LONG_AGO) {
-            to[count++] = last = (sample_t){from->at, levels};
+            last = (sample_t){from->at, levels};
+            to[count++] = last;
         }
     }
     map->last = last;

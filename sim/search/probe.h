@@ -30,6 +30,7 @@ typedef struct {
     ps_t cycle;
 } probe_t;
 
+/* A table for each byte of a sample's levels gives the pins that those eight channels drive high. */
 typedef struct {
     uint32_t pins_of[sizeof(uint64_t)][256];
     unsigned table_count;

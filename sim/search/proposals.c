@@ -31,19 +31,23 @@ bool proposal_try(wiring_search_t *search, const probe_t *probe, proposal_t *pro
     *proposal = (proposal_t){*probe, trial_run(probe, search->block)};
     search->work += proposal->trial.work + SETTING_UP;
     for (role_t role = ROLE_SCL; role < ROLE_DATA; role++) {
-        proposal->names +=
-            probe->channel[role] == NO_CHANNEL ? 0 : search->names[probe->channel[role]].rank[role];
+        if (probe->channel[role] != NO_CHANNEL) {
+            proposal->names += search->names[probe->channel[role]].rank[role];
+        }
     }
-    /* Nonsense is not held against a wiring for ever, or one that hears nothing would always beat it. */
-    proposal->merit =
-        proposal->names + MAX(proposal->trial.sense, proposal->trial.opens_well ? 3 * SENSE_OF_SETTING : 0);
+    /* Sense has a floor. Otherwise a wiring that hears some nonsense would always lose to one that hears
+     * nothing. */
+    const int32_t least_sense = proposal->trial.opens_well ? CONVINCING_SENSE : 0;
+    proposal->merit = proposal->names + MAX(proposal->trial.sense, least_sense);
     return true;
 }
 
 static bool outranks(const proposal_t *one, const proposal_t *other)
 {
-    return one->trial.convincing != other->trial.convincing ? one->trial.convincing
-                                                            : one->merit > other->merit;
+    if (one->trial.convincing != other->trial.convincing) {
+        return one->trial.convincing;
+    }
+    return one->merit > other->merit;
 }
 
 void proposal_keep(wiring_search_t *search, const proposal_t *proposal)
@@ -93,14 +97,18 @@ static ps_t release_of(const wiring_search_t *search, int channel)
 static int8_t reset_by_replay(const wiring_search_t *search, const proposal_t *proposal)
 {
     enum { MOST_EDGES = 8 };
+    enum { FIT_NONE, FIT_RISE, FIT_PULSE };
+    const uint64_t spare = spare_channels(search, &proposal->probe);
     int8_t best = NO_CHANNEL;
-    unsigned best_fit = proposal->probe.bus == BUS_I2C;
-    EACH_CHANNEL (channel,
-                  search->channels->present & ~search->spoken_for & ~probe_channels(&proposal->probe)) {
-        const unsigned fit = search->edges[channel] > 1 ? 2 : 1;
-        if (search->edges[channel] && search->edges[channel] <= MOST_EDGES && fit >= best_fit &&
-            release_of(search, channel) < proposal->trial.first_at &&
-            acts_as_reset(search, proposal->probe, channel)) {
+    unsigned best_fit = proposal->probe.bus == BUS_I2C ? FIT_RISE : FIT_NONE;
+    EACH_CHANNEL (channel, spare) {
+        const unsigned edges = search->edges[channel];
+        const unsigned fit = edges > 1 ? FIT_PULSE : FIT_RISE;
+        if (edges == 0 || edges > MOST_EDGES || fit < best_fit) {
+            continue;
+        }
+        const bool rises_before_traffic = release_of(search, channel) < proposal->trial.first_at;
+        if (rises_before_traffic && acts_as_reset(search, proposal->probe, channel)) {
             best = (int8_t)(fit > best_fit ? channel : NO_CHANNEL);
             best_fit = fit;
         }
@@ -108,16 +116,17 @@ static int8_t reset_by_replay(const wiring_search_t *search, const proposal_t *p
     return best;
 }
 
-/* A design's own reset is asserted from the start. One that the design makes for the display begins high. */
+/* In a design, a line named `rst` or `reset` may be the design's own reset, which is asserted from the start.
+ * One that the design makes for the display begins high. */
 static int8_t reset_by_name(const wiring_search_t *search, const proposal_t *proposal, wiring_found_t *result)
 {
     enum { RANK_OF_RST = NAME_EXACT - 2 };
     const candidates_t named = candidates_named(search, ROLE_RES);
     for (size_t i = 0; i < named.count; i++) {
         const int8_t channel = named.list[i];
-        if (search->is_pinned[ROLE_RES] || !search->channels->design ||
-            search->names[channel].rank[ROLE_RES] > RANK_OF_RST ||
-            (starts_high(search, channel) && acts_as_reset(search, proposal->probe, channel))) {
+        const bool in_doubt = !search->is_pinned[ROLE_RES] && search->channels->design &&
+                              search->names[channel].rank[ROLE_RES] <= RANK_OF_RST;
+        if (!in_doubt || (starts_high(search, channel) && acts_as_reset(search, proposal->probe, channel))) {
             *result->remark = '\0';
             return channel;
         }
@@ -127,12 +136,6 @@ static int8_t reset_by_name(const wiring_search_t *search, const proposal_t *pro
             search->channels->names[channel]);
     }
     return NO_CHANNEL;
-}
-
-static int8_t first_named(const wiring_search_t *search, role_t role)
-{
-    const candidates_t named = candidates_named(search, role);
-    return (int8_t)(named.count ? *named.list : NO_CHANNEL);
 }
 
 void propose_reset_and_rails(wiring_search_t *search, proposal_t *proposal, wiring_found_t *result)
@@ -152,6 +155,7 @@ void propose_reset_and_rails(wiring_search_t *search, proposal_t *proposal, wiri
         channel[ROLE_VDD] = channel[ROLE_VCC];
         channel[ROLE_VCC] = NO_CHANNEL;
     }
+    /* The module has one panel rail. If both are named, VBAT is it, unless the user pinned VCC. */
     if (channel[ROLE_VBAT] != NO_CHANNEL && channel[ROLE_VCC] != NO_CHANNEL) {
         channel[search->is_pinned[ROLE_VCC] ? ROLE_VBAT : ROLE_VCC] = NO_CHANNEL;
     }

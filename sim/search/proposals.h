@@ -12,9 +12,9 @@
 
 enum { CANDIDATES_MAX = CHANNELS_MAX + 1, PROPOSALS_MAX = 32 };
 
-/* Channels for one role, the likeliest first. NO_CHANNEL may be among them. */
 enum { STRAY_STROBES = 2 }; /* that a parallel bus may get while its pins are being set up */
 
+/* Channels for one role, the likeliest first. NO_CHANNEL may be among them. */
 typedef struct {
     size_t count;
     int8_t list[CANDIDATES_MAX];
@@ -23,8 +23,8 @@ typedef struct {
 typedef struct {
     probe_t probe;
     trial_t trial;
-    int32_t names; /* the sum of their ranks */
-    int32_t merit;
+    int32_t names; /* how well the channels' names fit their roles: the sum of their ranks */
+    int32_t merit; /* the score by which proposals are ranked, from the names and the trial */
 } proposal_t;
 
 typedef struct {
@@ -37,13 +37,13 @@ typedef struct {
     probe_t pinned;
     uint64_t spoken_for; /* pinned, or named for a line that is not the bus */
 
-    bool by_name;    /* in this pass, only named channels may be a clock or data line */
-    habits_t habits; /* at the clock that is being tried */
-    uint64_t i2c_lines;
-    size_t work;
+    bool by_name;       /* in this pass, only named channels may be a clock or data line */
+    habits_t habits;    /* at the clock that is being tried */
+    uint64_t i2c_lines; /* the channels that have shown I2C's framing */
+    size_t work;        /* the samples that have been replayed, which are limited */
     size_t count;
     proposal_t proposals[PROPOSALS_MAX]; /* the best first */
-    words_t lack;                        /* what came nearest to a bus was missing this */
+    words_t lack; /* why the nearest thing to a bus was refused, for the message if none is found */
 } wiring_search_t;
 
 /* How well a channel's habit suits a role; 0 if not at all. */
@@ -56,7 +56,13 @@ role_t candidates_prepare(wiring_search_t *search);
 
 /* The channel that is pinned to a role; or else those whose names suggest it. */
 candidates_t candidates_named(const wiring_search_t *search, role_t role);
+/* The first of those, or NO_CHANNEL. */
+int8_t first_named(const wiring_search_t *search, role_t role);
+
 bool is_named(const wiring_search_t *search, role_t role, int channel);
+
+/* The channels that are not spoken for, and have no role in this wiring. */
+uint64_t spare_channels(const wiring_search_t *search, const probe_t *probe);
 
 candidates_t candidates_for_clock(const wiring_search_t *search, role_t role);
 candidates_t candidates_for_data(const wiring_search_t *search, role_t role, suitability_t *suits);

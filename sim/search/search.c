@@ -21,36 +21,54 @@ static bool is_convinced(const wiring_search_t *search)
     return search->count > 0 && search->proposals[0].trial.convincing;
 }
 
-/* Pins of one bus rule the others out. */
+/* If the user names a bus, or a pin that only one kind of bus has, the others are ruled out. */
 static bool is_allowed(const wiring_search_t *search, bus_t bus)
 {
+    if (search->given->has[SETTING_BUS]) {
+        /* propose_spi() tries the 3-wire bus too. */
+        return search_may_be(search, bus) || (bus == BUS_SPI4 && search_may_be(search, BUS_SPI3));
+    }
     const char *const *pins = search->given->pins;
     const bool parallel = search->is_pinned[ROLE_D7] || pins[ROLE_WR] || pins[ROLE_E];
     const bool spi = pins[ROLE_SCLK] || pins[ROLE_MOSI];
-    if (search->given->has[SETTING_BUS]) {
-        return search_may_be(search, bus) || (bus == BUS_SPI4 && search_may_be(search, BUS_SPI3));
+    if (bus_is_parallel(bus)) {
+        const bool serial = spi || search->is_pinned[ROLE_SCLK];
+        return parallel || !serial;
     }
-    return bus_is_parallel(bus) ? parallel || !(spi || search->is_pinned[ROLE_SCLK])
-                                : !parallel && (bus != BUS_I2C || !spi);
+    if (bus == BUS_I2C) {
+        return !parallel && !spi;
+    }
+    return !parallel;
+}
+
+/* A line that has a role in a convincing wiring is not tried as a clock. The exception is CS# on the 6800
+ * bus, where either it or E can be the strobe. */
+static bool has_role_already(const wiring_search_t *search, int8_t channel)
+{
+    const probe_t *best = &search->proposals[0].probe;
+    if (!is_convinced(search) || !(probe_channels(best) & channel_bit(channel))) {
+        return false;
+    }
+    const bool may_strobe = best->bus == BUS_6800 && channel == best->channel[ROLE_CS];
+    return !may_strobe;
 }
 
 static void propose_bus(wiring_search_t *search, const proposer_t *proposer)
 {
+    if (!is_allowed(search, proposer->bus)) {
+        return;
+    }
     const role_t role = probe_clock_role(proposer->bus);
     const candidates_t clocks = candidates_for_clock(search, role);
-    const candidates_t reset = candidates_named(search, ROLE_RES);
-    for (size_t i = 0; i < clocks.count && is_allowed(search, proposer->bus); i++) {
+    const int8_t reset = first_named(search, ROLE_RES);
+    for (size_t i = 0; i < clocks.count; i++) {
         const int8_t clock = clocks.list[i];
-        const probe_t *best = &search->proposals[0].probe;
-        probe_t probe = probe_empty(proposer->bus);
-        /* A line that has a role already is no clock; but on the 6800 bus either E or CS# can strobe. */
-        if (is_convinced(search) && probe_channels(best) & channel_bit(clock) &&
-            !(best->bus == BUS_6800 && clock == best->channel[ROLE_CS])) {
+        if (has_role_already(search, clock)) {
             continue;
         }
+        probe_t probe = probe_empty(proposer->bus);
         probe.channel[role] = clock;
-        probe.channel[ROLE_RES] =
-            (int8_t)(reset.count ? *reset.list : NO_CHANNEL); /* it empties the shift register */
+        probe.channel[ROLE_RES] = reset; /* decoding needs it, since it empties the shift register */
         probe.cycle = measure_cycle(search->block, clock);
         measure_habits(&search->habits, search->block, clock);
         proposer->propose(search, probe);
@@ -64,9 +82,12 @@ static bool is_settled_by_names(const wiring_search_t *search)
     if (search->count == 0 || search->channels->design) {
         return false;
     }
-    return best->probe.bus == BUS_I2C ? search->i2c_lines == search->channels->present
-                                      : search->by_name && search->count == 1 && best->trial.bytes > 0 &&
-                                            is_named(search, ROLE_DC, best->probe.channel[ROLE_DC]);
+    if (best->probe.bus == BUS_I2C) {
+        return search->i2c_lines == search->channels->present;
+    }
+    const bool only_named_wiring = search->by_name && search->count == 1;
+    return only_named_wiring && best->trial.bytes > 0 &&
+           is_named(search, ROLE_DC, best->probe.channel[ROLE_DC]);
 }
 
 /* Two lines of a parallel bus can spell a display's I2C address, but hardly a start-up after it. */
@@ -75,23 +96,30 @@ static bool may_be_chance(const proposal_t *it)
     return it->probe.bus == BUS_I2C && !it->names && !it->trial.opens_well;
 }
 
-/* Display data that is read with no D/C can pass for commands, so such a reading must also beat those with an
- * unnamed line as D/C. */
+static void propose_each_bus(wiring_search_t *search)
+{
+    for (size_t i = 0; i < COUNT_OF(proposers); i++) {
+        const bool may_beat_i2c = bus_is_parallel(proposers[i].bus) && may_be_chance(search->proposals);
+        if (!is_convinced(search) || may_beat_i2c) {
+            propose_bus(search, &proposers[i]);
+        }
+    }
+}
+
+/* Tries the channels that have fitting names, and then, if that does not settle it, all of them. */
 static void propose_all(wiring_search_t *search)
 {
-    for (int pass = 0; pass < 2 && !is_convinced(search) && !is_settled_by_names(search); pass++) {
-        const probe_t *best = &search->proposals[0].probe;
-        search->by_name = pass == 0;
-        for (size_t i = 0; i < COUNT_OF(proposers); i++) {
-            if (!is_convinced(search) ||
-                (bus_is_parallel(proposers[i].bus) && may_be_chance(search->proposals))) {
-                propose_bus(search, &proposers[i]);
-            }
-        }
-        if (search->by_name && is_convinced(search) && bus_is_spi(best->bus) &&
-            best->channel[ROLE_DC] == NO_CHANNEL) {
-            search->count = 0;
-        }
+    const probe_t *best = &search->proposals[0].probe;
+    search->by_name = true;
+    propose_each_bus(search);
+    /* With no D/C, display data can pass for commands. So such a wiring is dropped here, and has to win again
+     * against those that take an unnamed line as D/C. */
+    if (is_convinced(search) && bus_is_spi(best->bus) && best->channel[ROLE_DC] == NO_CHANNEL) {
+        search->count = 0;
+    }
+    if (!is_convinced(search) && !is_settled_by_names(search)) {
+        search->by_name = false;
+        propose_each_bus(search);
     }
 }
 
@@ -103,7 +131,8 @@ static void explain(const wiring_search_t *search, problem_t *why, const char *w
     char list[1200] = "";
     unsigned count = 0;
     EACH_CHANNEL (channel, search->channels->present) {
-        if (count++ < LISTED) {
+        count++;
+        if (count <= LISTED) {
             append(list, sizeof list, "%s%s (%u)", *list ? ", " : "", search->channels->names[channel],
                    search->edges[channel]);
         }
@@ -116,8 +145,8 @@ static void explain_nothing(const wiring_search_t *search, problem_t *why)
 {
     words_t lack = *search->lack.s ? search->lack : words("no bus was found");
     char what[256];
-    EACH_CHANNEL (channel,
-                  search->block.count ? search->channels->present & ~search->block.samples[0].levels : 0) {
+    const uint64_t low_at_start = search->block.count ? ~search->block.samples[0].levels : 0;
+    EACH_CHANNEL (channel, search->channels->present & low_at_start) {
         const uint8_t *rank = search->names[channel].rank;
         if (!search->edges[channel] && (rank[ROLE_SCL] || rank[ROLE_SDA])) {
             lack = words("%.16s is stuck low: check the pull-ups and the supply",
@@ -143,8 +172,8 @@ static void ask(const wiring_search_t *search, problem_t *why, role_t role, cons
     explain(search, why, what, advice);
 }
 
-/* The same bytes at the same time are one display's, seen at two points of a design. So are those that CS#
- * and WR# both strobe. */
+/* Two wirings that hear the same bytes at the same time are one display, seen at two points of a design. On a
+ * parallel bus, two that hear as many bytes are one display whose CS# and WR# both strobe. */
 static bool is_same_traffic(const proposal_t *one, const proposal_t *other)
 {
     enum { CYCLES_APART = 32 };
@@ -167,29 +196,40 @@ static role_t disputed_role(const wiring_search_t *search, const proposal_t *one
         return ROLE_COUNT;
     }
     if (a[clock] != b[clock] || a[ROLE_SDA] != b[ROLE_SDA]) {
-        return !best || is_same_traffic(one, other) ? ROLE_COUNT : a[clock] != b[clock] ? clock : ROLE_SDA;
+        if (!best || is_same_traffic(one, other)) {
+            return ROLE_COUNT;
+        }
+        return a[clock] != b[clock] ? clock : ROLE_SDA;
     }
-    if (a[ROLE_CS] != b[ROLE_CS] && a[ROLE_CS] != NO_CHANNEL && b[ROLE_CS] != NO_CHANNEL &&
-        a[ROLE_DC] == b[ROLE_DC] && a[ROLE_DC] == search->proposals[0].probe.channel[ROLE_DC] &&
-        !are_low_together(search->block, a[clock], a[ROLE_CS], b[ROLE_CS])) {
+
+    /* Two displays on one bus share D/C, and are never selected together. */
+    const bool two_selects = a[ROLE_CS] != b[ROLE_CS] && a[ROLE_CS] != NO_CHANNEL && b[ROLE_CS] != NO_CHANNEL;
+    const bool share_best_dc =
+        a[ROLE_DC] == b[ROLE_DC] && a[ROLE_DC] == search->proposals[0].probe.channel[ROLE_DC];
+    if (two_selects && share_best_dc && !are_low_together(search->block, a[clock], a[ROLE_CS], b[ROLE_CS])) {
         return ROLE_CS;
     }
+
+    /* In a design, two lines that give the very same bytes as D/C are copies of one signal. */
+    const bool other_dc = a[ROLE_DC] != b[ROLE_DC] && b[ROLE_DC] != NO_CHANNEL;
     const bool copies = search->channels->design && one->trial.all == other->trial.all;
-    return best && a[ROLE_DC] != b[ROLE_DC] && b[ROLE_DC] != NO_CHANNEL && other->merit == one->merit &&
-                   !copies
-               ? ROLE_DC
-               : ROLE_COUNT;
+    if (best && other_dc && other->merit == one->merit && !copies) {
+        return ROLE_DC;
+    }
+    return ROLE_COUNT;
 }
 
-static bool asks(const wiring_search_t *search, problem_t *why)
+/* If two convincing wirings differ and their names do not decide between them, words a question and returns
+ * true. */
+static bool ask_if_in_doubt(const wiring_search_t *search, problem_t *why)
 {
     enum { NAMES_APART = 10 };
     const proposal_t *best = search->proposals;
-    for (const proposal_t *one = best; one < best + search->count; one++) {
-        for (const proposal_t *other = one + 1; other < best + search->count && other->trial.convincing;
-             other++) {
-            const bool alike = MIN(one->names, other->names) + NAMES_APART > best->names;
-            const role_t role = alike ? disputed_role(search, one, other) : ROLE_COUNT;
+    const proposal_t *end = best + search->count;
+    for (const proposal_t *one = best; one < end; one++) {
+        for (const proposal_t *other = one + 1; other < end && other->trial.convincing; other++) {
+            const bool named_as_well = MIN(one->names, other->names) + NAMES_APART > best->names;
+            const role_t role = named_as_well ? disputed_role(search, one, other) : ROLE_COUNT;
             if (role != ROLE_COUNT) {
                 ask(search, why, role, &one->probe, &other->probe);
                 return true;
@@ -219,18 +259,16 @@ void search_wiring(wiring_found_t *result, const channels_t *channels, const wir
     count_edges(block, search.edges);
     const role_t lost = candidates_prepare(&search);
     if (lost != ROLE_COUNT) {
-        explain(&search, &result->why,
-                words("--pin %s: there is no channel `%.40s`", role_ids[lost],
-                      wiring_pin(given, lost, true, &room))
-                    .s,
-                "Name one of them");
+        const char *wanted = wiring_pin(given, lost, true, &room);
+        const words_t what = words("--pin %s: there is no channel `%.40s`", role_ids[lost], wanted);
+        explain(&search, &result->why, what.s, "Name one of them");
         return;
     }
     propose_all(&search);
     if (search.count == 0) {
         result->found = FOUND_NOTHING;
         explain_nothing(&search, &result->why);
-    } else if (!asks(&search, &result->why)) {
+    } else if (!ask_if_in_doubt(&search, &result->why)) {
         proposal_t best = search.proposals[0];
         result->found = best.trial.convincing || is_settled_by_names(&search) ? FOUND_DISPLAY : FOUND_PERHAPS;
         result->by_replay = is_by_replay(&search, &best.probe);

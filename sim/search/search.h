@@ -1,8 +1,8 @@
 /* Finds which channels are the display's bus, by replay.
  *
- * Names and habits propose wirings. Each is decoded, and its bytes are read as each controller would read
- * them; the one that makes sense is kept. The search takes edges and knows nothing of files, so it serves a
- * capture and the pins of an emulated chip alike. */
+ * The channels' names, and how they behave (their habits), suggest wirings. Each is decoded, and its bytes
+ * are read as each controller would read them; the one that makes sense is kept. The search takes edges and
+ * knows nothing of files, so it serves a capture and the pins of an emulated chip alike. */
 #ifndef SIM_SEARCH_SEARCH_H
 #define SIM_SEARCH_SEARCH_H
 

@@ -9,34 +9,49 @@ static unsigned suits_sda(const habit_t *habit, unsigned clocks)
     return habit->while_high > 0 && habit->changes <= 3 * clocks ? habit->changes : 0;
 }
 
-/* The address says that it is a display, whatever the bytes after it are. */
+static bool has_spi_names(const wiring_search_t *search)
+{
+    return candidates_named(search, ROLE_DC).count > 0 || candidates_named(search, ROLE_CS).count > 0;
+}
+
+/* On I2C the address says that it is a display, whatever the bytes after it are. */
 void propose_i2c(wiring_search_t *search, probe_t probe)
 {
+    enum { MOST_FOR_FRAMING = SENSE_OF_SETTING / 2 };
     const int8_t scl = probe.channel[ROLE_SCL];
     const candidates_t lines = candidates_for_data(search, ROLE_SDA, suits_sda);
-    /* Named lines with nothing of SPI beside them are I2C however broken their traffic: that is the fault. */
-    const bool only_i2c =
-        search->by_name &&
-        (search->given->has[SETTING_BUS] ||
-         candidates_named(search, ROLE_DC).count + candidates_named(search, ROLE_CS).count == 0);
+    /* Lines named SCL and SDA, with no CS# or D/C beside them, are I2C even if their traffic is broken. That
+     * may be the very fault to report. */
+    const bool only_i2c = search->by_name && (search->given->has[SETTING_BUS] || !has_spi_names(search));
     for (size_t i = 0; i < lines.count; i++) {
-        const int8_t sda = probe.channel[ROLE_SDA] = lines.list[i];
+        const int8_t sda = lines.list[i];
         const i2c_framing_t framing = measure_i2c(search->block, scl, sda);
         const bool framed = framing.whole > framing.broken;
-        proposal_t it;
-        if ((framed || only_i2c) && proposal_try(search, &probe, &it)) {
-            enum { MOST = SENSE_OF_SETTING / 2 };
-            it.trial.convincing = framed && framing.to_display;
-            it.merit =
-                (it.trial.convincing ? it.merit : 0) + (framed ? (int32_t)MIN(framing.whole, MOST) : 0);
-            search->i2c_lines |= framed ? channel_bit(scl) | channel_bit(sda) : 0;
-            proposal_keep(search, &it);
+        if (!framed && !only_i2c) {
+            continue;
         }
+        proposal_t it;
+        probe.channel[ROLE_SDA] = sda;
+        if (!proposal_try(search, &probe, &it)) {
+            continue;
+        }
+        it.trial.convincing = framed && framing.to_display;
+        if (!it.trial.convincing) {
+            it.merit = 0;
+        }
+        if (framed) {
+            it.merit += (int32_t)MIN(framing.whole, MOST_FOR_FRAMING);
+            search->i2c_lines |= channel_bit(scl) | channel_bit(sda);
+        }
+        proposal_keep(search, &it);
     }
 }
 
 /* ---- SPI ---- */
 
+enum { WORD_BITS = 8 };
+
+/* MOSI is the line that changes inside words. */
 static unsigned suits_mosi(const habit_t *habit, unsigned clocks)
 {
     return habit->changes <= 2 * clocks ? habit->inside_words : 0;
@@ -46,7 +61,12 @@ static unsigned suits_mosi(const habit_t *habit, unsigned clocks)
 static unsigned suits_control(const habit_t *habit, unsigned clocks)
 {
     const bool slow = habit->low > 0 && habit->changes <= clocks / 3 + 4;
-    return slow ? 1 + 100 * (habit->changes - habit->inside_words) / (habit->changes + 1) : 0;
+    if (!slow) {
+        return 0;
+    }
+    const unsigned percent_between_words =
+        100 * (habit->changes - habit->inside_words) / (habit->changes + 1);
+    return 1 + percent_between_words;
 }
 
 static unsigned suits_dc(const habit_t *habit, unsigned clocks)
@@ -57,9 +77,12 @@ static unsigned suits_dc(const habit_t *habit, unsigned clocks)
 /* Whether it is low for all the words on the bus, or would be if it did not rise too early. */
 static bool selects_every_word(const habit_t *habit)
 {
-    return habit->changes >= 2 && habit->low > 0 &&
-           (habit->high <= 1 ||
-            (habit->longest_high < 8 && habit->falls_inside == 0 && 2 * habit->high < habit->low));
+    if (habit->changes < 2 || habit->low == 0) {
+        return false;
+    }
+    const bool rises_too_early =
+        habit->longest_high < WORD_BITS && habit->falls_inside == 0 && 2 * habit->high < habit->low;
+    return habit->high <= 1 || rises_too_early;
 }
 
 /* A slow signal that happens to be low during the start-up can pass for CS#, and would lose the rest. A real
@@ -82,10 +105,16 @@ static int32_t merit_of_select(const wiring_search_t *search, int cs, const tria
     return hears_mostly_pixels ? WORTH : -2 * WORTH;
 }
 
+/* Whether it has a CS#, and under a quarter of the transfers have faults. */
+static bool is_well_framed(const proposal_t *it)
+{
+    return it->probe.channel[ROLE_CS] != NO_CHANNEL && 4 * it->trial.faults < it->trial.transfers;
+}
+
 static void note_lack(wiring_search_t *search, const proposal_t *it)
 {
     const trial_t *trial = &it->trial;
-    const bool framed = it->probe.channel[ROLE_CS] != NO_CHANNEL && 4 * trial->faults < trial->transfers;
+    const bool framed = is_well_framed(it);
     if (it->probe.channel[ROLE_DC] == NO_CHANNEL && it->probe.bus == BUS_SPI4 && trial->opens_well) {
         search->lack = words("what looks like SPI has no D/C channel, which tells commands from data");
     } else if (!*search->lack.s && (framed || search->by_name) && trial->bytes > 1) {
@@ -107,15 +136,18 @@ static bool is_plausible(const wiring_search_t *search, const proposal_t *it)
         return true;
     }
     if (it->probe.bus == BUS_SPI3) {
-        return search->given->has[SETTING_BUS] || (channel[ROLE_CS] != NO_CHANNEL && trial->bytes > 1 &&
-                                                   !nonsense && 4 * trial->faults < trial->transfers);
+        return search->given->has[SETTING_BUS] || (is_well_framed(it) && trial->bytes > 1 && !nonsense);
     }
     if (is_named(search, ROLE_DC, channel[ROLE_DC])) {
         return named || !nonsense;
     }
-    const habit_t *dc = &search->habits.of[MAX(channel[ROLE_DC], 0)];
-    return channel[ROLE_DC] != NO_CHANNEL && 2 * dc->inside_words < dc->changes && trial->bytes > 1 &&
-           !nonsense && !(search->i2c_lines & channel_bit(channel[ROLE_SCLK]));
+    if (channel[ROLE_DC] == NO_CHANNEL) {
+        return false;
+    }
+    const habit_t *dc = &search->habits.of[channel[ROLE_DC]];
+    const bool dc_mostly_between_words = 2 * dc->inside_words < dc->changes;
+    const bool clock_is_i2c = search->i2c_lines & channel_bit(channel[ROLE_SCLK]);
+    return dc_mostly_between_words && trial->bytes > 1 && !nonsense && !clock_is_i2c;
 }
 
 static void try_spi(wiring_search_t *search, const probe_t *probe)
@@ -126,9 +158,12 @@ static void try_spi(wiring_search_t *search, const probe_t *probe)
     if (!search_may_be(search, probe->bus) || !proposal_try(search, probe, &it)) {
         return;
     }
-    /* Words of the wrong length leave bits over in nearly every transfer. */
-    it.merit += merit_of_select(search, probe->channel[ROLE_CS], &it.trial) + SENSE_OF_SETTING -
-                (it.trial.faults > it.trial.transfers / 2 && !it.trial.convincing ? it.names / 2 : 0);
+    it.merit += merit_of_select(search, probe->channel[ROLE_CS], &it.trial) + SENSE_OF_SETTING;
+    /* Words of the wrong length leave bits over in nearly every transfer. Then the names count for
+     * only half. */
+    if (it.trial.faults > it.trial.transfers / 2 && !it.trial.convincing) {
+        it.merit -= it.names / 2;
+    }
     if (!lacks_dc && (it.trial.convincing || is_plausible(search, &it))) {
         proposal_keep(search, &it);
     } else {
@@ -136,27 +171,36 @@ static void try_spi(wiring_search_t *search, const probe_t *probe)
     }
 }
 
-/* With a line that is plainly CS#, the same wiring without it would only hide its faults. */
-static candidates_t selects(const wiring_search_t *search, const probe_t *probe)
+/* If some line is plainly CS#, NO_CHANNEL is dropped from the end of the list. The same wiring without that
+ * line would only hide its faults. */
+static candidates_t candidates_for_select(const wiring_search_t *search, const probe_t *probe)
 {
     candidates_t all = candidates_for_control(search, ROLE_CS, suits_control, probe_channels(probe));
-    bool plain = false;
-    for (size_t i = 0; i + 1 < all.count && !search->channels->design; i++) {
-        plain |=
-            search->habits.of[all.list[i]].changes > 2 && selects_every_word(&search->habits.of[all.list[i]]);
+    if (search->channels->design) {
+        return all;
     }
-    all.count -= plain && all.list[all.count - 1] == NO_CHANNEL;
+    bool plain = false;
+    for (size_t i = 0; i + 1 < all.count; i++) {
+        const habit_t *habit = &search->habits.of[all.list[i]];
+        plain |= habit->changes > 2 && selects_every_word(habit);
+    }
+    if (plain && all.list[all.count - 1] == NO_CHANNEL) {
+        all.count--;
+    }
     return all;
 }
 
 void propose_spi(wiring_search_t *search, probe_t probe)
 {
+    if (search->habits.clocks < WORD_BITS) {
+        return;
+    }
     const candidates_t lines = candidates_for_data(search, ROLE_MOSI, suits_mosi);
-    for (size_t i = 0; i < lines.count && search->habits.clocks >= 8; i++) {
+    for (size_t i = 0; i < lines.count; i++) {
         probe.channel[ROLE_MOSI] = lines.list[i];
-        const candidates_t cs = selects(search, &probe);
+        const candidates_t cs = candidates_for_select(search, &probe);
         const candidates_t dc = candidates_for_control(search, ROLE_DC, suits_dc, probe_channels(&probe));
-        /* A 3-wire module has its D/C pin tied low. */
+        /* A 3-wire module has its D/C pin tied low, so a named D/C that moves speaks against that bus. */
         const bool dc_moves =
             is_named(search, ROLE_DC, *dc.list) && *dc.list != NO_CHANNEL && search->edges[*dc.list];
         for (size_t j = 0; j < cs.count; j++) {

@@ -6,7 +6,11 @@
 
 #include "sim/search/probe.h"
 
-enum { SENSE_OF_SETTING = 40 }; /* a command with sound arguments; one with none is worth half */
+/* "Sense" is the score of some bytes as commands. */
+enum {
+    SENSE_OF_SETTING = 40, /* a command with sound arguments; one with none is worth half */
+    CONVINCING_SENSE = 3 * SENSE_OF_SETTING,
+};
 
 typedef struct {
     int32_t sense;
