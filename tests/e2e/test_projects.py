@@ -112,6 +112,16 @@ class Layouts(ProjectCase):
             self.assertEqual(self.rules(result, "note", "warning", "error"), [])
             self.assertTrue(pixels("out.png") == upright.rotate(-angle, expand=True).tobytes(), angle)
 
+    def test_a_platformio_ini_that_leads_nowhere_is_refused(self):
+        for settings, message in (
+            ("[platformio]\ndefault_envs = b\n[env:a]\n", "default_envs names [env:b], and there is no such section"),
+            ("[platformio]\nsrc_dir = Source\n[env:a]\n", "app/Source: there is no source there"),
+            ("[env:a]\nboard = uno\n", "app: nothing defines setup, which an Arduino program needs"),
+            ("[env:a]\nboard\n", "[line  2]"),
+        ):
+            self.files({"app/platformio.ini": settings, "app/src/main.cpp": "int unused;"})
+            self.assert_refused(message, "check", "app")
+
     def test_a_folder_that_is_no_project_is_refused(self):
         os.mkdir("empty")
         self.assert_refused("holds no sketch, no platformio.ini", "check", "empty")

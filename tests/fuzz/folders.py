@@ -123,7 +123,7 @@ def run(target, packed, build=None):
         unpack(packed, folder)
         signal.alarm(HANG_SECONDS)
         try:
-            with contextlib.suppress(Refused):
+            with contextlib.suppress(Refused, OSError):  # Both programs report these.
                 target.read(folder, work)
         finally:
             signal.alarm(0)

@@ -132,6 +132,8 @@ class Linker:
 
     def refuse(self, symbol: str, place: str) -> NoReturn:
         reason = f"nothing defines {symbol}"
+        if symbol.removesuffix("()") in ("setup", "loop"):
+            raise NotRunnable(f"{shown(self.mirror.project.folder)}: {reason}, which an Arduino program needs")
         file, _, line = place.removeprefix(self.mirror.root).rpartition(":")
         if line.isdigit() and self.mirror.libraries.holding(file):
             raise LibraryFailed(Error(file, int(line), 1, reason))

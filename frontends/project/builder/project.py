@@ -173,9 +173,9 @@ def platformio_settings(path: str) -> dict[str, str]:
         raise Refused(f"{shown(path)}: {error.message}") from None
     sections = {name: dict(ini[name]) for name in ini.sections()}
     wanted = ["env:" + it for it in re.findall(r"[^\s,]+", sections.get("platformio", {}).get("default_envs", ""))]
-    chosen: dict[str, str] = next(
-        (sections[it] for it in wanted + list(sections) if it.startswith("env:") and it in sections), {}
-    )
+    if wanted and wanted[0] not in sections:
+        raise Refused(f"{shown(path)}: default_envs names [{wanted[0]}], and there is no such section")
+    chosen: dict[str, str] = next((sections[it] for it in wanted + list(sections) if it.startswith("env:")), {})
     settings = {
         **sections.get("platformio", {}),
         **sections.get("env", {}),
@@ -219,6 +219,8 @@ def read_platformio(folder: str) -> Project:
     main = main_tab(source)
     project.tabs = sketch.tabs_of(main) if main else []
     project.sources = [it for it in files_under(source, text.SOURCE_ENDINGS) if "/lib/" not in it[len(source):]]
+    if not project.tabs and not project.sources:
+        raise Refused(f"{shown(source)}: there is no source there, which is where platformio.ini has it")
     project.library_folders = [
         project.path(settings.get("lib_dir", "lib")),
         *entries_of(project.path(".pio", "libdeps")),
