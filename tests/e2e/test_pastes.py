@@ -103,6 +103,13 @@ class Reading(PasteCase):
             with self.subTest(body):
                 self.assertIn("paste.c:1: ", self.refusal(f"void init() {{ {body} write_cmd(0xAF); }}"))
 
+    def test_a_value_that_is_read_only_in_part_is_not_used(self):
+        for head in ("const uint8_t t[] = {64 – 1, 2};", "const uint8_t t[] = {0xA8 0x3F, 2};", "uint8_t x = 64 – 1, t[] = {x};",
+                     "const int x = 64 – 1; uint8_t t[] = {x};", "enum { X = 64 – 1 }; uint8_t t[] = {X};"):
+            with self.subTest(head):
+                self.refusal(head + "\nvoid init() { write_cmd(t[0]); write_cmd(0xAF); }")
+        self.refusal("uint8_t t[] = {0xA1, 1 – 1, 0xC8};\nvoid init() { write_cmd(t[2]); write_cmd(0xAF); }")
+
     def test_a_fault_on_the_way_to_the_bus_is_kept(self):
         report = self.report(driver("HAL_I2C_Mem_Write(&hi2c1, 0x3C, 0, 1, &c, 1, 10);"), status=1)
         self.assertIn("1E", report)

@@ -89,6 +89,14 @@ static bool take_qualifier(run_t *run, type_t *type)
     return true;
 }
 
+/* A value that is followed by anything but one of those signs has been read only in part. */
+static value_t take_whole_value(run_t *run, const char *signs)
+{
+    const value_t value = take_assignment(run);
+    const bool is_whole = run_goes_on(run) && (token_in(run->at, signs) || run->at->kind == TOKEN_END);
+    return is_whole ? value : unknown(run->at);
+}
+
 /* Two enums may share a name in C++, and then it is not settled. */
 static void take_enumerators(run_t *run)
 {
@@ -98,7 +106,7 @@ static void take_enumerators(run_t *run)
         const token_t *name = run->at++;
         const bool is_shared = memory_find(run, name->text);
         if (run_takes(run, "=")) {
-            value = take_assignment(run);
+            value = take_whole_value(run, ", }");
         }
         const variable_t *it = memory_declare(run, name, constant, 1);
         if (it && !is_shared) {
@@ -246,14 +254,15 @@ static void take_values(run_t *run, const variable_t *variable)
     value_t element = memory_address(run, variable, variable->name);
     const token_t *opening = run->at++;
     while (!token_is(run->at, "}") && run_goes_on(run)) {
-        memory_store(run, element, take_assignment(run));
+        memory_store(run, element, take_whole_value(run, ", }"));
         element.number++;
         if (!token_is(run->at, "}")) {
             run_wants(run, ",");
         }
     }
+    const value_t rest = run_goes_on(run) ? known(0, opening) : unknown(run->at);
     for (; element.number < variable->count; element.number++) {
-        memory_store(run, element, known(0, opening));
+        memory_store(run, element, rest);
     }
     run_wants(run, "}");
 }
@@ -304,7 +313,7 @@ static variable_t *take_scalar(run_t *run, type_t type, const token_t *name)
     } else if (has_value && type.is_reference) {
         run_lose(run, "no reference");
     } else if (has_value) {
-        value = take_assignment(run);
+        value = take_whole_value(run, ", ; )");
     }
     variable_t *it = memory_declare(run, name, type, 1);
     if (it) {

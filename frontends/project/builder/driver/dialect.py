@@ -31,6 +31,8 @@ ATTRIBUTE_WORD = re.compile(
     rf"\b(?:{BASE_TYPE})[ \t]+(_*[A-Z][A-Z_]{{2,}})[ \t]+(?!PROGMEM)[A-Za-z_*]|"
     rf"\b(_*[A-Z][A-Z_]{{2,}})[ \t]+(?:{BASE_TYPE}|static)\b|\][ \t]*(_*[A-Z][A-Z_]{{2,}})[ \t]*="
 )
+# A dash from a word processor stays, and is an error, since a number would lose its sign without it.
+STRAY_SIGN = r"[^\x00-\x7f\w\u2010-\u2015\u2212]"
 
 
 def decode(data: bytes) -> str:
@@ -64,7 +66,7 @@ def replace(source: str, start: int, end: int, new: str) -> str:
 
 def simplify(original: str) -> str:
     source = text.COMMENT_OR_LITERAL.sub(blank_comment, original)
-    for pattern in [*FOREIGN, r"[^\x00-\x7f\w]"]:
+    for pattern in [*FOREIGN, STRAY_SIGN]:
         for match in reversed(list(re.finditer(pattern, text.words_only(source)))):
             source = replace(source, *match.span(match.lastindex or 0), " ")
     code = text.words_only(source)
