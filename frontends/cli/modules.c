@@ -92,7 +92,7 @@ static void describe(setup_t *setup)
     }
     printf("\n%s commands. " COMMAND_TABLE_KEY "%s\n", module->controller->name,
            module->controller->arguments_as_data ? " Arguments go with D/C high." : "");
-    print_command_table(stdout, module->controller, false);
+    print_command_table(stdout, module->controller);
 }
 
 static bool list_modules(module_t *module, problem_t *problem)

@@ -32,7 +32,7 @@ static bool is_among(const command_t *command, const command_t *const *list, siz
 }
 
 /* A command with several opcodes is listed once, under the first. */
-void print_command_table(FILE *out, const controller_t *controller, bool markdown)
+void print_command_table(FILE *out, const controller_t *controller)
 {
     const command_t *by_opcode[UINT8_MAX + 1] = {NULL};
     for (unsigned opcode = 0; opcode <= UINT8_MAX; opcode++) {
@@ -41,8 +41,7 @@ void print_command_table(FILE *out, const controller_t *controller, bool markdow
         if (command && !is_among(command, by_opcode, opcode)) {
             char text[300];
             describe_fields(controller, command, text, sizeof text);
-            fprintf(out, markdown ? "| %02X | `%s` | %s |\n" : "  %02X  %-21s %s\n", opcode, command->pattern,
-                    text);
+            fprintf(out, "  %02X  %-21s %s\n", opcode, command->pattern, text);
         }
     }
 }

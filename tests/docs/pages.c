@@ -1,6 +1,5 @@
 /* Makes the pages that come from the program's own tables, and checks that the stored ones are the same. */
 #include "frontends/common/option_table.h"
-#include "sim/decode/command_table.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -26,28 +25,17 @@ static void rules_page(FILE *out)
           "that is put right\n"
           "before the outputs come on is at most a note, and one that is put right within a second at most a "
           "warning.\n\n"
-          "`oledsim explain RULE` prints the same text. `--allow RULE`, or `allow RULE` in a trace, silences "
+          "`oledsim explain RULE` adds the source. `--allow RULE`, or `allow RULE` in a trace, silences "
           "a rule.\n",
           out);
     for (rule_t rule = 0; rule < RULE_COUNT; rule++) {
         const rule_info_t *it = rule_info(rule);
         if (rule_heading(rule)) {
-            fprintf(out, "\n## %s\n\n| Rule | Fires when | On hardware | Source |\n|---|---|---|---|\n",
+            fprintf(out, "\n## %s\n\n| Rule | Fires when | On hardware |\n|---|---|---|\n",
                     rule_heading(rule));
         }
-        fprintf(out, "| `%s` (%s) | %s | %s | %s |\n", it->id, severity_ids[it->severity], it->meaning,
-                it->hardware, it->source);
-    }
-}
-
-static void commands_page(FILE *out)
-{
-    fputs("<!-- " GENERATED " -->\n# Commands\n\n" COMMAND_TABLE_KEY
-          "\nA wrong fixed bit, or an unused one that is set, is masked and reported.\n",
-          out);
-    for (size_t i = 0; i < CONTROLLER_COUNT; i++) {
-        fprintf(out, "\n## %s\n\n| From | Bytes | Meaning |\n|---|---|---|\n", controllers[i]->name);
-        print_command_table(out, controllers[i], true);
+        fprintf(out, "| `%s` (%s) | %s | %s |\n", it->id, severity_ids[it->severity], it->meaning,
+                it->hardware);
     }
 }
 
@@ -69,7 +57,8 @@ static void man_page(FILE *out)
           ".SH SYNOPSIS\n.B oledsim\n.I command\n.RI [ options ] \" ...\"\n.SH DESCRIPTION\n"
           "Simulates SSD1306, SSD1305, SSD1309, SSD1315, SSD1322, SSD1327, SH1106 and SH1107 "
           "modules.\nAn\n.I INPUT\n"
-          "is firmware, a driver's source, a logic-analyser capture, a serial log or port, a trace, or \\- "
+          "is a project, a MicroPython program, firmware, a driver's source, a logic-analyser capture, a "
+          "serial log or port, a trace, or \\- "
           "for standard input;\n"
           "its format is told from its content.\n.SH COMMANDS\n",
           out);
@@ -105,9 +94,7 @@ int main(int argc, char **argv)
     static const struct {
         const char *path;
         void (*make)(FILE *out);
-    } pages[] = {{ROOT "/docs/rules.md", rules_page},
-                 {ROOT "/docs/commands.md", commands_page},
-                 {ROOT "/frontends/cli/install/oledsim.1", man_page}};
+    } pages[] = {{ROOT "/docs/rules.md", rules_page}, {ROOT "/frontends/cli/install/oledsim.1", man_page}};
     const bool write = argc > 1 && strcmp(argv[1], "--write") == 0;
     int stale = 0;
     for (size_t i = 0; i < COUNT_OF(pages); i++) {
