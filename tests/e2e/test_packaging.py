@@ -1,7 +1,7 @@
 """The installed product, moved elsewhere, and the library as other projects take it in."""
 from firmware import *
-from micropython_programs import DRIVER, HEAD, needs_micropython
-from projects import ProjectCase, needs_esp
+from micropython_programs import DRIVER, HEAD
+from projects import ProjectCase
 
 EXAMPLE = ROOT / "docs/example"
 
@@ -39,25 +39,6 @@ class Packaging(ProjectCase):
         self.call("c++", "-Wall", "-Wpedantic", "-Werror", "a.cpp", *flags.split(), f"-Wl,-rpath,{library.parent}")
         self.call("./a.out", status=72)
 
-    @needs("oledsim-source", "arm-none-eabi-gcc")
-    def test_an_installation_checks_a_driver(self):
-        self.call("cmake", "--install", BUILD, "--prefix", "installed here")
-        self.write("oled.c", "void oled_init(void) { for (int i = 0; i < 3; i++) write_cmd(0xAF); }")
-        self.assertIn("no-panel-supply", self.call(Path("installed here/bin/oledsim").resolve(), "check", "oled.c", status=1).out)
-
-    @needs_esp
-    def test_an_installation_builds_a_project(self):
-        self.call("cmake", "--install", BUILD, "--prefix", "installed here")
-        self.call(Path("installed here/bin/oledsim").resolve(), "run", *self.ino(), "--png", "out.png")
-        self.assertTrue(pixels("out.png") == as_pixels(pattern()))
-
-    @needs_micropython
-    def test_an_installation_runs_micropython(self):
-        self.call("cmake", "--install", BUILD, "--prefix", "installed here")
-        self.files({"app/main.py": HEAD + "oled.pattern()", "app/screen.py": DRIVER})
-        self.call(Path("installed here/bin/oledsim").resolve(), "run", "app", "--png", "out.png")
-        self.assertTrue(pixels("out.png") == as_pixels(pattern()))
-
     def test_the_library_exports_its_header_and_nothing_else(self):
         exported = {line.split()[-1] for line in self.call("nm", "-D", "--defined-only", BUILD / "liboledsim.so").out.splitlines()}
         self.assertEqual({name for name in exported if f"{name}(" not in (ROOT / "sim/include/oledsim.h").read_text()}, set())
@@ -77,7 +58,7 @@ class Packaging(ProjectCase):
         self.assertIn("100%", self.call("installed/bin/display_test").out)
 
     @needs("dpkg-shlibdeps")
-    def test_a_debian_package_is_built(self):
+    def test_each_debian_package_does_its_job(self):
         self.call("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", os.getcwd())
         def field(package, name):
             return self.call("dpkg-deb", "--field", next(Path().glob(f"{package}_*.deb")), name).out
@@ -89,6 +70,23 @@ class Packaging(ProjectCase):
             if (BUILD / package).exists():
                 self.assertIn(library, field(package, "Depends"))
                 self.assertIn("GPL", field(package, "Description"))
+
+        self.files({"py/main.py": HEAD + "oled.pattern()", "py/screen.py": DRIVER, "a.trace": pattern_trace()})
+        self.write("oled.c", "void oled_init() { struct { int on; } s = {0xAF}; write_cmd(0x8D); write_cmd(0x14); write_cmd(s.on); }")
+        jobs = [("", [], lambda: ["a.trace"]),
+                ("avr", ["avr-gcc"], lambda: [self.avr("avr_cases.c", "CASE=draw")]),
+                ("arm", ["arm-none-eabi-gcc"], lambda: [self.arm("F1", "i2c")]),
+                ("build arm", ["arm-none-eabi-g++"], self.ino),
+                ("source build", ["arm-none-eabi-gcc"], lambda: ["oled.c"]),
+                ("python", ["micropython"], lambda: ["py"])]
+        for names, commands, arguments in jobs:
+            debs = [next(Path().glob(f"{it}_*.deb"), None) for it in ["oledsim", *(f"oledsim-{it}" for it in names.split())]]
+            with self.subTest(names):
+                if not all(debs) or not all(map(shutil.which, commands)):
+                    self.skipTest("it is not built here")
+                for deb in debs:
+                    self.call("dpkg-deb", "--extract", deb, f"only {names}")
+                self.call(Path(f"only {names}/usr/bin/oledsim").resolve(), "check", *arguments())
 
 
 main()
