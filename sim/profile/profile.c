@@ -151,7 +151,7 @@ static bool parse_layer(draft_t *draft, const layer_t *layer, problem_t *problem
 
 static bool is_json(const char *text)
 {
-    cJSON *json = text ? cJSON_ParseWithOpts(text, NULL, true) : NULL;
+    cJSON *json = cJSON_ParseWithOpts(text, NULL, true);
     const bool parsed = json;
     cJSON_Delete(json);
     return parsed;
@@ -168,7 +168,7 @@ static char *from_code_page(span_t text)
     }
     for (size_t i = 0; i < COUNT_OF(code_pages); i++) {
         char *converted = text_convert(text, code_pages[i], &(size_t){0});
-        if (is_json(converted)) {
+        if (converted && is_json(converted)) {
             return converted;
         }
         free(converted);

@@ -309,7 +309,7 @@ static void check_whole_command(watch_t *watch)
      * way. A driver has no reason to set the same nibble twice running. */
     if (command_places(it->command) != PLACED_COLUMN) {
         count_nonsense(watch, false);
-    } else if (previous == it->command) {
+    } else if (previous && previous == it->command) {
         count_nonsense(watch, true);
     }
     if (!check_own_arguments(watch, it) && it->off_pattern) {

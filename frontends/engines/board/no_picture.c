@@ -113,8 +113,8 @@ static interest_t interest_in(const board_t *board, line_t line)
 static interest_t greatest_interest(const board_t *board)
 {
     interest_t most = INTEREST_NONE;
-    for (line_t line = 0; line < board->engine->line_count; line++) {
-        const interest_t interest = interest_in(board, line);
+    for (size_t line = 0; line < board->engine->line_count; line++) {
+        const interest_t interest = interest_in(board, (line_t)line);
         most = MAX(most, interest);
     }
     return most;

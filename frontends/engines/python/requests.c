@@ -60,7 +60,7 @@ static bool wait_for_news(python_t *it)
     }
     const bool has_news = it->edge_count > 0 || board_serial_waiting(it->board) != it->typed_before;
     if (!has_news && it->now < until) {
-        for (line_t pin = 0; pin < PIN_COUNT; pin++) {
+        for (line_t pin = 0; pin < (line_t)PIN_COUNT; pin++) {
             if (it->is_watched[pin]) {
                 board_watch_pin(it->board, pin);
             }

@@ -14,7 +14,7 @@ void draw_help(canvas_t *canvas, const viewer_t *viewer)
         }
     }
     const int columns = window.width >= 2 * COLUMN_LETTERS * canvas->letter ? 2 : 1;
-    const int rows = (count + columns - 1) / columns;
+    const int rows = MAX((count + columns - 1) / columns, 1);
     const int pad = columns > 1 ? 2 * canvas->line : canvas->line / 2;
     const int pitch = columns > 1 ? canvas->line * 5 / 4 : canvas->line;
     const int width = MIN(columns * COLUMN_LETTERS * canvas->letter + 2 * pad, window.width);

@@ -17,10 +17,10 @@ typedef struct {
 
 static void cite(replay_t *it, const token_t *place)
 {
-    const char *start = place->written.at;
-    if (it->feed->clock.source && it->stream->line == place->line) {
+    if (!place || (it->feed->clock.source && it->stream->line == place->line)) {
         return;
     }
+    const char *start = place->written.at;
     while (start > it->text && start[-1] != '\n') {
         start--;
     }
@@ -147,9 +147,7 @@ bool paste_replay(const run_t *run, const char *text, feed_t *feed, stream_t *st
     const sent_t *end = step + run->traffic.count;
     state_plan(run, &feed->plan);
     while (step && step < end) {
-        if (step->place) {
-            cite(&it, step->place);
-        }
+        cite(&it, step->place);
         if (step->kind == PASTED_LISTED) {
             step = send_array(&it, step, end);
         } else {

@@ -19,8 +19,8 @@ void send_step(run_t *run, sent_t step)
 void send_wait(run_t *run, ps_t time, const token_t *place)
 {
     const traffic_t *traffic = &run->traffic;
-    const sent_t *last = traffic->count ? &traffic->steps[traffic->count - 1] : NULL;
-    const bool repeats = time == NEVER && last && last->kind == PASTED_WAIT && last->value == NEVER;
+    const sent_t last = traffic->count ? traffic->steps[traffic->count - 1] : (sent_t){PASTED_BYTE};
+    const bool repeats = time == NEVER && last.kind == PASTED_WAIT && last.value == NEVER;
     if (!traffic->wires.is_open && !repeats) {
         send_step(run, (sent_t){PASTED_WAIT, .place = place, .value = time});
     }
