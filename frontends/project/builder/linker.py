@@ -1,9 +1,10 @@
 """Links, compiles the files that define what the linker missed, and links again."""
+import glob
 import os
 import re
 from typing import NoReturn, Optional
 
-from . import assets, processes, text
+from . import assets, cache, processes, text
 from .answer import NotRunnable, Refused, shown
 from .compiler import Job, folder_flags
 from .definitions import Definitions
@@ -81,14 +82,22 @@ class Linker:
         self.generated[symbol] = os.path.join(self.compiler.store.folder_of({symbol + ".c": source}), symbol + ".c")
         return self.generated[symbol]
 
+    def archive_of(self, members: list[str]) -> str:
+        """A save seldom changes a member, and making the archive again would take as long as linking."""
+        archive = os.path.join(self.work, f"needed-{cache.digest([(it, cache.fingerprint(it)) for it in members])}.a")
+        if not os.path.exists(archive):
+            for old in glob.glob(os.path.join(glob.escape(self.work), "needed-*")):
+                os.remove(old)
+            good, messages = processes.run([self.target.tool("ar"), "rcsT", cache.temporary(archive), *members], "ar")
+            if not good:
+                raise Refused(messages)
+            os.replace(cache.temporary(archive), archive)
+        return archive
+
     def attempt(self, roots: list[str], elf: str) -> dict[str, str]:
         """Gives each undefined symbol, with a place that uses it."""
-        archive = os.path.join(self.work, "needed.a")
-        if os.path.exists(archive):
-            os.remove(archive)
         always = [self.objects[it] or "" for it in self.target.always]
-        members = [it for it in self.objects.values() if it and it not in always + roots]
-        processes.run([self.target.tool("ar"), "rcsT", archive, *members], "ar")
+        archive = self.archive_of([it for it in self.objects.values() if it and it not in always + roots])
         empty = [f"-Wl,--defsym={it}=os_nothing" for it in self.empty]
         has_cxx = self.target.precompiles or any(not it.is_c for it in self.own.units.values())
         command = [self.target.tool("g++" if has_cxx and self.target.is_virtual else "gcc"), "-o", elf, "-Wl,--gc-sections"]
