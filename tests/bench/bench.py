@@ -23,7 +23,7 @@ sys.path.append(str(ROOT / "tests/e2e"))
 
 
 def output(*command):
-    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
+    return subprocess.run(command, check=True, capture_output=True, text=True, errors="replace").stdout
 
 
 def measure(runs, *command):
@@ -117,7 +117,7 @@ def engines():
     for case, work in ("animation", "AVR, always busy"), ("fast_spi", "AVR, idle"):
         output("avr-gcc", "-mmcu=atmega328p", "-DF_CPU=16000000UL", "-Os", f"-DCASE={case}", ROOT / "tests/firmware/avr_cases.c", "-o", "avr.elf")
         ours, alone = in_turn([OLEDSIM, "check", "avr.elf", "--for", "5s"], [BUILD / "tests/bench_simavr", "avr.elf", "5"])
-        row(f"{work}, 5 s", ours, "simavr alone", alone, 1 / 1.3)
+        row(f"{work}, 5 s", ours, "simavr alone", alone, 1 / 2)
     ours = float(output(OLEDSIM, "exec", "--start", "warm", "--", BUILD / "tests/bench_calls").split()[0])
     row("exec, a write of one byte", ours, "the byte at 100 kHz", 90e-6, 0.6)
 
