@@ -184,6 +184,18 @@ static finding_t describe_cure(const search_t *search, const cure_t *cure, uint6
     return it;
 }
 
+/* A rival is no other choice if it mends the same finding, and has only the rule's own hint to give. */
+static bool only_repeats_the_rule(const search_t *search, const finding_t *rival, const finding_t *cause)
+{
+    const findings_t *findings = &search->survey.findings;
+    for (const finding_t *it = findings->list; it < findings->list + findings->count; it++) {
+        if (it->rule == cause->rule && it->key == cause->key && strcmp(it->hint, rival->hint) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /* When two cures are about as likely and give different pictures, only the firmware's author can choose. So
  * the hint offers the first clause of each one's hint, unless those are the same. */
 static void offer_rival(finding_t *cause, const finding_t *rival)
@@ -234,7 +246,7 @@ static void name_cause(diagnosis_t *diagnosis)
     /* The sign of a slip is only a warning, until its cure is seen to change the picture. */
     const bool is_sign = own && (is_evidence(own->rule) || own->rule == RULE_SPI_BIT_ORDER);
     it.severity = is_sign && difference == OTHER_PICTURE ? SEVERITY_ERROR : SEVERITY_NONE;
-    if (search->rival.remedy) {
+    if (search->rival.remedy && !only_repeats_the_rule(search, &rival, &it)) {
         offer_rival(&it, &rival);
     }
     note_effects(search, add_cause(diagnosis, CAUSE_NEW, &it));

@@ -57,6 +57,7 @@ class Corpus(Case):
             with self.subTest(trace.name):
                 result = self.result("check", trace, status=1)
                 self.assertEqual(result["findings"][0]["rule"], re.search(r"Finding: (\S+)", trace.read_text())[1])
+                self.assertNotIn("which was meant", result["findings"][0]["hint"])
 
     def test_demos_and_start_ups_are_careful(self):
         inputs = [path for folder in ("demos", "vendors", "captures") for path in (TRACES / folder).iterdir()]

@@ -31,8 +31,8 @@ static void set_pad(mcu_t *mcu, port_t *port, line_t line, ps_t now)
 {
     const uint8_t bit = (uint8_t)(1U << line % 8);
     const bool high = port->port & bit;
-    pad_t pad =
-        port->ddr & bit ? (pad_t){level_of(high)} : (pad_t){.pull = high ? LEVEL_HIGH : LEVEL_FLOATING};
+    const pad_t as_input = {.pull = high ? LEVEL_HIGH : LEVEL_FLOATING};
+    pad_t pad = port->ddr & bit ? (pad_t){level_of(high)} : as_input;
     if (port->taken & bit && !twi_takes(mcu, line, &pad) && !spi_takes(mcu, line, &pad)) {
         usi_takes(mcu, line, &pad);
     }
