@@ -112,6 +112,14 @@ class Layouts(ProjectCase):
             self.assertEqual(self.rules(result, "note", "warning", "error"), [])
             self.assertTrue(pixels("out.png") == upright.rotate(-angle, expand=True).tobytes(), angle)
 
+    def test_a_folder_may_have_any_name(self):
+        self.files({"app/src/tools/a.cpp": "int helper() { return 7; }", "app/src/examples/b.cpp": "void setup() {}",
+                    "app/data/docs/a.txt": "there"})
+        above = "#include <LittleFS.h>\nint helper();"
+        self.assertEqual(self.says("helper()", 'LittleFS.open("/docs/a.txt").readString()', above=above), ["7", "there"])
+        Path("app/data/big").write_bytes(bytes(4 << 20))
+        self.assert_refused("app/data/big: it is past the limit of 3 MiB", "check", *self.ino("LittleFS.exists(\"/a\");", above))
+
     def test_a_platformio_ini_that_leads_nowhere_is_refused(self):
         for settings, message in (
             ("[platformio]\ndefault_envs = b\n[env:a]\n", "default_envs names [env:b], and there is no such section"),

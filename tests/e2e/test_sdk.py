@@ -73,7 +73,7 @@ class Arduino(ProjectCase):
         setup = (
             'Preferences it; it.begin("app"); Serial.println(it.getInt("boots")); it.putInt("boots", it.getInt("boots") + 1);'
             'Serial.println(LittleFS.open("/note.txt").readString());'
-            'File file = LittleFS.open("/note.txt", "a"); file.print("!"); file.close();'
+            'File file = LittleFS.open("/note.txt", "a"); file.print("!");'
         )
         arguments = *self.ino(setup, "#include <Preferences.h>\n#include <LittleFS.h>"), "--storage", "kept"
         self.assertEqual(
@@ -81,9 +81,14 @@ class Arduino(ProjectCase):
         )
         self.assertEqual(self.printed(*arguments), ["2", "from the folder!!"])
 
+    def test_files_that_do_not_fit_are_not_lost_in_silence(self):
+        setup = 'for (const char *name : {"/a", "/b"}) LittleFS.open(name, "w").write(new uint8_t[600000], 600000);'
+        self.assert_fails("program-failed", "limit of 1 MiB", *self.ino(setup, "#include <LittleFS.h>"))
+
     def test_the_network_answers_from_the_script(self):
         before = (
             'WiFi.begin("home", "secret"); WiFi.waitForConnectResult(500);'
+            'configTime("UTC0", "pool.example"); configTime(0, 0, "pool.example");'
             'configTime(3600, 0, "pool.example"); tm now; getLocalTime(&now);'
             'HTTPClient http; http.begin("http://weather.example/today?key=1");'
         )

@@ -57,7 +57,10 @@ bool run_reply(trace_t *trace)
     trace_at_end(trace); /* skips the spaces */
     trace->blame = trace->at;
     const char *end = *trace->at == '"' ? strchr(trace->at + 1, '"') : NULL;
-    if (!end || (size_t)(end - trace->at) > sizeof part_of_url) {
+    if (end && (size_t)(end - trace->at) > sizeof part_of_url) {
+        return REFUSE(trace, "the address is past the limit of 255 bytes");
+    }
+    if (!end) {
         return REFUSE(
             trace,
             "a part of the address goes in straight quotes, as in reply \"example.com/today\" sky.json");

@@ -1,12 +1,12 @@
 """Runs the compiler's programs, within limits."""
 import os
+import re
 import signal
 import subprocess
 from typing import Sequence
 
 from .answer import Refused
 
-SECONDS = int(os.environ.get("OLEDSIM_COMPILE_SECONDS", "120"))
 MEMORY_KIB = 2 << 20
 OUTPUT_BYTES = 4 << 20
 
@@ -29,8 +29,16 @@ def stop_all() -> None:
         stop(group)
 
 
+def seconds() -> float:
+    given = os.environ.get("OLEDSIM_COMPILE_SECONDS") or "120"
+    if not re.fullmatch(r"\d{1,6}(\.\d+)?", given):
+        raise Refused(f"OLEDSIM_COMPILE_SECONDS: `{given}` is not a number of seconds")
+    return float(given)
+
+
 def run(command: Sequence[str], about: str, output_path: str = "") -> tuple[bool, str]:
     """Gives whether it succeeded, and what it printed. With a path, its standard output goes there instead."""
+    limit = seconds()
     with open(output_path or os.devnull, "wb") as file, subprocess.Popen(
         [*LIMITED, *command],
         env=ENVIRONMENT,
@@ -41,10 +49,10 @@ def run(command: Sequence[str], about: str, output_path: str = "") -> tuple[bool
     ) as child:
         running.add(child.pid)
         try:
-            output = os.fsdecode(child.communicate(timeout=SECONDS)[bool(output_path)][:OUTPUT_BYTES])
+            output = os.fsdecode(child.communicate(timeout=limit)[bool(output_path)][:OUTPUT_BYTES])
         except subprocess.TimeoutExpired:
             stop(child.pid)
-            raise Refused(f"{about}: the compiler went past the limit of {SECONDS} s for one file") from None
+            raise Refused(f"{about}: the compiler went past the limit of {limit:g} s for one file") from None
         finally:
             running.discard(child.pid)
     if child.returncode != 0 and ("memory exhausted" in output or "out of memory" in output):

@@ -10,6 +10,7 @@ from . import sketch, text
 from .answer import NotRunnable, Refused, shown
 
 FILES_LIMIT = 20000
+HIDDEN = re.compile(r"\..*")
 NOT_SOURCE = re.compile(r"\..*|build|examples?|tests?|test_apps|demos|docs?|extras|tools")
 
 # What a board's name, as PlatformIO, the IDE or Wokwi writes it, says of the board. The first that fits counts.
@@ -49,10 +50,10 @@ class Project:
         return os.path.normpath(os.path.join(self.folder, *names))
 
 
-def files_under(folder: str, endings: tuple[str, ...]) -> Iterator[str]:
+def files_under(folder: str, endings: tuple[str, ...], left_out: re.Pattern[str] = NOT_SOURCE) -> Iterator[str]:
     count = 0
     for at, folders, names in os.walk(folder):
-        folders[:] = sorted(it for it in folders if not NOT_SOURCE.fullmatch(it))
+        folders[:] = sorted(it for it in folders if not left_out.fullmatch(it))
         count += len(names)
         if count > FILES_LIMIT:
             raise Refused(f"{shown(folder)}: it is past the limit of {FILES_LIMIT} files")
@@ -72,6 +73,13 @@ def first_fit(table: dict[str, str], subject: str) -> Optional[str]:
     return next((board for board, pattern in table.items() if re.search(pattern, subject)), None)
 
 
+def add_sources(project: Project, folder: str) -> None:
+    """A folder such as examples/ or lib/ may hold other programs, so its files are compiled only if they are needed."""
+    own = [it for it in files_under(folder, text.SOURCE_ENDINGS) if "/lib/" not in it[len(folder):]]
+    project.sources += own
+    project.on_demand += [it for it in files_under(folder, text.SOURCE_ENDINGS, HIDDEN) if it not in own]
+
+
 # ---- A sketch ----
 
 
@@ -79,7 +87,8 @@ def read_sketch(main: str) -> Project:
     project = Project(os.path.dirname(main), tabs=sketch.tabs_of(main))
     beside = [it for it in entries_of(project.folder) if it.endswith(text.SOURCE_ENDINGS)]
     beside = [it for it in beside if not re.search(r"\bint\s+main\s*\(|\bvoid\s+setup\s*\(\s*\)\s*\{", text.read(it))]
-    project.sources = beside + list(files_under(project.path("src"), text.SOURCE_ENDINGS))
+    project.sources = beside
+    add_sources(project, project.path("src"))
     project.include_folders = [project.folder, project.path("src"), project.path("include")]
     project.library_folders = [
         project.path(up, it) for up in (".", "..", "../..") for it in ("libraries", "Libraries", "lib", "libs")
@@ -218,7 +227,7 @@ def read_platformio(folder: str) -> Project:
         return read_idf(project, source)
     main = main_tab(source)
     project.tabs = sketch.tabs_of(main) if main else []
-    project.sources = [it for it in files_under(source, text.SOURCE_ENDINGS) if "/lib/" not in it[len(source):]]
+    add_sources(project, source)
     if not project.tabs and not project.sources:
         raise Refused(f"{shown(source)}: there is no source there, which is where platformio.ini has it")
     project.library_folders = [

@@ -208,8 +208,13 @@ inline void analogWrite(uint8_t pin, int value) {}
 
 void configTime(long offset, int summer_offset, const String &, const char * = nullptr,
                 const char * = nullptr);
-void configTime(const char *zone, const String &, const char * = nullptr, const char * = nullptr);
-#define configTzTime configTime
+void configTzTime(const char *zone, const String &, const char * = nullptr, const char * = nullptr);
+
+/* The ESP8266's other form. As a template it takes no 0 for a zone, which would make the call ambiguous. */
+template <class Character, class... Servers> void configTime(Character *zone, Servers... servers)
+{
+    configTzTime(zone, servers...);
+}
 bool getLocalTime(tm *into, uint32_t timeout = 5000);
 
 /* ---- The ESP32's timers ---- */

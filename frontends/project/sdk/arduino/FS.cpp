@@ -64,6 +64,8 @@ File::File(const String &path, const char *mode)
     is_open = bytes || *mode != 'r' || isDirectory();
     received.concat(static_cast<const char *>(bytes), *mode == 'w' ? 0 : size);
     taken = *mode == 'a' ? size : 0;
+    has_changed = *mode == 'w' || (*mode == 'a' && !bytes);
+    File::flush();
 }
 
 size_t File::write(const uint8_t *bytes, size_t count)
@@ -75,14 +77,16 @@ size_t File::write(const uint8_t *bytes, size_t count)
     received.remove(taken);
     received += String(bytes, count) + rest;
     taken += count;
+    has_changed = true;
     return count;
 }
 
 void File::flush()
 {
-    if (is_open && may_write) {
-        os_store_put(key_of(full_name).c_str(), received.c_str(), received.length());
+    if (has_changed && !os_store_put(key_of(full_name).c_str(), received.c_str(), received.length())) {
+        os_panic("what it has written is past oledsim's limit of 1 MiB of files and settings");
     }
+    has_changed = false;
 }
 
 void File::close()

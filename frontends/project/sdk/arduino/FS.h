@@ -18,6 +18,7 @@ class File : public oledsim::BufferedStream
   public:
     File() { setTimeout(0); }
     File(const String &path, const char *mode);
+    ~File() { File::flush(); } /* As on the chip, a file need not be closed. */
     operator bool() const { return is_open; }
     size_t write(uint8_t octet) override { return write(&octet, 1); }
     size_t write(const uint8_t *bytes, size_t count) override;
@@ -36,6 +37,7 @@ class File : public oledsim::BufferedStream
     String full_name;
     bool is_open = false;
     bool may_write = false;
+    bool has_changed = false;
     size_t listed = 0;
 };
 

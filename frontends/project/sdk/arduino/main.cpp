@@ -47,7 +47,7 @@ void EspClass::deepSleep(uint64_t microseconds, int mode)
 
 /* ---- The time of day ---- */
 
-void configTime(const char *zone, const String &, const char *, const char *)
+void configTzTime(const char *zone, const String &, const char *, const char *)
 {
     setenv("TZ", zone, 1);
     tzset();
@@ -61,7 +61,7 @@ void configTime(long offset, int summer_offset, const String &server, const char
     char zone[32];
     snprintf(zone, sizeof zone, "UTC%c%ld:%02ld", east > 0 ? '-' : '+', labs(east) / 3600,
              labs(east) / 60 % 60);
-    configTime(zone, server);
+    configTzTime(zone, server);
 }
 
 bool getLocalTime(tm *into, uint32_t timeout)

@@ -36,8 +36,11 @@ esp_err_t nvs_open(const char *space, nvs_open_mode_t mode, nvs_handle_t *handle
     if (strlen(space) > NAME_MAX_LENGTH) {
         return ESP_ERR_NVS_KEY_TOO_LONG;
     }
-    while (index + 1 < SPACES_MAX && *spaces[index] && strcmp(spaces[index], space) != 0) {
+    while (index < SPACES_MAX && *spaces[index] && strcmp(spaces[index], space) != 0) {
         index++;
+    }
+    if (index == SPACES_MAX) {
+        os_panic("it is past oledsim's limit of 32 namespaces in NVS");
     }
     snprintf(spaces[index], sizeof spaces[index], "%s", space);
     *handle = index + 1;

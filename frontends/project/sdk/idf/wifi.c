@@ -58,8 +58,11 @@ esp_err_t esp_event_post(esp_event_base_t base, int32_t id, const void *data, si
         events = xQueueCreate(EVENTS_MAX, sizeof event);
         os_spawn(dispatch, NULL, "events", 0);
     }
+    if (size > DATA_MAX) {
+        os_panic("it is past oledsim's limit of 64 bytes in an event");
+    }
     if (data) {
-        memcpy(event.data, data, size < DATA_MAX ? size : DATA_MAX);
+        memcpy(event.data, data, size);
     }
     return xQueueSend(events, &event, ticks) ? ESP_OK : ESP_ERR_TIMEOUT;
 }

@@ -86,8 +86,10 @@ bool os_store_put(const char *name, const void *bytes, size_t size)
 {
     const bool were_off = os_lock();
     const size_t name_size = strlen(name) + 1;
+    const record_t *old = find(FIRST, name, false);
+    const size_t freed = is_record(old) ? size_for(old->name_size, old->value_size) : 0;
     const bool fits =
-        size < CHIP_STORE_SIZE && size_for(name_size, size) <= room_from(find(FIRST, NULL, false));
+        size < CHIP_STORE_SIZE && size_for(name_size, size) <= freed + room_from(find(FIRST, NULL, false));
     if (fits) {
         os_store_remove(name, false);
         record_t *record = find(FIRST, NULL, false);
