@@ -48,7 +48,7 @@ const option_t option_table[] = {
     {"board",   "NAME", REPLAY, OPT_TEXT, AT(board), "for firmware: uno nano mega leonardo arduboy tinyjoypad bluepill blackpill pico esp32 esp8266; or pi"},
     {"mcu",     "NAME", FILES | AVR, OPT_TEXT, AT(mcu), "the microcontroller (default: told from the firmware)"},
     {"clock",   "RATE", FILES | AVR, OPT_RATE, AT(clock), "its crystal (default: 16MHz on an AVR; else told from the firmware)"},
-    {"for",     "TIME", REPLAY, OPT_TIME, AT(duration), "how long firmware runs (default: the script's length, else 3s; in the window, for ever)"},
+    {"for",     "TIME", REPLAY, OPT_TIME, AT(duration), "how long firmware runs (default: the script's length, else 3s; in the window or under exec, until it ends)"},
     {"script",  "FILE", REPLAY, OPT_SCRIPT, 0, "press buttons, add sensors and check the screen while firmware runs; each is a run of its own"},
     {"storage", "FILE", REPLAY, OPT_TEXT, AT(storage), "keep EEPROM and written flash from one run to the next"},
     {"view",    NULL,   RUN | LIVE, OPT_FLAG, AT(view), "show it live in the window"},

@@ -156,6 +156,10 @@ reading_of_source_t source_judge(const exploration_t *exploration)
         return it;
     }
     judge_traffic(&it, &exploration->best->bus.traffic);
+    if (exploration->plan.branches.count == CHOICES_MAX) {
+        /* A run that met the limit may have lost to one that only returned early. */
+        add_gap(&it, (gap_t){.text = PAST_CHOICES_MAX});
+    }
     if (run->stopped_by) {
         add_origin(&it, run->stopped_at, run->stopped_by);
     } else if (run->stopped) {

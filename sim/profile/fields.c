@@ -301,8 +301,9 @@ static bool apply_timing(draft_t *draft, const cJSON *tables, problem_t *problem
         const int bus = span_index(span_of(table->string), bus_ids, BUS_COUNT);
         snprintf(draft->culprit, sizeof draft->culprit, "timing_ns.%s", table->string);
         if (bus < 0 || !cJSON_IsObject(table)) {
-            return FAIL(problem, "must be a bus, with an object of figures%s",
-                        guess_among(span_of(table->string), bus_ids, BUS_COUNT).s);
+            const words_t guess =
+                bus < 0 ? guess_among(span_of(table->string), bus_ids, BUS_COUNT) : (words_t){""};
+            return FAIL(problem, "must be a bus, with an object of figures%s", guess.s);
         }
         for (const cJSON *item = table->child; item; item = item->next) {
             snprintf(draft->culprit, sizeof draft->culprit, "timing_ns.%s.%s", table->string, item->string);

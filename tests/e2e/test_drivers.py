@@ -177,6 +177,27 @@ class Drivers(Case):
         self.write("main.c", HAL + f"int main(void) {{ {LIT} while (1) {{ put(0xA4); HAL_Delay(500); }} }}")
         self.assertEqual(self.commands("main.c")[:4], [0x8D, 0x14, 0xAF, 0xA4])
 
+    def test_plain_calls_run_the_projects_own_writer(self):
+        self.write("bus.c", "void write_cmd(uint8_t b) { HAL_I2C_Mem_Write(&hi2c1, 0x3C, 0, 1, &b, 1, 10); }")
+        self.write("system_config.h", "#define ON 0xAF")
+        self.write("oled.c", '#include "bus.h"\nvoid oled_init(void) { write_cmd(0x8D); write_cmd(0x14); write_cmd(0xAF); }')
+        self.assertIn("i2c-address", self.oledsim("check", "oled.c", status=1).out)
+        self.write("oled.c", '#include "system_config.h"\n#include "gone.h"\n'
+                   'void oled_init(void) { send_cmd(0xAE); send_cmd(ON); }')
+        self.assertEqual(self.commands("oled.c"), [0xAE, 0xAF])
+        self.write("system_config.h", "")
+        self.assert_refused("not found in .: gone.h", "check", "oled.c")
+
+    def test_many_arguments_are_all_read_or_refused(self):
+        self.init(f"send_commands({'0xE3, ' * 20} 0xAF);")
+        self.assertEqual(self.commands("oled.c", "--entry", "oled_init"), [0xE3] * 20 + [0xAF])
+        self.init(f"send_commands({'0xE3, ' * 40} 0xAF);")
+        self.assert_refused("limit of 31 arguments", "check", "oled.c", "--entry", "oled_init")
+
+    def test_too_many_unknown_tests_are_refused(self):
+        self.init("put(0xAE);" + "".join(f"if (failed{i}() != 0) return;" for i in range(300)) + LIT)
+        self.assert_refused("limit of 256", "check", "oled.c", "--entry", "oled_init")
+
     def test_traffic_past_the_limit_is_refused_with_the_display_on_too(self):
         self.init(LIT + "for (int i = 0; i < 140000; i++) put(0xE3); put(0xAE);")
         self.assert_refused("limit of 262,144", "check", "oled.c")

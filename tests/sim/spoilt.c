@@ -247,5 +247,6 @@ END_TEST
 
 void add_tests(TCase *tests)
 {
+    tcase_set_timeout(tests, 60.0 * (double)setting("SPOILT_ROUNDS", 2));
     ADD_TABLE(tests, a_spoilt_picture_fails_at_the_spoilt_place, spoilers);
 }

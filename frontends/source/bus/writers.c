@@ -271,6 +271,8 @@ void writers_leave(bus_listener_t *bus, const invocation_t *call)
         traffic_stop(it.traffic);
     } else if (is_opening && it.departed && !it.exact && it.payload == 0) {
         settle_start(&it);
+    } else if (writes_bytes(role) && call->site->count == ARGUMENTS_MAX && !it.any) {
+        traffic_unread(it.traffic, call->spot, "this call is past the limit of 31 arguments");
     } else if (writes_bytes(role) && !(it.exact && it.traffic->state.has_display)) {
         arguments_read(&it.arguments, bus, call);
         if (!it.arguments.is_switch) {

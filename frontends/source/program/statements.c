@@ -130,7 +130,7 @@ size_t split_call(const char *text, const char *name, span_t *parts, size_t room
 
 spot_t statements_prototype(const statements_t *it, const char *name, size_t parameters)
 {
-    enum { ROOM = 16 };
+    enum { ROOM = 32 };
     span_t parts[ROOM];
     spot_t first = 0;
     for (spot_t spot = 1; spot < it->count; spot++) {

@@ -78,8 +78,7 @@ static size_t number_of(run_t *run, const block_end_t *end, bool is_loop)
         }
     }
     if (branches->count == CHOICES_MAX) {
-        run_stop(run, run_spot(run, end->at),
-                 "its tests of what the file does not settle are past the limit of 256");
+        run_stop(run, run_spot(run, end->at), PAST_CHOICES_MAX);
         return 0;
     }
     branches->list[branches->count] = (branch_t){end->at, end->origin, run_spot(run, end->at), is_loop};

@@ -7,7 +7,9 @@
 
 #include "frontends/source/run/flow.h"
 
-enum { CHOICES_MAX = 256, ARGUMENTS_MAX = 12 };
+enum { CHOICES_MAX = 256, ARGUMENTS_MAX = 32 };
+
+#define PAST_CHOICES_MAX "its tests of what the file does not settle are past the limit of 256"
 
 typedef struct {
     uint32_t address;

@@ -16,6 +16,7 @@ typedef struct {
     size_t scope_length;
     unsigned depth;
     bool any_pinned;
+    bool has_kept_vector; /* whole, because --pin names a bit of it */
     unsigned lost_scopes; /* too deep for `scope` to hold */
     unsigned declared;
     size_t weakest; /* the kept signal with the lowest priority */
@@ -272,6 +273,19 @@ static bool names_bit_of_vector(const char *wanted, const vcd_signal_t *signal, 
     return true;
 }
 
+static bool has_pinned_bit(const wiring_t *given, const vcd_signal_t *signal)
+{
+    bool has_bit = false;
+    for (role_t role = 0; role < ROLE_COUNT; role++) {
+        const char *wanted = given->pins[role] ? given->pins[role] : "";
+        if (names_whole_signal(wanted, role, signal)) {
+            return false;
+        }
+        has_bit |= names_bit_of_vector(wanted, signal, &(long){0});
+    }
+    return has_bit;
+}
+
 /* Keeps whatever part of a signal --pin asks for. Says whether there is any. */
 static bool keep_pinned(header_t *header, vcd_signal_t signal)
 {
@@ -279,6 +293,12 @@ static bool keep_pinned(header_t *header, vcd_signal_t signal)
     const unsigned width = signal.width;
     bool kept = false;
     signal.priority = PINNED;
+    /* The bus's other lines are likely to be in the same vector. There is room for one such. */
+    if (width <= WIDEST && !header->has_kept_vector && has_pinned_bit(given, &signal)) {
+        header->has_kept_vector = true;
+        keep(header, &signal);
+        return true;
+    }
     for (role_t role = 0; role < ROLE_COUNT; role++) {
         const char *wanted = given->pins[role] ? given->pins[role] : "";
         long bit = 0;

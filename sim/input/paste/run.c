@@ -34,7 +34,9 @@ void run_blame(run_t *run, value_t value)
     } else if (token_in(place, "/ % /= %=")) {
         run_gap(run, place, "this divides by zero");
     } else if (token_is(place, "[")) {
-        run_gap(run, place, "this reads outside an array, or in one that is not followed");
+        run_gap(run, place,
+                "this reads outside an array, or in one that is nested, or past the limit of 4,096 elements "
+                "or 65,536 in all");
     } else if (place->kind != TOKEN_NAME) {
         run_gap(run, place, "cannot work out the value at `%.*s`", SPAN(place->written));
     } else if (token_is(place + 1, "(")) {

@@ -31,7 +31,10 @@ static bool needs_running(const feed_t *feed, const stream_t *stream)
         /* It is too long to try as a paste. */
         return span_find(stream_unread(stream), "#include") != NULL;
     }
-    return !is_plain_paste(feed, stream, &why);
+    /* A header of the project's may lead to the body of the writer that the calls name. */
+    const span_t text = stream_unread(stream);
+    const bool calls_the_project = span_find(text, "#include \"") && span_find(text, ");");
+    return calls_the_project || !is_plain_paste(feed, stream, &why);
 }
 
 bool read_source(feed_t *feed, stream_t *stream)

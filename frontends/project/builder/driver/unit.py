@@ -5,7 +5,7 @@ import tempfile
 from typing import Iterator
 
 from .. import cache, processes, text
-from ..answer import Refused, one_line
+from ..answer import Refused, one_line, shown
 from ..compiler import PLAIN_MESSAGES, folder_flags
 from . import harness, mending
 from .platform import CXX_FLAGS, FLAGS, MACROS, Platform, is_cxx, parts_in
@@ -72,6 +72,8 @@ class Unit:
             elif undefined := re.match(r'warning: "(\w+)" is not defined', message):
                 if ABSENT in messages or (undefined[1].startswith("CONFIG_") and not platform.has_settings):
                     self.mark_unsettled(int(file), int(number), undefined[1])
+        if absent := list(dict.fromkeys(re.findall(ABSENT + r"([\w./-]+)", messages))):
+            self.complaints.append(f"These headers were not found in {shown(self.tree.root)}: {', '.join(absent[:8])}")
 
     def line_before(self, file: int, number: int) -> list[Line]:
         return [it for it in self.layout.lines if it.file == file and it.number < number][-1:]
