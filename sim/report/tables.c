@@ -92,7 +92,9 @@ static int count_characters(const char *text)
 
 static void print_element(FILE *out, const element_t *it, const sites_t *sites)
 {
-    enum { TEXT_COLUMNS = 26 };
+    enum { TEXT_COLUMNS = 26, QUOTES = 2 };
+    static const char no_text[] = "a drawing";
+    const int columns = *it->text ? count_characters(it->text) + QUOTES : (int)strlen(no_text);
     const frame_t frame = sites_cite(sites, it->site, "");
     fprintf(out, "  %3d %3d  %-8s ", it->box.left, it->box.top,
             words("%dx%d", rect_width(it->box), rect_height(it->box)).s);
@@ -101,10 +103,10 @@ static void print_element(FILE *out, const element_t *it, const sites_t *sites)
         print_plain(out, it->text);
         fputc('"', out);
     } else {
-        fputs("- ", out);
+        fputs(no_text, out);
     }
     if (*frame.function) {
-        const int padding = TEXT_COLUMNS - 1 - count_characters(it->text);
+        const int padding = TEXT_COLUMNS + 1 - columns;
         fprintf(out, "%*s", MAX(padding, 1), "");
     }
     print_plain(out, frame.file);

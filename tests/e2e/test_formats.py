@@ -149,6 +149,9 @@ class Waveforms(Case):
         body = "".join(f"#{i} b{a << 290 | b << 70:b} !\n" for i, (a, b) in changes(i2c_samples()))
         self.assert_shows_pattern("run", self.write("in.vcd", header + body), "--pin", "scl=pads[300]", "--pin", "sda=pads[80]")
         self.assert_refused("no channel `pads[9]`", "run", "in.vcd", "--pin", "scl=pads[9]")
+        body = "".join(f"#{i} b{a << 9 | b << 2:b} !\n" for i, (a, b) in changes(i2c_samples()))
+        narrow = self.write("in.vcd", header.replace("300 ! pads [309:10]", "32 ! pads [31:0]") + body)
+        self.assert_shows_pattern("run", narrow, "--pin", "scl=pads[9]")
 
     def test_damaged_waveforms(self):
         header = "$timescale 1s $end\n$var wire 1 ! SCL $end\n$enddefinitions $end\n"

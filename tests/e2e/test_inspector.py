@@ -101,6 +101,21 @@ class Rules(InspectorCase):
         sketch = self.drawing('oled.print(x, 8, "NEWS AT TEN");', above="int x = 120;", loop=step)
         self.assertEqual(self.flaws(*sketch), [])
 
+    def test_nor_is_a_number_that_scrolls(self):
+        sketch = self.drawing(HOME + '\noled.print(x, 8, "44969.36 44969.36 44969.36");', above="int x = 120;",
+                              loop="x--; oled.frame(draw);")
+        self.assertEqual(self.flaws(*sketch, "--for", "2s"), [])
+
+    def test_a_word_that_wraps_and_a_line_that_ends_at_a_space(self):
+        for x, messages in (100, ["a word is broken between `SOIL MO` and `ISTURE`"]), (112, []):
+            found = self.result("check", *self.drawing(HOME + f'\noled.write({x}, 40, "SOIL MOISTURE");'), "--layout")["findings"]
+            self.assertEqual([it["message"] for it in found if it["rule"] == "text-wrapped"], messages)
+
+    def test_utf8_in_a_font_that_does_not_know_it(self):
+        flaws = self.flaws(*self.drawing(HOME + '\noled.write(0, 40, "OUT 18 °C");'))
+        self.assertEqual(flaws, [("text-garbled", 7, "each byte of `°` is drawn as a character of its own")])
+        self.assertEqual(self.flaws(*self.drawing(HOME + '\noled.write(0, 40, "OUT 18 \\260C");')), [])
+
     def test_texts_that_touch_and_texts_that_collide(self):
         self.assertEqual(self.flaws(*self.drawing(HOME + '\noled.print(8, 5, "HEATING");')), [])
         flaws = self.flaws(*self.drawing(HOME + '\noled.print(8, 2, "HEATING");'))

@@ -209,6 +209,12 @@ class MissingLibraries(ProjectCase):
         self.files({"app/main/main.c": "void app_main(void) {\n  esp_task_wdt_reset();\n  esp_lcd_new_panel_other();\n}\n"})
         self.assert_refused("app/main/main.c:3: nothing defines esp_lcd_new_panel_other", "check", "app")
 
+    def test_an_error_names_what_may_be_behind_it(self):
+        loop = 'for (JsonObject item : doc["a"].as<JsonArray>()) Serial.println(item["b"]);'
+        self.assert_refused("because Json.h is missing", "check", *self.ino(loop, "#include <Json.h>\nJsonDocument doc;"))
+        self.assert_refused("for an STM32 or an RP2040", "check", *self.ino("pinMode(PA11, INPUT);"))
+        self.assert_refused("for d1_mini, say --board esp8266", "check", *self.ino(), "--board", "d1_mini")
+
     def test_a_typing_mistake_is_not_made_inert(self):
         for slip, error in [
             ("oled.showPatern();", "no member named 'showPatern'"),

@@ -138,7 +138,9 @@ static void say_no_data(const watch_t *watch, finding_t *draft)
     draft->severity = setup_of(watch)->commands_only ? SEVERITY_NOTE : SEVERITY_WARNING;
     if (watch->check.reason != CHECK_AT_END) {
         finding_say(draft, "the display is on before RAM is written, and RAM holds random dots");
-        finding_hint(draft, "clear all of RAM before AF");
+        finding_hint(
+            draft,
+            "clear all of RAM before AF; if a library sends the AF, send a frame straight after its begin()");
         return;
     }
     finding_say(

@@ -213,7 +213,7 @@ bool framing_needs_time(board_t *board)
         return false;
     }
     panel_flush(board);
-    if (options->expect && options->at == NEVER) {
+    if ((options->expect || options->png) && options->at == NEVER) {
         begin_wait(board, board->now);
     }
     it->is_closing = true;

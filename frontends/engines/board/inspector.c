@@ -141,8 +141,8 @@ static void report_flaws(board_t *board)
     }
     for (const flaw_t *flaw = NULL; (flaw = reader_next_flaw(it->reader, board->now));) {
         feed_emit(board->feed, &(event_t){EVENT_FINDING, (int32_t)flaw->rule, board->feed->clock.now,
-                                          .x = SEVERITY_WARNING, .y = it->flaws++, .text = flaw->text,
-                                          .line = flaw->site});
+                                          .x = (uint16_t)rule_info(flaw->rule)->severity, .y = it->flaws++,
+                                          .text = flaw->text, .line = flaw->site});
     }
 }
 

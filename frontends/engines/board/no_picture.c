@@ -185,7 +185,8 @@ static void advise(const board_t *board, reason_t *reason, bool reached)
     const char *advice =
         "run for longer with --for; or name the chip with --mcu, or the display's pins with --pin";
     if (reached) {
-        advice = "if it draws later, run for longer with --for";
+        advice = "if it draws later, run for longer with --for; if it waits for a button, `press` that in a "
+                 "--script";
     } else if (board->spi.clock != NO_LINE) {
         advice = "its SPI bytes do not read as a display's commands; if they are, name D/C with `--pin dc=`";
     } else if (board->engine->has_no_processor) {

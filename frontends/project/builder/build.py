@@ -18,7 +18,9 @@ from .project import Project, text_if_there
 from .target import target_for
 from .thinning import thin_headers
 
-SAME_ON_ANY_BOARD = re.compile(r"expected '|has no member|never made up|past the limit|sudo apt")
+SAME_ON_ANY_BOARD = re.compile(r"expected '|has no member|must be real|past the limit|sudo apt")
+OTHER_BOARDS_PIN = re.compile(r"'(P[A-K]_?\d+|GP\d+)' was not declared")
+OTHER_BOARD = " (sketches are built only for an ESP or an AVR; for an STM32 or an RP2040, give oledsim the built firmware)"
 
 
 def listed(names: Sequence[str], most: int = 12) -> str:
@@ -147,4 +149,4 @@ def build(project: Project, library_folders: Sequence[str], script: Optional[str
         try:
             return Build(dataclasses.replace(project, board="uno"), library_folders, script).run()
         except Refused:
-            raise reason from None
+            raise type(reason)(f"{reason}{OTHER_BOARD if OTHER_BOARDS_PIN.search(str(reason)) else ''}") from None

@@ -9,18 +9,25 @@ from .compiler import Compiler, Job, Result, folder_flags
 from .diagnostics import Error, errors_in
 from .libraries import DISPLAY_NAME
 from .mirror import Mirror, find_in, lacked_headers
-from .repair import CASTS, Unit
+from .repair import CASTS, USERS_OWN, Unit
 
 ROUNDS = 12
 NULL_POINTER = re.compile(r"^/.* warning: invalid conversion from 'int' to '[^']*\*'.*", re.M)
 UNKNOWN_NAME = re.compile(r"(declared|not name a type)(?!.*did you mean)")
 GUARD = re.compile(r"#pragma once|#ifndef\s+(\w+)\s+#define\s+\1\b")
-WHERE_LIBRARIES_GO = "install its library in the Arduino IDE or the project's lib/, or name its folder with --library"
+WHERE_LIBRARIES_GO = "install its library in the Arduino IDE or the project's libraries/, or name its folder with --library"
 
 
 class LibraryFailed(Exception):
     def __init__(self, error: Error) -> None:
         self.error = error
+
+
+def likely_cause(unit: Unit, error: Error) -> str:
+    """A mistake of syntax is the user's own, whatever is missing."""
+    if not unit.lacks or USERS_OWN.match(error.text):
+        return ""
+    return f" (that may be because {', '.join(unit.lacks[:8])} is missing; {WHERE_LIBRARIES_GO})"
 
 
 class OwnFiles:
@@ -129,7 +136,7 @@ class OwnFiles:
             includer = next(it for it in unit.files if header in self.mirror.foreign[it])
             line = text.read(includer).partition(os.path.basename(header))[0].count("\n") + 1
             raise Refused(
-                f"{shown(includer)}:{line}: {header} is not there, and drawing is never made up; {WHERE_LIBRARIES_GO}"
+                f"{shown(includer)}:{line}: {header} is not there, and a library that draws must be real; {WHERE_LIBRARIES_GO}"
             )
 
     def repair_one(self, unit: Unit, messages: str, edits: dict[str, set[cuts.Edit]], may_go_on: bool) -> None:
@@ -145,7 +152,7 @@ class OwnFiles:
         if not mendings:
             # A file with no library may hold its own driver, which can be checked in spite of an unknown name.
             may_be_a_driver = not self.mirror.libraries.used and UNKNOWN_NAME.search(errors[0].text)
-            raise (NotRunnable if may_be_a_driver else Refused)(str(errors[0]))
+            raise (NotRunnable if may_be_a_driver else Refused)(str(errors[0]) + likely_cause(unit, errors[0]))
         unit.is_mended = True
         for error, mending in mendings:
             planned = edits.setdefault(error.file, set())

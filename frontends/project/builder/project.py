@@ -232,6 +232,7 @@ def read_platformio(folder: str) -> Project:
         raise Refused(f"{shown(source)}: there is no source there, which is where platformio.ini has it")
     project.library_folders = [
         project.path(settings.get("lib_dir", "lib")),
+        project.path("libraries"),
         *entries_of(project.path(".pio", "libdeps")),
         *(project.path(it) for it in settings.get("lib_extra_dirs", "").split()),
     ]

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from . import sdkconfig, text
 from .answer import NotRunnable, Refused
 from .cache import Cache
-from .project import Project, entries_of, files_under
+from .project import BOARD_NAMES, Project, entries_of, files_under, first_fit
 
 SDK = os.path.join(os.path.dirname(os.path.dirname(os.path.realpath(__file__))), "sdk")
 AVR_CORE = "/usr/share/arduino/hardware/arduino/avr"
@@ -127,6 +127,6 @@ def target_for(project: Project, cache: Cache, work: str) -> Target:
     if project.board in ESP_MACROS:
         return esp_target(project, cache, work)
     boards = ", ".join([*ESP_MACROS, *AVR_BOARDS] if project.framework == "arduino" else ESP_MACROS)
-    raise Refused(
-        f"--board: this project can be built for {boards}; for {project.board}, give oledsim the built firmware"
-    )
+    like = first_fit(BOARD_NAMES, project.board.lower()) if project.framework == "arduino" else None
+    advice = f"say --board {like}" if like else "give oledsim the built firmware"
+    raise Refused(f"--board: this project can be built for {boards}; for {project.board}, {advice}")

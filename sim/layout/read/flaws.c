@@ -41,13 +41,20 @@ static void add_flaw(reader_t *reader, rule_t rule, const text_line_t *line, con
     standing_flaw_t *it = &reader->flaws[reader->flaw_count++];
     *it = (standing_flaw_t){{rule, line->caller.site, call->path}, .since = reader->screen.head.at};
     it->key = key_of(reader, &it->flaw, line);
+    it->left = rect_along(line->first->shape.box, line->direction).left;
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(it->flaw.text, sizeof it->flaw.text, format, arguments);
     va_end(arguments);
+    /* The ink of a 1 begins further in than that of other digits, so a number that stands still has some
+     * play. */
+    const int play = MAX(line->pitch / 3, 1);
     for (size_t i = 0; i < reader->earlier_count; i++) {
-        if (reader->earlier_flaws[i].key == it->key) {
-            it->since = reader->earlier_flaws[i].since;
+        const standing_flaw_t *earlier = &reader->earlier_flaws[i];
+        if (earlier->key == it->key && abs(earlier->left - it->left) <= play) {
+            it->since = earlier->since;
+            it->left = earlier->left;
+            return;
         }
     }
 }
@@ -326,6 +333,49 @@ static void judge_pair(reader_t *reader, const text_line_t *older, const text_li
     }
 }
 
+/* ---- text-wrapped and text-garbled ---- */
+
+/* `next` is the line that was drawn after this one. */
+static void judge_wrapping(reader_t *reader, const text_line_t *line, const text_line_t *next)
+{
+    const glyph_t *last = line->last;
+    const glyph_t *first = next->first;
+    if (!is_readable(next) || !glyphs_share_a_string(reader, last, first)) {
+        return;
+    }
+    const bool are_adjacent = glyph_call(reader, last)->place + 1 == glyph_call(reader, first)->place;
+    const rect_t above = rect_along(line->box, line->direction);
+    const rect_t below = rect_along(next->box, line->direction);
+    const bool goes_back =
+        below.left < above.right - line->pitch && rect_height(rect_common(above, below)) <= 0;
+    if (are_adjacent && goes_back) {
+        add_flaw(reader, RULE_TEXT_WRAPPED, line,
+                 "a word is broken between `%s` and `%s`\nshorten the text, use a smaller font, or break it "
+                 "at a space",
+                 line->text, next->text);
+    }
+}
+
+static void judge_encoding(reader_t *reader, const text_line_t *line)
+{
+    for (const glyph_t *it = line->first; it < line->last; it++) {
+        if (it->code < ASCII || !glyphs_share_a_string(reader, it, it + 1)) {
+            continue;
+        }
+        const string_t string = string_of(reader->tracer, glyph_call(reader, it));
+        const span_t character = string_character_at(&string, glyph_call(reader, it)->place);
+        const char *next_byte = string.bytes + glyph_call(reader, it + 1)->place;
+        if (character.length > 1 && next_byte < character.at + character.length) {
+            add_flaw(reader, RULE_TEXT_GARBLED, line,
+                     "each byte of `%.*s` is drawn as a character of its own\nthis font does not know UTF-8; "
+                     "use its "
+                     "own code for that character, or the library's call for UTF-8",
+                     SPAN(character));
+            return;
+        }
+    }
+}
+
 /* ---- colour-split ---- */
 
 static void judge_colours(reader_t *reader, const text_line_t *line, const glass_t *glass)
@@ -355,6 +405,10 @@ void flaws_find(reader_t *reader, const glass_t *glass, colour_t colour)
                 judge_pair(reader, older, it);
             }
         }
+        if (it + 1 < reader->lines + reader->line_count) {
+            judge_wrapping(reader, it, it + 1);
+        }
+        judge_encoding(reader, it);
         if (colour == COLOUR_YELLOW_BLUE) {
             judge_colours(reader, it, glass);
         }

@@ -112,6 +112,7 @@ typedef struct {
     flaw_t flaw;
     uint64_t key;
     ps_t since;
+    int left; /* where its text began at that time */
 } standing_flaw_t;
 
 void elements_make(reader_t *reader);

@@ -135,7 +135,9 @@ static ink_t ink_of(const reader_t *reader, const node_t *node)
         (int)node->pixels == inside.all || 4 * (node->pixels - node->lit) >= node->pixels;
     const bool is_mostly_lit = 2 * inside.lit > inside.all;
     const bool has_lit_ring = 5 * ring.lit >= ring.all;
-    return has_dark_shape && is_mostly_lit && has_lit_ring ? INK_DARK : INK_LIT;
+    /* A bold glyph in reverse video is itself mostly dark, so only its ring can tell. */
+    const bool is_in_a_lit_box = (int)node->pixels == inside.all && 2 * ring.lit > ring.all;
+    return is_in_a_lit_box || (has_dark_shape && is_mostly_lit && has_lit_ring) ? INK_DARK : INK_LIT;
 }
 
 static bool owns(const reader_t *reader, uint32_t node, int x, int y)

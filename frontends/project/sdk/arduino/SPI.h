@@ -61,6 +61,12 @@ class SPIClass
     void write16(uint16_t bits) { transfer16(bits); }
     void write32(uint32_t bits) { transfer32(bits); }
     void writeBytes(const uint8_t *bytes, size_t count) { transferBytes(bytes, nullptr, count); }
+    void writePixels(const void *pixels, size_t size)
+    {
+        for (size_t i = 0; i < size / 2; i++) {
+            write16(static_cast<const uint16_t *>(pixels)[i]);
+        }
+    }
 
   private:
     uint32_t exchange(uint32_t bits, unsigned count)

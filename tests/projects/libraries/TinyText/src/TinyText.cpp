@@ -22,6 +22,7 @@ static uint16_t shape_of(uint16_t code)
     case '<': return 012421;
     case '&': return 025253;
     case 0xB0: /* a degree sign */ return 025200;
+    case 0xC2: /* the first of its two bytes */ return 002722;
     default: return 0;
     }
 }
@@ -150,6 +151,17 @@ void TinyText::print(int x, int y, const char *text, bool opaque)
             code = (code & 0x1F) << 6 | (*text++ & 0x3F);
         }
         letter(x, y, code, opaque);
+    }
+}
+
+void TinyText::write(int x, int y, const char *text)
+{
+    for (; *text; x += 4) {
+        if (x + 4 > 128) {
+            x = 0;
+            y += 8;
+        }
+        letter(x, y, static_cast<uint8_t>(*text++), false);
     }
 }
 

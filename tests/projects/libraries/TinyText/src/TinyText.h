@@ -18,6 +18,9 @@ class TinyText
 
     /* The text is UTF-8. A letter is 3 pixels by 5, in a cell of 4 by 8 that is cleared if it is `opaque`. */
     void print(int x, int y, const char *text, bool opaque = false);
+
+    /* As simpler libraries do, it takes each byte for a letter, and goes on below when it meets the edge. */
+    void write(int x, int y, const char *text);
     void bitmap(int x, int y, const uint8_t *columns, int width);
 
   private:
