@@ -94,7 +94,7 @@ static void print_element(FILE *out, const element_t *it, const sites_t *sites)
 {
     enum { TEXT_COLUMNS = 26, QUOTES = 2 };
     static const char no_text[] = "a drawing";
-    const int columns = *it->text ? count_characters(it->text) + QUOTES : (int)strlen(no_text);
+    const int columns = *it->text ? count_characters(it->text) + QUOTES : (int)sizeof no_text - 1;
     const frame_t frame = sites_cite(sites, it->site, "");
     fprintf(out, "  %3d %3d  %-8s ", it->box.left, it->box.top,
             words("%dx%d", rect_width(it->box), rect_height(it->box)).s);
