@@ -9,7 +9,7 @@ CAPTURE = "sim/search/names.c sim/base/quantity.c sim/input/capture/"
 SOURCES = {
     "any": "sim/input/*.c sim/input/common/*.c sim/input/log/* sim/input/trace/* sim/input/capture/table.c",
     "trace": TRACE, "recording": TRACE + " sim/input/common/readers.h", "library": TRACE,
-    "script": TRACE + " frontends/engines/board/*s.c frontends/engines/parts/*.c",
+    "script": TRACE + " frontends/engines/board/*s.c frontends/engines/board/network.c frontends/engines/parts/*.c",
     "storage": "frontends/engines/board/storage.c",
     "options": "frontends/common/option_table.c sim/base/quantity.c sim/pipeline/wiring.c core/bus/bus.c",
     "listing": "sim/input/source/* sim/input/paste/*", "profile": "sim/profile/* core/bus/bus.c core/module/module.c",

@@ -69,6 +69,7 @@ bool fuzz_script(fuzz_input_t input)
                               32,
                               5000,
                               .has_serial = true,
+                              .has_network = true,
                               .line_name = port_pin,
                               .input_changed = ignore,
                               .power_cycle = stay_off,

@@ -17,9 +17,9 @@ LISTED = re.compile(r"\.(c|cc|cpp|cxx|ino|h|hpp|inc)$|^Kconfig(\.projbuild)?$", 
 
 # A vendor's files that have been copied into the project. They are for another compiler, and only set up the chip.
 VENDORS = re.compile(
-    r"(?!.*(oled|lcd|disp|ssd1|sh11))(stm32[a-z]+\d.*|stm8[sl].*|system_\w*\d.*|core_c.*|cmsis.*|arm_.*|[gc][dh]32[a-z]\d.*|at32f.*|"
-    r"hc32[a-z].*|mspm0.*|ti_msp_dl.*|dl_.*|freertos\.h|task\.h|tasks\.c|reg5[12].*|stc\d.*|std.*\.h|wire\..*|bcm2835\..*|"
-    r"wiringpi.*|nrf.*|(string|math|ctype|inttypes|limits|assert|intrins|arduino|pgmspace)\.h)",
+    r"(?!.*(oled|lcd|disp|ssd1|sh11))(stm32[a-z]+\d.*|stm8[sl].*|system_\w*\d.*|core_c.*|cmsis.*|arm_.*|[gc][dh]32[a-z]\d.*|"
+    r"at32f.*|hc32[a-z].*|mspm0.*|ti_msp_dl.*|dl_.*|freertos\.h|task\.h|tasks\.c|reg5[12].*|stc\d.*|std.*\.h|wire\..*|"
+    r"bcm2835\..*|wiringpi.*|nrf.*|(string|math|ctype|inttypes|limits|assert|intrins|arduino|pgmspace)\.h)",
     re.I,
 )
 
