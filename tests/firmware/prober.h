@@ -116,7 +116,7 @@ static unsigned time_level(int high)
 /* A bit is 1 if the line stays high for longer than it was low. */
 static void read_dht(unsigned milliseconds)
 {
-    uint8_t bytes[5]; /* Eight shifts fill each. An initialiser would call memset(), which is not linked. */
+    static uint8_t bytes[5]; /* Eight shifts fill each. On the stack, clearing it would need memset(). */
     pull_low(PROBE_DATA, 1);
     pause_ms(milliseconds);
     pull_low(PROBE_DATA, 0);
