@@ -336,7 +336,7 @@ static bool refuse_choice(const entry_search_t *search, const functions_t *found
     }
     return FAIL(feed->problem,
                 "%s: no function in it sends commands to a display; --entry names one, and --define gives a "
-                "macro that an #if needs%s%s",
+                "macro that an #if needs. For a whole program that draws with a library, name its folder%s%s",
                 feed->name, complaint ? ". " : "", complaint ? complaint : "");
 }
 

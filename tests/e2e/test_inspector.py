@@ -116,6 +116,13 @@ class Rules(InspectorCase):
         self.assertEqual(flaws, [("text-garbled", 7, "each byte of `°` is drawn as a character of its own")])
         self.assertEqual(self.flaws(*self.drawing(HOME + '\noled.write(0, 40, "OUT 18 \\260C");')), [])
 
+    def test_a_degree_sign_is_known_by_its_shape(self):
+        self.assertIn("OUT 18 °C", self.texts(*self.drawing(HOME + '\noled.write(0, 40, "OUT 18 \\260C");')))
+
+    def test_a_symmetrical_row_is_not_read_backwards(self):
+        sketch = self.drawing('oled.print(48, 0, "08 0 80");', loop="oled.frame(draw);")
+        self.assertEqual(boxes(self.layout(*sketch)), [("08 0 80", 48, 0, 27, 5)])
+
     def test_texts_that_touch_and_texts_that_collide(self):
         self.assertEqual(self.flaws(*self.drawing(HOME + '\noled.print(8, 5, "HEATING");')), [])
         flaws = self.flaws(*self.drawing(HOME + '\noled.print(8, 2, "HEATING");'))

@@ -112,6 +112,14 @@ class Layouts(ProjectCase):
             self.assertEqual(self.rules(result, "note", "warning", "error"), [])
             self.assertTrue(pixels("out.png") == upright.rotate(-angle, expand=True).tobytes(), angle)
 
+    def test_a_main_cpp_needs_no_platformio_ini(self):
+        self.files({"app/src/main.cpp": "#include <Arduino.h>\n" + sketch_text()})
+        self.assert_shows_pattern("run", "app", "--library", LIBRARIES)
+
+    def test_a_pin_of_an_uno_may_be_a_bare_number(self):
+        sketch = self.ino("pinMode(9, OUTPUT); digitalWrite(9, HIGH);")
+        self.oledsim("check", *sketch, "--board", "uno", *self.script("wait 500ms\nexpect pin 9 1\nexpect pin PB1 1\n"))
+
     def test_a_folder_may_have_any_name(self):
         self.files({"app/src/tools/a.cpp": "int helper() { return 7; }", "app/src/examples/b.cpp": "void setup() {}",
                     "app/data/docs/a.txt": "there"})

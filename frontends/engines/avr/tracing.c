@@ -177,11 +177,15 @@ void tracing_run(mcu_t *mcu)
         avr->run(avr);
         return;
     }
+    /* An instruction that sets a timer renews simavr's count of cycles to run, up to this limit. */
+    const avr_cycle_count_t limit = avr->run_cycle_limit;
+    avr->run_cycle_limit = 1;
     do {
         see(mcu);
         avr->run_cycle_count = 1;
         avr->pc = avr_run_one(avr);
     } while (avr->cycle < end && !has_news(avr) && can_run_on(avr));
+    avr->run_cycle_limit = limit;
     avr_cycle_timer_process(avr);
     if (avr->interrupt_state && avr->state == cpu_Running) {
         const uint8_t handlers = avr->interrupts.running_ptr;

@@ -117,7 +117,7 @@ static line_t line_named(const board_t *board, span_t name)
     return NO_LINE;
 }
 
-/* The pin that a board's own name stands for: a button's name, or one such as D9 or A0. */
+/* The pin that a board's own name stands for: a button's name, or one such as 9, D9 or A0. */
 static pin_name_t pin_on(const board_t *board, const board_info_t *info, span_t name)
 {
     const span_t button = boards_look_up(info->buttons, name);
@@ -130,6 +130,8 @@ static pin_name_t pin_on(const board_t *board, const board_info_t *info, span_t 
         const span_t volts = {button.at + chip_pin.length + 1, button.length - chip_pin.length - 1};
         parse_volts(volts, &pin.pressed_mv, board->feed->problem);
         pin.line = line_named(board, chip_pin);
+    } else if (scan_unsigned(name, 10, &number)) {
+        pin.line = line_named(board, nth_item(info->digital, number));
     } else if ((is_digital || is_analog) &&
                scan_unsigned((span_t){name.at + 1, name.length - 1}, 10, &number)) {
         pin.line = line_named(board, nth_item(is_digital ? info->digital : info->analog, number));

@@ -4,6 +4,7 @@ from typing import Iterator
 
 # What a name gives when it is called or read: the first row that fits counts. The time is the imagined world's.
 VALUES = [
+    (r"^set(Hostname|AutoReconnect|AutoConnect|Sleep|SleepMode|TxPower)$", "bool", "true"),
     (r"^(request|set|enable|disable|on)[A-Z_]", "::oledsim::Inert", "{}"),
     (r"formattedtime|timestring", "const char *", '"10:09:00"'),
     (r"^c_str$", "const char *", '""'),

@@ -9,11 +9,12 @@ from .compiler import Compiler, Job, Result, folder_flags
 from .diagnostics import Error, errors_in
 from .libraries import DISPLAY_NAME
 from .mirror import Mirror, find_in, lacked_headers
-from .repair import CASTS, USERS_OWN, Unit
+from .repair import CASTS, USERS_OWN, Unit, misspells_a_member
 
 ROUNDS = 12
 NULL_POINTER = re.compile(r"^/.* warning: invalid conversion from 'int' to '[^']*\*'.*", re.M)
 UNKNOWN_NAME = re.compile(r"(declared|not name a type)(?!.*did you mean)")
+CORES_HEADER = re.compile(r"ESP8266|ESPm|esp_|WiFi(?!Man)|WebServer|ArduinoOTA")  # These come with a board, and cannot be installed.
 GUARD = re.compile(r"#pragma once|#ifndef\s+(\w+)\s+#define\s+\1\b")
 WHERE_LIBRARIES_GO = "install its library in the Arduino IDE or the project's libraries/, or name its folder with --library"
 
@@ -25,9 +26,12 @@ class LibraryFailed(Exception):
 
 def likely_cause(unit: Unit, error: Error) -> str:
     """A mistake of syntax is the user's own, whatever is missing."""
-    if not unit.lacks or USERS_OWN.match(error.text):
+    libraries = [it for it in unit.lacks if not CORES_HEADER.match(it)]
+    if "has no member" in error.text and not misspells_a_member(error):
+        return " (if that depends on a macro of the board's, give it with --define)"
+    if not libraries or USERS_OWN.match(error.text):
         return ""
-    return f" (that may be because {', '.join(unit.lacks[:8])} is missing; {WHERE_LIBRARIES_GO})"
+    return f" (that may be because {', '.join(libraries[:8])} is missing; {WHERE_LIBRARIES_GO})"
 
 
 class OwnFiles:

@@ -239,6 +239,15 @@ def read_platformio(folder: str) -> Project:
     return project
 
 
+def read_sources_alone(folder: str, source: str) -> Project:
+    """People often publish a PlatformIO project without its platformio.ini."""
+    project = Project(folder, include_folders=[os.path.join(folder, "include"), source])
+    add_sources(project, source)
+    project.library_folders = [project.path("lib"), project.path("libraries")]
+    project.board = first_fit(BOARD_SIGNS, text.without_comments(text.read(os.path.join(source, "main.cpp")))) or ""
+    return project
+
+
 def find_project(path: str) -> Project:
     folder = path if os.path.isdir(path) else os.path.dirname(path)
     if path.endswith(text.SKETCH_ENDINGS) and os.path.isfile(path):
@@ -252,6 +261,9 @@ def find_project(path: str) -> Project:
             raise Refused(f"{shown(main)}: a sketch needs a setup() and a loop()") from None
     if os.path.isdir(os.path.join(folder, "main")):
         return read_idf(Project(folder), os.path.join(folder, "main"))
+    for source in os.path.join(folder, "src"), folder:
+        if sketch.defines(text_if_there(os.path.join(source, "main.cpp")), "setup"):
+            return read_sources_alone(folder, source)
     raise Refused(f"{shown(folder)}: it is a folder, and holds no sketch, no platformio.ini and no main/ of ESP-IDF's")
 
 

@@ -97,7 +97,9 @@ class Unit:
         return "\n".join(text.words_only(text.INCLUDE.sub("", self.mirror.texts[it])) for it in self.files)
 
     def declares(self, name: str) -> bool:
-        return bool(re.search(DECLARATION.replace("NAME", name), self.code))
+        """In `#define A B(1)`, the A is no type."""
+        found = re.finditer(DECLARATION.replace("NAME", name), self.code)
+        return any(not self.code[max(it.start() - 20, 0):it.start()].rstrip().endswith("define") for it in found)
 
     # ---- Names ----
 
@@ -119,6 +121,8 @@ class Unit:
     def is_slip(self, name: str) -> bool:
         """It is a letter or so from a name that the user has declared."""
         near = difflib.get_close_matches(name, set(text.WORD.findall(self.code)) - {name}, 5, 0.85)
+        if VENDORS_NAME.match(name):
+            near = list(filter(VENDORS_NAME.match, near))
         letters = name.replace("_", "").lower()
         return any(
             self.declares(it) and it.replace("_", "").lower() != letters and not name[-1].isdigit() for it in near

@@ -59,10 +59,11 @@ static void add_flaw(reader_t *reader, rule_t rule, const text_line_t *line, con
     }
 }
 
+/* The same words are not said again for another way to the same line. */
 static bool was_reported(const reader_t *reader, const flaw_t *flaw)
 {
-    for (size_t i = 0; i < reader->reported_count; i++) {
-        if (reader->reported[i] == identity_of(flaw)) {
+    for (const flaw_t *it = reader->reported; it < reader->reported + reader->reported_count; it++) {
+        if (identity_of(it) == identity_of(flaw) || strcmp(it->text, flaw->text) == 0) {
             return true;
         }
     }
@@ -76,7 +77,7 @@ const flaw_t *reader_next_flaw(reader_t *reader, ps_t now)
     }
     for (const standing_flaw_t *it = reader->flaws; it < reader->flaws + reader->flaw_count; it++) {
         if (now - it->since >= STANDS_STILL && !was_reported(reader, &it->flaw)) {
-            reader->reported[reader->reported_count++] = identity_of(&it->flaw);
+            reader->reported[reader->reported_count++] = it->flaw;
             return &it->flaw;
         }
     }

@@ -114,6 +114,11 @@ static unsigned count_regions(const shape_t *shape, bool of_ink)
     return count;
 }
 
+bool shape_is_ring(const shape_t *shape)
+{
+    return count_regions(shape, true) == 1 && count_regions(shape, false) == 2;
+}
+
 static bool is_legible(const shape_t *shape, uint32_t code)
 {
     const int longer = MAX(rect_width(shape->box), rect_height(shape->box));

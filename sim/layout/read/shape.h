@@ -20,6 +20,9 @@ bool shape_equals(const shape_t *a, const shape_t *b);
 /* Whether all its inked rows are the same, as in a bar or one byte of a bitmap. */
 bool shape_is_flat(const shape_t *shape);
 
+/* Whether it is in one piece, with one hole. */
+bool shape_is_ring(const shape_t *shape);
+
 typedef enum { LIKENESS_UNKNOWN, LIKENESS_FITS, LIKENESS_DIFFERS } likeness_t;
 
 /* Whether it has the holes and the pieces that this character has in any font. */

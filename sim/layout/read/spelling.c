@@ -5,8 +5,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* For a glyph that is no character of ASCII or of a UTF-8 string, such as a degree sign from a code page. */
+/* For a glyph that is no character of ASCII or of a UTF-8 string, as in a code page. */
 #define UNKNOWN_CHARACTER "\xEF\xBF\xBD"
+#define DEGREE_SIGN "\xC2\xB0"
 
 /* A Chinese character in GB 2312 may by chance be a valid pair of UTF-8, but is square and at least this
  * large. */
@@ -29,6 +30,17 @@ static bool looks_like_icon(const reader_t *reader, const text_line_t *line, boo
     return !glyph_call(reader, glyph)->is_letter && !fits && shorter > 5;
 }
 
+/* Whether a glyph of a later line lies over this one, and so has taken some of its pixels. */
+static bool is_drawn_over(const reader_t *reader, const text_line_t *line, const glyph_t *glyph)
+{
+    for (const glyph_t *later = line->last + 1; later < reader->glyphs + reader->glyph_count; later++) {
+        if (!rect_is_empty(rect_common(later->shape.box, glyph->shape.box))) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /* Symbols from a font of icons have the codes of letters, but not their shapes. */
 static bool looks_like_text(const reader_t *reader, const text_line_t *line)
 {
@@ -38,7 +50,7 @@ static bool looks_like_text(const reader_t *reader, const text_line_t *line)
         const likeness_t likeness =
             it->is_remnant || it->overhang ? LIKENESS_UNKNOWN : shape_likeness(&it->shape, it->code);
         fitting += likeness == LIKENESS_FITS;
-        differing += likeness == LIKENESS_DIFFERS;
+        differing += likeness == LIKENESS_DIFFERS && !is_drawn_over(reader, line, it);
     }
     const bool is_one_glyph = line->first == line->last;
     if (is_one_glyph && looks_like_icon(reader, line, fitting > 0)) {
@@ -69,6 +81,23 @@ static span_t utf8_character(const reader_t *reader, const text_line_t *line, co
         }
     }
     return character;
+}
+
+/* Each code page has the degree sign somewhere else, so it is known by its shape: a small ring, high in the
+ * line. */
+static bool is_degree_sign(const text_line_t *line, const glyph_t *glyph)
+{
+    const rect_t box = glyph->shape.box;
+    const bool is_round = abs(rect_width(box) - rect_height(box)) <= 1 && shape_is_ring(&glyph->shape);
+    const bool is_high = 3 * (box.bottom - line->box.top) <= 2 * rect_height(line->box);
+    return line->direction == RUNS_RIGHT && is_round && is_high;
+}
+
+static span_t character_of(const reader_t *reader, const text_line_t *line, const glyph_t *glyph,
+                           const string_t *string)
+{
+    const span_t character = utf8_character(reader, line, glyph, string);
+    return character.length == 0 && is_degree_sign(line, glyph) ? span_of(DEGREE_SIGN) : character;
 }
 
 static bool is_space_at(const string_t *string, size_t place)
@@ -147,7 +176,7 @@ static void spell(const reader_t *reader, text_line_t *line)
         const string_t string = string_of(reader->tracer, glyph_call(reader, it));
         const char ascii = (char)it->code;
         const span_t known =
-            is_printable(it->code) ? (span_t){&ascii, 1} : utf8_character(reader, line, it, &string);
+            is_printable(it->code) ? (span_t){&ascii, 1} : character_of(reader, line, it, &string);
         const span_t character = known.length ? known : span_of(UNKNOWN_CHARACTER);
         const char *lost =
             before && hides_a_letter(reader, line, before, it, &string) ? UNKNOWN_CHARACTER : "";

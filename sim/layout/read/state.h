@@ -133,7 +133,7 @@ struct reader {
     size_t specimen_counts[ASCII];
     standing_flaw_t flaws[FLAWS_MAX], earlier_flaws[FLAWS_MAX];
     size_t flaw_count, earlier_count;
-    uint64_t reported[FLAWS_REPORTED_MAX];
+    flaw_t reported[FLAWS_REPORTED_MAX];
     size_t reported_count;
 
     picture_t picture;

@@ -61,6 +61,31 @@ static bool choose_anchor(search_t *it)
     return has_pattern;
 }
 
+/* Whether the bytes between the blank margins read the same both ways. */
+static bool is_symmetrical(const search_t *it)
+{
+    size_t first = 0;
+    size_t last = it->count - 1;
+    while (first < last && it->bytes[first] == 0) {
+        first++;
+    }
+    while (first < last && it->bytes[last] == 0) {
+        last--;
+    }
+    while (first < last && it->bytes[first] == it->bytes[last]) {
+        first++;
+        last--;
+    }
+    return first >= last;
+}
+
+/* A symmetrical row, as of 00 00, is found both ways round. It is taken to run as the row before it did. */
+static bool may_have_stride(const search_t *it, ptrdiff_t stride)
+{
+    const bool turns_round = (stride < 0) != (it->tracer->sending.next.stride < 0);
+    return !turns_round || !is_symmetrical(it);
+}
+
 /* If the bytes are in several places, the oldest is taken, since the others are copies on the way to the bus.
  * A place that was written before the display got its first command holds a font or a bitmap, and is
  * ignored. */
@@ -79,7 +104,8 @@ static origin_t search_memory(const search_t *it)
         for (size_t i = 0; i < COUNT_OF(strides); i++) {
             const ptrdiff_t start = (at - memory->copy) - strides[i] * (ptrdiff_t)it->anchor;
             const origin_t origin = {(size_t)start, strides[i]};
-            const uint64_t time = is_found_at(it, origin) ? last_stored(it, origin) : 0;
+            const bool is_found = is_found_at(it, origin) && may_have_stride(it, origin.stride);
+            const uint64_t time = is_found ? last_stored(it, origin) : 0;
             if (time > it->tracer->sending.first_heard && time < oldest_time) {
                 oldest = origin;
                 oldest_time = time;

@@ -16,10 +16,11 @@ class EEPROMClass
         return true;
     }
     bool commit() { return !bytes.empty() && os_store_put("eeprom", bytes.data(), bytes.size()); }
-    void end()
+    bool end()
     {
-        commit();
+        const bool is_kept = commit();
         bytes.clear();
+        return is_kept;
     }
     size_t length() const { return bytes.size(); }
 

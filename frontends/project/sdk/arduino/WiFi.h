@@ -59,6 +59,8 @@ class WiFiClass
 
     template <class... Any> static bool softAP(const Any &...) { return true; }
     template <class... Any> static bool softAPConfig(const Any &...) { return true; }
+    template <class Name> static bool hostname(const Name &) { return true; }
+    static String hostname() { return "oledsim"; }
     template <class... Any> static bool config(const Any &...) { return true; }
 
   private:
