@@ -120,8 +120,14 @@ class Rules(InspectorCase):
         self.assertIn("OUT 18 °C", self.texts(*self.drawing(HOME + '\noled.write(0, 40, "OUT 18 \\260C");')))
 
     def test_a_symmetrical_row_is_not_read_backwards(self):
-        sketch = self.drawing('oled.print(48, 0, "08 0 80");', loop="oled.frame(draw);")
-        self.assertEqual(boxes(self.layout(*sketch)), [("08 0 80", 48, 0, 27, 5)])
+        sketch = self.drawing('oled.print(73, 0, "HAT");\noled.print(44, 0, "TAH");')
+        self.assertEqual([(it["text"], it["x"], it["line"]) for it in self.layout(*sketch)], [("TAH", 44, 6), ("HAT", 73, 5)])
+
+    @needs_arduino
+    def test_what_an_avr_does_straight_after_a_transfer_is_seen(self):
+        loop = "TCCR1B = 1; TCNT1 = 0; oled.frame(draw);"
+        sketch = self.drawing('TCNT1 = 0; oled.print(0, 0, "LIVING ROOM");', loop=loop)
+        self.assertEqual(boxes(self.layout(*sketch, "--board", "uno")), [("LIVING ROOM", 0, 0, 43, 5)])
 
     def test_texts_that_touch_and_texts_that_collide(self):
         self.assertEqual(self.flaws(*self.drawing(HOME + '\noled.print(8, 5, "HEATING");')), [])
