@@ -14,7 +14,8 @@ from .repair import CASTS, USERS_OWN, Unit, misspells_a_member
 ROUNDS = 12
 NULL_POINTER = re.compile(r"^/.* warning: invalid conversion from 'int' to '[^']*\*'.*", re.M)
 UNKNOWN_NAME = re.compile(r"(declared|not name a type)(?!.*did you mean)")
-CORES_HEADER = re.compile(r"ESP8266|ESPm|esp_|WiFi(?!Man)|WebServer|ArduinoOTA")  # These come with a board, and cannot be installed.
+# These come with a board, and cannot be installed.
+CORES_HEADER = re.compile(r"ESP8266|ESPm|esp_|WiFi(?!Man)|WebServer|ArduinoOTA")
 GUARD = re.compile(r"#pragma once|#ifndef\s+(\w+)\s+#define\s+\1\b")
 WHERE_LIBRARIES_GO = "install its library in the Arduino IDE or the project's libraries/, or name its folder with --library"
 
