@@ -37,8 +37,10 @@ static record_t *after(record_t *record)
 
 static bool has_name(const record_t *record, const char *name, bool as_prefix)
 {
-    const size_t length = as_prefix ? strlen(name) : strlen(name) + 1;
-    return strncmp(record->text, name, length) == 0;
+    if (as_prefix) {
+        return strncmp(record->text, name, strlen(name)) == 0;
+    }
+    return strcmp(record->text, name) == 0;
 }
 
 /* Gives the end of the list if there is no such record, or if `name` is NULL. */
