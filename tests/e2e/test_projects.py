@@ -47,6 +47,16 @@ class Layouts(ProjectCase):
         shutil.copytree(LIBRARIES, "home/Arduino/libraries")
         self.assert_shows_pattern("run", self.ino()[0], env={**os.environ, "HOME": os.path.abspath("home")})
 
+    def test_a_library_may_define_a_function_in_any_form(self):
+        forms = {
+            "one": "__attribute__((noinline)) int one() { return 1; }",
+            "two": "auto two() -> int { return 2; }",
+            "three": "#define GIVES(name, value) int name() { return value; }\nGIVES(three, 3)",
+        }
+        self.files({f"app/libraries/Odd/{name}.cpp": body + "\n" for name, body in forms.items()})
+        self.files({"app/libraries/Odd/Odd.h": "int one(), two(), three();\n"})
+        self.assertEqual(self.says("one()", "two()", "three()", above="#include <Odd.h>"), ["1", "2", "3"])
+
     def test_a_file_as_people_save_it(self):
         text = sketch_text(above='#include "SUB\\step.H" // café', first="oled.showPattern(STEP);")
         self.files({"my app/sub/Step.h": "#define STEP 7"})

@@ -11,7 +11,8 @@ from . import text
 LARGE = 2 << 20
 
 BEFORE = r"^[ \t]*(?!return\b|else\b|static\b|extern (?!\"|.*=))"
-FUNCTION = BEFORE + r"[\w \t*&:<>\"]*?(?<![\w:])NAME\s*\([^;{}]*\)[\w\s]*(?:/[/*][^\n]*\s*)*[:{]"
+ATTRIBUTE = r"(?:[\w \t*&]*__attribute__\s*\(\([^;{}\n]*?\)\))?"
+FUNCTION = BEFORE + ATTRIBUTE + r"[\w \t*&:<>\"]*?(?<![\w:])NAME\s*\([^;{}]*\)[\w\s]*(?:/[/*][^\n]*\s*)*[:{]"
 VARIABLE = BEFORE + r"\w[\w \t*&:<>,]*[ \t*&]NAME\s*(?:\[[^]\n]*\]\s*)*(?:\w+(?:\([^)\n]*\))?\s*)?[=;,({]"
 BY_A_MACRO = r"^[A-Z][A-Z\d_]+\(\s*NAME\s*[,)]"
 
@@ -28,21 +29,13 @@ class Definitions:
     def words(self) -> dict[str, set[str]]:
         return {path: set(text.WORD.findall(source)) for path, source in self.small.items()}
 
+    def mentioning(self, symbol: str, tried: set[str]) -> list[str]:
+        word, _ = forms_of(symbol)
+        return [path for path, words in self.words.items() if word in words and path not in tried]
+
     def find(self, symbol: str, tried: set[str]) -> Optional[str]:
-        """The symbol is as the linker prints it, such as `Wire`, `Print::print(char)` or `vtable for Print`."""
-        if table := re.match(r"(?:vtable|typeinfo|VTT) for (?:\w+::)*(\w+)", symbol):
-            word, patterns = table[1], [rf"(?m)^[\w \t*&]*\b{table[1]}::~?\w+\s*\("]
-        else:
-            parts = re.sub(r"\[abi:\w+\]|^.* thunk to |<[^()]*>", "", symbol).partition("(")[0].split("::")
-            names = [r"(?:<[^>]*>)?\s*::\s*".join(map(re.escape, parts[it:])) for it in range(len(parts))][-2:]
-            word = (text.WORD.findall(parts[-1]) or [""])[0]
-            is_variable = "(" not in symbol
-            patterns = [
-                form.replace("NAME", name)
-                for name in names
-                for form in [FUNCTION] + [VARIABLE, BY_A_MACRO] * is_variable
-            ]
-        mentions = [path for path, words in self.words.items() if word in words and path not in tried]
+        _, patterns = forms_of(symbol)
+        mentions = self.mentioning(symbol, tried)
         for pattern in patterns:
             for path in mentions:
                 if any(is_definition(it[0], pattern) for it in re.finditer(pattern, self.small[path], re.M)):
@@ -59,6 +52,20 @@ class Definitions:
                     head = "".join(f'#include "{it}"\n' for it in text.INCLUDE.findall(os.fsdecode(data[:8192])))
                     return path, head + os.fsdecode(data[data.rfind(b"\n", 0, at) + 1:end.end()])
         return None
+
+
+def forms_of(symbol: str) -> tuple[str, list[str]]:
+    """The word that a definition must contain, and the patterns of the usual ones.
+
+    The symbol is as the linker prints it, such as `Wire`, `Print::print(char)` or `vtable for Print`."""
+    if table := re.match(r"(?:vtable|typeinfo|VTT) for (?:\w+::)*(\w+)", symbol):
+        return table[1], [rf"(?m)^[\w \t*&]*\b{table[1]}::~?\w+\s*\("]
+    parts = re.sub(r"\[abi:\w+\]|^.* thunk to |<[^()]*>", "", symbol).partition("(")[0].split("::")
+    names = [r"(?:<[^>]*>)?\s*::\s*".join(map(re.escape, parts[it:])) for it in range(len(parts))][-2:]
+    word = (text.WORD.findall(parts[-1]) or [""])[0]
+    is_variable = "(" not in symbol
+    forms = [FUNCTION, VARIABLE, BY_A_MACRO] if is_variable else [FUNCTION]
+    return word, [form.replace("NAME", name) for name in names for form in forms]
 
 
 def is_definition(found: str, pattern: str) -> bool:

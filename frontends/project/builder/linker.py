@@ -121,6 +121,11 @@ class Linker:
         _, names = processes.run([self.target.tool("c++filt"), *undefined], "c++filt")
         return dict(zip(names.splitlines(), undefined.values()))
 
+    def unlikely_files(self, undefined: dict[str, str], definitions: Definitions) -> list[str]:
+        """A library may define a name in a form that no pattern knows, so the compiler has the last word."""
+        mentions = [path for symbol in undefined for path in definitions.mentioning(symbol, set(self.objects))]
+        return [it for it in dict.fromkeys(mentions) if self.mirror.libraries.holding(it)]
+
     def give_up(self, undefined: dict[str, str], definitions: Definitions) -> None:
         """No file that compiles defines these. A missing library's function does nothing, and the rest are errors."""
         for symbol, place in undefined.items():
@@ -162,6 +167,7 @@ class Linker:
         while undefined := self.attempt(roots, elf):
             found = [definitions.find(it, set(self.objects)) or self.generate(it, definitions) for it in undefined]
             new = [it for it in dict.fromkeys(found) if it and it not in self.objects]
+            new = new or self.unlikely_files(undefined, definitions)
             if new:
                 self.take(new)
             else:
