@@ -58,6 +58,9 @@ static unsigned harm_of(const ranking_t *ranking, const finding_t *it)
     if (it->rule == RULE_UNWRITTEN_RAM_SHOWN && ranking->replay->machine.data_bytes == 0) {
         return 0; /* the input is only an initialisation */
     }
+    if (it->rule == RULE_UNWRITTEN_RAM_SHOWN && it->severity == SEVERITY_WARNING) {
+        return 0; /* it only flashes, as it would on any module */
+    }
     if (it->rule == RULE_GLASS_MISMATCH && it->severity == SEVERITY_NOTE) {
         return HARM_STRAY; /* some rows are left unused */
     }

@@ -90,6 +90,8 @@ static const struct {
     {SSD1305 "cmd 26 01 00 07 07", "scroll-setup", "allows is 6"},
     {"cmd AE A8 1F DA 02 A1 C8 20 00 8D 14\ndata 01*511 02\ncmd AF", "glass-mismatch",
      "`--module ssd1306-128x32`"},
+    {"cmd AE A8 1F DA 02 A1 C8 20 00 8D 14 AF\nwait 2s\ndata 01*511 02", "glass-mismatch",
+     "`--module ssd1306-128x32`"},
 };
 
 START_TEST(each_slip_is_named_first)

@@ -140,7 +140,7 @@ static void say_no_data(const watch_t *watch, finding_t *draft)
         finding_say(draft, "the display is on before RAM is written, and RAM holds random dots");
         finding_hint(
             draft,
-            "clear all of RAM before AF; if a library sends the AF, send a frame straight after its begin()");
+            "clear all of RAM before AF; with a library, clear and send its buffer straight after begin()");
         return;
     }
     finding_say(
