@@ -9,7 +9,7 @@
 #include "core/base/event.h"
 #include "sim/base/text.h"
 
-enum { SITE_FRAMES_MAX = 16 };
+enum { SITE_FRAMES_MAX = 32 };
 
 /* An empty function or file, or a line of 0, is not known. */
 typedef struct {

@@ -10,7 +10,7 @@
 
 #include <libelf.h>
 
-enum { CALLS_MAX = 16 };
+enum { CALLS_MAX = 32 };
 
 typedef struct symbols symbols_t;
 
