@@ -81,6 +81,17 @@ class Elements(InspectorCase):
         finding = self.result("check", *self.drawing(HOME, "oled.command(0xA5);"), "--fail-on", "note", status=1)
         self.assertEqual([(it.get("file", "app/app.ino"), it["line"]) for it in finding["findings"]][0], ("app/app.ino", 9))
 
+    def test_the_users_line_is_found_above_a_deep_library(self):
+        layers = "".join(
+            f"__attribute__((noipa)) void layer{it + 1}(TinyText &oled) {{ layer{it}(oled); }}\n" for it in range(18)
+        )
+        lowest = "#include <TinyText.h>\nvoid layer0(TinyText &oled) { oled.command(0xA5); }\n"
+        self.files({"app/libraries/Deep/Deep.h": "void layer18(class TinyText &oled);\n"})
+        self.files({"app/libraries/Deep/Deep.cpp": lowest + layers})
+        sketch = self.drawing(HOME, "layer18(oled);", above="#include <Deep.h>")
+        first = self.result("check", *sketch, "--fail-on", "note", status=1)["findings"][0]
+        self.assertEqual((first.get("file", "app/app.ino"), first["line"]), ("app/app.ino", 9))
+
     def test_text_tells_whether_a_mirrored_picture_is_wrong(self):
         sketch = self.drawing(HOME + '\noled.print(8, 40, "TOP LEFT");', "oled.command(0xC0);")
         self.assertEqual(self.rules(self.result("check", *sketch), "note"), ["picture-mirrored"])
@@ -133,6 +144,11 @@ class Rules(InspectorCase):
         self.assertEqual(self.flaws(*self.drawing(HOME + '\noled.print(8, 5, "HEATING");')), [])
         flaws = self.flaws(*self.drawing(HOME + '\noled.print(8, 2, "HEATING");'))
         self.assertEqual(flaws, [("text-overlap", 7, "`HEATING` is drawn over `LIVING ROOM`")])
+
+    def test_a_text_whose_background_wipes_out_half_of_another(self):
+        self.assertEqual(self.flaws(*self.drawing(HOME + '\noled.print(8, 5, "HEAT", true);')), [])
+        flaws = self.flaws(*self.drawing(HOME + '\noled.print(8, 3, "HEAT", true);'))
+        self.assertEqual([it[:2] for it in flaws], [("text-overlap", 7)])
 
     def test_the_0_of_10_beside_9(self):
         show = "void show(const char *count) { oled.print(0, 40, count, true); oled.send(); delay(100); }"

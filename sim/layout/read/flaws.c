@@ -257,14 +257,31 @@ static bool collide(const glyph_t *a, const glyph_t *b)
            !is_shadow;
 }
 
-static bool lines_collide(const text_line_t *a, const text_line_t *b)
+/* A glyph that paints its background leaves no ink under it to collide with. The older glyph then ends just
+ * where the newer one's cell begins, well short of the rest of its line. */
+static bool is_shorn_by(const reader_t *reader, const text_line_t *line, const glyph_t *older,
+                        const glyph_t *newer)
+{
+    const rect_t ink = older->shape.box;
+    const rect_t cell = reader->nodes[newer->node].box;
+    const int least_lost = MAX(2, (rect_height(line->box) + 2) / 3);
+    const bool lost_bottom = ink.bottom == cell.top && line->box.bottom - ink.bottom >= least_lost;
+    const bool lost_top = ink.top == cell.bottom && ink.top - line->box.top >= least_lost;
+    const bool is_in_line = rect_height(rect_common(line->box, newer->shape.box)) >= least_lost;
+    const bool is_full_height =
+        older->code < ASCII && (isupper((int)older->code) || isdigit((int)older->code));
+    return is_in_line && 2 * rect_width(rect_common(ink, cell)) > rect_width(ink) &&
+           (lost_bottom || (lost_top && is_full_height));
+}
+
+static bool lines_collide(const reader_t *reader, const text_line_t *a, const text_line_t *b)
 {
     if (rect_is_empty(rect_common(a->box, b->box))) {
         return false;
     }
     for (const glyph_t *one = a->first; one <= a->last; one++) {
         for (const glyph_t *other = b->first; other <= b->last; other++) {
-            if (collide(one, other)) {
+            if (collide(one, other) || is_shorn_by(reader, a, one, other)) {
                 return true;
             }
         }
@@ -322,7 +339,7 @@ static void judge_pair(reader_t *reader, const text_line_t *older, const text_li
 {
     const bool same_frame = tracer_is_paged(reader->tracer) ||
                             glyph_call(reader, older->last)->sent == glyph_call(reader, newer->first)->sent;
-    const bool collides = lines_collide(older, newer);
+    const bool collides = lines_collide(reader, older, newer);
     if (same_frame && (collides || is_covered_by(reader, older, newer))) {
         add_flaw(reader, RULE_TEXT_OVERLAP, newer, "`%s` is drawn over `%s`\nmove one of them, or shorten it",
                  meant_text(reader, newer).s, meant_text(reader, older).s);
