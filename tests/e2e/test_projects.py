@@ -259,6 +259,12 @@ class Failures(ProjectCase):
         above = f'#define NEVER "{os.path.abspath("never")}"\n#include NEVER'
         self.assert_refused("limit of 3 s", "check", *self.ino(above=above), env={**os.environ, "OLEDSIM_COMPILE_SECONDS": "3"})
 
+    def test_a_font_that_nothing_defines_is_cited_where_it_is_used(self):
+        font = "extern const char font_6x10[];"
+        self.files({"app/libraries/Glyphs/Glyphs.h": font + "\n"})
+        sketch = self.ino("Serial.println(font_6x10);", "#include <Glyphs.h>")
+        self.assert_refused("app/app.ino:8: nothing defines font_6x10", "check", *sketch)
+
     def test_a_missing_compiler_is_named(self):
         self.assert_refused(
             "sudo apt install gcc-arm-none-eabi", "check", Path(self.ino()[0]).parent, env={**os.environ, "PATH": "/nowhere"}

@@ -151,8 +151,17 @@ class Linker:
         file, _, line = place.removeprefix(self.mirror.root).rpartition(":")
         if line.isdigit() and self.mirror.libraries.holding(file):
             raise LibraryFailed(Error(file, int(line), 1, reason))
-        where = f"{shown(file)}:{line}" if line.isdigit() else shown(self.mirror.project.folder)
+        is_users = line.isdigit() and file in self.mirror.texts
+        where = f"{shown(file)}:{line}" if is_users else self.first_use(symbol)
         raise (Refused if self.mirror.libraries.used else NotRunnable)(f"{where}: {reason}")
+
+    def first_use(self, symbol: str) -> str:
+        """The linker cites an address in a table of constants at whichever inline function came before it."""
+        for path, source in self.mirror.texts.items():
+            if use := re.search(rf"\b{re.escape(symbol)}\b", text.words_only(source)):
+                line = source.count("\n", 0, use.start()) + 1
+                return f"{shown(path)}:{line}"
+        return shown(self.mirror.project.folder)
 
     def link(self, roots: list[str], hints: list[str], elf: str) -> None:
         """`hints` are the files and symbols that the last build needed, which saves finding them one link at a time."""
