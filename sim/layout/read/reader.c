@@ -25,6 +25,7 @@ const screen_t *reader_read(reader_t *reader, const machine_t *machine, colour_t
     reader->screen.head =
         (screen_head_t){since, (uint16_t)reader->picture.width, (uint16_t)reader->picture.height};
     glyphs_find(reader);
+    cuts_measure(reader);
     lines_find(reader);
     lines_spell(reader);
     elements_make(reader);

@@ -102,6 +102,11 @@ typedef struct {
 
 void lines_find(reader_t *reader);
 
+/* ---- cuts.c ---- */
+
+/* Sets each glyph's overhang, where its character has been seen whole. */
+void cuts_measure(reader_t *reader);
+
 /* ---- spelling.c ---- */
 
 void lines_spell(reader_t *reader);
