@@ -107,6 +107,17 @@ class Rules(InspectorCase):
                 flaws = self.flaws(*self.drawing(HOME + '\noled.print(117, 40, "READY");', buffer=buffer))
                 self.assertEqual(flaws, [("text-clipped", 7, "`READY` runs about 8 pixels past the right edge")])
 
+    def test_characters_that_are_cut_and_were_never_seen_whole(self):
+        """A large letter is 6 pixels by 10, and they are 8 apart."""
+        for x, y, text, edge in [
+            (60, 54, "470", None), (60, 57, "470", "bottom"), (60, 61, "UNZ", "bottom"),
+            (60, 0, "470", None), (60, -2, "470", "top"),
+            (106, 40, "473", None), (109, 40, "473", "right"),
+        ]:
+            with self.subTest(x=x, y=y):
+                flaws = self.flaws(*self.drawing(HOME + f'\noled.printLarge({x}, {y}, "{text}");'))
+                self.assertEqual(flaws, [("text-clipped", 7, f"`{text}` is cut off by the {edge} edge")] if edge else [])
+
     def test_a_ticker_is_not_clipped(self):
         step = "x -= 2; oled.frame(draw); delay(150);"
         sketch = self.drawing('oled.print(x, 8, "NEWS AT TEN");', above="int x = 120;", loop=step)

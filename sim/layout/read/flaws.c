@@ -227,6 +227,10 @@ static void judge_cut_glyphs(reader_t *reader, const text_line_t *line)
                  "`%s` runs %d pixel%s past the %s edge\nmove it in, or use a smaller font",
                  meant_text(reader, line).s, worst->overhang, plural((uint64_t)worst->overhang),
                  edge_name(nearest_edge(worst->shape.box, reader_glass(reader))));
+    } else if (line->is_cut && is_readable(line)) {
+        add_flaw(reader, RULE_TEXT_CLIPPED, line,
+                 "`%s` is cut off by the %s edge\nmove it in, or use a smaller font",
+                 meant_text(reader, line).s, edge_name(line->cut_edge));
     }
 }
 

@@ -27,6 +27,7 @@ const screen_t *reader_read(reader_t *reader, const machine_t *machine, colour_t
     glyphs_find(reader);
     cuts_measure(reader);
     lines_find(reader);
+    cuts_infer(reader);
     lines_spell(reader);
     elements_make(reader);
     flaws_find(reader, &machine->setup->module.glass, colour);

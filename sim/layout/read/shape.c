@@ -95,15 +95,15 @@ static void flood(plot_t *plot, int start, bool with_corners)
 }
 
 /* Counts the connected regions of ink, or of background. Ink pixels that touch at a corner are connected, so
- * background pixels that do are not. */
-static unsigned count_regions(const shape_t *shape, bool of_ink)
+ * background pixels that do are not. Whatever lies outside `within` belongs to neither. */
+static unsigned count_regions(const shape_t *shape, bool of_ink, rect_t within)
 {
     plot_t plot = {rect_width(shape->box) + 2, rect_height(shape->box) + 2};
     unsigned count = 0;
     for (int at = 0; at < plot.width * plot.height; at++) {
         const int x = shape->box.left - 1 + at % plot.width;
         const int y = shape->box.top - 1 + at / plot.width;
-        plot.open[at] = has_ink(shape, x, y) == of_ink;
+        plot.open[at] = has_ink(shape, x, y) == of_ink && rect_holds(within, x, y);
     }
     for (int at = 0; at < plot.width * plot.height; at++) {
         if (plot.open[at]) {
@@ -114,9 +114,21 @@ static unsigned count_regions(const shape_t *shape, bool of_ink)
     return count;
 }
 
+static unsigned count_pieces(const shape_t *shape)
+{
+    return count_regions(shape, true, shape->box);
+}
+
+/* One region of the background is the outside, and no hole. */
+static unsigned count_holes(const shape_t *shape)
+{
+    const rect_t everywhere = {INT16_MIN, INT16_MIN, INT16_MAX, INT16_MAX};
+    return count_regions(shape, false, everywhere) - 1;
+}
+
 bool shape_is_ring(const shape_t *shape)
 {
-    return count_regions(shape, true) == 1 && count_regions(shape, false) == 2;
+    return count_pieces(shape) == 1 && count_holes(shape) == 1;
 }
 
 static bool is_legible(const shape_t *shape, uint32_t code)
@@ -127,14 +139,16 @@ static bool is_legible(const shape_t *shape, uint32_t code)
     return longer >= needed && shorter > 3;
 }
 
+typedef struct {
+    const char *characters;
+    unsigned least_holes, most_holes, most_pieces;
+} kind_t;
+
 /* The ranges allow for fonts that differ: a 4 may be open, an e shut, a zero slashed, and a small font may
- * have only capitals. */
-likeness_t shape_likeness(const shape_t *shape, uint32_t code)
+ * have only capitals. NULL if nothing is known of the character. */
+static const kind_t *kind_of(uint32_t code)
 {
-    static const struct {
-        const char *characters;
-        unsigned least_holes, most_holes, most_pieces;
-    } kinds[] = {
+    static const kind_t kinds[] = {
         {"CEFGHIJKLNSTUVXYZcfhklnstuvxyz12357", .most_pieces = 1},
         {"ADOPRabdopq69", .least_holes = 1, .most_holes = 2, .most_pieces = 1},
         {"B8", .least_holes = 2, .most_holes = 2, .most_pieces = 1},
@@ -144,18 +158,23 @@ likeness_t shape_likeness(const shape_t *shape, uint32_t code)
         {"()[]{}<>/\\+^~,'", .most_pieces = 1},
         {":;!?=\"", .most_pieces = 2},
     };
-    if (code <= ' ' || code > '~' || !is_legible(shape, code)) {
-        return LIKENESS_UNKNOWN;
-    }
-    for (size_t i = 0; i < COUNT_OF(kinds); i++) {
+    for (size_t i = 0; code > ' ' && code <= '~' && i < COUNT_OF(kinds); i++) {
         if (strchr(kinds[i].characters, (int)code)) {
-            const unsigned holes = count_regions(shape, false) - 1; /* one region is the outside */
-            const bool fits = holes >= kinds[i].least_holes && holes <= kinds[i].most_holes &&
-                              count_regions(shape, true) <= kinds[i].most_pieces;
-            return fits ? LIKENESS_FITS : LIKENESS_DIFFERS;
+            return &kinds[i];
         }
     }
-    return LIKENESS_UNKNOWN;
+    return NULL;
+}
+
+likeness_t shape_likeness(const shape_t *shape, uint32_t code)
+{
+    const kind_t *kind = kind_of(code);
+    if (!kind || !is_legible(shape, code)) {
+        return LIKENESS_UNKNOWN;
+    }
+    const unsigned holes = count_holes(shape);
+    const bool has_its_holes = holes >= kind->least_holes && holes <= kind->most_holes;
+    return has_its_holes && count_pieces(shape) <= kind->most_pieces ? LIKENESS_FITS : LIKENESS_DIFFERS;
 }
 
 /* ---- Edges ---- */
@@ -190,6 +209,19 @@ int shape_overhang(const shape_t *part, const shape_t *whole, rect_t glass)
         }
     }
     return 0;
+}
+
+bool shape_is_cut_open(const shape_t *shape, uint32_t code, rect_t glass)
+{
+    const kind_t *kind = kind_of(code);
+    if (!kind || kind->least_holes == 0) {
+        return false;
+    }
+    const unsigned holes = count_holes(shape);
+    const unsigned holes_against_edge = count_regions(shape, false, glass) - 1;
+    /* A slashed zero keeps one of its holes. */
+    const bool may_lack_one = holes < kind->least_holes || code == '0';
+    return may_lack_one && holes_against_edge > holes && count_pieces(shape) == 1;
 }
 
 int shape_lean(const shape_t *shape, bool along_x)

@@ -32,6 +32,9 @@ likeness_t shape_likeness(const shape_t *shape, uint32_t code);
  * else 0. */
 int shape_overhang(const shape_t *part, const shape_t *whole, rect_t glass);
 
+/* Whether it lacks a hole that this character has in any font, and an edge of the glass would close one. */
+bool shape_is_cut_open(const shape_t *shape, uint32_t code, rect_t glass);
+
 /* 1 if its ink lies mostly towards the top, -1 if towards the bottom, and else 0. With `along_x`, the same
  * for left and right. */
 int shape_lean(const shape_t *shape, bool along_x);

@@ -47,8 +47,8 @@ static bool looks_like_text(const reader_t *reader, const text_line_t *line)
     int fitting = 0;
     int differing = 0;
     for (const glyph_t *it = line->first; it <= line->last; it++) {
-        const likeness_t likeness =
-            it->is_remnant || it->overhang ? LIKENESS_UNKNOWN : shape_likeness(&it->shape, it->code);
+        const bool is_partial = it->is_remnant || it->overhang || it->looks_cut;
+        const likeness_t likeness = is_partial ? LIKENESS_UNKNOWN : shape_likeness(&it->shape, it->code);
         fitting += likeness == LIKENESS_FITS;
         differing += likeness == LIKENESS_DIFFERS && !is_drawn_over(reader, line, it);
     }

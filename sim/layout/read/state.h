@@ -65,6 +65,7 @@ typedef struct {
     shape_t shape;
     bool is_remnant; /* too little is left of it to read */
     int overhang;    /* how many pixels of it an edge is known to cut off */
+    bool looks_cut;  /* by an edge, though by how much is not known */
 } glyph_t;
 
 void glyphs_find(reader_t *reader);
@@ -96,6 +97,8 @@ typedef struct {
     bool has_direction;
     bool is_backwards; /* it was drawn from its end, as numbers sometimes are */
     int pitch;         /* about how far one glyph is from the next */
+    bool is_cut;       /* one of its glyphs looks cut, by `cut_edge` */
+    direction_t cut_edge;
     caller_t caller;
     char text[ELEMENT_TEXT_SIZE]; /* empty if it cannot be read */
 } text_line_t;
@@ -106,6 +109,9 @@ void lines_find(reader_t *reader);
 
 /* Sets each glyph's overhang, where its character has been seen whole. */
 void cuts_measure(reader_t *reader);
+
+/* Marks the glyphs that look cut, and their lines. */
+void cuts_infer(reader_t *reader);
 
 /* ---- spelling.c ---- */
 

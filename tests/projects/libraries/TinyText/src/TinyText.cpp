@@ -165,6 +165,20 @@ void TinyText::write(int x, int y, const char *text)
     }
 }
 
+void TinyText::printLarge(int x, int y, const char *text)
+{
+    for (; *text; x += 8) {
+        const uint16_t shape = shape_of(static_cast<uint8_t>(*text++));
+        for (int at = 0; at < 6 * 10; at++) {
+            const int across = at % 6;
+            const int down = at / 6;
+            if (x + across < 128 && shape >> (14 - 3 * (down / 2) - across / 2) & 1) {
+                pixel(x + across, y + down, true);
+            }
+        }
+    }
+}
+
 void TinyText::bitmap(int x, int y, const uint8_t *columns, int width)
 {
     for (int i = 0; i < width; i++) {

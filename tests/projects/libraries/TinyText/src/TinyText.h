@@ -21,6 +21,9 @@ class TinyText
 
     /* As simpler libraries do, it takes each byte for a letter, and goes on below when it meets the edge. */
     void write(int x, int y, const char *text);
+
+    /* At twice the size, in a buffer. */
+    void printLarge(int x, int y, const char *text);
     void bitmap(int x, int y, const uint8_t *columns, int width);
 
   private:
