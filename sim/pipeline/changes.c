@@ -165,9 +165,24 @@ static void explain_line(description_t *it, const element_t *element)
 
 /* ---- Words ---- */
 
+static bool has_clause(const description_t *it, const char *clause)
+{
+    const size_t length = strlen(clause);
+    for (const char *at = strstr(it->out, clause); at; at = strstr(at + 1, clause)) {
+        if (at[length] == ';' || at[length] == '\0') {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* One line in a loop draws many elements, and what holds for them all is said once. */
 static void add_clause(description_t *it, const char *clause)
 {
     enum { ROOM_FOR_COUNT = 24 };
+    if (has_clause(it, clause)) {
+        return;
+    }
     const bool fits = !*it->out || strlen(it->out) + strlen(clause) + ROOM_FOR_COUNT <= it->size;
     if (it->omitted || !fits) {
         it->omitted++;

@@ -121,6 +121,13 @@ class Words(ProjectCase):
                 finding = self.result("check", *self.drawing(draw), *script, status=1)["findings"][0]
                 self.assertEqual(finding["message"].split("a.png: ")[1], words)
 
+    def test_what_holds_for_each_row_of_a_loop_is_said_once(self):
+        script = self.script("wait 300ms\nexpect picture a.png\n")
+        rows = 'for (int y = 0; y < 48; y += 16) oled.print(%d, y, "ITEM");'
+        self.oledsim("check", *self.drawing(rows % 10), *script, "--accept")
+        finding = self.result("check", *self.drawing(rows % 12), *script, status=1)["findings"][0]
+        self.assertEqual(finding["message"].split("a.png: ")[1], "the text at app.ino:5 is 2 pixels further right")
+
 
 @needs_esp
 class Probes(ProjectCase):
