@@ -140,6 +140,9 @@ class WholeAvr(ChipCase):
         self.assert_shows_pattern("run", self.build("deep_stack", "SPARE=400"))
         self.assertIn("the stack grows into the variables", self.oledsim("run", self.build("deep_stack", "SPARE=200")).out)
 
+    def test_a_stack_pointer_outside_ram_is_not_taken_for_a_shortage(self):
+        self.assert_warns("program-failed", "the stack pointer has left RAM", self.build("wild_stack"))
+
     def test_a_sketch_that_never_leaves_setup_is_a_warning(self):
         self.assert_warns("firmware-stalled", "stops for good after drawing", self.build("setup"))
 

@@ -340,6 +340,15 @@ void deep_stack(void)
     tell(line[0]);
 }
 
+/* A string that overruns a local array does this, when its NUL lands on the caller's frame pointer. */
+void wild_stack(void)
+{
+    draw();
+    SPH = 0;
+    for (;;) {
+    }
+}
+
 /* A sketch that shows its splash screen, and then gives up on a part. */
 __attribute__((noinline)) void setup(void)
 {

@@ -11,14 +11,24 @@ enum { RESTARTS_OF_A_LOOP = 3 };
 
 /* ---- RAM ---- */
 
-static void keep_memory_fault(board_t *board, ps_t at, const char *what, ram_use_t use)
+/* Only the first fault of RAM is kept. For a later one this gives NULL. */
+static reason_t *keep_memory_fault(board_t *board, ps_t at, const char *what)
 {
     reason_t *it = &board->mishaps.memory;
     if (it->severity) {
-        return;
+        return NULL;
     }
     *it = (reason_t){RULE_PROGRAM_FAILED, SEVERITY_WARNING, at, board_site(board)};
     snprintf(it->text, sizeof it->text, "%s", what);
+    return it;
+}
+
+static void keep_shortage(board_t *board, ps_t at, const char *what, ram_use_t use)
+{
+    reason_t *it = keep_memory_fault(board, at, what);
+    if (!it) {
+        return;
+    }
     if (use.size) {
         append(it->text, sizeof it->text,
                ": of %s bytes of RAM, variables take %s, the heap %s and the stack %s",
@@ -32,13 +42,19 @@ static void keep_memory_fault(board_t *board, ps_t at, const char *what, ram_use
 
 void board_allocation_failed(board_t *board, ps_t at, uint32_t asked, ram_use_t use)
 {
-    keep_memory_fault(board, at, words("malloc() finds no room for %s bytes", count_text(asked).s).s, use);
+    keep_shortage(board, at, words("malloc() finds no room for %s bytes", count_text(asked).s).s, use);
 }
 
 void board_stack_collided(board_t *board, ps_t at, ram_use_t use)
 {
-    keep_memory_fault(board, at,
-                      use.heap ? "the stack grows into the heap" : "the stack grows into the variables", use);
+    if (use.stack > use.size) {
+        keep_memory_fault(board, at,
+                          "the stack pointer has left RAM\nlook for a write past the end of a local array, "
+                          "as by sprintf() or strcpy(), or for recursion that never ends");
+        return;
+    }
+    keep_shortage(board, at,
+                  use.heap ? "the stack grows into the heap" : "the stack grows into the variables", use);
 }
 
 /* ---- Restarts ---- */
@@ -60,7 +76,7 @@ static reason_t reset_loop(const board_t *board)
         [RESTART_BY_WATCHDOG] = "the watchdog runs out\nreset the watchdog more often, or give it longer; it "
                                 "may also be left on by an earlier start",
         [RESTART_BY_JUMP] = "it jumps to its reset vector\nlook for an interrupt with no handler, a null "
-                            "function pointer or a stack that overflows",
+                            "function pointer, a write past a local array or a stack that overflows",
     };
     const mishaps_t *it = &board->mishaps;
     const bool may_be_meant = it->cause == RESTART_ON_REQUEST && board->panel.drew;
