@@ -151,6 +151,8 @@ class Layouts(ProjectCase):
     def test_a_folder_that_is_no_project_is_refused(self):
         os.mkdir("empty")
         self.assert_refused("holds no sketch, no platformio.ini", "check", "empty")
+        self.files({"empty/clock/clock.ino": ""})
+        self.assert_refused("name a folder that does, such as empty/clock", "check", "empty")
         self.write("empty/empty.ino", "")
         self.assert_refused("empty/empty.ino: a sketch needs a setup() and a loop()", "check", "empty")
         self.assert_refused("--library: `nowhere` is not a folder", "check", self.ino()[0], "--library", "nowhere")
@@ -238,6 +240,7 @@ class MissingLibraries(ProjectCase):
             ("oled.showPatern();", "no member named 'showPatern'"),
             ("int counter; countr++;", "'countr' was not declared"),
             ("const int PAGE_WIDTH = 1; oled.showPattern(PAGE_WIDHT);", "'PAGE_WIDHT' was not declared"),
+            ("oled.showPattern(FINE_SETP);", "'FINE_SETP' was not declared"),
             ("Serial.prnt(1);", "no member named 'prnt'"),
             ("radio.begin() radio.end();", "expected ';'"),
         ]:

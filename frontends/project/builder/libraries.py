@@ -55,6 +55,11 @@ class Library:
         headers = [os.path.basename(it) for it in entries_of(self.root) if it.endswith(HEADER_ENDINGS)]
         return any(DISPLAY_NAME.search(it) for it in [self.name, *headers])
 
+    @functools.cached_property
+    def macros(self) -> set[str]:
+        headers = (it for it in entries_of(self.root) if it.endswith(HEADER_ENDINGS))
+        return {name for it in headers for name in re.findall(r"#\s*define\s+(\w+)", text.read(it))}
+
     def has(self, header: str) -> bool:
         return any(os.path.isfile(os.path.join(it, header)) for it in self.include_folders)
 

@@ -248,6 +248,10 @@ def read_sources_alone(folder: str, source: str) -> Project:
     return project
 
 
+def looks_like_project(folder: str) -> bool:
+    return any(it.endswith((*text.SKETCH_ENDINGS, "/platformio.ini")) for it in entries_of(folder))
+
+
 def find_project(path: str) -> Project:
     folder = path if os.path.isdir(path) else os.path.dirname(path)
     if path.endswith(text.SKETCH_ENDINGS) and os.path.isfile(path):
@@ -264,7 +268,9 @@ def find_project(path: str) -> Project:
     for source in os.path.join(folder, "src"), folder:
         if sketch.defines(text_if_there(os.path.join(source, "main.cpp")), "setup"):
             return read_sources_alone(folder, source)
-    raise Refused(f"{shown(folder)}: it is a folder, and holds no sketch, no platformio.ini and no main/ of ESP-IDF's")
+    lack = f"{shown(folder)}: it is a folder, and holds no sketch, no platformio.ini and no main/ of ESP-IDF's"
+    inner = next(filter(looks_like_project, entries_of(folder)), None)
+    raise Refused(f"{lack}; name a folder that does, such as {shown(inner)}" if inner else lack)
 
 
 def read_project(path: str, board: Optional[str]) -> Project:

@@ -113,6 +113,8 @@ class Unit:
         is_vendors = bool(VENDORS_NAME.match(name))
         if kind in VALUE_KINDS and not (name.isupper() and is_vendors) and self.is_slip(name):
             return False
+        if kind in VALUE_KINDS and self.misspells_a_display_macro(name):
+            return False
         # A library's names are types, calls and capitals. Only a header of settings has plain variables.
         lacks_settings = any(re.search("secret|cred|conf|priv", it, re.I) for it in self.lacks)
         is_variable = kind == "constant" and name.islower()
@@ -127,6 +129,14 @@ class Unit:
         return any(
             self.declares(it) and it.replace("_", "").lower() != letters and not name[-1].isdigit() for it in near
         )
+
+    def misspells_a_display_macro(self, name: str) -> bool:
+        """It is given to the display, and is a letter or so from a macro of its library's, as WHTIE is from WHITE."""
+        displays = "|".join(self.displays) or "$^"
+        if not re.search(rf"\b(?:{displays})\s*(?:\.|->)\s*\w+\s*\((?:[^();]*,)?\s*{name}\s*[,)]", self.code):
+            return False
+        macros = {macro for it in self.mirror.libraries.used if it.draws for macro in it.macros}
+        return bool(difflib.get_close_matches(name, macros, 1, 0.8))
 
     def sdk_header_with(self, name: str) -> Optional[str]:
         """A missing header, or one of the vendor's own, would have brought in others."""

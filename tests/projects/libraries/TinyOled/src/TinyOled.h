@@ -4,6 +4,8 @@
 
 #include <Wire.h>
 
+#define FINE_STEP 1
+
 class TinyOled
 {
   public:
