@@ -89,6 +89,7 @@ class Reading(PasteCase):
 
     def test_what_might_differ_is_never_guessed(self):
         for body in ("uint8_t c = 1; if (jumper) c = 2; write_cmd(c);",
+                     "uint8_t c; if (jumper) { write_cmd(0x81); c = 1; } else { write_cmd(0x81); c = 2; } write_cmd(c);",
                      "uint8_t c = 1; i2c_read(&c); write_cmd(c);",
                      "uint8_t c = 1; while (busy) c++; write_cmd(c);",
                      "uint8_t c = 1; config.target = &c; *config.target = 2; write_cmd(c);",

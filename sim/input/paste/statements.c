@@ -109,11 +109,14 @@ static void run_either(run_t *run, value_t condition, const token_t *const arms[
     if (!are_alike || has_gaps) {
         run_blame(run, condition);
     }
+    /* One arm is run for its bytes and its gaps. What either arm stores is unknown afterwards. */
+    if (may_send(&trials[0]) || may_send(&trials[1])) {
+        run->keeps_journal++;
+        run_at(run, arms[!may_send(&trials[0])]);
+        run->keeps_journal--;
+    }
     trial_forget(run, &trials[0], condition);
     trial_forget(run, &trials[1], condition);
-    if (may_send(&trials[0]) || may_send(&trials[1])) {
-        run_at(run, arms[!may_send(&trials[0])]); /* which also finds its own gaps */
-    }
     run->flow = are_alike ? trials[0].flow : FLOW_ON;
     run->returned = condition;
 }
