@@ -49,9 +49,35 @@ class Reading(PasteCase):
         report = self.report(f"void init() {{ Wire.begin(); pinMode(3, OUTPUT); {CALLS} OLED_Clear(); }}")
         self.assertIn("passed over: Wire.begin(), pinMode(), OLED_Clear()", report)
 
-    def test_an_unknown_call_counts_until_the_display_is_on(self):
+    def test_an_unused_array_counts_only_where_nothing_else_is_sent(self):
+        self.assertEqual(self.commands(f"void init() {{ uint8_t spare[4] = {{0}}; {CALLS} }}"), WANTED)
+        self.assertEqual(self.commands("void init() { uint8_t list[] = {0xAE, 0x8D, 0x14}; }"), [0xAE, 0x8D, 0x14])
+
+    def test_an_unknown_call_may_come_before_display_off_unless_it_looks_like_a_setting(self):
+        for call in "wake_board()", "link.init()", "if (hook) hook(0)":
+            with self.subTest(call):
+                report = self.report(f"void init() {{ {call}; {CALLS} }}")
+                self.assertRegex(report, r"before the first command, and not checked: (wake_board|init|hook)\(\)")
+        for call in "display.begin()", "Base::init()", "charge_pump(1)", "poke(0x8D)", "wake_board(); write_cmd(0xA1)":
+            with self.subTest(call):
+                self.assertIn("cannot follow", self.refusal(f"void init() {{ {call}; {CALLS} }}"))
+
+    def test_such_a_call_may_be_what_ends_a_reset(self):
+        self.assertIn("RES# is not settled", self.report(f"void init() {{ OLED_RES_Clr(); wake_board(); {CALLS} }}"))
+
+    def test_linux_opens_its_device_and_a_bus_takes_a_time_limit(self):
+        table = f"uint8_t table[] = {{{', '.join(map(str, WANTED))}}};"
+        opens = 'write_cmd(0xE3); int fd = open("/dev/i2c-1", O_RDWR); if (ioctl(fd, I2C_SLAVE, 0x3C) < 0) return;'
+        self.assertEqual(self.commands(f"void init() {{ {opens} {CALLS} }}"), [0xE3] + WANTED)
+        self.refusal(f"void init() {{ write_cmd(0xAE); ioctl(fd, SPI_IOC_MESSAGE(1), &message); {CALLS} }}")
+        sends = f"void init() {{ {table} gpio_write(DC_PIN, 0); spi.BlockingTransmit(table, sizeof table, %d); }}"
+        self.assertEqual(self.commands(sends % 1000), WANTED)
+        self.refusal(sends % 1)
+
+    def test_an_unknown_call_counts_from_display_off_to_display_on(self):
         self.assertIn("not checked: turn_round()", self.report(f"void init() {{ {CALLS} turn_round(); }}"))
-        self.assertIn("cannot follow turn_round()", self.refusal(f"void init() {{ turn_round(); {CALLS} }}"))
+        twice = f"void init() {{ turn_round(); write_cmd(0xAE); turn_round(); {CALLS} }}"
+        self.assertIn("cannot follow turn_round()", self.refusal(twice))
         self.assertIn("cannot follow go()", self.refusal("void init() { write_cmd(0x81); write_cmd(0xAF); go(); }"))
 
     def test_all_that_is_not_settled_comes_in_one_message(self):

@@ -234,6 +234,14 @@ static void judge_body(run_t *run, function_t *function, const pasted_call_t *ca
     }
 }
 
+/* Code that is not followed may write through any pointer that it is given. */
+static void wipe_arguments(run_t *run, const pasted_call_t *call)
+{
+    for (size_t i = 0; i < call->count; i++) {
+        memory_wipe(run, call->arguments[i].value, call->name);
+    }
+}
+
 static value_t call_absent(run_t *run, const pasted_call_t *call)
 {
     value_t result = {.origin = call->name, .is_outcome = true};
@@ -250,9 +258,7 @@ static value_t call_absent(run_t *run, const pasted_call_t *call)
         return result;
     }
     run->is_plain = false;
-    for (size_t i = 0; i < call->count; i++) {
-        memory_wipe(run, call->arguments[i].value, call->name);
-    }
+    wipe_arguments(run, call);
     if (call_cannot_send(call, &result.is_outcome)) {
         names_add(&run->passed_over, call->whole_name);
     } else {
@@ -304,7 +310,9 @@ value_t take_call(run_t *run, const token_t *first, const token_t *name)
     }
     call.written = tokens_written(first, run->at);
     if (first == name && memory_find(run, name->text) && !call_has_bytes(run, &call, 0)) {
-        run_gap(run, name, "cannot follow the call through `%.*s`", SPAN(name->text));
+        run->is_plain = false;
+        wipe_arguments(run, &call);
+        run_gap_for_call(run, &call);
         return unknown(name);
     }
     function_t *function = function_called(run, &call);

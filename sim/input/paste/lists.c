@@ -60,7 +60,8 @@ void note_declared(run_t *run, const token_t *first)
     const variable_t *it = run->variable_count ? &run->store->variables[run->variable_count - 1] : NULL;
     const bool has_values = token_is(token_find(first, "{ ;"), "{");
     const bool is_list = it && it->name >= first && it->name < run->at && it->is_array && has_values;
-    const bool counts = is_list && (run->function ? run->function == run->entry : run->lists_globals);
+    const bool counts =
+        is_list && (run->function ? run->lists_locals && run->function == run->entry : run->lists_globals);
     if (!counts || is_named_elsewhere(run, it->name)) {
         run->is_plain &= token_is(token_find(first, "( ; ="), "(");
         return;

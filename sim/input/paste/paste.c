@@ -43,18 +43,26 @@ static bool read_text(paste_t *it)
 
 /* ---- One run ---- */
 
-/* Once the display is on, and no more commands are seen to follow, the initialisation is complete. */
+/* An initialisation begins by turning the display off. It is complete once the display is on, and no more
+ * commands are seen to follow. A call that the paste lacks may stand before or after it, and is reported. */
+static bool is_outside(const gap_t *gap, const commands_t *commands)
+{
+    const bool is_before = gap->comes_first && !gap->may_set_up && commands->begin_afresh;
+    const bool is_after = commands->turn_on && gap->step >= commands->end;
+    return gap->is_call && (is_before || is_after);
+}
+
 static bool has_gaps(const run_t *run, const commands_t *commands)
 {
     for (const gap_t *gap = run->store->gaps; gap < run->store->gaps + run->gap_count; gap++) {
-        if (!gap->is_call || !commands->turn_on || gap->step < commands->end) {
+        if (!is_outside(gap, commands)) {
             return true;
         }
     }
     return run->gap_count == GAPS_MAX;
 }
 
-static outcome_t run_from(paste_t *it, long entry)
+static outcome_t run_once(paste_t *it, long entry, bool lists_locals)
 {
     const token_t *tokens = it->preprocessor.tokens.list;
     const macro_t *command = macros_find(&it->preprocessor.macros, span_of("OLED_CMD"));
@@ -63,6 +71,7 @@ static outcome_t run_from(paste_t *it, long entry)
     run->numbers_commands_1 = command && command->body && token_is(command->body, "1");
     find_functions(run);
     run->lists_globals = entry == ARRAYS_TOO || run->function_count == 0;
+    run->lists_locals = lists_locals;
     run->is_plain = run->function_count <= 1 && !it->preprocessor.has_tests;
     run_outside_functions(run);
     if (entry >= 0 && (size_t)entry < run->function_count) {
@@ -72,6 +81,14 @@ static outcome_t run_from(paste_t *it, long entry)
     it->work = run->work + it->preprocessor.tokens.count / 4;
     const commands_t commands = traffic_commands(&run->traffic, 0);
     return (outcome_t){entry, commands, has_gaps(run, &commands)};
+}
+
+/* An array that a function never uses counts as sent only if that function sends no command. */
+static outcome_t run_from(paste_t *it, long entry)
+{
+    const outcome_t outcome = run_once(it, entry, false);
+    const bool is_silent_function = entry >= 0 && outcome.commands.count == 0 && !it->run.limit;
+    return is_silent_function ? run_once(it, entry, true) : outcome;
 }
 
 static bool is_within_limits(const paste_t *it)
@@ -220,6 +237,20 @@ static int by_line(const void *one, const void *other)
                                             : (int)a->place->line - (int)b->place->line;
 }
 
+/* A call before the initialisation needs no answer. One after it may, once the rest is settled. */
+static void drop_harmless_gaps(run_t *run)
+{
+    const commands_t commands = traffic_commands(&run->traffic, 0);
+    gap_t *gaps = run->store->gaps;
+    size_t kept = 0;
+    for (size_t i = 0; i < run->gap_count; i++) {
+        if (!gaps[i].comes_first || !is_outside(&gaps[i], &commands)) {
+            gaps[kept++] = gaps[i];
+        }
+    }
+    run->gap_count = kept ? kept : run->gap_count;
+}
+
 static bool refuse(paste_t *it)
 {
     enum { ROOM = 1450 };
@@ -228,13 +259,15 @@ static bool refuse(paste_t *it)
     char text[sizeof(problem_t)] = "";
     bool has_calls = false;
     size_t count = 0;
+    const bool is_cut_short = run->gap_count == GAPS_MAX;
+    drop_harmless_gaps(&it->run);
     qsort(gaps, run->gap_count, sizeof *gaps, by_line);
     for (; count < run->gap_count && strlen(text) < ROOM; count++) {
         append(text, sizeof text, "%s%s", count ? words("; line %u: ", gaps[count].place->line).s : "",
                gaps[count].text);
         has_calls |= gaps[count].is_call;
     }
-    if (count < run->gap_count || count == GAPS_MAX) {
+    if (count < run->gap_count || is_cut_short) {
         append(text, sizeof text, "; and more");
     }
     if (run->wants_defines) {

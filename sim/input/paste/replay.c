@@ -124,9 +124,10 @@ static void note_names(feed_t *feed, const char *lead, const names_t *names, con
 
 static void note_reading(const run_t *run, feed_t *feed)
 {
-    names_t unchecked = {.count = 0};
-    for (size_t i = 0; i < run->gap_count; i++) {
-        names_add(&unchecked, run->store->gaps[i].place->text);
+    names_t before = {.count = 0};
+    names_t after = {.count = 0};
+    for (const gap_t *gap = run->store->gaps; gap < run->store->gaps + run->gap_count; gap++) {
+        names_add(gap->comes_first ? &before : &after, gap->place->text);
     }
     if (run->entry && !run->is_plain) {
         feed_note(feed, "ran %.*s()", SPAN(run->entry->name->text));
@@ -134,7 +135,8 @@ static void note_reading(const run_t *run, feed_t *feed)
     note_names(feed, "known by name:", &run->by_name, "()");
     note_names(feed, "passed over:", &run->passed_over, "()");
     note_names(feed, "it is assumed to go on where it tests", &run->assumed, "`");
-    note_names(feed, "called with the display on, and not checked:", &unchecked, "()");
+    note_names(feed, "called before the first command, and not checked:", &before, "()");
+    note_names(feed, "called with the display on, and not checked:", &after, "()");
     if (run->traffic.wires.has_unknown_res) {
         feed_note(feed, "what it does with RES# is not settled, and is left out");
     }

@@ -5,7 +5,7 @@
 
 void run_gap(run_t *run, const token_t *place, const char *format, ...)
 {
-    gap_t gap = {place, run->traffic.count};
+    gap_t gap = {place, run->traffic.count, .comes_first = run->traffic.payload == 0};
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(gap.text, sizeof gap.text, format, arguments);
@@ -17,7 +17,8 @@ void run_gap(run_t *run, const token_t *place, const char *format, ...)
     gap_t *gaps = run->store->gaps;
     run->gaps_met++;
     for (size_t i = 0; i < run->gap_count; i++) {
-        if (strcmp(gaps[i].text, gap.text) == 0) {
+        const bool may_be_excused = gaps[i].is_call && gaps[i].comes_first && !gap.comes_first;
+        if (!may_be_excused && strcmp(gaps[i].text, gap.text) == 0) {
             return;
         }
     }

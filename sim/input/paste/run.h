@@ -41,8 +41,10 @@ typedef struct {
 
 typedef struct {
     const token_t *place;
-    size_t step; /* how much traffic came before it */
+    size_t step;      /* how much traffic came before it */
+    bool comes_first; /* no byte was sent before it */
     bool is_call;
+    bool may_set_up; /* the name of that call says that it starts the display, or changes a setting */
     char text[128];
 } gap_t;
 
@@ -95,6 +97,7 @@ typedef struct {
     size_t assumptions;
     bool is_plain;           /* nothing but constants, and calls of writers and delays that have no body */
     bool lists_globals;      /* an array outside functions that nothing names counts as sent */
+    bool lists_locals;       /* and so does one in the entry */
     bool has_parameters;     /* the entry has, and they are unknown */
     bool wants_defines;      /* a gap is for an unknown name */
     bool numbers_commands_1; /* OLED_CMD is defined as 1 */

@@ -3,6 +3,7 @@
 
 #define BUS_PARTS "i2c|iic|twi|spi|wire|dma|uart"
 #define PIN_WORDS "scl|sda|sck|sclk|mosi|sdin|din|cs|dc|res|rst|reset|led|vcc|vdd|vbat|select|deselect"
+#define SETTING_WORDS "contrast|rate|scroll|mode|on|off|init|config|freq|reg|cmd|command|charge|pump"
 
 bool call_delay(run_t *run, const pasted_call_t *call)
 {
@@ -34,6 +35,7 @@ static void set_pin(run_t *run, named_pin_t pin, named_level_t level, const toke
     } else if (pin == NAMES_RES && level == NAMES_NO_LEVEL) {
         wires->has_unknown_res = true;
     } else if (pin == NAMES_RES) {
+        wires->holds_res = level == NAMES_LOW;
         send_step(run, (sent_t){PASTED_RES, .place = place, .value = level == NAMES_HIGH});
     }
 }
@@ -157,11 +159,17 @@ bool name_only_draws(span_t name)
 {
     static const char draws[] =
         "clear|clrscr|fill|update|refresh|flush|draw|show|print|cursor|setpos|set_pos|gotoxy|splash";
-    static const char sets[] =
-        "contrast|rate|scroll|mode|on|off|init|config|freq|reg|cmd|command|charge|pump";
     const bool ends_in_display = span_in(name, "display") >= 0 || span_ends(name, "_display");
     return (has_part(name, draws) || has_word(name, "cls|puts|putc|string|char") || ends_in_display) &&
-           !has_word(name, sets);
+           !has_word(name, SETTING_WORDS);
+}
+
+/* Such as oled_send_buffer(), which is given no bytes, and so sends the picture. */
+static bool only_sends_the_picture(const pasted_call_t *call)
+{
+    const span_t name = call->name->text;
+    return call->count == 0 && has_word(name, "buf|buffer|framebuffer|gram") &&
+           !has_word(name, SETTING_WORDS) && !has_part(name, BUS_PARTS);
 }
 
 static bool only_moves_a_pin(const pasted_call_t *call)
@@ -188,6 +196,18 @@ static bool sets_bus_up(const pasted_call_t *call)
     return has_word(name, usual) || (!c_name_is_display(name) && (is_switch || has_word(name, more)));
 }
 
+/* Of Linux's requests, only those that choose an address or set up spidev are sure to send nothing. */
+static bool opens_a_device(const pasted_call_t *call)
+{
+    const span_t request = call->arguments[1].text;
+    if (token_is(call->name, "ioctl")) {
+        return call->count == 3 &&
+               (span_starts(request, "I2C_SLAVE") || span_starts(request, "SPI_IOC_WR_") ||
+                span_starts(request, "SPI_IOC_RD_"));
+    }
+    return call->first == call->name && token_in(call->name, "open close strerror");
+}
+
 static bool is_of_the_chip(const pasted_call_t *call)
 {
     static const char words[] =
@@ -203,10 +223,48 @@ bool call_cannot_send(const pasted_call_t *call, bool *has_outcome)
     static const char checks[] =
         "assert|error_check|on_err|on_false|perror|malloc|calloc|semaphore|mutex|critical|checkdevice";
     const span_t name = call->whole_name;
-    *has_outcome =
-        has_word(name, "ready|probe|present|detect|connected") || has_part(name, checks) || sets_bus_up(call);
+    *has_outcome = has_word(name, "ready|probe|present|detect|connected") || has_part(name, checks) ||
+                   sets_bus_up(call) || opens_a_device(call);
     return *has_outcome || only_moves_a_pin(call) || is_of_the_chip(call) ||
-           name_only_draws(call->name->text);
+           name_only_draws(call->name->text) || only_sends_the_picture(call);
+}
+
+/* Starting another object, as in interface.init(), does not start the display. */
+static bool may_set_display_up(const pasted_call_t *call)
+{
+    const span_t name = call->name->text;
+    const bool is_of_an_object = call->first != call->name && token_in(call->name - 1, ". ->");
+    const bool is_of_another =
+        is_of_an_object && !token_is(call->first, "this") && !c_name_is_display(call->whole_name);
+    if (has_part(name, "init|begin|setup|config|start")) {
+        return !is_of_another;
+    }
+    return has_word(name, SETTING_WORDS "|set|power|vcc") || c_name_meaning(name).role >= ROLE_OF_WRITER;
+}
+
+/* An array, or a number that could be a command, is likely to be sent. */
+static bool call_is_given_bytes(const run_t *run, const pasted_call_t *call)
+{
+    enum { LOWEST_OPCODE = 0x20 };
+    for (const argument_t *it = call->arguments; it < call->arguments + call->count; it++) {
+        const variable_t *target = memory_target(run, it->value);
+        const bool is_opcode =
+            is_number(it->value) && it->value.number >= LOWEST_OPCODE && it->value.number <= UINT8_MAX;
+        if (is_opcode || (target && target->is_array)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* A call before the first byte may take any time, and may be what lets go of RES#. */
+static void allow_for_preparation(run_t *run, const pasted_call_t *call)
+{
+    wires_t *wires = &run->traffic.wires;
+    wires->has_unknown_res |= wires->holds_res;
+    if (run->traffic.count > 0) {
+        send_wait(run, NEVER, call->name);
+    }
 }
 
 void run_gap_for_call(run_t *run, const pasted_call_t *call)
@@ -219,5 +277,9 @@ void run_gap_for_call(run_t *run, const pasted_call_t *call)
     }
     if (run->gap_count > before) {
         run->store->gaps[before].is_call = true;
+        run->store->gaps[before].may_set_up = may_set_display_up(call) || call_is_given_bytes(run, call);
+    }
+    if (run->traffic.payload == 0) {
+        allow_for_preparation(run, call);
     }
 }

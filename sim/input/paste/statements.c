@@ -105,14 +105,14 @@ static void run_either(run_t *run, value_t condition, const token_t *const arms[
     }
     const bool are_alike = trials[0].sent == trials[1].sent && trials[0].digest == trials[1].digest &&
                            trials[0].flow == trials[1].flow;
-    const bool has_gaps = trials[0].has_gaps || trials[1].has_gaps;
-    if (!are_alike || has_gaps) {
+    if (!are_alike || (trials[0].has_gaps && trials[1].has_gaps)) {
         run_blame(run, condition);
     }
     /* One arm is run for its bytes and its gaps. What either arm stores is unknown afterwards. */
     if (may_send(&trials[0]) || may_send(&trials[1])) {
+        const bool takes_second = !may_send(&trials[0]) || (trials[1].has_gaps && !trials[0].has_gaps);
         run->keeps_journal++;
-        run_at(run, arms[!may_send(&trials[0])]);
+        run_at(run, arms[takes_second]);
         run->keeps_journal--;
     }
     trial_forget(run, &trials[0], condition);

@@ -2,7 +2,7 @@
 
 #include "core/controller/controller.h"
 
-enum { DISPLAY_ON = 0xAF };
+enum { DISPLAY_OFF = 0xAE, DISPLAY_ON = 0xAF, COMMAND_LOCK = 0xFD };
 
 static uint64_t mixed(uint64_t hash, uint64_t value)
 {
@@ -20,6 +20,9 @@ commands_t traffic_commands(const traffic_t *traffic, size_t from)
         const uint8_t byte = (uint8_t)step->value;
         if (!is_command(step)) {
             continue;
+        }
+        if (it.count == 0) {
+            it.begin_afresh = byte == DISPLAY_OFF || byte == COMMAND_LOCK;
         }
         it.count++;
         it.end = i + 1;

@@ -35,7 +35,7 @@ typedef struct {
     byte_side_t dc;
     size_t dc_sets;
     bool uses_i2c, uses_spi;
-    bool has_unknown_res;
+    bool holds_res, has_unknown_res;
 } wires_t;
 
 typedef struct {
@@ -72,6 +72,7 @@ typedef struct {
     uint64_t digest;  /* of their values, but for those of functions that draw */
     uint64_t sources; /* of their values and places */
     bool turn_on;
+    bool begin_afresh; /* the first turns the display off, or unlocks it */
 } commands_t;
 
 commands_t traffic_commands(const traffic_t *traffic, size_t from);

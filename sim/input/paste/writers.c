@@ -76,6 +76,17 @@ static bool is_one_command(const writer_t *it)
     return false;
 }
 
+/* After a buffer and its length, a bus's call may take a time limit. A small number could be a flag for D/C.
+ */
+static bool is_timeout(const run_t *run, const writer_t *it, const argument_t *argument)
+{
+    const bool is_on_a_bus =
+        it->meaning.on_i2c || (it->meaning.on_spi && run->traffic.wires.dc != SIDE_UNSURE);
+    const bool is_large =
+        is_number(argument->value) && argument->value.number >= 10 && argument->value.number % 5 == 0;
+    return is_on_a_bus && (is_large || has_part(argument->text, "timeout|delay"));
+}
+
 /* The arguments from `first` on: a mode, an address, bytes, and a buffer with its length. */
 static bool sort_arguments(const run_t *run, const pasted_call_t *call, size_t first, writer_t *it)
 {
@@ -90,7 +101,7 @@ static bool sort_arguments(const run_t *run, const pasted_call_t *call, size_t f
             it->meaning.side = mode;
             it->is_labelled = true;
         } else if (it->buffer) {
-            return false;
+            return is_last && is_timeout(run, it, at);
         } else if (at->value.serial && !is_last) {
             it->buffer = at++;
             it->length = at->value;
@@ -142,6 +153,10 @@ static meaning_t meaning_of(const pasted_call_t *call)
     const meaning_t of_whole = c_name_meaning(call->whole_name);
     meaning.on_i2c |= of_whole.on_i2c;
     meaning.on_spi |= of_whole.on_spi;
+    if (meaning.role == ROLE_OF_NOTHING && of_whole.role == ROLE_OF_WRITER &&
+        (of_whole.on_i2c || of_whole.on_spi)) {
+        meaning.role = ROLE_OF_WRITER; /* as in spi.BlockingTransmit() */
+    }
     if (meaning.role == ROLE_OF_NOTHING && c_name_is_writer(call->name->text) &&
         !has_word(call->name->text, "link|config|enable|disable")) {
         meaning.role = ROLE_OF_LABELLED;
