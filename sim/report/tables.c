@@ -105,13 +105,13 @@ static void print_element(FILE *out, const element_t *it, const sites_t *sites)
     } else {
         fputs(no_text, out);
     }
-    if (*frame.function) {
+    if (*frame.function || *frame.file) {
         const int padding = TEXT_COLUMNS + 1 - columns;
         fprintf(out, "%*s", MAX(padding, 1), "");
     }
     print_plain(out, frame.file);
     if (frame.line) {
-        fprintf(out, ":%" PRIu32 ", ", frame.line);
+        fprintf(out, ":%" PRIu32 "%s", frame.line, *frame.function ? ", " : "");
     }
     if (*frame.function) {
         fputs("in ", out);

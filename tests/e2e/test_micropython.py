@@ -50,6 +50,7 @@ oled = Screen(machine.SPI(0, 8000000, sck=Pin(18), mosi=Pin(19)), Pin(16, Pin.OU
         self.assertEqual([(it["text"], it["y"], it["line"]) for it in result["layout"]][0], ("21.5 C", 16, FIRST_LINE))
         flaws = [(it["rule"], it["line"]) for it in result["findings"] if it["severity"] != "note"]
         self.assertEqual(flaws, [("text-clipped", FIRST_LINE + 1)])
+        self.assertRegex(self.oledsim("check", program, "--layout").out, rf'"21.5 C" +app/main.py:{FIRST_LINE}\n')
 
     def test_a_script_checks_text_and_pictures(self):
         loop = """button = Pin(4, Pin.IN, Pin.PULL_UP)
