@@ -43,6 +43,20 @@ void oled_init(void) {
     write_cmd(CMD_POWER | 1); /* on */
     OLED_Clear();
 }""",
+    "a goto, and a test for NULL": """
+#include <stddef.h>
+static void command(uint8_t opcode, const uint8_t *argument) {
+    write_cmd(opcode);
+    if (NULL == argument) { goto done; }
+    write_cmd(*argument);
+done:
+    return;
+}
+void oled_init(void) {
+    const uint8_t rows = 0x3F;
+    command(0xAE, NULL); command(0xA8, &rows); command(0xA1, NULL); command(0xC8, NULL);
+    command(0xAF, NULL); /* on */
+}""",
     "a writer that moves pins": """
 #define OLED_CMD 0
 void OLED_WR_Byte(unsigned char value, unsigned char mode) {

@@ -99,6 +99,16 @@ class Reading(PasteCase):
         for head, more in ("#define FLIPPED", [0xA1]), ("#undef FLIPPED", []), ("// #define FLIPPED", []):
             self.assertEqual(self.commands(f"{head}\n{text}init(32);"), [0xA8, 0x1F] + more)
 
+    def test_one_size_that_is_defined_rules_out_the_others(self):
+        text = "void init() {\n#ifdef OLED_128_32\nwrite_cmd(0xA0);\n#endif\nwrite_cmd(0xA1); }"
+        self.assertEqual(self.commands("#define OLED_128_64\n" + text), [0xA1])
+        self.assertIn("`OLED_128_32` is unknown", self.refusal("#define FONT_128_64\n" + text))
+
+    def test_more_of_cpp(self):
+        text = """struct Op { static constexpr int CONTRAST = 0x81; }; Op op;
+            void oledStart() { if (true and not false) write_cmd(op.CONTRAST); write_cmd(min(300, max(3, 7))); }"""
+        self.assertEqual(self.commands(text), [0x81, 7])
+
     def test_a_test_that_changes_no_command_needs_no_answer(self):
         text = f"void init() {{\n#ifdef ESP32\nWire.begin(21, 22);\n#endif\nif (verbose) Serial.print(1);\n{CALLS} }}"
         self.assertEqual(self.commands(text), WANTED)
@@ -123,6 +133,8 @@ class Reading(PasteCase):
                      "uint8_t t[] = {1, 2}; write_cmd(t[2]);",
                      "uint16_t t[] = {1, 2}; write_cmd(((uint8_t *)t)[1]);",
                      "for (int n = 0; n < 3; n++) if (write_cmd(0xAE)) return;",
+                     "again: write_cmd(0xA1); goto again;",
+                     "write_cmd(0xAE); if (jumper) goto end; write_cmd(0xA1); end:",
                      "jumper && write_cmd(0xA1);",
                      "write_cmd(0xA8, 1, 0x3F, 0);",
                      "send_data(oled_pixels, sizeof(oled_pixels));",
@@ -140,6 +152,13 @@ class Reading(PasteCase):
     def test_a_fault_on_the_way_to_the_bus_is_kept(self):
         report = self.report(driver("HAL_I2C_Mem_Write(&hi2c1, 0x3C, 0, 1, &c, 1, 10);"), status=1)
         self.assertIn("1E", report)
+
+    def test_commands_with_no_control_byte_get_a_verdict(self):
+        text = driver("Wire.beginTransmission(0x3C); Wire.write(c); Wire.endTransmission();")
+        self.assertIn("control byte", self.report(text, status=1))
+
+    def test_a_handle_is_known_by_its_type(self):
+        self.assertEqual(self.commands("void init(Panel *it) { write_cmd(it, 0xA1); }"), [0xA1])
 
     def test_dc_in_the_bits_of_a_port(self):
         for low, high in ("GPIOB->BRR = DC;", "GPIOB->BSRR = DC;"), ("PORTB &= ~DC;", "PORTB |= DC;"):

@@ -131,6 +131,9 @@ static value_t run_body(run_t *run, function_t *function, const pasted_call_t *c
     }
     run->at = function->body;
     run_statement(run);
+    if (run->flow == FLOW_JUMP) {
+        run_gap(run, run->label, "cannot follow a `goto` that goes back, or into a block");
+    }
     value_t result = run->flow == FLOW_RETURN ? run->returned : unknown(call->name);
     run->at = function->first;
     if (!token_is(function->first, "template")) {

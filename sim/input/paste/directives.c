@@ -43,11 +43,40 @@ static bool is_commented_out(const char *text, span_t name)
     return false;
 }
 
+static bool differ_only_in_numbers(span_t one, span_t other)
+{
+    const char *a = one.at;
+    const char *b = other.at;
+    size_t numbers = 0;
+    while (a < one.at + one.length && b < other.at + other.length) {
+        const size_t digits_of_a = strspn(a, "0123456789");
+        const size_t digits_of_b = strspn(b, "0123456789");
+        if ((digits_of_a == 0 || digits_of_b == 0) && *a != *b) {
+            return false;
+        }
+        numbers += digits_of_a > 0;
+        a += MAX(digits_of_a, 1);
+        b += MAX(digits_of_b, 1);
+    }
+    return numbers >= 2 && a == one.at + one.length && b == other.at + other.length;
+}
+
+/* A driver's settings choose one size, so with OLED_128_64 defined, OLED_128_32 is not. */
+static bool is_another_size(const macros_t *macros, span_t name)
+{
+    for (const macro_t *it = macros->list; it < macros->list + macros->count; it++) {
+        if (it->body && differ_only_in_numbers(it->name, name)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /* What `defined NAME` gives: 0, 1, or the name itself if that is not settled. */
 static token_t definedness(const preprocessor_t *it, token_t name)
 {
     const macro_t *macro = macros_find(&it->macros, name.text);
-    if (macro || is_commented_out(it->text, name.text)) {
+    if (macro || is_another_size(&it->macros, name.text) || is_commented_out(it->text, name.text)) {
         name.kind = TOKEN_NUMBER;
         name.text = span_of(macro && macro->body ? "1" : "0");
     }

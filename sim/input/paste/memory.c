@@ -1,7 +1,7 @@
 /* Variables. Each has a cell for each of its elements, and they come and go as on a stack. */
 #include "sim/input/paste/run.h"
 
-variable_t *memory_find(run_t *run, span_t name)
+variable_t *memory_find(const run_t *run, span_t name)
 {
     for (size_t i = run->variable_count; i > 0; i--) {
         const bool is_visible = i > run->frame || i <= run->globals;

@@ -22,6 +22,7 @@ typedef struct {
     long entry; /* the index of a function, OUTSIDE_FUNCTIONS or ARRAYS_TOO */
     commands_t commands;
     bool has_gaps;
+    size_t controls; /* a driver that forgets them has its commands taken for control bytes */
 } outcome_t;
 
 static bool read_text(paste_t *it)
@@ -80,7 +81,8 @@ static outcome_t run_once(paste_t *it, long entry, bool lists_locals)
     }
     it->work = run->work + it->preprocessor.tokens.count / 4;
     const commands_t commands = traffic_commands(&run->traffic, 0);
-    return (outcome_t){entry, commands, has_gaps(run, &commands)};
+    return (outcome_t){entry, commands, has_gaps(run, &commands),
+                       traffic_count(&run->traffic, 0, PASTED_BYTE, SIDE_CONTROL)};
 }
 
 /* An array that a function never uses counts as sent only if that function sends no command. */
@@ -121,7 +123,10 @@ static bool is_better(const outcome_t *it, const outcome_t *best)
     if (it->commands.count != best->commands.count) {
         return it->commands.count > best->commands.count;
     }
-    return it->commands.count == 0 && it->has_gaps && !best->has_gaps;
+    if (it->commands.count == 0 && it->has_gaps == best->has_gaps) {
+        return it->controls > best->controls;
+    }
+    return it->commands.count == 0 && it->has_gaps;
 }
 
 static bool is_called(const paste_t *it, const function_t *function)
@@ -141,7 +146,9 @@ static void try_functions(paste_t *it, bool by_name, outcome_t *outcomes, outcom
 {
     for (size_t i = 0; i < it->run.function_count && !it->run.limit; i++) {
         const function_t *function = &it->store.functions[i];
-        const bool is_helper = c_name_meaning(function->name->text).role != ROLE_OF_NOTHING;
+        /* A function such as oled_start() may start the display, and not a transfer. */
+        const name_role_t role = c_name_meaning(function->name->text).role;
+        const bool is_helper = role != ROLE_OF_NOTHING && role != ROLE_OF_START;
         it->work += by_name ? 0 : it->preprocessor.tokens.count / 8;
         if (by_name ? is_named_as_entry(function) : !is_helper && !is_called(it, function)) {
             outcomes[i] = run_from(it, (long)i);
@@ -183,7 +190,8 @@ static bool choose(paste_t *it, outcome_t *best)
     if (!is_within_limits(it)) {
         return false;
     }
-    *best = run_from(it, best->commands.count == 0 && !best->has_gaps ? ARRAYS_TOO : best->entry);
+    const bool is_silent = best->commands.count == 0 && best->controls == 0 && !best->has_gaps;
+    *best = run_from(it, is_silent ? ARRAYS_TOO : best->entry);
     return is_within_limits(it) && is_only_choice(it, outcomes, best);
 }
 
@@ -237,14 +245,14 @@ static int by_line(const void *one, const void *other)
                                             : (int)a->place->line - (int)b->place->line;
 }
 
-/* A call before the initialisation needs no answer. One after it may, once the rest is settled. */
+/* A call outside the initialisation needs no answer. */
 static void drop_harmless_gaps(run_t *run)
 {
     const commands_t commands = traffic_commands(&run->traffic, 0);
     gap_t *gaps = run->store->gaps;
     size_t kept = 0;
     for (size_t i = 0; i < run->gap_count; i++) {
-        if (!gaps[i].comes_first || !is_outside(&gaps[i], &commands)) {
+        if (!is_outside(&gaps[i], &commands)) {
             gaps[kept++] = gaps[i];
         }
     }
@@ -307,7 +315,8 @@ static bool settle(paste_t *it)
     if (outcome.has_gaps || tests) {
         return refuse(it);
     }
-    const bool sends = it->run.traffic.payload > 0 || (it->run.is_plain && it->run.traffic.count > 0);
+    const bool sends = it->run.traffic.payload > 0 || outcome.controls > 1 ||
+                       (it->run.is_plain && it->run.traffic.count > 0);
     return sends || FAIL_AT(it->stream, end, "this looks like C, but sends nothing");
 }
 

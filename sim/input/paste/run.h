@@ -29,8 +29,9 @@ typedef struct {
     uint32_t serial;
     uint32_t first, count; /* its cells; it has none if its values are not followed */
     bool is_array, is_type;
-    bool has_size; /* the length of the array is known */
-    bool is_lost;  /* its address has gone where it cannot be followed, so it may change at any time */
+    bool is_member; /* a constant of a class, which any object of it may name */
+    bool has_size;  /* the length of the array is known */
+    bool is_lost;   /* its address has gone where it cannot be followed, so it may change at any time */
 } variable_t;
 
 typedef struct {
@@ -54,7 +55,7 @@ typedef struct {
     bool has_more;
 } names_t;
 
-typedef enum { FLOW_ON, FLOW_BREAK, FLOW_CONTINUE, FLOW_RETURN, FLOW_HALT } flow_t;
+typedef enum { FLOW_ON, FLOW_BREAK, FLOW_CONTINUE, FLOW_JUMP, FLOW_RETURN, FLOW_HALT } flow_t;
 
 /* The large parts, which the test of an #if does without. */
 typedef struct {
@@ -81,6 +82,7 @@ typedef struct {
     const function_t *function; /* NULL outside any */
     flow_t flow;
     value_t returned;
+    const token_t *label; /* that a goto has named */
 
     unsigned nesting;
     unsigned trials;        /* above 0 while what is done will be taken back */
@@ -139,7 +141,7 @@ bool trial_forget(run_t *run, const trial_t *trial, value_t cause);
 
 /* ---- memory.c ---- */
 
-variable_t *memory_find(run_t *run, span_t name);
+variable_t *memory_find(const run_t *run, span_t name);
 variable_t *memory_declare(run_t *run, const token_t *name, type_t type, size_t count); /* NULL at a limit */
 void memory_leave(run_t *run, size_t variable_count);
 value_t memory_address(const run_t *run, const variable_t *variable, const token_t *origin);

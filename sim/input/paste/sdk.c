@@ -124,6 +124,18 @@ static void fill_or_copy(run_t *run, const pasted_call_t *call)
     }
 }
 
+static value_t least_or_greatest(const pasted_call_t *call)
+{
+    const value_t first = call->arguments[0].value;
+    const value_t second = call->arguments[1].value;
+    const span_t sign = span_of(token_in(call->name, "min MIN") ? "<" : ">");
+    const value_t is_first = value_combine(first, sign, second, call->name);
+    if (!is_first.is_known) {
+        return is_first;
+    }
+    return is_first.number ? first : second;
+}
+
 bool call_sdk(run_t *run, const pasted_call_t *call, value_t *result)
 {
     const sdk_call_t *on_bus = find_call(call);
@@ -136,6 +148,8 @@ bool call_sdk(run_t *run, const pasted_call_t *call, value_t *result)
         *result = first;
     } else if (call->count == 1 && token_in(call->name, "_BV BIT")) {
         *result = value_combine(known(1, call->name), span_of("<<"), first, call->name);
+    } else if (call->count == 2 && token_in(call->name, "min max MIN MAX")) {
+        *result = least_or_greatest(call);
     } else if (call->count == 3 && token_in(call->name, "memset memcpy memcpy_P")) {
         fill_or_copy(run, call);
     } else {

@@ -186,7 +186,7 @@ static bool sets_bus_up(const pasted_call_t *call)
     static const char usual[] = "init|begin|config|configure|setup|wait|ack";
     static const char more[] =
         "end|set|enable|disable|install|create|delete|add|new|open|close|flag|event|busy|"
-        "state|status|settings|clock|read|receive";
+        "state|status|settings|clock|read|receive|acquire|release|lock|unlock";
     const span_t name = call->whole_name;
     const bool is_switch =
         call->count > 0 && span_in(call->arguments[call->count - 1].text, "ENABLE|DISABLE") >= 0;

@@ -44,11 +44,28 @@ static void run_at(run_t *run, const token_t *statement)
     }
 }
 
+/* A jump ends in this block if its label is further on in it. */
+static void land_jump(run_t *run, const token_t *end)
+{
+    run_spend(run, (size_t)MAX(end - run->at, 0) / 8);
+    for (const token_t *it = run->at; it < end;
+         it = token_after(token_is(it, "{") ? token_partner(it) : it)) {
+        if (same_text(it->text, run->label->text) && token_is(it + 1, ":") && token_in(it - 1, "; } :")) {
+            run->at = it;
+            run->flow = FLOW_ON;
+            return;
+        }
+    }
+}
+
 static void run_until(run_t *run, const token_t *end)
 {
     const size_t variables = run->variable_count;
     while (run->at < end && run->flow == FLOW_ON && !run->limit) {
         run_statement(run);
+        if (run->flow == FLOW_JUMP) {
+            land_jump(run, end);
+        }
     }
     memory_leave(run, variables);
 }
@@ -357,6 +374,11 @@ static void run_break(run_t *run)
 /* In a trial it is taken for the way out of an error. */
 static void run_goto(run_t *run)
 {
+    if (run->trials == 0 && run->function) {
+        run->label = run->at;
+        run->flow = FLOW_JUMP;
+        return;
+    }
     if (run->trials == 0 || run->traffic.payload > 0) {
         run_gap(run, run->at - 1, "cannot follow `goto`");
     }

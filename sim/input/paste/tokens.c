@@ -57,6 +57,19 @@ static size_t quoted_length(const char *at)
     return length + (at[length] == *at);
 }
 
+/* C++ may spell three of its operators as words. */
+static token_t with_operator_as_sign(token_t token)
+{
+    static const char *const spellings[][2] = {{"and", "&&"}, {"or", "||"}, {"not", "!"}};
+    for (size_t i = 0; i < COUNT_OF(spellings); i++) {
+        if (token_is(&token, spellings[i][0])) {
+            token.text = span_of(spellings[i][1]);
+            token.kind = TOKEN_SYMBOL;
+        }
+    }
+    return token;
+}
+
 static span_t take_token(const char *at, uint8_t *kind)
 {
     size_t length = name_at(at).length;
@@ -115,7 +128,7 @@ bool tokens_split(tokens_t *tokens, const char *text, stream_t *stream)
         }
         if (next == at) {
             token.text = token.written = take_token(at, &token.kind);
-            good = tokens_add(tokens, token, stream);
+            good = tokens_add(tokens, with_operator_as_sign(token), stream);
             token.begins_line = false;
             at += token.text.length;
             continue;

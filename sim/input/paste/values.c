@@ -166,7 +166,7 @@ value_t value_combine(value_t left, span_t sign, value_t right, const token_t *p
         return combine_pointers(left, sign, right, place);
     }
     if (right.serial) {
-        return is_sign(sign, "+") ? combine_pointers(right, sign, left, place) : unknown(place);
+        return span_in(sign, "+|==|!=") >= 0 ? combine_pointers(right, sign, left, place) : unknown(place);
     }
     if (left.is_known && right.is_known) {
         return combine_numbers(left, sign, right, place);

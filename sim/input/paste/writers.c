@@ -26,7 +26,15 @@ static bool is_constant_name(span_t text)
     return text.length > 0 && isupper((unsigned char)*text.at) && !has_small;
 }
 
-static bool is_handle(const argument_t *it)
+/* Its type is a pointer to a struct, or to something from a header. */
+static bool is_declared_as_handle(const run_t *run, const argument_t *it)
+{
+    const variable_t *variable = memory_find(run, it->text);
+    const bool is_pointer = variable && variable->type.stars == 1 && !variable->is_array;
+    return is_pointer && variable->type.bytes == 0 && variable->type.kind != TYPE_INTEGER;
+}
+
+static bool is_handle(const run_t *run, const argument_t *it)
 {
     static const char buses[] = "i2c|i2c0|i2c1|i2c2|i2c3|i2cx|spi|spi0|spi1|spi2|spi3|spix|hi2c|hspi";
     static const char handles[] = "p|dev|device|ctx|handle|self|this|me|fd|file|port|bus|inst|instance";
@@ -37,7 +45,7 @@ static bool is_handle(const argument_t *it)
         return has_word(it->text, buses) && !has_part(it->text, "addr|cmd|command|data");
     }
     return *it->text.at == '&' || has_word(it->text, buses) || has_word(it->text, handles) ||
-           c_name_is_display(it->text);
+           c_name_is_display(it->text) || is_declared_as_handle(run, it);
 }
 
 static bool is_address(const argument_t *it)
@@ -120,14 +128,17 @@ static bool read_writer(const run_t *run, const pasted_call_t *call, writer_t *i
     const bool is_switch =
         call->count > 0 && span_in(call->arguments[call->count - 1].text, "ENABLE|DISABLE") >= 0;
     size_t first = 0;
-    while (first + 1 < call->count && is_handle(&call->arguments[first])) {
+    while (first + 1 < call->count && is_handle(run, &call->arguments[first])) {
         first++;
     }
 
     /* I2C_SendData() sends whatever it is given. */
     const bool is_port = it->meaning.side == SIDE_DATA && (it->meaning.on_spi || it->meaning.on_i2c) &&
                          (wires->is_open || wires->dc != SIDE_UNSURE);
-    it->is_labelled = it->meaning.role == ROLE_OF_LABELLED && !is_port;
+    /* So does i2c_write_data(address, control, bytes, length). */
+    const bool is_transfer = it->meaning.side == SIDE_DATA && it->meaning.on_i2c && call->count - first > 2 &&
+                             is_address(&call->arguments[first]);
+    it->is_labelled = it->meaning.role == ROLE_OF_LABELLED && !is_port && !is_transfer;
     if (is_switch || !sort_arguments(run, call, first, it) || (it->count == 0 && !it->buffer)) {
         return false;
     }

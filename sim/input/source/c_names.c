@@ -96,7 +96,8 @@ static bool is_delay(span_t name)
  * steps that the name alone does not settle. */
 static ps_t delay_unit(span_t name)
 {
-    if (span_in(name, MILLISECOND_DELAYS) >= 0 || span_ends(name, "msleep")) {
+    if (span_in(name, MILLISECOND_DELAYS) >= 0 || span_ends(name, "msleep") ||
+        span_ends(name, "milliseconds")) {
         return MILLISECOND;
     }
     if (span_ends(name, "microseconds") || span_in(name, "usleep|udelay") >= 0) {
