@@ -60,7 +60,8 @@ class Reading(PasteCase):
                 self.assertRegex(report, r"before the first command, and not checked: (wake_board|init|hook)\(\)")
         for call in "display.begin()", "Base::init()", "charge_pump(1)", "poke(0x8D)", "wake_board(); write_cmd(0xA1)":
             with self.subTest(call):
-                self.assertIn("cannot follow", self.refusal(f"void init() {{ {call}; {CALLS} }}"))
+                self.assertIn("cannot follow", self.refusal(f"void init() {{ {call}; write_cmd(0xAE); write_cmd(0xAF); }}"))
+        self.assertIn("not checked: begin()", self.report(f"void init() {{ begin(); {CALLS} }}"))
 
     def test_such_a_call_may_be_what_ends_a_reset(self):
         self.assertIn("RES# is not settled", self.report(f"void init() {{ OLED_RES_Clr(); wake_board(); {CALLS} }}"))
@@ -135,6 +136,7 @@ class Reading(PasteCase):
                      "for (int n = 0; n < 3; n++) if (write_cmd(0xAE)) return;",
                      "again: write_cmd(0xA1); goto again;",
                      "write_cmd(0xAE); if (jumper) goto end; write_cmd(0xA1); end:",
+                     "uint8_t *t = malloc(2); t[0] = 1; write_cmd(t[1]);",
                      "jumper && write_cmd(0xA1);",
                      "write_cmd(0xA8, 1, 0x3F, 0);",
                      "send_data(oled_pixels, sizeof(oled_pixels));",
@@ -156,6 +158,11 @@ class Reading(PasteCase):
     def test_commands_with_no_control_byte_get_a_verdict(self):
         text = driver("Wire.beginTransmission(0x3C); Wire.write(c); Wire.endTransmission();")
         self.assertIn("control byte", self.report(text, status=1))
+
+    def test_a_transfer_that_is_built_on_the_heap(self):
+        for memory in "new uint8_t[2]", "(uint8_t *)malloc(2)":
+            body = f"uint8_t *b = {memory}; if (!b) return; b[0] = 0; b[1] = c; while (bcm2835_i2c_write(b, 2));"
+            self.assertEqual(self.commands(f"void go(int c) {{ {body} }} void init() {{ go(0xAE); go(0xAF); }}"), [0xAE, 0xAF])
 
     def test_a_handle_is_known_by_its_type(self):
         self.assertEqual(self.commands("void init(Panel *it) { write_cmd(it, 0xA1); }"), [0xA1])

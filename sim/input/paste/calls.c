@@ -157,14 +157,23 @@ void run_entry(run_t *run, function_t *function)
 /* The state of a run before a call, so that what its body did can be judged, and taken back. */
 typedef struct {
     traffic_mark_t traffic;
-    size_t gap_count, gaps_met, departures, global_stores;
-    names_t by_name, passed_over;
+    size_t gap_count, gaps_met, departures, global_stores, assumptions;
+    names_t by_name, passed_over, assumed;
 } before_t;
 
 static before_t state_of(const run_t *run)
 {
-    return (before_t){traffic_mark(&run->traffic), run->gap_count, run->gaps_met,   run->departures,
-                      run->global_stores,          run->by_name,   run->passed_over};
+    return (before_t){
+        .traffic = traffic_mark(&run->traffic),
+        .gap_count = run->gap_count,
+        .gaps_met = run->gaps_met,
+        .departures = run->departures,
+        .global_stores = run->global_stores,
+        .assumptions = run->assumptions,
+        .by_name = run->by_name,
+        .passed_over = run->passed_over,
+        .assumed = run->assumed,
+    };
 }
 
 /* The body may have set D/C for its own byte, and that stays. */
@@ -178,6 +187,8 @@ static void take_back(run_t *run, const before_t *before)
     run->gaps_met = before->gaps_met;
     run->by_name = before->by_name;
     run->passed_over = before->passed_over;
+    run->assumptions = before->assumptions;
+    run->assumed = before->assumed;
     run->flow = FLOW_ON;
 }
 
@@ -189,6 +200,16 @@ static bool is_contradicted(const run_t *run, const before_t *before, byte_side_
     const bool is_known_better = traffic->wires.dc_sets > before->traffic.wires.dc_sets ||
                                  (traffic->count > first && traffic->steps[traffic->count - 1].is_exact);
     return side == SIDE_COMMAND && !is_known_better && traffic_count(traffic, first, PASTED_BYTE, side) == 0;
+}
+
+/* These came from names within the body that were taken for writers, and are no evidence against its own. */
+static size_t count_unsettled(const run_t *run, const before_t *before)
+{
+    size_t count = 0;
+    for (size_t i = before->traffic.count; i < run->traffic.count; i++) {
+        count += is_command(&run->traffic.steps[i]) && run->traffic.steps[i].value == UNSETTLED;
+    }
+    return count;
 }
 
 static bool is_given_a_byte(const pasted_call_t *call)
@@ -225,7 +246,8 @@ static void judge_body(run_t *run, function_t *function, const pasted_call_t *ca
     if (meaning.role == ROLE_OF_DELAY && sent == 0 && !has_waited) {
         take_back(run, before);
         function->only_waits = call_delay(run, call) && !has_gaps;
-    } else if (meaning.role > ROLE_OF_DELAY && call_has_bytes(run, call, sent)) {
+    } else if (meaning.role > ROLE_OF_DELAY &&
+               call_has_bytes(run, call, sent - count_unsettled(run, before))) {
         take_back(run, before);
         call_by_name(run, call);
     } else if (has_gaps && name_only_draws(call->name->text)) {

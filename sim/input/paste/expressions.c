@@ -62,6 +62,23 @@ static value_t take_named_cast(run_t *run)
     return memory_convert(run, take_unary(run).value, type);
 }
 
+/* Only an array of a plain type is followed. */
+static value_t take_new(run_t *run)
+{
+    const token_t *keyword = run->at++;
+    const token_t *opening = keyword + 2;
+    if (!begins_type(run, run->at) || !token_is(opening, "[") ||
+        !token_in(token_partner(opening) + 1, ", ;")) {
+        run->at = token_find(keyword, ", ;");
+        return (value_t){.origin = keyword, .is_outcome = true};
+    }
+    const type_t type = take_type(run);
+    run_wants(run, "[");
+    const value_t count = take_expression(run);
+    run_wants(run, "]");
+    return memory_allocate(run, opening, type, count);
+}
+
 static operand_t take_named(run_t *run)
 {
     const token_t *first = run->at;
@@ -78,8 +95,7 @@ static operand_t take_named(run_t *run)
         return plain(take_call(run, first, called));
     }
     if (token_is(first, "new")) {
-        run->at = token_find(first, ", ;");
-        return plain((value_t){.origin = first, .is_outcome = true});
+        return plain(take_new(run));
     }
     while (token_is(run->at + 1, "::") && run->at[2].kind == TOKEN_NAME) {
         run->at += 2;

@@ -32,6 +32,17 @@ variable_t *memory_declare(run_t *run, const token_t *name, type_t type, size_t 
     return it;
 }
 
+value_t memory_allocate(run_t *run, const token_t *bracket, type_t type, value_t count)
+{
+    const bool has_length = is_number(count) && count.number > 0 && !run->skipping;
+    variable_t *it = has_length ? memory_declare(run, bracket, type, (size_t)count.number) : NULL;
+    if (!it) {
+        return (value_t){.origin = bracket - 1, .is_outcome = true};
+    }
+    it->is_array = true;
+    return memory_address(run, it, bracket - 1);
+}
+
 void memory_leave(run_t *run, size_t variable_count)
 {
     if (variable_count < run->variable_count) {

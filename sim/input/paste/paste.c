@@ -48,7 +48,9 @@ static bool read_text(paste_t *it)
  * commands are seen to follow. A call that the paste lacks may stand before or after it, and is reported. */
 static bool is_outside(const gap_t *gap, const commands_t *commands)
 {
-    const bool is_before = gap->comes_first && !gap->may_set_up && commands->begin_afresh;
+    /* If the pump is not set here, then an earlier call may be the real initialisation. */
+    const bool may_be_needed = gap->may_set_up && !commands->set_pump;
+    const bool is_before = gap->comes_first && commands->begin_afresh && !may_be_needed;
     const bool is_after = commands->turn_on && gap->step >= commands->end;
     return gap->is_call && (is_before || is_after);
 }

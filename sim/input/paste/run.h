@@ -143,6 +143,8 @@ bool trial_forget(run_t *run, const trial_t *trial, value_t cause);
 
 variable_t *memory_find(const run_t *run, span_t name);
 variable_t *memory_declare(run_t *run, const token_t *name, type_t type, size_t count); /* NULL at a limit */
+/* As malloc() and `new` do. The array lasts only as long as the block that asks for it. */
+value_t memory_allocate(run_t *run, const token_t *bracket, type_t type, value_t count);
 void memory_leave(run_t *run, size_t variable_count);
 value_t memory_address(const run_t *run, const variable_t *variable, const token_t *origin);
 variable_t *memory_target(const run_t *run, value_t pointer); /* NULL if it is no pointer to a live one */

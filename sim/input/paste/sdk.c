@@ -7,7 +7,8 @@
  *   b  a byte              p  a buffer                    n  its length
  *   1  it must be 1        -  it does not matter
  *
- * and what the call does before and after: ( a START, ) a STOP. */
+ * and what the call does before and after: ( a START, [ a START and an address that was set earlier, ) a
+ * STOP. */
 typedef struct {
     const char *names;
     const char *shape;
@@ -30,6 +31,7 @@ static const sdk_call_t functions[] = {
     {"i2c_master_transmit", "(apn-)"}, /* the handle stands for an address that is not settled */
     {"i2c_write_blocking", "(-apn-)", true},
     {"spi_write_blocking", "-pn", true},
+    {"bcm2835_i2c_write", "[pn)"},
     {"wiringPiI2CWriteReg8 i2c_smbus_write_byte_data", "(arb)"},
 };
 
@@ -43,7 +45,8 @@ static const sdk_call_t spi_methods[] = {{"transfer write", "b"}, {"transfer wri
 static const sdk_call_t *find_in(const sdk_call_t *table, size_t count, const pasted_call_t *call)
 {
     for (const sdk_call_t *it = table; it < table + count; it++) {
-        const size_t arguments = strlen(it->shape) - (*it->shape == '(') - span_ends(span_of(it->shape), ")");
+        const size_t arguments =
+            strlen(it->shape) - strspn(it->shape, "([") - span_ends(span_of(it->shape), ")");
         if (arguments == call->count && token_in(call->name, it->names)) {
             return it;
         }
@@ -94,6 +97,9 @@ static value_t call_bus(run_t *run, const sdk_call_t *it, const pasted_call_t *c
     for (const char *letter = it->shape; *letter; letter++) {
         if (*letter == '(') {
             send_start(run, true);
+        } else if (*letter == '[') {
+            send_start(run, true);
+            send_address(run, unknown(call->name), call->name);
         } else if (*letter == ')') {
             send_stop(run);
         } else {
@@ -150,6 +156,8 @@ bool call_sdk(run_t *run, const pasted_call_t *call, value_t *result)
         *result = value_combine(known(1, call->name), span_of("<<"), first, call->name);
     } else if (call->count == 2 && token_in(call->name, "min max MIN MAX")) {
         *result = least_or_greatest(call);
+    } else if (call->count == 1 && token_in(call->name, "malloc pvPortMalloc")) {
+        *result = memory_allocate(run, call->name + 1, (type_t){TYPE_INTEGER, .bytes = 1}, first);
     } else if (call->count == 3 && token_in(call->name, "memset memcpy memcpy_P")) {
         fill_or_copy(run, call);
     } else {

@@ -229,7 +229,7 @@ bool call_cannot_send(const pasted_call_t *call, bool *has_outcome)
            name_only_draws(call->name->text) || only_sends_the_picture(call);
 }
 
-/* Starting another object, as in interface.init(), does not start the display. */
+/* Starting another object or the wiring, as link.init() and oled_hw_init() do, does not start the display. */
 static bool may_set_display_up(const pasted_call_t *call)
 {
     const span_t name = call->name->text;
@@ -237,9 +237,12 @@ static bool may_set_display_up(const pasted_call_t *call)
     const bool is_of_another =
         is_of_an_object && !token_is(call->first, "this") && !c_name_is_display(call->whole_name);
     if (has_part(name, "init|begin|setup|config|start")) {
-        return !is_of_another;
+        return !is_of_another &&
+               !has_word(name, "if|interface|io|port|ports|hw|hardware|bus|board|clock|timer");
     }
-    return has_word(name, SETTING_WORDS "|set|power|vcc") || c_name_meaning(name).role >= ROLE_OF_WRITER;
+    const bool sets_display = has_word(name, "set") && c_name_is_display(call->whole_name);
+    return sets_display || has_word(name, SETTING_WORDS "|power|vcc") ||
+           c_name_meaning(name).role >= ROLE_OF_WRITER;
 }
 
 /* An array, or a number that could be a command, is likely to be sent. */

@@ -71,7 +71,7 @@ typedef struct {
     size_t end;       /* the step after the last */
     uint64_t digest;  /* of their values, but for those of functions that draw */
     uint64_t sources; /* of their values and places */
-    bool turn_on;
+    bool turn_on, set_pump;
     bool begin_afresh; /* the first turns the display off, or unlocks it */
 } commands_t;
 
