@@ -164,6 +164,36 @@ class Reading(PasteCase):
             body = f"uint8_t *b = {memory}; if (!b) return; b[0] = 0; b[1] = c; while (bcm2835_i2c_write(b, 2));"
             self.assertEqual(self.commands(f"void go(int c) {{ {body} }} void init() {{ go(0xAE); go(0xAF); }}"), [0xAE, 0xAF])
 
+    def test_the_registers_of_a_bus(self):
+        for body in (
+            "TWCR = _BV(TWINT) | _BV(TWSTA); TWDR = 0x78; TWDR = 0; TWDR = c; while (!(TWCR & 128)); TWCR = 1 << TWSTO;",
+            "I2C1->CR1 |= I2C_CR1_START; I2C1->DR = 0x78; I2C1->DR = 0x80; I2C1->DR = c; I2C1->CR1 |= I2C_CR1_STOP;",
+            "SSP1CON2bits.SEN = 1; SSP1BUF = 0x78; SSP1BUF = 0; SSP1BUF = c; SSP1CON2bits.PEN = 1;",
+            "UCB0CTL1 |= UCTR + UCTXSTT; UCB0TXBUF = 0; UCB0TXBUF = c; UCB0CTL1 |= UCTXSTP;",
+            "HAL_GPIO_WritePin(GPIOA, DC_Pin, RESET); SPI1->DR = c;",
+            "uint8_t b[] = {0, c}; if (write(fd, b, 2) != 2) exit(1);",
+        ):
+            with self.subTest(body):
+                self.assertEqual(self.commands(f"void go(int c) {{ {body} }} void init() {{ go(0xAE); go(0xAF); }}"), [0xAE, 0xAF])
+        self.refusal("void init() { DC = 0; USART1->DR = 0xAE; write_cmd(0xAF); }")
+
+    def test_a_constructor_and_two_bytes_at_once(self):
+        body = "digitalWrite(DC, LOW); uint16_t all[] = {0xA83F, 0x8D14}; for (uint16_t &it : all) SPI.transfer16(it);"
+        self.assertEqual(self.commands(f"Panel::Panel() {{ {body} }}"), [0xA8, 0x3F, 0x8D, 0x14])
+
+    def test_an_ifdef_with_a_default_is_taken_as_c_takes_it_and_reported(self):
+        text = f"void init() {{\n#ifdef INVERTED\nwrite_cmd(0xA7);\n#else\nwrite_cmd(0xA6);\n#endif\n{CALLS} }}"
+        self.assertEqual(self.commands(text), [0xA6] + WANTED)
+        self.assertIn("if you defined `INVERTED`", self.report(text))
+        self.assertIn("`INVERTED` is unknown", self.refusal(text.replace("#ifdef", "#if")))
+
+    def test_default_arguments_in_a_class(self):
+        text = """class Panel { void contrast(int opcode, int level = 0x7F); };
+            void Panel::contrast(int opcode, int level) { write_cmd(opcode); write_cmd(level); }
+            void Panel::begin() { contrast(0x81); contrast(0x81, 3); }"""
+        self.assertEqual(self.commands(text), [0x81, 0x7F, 0x81, 3])
+        self.assertIn("ran init() with its default arguments", self.report(f"void init(int level = 1) {{ {CALLS} }}"))
+
     def test_a_handle_is_known_by_its_type(self):
         self.assertEqual(self.commands("void init(Panel *it) { write_cmd(it, 0xA1); }"), [0xA1])
 

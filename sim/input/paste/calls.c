@@ -20,6 +20,36 @@ static const token_t *body_after(const token_t *closing)
                : NULL;
 }
 
+static size_t count_commas(const token_t *name)
+{
+    size_t count = 0;
+    for (const token_t *it = token_find(name + 2, ","); token_is(it, ","); it = token_find(it + 1, ",")) {
+        count++;
+    }
+    return count;
+}
+
+/* In C++ the default arguments usually stand in the class, apart from the body. */
+static void find_prototypes(run_t *run)
+{
+    for (const token_t *it = run->tokens; it->kind != TOKEN_END && !run->limit; it++) {
+        const bool is_declared =
+            it > run->tokens && it[-1].kind == TOKEN_NAME && !token_in(it - 1, "return else");
+        if (!is_declared || it->kind != TOKEN_NAME || !token_is(it + 1, "(")) {
+            continue;
+        }
+        const token_t *sign = token_find(it + 2, "=");
+        run_spend(run, (size_t)(sign - it) / 8 + run->function_count / 8);
+        for (size_t i = 0; token_is(sign, "=") && i < run->function_count; i++) {
+            function_t *function = &run->store->functions[i];
+            if (same_text(function->name->text, it->text) &&
+                count_commas(function->name) == count_commas(it)) {
+                function->prototype = it;
+            }
+        }
+    }
+}
+
 void find_functions(run_t *run)
 {
     const token_t *first = run->tokens;
@@ -42,13 +72,14 @@ void find_functions(run_t *run)
         first = body || token_in(it, "; { } :") ? token_after(closing) : first;
         it = closing;
     }
+    find_prototypes(run);
 }
 
 static bool takes(const function_t *function, size_t count)
 {
     size_t most = 0;
     size_t least = 0;
-    const token_t *it = function->name + 1;
+    const token_t *it = (function->prototype ? function->prototype : function->name) + 1;
     if (token_is(it + 1, ")") || (token_is(it + 1, "void") && token_is(it + 2, ")"))) {
         return count == 0;
     }
@@ -87,22 +118,39 @@ static function_t *function_called(run_t *run, const pasted_call_t *call)
 /* ---- Running them. NESTING_MAX bounds the recursion. ---- */
 /* NOLINTBEGIN(misc-no-recursion) */
 
+/* The first token of that parameter's default value; or NULL. */
+static const token_t *default_of(const function_t *function, size_t index)
+{
+    if (!function->prototype) {
+        return NULL;
+    }
+    const token_t *it = function->prototype + 2;
+    for (size_t i = 0; i < index; i++) {
+        it = token_after(token_find(it, ","));
+    }
+    it = token_find(it, "= ,");
+    return token_is(it, "=") ? it + 1 : NULL;
+}
+
 /* `given` is NULL if the caller gives none. */
-static void take_parameter(run_t *run, const argument_t *given)
+static void take_parameter(run_t *run, const argument_t *given, const token_t *usual)
 {
     const token_t *end = token_find(run->at, "= ,");
+    if (token_is(end, "=")) {
+        usual = end + 1;
+    }
     type_t type = take_type(run);
     const token_t *name = run->at;
     if (token_is(name + 1, "[")) {
         type.stars++;
     }
     value_t value = unknown(name);
-    run->has_parameters |=
-        run->function == run->entry && !given && !token_is(end, "=") && name->kind == TOKEN_NAME;
+    run->has_parameters |= run->function == run->entry && !given && !usual && name->kind == TOKEN_NAME;
     if (given) {
         value = given->value;
-    } else if (token_is(end, "=")) {
-        run->at = end + 1;
+    } else if (usual) {
+        run->takes_defaults |= run->function == run->entry;
+        run->at = usual;
         value = take_assignment(run);
     }
     if (type.is_reference && !type.is_const && is_number(value)) {
@@ -127,7 +175,7 @@ static value_t run_body(run_t *run, function_t *function, const pasted_call_t *c
     run->at = function->name + 1;
     for (size_t i = 0; token_in(run->at, "( ,") && !token_is(run->at + 1, ")") && run_goes_on(run); i++) {
         run->at++;
-        take_parameter(run, i < call->count ? &call->arguments[i] : NULL);
+        take_parameter(run, i < call->count ? &call->arguments[i] : NULL, default_of(function, i));
     }
     run->at = function->body;
     run_statement(run);

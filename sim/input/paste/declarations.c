@@ -17,7 +17,7 @@ static const struct {
 } named_types[] = {
     {"uint8_t u8 U8 uint8 UINT8 uchar byte BYTE u8_t INT8U prog_uchar", {TYPE_INTEGER, .bytes = 1}},
     {"int8_t s8 int8", {TYPE_INTEGER, .bytes = 1, .is_signed = true}},
-    {"uint16_t u16 U16 uint16", {TYPE_INTEGER, .bytes = 2}},
+    {"uint16_t u16 U16 uint16 word", {TYPE_INTEGER, .bytes = 2}},
     {"int16_t s16 int16", {TYPE_INTEGER, .bytes = 2, .is_signed = true}},
     {"uint32_t u32 U32 uint32 size_t uint", {TYPE_INTEGER, .bytes = 4}},
     {"int32_t s32 int32", {TYPE_INTEGER, .bytes = 4, .is_signed = true}},

@@ -16,6 +16,7 @@ typedef struct {
     sent_t steps[STEPS_MAX];
     run_t run;
     size_t work; /* of the runs before this one */
+    names_t undefined;
 } paste_t;
 
 typedef struct {
@@ -131,6 +132,15 @@ static bool is_better(const outcome_t *it, const outcome_t *best)
     return it->commands.count == 0 && it->has_gaps;
 }
 
+/* Its name is that of its class, and so stands in many places that are no calls. */
+static bool is_constructor(const function_t *function)
+{
+    const token_t *name = function->name;
+    const bool follows_its_class =
+        name - function->first >= 2 && token_is(name - 1, "::") && same_text(name[-2].text, name->text);
+    return follows_its_class || (function->is_method && name == function->first);
+}
+
 static bool is_called(const paste_t *it, const function_t *function)
 {
     for (const token_t *at = it->run.tokens; at->kind != TOKEN_END; at++) {
@@ -143,7 +153,7 @@ static bool is_called(const paste_t *it, const function_t *function)
     return false;
 }
 
-/* Of the functions that are named as a beginning; or else of those that nothing calls. */
+/* Of the functions that are named as a beginning; or else of constructors and those that nothing calls. */
 static void try_functions(paste_t *it, bool by_name, outcome_t *outcomes, outcome_t *best)
 {
     for (size_t i = 0; i < it->run.function_count && !it->run.limit; i++) {
@@ -152,7 +162,8 @@ static void try_functions(paste_t *it, bool by_name, outcome_t *outcomes, outcom
         const name_role_t role = c_name_meaning(function->name->text).role;
         const bool is_helper = role != ROLE_OF_NOTHING && role != ROLE_OF_START;
         it->work += by_name ? 0 : it->preprocessor.tokens.count / 8;
-        if (by_name ? is_named_as_entry(function) : !is_helper && !is_called(it, function)) {
+        if (by_name ? is_named_as_entry(function)
+                    : is_constructor(function) || (!is_helper && !is_called(it, function))) {
             outcomes[i] = run_from(it, (long)i);
             *best = is_better(&outcomes[i], best) ? outcomes[i] : *best;
         }
@@ -199,8 +210,9 @@ static bool choose(paste_t *it, outcome_t *best)
 
 /* ---- Names that #if tests ---- */
 
-/* A way that sends nothing, or meets an #error, is not how the driver was built. Gives a bit for each test.
- */
+/* Gives a bit for each test that must be answered. A way that sends nothing, or meets an #error, is not how
+ * the driver was built. An #ifdef that only swaps some bytes for others has a default, which is taken as a
+ * compiler takes it, and reported. */
 static uint64_t tests_that_matter(paste_t *it, const outcome_t *usual)
 {
     preprocessor_t *preprocessor = &it->preprocessor;
@@ -220,7 +232,13 @@ static uint64_t tests_that_matter(paste_t *it, const outcome_t *usual)
         const bool sends = has_run && other.commands.count > 0 && (!preprocessor->error || !is_viable);
         const bool differs =
             other.commands.digest != usual->commands.digest || (other.has_gaps && !usual->has_gaps);
-        found |= it->run.limit || (sends && differs) ? bit : 0;
+        const bool has_default =
+            is_viable && !test->wants_value && other.commands.count == usual->commands.count;
+        if (it->run.limit || (sends && differs && !has_default)) {
+            found |= bit;
+        } else if (sends && differs) {
+            names_add(&it->undefined, test->name.text);
+        }
     }
     return found;
 }
@@ -307,6 +325,7 @@ static bool settle(paste_t *it)
         return false;
     }
     add_gaps_of_tests(it, tests);
+    it->run.undefined = it->undefined;
     const token_t *end = preprocessor->tokens.list + preprocessor->tokens.count;
     if (it->run.function_count > 0 && it->store.functions[it->run.function_count - 1].end == end) {
         return FAIL_AT(it->stream, end, "the text ends before its closing `}`");

@@ -130,11 +130,13 @@ static void note_reading(const run_t *run, feed_t *feed)
         names_add(gap->comes_first ? &before : &after, gap->place->text);
     }
     if (run->entry && !run->is_plain) {
-        feed_note(feed, "ran %.*s()", SPAN(run->entry->name->text));
+        feed_note(feed, "ran %.*s()%s", SPAN(run->entry->name->text),
+                  run->takes_defaults ? " with its default arguments" : "");
     }
     note_names(feed, "known by name:", &run->by_name, "()");
     note_names(feed, "passed over:", &run->passed_over, "()");
     note_names(feed, "it is assumed to go on where it tests", &run->assumed, "`");
+    note_names(feed, "other commands would be sent if you defined", &run->undefined, "`");
     note_names(feed, "called before the first command, and not checked:", &before, "()");
     note_names(feed, "called with the display on, and not checked:", &after, "()");
     if (run->traffic.wires.has_unknown_res) {

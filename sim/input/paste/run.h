@@ -1,6 +1,7 @@
 /* One run of a paste: what its parts share.
  *
- *   statements.c -> declarations.c, expressions.c -> calls.c -> sdk.c, writers.c, silent.c -> sending.c
+ *   statements.c -> declarations.c, expressions.c -> calls.c -> sdk.c, writers.c, silent.c, registers.c ->
+ * sending.c
  *
  * The page has no compiler, so this runs a small part of C straight from the tokens. It is kept from guessing
  * by two rules. A value that it cannot work out is unknown (values.h). And wherever an unknown value or a
@@ -37,7 +38,8 @@ typedef struct {
 typedef struct {
     const token_t *first, *name, *body, *end;
     bool is_method, has_run;
-    bool only_waits; /* it is named as a delay, and has been seen to do nothing else */
+    bool only_waits;          /* it is named as a delay, and has been seen to do nothing else */
+    const token_t *prototype; /* the name in one that gives default arguments; or NULL */
 } function_t;
 
 typedef struct {
@@ -101,9 +103,11 @@ typedef struct {
     bool lists_globals;      /* an array outside functions that nothing names counts as sent */
     bool lists_locals;       /* and so does one in the entry */
     bool has_parameters;     /* the entry has, and they are unknown */
+    bool takes_defaults;     /* the entry is run with default arguments */
     bool wants_defines;      /* a gap is for an unknown name */
     bool numbers_commands_1; /* OLED_CMD is defined as 1 */
     names_t by_name, passed_over, assumed;
+    names_t undefined; /* defining one would change a command */
 } run_t;
 
 /* ---- run.c ---- */
@@ -211,6 +215,11 @@ void assign_to_absent(run_t *run, const token_t *first, const token_t *sign, val
 void run_gap_for_call(run_t *run, const pasted_call_t *call);
 bool name_only_draws(span_t name);
 bool call_cannot_send(const pasted_call_t *call, bool *has_outcome);
+
+/* ---- registers.c ---- */
+
+/* False if the statement sets no register of a bus. */
+bool assign_to_bus(run_t *run, const token_t *first, const token_t *sign, value_t value);
 
 /* ---- sending.c ---- */
 

@@ -5,7 +5,7 @@
  *
  *   a  a 7-bit address     A  an address shifted left     r  a register, which is sent first
  *   b  a byte              p  a buffer                    n  its length
- *   1  it must be 1        -  it does not matter
+ *   1  it must be 1        -  it does not matter          w  two bytes, the high one first
  *
  * and what the call does before and after: ( a START, [ a START and an address that was set earlier, ) a
  * STOP. */
@@ -40,7 +40,12 @@ static const sdk_call_t wire_methods[] = {
     {"endTransmission", ")"},    {"endTransmission", "-)"},
 };
 
-static const sdk_call_t spi_methods[] = {{"transfer write", "b"}, {"transfer writeBytes", "pn"}};
+static const sdk_call_t spi_methods[] = {
+    {"transfer write", "b"}, {"transfer16 write16", "w"}, {"transfer writeBytes", "pn"}};
+
+/* Linux's write() goes to spidev if the paste moves D/C, and else to i2c-dev. */
+static const sdk_call_t write_to_spidev = {"write", "-pn", true};
+static const sdk_call_t write_to_i2c_dev = {"write", "[-pn)", true};
 
 static const sdk_call_t *find_in(const sdk_call_t *table, size_t count, const pasted_call_t *call)
 {
@@ -54,8 +59,20 @@ static const sdk_call_t *find_in(const sdk_call_t *table, size_t count, const pa
     return NULL;
 }
 
-static const sdk_call_t *find_call(const pasted_call_t *call)
+/* A method of that name, or a file that is no bus, would take other arguments. */
+static bool writes_to_a_device(const run_t *run, const pasted_call_t *call)
 {
+    const bool is_write = call->first == call->name && token_is(call->name, "write") && call->count == 3;
+    const bool is_descriptor = has_part(call->arguments[0].text, "fd|file|i2c|spi|dev|bus");
+    return is_write && is_descriptor && !call->arguments[0].value.is_known &&
+           memory_target(run, call->arguments[1].value);
+}
+
+static const sdk_call_t *find_call(const run_t *run, const pasted_call_t *call)
+{
+    if (writes_to_a_device(run, call)) {
+        return run->traffic.wires.dc == SIDE_UNSURE ? &write_to_i2c_dev : &write_to_spidev;
+    }
     if (call->first == call->name) {
         return find_in(functions, COUNT_OF(functions), call);
     }
@@ -83,6 +100,9 @@ static void take_argument(run_t *run, char letter, const argument_t *argument, c
         send_address(run, value_combine(value, span_of(">>"), known(letter == 'A', call), call), call);
     } else if (letter == 'r' || letter == 'b') {
         send_on_bus(run, value, call);
+    } else if (letter == 'w') {
+        send_on_bus(run, value_combine(value, span_of(">>"), known(8, call), call), call);
+        send_on_bus(run, value, call);
     } else if (letter == 'n') {
         send_buffer(run, argument[-1].value, value, call);
     } else if (letter == '1' && !(is_number(value) && value.number == 1)) {
@@ -98,7 +118,8 @@ static value_t call_bus(run_t *run, const sdk_call_t *it, const pasted_call_t *c
         if (*letter == '(') {
             send_start(run, true);
         } else if (*letter == '[') {
-            send_start(run, true);
+            send_start(run,
+                       it != &write_to_i2c_dev); /* which is inferred, so its control bytes must be sound */
             send_address(run, unknown(call->name), call->name);
         } else if (*letter == ')') {
             send_stop(run);
@@ -144,7 +165,7 @@ static value_t least_or_greatest(const pasted_call_t *call)
 
 bool call_sdk(run_t *run, const pasted_call_t *call, value_t *result)
 {
-    const sdk_call_t *on_bus = find_call(call);
+    const sdk_call_t *on_bus = find_call(run, call);
     const value_t first = call->arguments[0].value;
     if (on_bus) {
         *result = call_bus(run, on_bus, call);

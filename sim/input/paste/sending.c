@@ -29,7 +29,8 @@ void send_wait(run_t *run, ps_t time, const token_t *place)
 static sent_t step_of(run_t *run, value_t byte, byte_side_t side)
 {
     const bool is_pixels =
-        side == SIDE_DATA && (run->drawing > 0 || has_part(byte.origin->text, "buf|gram|frame"));
+        side == SIDE_DATA &&
+        (run->drawing > 0 || has_part(byte.origin->text, "buf|gram|frame|splash|logo|image|bitmap|bmp|font"));
     if (!is_number(byte) && side != SIDE_ELSEWHERE && !is_pixels) {
         run_blame(run, byte);
     }
@@ -103,7 +104,7 @@ static void send_in_transfer(run_t *run, value_t byte, const token_t *call)
     }
     if (!wires->is_exact &&
         (!wires->port.addressed || (side == SIDE_CONTROL && byte.number & CONTROL_RESERVED))) {
-        run_gap(run, call, "cannot tell what %.*s() sends", SPAN(call->text));
+        run_gap(run, call, "cannot tell what `%.*s` sends", SPAN(call->text));
     }
     sent_t step = step_of(run, byte, wires->port.addressed ? side : SIDE_ELSEWHERE);
     step.is_exact = wires->is_exact;

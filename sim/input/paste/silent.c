@@ -83,6 +83,9 @@ static named_level_t level_in_call(const pasted_call_t *call)
     if (call->count > 0 && span_starts(last->text, "GPIO_PIN_") && has_word(last->text, "set|reset")) {
         return level_of(last->value);
     }
+    if (call->count > 1 && span_in(last->text, "RESET") >= 0) {
+        return NAMES_LOW; /* ST's own name for 0 */
+    }
     if (is_level && last->value.is_known && last->value.number <= 1) {
         return level_of(last->value);
     }
@@ -130,8 +133,6 @@ static named_level_t level_in_port(const token_t *sign, span_t statement)
 /* A register, a field, or a pin as an 8051 or a PIC names it. */
 void assign_to_absent(run_t *run, const token_t *first, const token_t *sign, value_t value)
 {
-    static const char data_registers[] =
-        "DR TXDR SPDR TWDR USIDR DATA TXD SBUF SSPBUF SSP1BUF SSP2BUF SPDAT MDATA";
     const span_t target = tokens_written(first, sign);
     const span_t statement = tokens_written(first, run->at);
     const bool is_port = !token_is(sign, "=") || has_part(target, "port|gpio|lat");
@@ -143,8 +144,9 @@ void assign_to_absent(run_t *run, const token_t *first, const token_t *sign, val
         level = c_name_level(name_at(target.at));
     }
     run->departures++;
-    if (token_in(sign - 1, data_registers)) {
-        run_gap(run, first, "cannot tell what is sent through `%.*s`", SPAN(sign[-1].text));
+    if (assign_to_bus(run, first, sign, value)) {
+        run->is_plain = false;
+        return;
     }
     if (is_field || !set_pins(run, pins_in(is_port ? statement : target), level, first)) {
         run->is_plain = false;

@@ -263,13 +263,16 @@ static void run_for_each(run_t *run, const token_t *body)
     value_t element = take_expression(run);
     const variable_t *array = memory_target(run, element);
     const variable_t *it = memory_declare(run, name, type, 1);
-    if (!it || !array || !array->has_size || array->count == 0 || (type.is_reference && !type.is_const)) {
+    if (!it || !array || !array->has_size || array->count == 0) {
         run_gap(run, name, "cannot tell what this loop goes through");
         return;
     }
     for (; element.number < array->count && run->flow == FLOW_ON && run_goes_on(run); element.number++) {
         memory_store(run, memory_address(run, it, name), memory_load(run, element));
         turn_loop(run, &(loop_t){.body = body});
+    }
+    if (type.is_reference && !type.is_const) {
+        memory_wipe(run, element, name); /* the loop may have changed it */
     }
     if (run->flow == FLOW_BREAK) {
         run->flow = FLOW_ON;

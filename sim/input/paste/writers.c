@@ -109,7 +109,7 @@ static bool sort_arguments(const run_t *run, const pasted_call_t *call, size_t f
             it->meaning.side = mode;
             it->is_labelled = true;
         } else if (it->buffer) {
-            return is_last && is_timeout(run, it, at);
+            return is_last && (is_timeout(run, it, at) || is_handle(run, at));
         } else if (at->value.serial && !is_last) {
             it->buffer = at++;
             it->length = at->value;
