@@ -1,136 +1,9 @@
-/* Functions. A body that the paste has is always run. A name decides only where there is no body, or where
+/* Calls. A body that the paste has is always run. A name decides only where there is no body, or where
  * the body ends in pins, registers or code that the paste lacks. */
 #include "sim/input/paste/run.h"
 
-/* ---- Finding them ---- */
-
-/* After the parameters: `const`, `interrupt 1`, or the initialisers of a constructor. NULL if no body
- * follows. */
-static const token_t *body_after(const token_t *closing)
-{
-    const token_t *it = token_after(closing);
-    if (token_is(it, ":")) {
-        it = token_find(it, "{ ;");
-    }
-    for (size_t words = 0; words < 4 && (it->kind == TOKEN_NAME || it->kind == TOKEN_NUMBER); words++) {
-        it++;
-    }
-    return token_is(it, "{") && !token_in(closing + 1, "do else struct class enum union typedef namespace")
-               ? it
-               : NULL;
-}
-
-static size_t count_commas(const token_t *name)
-{
-    size_t count = 0;
-    for (const token_t *it = token_find(name + 2, ","); token_is(it, ","); it = token_find(it + 1, ",")) {
-        count++;
-    }
-    return count;
-}
-
-/* In C++ the default arguments usually stand in the class, apart from the body. */
-static void find_prototypes(run_t *run)
-{
-    for (const token_t *it = run->tokens; it->kind != TOKEN_END && !run->limit; it++) {
-        const bool is_declared =
-            it > run->tokens && it[-1].kind == TOKEN_NAME && !token_in(it - 1, "return else");
-        if (!is_declared || it->kind != TOKEN_NAME || !token_is(it + 1, "(")) {
-            continue;
-        }
-        const token_t *sign = token_find(it + 2, "=");
-        run_spend(run, (size_t)(sign - it) / 8 + run->function_count / 8);
-        for (size_t i = 0; token_is(sign, "=") && i < run->function_count; i++) {
-            function_t *function = &run->store->functions[i];
-            if (same_text(function->name->text, it->text) &&
-                count_commas(function->name) == count_commas(it)) {
-                function->prototype = it;
-            }
-        }
-    }
-}
-
-void find_functions(run_t *run)
-{
-    const token_t *first = run->tokens;
-    size_t depth = 0;
-    for (const token_t *it = run->tokens; it->kind != TOKEN_END && !run->limit; it = token_after(it)) {
-        const bool may_be_name = it->kind == TOKEN_NAME && token_is(it + 1, "(");
-        const token_t *closing = may_be_name ? token_partner(it + 1) : it;
-        const bool is_keyword = token_in(it, "if for while switch __attribute__");
-        const token_t *body = may_be_name && !is_keyword ? body_after(closing) : NULL;
-        run->at = it;
-        if (body && run->function_count == FUNCTIONS_MAX) {
-            run_stop(run, "1,024 functions");
-        } else if (body) {
-            const bool is_method = depth > 0 || (it > first && token_is(it - 1, "::"));
-            closing = token_partner(body);
-            run->store->functions[run->function_count++] = (function_t){first, it, body, closing, is_method};
-        }
-        depth += token_is(it, "{");
-        depth -= token_is(it, "}") && depth > 0;
-        first = body || token_in(it, "; { } :") ? token_after(closing) : first;
-        it = closing;
-    }
-    find_prototypes(run);
-}
-
-static bool takes(const function_t *function, size_t count)
-{
-    size_t most = 0;
-    size_t least = 0;
-    const token_t *it = (function->prototype ? function->prototype : function->name) + 1;
-    if (token_is(it + 1, ")") || (token_is(it + 1, "void") && token_is(it + 2, ")"))) {
-        return count == 0;
-    }
-    for (; token_in(it, "( ,"); it = token_find(it + 1, ",")) {
-        if (token_is(it + 1, "...")) {
-            return false; /* its arguments could not be followed */
-        }
-        most++;
-        least += !token_is(token_find(it + 1, "= ,"), "=");
-    }
-    return count >= least && count <= most;
-}
-
-/* NULL unless exactly one fits. In a method, a call on another object is taken for one of another class. */
-static function_t *function_called(run_t *run, const pasted_call_t *call)
-{
-    function_t *found = NULL;
-    const bool has_object = call->first != call->name && !token_is(call->first, "this");
-    const bool is_in_method = run->function && run->function->is_method;
-    if (has_object && (is_in_method || has_word(call->first->text, "wire|wire1|spi|i2c|serial"))) {
-        return NULL;
-    }
-    for (function_t *it = run->store->functions; it < run->store->functions + run->function_count; it++) {
-        if (same_text(it->name->text, call->name->text) && takes(it, call->count) &&
-            (it->is_method || !has_object)) {
-            if (found) {
-                return NULL;
-            }
-            found = it;
-        }
-    }
-    run_spend(run, run->function_count / 8);
-    return found;
-}
-
-/* ---- Running them. NESTING_MAX bounds the recursion. ---- */
+/* NESTING_MAX bounds the recursion. */
 /* NOLINTBEGIN(misc-no-recursion) */
-
-/* The first token of that parameter's default value; or NULL. */
-static const token_t *default_of(const function_t *function, size_t index)
-{
-    if (!function->prototype) {
-        return NULL;
-    }
-    const token_t *it = function->prototype + 2;
-    for (size_t i = 0; i < index; i++) {
-        it = token_after(token_find(it, ","));
-    }
-    it = token_find(it, "= ,");
-    return token_is(it, "=") ? it + 1 : NULL;
-}
 
 /* `given` is NULL if the caller gives none. */
 static void take_parameter(run_t *run, const argument_t *given, const token_t *usual)
@@ -175,7 +48,7 @@ static value_t run_body(run_t *run, function_t *function, const pasted_call_t *c
     run->at = function->name + 1;
     for (size_t i = 0; token_in(run->at, "( ,") && !token_is(run->at + 1, ")") && run_goes_on(run); i++) {
         run->at++;
-        take_parameter(run, i < call->count ? &call->arguments[i] : NULL, default_of(function, i));
+        take_parameter(run, i < call->count ? &call->arguments[i] : NULL, function_default(function, i));
     }
     run->at = function->body;
     run_statement(run);

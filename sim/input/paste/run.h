@@ -198,9 +198,18 @@ typedef struct {
     size_t count;
 } pasted_call_t;
 
-void find_functions(run_t *run);
 value_t take_call(run_t *run, const token_t *first, const token_t *name);
 void run_entry(run_t *run, function_t *function);
+
+/* ---- functions.c ---- */
+
+void find_functions(run_t *run);
+
+/* NULL unless exactly one fits. In a method, a call on another object is taken for one of another class. */
+function_t *function_called(run_t *run, const pasted_call_t *call);
+
+/* The first token of that parameter's default value in the prototype; or NULL. */
+const token_t *function_default(const function_t *function, size_t index);
 
 /* ---- sdk.c, writers.c and silent.c: functions with no body. Each is false if it does not know this one.
  * ---- */
