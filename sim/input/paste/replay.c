@@ -129,7 +129,7 @@ static void note_reading(const run_t *run, feed_t *feed)
     for (const gap_t *gap = run->store->gaps; gap < run->store->gaps + run->gap_count; gap++) {
         names_add(gap->comes_first ? &before : &after, gap->place->text);
     }
-    if (run->entry && !run->is_plain) {
+    if (run->entry && (!run->is_plain || run->takes_defaults)) {
         feed_note(feed, "ran %.*s()%s", SPAN(run->entry->name->text),
                   run->takes_defaults ? " with its default arguments" : "");
     }
