@@ -171,10 +171,13 @@ class Reading(PasteCase):
             "SSP1CON2bits.SEN = 1; SSP1BUF = 0x78; SSP1BUF = 0; SSP1BUF = c; SSP1CON2bits.PEN = 1;",
             "UCB0CTL1 |= UCTR + UCTXSTT; UCB0TXBUF = 0; UCB0TXBUF = c; UCB0CTL1 |= UCTXSTP;",
             "HAL_GPIO_WritePin(GPIOA, DC_Pin, RESET); SPI1->DR = c;",
+            "uint8_t b[] = {0x78, 0, c}; TWI_Start_Transceiver(b, 3);",
             "uint8_t b[] = {0, c}; if (write(fd, b, 2) != 2) exit(1);",
         ):
             with self.subTest(body):
                 self.assertEqual(self.commands(f"void go(int c) {{ {body} }} void init() {{ go(0xAE); go(0xAF); }}"), [0xAE, 0xAF])
+        forgetful = "void init() { TWCR = _BV(TWSTA); TWDR = 0x78; TWDR = 0xAE; TWDR = 0xAF; TWDR = 0xA1; }"
+        self.assertIn("i2c-control-byte", self.report(forgetful, status=1))
         self.refusal("void init() { DC = 0; USART1->DR = 0xAE; write_cmd(0xAF); }")
 
     def test_a_constructor_and_two_bytes_at_once(self):
@@ -203,8 +206,9 @@ class Reading(PasteCase):
             self.assertEqual(self.commands(f"#define DC 2\nvoid init() {{ {body} }}"), [0xAE, 0xAF])
 
     def test_a_reset_pin_that_stays_low(self):
-        text = f"#define RES_Clr() GPIO_ResetBits(GPIOA, GPIO_Pin_2)\nvoid init() {{ RES_Clr(); {CALLS} }}"
-        self.assertIn("traffic-in-reset", self.report(text, status=1))
+        for macro, meaning in ("RES_Clr()", "GPIO_ResetBits(GPIOA, GPIO_Pin_2)"), ("Clr_RES", "Out32(BASE, In32(BASE) & ~4)"):
+            text = f"#define {macro} {meaning}\nvoid init() {{ {macro}; {CALLS} }}"
+            self.assertIn("traffic-in-reset", self.report(text, status=1))
 
 
 def random_expression(dice, depth):

@@ -2,6 +2,8 @@
  * names. */
 #include "sim/input/paste/run.h"
 
+#include "core/bus/bus.h"
+
 #define DATA_REGISTERS \
     "DR TXDR SPDR TWDR USIDR DATA TXD SBUF SSPBUF SSP1BUF SSP2BUF SPDAT MDATA UCB0TXBUF UCB1TXBUF"
 #define START_BITS "TWSTA I2C_CR1_START SEN UCTXSTT"
@@ -37,6 +39,15 @@ static bool is_of_bus_in_use(const run_t *run, span_t target)
     return wires->dc != SIDE_UNSURE && has_part(target, "spi|spd|ssp|ucb");
 }
 
+/* A transfer whose address is seen to go into the register is known exactly, faults and all. */
+static void send_from_register(run_t *run, value_t value, const token_t *name)
+{
+    wires_t *wires = &run->traffic.wires;
+    wires->is_exact |=
+        wires->wants_address && is_number(value) && i2c_address_is_near((unsigned)value.number >> 1);
+    send_on_bus(run, value, name);
+}
+
 /* On an MSP430 the unit sends the address by itself. */
 static void start_transfer(run_t *run, const token_t *first, span_t statement)
 {
@@ -50,7 +61,7 @@ bool assign_to_bus(run_t *run, const token_t *first, const token_t *sign, value_
 {
     if (token_in(sign - 1, DATA_REGISTERS)) {
         if (token_is(sign, "=") && is_of_bus_in_use(run, tokens_written(first, sign))) {
-            send_on_bus(run, value, sign - 1);
+            send_from_register(run, value, sign - 1);
         } else {
             run_gap(run, first, "cannot tell what is sent through `%.*s`", SPAN(sign[-1].text));
         }

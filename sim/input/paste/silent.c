@@ -94,6 +94,20 @@ static named_level_t level_in_call(const pasted_call_t *call)
     return named == NAMES_NO_LEVEL && is_from_macro ? c_name_level(name_at(call->written.at)) : named;
 }
 
+/* The call comes from a macro with no arguments that names a pin and a level, such as Clr_OLED_RES. */
+static bool call_pin_macro(run_t *run, const pasted_call_t *call)
+{
+    const span_t macro = name_at(call->first->constant ? call->first->constant : "");
+    const named_level_t level = c_name_level(macro);
+    if (level == NAMES_NO_LEVEL || !has_word(macro, PIN_WORDS) || c_name_sets_pin_up(macro) ||
+        c_name_meaning(call->name->text).role != ROLE_OF_NOTHING) {
+        return false;
+    }
+    run->is_plain = false;
+    set_pins(run, pins_in(macro), level, call->name);
+    return true;
+}
+
 bool call_pin(run_t *run, const pasted_call_t *call)
 {
     const span_t name = call->name->text;
@@ -101,7 +115,7 @@ bool call_pin(run_t *run, const pasted_call_t *call)
     const bool takes_pin = c_name_is_gpio(name) ||
                            (has_part(name, "write") && call->count == 2 && pins_in(call->arguments[0].text));
     if ((!names_pin && !takes_pin) || c_name_sets_pin_up(name)) {
-        return false;
+        return call_pin_macro(run, call);
     }
     unsigned pins = pins_in(call->written) | pins_in(name);
     for (size_t i = 0; i < call->count; i++) {
@@ -160,7 +174,7 @@ void assign_to_absent(run_t *run, const token_t *first, const token_t *sign, val
 bool name_only_draws(span_t name)
 {
     static const char draws[] =
-        "clear|clrscr|fill|update|refresh|flush|draw|show|print|cursor|setpos|set_pos|gotoxy|splash";
+        "clear|clrscr|fill|update|refresh|flush|render|draw|show|print|cursor|setpos|set_pos|gotoxy|splash";
     const bool ends_in_display = span_in(name, "display") >= 0 || span_ends(name, "_display");
     return (has_part(name, draws) || has_word(name, "cls|puts|putc|string|char") || ends_in_display) &&
            !has_word(name, SETTING_WORDS);

@@ -164,6 +164,9 @@ static meaning_t meaning_of(const pasted_call_t *call)
     const meaning_t of_whole = c_name_meaning(call->whole_name);
     meaning.on_i2c |= of_whole.on_i2c;
     meaning.on_spi |= of_whole.on_spi;
+    if (meaning.role == ROLE_OF_START && call->count == 2 && call->arguments[0].value.serial) {
+        meaning.role = ROLE_OF_WRITER; /* it is given the whole transfer, as a buffer and its length */
+    }
     if (meaning.role == ROLE_OF_NOTHING && of_whole.role == ROLE_OF_WRITER &&
         (of_whole.on_i2c || of_whole.on_spi)) {
         meaning.role = ROLE_OF_WRITER; /* as in spi.BlockingTransmit() */
@@ -208,6 +211,16 @@ static void send_one(run_t *run, const writer_t *it, value_t byte, const token_t
     }
 }
 
+/* No control byte looks like a display's address that has been shifted left. */
+static bool buffer_begins_with_address(run_t *run, const writer_t *it)
+{
+    if (it->address || it->count > 0 || !it->buffer) {
+        return false;
+    }
+    const value_t first = buffer_byte(run, it->buffer->value, 0);
+    return is_number(first) && first.number % 2 == 0 && is_display_address((int32_t)first.number / 2);
+}
+
 static void call_writer(run_t *run, const pasted_call_t *call, writer_t *it)
 {
     read_writer(run, call, it);
@@ -216,6 +229,8 @@ static void call_writer(run_t *run, const pasted_call_t *call, writer_t *it)
     it->first_step = run->traffic.count;
     if (is_whole) {
         send_start(run, false);
+    }
+    if (is_whole && !buffer_begins_with_address(run, it)) {
         send_on_bus(run, it->address ? it->address->value : unknown(call->name), call->name);
     }
     for (size_t i = 0; i < it->count; i++) {
