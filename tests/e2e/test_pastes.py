@@ -137,6 +137,8 @@ class Reading(PasteCase):
                      "again: write_cmd(0xA1); goto again;",
                      "write_cmd(0xAE); if (jumper) goto end; write_cmd(0xA1); end:",
                      "uint8_t *t = malloc(2); t[0] = 1; write_cmd(t[1]);",
+                     "uint8_t t[] = {0, 0xAE}; i2c_dev_write(&dev, NULL, 0, t, 2);",
+                     "uint8_t t[] = {0xAE}; i2c_write(0x3C, 0, 1, t, 1);",
                      "jumper && write_cmd(0xA1);",
                      "write_cmd(0xA8, 1, 0x3F, 0);",
                      "send_data(oled_pixels, sizeof(oled_pixels));",
@@ -171,6 +173,7 @@ class Reading(PasteCase):
             "SSP1CON2bits.SEN = 1; SSP1BUF = 0x78; SSP1BUF = 0; SSP1BUF = c; SSP1CON2bits.PEN = 1;",
             "UCB0CTL1 |= UCTR + UCTXSTT; UCB0TXBUF = 0; UCB0TXBUF = c; UCB0CTL1 |= UCTXSTP;",
             "HAL_GPIO_WritePin(GPIOA, DC_Pin, RESET); SPI1->DR = c;",
+            "enum { DC_COMD }; gpio_put(PIN_DC, DC_COMD); SPI.transfer(c);",
             "uint8_t b[] = {0x78, 0, c}; TWI_Start_Transceiver(b, 3);",
             "uint8_t b[] = {0, c}; if (write(fd, b, 2) != 2) exit(1);",
         ):

@@ -79,7 +79,11 @@ static named_level_t level_of(value_t value)
 static named_level_t level_in_call(const pasted_call_t *call)
 {
     const argument_t *last = &call->arguments[call->count - (call->count > 0)];
-    const bool is_level = call->count > 0 && !pins_in(last->text) && !has_word(last->text, "pin|pins|port");
+    /* In gpio_put(PIN_DC, DC_COMMAND), the level names the pin as well. */
+    const bool follows_pin =
+        call->count == 2 && pins_in(call->arguments[0].text) && !has_word(call->arguments[0].text, "port");
+    const bool is_level =
+        call->count > 0 && (follows_pin || !pins_in(last->text)) && !has_word(last->text, "pin|pins|port");
     if (call->count > 0 && span_starts(last->text, "GPIO_PIN_") && has_word(last->text, "set|reset")) {
         return level_of(last->value);
     }

@@ -110,6 +110,8 @@ static bool sort_arguments(const run_t *run, const pasted_call_t *call, size_t f
             it->is_labelled = true;
         } else if (it->buffer) {
             return is_last && (is_timeout(run, it, at) || is_handle(run, at));
+        } else if (span_in(at->text, "NULL|nullptr") >= 0) {
+            return false; /* it is no byte, and what the arguments round it mean is not known */
         } else if (at->value.serial && !is_last) {
             it->buffer = at++;
             it->length = at->value;
@@ -146,6 +148,9 @@ static bool read_writer(const run_t *run, const pasted_call_t *call, writer_t *i
         first > 0 && has_word(call->arguments[call->count - 1].text, "sizeof|len|length|size|count");
     if (ends_with_length && !it->buffer) {
         return false; /* what was taken for a handle is a buffer that the paste lacks */
+    }
+    if (it->buffer && it->count > 1) {
+        return false; /* one of those may be the size of a register's address */
     }
     if (it->is_labelled) {
         return it->buffer ? it->count == 0
