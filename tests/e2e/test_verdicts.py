@@ -20,6 +20,12 @@ class Verdicts(FirmwareCase):
             after = self.result("check", "saved.trace", status=status)
             self.assertEqual(self.rules(after)[0], self.rules(before)[0])
 
+    def test_a_sixteenth_grey_is_spare_and_no_lost_opcode(self):
+        trace = self.write("a.trace", f"module ssd1322-256x64\ncmd B8\ndata {hexes(range(0, 192, 12))}\ncmd B1\ndata E2\ncmd AF\n")
+        rules = self.rules(self.result("check", trace, status=1))
+        self.assertIn("ram-not-open", rules)
+        self.assertNotIn("stray-byte", rules)
+
     def test_a_saved_log_may_end_anywhere(self):
         log = self.write("a.log", f"3C 00 {hexes(START)}\n3C 40 {hexes(pattern())}\n3C 00 AF\n3C 00 81\n")
         self.oledsim("decode", log, "-o", "saved.trace")

@@ -85,12 +85,15 @@ static void note_command_byte(survey_t *survey, const machine_t *machine, size_t
 }
 
 /* If an SSD1322 keeps a byte or two of data out of RAM, they are taken for arguments whose opcode was
- * lost. */
+ * lost. But drivers often give the grey table a sixteenth value, one for each grey, and that is only spare.
+ */
 static void note_orphans(survey_t *survey, const machine_t *machine, size_t offset)
 {
-    enum { ORPHANS_MAX = 2 };
+    enum { ORPHANS_MAX = 2, GREY_TABLE_VALUES = 15 };
     const size_t count = machine->step.count;
-    if (!offset || count > ORPHANS_MAX) {
+    const bool follows_grey_table =
+        survey->count > 0 && survey->bytes[survey->count - 1].position == GREY_TABLE_VALUES;
+    if (!offset || count > ORPHANS_MAX || follows_grey_table) {
         return;
     }
     for (size_t i = 0; i < count && survey->count < SURVEY_BYTES; i++) {
