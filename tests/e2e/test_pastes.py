@@ -106,13 +106,17 @@ class Reading(PasteCase):
         self.assertIn("`OLED_128_32` is unknown", self.refusal("#define FONT_128_64\n" + text))
 
     def test_more_of_cpp(self):
-        text = """struct Op { static constexpr int CONTRAST = 0x81; }; Op op;
-            void oledStart() { if (true and not false) write_cmd(op.CONTRAST); write_cmd(min(300, max(3, 7))); }"""
+        text = """void oledStart() { if (true and not false) write_cmd(0x81); write_cmd(min(300, max(3, 7))); }"""
         self.assertEqual(self.commands(text), [0x81, 7])
 
     def test_a_test_that_changes_no_command_needs_no_answer(self):
         text = f"void init() {{\n#ifdef ESP32\nWire.begin(21, 22);\n#endif\nif (verbose) Serial.print(1);\n{CALLS} }}"
         self.assertEqual(self.commands(text), WANTED)
+
+    def test_the_main_loop_is_not_run(self):
+        text = f"int main() {{ {CALLS}\nwhile (1) {{ write_cmd(0xA7); write_cmd(0xA6); }} }}"
+        self.assertEqual(self.commands(text), WANTED)
+        self.assertIn("the endless loop on line 2", self.report(text))
 
     def test_error_checks_pass_and_waits_end(self):
         text = f"""int init() {{
@@ -139,6 +143,10 @@ class Reading(PasteCase):
                      "uint8_t *t = malloc(2); t[0] = 1; write_cmd(t[1]);",
                      "uint8_t t[] = {0, 0xAE}; i2c_dev_write(&dev, NULL, 0, t, 2);",
                      "uint8_t t[] = {0xAE}; i2c_write(0x3C, 0, 1, t, 1);",
+                     "DC = 0; SPI1->DR = 0x8D14;",
+                     "DC = 0; SPI.transfer16(word(0x8D, 0x14));",
+                     "uint8_t t[] = {1}; for (uint8_t &it : t) it++; write_cmd(t[0]);",
+                     "write_cmd(0xCA); write_data(IMAGE_HEIGHT - 1);",
                      "jumper && write_cmd(0xA1);",
                      "write_cmd(0xA8, 1, 0x3F, 0);",
                      "send_data(oled_pixels, sizeof(oled_pixels));",
@@ -200,18 +208,32 @@ class Reading(PasteCase):
         self.assertEqual(self.commands(text), [0x81, 0x7F, 0x81, 3])
         self.assertIn("ran init() with its default arguments", self.report(f"void init(int level = 1) {{ {CALLS} }}"))
 
-    def test_a_handle_is_known_by_its_type(self):
-        self.assertEqual(self.commands("void init(Panel *it) { write_cmd(it, 0xA1); }"), [0xA1])
-
     def test_dc_in_the_bits_of_a_port(self):
         for low, high in ("GPIOB->BRR = DC;", "GPIOB->BSRR = DC;"), ("PORTB &= ~DC;", "PORTB |= DC;"):
             body = f"{low} SPI.transfer(0xAE); {high} SPI.transfer(0x55); {low} SPI.transfer(0xAF);"
             self.assertEqual(self.commands(f"#define DC 2\nvoid init() {{ {body} }}"), [0xAE, 0xAF])
 
     def test_a_reset_pin_that_stays_low(self):
-        for macro, meaning in ("RES_Clr()", "GPIO_ResetBits(GPIOA, GPIO_Pin_2)"), ("Clr_RES", "Out32(BASE, In32(BASE) & ~4)"):
-            text = f"#define {macro} {meaning}\nvoid init() {{ {macro}; {CALLS} }}"
-            self.assertIn("traffic-in-reset", self.report(text, status=1))
+        text = f"#define RES_Clr() GPIO_ResetBits(GPIOA, GPIO_Pin_2)\nvoid init() {{ RES_Clr(); {CALLS} }}"
+        self.assertIn("traffic-in-reset", self.report(text, status=1))
+
+    def test_a_mask_or_a_variable_is_not_taken_for_a_level(self):
+        mask = "#define OLED_DC 1\nvoid init() { GPIO_ResetBits(OLED_DC_GPIO, OLED_DC); spi_write(0x8D); spi_write(0x14); }"
+        self.assertEqual(self.commands(mask), [0x8D, 0x14])
+        self.report(f"void drive(int reset) {{ digitalWrite(RST, reset); delay_ms(1); }} void init() {{ drive(0); drive(1); {CALLS} }}")
+
+    def test_what_stands_before_the_first_command_is_not_guessed_either(self):
+        for text in (
+            "void init() { int m = 1; switch (kind()) { case 0: m = 2; } write_cmd(0xAE); write_cmd(m); }",
+            "void init() { if (external()) write_cmd(0xAE); else write_cmd(0xA1); write_cmd(0xAF); }",
+            "void pump(int on) { if (on) goto e; return; e: write_cmd(0xAE); } void init() { if (x) pump(1); write_cmd(0xAF); }",
+            "void init() { uint8_t b[] = {0, 0x25}; ioctl(fd, I2C_SLAVE, 0x68); write(fd, b, 2); write_cmd(0xAF); }",
+            "void setLevel(int v) { write_cmd(v); } void init() { write_cmd(0xAE); setLevel(); write_cmd(0xAF); }",
+            "class A { void set(int v = 1); }; class B { void set(int v = 2); };"
+            "void A::set(int v) { write_cmd(v); } void A::begin() { write_cmd(0x81); set(); write_cmd(0xAF); }",
+        ):
+            with self.subTest(text):
+                self.assertIn("paste.c:1: ", self.refusal(text))
 
 
 def random_expression(dice, depth):

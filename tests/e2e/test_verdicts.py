@@ -22,7 +22,7 @@ class Verdicts(FirmwareCase):
 
     def test_a_sixteenth_grey_is_spare_and_no_lost_opcode(self):
         trace = self.write("a.trace", f"module ssd1322-256x64\ncmd B8\ndata {hexes(range(0, 192, 12))}\ncmd B1\ndata E2\ncmd AF\n")
-        rules = self.rules(self.result("check", trace, status=1))
+        rules = [it["rule"] for it in self.result("check", trace, status=1)["findings"]]
         self.assertIn("ram-not-open", rules)
         self.assertNotIn("stray-byte", rules)
 

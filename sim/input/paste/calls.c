@@ -5,12 +5,12 @@
 /* NESTING_MAX bounds the recursion. */
 /* NOLINTBEGIN(misc-no-recursion) */
 
-/* `given` is NULL if the caller gives none. */
-static void take_parameter(run_t *run, const argument_t *given, const token_t *usual)
+/* `given` is NULL if the caller gives none. `default_value` is its first token in the prototype, or NULL. */
+static void take_parameter(run_t *run, const argument_t *given, const token_t *default_value)
 {
     const token_t *end = token_find(run->at, "= ,");
     if (token_is(end, "=")) {
-        usual = end + 1;
+        default_value = end + 1;
     }
     type_t type = take_type(run);
     const token_t *name = run->at;
@@ -18,12 +18,13 @@ static void take_parameter(run_t *run, const argument_t *given, const token_t *u
         type.stars++;
     }
     value_t value = unknown(name);
-    run->has_parameters |= run->function == run->entry && !given && !usual && name->kind == TOKEN_NAME;
+    run->has_parameters |=
+        run->function == run->entry && !given && !default_value && name->kind == TOKEN_NAME;
     if (given) {
         value = given->value;
-    } else if (usual) {
+    } else if (default_value) {
         run->takes_defaults |= run->function == run->entry;
-        run->at = usual;
+        run->at = default_value;
         value = take_assignment(run);
     }
     if (type.is_reference && !type.is_const && is_number(value)) {
@@ -123,16 +124,6 @@ static bool is_contradicted(const run_t *run, const before_t *before, byte_side_
     return side == SIDE_COMMAND && !is_known_better && traffic_count(traffic, first, PASTED_BYTE, side) == 0;
 }
 
-/* These came from names within the body that were taken for writers, and are no evidence against its own. */
-static size_t count_unsettled(const run_t *run, const before_t *before)
-{
-    size_t count = 0;
-    for (size_t i = before->traffic.count; i < run->traffic.count; i++) {
-        count += is_command(&run->traffic.steps[i]) && run->traffic.steps[i].value == UNSETTLED;
-    }
-    return count;
-}
-
 static bool is_given_a_byte(const pasted_call_t *call)
 {
     for (size_t i = 0; i < call->count; i++) {
@@ -167,8 +158,7 @@ static void judge_body(run_t *run, function_t *function, const pasted_call_t *ca
     if (meaning.role == ROLE_OF_DELAY && sent == 0 && !has_waited) {
         take_back(run, before);
         function->only_waits = call_delay(run, call) && !has_gaps;
-    } else if (meaning.role > ROLE_OF_DELAY &&
-               call_has_bytes(run, call, sent - count_unsettled(run, before))) {
+    } else if (meaning.role > ROLE_OF_DELAY && call_has_bytes(run, call, sent)) {
         take_back(run, before);
         call_by_name(run, call);
     } else if (has_gaps && name_only_draws(call->name->text)) {
@@ -190,12 +180,14 @@ static void wipe_arguments(run_t *run, const pasted_call_t *call)
 
 static value_t call_absent(run_t *run, const pasted_call_t *call)
 {
+    enum { NAME_WORK = 64 }; /* judging a name takes about as long as this many steps */
     value_t result = {.origin = call->name, .is_outcome = true};
     if (call_sdk(run, call, &result)) {
         run->is_plain = false;
         return result;
     }
     run->departures++;
+    run_spend(run, NAME_WORK);
     if (call_delay(run, call) || call_pin(run, call)) {
         return unknown(call->name);
     }
@@ -205,7 +197,7 @@ static value_t call_absent(run_t *run, const pasted_call_t *call)
     }
     run->is_plain = false;
     wipe_arguments(run, call);
-    if (call_cannot_send(call, &result.is_outcome)) {
+    if (call_cannot_send(call, &result.is_outcome) && !function_is_misfit(run, call)) {
         names_add(&run->passed_over, call->whole_name);
     } else {
         run_gap_for_call(run, call);

@@ -118,17 +118,6 @@ static void take_enumerators(run_t *run)
     run_wants(run, "}");
 }
 
-static void take_constant_member(run_t *run, const token_t *first)
-{
-    const size_t before = run->variable_count;
-    run->at = first;
-    run_declaration(run);
-    run->is_lost = false;
-    for (size_t i = before; i < run->variable_count; i++) {
-        run->store->variables[i].is_member = true;
-    }
-}
-
 /* Of the members of a class, only the constants can be known. */
 static void take_members(run_t *run)
 {
@@ -137,7 +126,9 @@ static void take_members(run_t *run)
         const token_t *stop = token_find(it, "; { : (");
         const bool is_constant = token_is(it, "static") && token_in(it + 1, "const constexpr");
         if (token_is(it, "enum") || (is_constant && token_find(it, "= ; { (")->text.at[0] == '=')) {
-            take_constant_member(run, it);
+            run->at = it;
+            run_declaration(run);
+            run->is_lost = false;
         }
         it = token_after(token_in(stop, "{ (") ? token_partner(stop) : stop);
     }

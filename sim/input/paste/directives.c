@@ -64,7 +64,8 @@ static bool differ_only_in_numbers(span_t one, span_t other)
 /* A driver's settings choose one size, so with OLED_128_64 defined, OLED_128_32 is not. */
 static bool is_another_size(const macros_t *macros, span_t name)
 {
-    for (const macro_t *it = macros->list; it < macros->list + macros->count; it++) {
+    enum { SEARCHED = 256 }; /* settings come first, and a search of all would be slow */
+    for (const macro_t *it = macros->list; it < macros->list + MIN(macros->count, SEARCHED); it++) {
         if (it->body && differ_only_in_numbers(it->name, name)) {
             return true;
         }

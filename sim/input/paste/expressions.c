@@ -87,7 +87,8 @@ static operand_t take_named(run_t *run)
         run->at++;
         return plain(take_named_cast(run));
     }
-    if (called == first && begins_type(run, first)) {
+    /* With two arguments it is a function, as Arduino's word() is. */
+    if (called == first && begins_type(run, first) && !token_is(token_find(first + 2, ","), ",")) {
         const type_t type = take_type(run);
         return plain(memory_convert(run, take_unary(run).value, type));
     }
@@ -188,27 +189,6 @@ static operand_t take_element(run_t *run, value_t array)
     return operand_at(run, pointer);
 }
 
-/* Only a constant is known, and only if no other class has one of that name. */
-static value_t value_of_member(run_t *run, const token_t *name)
-{
-    const variable_t *found = NULL;
-    size_t count = 0;
-    run_spend(run, run->variable_count / 16);
-    for (size_t i = 0; i < run->globals; i++) {
-        const variable_t *it = &run->store->variables[i];
-        if (it->is_member && !it->is_array && same_text(it->name->text, name->text)) {
-            found = it;
-            count++;
-        }
-    }
-    if (count != 1) {
-        return unknown(name);
-    }
-    value_t value = memory_load(run, memory_address(run, found, name));
-    value.origin = name;
-    return value;
-}
-
 static operand_t take_postfix(run_t *run)
 {
     const token_t *first = run->at;
@@ -224,7 +204,7 @@ static operand_t take_postfix(run_t *run)
             operand = plain(operand.value);
         } else {
             run->at = token_after(sign + 1);
-            operand = plain(value_of_member(run, sign + 1));
+            operand = plain(unknown(sign + 1));
         }
     }
     return operand;

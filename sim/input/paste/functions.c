@@ -26,22 +26,31 @@ static size_t count_commas(const token_t *name)
     return count;
 }
 
-/* In C++ the default arguments usually stand in the class, apart from the body. */
+static bool is_prototype(const run_t *run, const token_t *name)
+{
+    const bool follows_type =
+        name > run->tokens && name[-1].kind == TOKEN_NAME && !token_in(name - 1, "return else");
+    return follows_type && name->kind == TOKEN_NAME && token_is(name + 1, "(");
+}
+
+/* In C++ the default arguments usually stand in the class, apart from the body. Classes are not told apart,
+ * so a prototype counts only if no other fits. */
 static void find_prototypes(run_t *run)
 {
+    bool was_declared[FUNCTIONS_MAX] = {false};
     for (const token_t *it = run->tokens; it->kind != TOKEN_END && !run->limit; it++) {
-        const bool is_declared =
-            it > run->tokens && it[-1].kind == TOKEN_NAME && !token_in(it - 1, "return else");
-        if (!is_declared || it->kind != TOKEN_NAME || !token_is(it + 1, "(")) {
+        if (!is_prototype(run, it)) {
             continue;
         }
-        const token_t *sign = token_find(it + 2, "=");
-        run_spend(run, (size_t)(sign - it) / 8 + run->function_count / 8);
-        for (size_t i = 0; token_is(sign, "=") && i < run->function_count; i++) {
+        const size_t commas = count_commas(it);
+        run_spend(run, (size_t)(token_partner(it + 1) - it) / 4 + run->function_count / 8);
+        for (size_t i = 0; commas < ARGUMENTS_MAX && i < run->function_count; i++) {
             function_t *function = &run->store->functions[i];
-            if (same_text(function->name->text, it->text) &&
-                count_commas(function->name) == count_commas(it)) {
-                function->prototype = it;
+            if (function->name != it && same_text(function->name->text, it->text) &&
+                count_commas(function->name) == commas) {
+                const bool has_defaults = token_is(token_find(it + 2, "="), "=");
+                function->prototype = has_defaults && !was_declared[i] ? it : NULL;
+                was_declared[i] = true;
             }
         }
     }
@@ -109,6 +118,16 @@ function_t *function_called(run_t *run, const pasted_call_t *call)
     }
     run_spend(run, run->function_count / 8);
     return found;
+}
+
+bool function_is_misfit(const run_t *run, const pasted_call_t *call)
+{
+    for (size_t i = 0; call->first == call->name && i < run->function_count; i++) {
+        if (same_text(run->store->functions[i].name->text, call->name->text)) {
+            return !name_only_draws(call->name->text);
+        }
+    }
+    return false;
 }
 
 const token_t *function_default(const function_t *function, size_t index)

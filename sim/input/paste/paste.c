@@ -23,7 +23,7 @@ typedef struct {
     long entry; /* the index of a function, OUTSIDE_FUNCTIONS or ARRAYS_TOO */
     commands_t commands;
     bool has_gaps;
-    size_t controls; /* a driver that forgets them has its commands taken for control bytes */
+    size_t controls; /* I2C control bytes; a driver that forgets them sends nothing else */
 } outcome_t;
 
 static bool read_text(paste_t *it)
@@ -265,14 +265,24 @@ static int by_line(const void *one, const void *other)
                                             : (int)a->place->line - (int)b->place->line;
 }
 
-/* A call outside the initialisation needs no answer. */
+static bool is_said(const gap_t *gaps, size_t count, const gap_t *gap)
+{
+    for (size_t i = 0; i < count; i++) {
+        if (strcmp(gaps[i].text, gap->text) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* A call outside the initialisation needs no answer, and nothing is said twice. */
 static void drop_harmless_gaps(run_t *run)
 {
     const commands_t commands = traffic_commands(&run->traffic, 0);
     gap_t *gaps = run->store->gaps;
     size_t kept = 0;
     for (size_t i = 0; i < run->gap_count; i++) {
-        if (!is_outside(&gaps[i], &commands)) {
+        if (!is_outside(&gaps[i], &commands) && !is_said(gaps, kept, &gaps[i])) {
             gaps[kept++] = gaps[i];
         }
     }
@@ -336,7 +346,7 @@ static bool settle(paste_t *it)
     if (outcome.has_gaps || tests) {
         return refuse(it);
     }
-    const bool sends = it->run.traffic.payload > 0 || outcome.controls > 1 ||
+    const bool sends = it->run.traffic.payload > 0 || outcome.controls > 0 ||
                        (it->run.is_plain && it->run.traffic.count > 0);
     return sends || FAIL_AT(it->stream, end, "this looks like C, but sends nothing");
 }

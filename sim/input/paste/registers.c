@@ -53,18 +53,21 @@ static void start_transfer(run_t *run, const token_t *first, span_t statement)
 {
     send_start(run, false);
     if (span_find(statement, "UCTXSTT")) {
-        send_address(run, unknown(first), first);
+        send_preset_address(run, first);
     }
 }
 
 bool assign_to_bus(run_t *run, const token_t *first, const token_t *sign, value_t value)
 {
     if (token_in(sign - 1, DATA_REGISTERS)) {
-        if (token_is(sign, "=") && is_of_bus_in_use(run, tokens_written(first, sign))) {
+        const bool may_be_wide = is_number(value) && value.number > UINT8_MAX;
+        if (token_is(sign, "=") && !may_be_wide && is_of_bus_in_use(run, tokens_written(first, sign))) {
             send_from_register(run, value, sign - 1);
         } else {
             run_gap(run, first, "cannot tell what is sent through `%.*s`", SPAN(sign[-1].text));
         }
+    } else if (token_in(sign - 1, "UCB0I2CSA UCB1I2CSA")) {
+        preset_address(run, value);
     } else if (sets_bit(run, sign, value, START_BITS)) {
         start_transfer(run, first, tokens_written(first, run->at));
     } else if (sets_bit(run, sign, value, STOP_BITS)) {

@@ -133,6 +133,10 @@ static void note_reading(const run_t *run, feed_t *feed)
         feed_note(feed, "ran %.*s()%s", SPAN(run->entry->name->text),
                   run->takes_defaults ? " with its default arguments" : "");
     }
+    if (run->main_loop) {
+        feed_note(feed, "the endless loop on line %u comes after display on, and is not run",
+                  run->main_loop->line);
+    }
     note_names(feed, "known by name:", &run->by_name, "()");
     note_names(feed, "passed over:", &run->passed_over, "()");
     note_names(feed, "it is assumed to go on where it tests", &run->assumed, "`");

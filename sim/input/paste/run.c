@@ -3,28 +3,39 @@
 
 #include <stdarg.h>
 
-void run_gap(run_t *run, const token_t *place, const char *format, ...)
+/* A call may be excused where it stands, so it never hides a gap that has the same words and may not. */
+static bool repeats(const gap_t *gap, const gap_t *earlier)
 {
-    gap_t gap = {place, run->traffic.count, .comes_first = run->traffic.payload == 0};
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(gap.text, sizeof gap.text, format, arguments);
-    va_end(arguments);
+    const bool is_as_grave = !earlier->is_call || (gap->is_call && gap->comes_first == earlier->comes_first);
+    return is_as_grave && strcmp(gap->text, earlier->text) == 0;
+}
+
+void run_add_gap(run_t *run, gap_t gap)
+{
     if (!run->store || run->skipping) {
         return;
     }
-
-    gap_t *gaps = run->store->gaps;
+    gap.step = run->traffic.count;
+    gap.comes_first = run->traffic.payload == 0;
     run->gaps_met++;
     for (size_t i = 0; i < run->gap_count; i++) {
-        const bool may_be_excused = gaps[i].is_call && gaps[i].comes_first && !gap.comes_first;
-        if (!may_be_excused && strcmp(gaps[i].text, gap.text) == 0) {
+        if (repeats(&gap, &run->store->gaps[i])) {
             return;
         }
     }
     if (run->gap_count < GAPS_MAX) {
-        gaps[run->gap_count++] = gap;
+        run->store->gaps[run->gap_count++] = gap;
     }
+}
+
+void run_gap(run_t *run, const token_t *place, const char *format, ...)
+{
+    gap_t gap = {place};
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(gap.text, sizeof gap.text, format, arguments);
+    va_end(arguments);
+    run_add_gap(run, gap);
 }
 
 void run_blame(run_t *run, value_t value)

@@ -1,7 +1,7 @@
 /* One run of a paste: what its parts share.
  *
- *   statements.c -> declarations.c, expressions.c -> calls.c -> sdk.c, writers.c, silent.c, registers.c ->
- * sending.c
+ *   statements.c -> declarations.c, expressions.c -> calls.c -> functions.c, for code that the paste has
+ *                    calls.c -> sdk.c, writers.c, silent.c, registers.c -> sending.c, for code that it lacks
  *
  * The page has no compiler, so this runs a small part of C straight from the tokens. It is kept from guessing
  * by two rules. A value that it cannot work out is unknown (values.h). And wherever an unknown value or a
@@ -30,9 +30,8 @@ typedef struct {
     uint32_t serial;
     uint32_t first, count; /* its cells; it has none if its values are not followed */
     bool is_array, is_type;
-    bool is_member; /* a constant of a class, which any object of it may name */
-    bool has_size;  /* the length of the array is known */
-    bool is_lost;   /* its address has gone where it cannot be followed, so it may change at any time */
+    bool has_size; /* the length of the array is known */
+    bool is_lost;  /* its address has gone where it cannot be followed, so it may change at any time */
 } variable_t;
 
 typedef struct {
@@ -84,7 +83,8 @@ typedef struct {
     const function_t *function; /* NULL outside any */
     flow_t flow;
     value_t returned;
-    const token_t *label; /* that a goto has named */
+    const token_t *main_loop; /* at which the run has ended; or NULL */
+    const token_t *label;     /* that a goto has named */
 
     unsigned nesting;
     unsigned trials;        /* above 0 while what is done will be taken back */
@@ -112,6 +112,7 @@ typedef struct {
 
 /* ---- run.c ---- */
 
+void run_add_gap(run_t *run, gap_t gap);
 void run_gap(run_t *run, const token_t *place, const char *format, ...) PRINTF_LIKE(3, 4);
 void run_blame(run_t *run, value_t value); /* a gap, for an unknown value that matters */
 void run_lose(run_t *run, const char *wanted);
@@ -147,7 +148,8 @@ bool trial_forget(run_t *run, const trial_t *trial, value_t cause);
 
 variable_t *memory_find(const run_t *run, span_t name);
 variable_t *memory_declare(run_t *run, const token_t *name, type_t type, size_t count); /* NULL at a limit */
-/* As malloc() and `new` do. The array lasts only as long as the block that asks for it. */
+/* As malloc() and `new` do. The array lasts only as long as the block that asks for it. It has no name, so
+ * the `bracket` before its size stands for one, and it is cited by the word before that. */
 value_t memory_allocate(run_t *run, const token_t *bracket, type_t type, value_t count);
 void memory_leave(run_t *run, size_t variable_count);
 value_t memory_address(const run_t *run, const variable_t *variable, const token_t *origin);
@@ -208,6 +210,9 @@ void find_functions(run_t *run);
 /* NULL unless exactly one fits. In a method, a call on another object is taken for one of another class. */
 function_t *function_called(run_t *run, const pasted_call_t *call);
 
+/* The paste defines a function of that name, and yet it could not be run for this call. */
+bool function_is_misfit(const run_t *run, const pasted_call_t *call);
+
 /* The first token of that parameter's default value in the prototype; or NULL. */
 const token_t *function_default(const function_t *function, size_t index);
 
@@ -237,6 +242,8 @@ void send_on_bus(run_t *run, value_t byte,
                  const token_t *call); /* in the open transfer, or else as D/C stands */
 void send_start(run_t *run, bool is_exact);
 void send_address(run_t *run, value_t address, const token_t *call); /* of 7 bits */
+void send_preset_address(run_t *run, const token_t *call);
+void preset_address(run_t *run, value_t address); /* as Linux's I2C_SLAVE does, for later transfers */
 void send_stop(run_t *run);
 void send_wait(run_t *run, ps_t time, const token_t *place); /* NEVER if it is not known */
 void send_step(run_t *run, sent_t step);

@@ -43,7 +43,7 @@ static const sdk_call_t wire_methods[] = {
 static const sdk_call_t spi_methods[] = {
     {"transfer write", "b"}, {"transfer16 write16", "w"}, {"transfer writeBytes", "pn"}};
 
-/* Linux's write() goes to spidev if the paste moves D/C, and else to i2c-dev. */
+/* Linux's write() goes to spidev if the paste moves D/C and shows no sign of I2C, and else to i2c-dev. */
 static const sdk_call_t write_to_spidev = {"write", "-pn", true};
 static const sdk_call_t write_to_i2c_dev = {"write", "[-pn)", true};
 
@@ -71,7 +71,10 @@ static bool writes_to_a_device(const run_t *run, const pasted_call_t *call)
 static const sdk_call_t *find_call(const run_t *run, const pasted_call_t *call)
 {
     if (writes_to_a_device(run, call)) {
-        return run->traffic.wires.dc == SIDE_UNSURE ? &write_to_i2c_dev : &write_to_spidev;
+        const wires_t *wires = &run->traffic.wires;
+        const bool is_i2c =
+            wires->dc == SIDE_UNSURE || wires->uses_i2c || has_part(call->arguments[0].text, "i2c");
+        return is_i2c ? &write_to_i2c_dev : &write_to_spidev;
     }
     if (call->first == call->name) {
         return find_in(functions, COUNT_OF(functions), call);
@@ -118,9 +121,11 @@ static value_t call_bus(run_t *run, const sdk_call_t *it, const pasted_call_t *c
         if (*letter == '(') {
             send_start(run, true);
         } else if (*letter == '[') {
-            send_start(run,
-                       it != &write_to_i2c_dev); /* which is inferred, so its control bytes must be sound */
-            send_address(run, unknown(call->name), call->name);
+            /* That a write() is for I2C is only inferred, so a bad control byte there is a gap and no fault.
+             */
+            const bool is_exact = it != &write_to_i2c_dev;
+            send_start(run, is_exact);
+            send_preset_address(run, call->name);
         } else if (*letter == ')') {
             send_stop(run);
         } else {
@@ -163,6 +168,14 @@ static value_t least_or_greatest(const pasted_call_t *call)
     return is_first.number ? first : second;
 }
 
+static bool presets_address(const pasted_call_t *call)
+{
+    if (token_is(call->name, "ioctl")) {
+        return call->count == 3 && span_starts(call->arguments[1].text, "I2C_SLAVE");
+    }
+    return call->count == 1 && token_is(call->name, "bcm2835_i2c_setSlaveAddress");
+}
+
 bool call_sdk(run_t *run, const pasted_call_t *call, value_t *result)
 {
     const sdk_call_t *on_bus = find_call(run, call);
@@ -175,6 +188,9 @@ bool call_sdk(run_t *run, const pasted_call_t *call, value_t *result)
         *result = first;
     } else if (call->count == 1 && token_in(call->name, "_BV BIT")) {
         *result = value_combine(known(1, call->name), span_of("<<"), first, call->name);
+    } else if (presets_address(call)) {
+        preset_address(run, call->arguments[call->count - 1].value);
+        *result = known(0, call->name);
     } else if (call->count == 2 && token_in(call->name, "min max MIN MAX")) {
         *result = least_or_greatest(call);
     } else if (call->count == 1 && token_in(call->name, "malloc pvPortMalloc")) {

@@ -28,9 +28,10 @@ void send_wait(run_t *run, ps_t time, const token_t *place)
 
 static sent_t step_of(run_t *run, value_t byte, byte_side_t side)
 {
-    const bool is_pixels =
-        side == SIDE_DATA &&
-        (run->drawing > 0 || has_part(byte.origin->text, "buf|gram|frame|splash|logo|image|bitmap|bmp|font"));
+    const span_t name = byte.origin->text;
+    const bool names_picture = has_part(name, "buf|gram|frame|splash|logo|image|bitmap|bmp|font") &&
+                               !has_part(name, "height|width|size|len|rows");
+    const bool is_pixels = side == SIDE_DATA && (run->drawing > 0 || names_picture);
     if (!is_number(byte) && side != SIDE_ELSEWHERE && !is_pixels) {
         run_blame(run, byte);
     }
@@ -82,6 +83,27 @@ void send_address(run_t *run, value_t address, const token_t *call)
     wires->wants_address = false;
     wires->port = (i2c_port_t){.addressed = is_display, .wants_control = true};
     send_step(run, (sent_t){PASTED_START, .place = call, .value = number, .is_exact = wires->is_exact});
+}
+
+void preset_address(run_t *run, value_t address)
+{
+    wires_t *wires = &run->traffic.wires;
+    wires->uses_i2c = true;
+    if (is_number(address) && is_display_address((int32_t)address.number)) {
+        wires->preset_address = (uint8_t)address.number;
+    } else if (is_number(address)) {
+        wires->presets_another = true;
+    }
+}
+
+void send_preset_address(run_t *run, const token_t *call)
+{
+    const wires_t *wires = &run->traffic.wires;
+    if (wires->presets_another) {
+        run_gap(run, call,
+                "cannot tell which device this is for, since an address is set that is no display's");
+    }
+    send_address(run, wires->preset_address ? known(wires->preset_address, call) : unknown(call), call);
 }
 
 /* A function that is known only by its name may take the address in either form. */

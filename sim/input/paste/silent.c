@@ -80,14 +80,14 @@ static named_level_t level_in_call(const pasted_call_t *call)
 {
     const argument_t *last = &call->arguments[call->count - (call->count > 0)];
     /* In gpio_put(PIN_DC, DC_COMMAND), the level names the pin as well. */
-    const bool follows_pin =
-        call->count == 2 && pins_in(call->arguments[0].text) && !has_word(call->arguments[0].text, "port");
+    const bool names_side =
+        call->count == 2 && pins_in(call->arguments[0].text) && c_name_side(last->text) != SIDE_UNSURE;
     const bool is_level =
-        call->count > 0 && (follows_pin || !pins_in(last->text)) && !has_word(last->text, "pin|pins|port");
+        call->count > 0 && (names_side || !pins_in(last->text)) && !has_word(last->text, "pin|pins|port");
     if (call->count > 0 && span_starts(last->text, "GPIO_PIN_") && has_word(last->text, "set|reset")) {
         return level_of(last->value);
     }
-    if (call->count > 1 && span_in(last->text, "RESET") >= 0) {
+    if (call->count > 1 && !last->value.is_known && same_text(last->text, span_of("RESET"))) {
         return NAMES_LOW; /* ST's own name for 0 */
     }
     if (is_level && last->value.is_known && last->value.number <= 1) {
@@ -98,20 +98,6 @@ static named_level_t level_in_call(const pasted_call_t *call)
     return named == NAMES_NO_LEVEL && is_from_macro ? c_name_level(name_at(call->written.at)) : named;
 }
 
-/* The call comes from a macro with no arguments that names a pin and a level, such as Clr_OLED_RES. */
-static bool call_pin_macro(run_t *run, const pasted_call_t *call)
-{
-    const span_t macro = name_at(call->first->constant ? call->first->constant : "");
-    const named_level_t level = c_name_level(macro);
-    if (level == NAMES_NO_LEVEL || !has_word(macro, PIN_WORDS) || c_name_sets_pin_up(macro) ||
-        c_name_meaning(call->name->text).role != ROLE_OF_NOTHING) {
-        return false;
-    }
-    run->is_plain = false;
-    set_pins(run, pins_in(macro), level, call->name);
-    return true;
-}
-
 bool call_pin(run_t *run, const pasted_call_t *call)
 {
     const span_t name = call->name->text;
@@ -119,7 +105,7 @@ bool call_pin(run_t *run, const pasted_call_t *call)
     const bool takes_pin = c_name_is_gpio(name) ||
                            (has_part(name, "write") && call->count == 2 && pins_in(call->arguments[0].text));
     if ((!names_pin && !takes_pin) || c_name_sets_pin_up(name)) {
-        return call_pin_macro(run, call);
+        return false;
     }
     unsigned pins = pins_in(call->written) | pins_in(name);
     for (size_t i = 0; i < call->count; i++) {
@@ -189,7 +175,8 @@ static bool only_sends_the_picture(const pasted_call_t *call)
 {
     const span_t name = call->name->text;
     return call->count == 0 && has_word(name, "buf|buffer|framebuffer|gram") &&
-           !has_word(name, SETTING_WORDS) && !has_part(name, BUS_PARTS);
+           !has_word(name, SETTING_WORDS) && c_name_is_display(name) && !has_word(name, "tx") &&
+           !has_part(name, BUS_PARTS);
 }
 
 static bool only_moves_a_pin(const pasted_call_t *call)
@@ -216,14 +203,13 @@ static bool sets_bus_up(const pasted_call_t *call)
     return has_word(name, usual) || (!c_name_is_display(name) && (is_switch || has_word(name, more)));
 }
 
-/* Of Linux's requests, only those that choose an address or set up spidev are sure to send nothing. */
+/* Of Linux's requests, only those that set up spidev are sure to send nothing. */
 static bool opens_a_device(const pasted_call_t *call)
 {
     const span_t request = call->arguments[1].text;
     if (token_is(call->name, "ioctl")) {
         return call->count == 3 &&
-               (span_starts(request, "I2C_SLAVE") || span_starts(request, "SPI_IOC_WR_") ||
-                span_starts(request, "SPI_IOC_RD_"));
+               (span_starts(request, "SPI_IOC_WR_") || span_starts(request, "SPI_IOC_RD_"));
     }
     return call->first == call->name && token_in(call->name, "open close strerror");
 }
@@ -292,16 +278,15 @@ static void allow_for_preparation(run_t *run, const pasted_call_t *call)
 
 void run_gap_for_call(run_t *run, const pasted_call_t *call)
 {
-    const size_t before = run->gap_count;
+    gap_t gap = {call->name, .is_call = true};
+    gap.may_set_up = may_set_display_up(call) || call_is_given_bytes(run, call);
     if (c_name_meaning(call->name->text).role >= ROLE_OF_WRITER && call->count > 0) {
-        run_gap(run, call->name, "cannot tell what the arguments of %.*s() are", SPAN(call->whole_name));
+        snprintf(gap.text, sizeof gap.text, "cannot tell what the arguments of %.*s() are",
+                 SPAN(call->whole_name));
     } else {
-        run_gap(run, call->name, "cannot follow %.*s()", SPAN(call->whole_name));
+        snprintf(gap.text, sizeof gap.text, "cannot follow %.*s()", SPAN(call->whole_name));
     }
-    if (run->gap_count > before) {
-        run->store->gaps[before].is_call = true;
-        run->store->gaps[before].may_set_up = may_set_display_up(call) || call_is_given_bytes(run, call);
-    }
+    run_add_gap(run, gap);
     if (run->traffic.payload == 0) {
         allow_for_preparation(run, call);
     }

@@ -97,7 +97,9 @@ static bool may_send(const trial_t *trial)
  */
 static bool is_error_path(const run_t *run, const trial_t *arm, const trial_t *other, value_t condition)
 {
-    const bool gives_up = arm->flow >= FLOW_RETURN || (arm->flow == FLOW_BREAK && condition.is_outcome);
+    const bool jumps_out = arm->flow == FLOW_JUMP && (condition.is_outcome || run->traffic.payload == 0);
+    const bool gives_up =
+        arm->flow >= FLOW_RETURN || jumps_out || (arm->flow == FLOW_BREAK && condition.is_outcome);
     if (gives_up && other->flow != arm->flow) {
         return arm->sent == 0 && (condition.is_outcome || !arm->has_gaps);
     }
@@ -121,7 +123,7 @@ static void run_either(run_t *run, value_t condition, const token_t *const arms[
         }
     }
     const bool are_alike = trials[0].sent == trials[1].sent && trials[0].digest == trials[1].digest &&
-                           trials[0].flow == trials[1].flow;
+                           trials[0].flow == trials[1].flow && trials[0].flow != FLOW_JUMP;
     if (!are_alike || (trials[0].has_gaps && trials[1].has_gaps)) {
         run_blame(run, condition);
     }
@@ -174,6 +176,7 @@ static void turn_loop(run_t *run, const loop_t *loop)
     if (run->flow == FLOW_ON && loop->step && !token_is(loop->step, ")")) {
         run->at = loop->step;
         take_expression(run);
+        run_wants(run, ")");
     }
 }
 
@@ -185,10 +188,12 @@ static void pass_over_loop(run_t *run, const loop_t *loop, value_t cause)
     while (has_changed && run_goes_on(run)) {
         trial_t trial = trial_begin(run);
         test_loop(run, loop);
+        const size_t gaps_before_body = run->gaps_met;
         turn_loop(run, loop);
+        const bool body_has_gaps = run->gaps_met > gaps_before_body;
         trial_end(run, &trial);
         has_changed = trial_forget(run, &trial, cause);
-        if (trial.sent > 0 || (trial.has_gaps && !cause.is_outcome)) {
+        if (trial.sent > 0 || (body_has_gaps && !cause.is_outcome)) {
             run_blame(run, cause);
             return;
         }
@@ -210,9 +215,32 @@ static bool is_retry(run_t *run, size_t first_step, uint64_t *last_turn)
     return repeats;
 }
 
+/* A loop with no way out, in a program that has turned the display on, is the program's main loop. */
+static bool is_main_loop(run_t *run, const loop_t *loop)
+{
+    const bool is_constant =
+        token_is(loop->test, ";") || (token_in(loop->test, "1 true") && token_is(loop->test + 1, ")"));
+    if (!is_constant || run->trials > 0) {
+        return false;
+    }
+    const token_t *end = skip_statement(run, loop->body);
+    for (const token_t *it = loop->body; it < end; it++) {
+        if (token_in(it, "break return goto")) {
+            return false;
+        }
+    }
+    run_spend(run, run->traffic.count / 8);
+    return traffic_commands(&run->traffic, 0).turn_on;
+}
+
 static void run_loop(run_t *run, const loop_t *loop)
 {
     enum { IDLE_WORK_MAX = 100000 };
+    if (is_main_loop(run, loop)) {
+        run->main_loop = loop->keyword;
+        run->flow = FLOW_HALT;
+        return;
+    }
     size_t idle_since = run->work;
     uint64_t last_turn = 0;
     value_t test = token_is(loop->keyword, "do") ? known(1, loop->keyword) : test_loop(run, loop);
@@ -253,6 +281,14 @@ static void run_do(run_t *run)
     }
 }
 
+/* The loop's variable is only a copy of the element. */
+static bool differs_from_element(run_t *run, const variable_t *copy, value_t element)
+{
+    const value_t ours = memory_load(run, memory_address(run, copy, copy->name));
+    const value_t theirs = memory_load(run, element);
+    return ours.is_known != theirs.is_known || ours.number != theirs.number;
+}
+
 /* `for (T name : array)`, at the type. */
 static void run_for_each(run_t *run, const token_t *body)
 {
@@ -270,9 +306,9 @@ static void run_for_each(run_t *run, const token_t *body)
     for (; element.number < array->count && run->flow == FLOW_ON && run_goes_on(run); element.number++) {
         memory_store(run, memory_address(run, it, name), memory_load(run, element));
         turn_loop(run, &(loop_t){.body = body});
-    }
-    if (type.is_reference && !type.is_const) {
-        memory_wipe(run, element, name); /* the loop may have changed it */
+        if (type.is_reference && differs_from_element(run, it, element)) {
+            run_gap(run, name, "cannot follow a change through the reference `%.*s`", SPAN(name->text));
+        }
     }
     if (run->flow == FLOW_BREAK) {
         run->flow = FLOW_ON;
@@ -374,18 +410,14 @@ static void run_break(run_t *run)
     run->flow = token_is(run->at - 1, "break") ? FLOW_BREAK : FLOW_CONTINUE;
 }
 
-/* In a trial it is taken for the way out of an error. */
 static void run_goto(run_t *run)
 {
-    if (run->trials == 0 && run->function) {
-        run->label = run->at;
-        run->flow = FLOW_JUMP;
+    if (!run->function) {
+        run_gap(run, run->at - 1, "cannot follow `goto` outside a function");
         return;
     }
-    if (run->trials == 0 || run->traffic.payload > 0) {
-        run_gap(run, run->at - 1, "cannot follow `goto`");
-    }
-    run->flow = FLOW_RETURN;
+    run->label = run->at;
+    run->flow = FLOW_JUMP;
 }
 
 /* ---- Any statement ---- */

@@ -34,6 +34,8 @@ typedef struct {
     i2c_port_t port;
     byte_side_t dc;
     size_t dc_sets;
+    uint8_t preset_address; /* of the display, if it was given apart from any transfer; else 0 */
+    bool presets_another;   /* such an address was given that is no display's */
     bool uses_i2c, uses_spi;
     bool holds_res, has_unknown_res;
 } wires_t;

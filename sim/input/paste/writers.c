@@ -26,18 +26,11 @@ static bool is_constant_name(span_t text)
     return text.length > 0 && isupper((unsigned char)*text.at) && !has_small;
 }
 
-/* Its type is a pointer to a struct, or to something from a header. */
-static bool is_declared_as_handle(const run_t *run, const argument_t *it)
-{
-    const variable_t *variable = memory_find(run, it->text);
-    const bool is_pointer = variable && variable->type.stars == 1 && !variable->is_array;
-    return is_pointer && variable->type.bytes == 0 && variable->type.kind != TYPE_INTEGER;
-}
-
-static bool is_handle(const run_t *run, const argument_t *it)
+static bool is_handle(const argument_t *it)
 {
     static const char buses[] = "i2c|i2c0|i2c1|i2c2|i2c3|i2cx|spi|spi0|spi1|spi2|spi3|spix|hi2c|hspi";
-    static const char handles[] = "p|dev|device|ctx|handle|self|this|me|fd|file|port|bus|inst|instance";
+    static const char handles[] =
+        "p|d|dev|devp|drv|device|ctx|handle|self|this|me|fd|file|port|bus|inst|instance";
     if (it->value.is_known || has_part(it->text, "buf|ram|fb|frame|table|list|cmds|seq")) {
         return false;
     }
@@ -45,7 +38,7 @@ static bool is_handle(const run_t *run, const argument_t *it)
         return has_word(it->text, buses) && !has_part(it->text, "addr|cmd|command|data");
     }
     return *it->text.at == '&' || has_word(it->text, buses) || has_word(it->text, handles) ||
-           c_name_is_display(it->text) || is_declared_as_handle(run, it);
+           c_name_is_display(it->text);
 }
 
 static bool is_address(const argument_t *it)
@@ -84,14 +77,15 @@ static bool is_one_command(const writer_t *it)
     return false;
 }
 
-/* After a buffer and its length, a bus's call may take a time limit. A small number could be a flag for D/C.
+/* After a buffer and its length, a bus's call may take a time limit. Any number but a round one could be an
+ * address, or a flag for D/C.
  */
 static bool is_timeout(const run_t *run, const writer_t *it, const argument_t *argument)
 {
     const bool is_on_a_bus =
         it->meaning.on_i2c || (it->meaning.on_spi && run->traffic.wires.dc != SIDE_UNSURE);
     const bool is_large =
-        is_number(argument->value) && argument->value.number >= 10 && argument->value.number % 5 == 0;
+        is_number(argument->value) && argument->value.number > 0 && argument->value.number % 100 == 0;
     return is_on_a_bus && (is_large || has_part(argument->text, "timeout|delay"));
 }
 
@@ -109,7 +103,7 @@ static bool sort_arguments(const run_t *run, const pasted_call_t *call, size_t f
             it->meaning.side = mode;
             it->is_labelled = true;
         } else if (it->buffer) {
-            return is_last && (is_timeout(run, it, at) || is_handle(run, at));
+            return is_last && (is_timeout(run, it, at) || is_handle(at));
         } else if (span_in(at->text, "NULL|nullptr") >= 0) {
             return false; /* it is no byte, and what the arguments round it mean is not known */
         } else if (at->value.serial && !is_last) {
@@ -130,7 +124,7 @@ static bool read_writer(const run_t *run, const pasted_call_t *call, writer_t *i
     const bool is_switch =
         call->count > 0 && span_in(call->arguments[call->count - 1].text, "ENABLE|DISABLE") >= 0;
     size_t first = 0;
-    while (first + 1 < call->count && is_handle(run, &call->arguments[first])) {
+    while (first + 1 < call->count && is_handle(&call->arguments[first])) {
         first++;
     }
 
@@ -138,8 +132,8 @@ static bool read_writer(const run_t *run, const pasted_call_t *call, writer_t *i
     const bool is_port = it->meaning.side == SIDE_DATA && (it->meaning.on_spi || it->meaning.on_i2c) &&
                          (wires->is_open || wires->dc != SIDE_UNSURE);
     /* So does i2c_write_data(address, control, bytes, length). */
-    const bool is_transfer = it->meaning.side == SIDE_DATA && it->meaning.on_i2c && call->count - first > 2 &&
-                             is_address(&call->arguments[first]);
+    const bool is_transfer = it->meaning.side == SIDE_DATA && it->meaning.on_i2c &&
+                             call->count - first == 4 && is_address(&call->arguments[first]);
     it->is_labelled = it->meaning.role == ROLE_OF_LABELLED && !is_port && !is_transfer;
     if (is_switch || !sort_arguments(run, call, first, it) || (it->count == 0 && !it->buffer)) {
         return false;
@@ -172,8 +166,9 @@ static meaning_t meaning_of(const pasted_call_t *call)
     if (meaning.role == ROLE_OF_START && call->count == 2 && call->arguments[0].value.serial) {
         meaning.role = ROLE_OF_WRITER; /* it is given the whole transfer, as a buffer and its length */
     }
-    if (meaning.role == ROLE_OF_NOTHING && of_whole.role == ROLE_OF_WRITER &&
-        (of_whole.on_i2c || of_whole.on_spi)) {
+    const bool is_method_of_bus = (of_whole.on_i2c || of_whole.on_spi) && of_whole.role == ROLE_OF_WRITER;
+    if (meaning.role == ROLE_OF_NOTHING && is_method_of_bus &&
+        has_part(call->name->text, "send|transmit|transfer|write")) {
         meaning.role = ROLE_OF_WRITER; /* as in spi.BlockingTransmit() */
     }
     if (meaning.role == ROLE_OF_NOTHING && c_name_is_writer(call->name->text) &&
