@@ -147,6 +147,8 @@ class Reading(PasteCase):
                      "DC = 0; SPI.transfer16(word(0x8D, 0x14));",
                      "uint8_t t[] = {1}; for (uint8_t &it : t) it++; write_cmd(t[0]);",
                      "write_cmd(0xCA); write_data(IMAGE_HEIGHT - 1);",
+                     "int i = 1; for (; i x < 0; i--) write_cmd(0xA1);",
+                     "for (int i = 0; i < 1; i++ x) write_cmd(0xA1);",
                      "jumper && write_cmd(0xA1);",
                      "write_cmd(0xA8, 1, 0x3F, 0);",
                      "send_data(oled_pixels, sizeof(oled_pixels));",

@@ -164,7 +164,12 @@ typedef struct {
 static value_t test_loop(run_t *run, const loop_t *loop)
 {
     run->at = loop->test;
-    return token_is(run->at, ";") ? known(1, run->at) : value_truth(take_expression(run));
+    if (token_is(run->at, ";")) {
+        return known(1, run->at);
+    }
+    const value_t value = value_truth(take_expression(run));
+    run_wants(run, token_is(loop->keyword, "for") ? ";" : ")");
+    return value;
 }
 
 static void turn_loop(run_t *run, const loop_t *loop)
