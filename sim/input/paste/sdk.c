@@ -79,7 +79,7 @@ static const sdk_call_t *find_call(const run_t *run, const pasted_call_t *call)
     if (call->first == call->name) {
         return find_in(functions, COUNT_OF(functions), call);
     }
-    const span_t object = call->name[-2].text;
+    const span_t object = call->name - call->first >= 2 ? call->name[-2].text : call->first->text;
     if (has_part(object, "wire") || token_in(call->name, "beginTransmission endTransmission")) {
         return find_in(wire_methods, COUNT_OF(wire_methods), call);
     }
