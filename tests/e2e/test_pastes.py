@@ -117,6 +117,7 @@ class Reading(PasteCase):
         text = f"int main() {{ {CALLS}\nwhile (1) {{ write_cmd(0xA7); write_cmd(0xA6); }} }}"
         self.assertEqual(self.commands(text), WANTED)
         self.assertIn("the endless loop on line 2", self.report(text))
+        self.assertIn("how this loop ends", self.refusal("void init() { for (int i = 0; i < 9; j++) write_cmd(0xAE); }"))
 
     def test_error_checks_pass_and_waits_end(self):
         text = f"""int init() {{

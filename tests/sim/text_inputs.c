@@ -87,7 +87,7 @@ static const struct { const char *text, *message; } mistakes[] = {
     {"write_i(09);", "not a C integer"}, {"write_i(1); /* open", "inside a comment"}, {"void a() { write_i(1);", "closing"}, {"/* nothing */", "sends nothing"},
     {"oled_clear_data(0);", "sends nothing"}, {"OLED_CMD_PIN(0);", "sends nothing"}, {"return 0;\nwrite_i(1);", "never run"},
     {"void a() { write_i(0xA1); write_i(0xAF); }\nvoid b() { write_i(0xA0); write_i(0xAF); }", ":2: a second function"},
-    {"void init() { write_i(1); init(); }", "limit of 200"}, {"for (;;) write_i(0xE3);", "limit of 2^19"},
+    {"void init() { write_i(1); init(); }", "limit of 200"}, {"char b[999] = {0}; for (int i = 0;; i++) write_cmd(b, 999);", "limit of 2^19"},
     {"#define A(x) A2(x) A2(x)\n#define A2(x) x x x x x x x x\nA(A(A(A(A(A(A(1)))))));", "limit of"},
 };
 /* clang-format on */

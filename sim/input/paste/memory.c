@@ -89,6 +89,7 @@ static void set_cell(run_t *run, uint32_t cell, value_t value)
         run->store->journal[run->journal_count++].before = run->store->cells[cell];
     }
     run->store->cells[cell] = value;
+    run->lowest_store = MIN(run->lowest_store, cell);
 }
 
 void memory_wipe(run_t *run, value_t pointer, const token_t *cause)

@@ -98,6 +98,7 @@ typedef struct {
 
     size_t departures; /* uses of pins, registers and functions that the paste lacks */
     size_t global_stores;
+    uint32_t lowest_store; /* the first cell that the present turn of a loop has stored to */
     size_t assumptions;
     bool is_plain;           /* nothing but constants, and calls of writers and delays that have no body */
     bool lists_globals;      /* an array outside functions that nothing names counts as sent */

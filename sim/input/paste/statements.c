@@ -238,6 +238,19 @@ static bool is_main_loop(run_t *run, const loop_t *loop)
     return traffic_commands(&run->traffic, 0).turn_on;
 }
 
+/* Runs one turn and the test after it. `has_stored` says whether they set a variable that outlives the turn.
+ */
+static value_t turn_and_test(run_t *run, const loop_t *loop, bool *has_stored)
+{
+    const uint32_t outer = run->lowest_store;
+    run->lowest_store = UINT32_MAX;
+    turn_loop(run, loop);
+    const value_t test = run->flow == FLOW_ON ? test_loop(run, loop) : known(0, loop->keyword);
+    *has_stored = run->lowest_store < run->cell_count;
+    run->lowest_store = MIN(run->lowest_store, outer);
+    return test;
+}
+
 static void run_loop(run_t *run, const loop_t *loop)
 {
     enum { IDLE_WORK_MAX = 100000 };
@@ -252,16 +265,23 @@ static void run_loop(run_t *run, const loop_t *loop)
     while (test.is_known && test.number && run_goes_on(run) && run_spend(run, 1)) {
         const traffic_mark_t before = traffic_mark(&run->traffic);
         const size_t assumptions = run->assumptions;
-        turn_loop(run, loop);
-        if (run->assumptions > assumptions && is_retry(run, before.count, &last_turn)) {
+        bool has_stored = false;
+        test = turn_and_test(run, loop, &has_stored);
+        const bool has_sent = run->traffic.payload > before.payload;
+        const bool has_assumed = run->assumptions > assumptions;
+        if (has_assumed && is_retry(run, before.count, &last_turn)) {
             run_gap(run, loop->keyword, "cannot tell how often this loop tries again");
             return;
         }
-        if (run->flow != FLOW_ON) {
-            break;
+        if (has_sent && !has_stored && test.is_known && test.number) {
+            run_gap(run, loop->keyword, "cannot tell how this loop ends");
+            return;
         }
-        idle_since = run->traffic.payload > before.payload ? run->work : idle_since;
-        test = run->work - idle_since > IDLE_WORK_MAX ? unknown(loop->keyword) : test_loop(run, loop);
+        if (has_sent) {
+            idle_since = run->work;
+        } else if (test.is_known && test.number && run->work - idle_since > IDLE_WORK_MAX) {
+            test = unknown(loop->keyword);
+        }
     }
     if (!test.is_known && run->flow == FLOW_ON) {
         pass_over_loop(run, loop, test);
