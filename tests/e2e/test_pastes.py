@@ -189,7 +189,8 @@ class Reading(PasteCase):
             "uint8_t b[] = {0, c}; if (write(fd, b, 2) != 2) exit(1);",
         ):
             with self.subTest(body):
-                self.assertEqual(self.commands(f"void go(int c) {{ {body} }} void init() {{ go(0xAE); go(0xAF); }}"), [0xAE, 0xAF])
+                text = f"void go(int c) {{ {body} }} void init() {{ go(0xAE); go(0xAF); }}"
+                self.assertEqual(self.commands(text), [0xAE, 0xAF])
         forgetful = "void init() { TWCR = _BV(TWSTA); TWDR = 0x78; TWDR = 0xAE; TWDR = 0xAF; TWDR = 0xA1; }"
         self.assertIn("i2c-control-byte", self.report(forgetful, status=1))
         self.refusal("void init() { DC = 0; USART1->DR = 0xAE; write_cmd(0xAF); }")
@@ -223,7 +224,8 @@ class Reading(PasteCase):
     def test_a_mask_or_a_variable_is_not_taken_for_a_level(self):
         mask = "#define OLED_DC 1\nvoid init() { GPIO_ResetBits(OLED_DC_GPIO, OLED_DC); spi_write(0x8D); spi_write(0x14); }"
         self.assertEqual(self.commands(mask), [0x8D, 0x14])
-        self.report(f"void drive(int reset) {{ digitalWrite(RST, reset); delay_ms(1); }} void init() {{ drive(0); drive(1); {CALLS} }}")
+        drive = "void drive(int reset) { digitalWrite(RST, reset); delay_ms(1); }"
+        self.assertIn("passed", self.report(f"{drive} void init() {{ drive(0); drive(1); {CALLS} }}"))
 
     def test_what_stands_before_the_first_command_is_not_guessed_either(self):
         for text in (

@@ -21,7 +21,8 @@ class Verdicts(FirmwareCase):
             self.assertEqual(self.rules(after)[0], self.rules(before)[0])
 
     def test_a_sixteenth_grey_is_spare_and_no_lost_opcode(self):
-        trace = self.write("a.trace", f"module ssd1322-256x64\ncmd B8\ndata {hexes(range(0, 192, 12))}\ncmd B1\ndata E2\ncmd AF\n")
+        greys = hexes(range(0, 192, 12))
+        trace = self.write("a.trace", f"module ssd1322-256x64\ncmd B8\ndata {greys}\ncmd B1\ndata E2\ncmd AF\n")
         rules = [it["rule"] for it in self.result("check", trace, status=1)["findings"]]
         self.assertIn("ram-not-open", rules)
         self.assertNotIn("stray-byte", rules)
