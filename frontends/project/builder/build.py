@@ -104,7 +104,7 @@ class Build:
         for folder, reason in self.libraries.broken.items():
             yield f"the library {os.path.basename(folder)} does not compile here ({reason[:80]})"
         if lacks := [header for unit in units for header in unit.lacks]:
-            advice = "a script's `part` can give a sensor's"
+            advice = "to set a sensor's, install its library and add a `part` to a --script"
             yield f"stand-ins took the place of {listed(lacks, 40)}, so their readings are made up; {advice}"
         if names := sorted(
             {name for unit in units for name, kind in unit.names.items() if kind != "header"} | set(linker.empty)
