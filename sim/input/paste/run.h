@@ -1,7 +1,8 @@
 /* One run of a paste: what its parts share.
  *
- *   statements.c -> declarations.c, expressions.c -> calls.c -> functions.c, for code that the paste has
- *                    calls.c -> sdk.c, writers.c, silent.c, registers.c -> sending.c, for code that it lacks
+ *   statements.c, loops.c -> declarations.c, expressions.c -> calls.c
+ *   calls.c -> functions.c, for code that the paste has
+ *   calls.c -> sdk.c, writers.c, silent.c, registers.c -> sending.c, for code that it lacks
  *
  * The page has no compiler, so this runs a small part of C straight from the tokens. It is kept from guessing
  * by two rules. A value that it cannot work out is unknown (values.h). And wherever an unknown value or a
@@ -179,7 +180,16 @@ value_t constant_value(const token_t *tokens);
 /* ---- statements.c ---- */
 
 void run_statement(run_t *run);
+void run_at(run_t *run, const token_t *statement); /* which may be NULL */
 void run_outside_functions(run_t *run);
+const token_t *skip_statement(run_t *run, const token_t *first); /* gives the token after it */
+const token_t *after_brackets(const token_t *opening);
+
+/* ---- loops.c. Each begins after its keyword. ---- */
+
+void run_while(run_t *run);
+void run_do(run_t *run);
+void run_for(run_t *run);
 
 /* ---- lists.c ---- */
 
