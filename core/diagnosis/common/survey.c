@@ -85,8 +85,7 @@ static void note_command_byte(survey_t *survey, const machine_t *machine, size_t
 }
 
 /* If an SSD1322 keeps a byte or two of data out of RAM, they are taken for arguments whose opcode was
- * lost. But drivers often give the grey table a sixteenth value, one for each grey, and that is only spare.
- */
+ * lost. But a sixteenth value after the grey table, one for each grey, is only spare. */
 static void note_orphans(survey_t *survey, const machine_t *machine, size_t offset)
 {
     enum { ORPHANS_MAX = 2, GREY_TABLE_VALUES = 15 };

@@ -210,9 +210,9 @@ bool mcu_run(void *context, ps_t until)
     }
     if (avr->state == cpu_Crashed) {
         board_failed(mcu->board, mcu_now(mcu),
-                     "the firmware jumps out of its program, soon after it was %s\nlook for a write past a "
-                     "local array, a stack that overflows or "
-                     "a bad function pointer; or, if it is not for an %s, name its chip with --mcu",
+                     "the firmware jumps out of its program, soon after it was %s\n"
+                     "look for a write past a local array, a stack that overflows or a bad function pointer; "
+                     "or, if it is not for an %s, name its chip with --mcu",
                      symbols_place(mcu->symbols, last_pc).s, mcu->engine.mcu);
     }
     return is_alive(avr);

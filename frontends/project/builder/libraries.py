@@ -51,14 +51,18 @@ class Library:
         return list(files_under(self.folder, text.SOURCE_ENDINGS + HEADER_ENDINGS))
 
     @property
+    def headers(self) -> list[str]:
+        """Those at its root, which a sketch includes."""
+        return [it for it in entries_of(self.root) if it.endswith(HEADER_ENDINGS)]
+
+    @property
     def draws(self) -> bool:
-        headers = [os.path.basename(it) for it in entries_of(self.root) if it.endswith(HEADER_ENDINGS)]
-        return any(DISPLAY_NAME.search(it) for it in [self.name, *headers])
+        names = [os.path.basename(it) for it in self.headers]
+        return any(DISPLAY_NAME.search(it) for it in [self.name, *names])
 
     @functools.cached_property
     def macros(self) -> set[str]:
-        headers = (it for it in entries_of(self.root) if it.endswith(HEADER_ENDINGS))
-        return {name for it in headers for name in re.findall(r"#\s*define\s+(\w+)", text.read(it))}
+        return {name for it in self.headers for name in re.findall(r"#\s*define\s+(\w+)", text.read(it))}
 
     def has(self, header: str) -> bool:
         return any(os.path.isfile(os.path.join(it, header)) for it in self.include_folders)

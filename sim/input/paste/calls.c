@@ -180,7 +180,7 @@ static void wipe_arguments(run_t *run, const pasted_call_t *call)
 
 static value_t call_absent(run_t *run, const pasted_call_t *call)
 {
-    enum { NAME_WORK = 64 }; /* judging a name takes about as long as this many steps */
+    enum { NAME_WORK = 64 }; /* judging a name is slow, so it counts as this many steps */
     value_t result = {.origin = call->name, .is_outcome = true};
     if (call_sdk(run, call, &result)) {
         run->is_plain = false;

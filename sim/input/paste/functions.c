@@ -26,11 +26,15 @@ static size_t count_commas(const token_t *name)
     return count;
 }
 
+/* A name that follows another, its type, is being declared and not called. */
+static bool follows_a_type(const run_t *run, const token_t *name)
+{
+    return name > run->tokens && name[-1].kind == TOKEN_NAME && !token_in(name - 1, "return else");
+}
+
 static bool is_prototype(const run_t *run, const token_t *name)
 {
-    const bool follows_type =
-        name > run->tokens && name[-1].kind == TOKEN_NAME && !token_in(name - 1, "return else");
-    return follows_type && name->kind == TOKEN_NAME && token_is(name + 1, "(");
+    return name->kind == TOKEN_NAME && token_is(name + 1, "(") && follows_a_type(run, name);
 }
 
 /* In C++ the default arguments usually stand in the class, apart from the body. Classes are not told apart,
@@ -118,6 +122,24 @@ function_t *function_called(run_t *run, const pasted_call_t *call)
     }
     run_spend(run, run->function_count / 8);
     return found;
+}
+
+bool function_is_constructor(const function_t *function)
+{
+    const token_t *name = function->name;
+    const bool follows_its_class =
+        name - function->first >= 2 && token_is(name - 1, "::") && same_text(name[-2].text, name->text);
+    return follows_its_class || (function->is_method && name == function->first);
+}
+
+bool function_is_called(const run_t *run, const function_t *function)
+{
+    for (const token_t *at = run->tokens; at->kind != TOKEN_END; at++) {
+        if (same_text(at->text, function->name->text) && at != function->name && !follows_a_type(run, at)) {
+            return true;
+        }
+    }
+    return false;
 }
 
 bool function_is_misfit(const run_t *run, const pasted_call_t *call)

@@ -132,25 +132,12 @@ static bool is_better(const outcome_t *it, const outcome_t *best)
     return it->commands.count == 0 && it->has_gaps;
 }
 
-/* Its name is that of its class, and so stands in many places that are no calls. */
-static bool is_constructor(const function_t *function)
+/* A function such as oled_start() may start the display and not a transfer, so it counts as no helper. */
+static bool may_be_entry(const paste_t *it, const function_t *function)
 {
-    const token_t *name = function->name;
-    const bool follows_its_class =
-        name - function->first >= 2 && token_is(name - 1, "::") && same_text(name[-2].text, name->text);
-    return follows_its_class || (function->is_method && name == function->first);
-}
-
-static bool is_called(const paste_t *it, const function_t *function)
-{
-    for (const token_t *at = it->run.tokens; at->kind != TOKEN_END; at++) {
-        const bool is_declared =
-            at > it->run.tokens && at[-1].kind == TOKEN_NAME && !token_in(at - 1, "return else");
-        if (same_text(at->text, function->name->text) && at != function->name && !is_declared) {
-            return true;
-        }
-    }
-    return false;
+    const name_role_t role = c_name_meaning(function->name->text).role;
+    const bool is_helper = role != ROLE_OF_NOTHING && role != ROLE_OF_START;
+    return function_is_constructor(function) || (!is_helper && !function_is_called(&it->run, function));
 }
 
 /* Of the functions that are named as a beginning; or else of constructors and those that nothing calls. */
@@ -158,12 +145,8 @@ static void try_functions(paste_t *it, bool by_name, outcome_t *outcomes, outcom
 {
     for (size_t i = 0; i < it->run.function_count && !it->run.limit; i++) {
         const function_t *function = &it->store.functions[i];
-        /* A function such as oled_start() may start the display, and not a transfer. */
-        const name_role_t role = c_name_meaning(function->name->text).role;
-        const bool is_helper = role != ROLE_OF_NOTHING && role != ROLE_OF_START;
         it->work += by_name ? 0 : it->preprocessor.tokens.count / 8;
-        if (by_name ? is_named_as_entry(function)
-                    : is_constructor(function) || (!is_helper && !is_called(it, function))) {
+        if (by_name ? is_named_as_entry(function) : may_be_entry(it, function)) {
             outcomes[i] = run_from(it, (long)i);
             *best = is_better(&outcomes[i], best) ? outcomes[i] : *best;
         }
@@ -286,7 +269,10 @@ static void drop_harmless_gaps(run_t *run)
             gaps[kept++] = gaps[i];
         }
     }
-    run->gap_count = kept ? kept : run->gap_count;
+    /* A paste may be refused only for having too many gaps, and the message still needs one to cite. */
+    if (kept > 0) {
+        run->gap_count = kept;
+    }
 }
 
 static bool refuse(paste_t *it)

@@ -3,11 +3,12 @@
 
 #include <stdarg.h>
 
-/* A call may be excused where it stands, so it never hides a gap that has the same words and may not. */
+/* A gap for a call may be excused later, if the call is outside the initialisation. So it stands in only for
+ * another call on the same side of the first byte. */
 static bool repeats(const gap_t *gap, const gap_t *earlier)
 {
-    const bool is_as_grave = !earlier->is_call || (gap->is_call && gap->comes_first == earlier->comes_first);
-    return is_as_grave && strcmp(gap->text, earlier->text) == 0;
+    const bool covers_it = !earlier->is_call || (gap->is_call && gap->comes_first == earlier->comes_first);
+    return covers_it && strcmp(gap->text, earlier->text) == 0;
 }
 
 void run_add_gap(run_t *run, gap_t gap)

@@ -47,7 +47,7 @@ typedef struct {
     size_t step;      /* how much traffic came before it */
     bool comes_first; /* no byte was sent before it */
     bool is_call;
-    bool may_set_up; /* the name of that call says that it starts the display, or changes a setting */
+    bool may_set_up; /* by its name or its arguments, that call may set the display up */
     char text[128];
 } gap_t;
 
@@ -220,6 +220,11 @@ void find_functions(run_t *run);
 
 /* NULL unless exactly one fits. In a method, a call on another object is taken for one of another class. */
 function_t *function_called(run_t *run, const pasted_call_t *call);
+
+bool function_is_constructor(const function_t *function);
+
+/* It goes by the name alone, so a constructor always seems to be called. */
+bool function_is_called(const run_t *run, const function_t *function);
 
 /* The paste defines a function of that name, and yet it could not be run for this call. */
 bool function_is_misfit(const run_t *run, const pasted_call_t *call);

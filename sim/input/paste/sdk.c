@@ -59,7 +59,7 @@ static const sdk_call_t *find_in(const sdk_call_t *table, size_t count, const pa
     return NULL;
 }
 
-/* A method of that name, or a file that is no bus, would take other arguments. */
+/* Whether it is Linux's write() of a known array, to a descriptor that is named as a bus's might be. */
 static bool writes_to_a_device(const run_t *run, const pasted_call_t *call)
 {
     const bool is_write = call->first == call->name && token_is(call->name, "write") && call->count == 3;
@@ -121,8 +121,7 @@ static value_t call_bus(run_t *run, const sdk_call_t *it, const pasted_call_t *c
         if (*letter == '(') {
             send_start(run, true);
         } else if (*letter == '[') {
-            /* That a write() is for I2C is only inferred, so a bad control byte there is a gap and no fault.
-             */
+            /* We only infer that a write() is for I2C, so a bad control byte may be our own mistake. */
             const bool is_exact = it != &write_to_i2c_dev;
             send_start(run, is_exact);
             send_preset_address(run, call->name);

@@ -203,7 +203,7 @@ static bool sets_bus_up(const pasted_call_t *call)
     return has_word(name, usual) || (!c_name_is_display(name) && (is_switch || has_word(name, more)));
 }
 
-/* Of Linux's requests, only those that set up spidev are sure to send nothing. */
+/* Linux's calls that open a device or set spidev up. Any other ioctl() may send. */
 static bool opens_a_device(const pasted_call_t *call)
 {
     const span_t request = call->arguments[1].text;

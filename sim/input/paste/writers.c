@@ -84,9 +84,9 @@ static bool is_timeout(const run_t *run, const writer_t *it, const argument_t *a
 {
     const bool is_on_a_bus =
         it->meaning.on_i2c || (it->meaning.on_spi && run->traffic.wires.dc != SIDE_UNSURE);
-    const bool is_large =
+    const bool is_round =
         is_number(argument->value) && argument->value.number > 0 && argument->value.number % 100 == 0;
-    return is_on_a_bus && (is_large || has_part(argument->text, "timeout|delay"));
+    return is_on_a_bus && (is_round || has_part(argument->text, "timeout|delay"));
 }
 
 /* The arguments from `first` on: a mode, an address, bytes, and a buffer with its length. */

@@ -145,11 +145,15 @@ static bool is_cut_by(const reader_t *reader, const text_line_t *line, const gly
     return is_cut_open(reader, glyph, edge) || is_too_low(line, glyph);
 }
 
-/* Whole text often begins at an edge, and a lone glyph may be an icon, so neither is judged. */
+/* A lone glyph is not judged, since it may be an icon. Nor is the edge where a line begins, since whole text
+ * often touches it. */
 static void infer_cut(const reader_t *reader, text_line_t *line)
 {
+    if (line->first == line->last) {
+        return;
+    }
     for (direction_t edge = RUNS_RIGHT; edge <= RUNS_UP; edge++) {
-        if (edge == opposite_direction(line->direction) || line->first == line->last) {
+        if (edge == opposite_direction(line->direction)) {
             continue;
         }
         for (glyph_t *it = line->first; it <= line->last; it++) {

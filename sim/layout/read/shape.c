@@ -158,7 +158,10 @@ static const kind_t *kind_of(uint32_t code)
         {"()[]{}<>/\\+^~,'", .most_pieces = 1},
         {":;!?=\"", .most_pieces = 2},
     };
-    for (size_t i = 0; code > ' ' && code <= '~' && i < COUNT_OF(kinds); i++) {
+    if (code <= ' ' || code > '~') {
+        return NULL;
+    }
+    for (size_t i = 0; i < COUNT_OF(kinds); i++) {
         if (strchr(kinds[i].characters, (int)code)) {
             return &kinds[i];
         }
