@@ -117,6 +117,7 @@ class Rules(InspectorCase):
             with self.subTest(x=x, y=y):
                 flaws = self.flaws(*self.drawing(HOME + f'\noled.printLarge({x}, {y}, "{text}");'))
                 self.assertEqual(flaws, [("text-clipped", 7, f"`{text}` is cut off by the {edge} edge")] if edge else [])
+        self.assertIn("the cut is inferred", self.notes("app/app.ino", "--library", LIBRARIES, "--layout"))
 
     def test_a_ticker_is_not_clipped(self):
         step = "x -= 2; oled.frame(draw); delay(150);"

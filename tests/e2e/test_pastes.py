@@ -75,6 +75,10 @@ class Reading(PasteCase):
         self.assertEqual(self.commands(sends % 1000), WANTED)
         self.refusal(sends % 1)
 
+    def test_the_report_admits_that_the_bus_of_a_write_is_inferred(self):
+        text = f"void init() {{ uint8_t all[] = {{0, {', '.join(map(str, WANTED))}}}; write(fd, all, sizeof all); }}"
+        self.assertIn("known by name: write()", self.report(text))
+
     def test_an_unknown_call_counts_from_display_off_to_display_on(self):
         self.assertIn("not checked: turn_round()", self.report(f"void init() {{ {CALLS} turn_round(); }}"))
         twice = f"void init() {{ turn_round(); write_cmd(0xAE); turn_round(); {CALLS} }}"
@@ -103,6 +107,7 @@ class Reading(PasteCase):
     def test_one_size_that_is_defined_rules_out_the_others(self):
         text = "void init() {\n#ifdef OLED_128_32\nwrite_cmd(0xA0);\n#endif\nwrite_cmd(0xA1); }"
         self.assertEqual(self.commands("#define OLED_128_64\n" + text), [0xA1])
+        self.assertIn("another size is defined: `OLED_128_32`", self.report("#define OLED_128_64\n" + text, status=1))
         self.assertIn("`OLED_128_32` is unknown", self.refusal("#define FONT_128_64\n" + text))
 
     def test_more_of_cpp(self):

@@ -1,7 +1,5 @@
 #include "sim/input/paste/directives.h"
 
-#include "sim/input/paste/run.h"
-
 #include <stdlib.h>
 
 enum { GROUPS_MAX = 64 };
@@ -74,10 +72,14 @@ static bool is_another_size(const macros_t *macros, span_t name)
 }
 
 /* What `defined NAME` gives: 0, 1, or the name itself if that is not settled. */
-static token_t definedness(const preprocessor_t *it, token_t name)
+static token_t definedness(preprocessor_t *it, token_t name)
 {
     const macro_t *macro = macros_find(&it->macros, name.text);
-    if (macro || is_another_size(&it->macros, name.text) || is_commented_out(it->text, name.text)) {
+    const bool is_ruled_out = !macro && is_another_size(&it->macros, name.text);
+    if (is_ruled_out) {
+        names_add(&it->other_sizes, name.text);
+    }
+    if (macro || is_ruled_out || is_commented_out(it->text, name.text)) {
         name.kind = TOKEN_NUMBER;
         name.text = span_of(macro && macro->body ? "1" : "0");
     }
@@ -236,6 +238,7 @@ bool preprocess(preprocessor_t *it, uint64_t reversed)
     it->macros.stream = it->stream;
     it->tokens.count = 0;
     it->error = NULL;
+    it->other_sizes = (names_t){.count = 0};
     bool good = tokens_add(&it->tokens, (token_t){.line = 1}, it->stream);
     while (good && at->kind != TOKEN_END) {
         const token_t *end = end_of_line(at);

@@ -7,6 +7,7 @@
 #define SIM_INPUT_PASTE_DIRECTIVES_H
 
 #include "sim/input/paste/macros.h"
+#include "sim/input/paste/run.h"
 
 enum { OPEN_TESTS_MAX = 64 };
 
@@ -30,6 +31,7 @@ typedef struct {
     tokens_t tokens;
     const token_t *error; /* the first #error that it reached */
     bool has_tests;
+    names_t other_sizes; /* taken as undefined, since the paste defines another size */
 } preprocessor_t;
 
 /* `reversed` has a bit for each of the open tests. */

@@ -322,6 +322,7 @@ static bool settle(paste_t *it)
     }
     add_gaps_of_tests(it, tests);
     it->run.undefined = it->undefined;
+    it->run.other_sizes = preprocessor->other_sizes;
     const token_t *end = preprocessor->tokens.list + preprocessor->tokens.count;
     if (it->run.function_count > 0 && it->store.functions[it->run.function_count - 1].end == end) {
         return FAIL_AT(it->stream, end, "the text ends before its closing `}`");

@@ -141,6 +141,7 @@ static void note_reading(const run_t *run, feed_t *feed)
     note_names(feed, "passed over:", &run->passed_over, "()");
     note_names(feed, "it is assumed to go on where it tests", &run->assumed, "`");
     note_names(feed, "other commands would be sent if you defined", &run->undefined, "`");
+    note_names(feed, "taken as undefined, since another size is defined:", &run->other_sizes, "`");
     note_names(feed, "called before the first command, and not checked:", &before, "()");
     note_names(feed, "called with the display on, and not checked:", &after, "()");
     if (run->traffic.wires.has_unknown_res) {

@@ -109,7 +109,8 @@ typedef struct {
     bool wants_defines;      /* a gap is for an unknown name */
     bool numbers_commands_1; /* OLED_CMD is defined as 1 */
     names_t by_name, passed_over, assumed;
-    names_t undefined; /* defining one would change a command */
+    names_t undefined;   /* defining one would change a command */
+    names_t other_sizes; /* as the preprocessor has them */
 } run_t;
 
 /* ---- run.c ---- */

@@ -179,6 +179,9 @@ bool call_sdk(run_t *run, const pasted_call_t *call, value_t *result)
 {
     const sdk_call_t *on_bus = find_call(run, call);
     const value_t first = call->arguments[0].value;
+    if (on_bus == &write_to_i2c_dev || on_bus == &write_to_spidev) {
+        names_add(&run->by_name, call->whole_name); /* its bus is inferred */
+    }
     if (on_bus) {
         *result = call_bus(run, on_bus, call);
     } else if (call->count == 1 && token_in(call->name, "pgm_read_byte pgm_read_byte_near")) {

@@ -229,7 +229,8 @@ static void judge_cut_glyphs(reader_t *reader, const text_line_t *line)
                  edge_name(nearest_edge(worst->shape.box, reader_glass(reader))));
     } else if (line->is_cut && is_readable(line)) {
         add_flaw(reader, RULE_TEXT_CLIPPED, line,
-                 "`%s` is cut off by the %s edge\nmove it in, or use a smaller font",
+                 "`%s` is cut off by the %s edge\nmove it in, or use a smaller font; the cut is inferred "
+                 "from its letters' shapes",
                  meant_text(reader, line).s, edge_name(line->cut_edge));
     }
 }
