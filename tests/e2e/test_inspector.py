@@ -56,6 +56,12 @@ class Elements(InspectorCase):
         self.assertEqual(boxes(layout), HOME_BOXES)
         self.assertNotIn("line", layout[0])
 
+    def test_a_narrow_space_in_a_string_that_is_not_seen(self):
+        for buffer in "WHOLE", "ONE_PAGE", "BY_COLUMNS":
+            with self.subTest(buffer):
+                sketch = self.drawing('oled.printTight(8, 16, u"ROOM 1 AT 21.5");', buffer=buffer)
+                self.assertEqual(self.texts(*sketch), ["ROOM 1 AT 21.5"])
+
     def test_a_bitmap_of_a_word_is_no_text(self):
         layout = self.layout(*self.drawing(HOME + "\noled.bitmap(65, 48, logo, 7);", above=LOGO))
         self.assertEqual(boxes(layout), [*HOME_BOXES, (None, 65, 48, 7, 5)])

@@ -129,6 +129,14 @@ static bool are_far_apart(const text_line_t *line, const glyph_t *a, const glyph
     return twice_distance > 3 * line->pitch + 1 || (are_wide && gap_between(line, a, b) >= narrowest_space);
 }
 
+/* A space sets no pixel, so it is no glyph. But the call for it shows, even if its string does not. */
+static bool was_given_space(const text_line_t *line, const glyph_t *a, const glyph_t *b)
+{
+    enum { NARROWEST_SPACE = 2 };
+    const glyph_t *later = line->is_backwards ? a : b;
+    return later->follows_space && gap_between(line, a, b) >= NARROWEST_SPACE;
+}
+
 static size_t spaces_between(const reader_t *reader, const text_line_t *line, const glyph_t *a,
                              const glyph_t *b)
 {
@@ -138,7 +146,8 @@ static size_t spaces_between(const reader_t *reader, const text_line_t *line, co
     const size_t to = glyph_call(reader, b)->place;
     const bool is_far = are_far_apart(line, a, b);
     if (!glyphs_share_a_string(reader, a, b)) {
-        return is_far || is_space_at(&before, from + 1) || is_space_at(&after, to - 1);
+        const bool is_in_a_string = is_space_at(&before, from + 1) || is_space_at(&after, to - 1);
+        return is_far || is_in_a_string || was_given_space(line, a, b);
     }
     size_t spaces = 0;
     for (size_t place = from + 1; place < to; place++) {

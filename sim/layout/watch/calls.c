@@ -103,14 +103,27 @@ static uint32_t mix(uint32_t hash, uint32_t value)
     return (uint32_t)(wide >> 32) ^ (uint32_t)wide;
 }
 
-/* Counts a call that `parent` makes from that address, and gives the number of earlier ones. */
-static uint32_t count_from(tracer_t *tracer, const traced_call_t *parent, uint32_t from)
+static uint8_t spaces_among(const entry_t *entry)
 {
-    tally_t *it = &tracer->calls.tallies[mix(parent->depth, from) % TALLIES];
-    if (it->parent_serial != parent->serial || it->sent != tracer->sending.sent || it->from != from) {
-        *it = (tally_t){parent->serial, tracer->sending.sent, from, 0};
+    unsigned spaces = 0;
+    for (unsigned i = 0; i < CALL_ARGUMENTS; i++) {
+        spaces |= (unsigned)(entry->arguments[i] == ' ') << i;
     }
-    return it->count++;
+    return (uint8_t)spaces;
+}
+
+/* Counts a call that `parent` makes, and gives the tally of its earlier ones from the same address. */
+static tally_t count_call(tracer_t *tracer, const traced_call_t *parent, const entry_t *entry)
+{
+    tally_t *it = &tracer->calls.tallies[mix(parent->depth, entry->from) % TALLIES];
+    const uint64_t sent = tracer->sending.sent;
+    const bool is_same_place = it->parent_serial == parent->serial && it->from == entry->from;
+    tally_t earlier = is_same_place ? *it : (tally_t){0};
+    if (earlier.sent != sent) {
+        earlier.count = 0;
+    }
+    *it = (tally_t){parent->serial, sent, entry->from, earlier.count + 1, spaces_among(entry)};
+    return earlier;
 }
 
 static traced_call_t *open_call(tracer_t *tracer, const entry_t *entry)
@@ -123,15 +136,16 @@ static traced_call_t *open_call(tracer_t *tracer, const entry_t *entry)
         parent->counted_at = sent;
         parent->children = 0;
     }
-    const uint32_t earlier_calls = count_from(tracer, parent, entry->from);
+    const tally_t earlier = count_call(tracer, parent, entry);
     calls->list[id] = (traced_call_t){.entry = *entry,
                                       .parent = *calls->current,
                                       .serial = ++calls->serial,
                                       .sent = sent,
                                       .path = mix(parent->path, entry->from),
-                                      .twin = mix(mix(parent->twin, entry->from), earlier_calls),
+                                      .twin = mix(mix(parent->twin, entry->from), earlier.count),
                                       .place = parent->children++,
                                       .depth = (uint16_t)(parent->depth + 1),
+                                      .spaces_before = earlier.spaces,
                                       .is_open = true};
     *calls->current = id;
     return &calls->list[id];

@@ -16,10 +16,12 @@ enum {
 
 /* ---- calls.c ---- */
 
-/* How often one call has called from one place, since data was last sent. */
+/* The calls that one call has made from one place. */
 typedef struct {
     uint64_t parent_serial, sent;
-    uint32_t from, count;
+    uint32_t from;
+    uint32_t count; /* since data was last sent */
+    uint8_t spaces; /* a bit for each argument of the latest that was a space */
 } tally_t;
 
 typedef struct {

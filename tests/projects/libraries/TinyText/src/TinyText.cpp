@@ -165,17 +165,30 @@ void TinyText::write(int x, int y, const char *text)
     }
 }
 
+__attribute__((noinline)) void TinyText::large_letter(int x, int y, uint16_t code)
+{
+    const uint16_t shape = shape_of(code);
+    for (int at = 0; at < 6 * 10; at++) {
+        const int across = at % 6;
+        const int down = at / 6;
+        if (x + across < 128 && shape >> (14 - 3 * (down / 2) - across / 2) & 1) {
+            pixel(x + across, y + down, true);
+        }
+    }
+}
+
 void TinyText::printLarge(int x, int y, const char *text)
 {
     for (; *text; x += 8) {
-        const uint16_t shape = shape_of(static_cast<uint8_t>(*text++));
-        for (int at = 0; at < 6 * 10; at++) {
-            const int across = at % 6;
-            const int down = at / 6;
-            if (x + across < 128 && shape >> (14 - 3 * (down / 2) - across / 2) & 1) {
-                pixel(x + across, y + down, true);
-            }
-        }
+        large_letter(x, y, static_cast<uint8_t>(*text++));
+    }
+}
+
+void TinyText::printTight(int x, int y, const char16_t *text)
+{
+    for (; *text; text++) {
+        large_letter(x, y, *text);
+        x += *text == ' ' ? 2 : 8;
     }
 }
 

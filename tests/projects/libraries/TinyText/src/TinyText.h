@@ -24,10 +24,14 @@ class TinyText
 
     /* At twice the size, in a buffer. */
     void printLarge(int x, int y, const char *text);
+
+    /* As large, but the text is never read byte by byte, and a space is only 2 pixels wide. */
+    void printTight(int x, int y, const char16_t *text);
     void bitmap(int x, int y, const uint8_t *columns, int width);
 
   private:
     void letter(int x, int y, uint16_t code, bool opaque);
+    void large_letter(int x, int y, uint16_t code);
     void column(int x, int y, uint8_t bits, bool opaque);
     void pixel(int x, int y, bool lit);
     void move(int x, int row);
