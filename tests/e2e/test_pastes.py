@@ -200,6 +200,25 @@ class Reading(PasteCase):
         self.assertIn("i2c-control-byte", self.report(forgetful, status=1))
         self.refusal("void init() { DC = 0; USART1->DR = 0xAE; write_cmd(0xAF); }")
 
+    def test_a_whole_driver_that_moves_pins_and_clears_the_screen(self):
+        text = f"""void i2c_delay() {{ for (int t = 0; t < 9; t++); }}
+            void write_byte(int b) {{ for (int i = 0; i < 8; i++, b <<= 1) {{
+                GPIO_WriteBit(PORT, SDA, b & 128); i2c_delay(); SCL_Set(); i2c_delay(); SCL_Clr(); }} }}
+            void write_cmd(int c) {{ i2c_start(); write_byte(0x78); write_byte(0); write_byte(c); i2c_stop(); }}
+            void clear() {{ i2c_start(); write_byte(0x78); write_byte(0x40);
+                for (int i = 0; i < 16384; i++) write_byte(0); i2c_stop(); }}
+            void init() {{ {CALLS} clear(); }}"""
+        self.assertEqual(self.commands(text), WANTED)
+        self.assertIn("16384 data bytes", self.report(text))
+
+    def test_a_time_limit_after_a_byte(self):
+        text = "#define I2C_TIMEOUT 50\nvoid init() { I2C_Write(0x78, 0, 0xAE, I2C_TIMEOUT); }"
+        self.assertEqual(self.commands(text), [0xAE])
+
+    def test_the_sh1106s_converter_counts_as_a_pump(self):
+        text = "void init() { Base::init(); write_cmd(0xAE); write_cmd(0xAD); write_cmd(0x8B); write_cmd(0xAF); }"
+        self.assertEqual(self.commands(text), [0xAE, 0xAD, 0x8B, 0xAF])
+
     def test_a_constructor_and_two_bytes_at_once(self):
         body = "digitalWrite(DC, LOW); uint16_t all[] = {0xA83F, 0x8D14}; for (uint16_t &it : all) SPI.transfer16(it);"
         self.assertEqual(self.commands(f"Panel::Panel() {{ {body} }}"), [0xA8, 0x3F, 0x8D, 0x14])

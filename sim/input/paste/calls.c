@@ -159,6 +159,8 @@ static void judge_body(run_t *run, function_t *function, const pasted_call_t *ca
         take_back(run, before);
         function->only_waits = call_delay(run, call) && !has_gaps;
     } else if (meaning.role > ROLE_OF_DELAY && call_has_bytes(run, call, sent)) {
+        function->only_sends = run->global_stores == before->global_stores &&
+                               run->traffic.wires.dc_sets == before->traffic.wires.dc_sets;
         take_back(run, before);
         call_by_name(run, call);
     } else if (has_gaps && name_only_draws(call->name->text)) {
@@ -221,6 +223,14 @@ static span_t whole_name_of(const token_t *first, const token_t *name)
     return is_as_written ? tokens_written(first, name + 1) : name->text;
 }
 
+/* To clear the screen, a writer that moves pins is called a thousand times. Its body would only give way to
+ * its name again. */
+static bool body_is_needed(const run_t *run, const function_t *function, const pasted_call_t *call)
+{
+    const bool sends_picture = function->only_sends && run->drawing > 0 && call_has_bytes(run, call, 0);
+    return !function->only_waits && !sends_picture;
+}
+
 value_t take_call(run_t *run, const token_t *first, const token_t *name)
 {
     pasted_call_t call = {first, name, whole_name_of(first, name)};
@@ -254,7 +264,7 @@ value_t take_call(run_t *run, const token_t *first, const token_t *name)
         return unknown(name);
     }
     function_t *function = function_called(run, &call);
-    if (!function || function->only_waits) {
+    if (!function || !body_is_needed(run, function, &call)) {
         return call_absent(run, &call);
     }
     const before_t before = state_of(run);

@@ -2,7 +2,7 @@
 
 #include "core/controller/controller.h"
 
-enum { CHARGE_PUMP = 0x8D, DISPLAY_OFF = 0xAE, DISPLAY_ON = 0xAF, COMMAND_LOCK = 0xFD };
+enum { CHARGE_PUMP = 0x8D, SH1106_DC_DC = 0xAD, DISPLAY_OFF = 0xAE, DISPLAY_ON = 0xAF, COMMAND_LOCK = 0xFD };
 
 static uint64_t mixed(uint64_t hash, uint64_t value)
 {
@@ -33,7 +33,7 @@ commands_t traffic_commands(const traffic_t *traffic, size_t from)
         if (arguments > 0) {
             arguments--;
         } else {
-            it.set_pump |= byte == CHARGE_PUMP;
+            it.set_pump |= byte == CHARGE_PUMP || byte == SH1106_DC_DC;
             it.turn_on |= byte == DISPLAY_ON;
             arguments = controller_parse(&ssd1306, &byte, 1).length - 1U;
         }

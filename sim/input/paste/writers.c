@@ -106,6 +106,8 @@ static bool sort_arguments(const run_t *run, const pasted_call_t *call, size_t f
             return is_last && (is_timeout(run, it, at) || is_handle(at));
         } else if (span_in(at->text, "NULL|nullptr") >= 0) {
             return false; /* it is no byte, and what the arguments round it mean is not known */
+        } else if (is_last && it->meaning.on_i2c && has_word(at->text, "timeout")) {
+            return true;
         } else if (at->value.serial && !is_last) {
             it->buffer = at++;
             it->length = at->value;
