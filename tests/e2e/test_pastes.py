@@ -214,6 +214,8 @@ class Reading(PasteCase):
     def test_a_time_limit_after_a_byte(self):
         text = "#define I2C_TIMEOUT 50\nvoid init() { I2C_Write(0x78, 0, 0xAE, I2C_TIMEOUT); }"
         self.assertEqual(self.commands(text), [0xAE])
+        self.assertIn("arguments of I2C_Write()", self.refusal("void init() { I2C_Write(0x78, 0, 0xAE, 50); }"))
+        self.assertEqual(self.commands("void init() { I2C_Write(0x78, 0, 0x81, 50); }"), [0x81, 50])
 
     def test_the_sh1106s_converter_counts_as_a_pump(self):
         text = "void init() { Base::init(); write_cmd(0xAE); write_cmd(0xAD); write_cmd(0x8B); write_cmd(0xAF); }"

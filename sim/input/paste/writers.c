@@ -66,11 +66,11 @@ static byte_side_t mode_of(const run_t *run, const pasted_call_t *call, const ar
 }
 
 /* Several arguments of a writer of commands may be counts or flags, unless they are exactly one command. */
-static bool is_one_command(const writer_t *it)
+static bool is_one_command(const value_t *bytes, size_t count)
 {
-    for (size_t i = 0; i < CONTROLLER_COUNT && is_number(it->bytes[0]); i++) {
-        const command_t *command = controller_command(controllers[i], (uint8_t)it->bytes[0].number);
-        if (command && command_length(command) == it->count && !controllers[i]->arguments_as_data) {
+    for (size_t i = 0; i < CONTROLLER_COUNT && is_number(bytes[0]); i++) {
+        const command_t *command = controller_command(controllers[i], (uint8_t)bytes[0].number);
+        if (command && command_length(command) == count && !controllers[i]->arguments_as_data) {
             return true;
         }
     }
@@ -150,13 +150,18 @@ static bool read_writer(const run_t *run, const pasted_call_t *call, writer_t *i
     }
     if (it->is_labelled) {
         return it->buffer ? it->count == 0
-                          : it->count == 1 || (it->meaning.side == SIDE_COMMAND && is_one_command(it));
+                          : it->count == 1 ||
+                                (it->meaning.side == SIDE_COMMAND && is_one_command(it->bytes, it->count));
     }
     const bool is_one_item = it->count + (it->buffer != NULL) == 1;
     if (wires->is_open || (wires->dc != SIDE_UNSURE && !it->meaning.on_i2c)) {
         return is_one_item && !it->address;
     }
-    return it->address ? it->count > 1 || it->buffer : it->meaning.on_i2c && (it->buffer || it->count == 2);
+    if (!it->address) {
+        return it->meaning.on_i2c && (it->buffer || it->count == 2);
+    }
+    /* The first byte after the address is the control byte. */
+    return it->buffer || it->count == 2 || (it->count > 2 && is_one_command(it->bytes + 1, it->count - 1));
 }
 
 static meaning_t meaning_of(const pasted_call_t *call)
