@@ -104,6 +104,11 @@ class Reading(PasteCase):
         for head, more in ("#define FLIPPED", [0xA1]), ("#undef FLIPPED", []), ("// #define FLIPPED", []):
             self.assertEqual(self.commands(f"{head}\n{text}init(32);"), [0xA8, 0x1F] + more)
 
+    def test_a_macro_settles_a_writer(self):
+        text = "void init() { oled_write(true, 0xAE); oled_write(true, 0xAF); }"
+        advice = re.search("`(#define put.*?)`", self.refusal(text))[1]
+        self.assertEqual(self.commands(advice.replace("put", "oled_write") + "\n" + text), [0xAE, 0xAF])
+
     def test_one_size_that_is_defined_rules_out_the_others(self):
         text = "void init() {\n#ifdef OLED_128_32\nwrite_cmd(0xA0);\n#endif\nwrite_cmd(0xA1); }"
         self.assertEqual(self.commands("#define OLED_128_64\n" + text), [0xA1])
@@ -297,6 +302,20 @@ class AgainstTheCompiler(PasteCase):
         for name in sorted(set(WITHOUT_PUMP) - {"a method"}):
             with self.subTest(name):
                 self.assert_both_give_the_same("oled.cpp" if "Wire" in name else "oled.c", WITHOUT_PUMP[name])
+
+    def test_the_ways_that_cpp_gives_a_value(self):
+        self.assert_both_give_the_same("oled.cpp", f"""#include <stdint.h>
+            #include <iterator>
+            struct {{ struct {{ int pull; }} flags; }} config;
+            int twice(int);
+            void write_cmd(uint8_t);
+            void oled_init() {{
+                config.flags = {{.pull = 1}};
+                const uint8_t table[] = {{{", ".join(map(str, WANTED))}}};
+                const uint8_t *end(&table[0] + std::size(table));
+                for (const uint8_t *it{{table}}; it != end; ++it) write_cmd(*it);
+                uint8_t opcode(0x81), level = {{7}}, sum = (level) + 1;
+                write_cmd(opcode); write_cmd(sum); }}""")
 
     def test_arithmetic(self):
         dice = random.Random(1306)

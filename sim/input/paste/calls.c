@@ -234,7 +234,9 @@ static bool body_is_needed(const run_t *run, const function_t *function, const p
 value_t take_call(run_t *run, const token_t *first, const token_t *name)
 {
     pasted_call_t call = {first, name, whole_name_of(first, name)};
-    if (token_in(name, "count_of _countof ARRAY_SIZE ARRAY_LEN countof") && token_is(name + 3, ")")) {
+    const bool counts = token_in(name, "count_of _countof ARRAY_SIZE ARRAY_LEN countof") ||
+                        (token_is(first, "std") && token_is(name, "size"));
+    if (counts && token_is(name + 3, ")")) {
         const variable_t *array = memory_find(run, name[2].text);
         run->at = name + 4;
         return array && array->has_size && array->count ? known(array->count, name) : unknown(name + 2);

@@ -238,8 +238,7 @@ static size_t count_values(const token_t *opening)
     return count;
 }
 
-/* Whatever is named in values that are not followed may be changed through them. */
-static void pass_over_values(run_t *run, const token_t *end)
+void pass_over_values(run_t *run, const token_t *end)
 {
     for (; run->at < end; run->at++) {
         const variable_t *it = run->at->kind == TOKEN_NAME ? memory_find(run, run->at->text) : NULL;
@@ -304,11 +303,30 @@ value_t take_compound_literal(run_t *run, type_t type, const token_t *name)
     return it ? memory_address(run, it, name) : unknown(name);
 }
 
+/* Whether a value follows in one of C++'s forms, `int i{0}` and `int i(0)`. The second could be a prototype,
+ * so its brackets must begin with something that is known to be no type. */
+static bool has_value_in_brackets(run_t *run, type_t type)
+{
+    const token_t *first = token_after(run->at);
+    const bool is_plain = (type.kind == TYPE_INTEGER || type.kind == TYPE_BOOL) && !type.is_reference;
+    if (token_is(run->at, "{")) {
+        return is_plain && count_values(run->at) == 1;
+    }
+    const bool is_variable =
+        first->kind == TOKEN_NAME && memory_find(run, first->text) && !begins_type(run, first);
+    const bool is_value = first->kind == TOKEN_NUMBER || token_in(first, "& -") || is_variable;
+    return is_plain && token_is(run->at, "(") && is_value;
+}
+
 static variable_t *take_scalar(run_t *run, type_t type, const token_t *name)
 {
     value_t value = unknown(name);
     const bool has_value = run_takes(run, "=");
-    if (token_is(run->at, "{")) {
+    if (has_value_in_brackets(run, type) && !(has_value && token_is(run->at, "("))) {
+        const token_t *end = after_brackets(run->at++);
+        value = take_whole_value(run, ") }");
+        run->at = end;
+    } else if (token_is(run->at, "{")) {
         pass_over_values(run, token_after(token_partner(run->at)));
     } else if (has_value && type.is_reference) {
         run_lose(run, "no reference");
@@ -377,7 +395,7 @@ static void take_declarator(run_t *run, type_t type, const token_t *first)
     run->at += name->kind == TOKEN_NAME;
     while (take_qualifier(run, &type)) {
     }
-    if (token_is(run->at, "(")) {
+    if (token_is(run->at, "(") && !has_value_in_brackets(run, type)) {
         pass_over_brackets(run, first, name);
         return;
     }

@@ -158,6 +158,10 @@ static operand_t take_primary(run_t *run)
         }
         return plain(value_of_literal(first));
     }
+    if (first > run->tokens && token_is(first, "{") && token_is(first - 1, "=")) {
+        pass_over_values(run, after_brackets(first)); /* the fields of a struct */
+        return plain(unknown(first));
+    }
     if (!run_takes(run, "(")) {
         run_lose(run, "a value");
         return plain(unknown(first));

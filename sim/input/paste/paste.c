@@ -277,11 +277,12 @@ static void drop_harmless_gaps(run_t *run)
 
 static bool refuse(paste_t *it)
 {
-    enum { ROOM = 1450 };
+    enum { ROOM = 1350 };
     const run_t *run = &it->run;
     gap_t *gaps = it->store.gaps;
     char text[sizeof(problem_t)] = "";
     bool has_calls = false;
+    bool has_writers = false;
     size_t count = 0;
     const bool is_cut_short = run->gap_count == GAPS_MAX;
     drop_harmless_gaps(&it->run);
@@ -290,6 +291,7 @@ static bool refuse(paste_t *it)
         append(text, sizeof text, "%s%s", count ? words("; line %u: ", gaps[count].place->line).s : "",
                gaps[count].text);
         has_calls |= gaps[count].is_call;
+        has_writers |= gaps[count].is_writer;
     }
     if (count < run->gap_count || is_cut_short) {
         append(text, sizeof text, "; and more");
@@ -305,6 +307,10 @@ static bool refuse(paste_t *it)
     if (has_calls) {
         append(text, sizeof text,
                ". For a call, paste the function above, or leave it out if it sends nothing");
+    }
+    if (has_writers) {
+        append(text, sizeof text,
+               ". For a writer, a line such as `#define put(mode, b) write_cmd(b)` will do");
     }
     return FAIL_AT(it->stream, gaps->place, "%s", text);
 }

@@ -48,6 +48,7 @@ typedef struct {
     size_t step;      /* how much traffic came before it */
     bool comes_first; /* no byte was sent before it */
     bool is_call;
+    bool is_writer;  /* that call is named as one, but its arguments are not understood */
     bool may_set_up; /* by its name or its arguments, that call may set the display up */
     char text[128];
 } gap_t;
@@ -171,6 +172,8 @@ bool begins_declaration(run_t *run);
 type_t take_type(run_t *run); /* with its stars */
 size_t size_of_type(type_t type);
 void run_declaration(run_t *run);
+/* Whatever is named in values that are not followed may be changed through them. */
+void pass_over_values(run_t *run, const token_t *end);
 value_t take_compound_literal(run_t *run, type_t type, const token_t *name);
 
 /* ---- expressions.c ---- */

@@ -280,7 +280,8 @@ void run_gap_for_call(run_t *run, const pasted_call_t *call)
 {
     gap_t gap = {call->name, .is_call = true};
     gap.may_set_up = may_set_display_up(call) || call_is_given_bytes(run, call);
-    if (c_name_meaning(call->name->text).role >= ROLE_OF_WRITER && call->count > 0) {
+    gap.is_writer = c_name_meaning(call->name->text).role >= ROLE_OF_WRITER && call->count > 0;
+    if (gap.is_writer) {
         snprintf(gap.text, sizeof gap.text, "cannot tell what the arguments of %.*s() are",
                  SPAN(call->whole_name));
     } else {
