@@ -1,5 +1,5 @@
-/* Calls. A body that the paste has is always run. A name decides only where there is no body, or where
- * the body ends in pins, registers or code that the paste lacks. */
+/* Calls. A body that the paste has is run at least once. A name decides only where there is no body, or
+ * where the body ends in pins, registers or code that the paste lacks. */
 #include "sim/input/paste/run.h"
 
 /* NESTING_MAX bounds the recursion. */
@@ -223,8 +223,8 @@ static span_t whole_name_of(const token_t *first, const token_t *name)
     return is_as_written ? tokens_written(first, name + 1) : name->text;
 }
 
-/* To clear the screen, a writer that moves pins is called a thousand times. Its body would only give way to
- * its name again. */
+/* Clearing the screen calls a bit-banged writer a thousand times. Once its body has been set aside for its
+ * name, it is assumed to do the same for each byte of the picture, and is not run for them. */
 static bool body_is_needed(const run_t *run, const function_t *function, const pasted_call_t *call)
 {
     const bool sends_picture = function->only_sends && run->drawing > 0 && call_has_bytes(run, call, 0);
@@ -234,9 +234,9 @@ static bool body_is_needed(const run_t *run, const function_t *function, const p
 value_t take_call(run_t *run, const token_t *first, const token_t *name)
 {
     pasted_call_t call = {first, name, whole_name_of(first, name)};
-    const bool counts = token_in(name, "count_of _countof ARRAY_SIZE ARRAY_LEN countof") ||
-                        (token_is(first, "std") && token_is(name, "size"));
-    if (counts && token_is(name + 3, ")")) {
+    const bool counts_elements = token_in(name, "count_of _countof ARRAY_SIZE ARRAY_LEN countof") ||
+                                 (token_is(first, "std") && token_is(name, "size"));
+    if (counts_elements && token_is(name + 3, ")")) {
         const variable_t *array = memory_find(run, name[2].text);
         run->at = name + 4;
         return array && array->has_size && array->count ? known(array->count, name) : unknown(name + 2);

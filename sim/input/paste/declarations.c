@@ -322,7 +322,8 @@ static variable_t *take_scalar(run_t *run, type_t type, const token_t *name)
 {
     value_t value = unknown(name);
     const bool has_value = run_takes(run, "=");
-    if (has_value_in_brackets(run, type) && !(has_value && token_is(run->at, "("))) {
+    const bool begins_expression = has_value && token_is(run->at, "("); /* as in `i = (a) + 1` */
+    if (!begins_expression && has_value_in_brackets(run, type)) {
         const token_t *end = after_brackets(run->at++);
         value = take_whole_value(run, ") }");
         run->at = end;

@@ -277,7 +277,7 @@ static void drop_harmless_gaps(run_t *run)
 
 static bool refuse(paste_t *it)
 {
-    enum { ROOM = 1350 };
+    enum { ROOM = 1350 }; /* for the gaps; the rest of the message is kept for the advice */
     const run_t *run = &it->run;
     gap_t *gaps = it->store.gaps;
     char text[sizeof(problem_t)] = "";

@@ -39,7 +39,7 @@ typedef struct {
     const token_t *first, *name, *body, *end;
     bool is_method, has_run;
     bool only_waits;          /* it is named as a delay, and has been seen to do nothing else */
-    bool only_sends;          /* its body has given way to its name, and left no other trace */
+    bool only_sends;          /* it is known by its name, and its body set no global and no D/C */
     const token_t *prototype; /* the name in one that gives default arguments; or NULL */
 } function_t;
 

@@ -107,7 +107,7 @@ static bool sort_arguments(const run_t *run, const pasted_call_t *call, size_t f
         } else if (span_in(at->text, "NULL|nullptr") >= 0) {
             return false; /* it is no byte, and what the arguments round it mean is not known */
         } else if (is_last && it->meaning.on_i2c && has_word(at->text, "timeout")) {
-            return true;
+            return true; /* is_timeout() would also take a round number, but 200 is the command C8 */
         } else if (at->value.serial && !is_last) {
             it->buffer = at++;
             it->length = at->value;
@@ -149,9 +149,10 @@ static bool read_writer(const run_t *run, const pasted_call_t *call, writer_t *i
         return false; /* one of those may be the size of a register's address */
     }
     if (it->is_labelled) {
-        return it->buffer ? it->count == 0
-                          : it->count == 1 ||
-                                (it->meaning.side == SIDE_COMMAND && is_one_command(it->bytes, it->count));
+        if (it->buffer) {
+            return it->count == 0;
+        }
+        return it->count == 1 || (it->meaning.side == SIDE_COMMAND && is_one_command(it->bytes, it->count));
     }
     const bool is_one_item = it->count + (it->buffer != NULL) == 1;
     if (wires->is_open || (wires->dc != SIDE_UNSURE && !it->meaning.on_i2c)) {

@@ -313,7 +313,7 @@ static void add_glyph(reader_t *reader, uint32_t node)
         return;
     }
     const writer_t *writer = find_writer(reader->writers, reader->writer_count, call);
-    glyph.follows_space = writer && (call->spaces_before >> writer->argument & 1);
+    glyph.follows_space = writer && (call->earlier_space_bits >> writer->argument & 1);
     call->most_pixels = (uint16_t)MAX(call->most_pixels, glyph.shape.pixels);
     glyph.is_remnant = 3 * glyph.shape.pixels < 2U * call->most_pixels;
     size_t place = reader->glyph_count++;

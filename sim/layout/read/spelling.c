@@ -146,8 +146,8 @@ static size_t spaces_between(const reader_t *reader, const text_line_t *line, co
     const size_t to = glyph_call(reader, b)->place;
     const bool is_far = are_far_apart(line, a, b);
     if (!glyphs_share_a_string(reader, a, b)) {
-        const bool is_in_a_string = is_space_at(&before, from + 1) || is_space_at(&after, to - 1);
-        return is_far || is_in_a_string || was_given_space(line, a, b);
+        const bool string_has_space = is_space_at(&before, from + 1) || is_space_at(&after, to - 1);
+        return is_far || string_has_space || was_given_space(line, a, b);
     }
     size_t spaces = 0;
     for (size_t place = from + 1; place < to; place++) {

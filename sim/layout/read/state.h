@@ -63,7 +63,7 @@ typedef struct {
 typedef struct {
     uint32_t node, code;
     shape_t shape;
-    bool follows_space; /* its writer was given one just before */
+    bool follows_space; /* its writer was called for a space just before it */
     bool is_remnant;    /* too little is left of it to read */
     int overhang;       /* how many pixels of it an edge is known to cut off */
     bool looks_cut;     /* by an edge, though by how much is not known */

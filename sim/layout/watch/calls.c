@@ -145,7 +145,7 @@ static traced_call_t *open_call(tracer_t *tracer, const entry_t *entry)
                                       .twin = mix(mix(parent->twin, entry->from), earlier.count),
                                       .place = parent->children++,
                                       .depth = (uint16_t)(parent->depth + 1),
-                                      .spaces_before = earlier.spaces,
+                                      .earlier_space_bits = earlier.space_bits,
                                       .is_open = true};
     *calls->current = id;
     return &calls->list[id];

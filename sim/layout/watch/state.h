@@ -20,8 +20,8 @@ enum {
 typedef struct {
     uint64_t parent_serial, sent;
     uint32_t from;
-    uint32_t count; /* since data was last sent */
-    uint8_t spaces; /* a bit for each argument of the latest that was a space */
+    uint32_t count;     /* since data was last sent */
+    uint8_t space_bits; /* a bit for each argument of the latest that was a space */
 } tally_t;
 
 typedef struct {

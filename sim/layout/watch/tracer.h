@@ -81,7 +81,7 @@ typedef struct {
     uint32_t children;   /* how many calls it has made since data was last sent */
     uint64_t counted_at; /* the `sent` at which that count began */
     uint16_t depth;
-    uint8_t spaces_before; /* a bit for each argument that was a space in the previous call from that place */
+    uint8_t earlier_space_bits; /* which arguments were a space, in the previous call from that place */
     bool is_letter;
     bool reads_binary; /* what it was reading turned out to be no text */
     bool is_open, is_kept, is_marked;
